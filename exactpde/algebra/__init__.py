@@ -1,0 +1,1 @@
+"""Numbers, polynomials, functions, operators and linear algebra, on FLINT."""

@@ -1,0 +1,76 @@
+"""Operations on bare FLINT polynomials that python-flint lacks, and bounds on their size."""
+
+from math import comb, log10, prod
+
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
+
+from exactpde.errors import require_within
+
+
+def by_power(polynomial: fmpq_mpoly, slot: int) -> dict[int, fmpq_mpoly]:
+    """The non-zero coefficients of the powers of one generator."""
+    generator = polynomial.context().gen(slot)
+    found: dict[int, fmpq_mpoly] = {}
+    pending = [(polynomial, 0)]
+    while pending:
+        part, offset = pending.pop()
+        degree = int(part.degrees()[slot])
+        if degree == 0:
+            found[offset] = part
+        elif degree > 0:
+            half = (degree + 1) // 2
+            high, low = divmod(part, generator**half)
+            pending += [(high, offset + half), (low, offset)]
+    return found
+
+
+def by_degree(polynomial: fmpq_mpoly, count: int) -> dict[int, fmpq_mpoly]:
+    """The homogeneous parts in the last `count` generators."""
+    context = polynomial.context()
+    # A generator that counts the degree lets FLINT do the sorting.
+    graded = fmpq_mpoly_ctx.get(("degree", *context.names()), "lex")
+    marker, *images = graded.gens()
+    first = len(images) - count
+    images[first:] = [marker * image for image in images[first:]]
+    parts = by_power(polynomial.compose(*images, ctx=graded), 0)
+    return {degree: part.project_to_context(context) for degree, part in parts.items()}
+
+
+def digits(polynomial: fmpq_mpoly) -> float:
+    """The decimal digits of the largest coefficient, sampled if there are many."""
+    step = len(polynomial) // 16 + 1
+    heights = (polynomial.coefficient(k).height_bits() for k in range(0, len(polynomial), step))
+    return max(heights, default=0) * log10(2)
+
+
+def _monomials_within(degrees: list[int], total: int) -> int:
+    used = [degree for degree in degrees if degree > 0]
+    return min(prod(degree + 1 for degree in used), comb(total + len(used), len(used)))
+
+
+def product_terms(left: fmpq_mpoly, right: fmpq_mpoly) -> int:
+    """An upper bound on the number of terms of a product."""
+    degrees = [int(a + b) for a, b in zip(left.degrees(), right.degrees())]
+    total = int(left.total_degree() + right.total_degree())
+    return min(len(left) * len(right), _monomials_within(degrees, total))
+
+
+def require_size(terms: int, each: float, what: str) -> None:
+    """Refuse a polynomial with this many terms, of this many digits each."""
+    require_within("terms", terms, what)
+    require_within("digits", each, what)
+    require_within("bytes", terms * each, what)
+
+
+def require_power(base: fmpq_mpoly, exponent: int) -> None:
+    """Refuse a power that would be too large."""
+    if base.is_zero():
+        return
+    require_within("digits", exponent // 4, "this power")
+    degrees = [int(degree) * exponent for degree in base.degrees()]
+    require_within("digits", max(degrees, default=0) // 4, "this power")
+    terms = _monomials_within(degrees, int(base.total_degree()) * exponent)
+    if min(len(base), exponent) < 1000:
+        terms = min(terms, comb(len(base) - 1 + exponent, exponent))
+    each = exponent * (max(digits(base) - log10(2), 0) + log10(len(base)))
+    require_size(terms, each, "this power")

@@ -1,0 +1,125 @@
+"""The polynomial interface that every solver is written against.
+
+`Expr` implements it exactly and `BallPolynomial` over Arb balls. A constant-coefficient operator is
+a polynomial too, its symbol, in which each variable stands for the derivative by it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from math import comb, perm, prod
+from typing import Any, Protocol, Self, TypeAlias, TypeVar
+
+from flint import acb, arb, fmpq
+
+from exactpde.errors import UndecidedError, require_within
+
+Monomial: TypeAlias = tuple[int, ...]
+# An int, fmpq, constant Expr, arb or acb. Rationals stay bare so that they cost what FLINT costs.
+Scalar: TypeAlias = Any
+
+
+class Polynomial(Protocol):
+    """A polynomial in a problem's variables."""
+
+    def __add__(self, other: Self, /) -> Self: ...
+    def __sub__(self, other: Self, /) -> Self: ...
+    def __neg__(self) -> Self: ...
+    def __mul__(self, other: Self | Scalar, /) -> Self: ...
+    def is_zero(self) -> bool: ...
+    def diff(self, index: int) -> Self: ...
+    def integral(self, index: int) -> Self: ...
+
+    def degree(self) -> int:
+        """The total degree; -1 for zero."""
+
+    def homogeneous_parts(self) -> dict[int, Self]:
+        """The non-zero parts, by degree."""
+
+    def by_power(self, index: int) -> dict[int, Self]:
+        """The non-zero coefficients of the powers of one variable."""
+
+    def terms(self) -> dict[Monomial, Scalar]:
+        """The non-zero coefficients, by monomial."""
+
+    def from_terms(self, terms: Mapping[Monomial, Scalar]) -> Self:
+        """A new polynomial in the same variables and arithmetic."""
+
+
+P = TypeVar("P", bound=Polynomial)
+
+
+def is_zero(value: Scalar) -> bool:
+    """Whether a coefficient is exactly zero."""
+    return bool(value.is_zero()) if isinstance(value, (arb, acb)) else not value
+
+
+def reciprocal(value: Scalar) -> Scalar:
+    """1/value, for a coefficient that is not exactly zero."""
+    if isinstance(value, (arb, acb)) and not (value.is_finite() and abs(value) > 0):
+        raise UndecidedError("a divisor cannot be separated from zero")
+    return fmpq(1, value) if isinstance(value, int) else 1 / value
+
+
+def unit(count: int, index: int, power: int = 1) -> Monomial:
+    """The monomial that is a power of one variable."""
+    return tuple(power if k == index else 0 for k in range(count))
+
+
+def monomials(count: int, degree: int) -> Iterator[Monomial]:
+    """The monomials of exactly this degree, in falling lexicographic order."""
+    if count <= 1:
+        if count or not degree:
+            yield (degree,) * count
+        return
+    for first in range(degree, -1, -1):
+        for rest in monomials(count - 1, degree - first):
+            yield (first, *rest)
+
+
+def monomials_up_to(count: int, degree: int) -> list[Monomial]:
+    """The monomials up to a degree, lowest degree first."""
+    size = comb(max(degree, 0) + count, count)
+    require_within("terms", 20 * size, f"a linear system of degree {degree}")
+    return [m for n in range(degree + 1) for m in monomials(count, n)]
+
+
+def differentiate_monomial(monomial: Monomial, orders: Monomial) -> tuple[int, Monomial]:
+    """The factor and the monomial of a derivative; the factor is 0 if it vanishes."""
+    factor = prod(map(perm, monomial, orders))
+    return factor, tuple(power - order for power, order in zip(monomial, orders))
+
+
+def derivatives(polynomial: P) -> Callable[[Monomial], P]:
+    """A function that gives any derivative of the polynomial, sharing the steps between them."""
+    known: dict[Monomial, P] = {}
+
+    def derivative(orders: Monomial) -> P:
+        result, reached = polynomial, [0] * len(orders)
+        for index, order in enumerate(orders):
+            for _ in range(order):
+                reached[index] += 1
+                if (key := tuple(reached)) not in known:
+                    known[key] = result.diff(index)
+                result = known[key]
+        return result
+
+    return derivative
+
+
+def operator(symbol: P) -> Callable[[P], P]:
+    """The differential operator with this symbol."""
+    terms = [(m, None if isinstance(c, fmpq) and c == 1 else c) for m, c in symbol.terms().items()]
+
+    def apply(polynomial: P) -> P:
+        derivative = derivatives(polynomial)
+        parts = [derivative(m) if c is None else derivative(m) * c for m, c in terms]
+        return sum(parts[1:], parts[0]) if parts else polynomial * 0
+
+    return apply
+
+
+def apply_row(symbols: Sequence[P], values: Sequence[P]) -> P:
+    """One row of an operator matrix applied to a vector."""
+    parts = [operator(symbol)(value) for symbol, value in zip(symbols, values)]
+    return sum(parts[1:], parts[0])

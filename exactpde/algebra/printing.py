@@ -1,0 +1,308 @@
+"""Expressions as text or LaTeX. One walk serves every notation."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Generic, NamedTuple, Protocol, TypeVar
+
+from flint import fmpq, fmpq_mpoly
+
+from exactpde.algebra import shapes
+from exactpde.algebra.expr import Expr
+from exactpde.algebra.shapes import Shape
+from exactpde.algebra.tower import Generator, Tower
+
+T = TypeVar("T")
+GREEK = (
+    *("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa"),
+    *("lambda", "mu", "nu", "xi", "pi", "rho", "sigma", "tau", "phi", "chi", "psi", "omega"),
+)
+
+
+class Notation(Protocol[T]):
+    """Builds one kind of output from the parts of an expression."""
+
+    def name(self, name: str) -> T:
+        """A variable, a parameter, "i" or "pi"."""
+
+    def call(self, function: str, argument: T) -> T:
+        """exp, log, sin or cos of an argument."""
+
+    def root(self, coefficients: Sequence[T], box: Sequence[fmpq]) -> T:
+        """The root of a polynomial, constant term first, in the box (re, re, im, im)."""
+
+    def power(self, base: T, exponent: fmpq) -> T:
+        """A principal power, with a positive exponent other than 1."""
+
+    def term(self, coefficient: fmpq, above: Sequence[T], below: Sequence[T]) -> T:
+        """A rational times a product of factors, over another product."""
+
+    def sum(self, terms: Sequence[T]) -> T:
+        """A sum of two or more terms."""
+
+
+class Term(NamedTuple, Generic[T]):
+    coefficient: fmpq
+    above: list[T]
+    below: list[T]
+
+
+class Printer(Generic[T]):
+    """Walks expressions of one tower."""
+
+    def __init__(self, tower: Tower, notation: Notation[T]) -> None:
+        self.tower, self.notation = tower, notation
+        self.powers: dict[tuple[Generator, int], T] = {}
+
+    def __call__(self, value: Expr) -> T:
+        return self.join(self.terms(value))
+
+    def join(self, terms: Sequence[Term[T]]) -> T:
+        built = [self.notation.term(*term) for term in terms or [Term(fmpq(0), [], [])]]
+        return built[0] if len(built) == 1 else self.notation.sum(built)
+
+    def terms(self, value: Expr) -> list[Term[T]]:
+        found = []
+        for shape, polynomial in shapes.separate(value):
+            top, bottom = shapes.real_quotient(self.tower, *shapes.unscaled(polynomial))
+            if len(bottom) == 1 and not bottom[0][0] and len(bottom[0][1]) == 1:
+                terms = self.shaped(top, bottom[0][1])
+            else:
+                whole, divisor = self.as_one(self.shaped(top)), self.factored(bottom)
+                coefficient = whole.coefficient / divisor.coefficient
+                above, below = whole.above + divisor.below, whole.below + divisor.above
+                terms = [Term(coefficient, above, below)]
+            found += [self.times(self.as_one(terms), shape)] if shape else terms
+        return found
+
+    def as_one(self, terms: list[Term[T]]) -> Term[T]:
+        return terms[0] if len(terms) == 1 else Term(fmpq(1), [self.join(terms)], [])
+
+    def factored(self, parts: list[tuple[Shape, fmpq_mpoly]]) -> Term[T]:
+        if len(parts) > 1:
+            return self.as_one(self.shaped(parts))
+        shape, polynomial = parts[0]
+        content, factors = polynomial.factor()
+        above = [self.raised(self.join(self.polynomial(part)), fmpq(k)) for part, k in factors]
+        return self.times(Term(content, above, []), shape)
+
+    def shaped(
+        self, parts: list[tuple[Shape, fmpq_mpoly]], divisor: fmpq_mpoly | None = None
+    ) -> list[Term[T]]:
+        return [
+            self.times(term, shape) if shape else term
+            for shape, polynomial in parts
+            for term in self.polynomial(polynomial, divisor)
+        ]
+
+    def times(self, term: Term[T], shape: Shape) -> Term[T]:
+        above, below = list(term.above), list(term.below)
+        for function, argument, power in shape:
+            base = self.notation.call(function, self(argument)) if function else self(argument)
+            (above if power > 0 else below).append(self.raised(base, abs(power)))
+        return Term(term.coefficient, above, below)
+
+    def raised(self, base: T, exponent: fmpq) -> T:
+        return base if exponent == 1 else self.notation.power(base, exponent)
+
+    def polynomial(self, top: fmpq_mpoly, divisor: fmpq_mpoly | None = None) -> list[Term[T]]:
+        """The terms of a polynomial over a monomial, highest degree in the variables first."""
+        tower = self.tower
+        divisor = tower.unit if divisor is None else divisor
+        used = sorted({*tower.used(top), *tower.used(divisor)}, key=self._rank)
+        slots, offset = [tower.slot(g) for g in used], divisor.monomial(0)
+        first = sum(generator.kind != "variable" for generator in used)
+        top = top / divisor.coefficient(0)
+        rows = [
+            ([int(m[k] - offset[k]) for k in slots], c) for m, c in zip(top.monoms(), top.coeffs())
+        ]
+        rows.sort(key=lambda row: (sum(row[0][first:]), row[0][first:], row[0]), reverse=True)
+        surds = [k for k, generator in enumerate(used) if _is_surd(generator)]
+        found = []
+        for powers, coefficient in rows:
+            term: Term[T] = Term(coefficient, [], [])
+            if len(surds) > 1 and sum(powers[k] == 1 for k in surds) > 1:
+                radicand = Expr.number(tower, 1)
+                for k in (k for k in surds if powers[k] == 1):
+                    radicand, powers[k] = radicand * used[k].operand, 0
+                term.above.append(self.notation.power(self(radicand), fmpq(1, 2)))
+            for generator, power in zip(used, powers):
+                if power:
+                    (term.above if power > 0 else term.below).append(
+                        self._power(generator, abs(power))
+                    )
+            found.append(term)
+        return found
+
+    def _rank(self, generator: Generator) -> tuple[int, str, int]:
+        kinds = ("i", "radical", "root", "pi", "log", "exp", "symbol", "interval", "variable")
+        if generator in self.tower.variables:
+            return kinds.index("variable"), "", -generator.order
+        return kinds.index(generator.kind), generator.name, generator.order
+
+    def _power(self, generator: Generator, power: int) -> T:
+        key = (generator, power)
+        if key not in self.powers:
+            exponent = fmpq(power)
+            if generator.kind == "radical":
+                base, exponent = self(generator.operand), exponent / generator.degree
+            elif generator.kind == "root":
+                base = self.notation.root(
+                    [self(c) for c in generator.coefficients], generator.bounds
+                )
+            elif generator.kind in ("exp", "log"):
+                base = self.notation.call(generator.kind, self(generator.operand))
+            else:
+                base = self.notation.name(generator.name or generator.kind)
+            self.powers[key] = self.raised(base, exponent)
+        return self.powers[key]
+
+
+def _is_surd(generator: Generator) -> bool:
+    is_square_root = generator.kind == "radical" and generator.degree == 2
+    return is_square_root and generator.operand.rational() is not None
+
+
+class Written(NamedTuple):
+    """Text, and how tightly it binds: 0 a sum or negative, 1 a product, 2 a power, 3 an atom."""
+
+    text: str
+    binding: int
+
+
+class Text:
+    """The problem language, with explicit * and ^."""
+
+    def wrap(self, part: Written, binding: int) -> str:
+        return part.text if part.binding >= binding else f"({part.text})"
+
+    def name(self, name: str) -> Written:
+        return Written(name, 3)
+
+    def call(self, function: str, argument: Written) -> Written:
+        return Written(f"{function}({argument.text})", 3)
+
+    def root(self, coefficients: Sequence[Written], box: Sequence[fmpq]) -> Written:
+        taken = set(re.findall(r"\w+", " ".join(c.text for c in coefficients)))
+        unknown = self.name(next(n for n in (*"szw", "s0", "s1", "s2", "s3") if n not in taken))
+        terms = []
+        for k, c in reversed(list(enumerate(coefficients))):
+            power = [self.power(unknown, fmpq(k)) if k > 1 else unknown] if k else []
+            if re.fullmatch(r"-?\d+(/\d+)?", c.text):
+                terms += [self.term(fmpq(c.text), power, [])] if c.text != "0" else []
+            else:
+                terms.append(self.term(fmpq(1), [c, *power], []))
+        real, imaginary = (box[0] + box[1]) / 2, (box[2] + box[3]) / 2
+        guess = decimal(real)
+        if imaginary:
+            guess += f" {'-' if imaginary < 0 else '+'} {decimal(abs(imaginary))}*i"
+        return self.call("root", Written(f"{self.sum(terms).text}, {guess}", 0))
+
+    def power(self, base: Written, exponent: fmpq) -> Written:
+        if exponent == fmpq(1, 2):
+            return self.call("sqrt", base)
+        raised = str(exponent) if exponent.q == 1 else f"({exponent})"
+        return Written(f"{self.wrap(base, 3)}^{raised}", 2)
+
+    def term(
+        self, coefficient: fmpq, above: Sequence[Written], below: Sequence[Written]
+    ) -> Written:
+        if coefficient == 1 and len(above) == 1 and not below:
+            return above[0]
+        number = str(coefficient)
+        sign, number = ("-", number[1:]) if number[0] == "-" else ("", number)
+        top = [self.wrap(part, 1) for part in above]
+        bottom = [self.wrap(part, 2) for part in below]
+        if bottom and "/" in number:
+            number, divisor = number.split("/")
+            bottom.insert(0, divisor)
+        text = "*".join(top if number == "1" and top else [number, *top])
+        if bottom:
+            text += f"/{bottom[0]}" if len(bottom) == 1 else f"/({'*'.join(bottom)})"
+        return Written(sign + text, 0 if sign else 3 if text.isdigit() else 1)
+
+    def sum(self, terms: Sequence[Written]) -> Written:
+        rest = (f" - {t.text[1:]}" if t.text[0] == "-" else f" + {t.text}" for t in terms[1:])
+        return Written(terms[0].text + "".join(rest), 0)
+
+
+class Latex(Text):
+    """LaTeX for math mode. Names hold only letters, digits and underscores."""
+
+    def wrap(self, part: Written, binding: int) -> str:
+        return part.text if part.binding >= binding else rf"\left({part.text}\right)"
+
+    def name(self, name: str) -> Written:
+        if name in GREEK or len(name) == 1:
+            return Written(name if len(name) == 1 else "\\" + name, 3)
+        return Written(r"\mathit{" + name.replace("_", r"\_") + "}", 3)
+
+    def call(self, function: str, argument: Written) -> Written:
+        head = r"\mathrm{root}" if function == "root" else "\\" + function
+        return Written(rf"{head}\left({argument.text}\right)", 3)
+
+    def power(self, base: Written, exponent: fmpq) -> Written:
+        if exponent == fmpq(1, 2):
+            return Written(rf"\sqrt{{{base.text}}}", 2)
+        return Written(f"{self.wrap(base, 3)}^{{{exponent}}}", 2)
+
+    def term(
+        self, coefficient: fmpq, above: Sequence[Written], below: Sequence[Written]
+    ) -> Written:
+        if coefficient == 1 and len(above) == 1 and not below:
+            return above[0]
+
+        def product(number: str, parts: Sequence[Written]) -> str:
+            factors = [self.wrap(part, 1) for part in parts]
+            return " ".join(factors if number == "1" and factors else [number, *factors])
+
+        top, bottom = str(abs(coefficient.p)), str(coefficient.q)
+        if below:
+            text = rf"\frac{{{product(top, above)}}}{{{product(bottom, below)}}}"
+        else:
+            text = product(top if bottom == "1" else rf"\frac{{{top}}}{{{bottom}}}", above)
+        if coefficient < 0:
+            return Written("-" + text, 0)
+        return Written(text, 3 if text.isdigit() else 1)
+
+
+def decimal(number: fmpq) -> str:
+    """A rational as a decimal where it has a finite one, and otherwise as a fraction."""
+    places = number.q.bit_length()
+    scaled = abs(number) * fmpq(10) ** places
+    if scaled.q != 1 or number.q == 1:
+        return str(number)
+    digits = str(scaled).rjust(places + 1, "0")
+    return f"{'-' if number < 0 else ''}{digits[:-places]}.{digits[-places:].rstrip('0')}"
+
+
+def text(value: Expr) -> str:
+    return Printer(value.tower, Text())(value).text
+
+
+def latex(value: Expr) -> str:
+    return Printer(value.tower, Latex())(value).text
+
+
+def shorten(line: str, width: int = 200) -> str:
+    return line if len(line) <= width else line[: width - 4] + " ..."
+
+
+def brief(value: Expr) -> str:
+    """Text short enough for a message."""
+    return shorten(text(value))
+
+
+def shape_text(tower: Tower, shape: Shape, monomial: Expr) -> str:
+    """A monomial times a shape."""
+    printer = Printer(tower, Text())
+    return printer.join([printer.times(printer.as_one(printer.terms(monomial)), shape)]).text
+
+
+def zero_set_text(value: Expr) -> str:
+    """A readable expression that vanishes where the value does."""
+    printer = Printer(value.tower, Text())
+    terms = printer.shaped(shapes.real_zero_set(value))
+    scale = terms[0].coefficient if len(terms) == 1 else 1 if terms[0].coefficient > 0 else -1
+    return printer.join([t._replace(coefficient=t.coefficient / scale) for t in terms]).text

@@ -1,0 +1,47 @@
+"""The exceptions that users meet, each with its exit status."""
+
+from exactpde.checker.limits import limit, past_limit
+
+__all__ = [
+    "ExactPDEError",
+    "InputError",
+    "LimitError",
+    "RefutedError",
+    "UndecidedError",
+    "limit",
+    "require_within",
+]
+
+
+class ExactPDEError(Exception):
+    """The base of every error raised here. Raised itself, it marks a fault in exactpde."""
+
+    exit_status = 5
+
+
+class RefutedError(ExactPDEError):
+    """A candidate answer is wrong, or the checker rejected a certificate."""
+
+    exit_status = 1
+
+
+class InputError(ExactPDEError, ValueError):
+    """The input is malformed or means nothing."""
+
+    exit_status = 2
+
+
+class LimitError(InputError):
+    """The input, or its answer, is past a size limit."""
+
+
+class UndecidedError(ExactPDEError):
+    """No method applies, or a divisor cannot be separated from zero."""
+
+    exit_status = 4
+
+
+def require_within(name: str, size: float, what: str) -> None:
+    """Refuse a size before FLINT meets it: a failed allocation there aborts the process."""
+    if size > limit(name):
+        raise LimitError(past_limit(name, what))

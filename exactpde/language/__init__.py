@@ -1,0 +1,1 @@
+"""Text and problem files to a Problem, and problems back to text."""

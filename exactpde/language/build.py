@@ -1,0 +1,370 @@
+"""The keys of a problem to a Problem."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from flint import fmpq
+
+from exactpde.algebra import exponentials
+from exactpde.algebra.constants import named
+from exactpde.algebra.expr import Expr
+from exactpde.algebra.printing import brief
+from exactpde.algebra.tower import Tower
+from exactpde.errors import InputError, UndecidedError
+from exactpde.language import conditions, forms
+from exactpde.language.evaluate import Binding, Scope
+from exactpde.language.keys import Keys, choose, named_table, read_keys
+from exactpde.language.parser import Node, Parser, Relation, Vocabulary
+from exactpde.language.tokens import Source
+from exactpde.language.values import Written, written
+from exactpde.language.variables import DEFAULT_VARIABLES, default_variables
+from exactpde.models import Model
+from exactpde.problem import Equation, GreenPiece, Potential, Problem
+
+DEFAULT_BITS = 128
+_RANKS = {"scalar": (0,), "vector": (1,), "matrix": (2,), "stiffness": (2, 4)}
+
+
+def build_problem(given: Mapping[str, Any]) -> Problem:
+    """The problem that the keys of a problem file describe."""
+    try:
+        return Builder(read_keys(given)).problem()
+    except RecursionError:
+        raise InputError("the problem is nested past the limit on nesting") from None
+
+
+class Builder:
+    """Parses all the text first, because the variables depend on what it uses."""
+
+    def __init__(self, keys: Keys) -> None:
+        self.keys = keys
+        declared = {*keys.unknowns, *keys.parameters}
+        self.forcing = keys.find in ("green", "factors", "source") and "f" not in declared
+        available = tuple(keys.variables or (n for n in DEFAULT_VARIABLES if n not in declared))
+        functions = {*keys.unknowns, *("f" if self.forcing else "")}
+        self.vocabulary = Vocabulary(available, functions, {*declared, *available, *functions})
+        self.spatial: list[Node] = []  # the trees that decide the default variables
+        self.origins: list[Node] = []  # where each expanded equation was written
+        parameters = {name: self.parameter(name) for name in sorted(keys.parameters)}
+        self.relations = [
+            self.relation(text, f"the {keys.model.name} equation" if keys.model else label)
+            for label, text in _labelled(
+                "equation", keys.model.equations if keys.model else keys.equations
+            )
+        ]
+        self.conditions = [
+            self.relation(t, label) for label, t in _labelled("condition", keys.conditions)
+        ]
+        self.trees = {
+            key: self.tree(value, key)
+            for key in ("source", "exponential")
+            if (value := getattr(keys, key)) is not None
+        }
+        self.candidate = self.candidate_trees()
+        least = 2 if "vector" in keys.unknowns.values() else 1 if keys.find == "green" else 0
+        variables = keys.variables or default_variables(self.spatial, parameters, available, least)
+        if not variables:
+            raise InputError("x, y and z are all declared as other things; give the variables")
+        self.scope = Scope(Tower(variables), dict(parameters))
+        for name in parameters:
+            self.scope.lookup(name)
+        if "vector" in keys.unknowns.values() and not self.scope.space:
+            raise InputError("a vector unknown needs a variable other than t")
+        size = len(self.scope.space)
+        self.lengths = {n: size if kind == "vector" else None for n, kind in keys.unknowns.items()}
+
+    def parse(self, text: Written, label: str, vocabulary: Vocabulary | None = None) -> Node:
+        if isinstance(text, str):
+            return Parser(Source(label, text), vocabulary or self.vocabulary).whole_expression()
+        parts = tuple(self.parse(part, f"{label}[{k}]", vocabulary) for k, part in enumerate(text))
+        return Node("vector", Source(label, str(text)), 0, None, parts)
+
+    def written(self, value: object, label: str) -> Written:
+        return written(value, label, self.vocabulary.variables)
+
+    def tree(self, value: object, label: str) -> Node:
+        self.spatial.append(node := self.parse(self.written(value, label), label))
+        return node
+
+    def parameter(self, name: str) -> Node:
+        label = f"parameter {name}"
+
+        def with_symbols(node: Node, symbol: str) -> Node:
+            if node.kind == "name" and node.value.lower() == "symbol":
+                return Node("symbol", node.source, node.position, symbol)
+            if node.kind == "vector":
+                parts = (with_symbols(c, f"{symbol}_{k}") for k, c in enumerate(node.children))
+                node.children = tuple(parts)
+            return node
+
+        return with_symbols(
+            self.parse(self.written(self.keys.parameters[name], label), label), name
+        )
+
+    def relation(self, value: object, label: str) -> Relation:
+        text = self.written(value, label)
+        if not isinstance(text, str):
+            raise InputError(f"{label} must be text")
+        relation = Parser(Source(label, text), self.vocabulary).relation()
+        self.spatial += relation.sides + (relation.surface or [])
+        return relation
+
+    def candidate_trees(self) -> dict[str, Node] | None:
+        given, unknowns = self.keys.candidate, list(self.keys.unknowns)
+        if given is None or self.keys.find == "green":
+            return None
+        if self.keys.find == "basis":
+            raise InputError('find = "basis" takes no candidate; check each element as a solution')
+        if not (isinstance(given, Mapping) and all(isinstance(key, str) for key in given)):
+            given = {unknowns[0]: given}
+        table = named_table(given, "candidate", "an unknown")
+        if sorted(table) != sorted(unknowns):
+            raise InputError(f"candidate must give exactly the unknowns {', '.join(unknowns)}")
+        return {name: self.tree(table[name], f"candidate {name}") for name in unknowns}
+
+    def functions(self, node: Node, length: int | None) -> list[Expr]:
+        """The components of a scalar or a vector without unknowns."""
+        value = self.scope(node)
+        if length and isinstance(value, Expr) and value.is_zero():
+            value = [value] * length
+        if forms.shape(value) != ((length,) if length else ()):
+            wanted = f"a vector of length {length}" if length else "a scalar"
+            raise node.error(f"expected {wanted}, found {forms.describe(value)}")
+        return [forms.as_form(leaf).known for leaf in forms.flatten(value)]
+
+    def listed(self, key: str) -> list[Expr] | None:
+        values = getattr(self.keys, key)
+        if values is None:
+            return None
+        return [self.scope.function(self.tree(v, label)) for label, v in _labelled(key, values)]
+
+    def problem(self) -> Problem:
+        keys, scope = self.keys, self.scope
+        inner = scope.with_names(scope.unknowns(self.lengths))
+        problem = Problem(scope.tower, self.lengths, self.equations(inner), keys.find)
+        for relation in self.conditions:
+            if relation.surface:
+                sides, where = relation.sides, relation.surface
+                problem.surfaces += conditions.surface_conditions(inner, sides, where)
+            else:
+                problem.conditions += conditions.point_conditions(inner, relation)
+        if self.candidate:
+            parts = (self.functions(self.candidate[n], size) for n, size in self.lengths.items())
+            problem.candidate = [value for part in parts for value in part]
+        problem.exceptional = self.listed("exceptional")
+        problem.fundamental_system = self.listed("fundamental_system")
+        problem.degrees = self.degrees(problem)
+        if keys.find == "basis":
+            problem.exponent = self.exponent()
+        if keys.tolerance is not None:
+            problem.tolerance = self.tolerance()
+        self.place_on_interval(problem)
+        if keys.find == "green" and keys.candidate is not None:
+            problem.green_candidate = self.green_pieces(problem)
+        self.require_supported(problem)
+        problem.bits = self.bits()
+        if keys.model:
+            problem.model, problem.potential = keys.model.name, self.potential(keys.model)
+        return problem
+
+    def equations(self, inner: Scope) -> list[Equation]:
+        model, count = self.keys.model, sum(length or 1 for length in self.lengths.values())
+        extra: dict[str, Binding] = {}
+        if model:
+            for name, kind in model.parameters.items():
+                if len(forms.shape(value := self.scope.lookup(name))) not in _RANKS[kind]:
+                    raise InputError(
+                        f"parameter {name} must be a {kind}, not {forms.describe(value)}"
+                    )
+            length = len(self.scope.space) if model.source == "vector" else None
+            source = [self.scope.zero] * (length or 1)
+            if "source" in self.trees and self.trees["source"].value != "f":
+                source = self.functions(self.trees["source"], length)
+            extra["f"] = source if length else source[0]
+        elif self.keys.find == "source" and self.forcing:
+            extra["f"] = self.scope.zero
+        elif self.forcing:
+            extra["f"] = self.scope.unknowns(self.lengths | {"f": None})["f"]
+        found = []
+        for relation in self.relations:
+            if relation.surface:
+                raise relation.surface[0].error("'on' belongs in conditions (-c)")
+            for form in conditions.differences(inner.with_names(extra), relation.sides):
+                equation = conditions.equation_of(form, relation.sides[0])
+                if self.keys.find in ("green", "factors"):
+                    equation = _per_unit_forcing(equation, count, relation.sides[-1], bool(model))
+                found.append(equation)
+                self.origins.append(relation.sides[0])
+        if not any(equation.terms for equation in found):
+            raise self.relations[0].sides[0].error("no unknown is left in the equations")
+        return found
+
+    def degrees(self, problem: Problem) -> list[int] | None:
+        degree = self.keys.degree
+        if not isinstance(degree, dict):
+            return None if degree is None else [degree] * len(problem.fields)
+        if sorted(degree) != sorted(self.lengths):
+            raise InputError(f"degree must give exactly the unknowns {', '.join(self.lengths)}")
+        return [degree[name] for name, _ in problem.components]
+
+    def exponent(self) -> Expr:
+        if "exponential" not in self.trees:
+            return self.scope.zero
+        node = self.trees["exponential"]
+        function = self.scope.function(node)
+        parts = exponentials.split(function)
+        is_single = len(parts) == 1 and parts[0][2].is_constant()
+        if not (is_single and exponentials.is_exponential_polynomial(function)):
+            raise node.error("expected one exponential of a linear form, such as exp(x + i*y)")
+        return parts[0][0]
+
+    def tolerance(self) -> fmpq:
+        node = self.tree(self.keys.tolerance, "tolerance")
+        value = self.scope.function(node).rational()
+        if value is None or value < 0:
+            raise node.error("expected a rational number that is not negative")
+        return value
+
+    def place_on_interval(self, problem: Problem) -> None:
+        """Decide whether this is an ODE boundary problem, and on which interval."""
+        from exactpde.algebra import ordering
+
+        keys = self.keys
+        is_ode = len(problem.variables) == len(problem.fields) == len(problem.equations) == 1
+        points = [conditions.as_point_condition(c) if is_ode else None for c in problem.surfaces]
+        if all(points) and (keys.degree is None or problem.conditions):
+            problem.conditions += [point for point in points if point and point.readings]
+            problem.surfaces = []
+        only_odes = (keys.interval, keys.exceptional, keys.fundamental_system)
+        if not (problem.conditions or keys.find in ("green", "factors")) and all(
+            given is None for given in only_odes
+        ):
+            return
+        if len(problem.variables) > 1 or problem.surfaces or keys.find == "basis":
+            raise InputError(
+                "green, factors, interval, exceptional, fundamental_system and conditions at "
+                "points are for ODE boundary problems; the variables here are "
+                f"{', '.join(problem.variables)}"
+            )
+        if not is_ode:
+            raise UndecidedError(
+                "conditions at points need one equation in one scalar unknown; eliminate the "
+                "others, or write 'u = 1 on x = 0' to search for a polynomial solution"
+            )
+        if problem.equations[0].order == 0:
+            raise InputError("a boundary problem needs a derivative in its equation")
+        problem.degrees = None
+        if keys.interval is None:
+            if not problem.conditions:
+                raise InputError("without conditions, give the interval, such as [0, 1]")
+            ordered = ordering.ascending(problem.points())
+            problem.interval = ordered[0], ordered[-1]
+        else:
+            node = self.parse(self.written(keys.interval, "interval"), "interval")
+            start, end = self.functions(node, 2)
+            problem.interval = start, end
+            ordering.require_inside(start, end, list(problem.points()))
+        if keys.find in ("green", "factors") and problem.interval[0] == problem.interval[1]:
+            raise InputError("all conditions are at one point; give the interval, such as [0, 1]")
+
+    def green_pieces(self, problem: Problem) -> list[GreenPiece]:
+        """A table by side for the whole interval, or a list of pieces as `solve` prints them."""
+        given, tower = self.keys.candidate, self.scope.tower
+        usage = (
+            'a candidate Green\'s function is { "xi<=x" = ..., "x<=xi" = ... } or a list of pieces'
+        )
+        if isinstance(given, Mapping):
+            given = given.get("green_function") or [
+                {"side": s, "value": v} for s, v in given.items()
+            ]
+        if not isinstance(given, (list, tuple)) or not all(
+            isinstance(piece, Mapping)
+            and {"side", "value"} <= piece.keys() <= {"side", "value", "xi"}
+            for piece in given
+        ):
+            raise InputError(usage)
+        scope = self.scope.with_names({"xi": Expr.of(tower, named(tower, "variable", "xi"))})
+        vocabulary = Vocabulary(self.vocabulary.variables, (), {*self.vocabulary.names, "xi"})
+        pieces = []
+        for piece in given:
+            ends = list(problem.interval or ())
+            if "xi" in piece:
+                ends = self.functions(self.parse(self.written(piece["xi"], "xi"), "xi"), 2)
+            side = choose(str(piece["side"]).replace(" ", ""), ("xi<=x", "x<=xi"), "side")
+            node = self.parse(self.written(piece["value"], side), f"candidate {side}", vocabulary)
+            pieces.append(GreenPiece(ends[0], ends[1], side, scope.function(node)))
+        return pieces
+
+    def require_supported(self, problem: Problem) -> None:
+        if problem.interval:
+            if "xi" in {*self.keys.parameters, *problem.variables, *problem.unknowns}:
+                raise InputError("in a boundary problem xi names the variable of integration")
+            return
+        for equation, node in zip(problem.equations, self.origins):
+            for coefficient in (c for c in equation.terms.values() if not c.is_constant()):
+                hint = "; an ODE may have one, with conditions or an interval"
+                raise node.error(
+                    f"{brief(coefficient)} is a variable coefficient, and those of a PDE must be "
+                    f"constant{hint if len(problem.variables) == 1 else ''}"
+                )
+        data = problem.sources() + [c.equation.source for c in problem.surfaces]
+        if problem.candidate is not None:
+            if all(_is_entire(function) for function in data + problem.candidate):
+                return
+        elif all(map(exponentials.is_exponential_polynomial, data)):
+            return
+        raise InputError(
+            "sources, boundary data and candidates must be sums of polynomials times exp, sin, "
+            "cos, sinh or cosh of linear arguments"
+        )
+
+    def bits(self) -> int | None:
+        keys, generators = self.keys, self.scope.tower.generators
+        has_interval = any(g.kind == "interval" for g in generators)
+        if has_interval and keys.mode == "exact":
+            raise InputError('an interval needs mode = "ball"')
+        if not (has_interval or keys.mode == "ball" or keys.bits):
+            return None
+        if symbols := [g.name for g in generators if g.kind == "symbol" and g.name != "root"]:
+            raise InputError(f"ball mode needs a number or an interval for {', '.join(symbols)}")
+        return keys.bits or DEFAULT_BITS
+
+    def rows(self, text: str, scope: Scope, count: int) -> list[list[Expr]]:
+        """The symbols of a linear expression in the scope's unknowns, a row for each component."""
+        node = self.parse(text, "the model", Vocabulary((), (), set(scope.names)))
+        parts = map(forms.as_form, forms.flatten(scope(node)))
+        return [conditions.equation_of(part, node).symbols(count) for part in parts]
+
+    def potential(self, model: Model) -> Potential | None:
+        if not model.potential:
+            return None
+        size = len(self.scope.space)
+        scalar, vector = (
+            self.scope.with_names(self.scope.unknowns({"g": n})) for n in (None, size)
+        )
+        try:
+            factors = [self.rows(text, scalar, 1)[0][0] for text in model.potential]
+            matrix = [row for text in model.fields for row in self.rows(text, vector, size)]
+        except InputError:  # a parameter that the potential divides by is zero
+            return None
+        return Potential(factors, matrix) if all(factors) else None
+
+
+def _labelled(key: str, values: Any) -> list[tuple[str, Any]]:
+    return [(f"{key} {k}" if len(values) > 1 else key, v) for k, v in enumerate(values, 1)]
+
+
+def _is_entire(function: Expr) -> bool:
+    return all(a.is_polynomial() and c.is_polynomial() for a, _, c in exponentials.split(function))
+
+
+def _per_unit_forcing(equation: Equation, forcing: int, node: Node, is_model: bool) -> Equation:
+    """T u = f from an equation in which f is one more field."""
+    weights = {orders: c for (index, orders), c in equation.terms.items() if index == forcing}
+    if equation.source or not (is_model or (len(weights) == 1 and not any(next(iter(weights))))):
+        raise node.error('with find = "green" or "factors" the right-hand side is the name f')
+    scale = -next(iter(weights.values())).inverse() if weights else 1
+    terms = {key: c * scale for key, c in equation.terms.items() if key[0] != forcing}
+    return Equation(terms, equation.source)

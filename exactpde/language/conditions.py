@@ -1,0 +1,106 @@
+"""Relations to equations and conditions."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+from exactpde.algebra import radicals
+from exactpde.algebra.constants import is_real
+from exactpde.algebra.enclose import sign
+from exactpde.algebra.expr import Expr, total
+from exactpde.algebra.printing import brief
+from exactpde.algebra.quadrics import real_points
+from exactpde.language import forms
+from exactpde.language.evaluate import Scope
+from exactpde.language.forms import Form, MeaninglessError
+from exactpde.language.parser import Node, Relation
+from exactpde.problem import Equation, PointCondition, Reading, SurfaceCondition
+
+
+def differences(scope: Scope, sides: list[Node]) -> list[Form]:
+    """Left minus right, for each pair of sides and each component."""
+    found: list[Form] = []
+    for (_, left), (node, right) in pairwise([(side, scope(side)) for side in sides]):
+        try:
+            found += map(forms.as_form, forms.flatten(forms.add([left, forms.negate(right)])))
+        except MeaninglessError as error:
+            raise node.error(f"the two sides differ in shape: {error}") from None
+    return found
+
+
+def equation_of(form: Form, node: Node) -> Equation:
+    if any(atom.place for atom in form.terms):
+        raise node.error("values and integrals of the unknown belong in the conditions of an ODE")
+    return Equation({(a.field, a.orders): c for a, c in form.terms.items()}, -form.known)
+
+
+def point_conditions(scope: Scope, relation: Relation) -> list[PointCondition]:
+    found = []
+    for form in differences(scope, relation.sides):
+        readings = [
+            Reading(atom.orders[0], weight, atom.place.start, atom.place.end)
+            for atom, weight in form.terms.items()
+            if atom.place
+        ]
+        if not readings or len(readings) < len(form.terms) or not form.known.is_constant():
+            raise relation.sides[0].error(
+                "a condition needs the unknown and a place for it: "
+                "'u(0) = 1' for an ODE, or 'u = 1 on x = 0'"
+            )
+        found.append(PointCondition(readings, -form.known))
+    return found
+
+
+def surface_conditions(
+    scope: Scope, sides: list[Node], where: list[Node]
+) -> list[SurfaceCondition]:
+    if len(where) > 2:
+        raise where[2].error("a surface is one equation")
+    surface = scope.function(where[0]) - scope.function(where[1])
+    if not surface.is_polynomial() or surface.is_constant():
+        raise where[0].error("a surface is a polynomial equation in the variables")
+    if (points := real_points(surface)) in ("none", "one"):
+        count = "no real points" if points == "none" else "only one real point"
+        raise where[0].error(f"this surface has {count}")
+    scope.normal = lambda: _normal(surface, sides)
+    found = [equation_of(form, sides[0]) for form in differences(scope, sides)]
+    scope.normal = None
+    if not any(equation.terms for equation in found):
+        raise sides[0].error("this condition has no unknown in it")
+    if not all(c.is_polynomial() for equation in found for c in equation.terms.values()):
+        raise sides[0].error("the coefficients of a condition must be polynomials")
+    return [SurfaceCondition(equation, surface) for equation in found]
+
+
+def as_point_condition(condition: SurfaceCondition) -> PointCondition | None:
+    """In one variable, a condition on x = a is a condition at a point."""
+    from exactpde.algebra.substitution import at
+
+    surface, equation = condition.surface, condition.equation
+    if surface.degree() != 1:
+        return None
+    x = surface.tower.variables[0]
+    point = -at(surface, x, surface * 0) / surface.diff(0)
+    readings = [Reading(o[0], at(c, x, point), point) for (_, o), c in equation.terms.items()]
+    return PointCondition([r for r in readings if r.weight], at(equation.source, x, point))
+
+
+def _normal(surface: Expr, sides: list[Node]) -> list[Expr]:
+    """The unit normal, where the gradient's length is constant on the surface."""
+    tower = surface.tower
+    gradient = [surface.diff(k) for k in range(len(tower.variables))]
+    if [(s.kind, s.value) for s in sides] in (
+        [("call", "dn"), ("number", "0")],
+        [("number", "0"), ("call", "dn")],
+    ):
+        return gradient
+    square = total(tower, [part * part for part in gradient])
+    top, coefficient = max(surface.terms().items(), key=lambda term: sum(term[0]))
+    square -= surface * square.terms().get(top, 0) / coefficient
+    if not (square.is_constant() and is_real(square) and sign(square) == 1):
+        vector = ", ".join(brief(p) for p, g in zip(gradient, tower.variables) if g.name != "t")
+        raise MeaninglessError(
+            "dn needs a plane, a sphere, or the form dn(u) = 0, because the unit normal is not a "
+            f"polynomial here; with the surface's gradient write dot([{vector}], grad(u)) = ..."
+        )
+    return [part / radicals.sqrt(square) for part in gradient]

@@ -1,0 +1,65 @@
+"""Equations and conditions as text in the problem language."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from flint import fmpq
+
+from exactpde.algebra.expr import Expr
+from exactpde.algebra.polynomial import Monomial
+from exactpde.algebra.printing import Printer, Term, Text, Written, text
+from exactpde.problem import Equation, PointCondition, Problem, Reading, SurfaceCondition
+
+
+def derivative_text(name: str, orders: Monomial, variables: Sequence[str]) -> str:
+    if not any(orders):
+        return name
+    if len(variables) == 1 and orders[0] <= 2:
+        return name + "'" * orders[0]
+    steps = [v if n == 1 else f"{v}, {n}" for v, n in zip(variables, orders) if n]
+    return f"diff({name}, {', '.join(steps)})"
+
+
+def combination_text(parts: Iterable[tuple[Expr | None, str]]) -> str:
+    """A sum of coefficient * word, where None stands for 1."""
+    notation, terms = Text(), []
+    for coefficient, word in parts:
+        term: Term[Written] = Term(fmpq(1), [], [])
+        if coefficient is not None:
+            printer = Printer(coefficient.tower, notation)
+            term = printer.as_one(printer.terms(coefficient))
+        terms.append(notation.term(term.coefficient, [*term.above, Written(word, 3)], term.below))
+    return notation.sum(terms).text if terms else "0"
+
+
+def operator_text(equation: Equation, fields: Sequence[str], variables: Sequence[str]) -> str:
+    keys = sorted(equation.terms, key=lambda key: (-key[0], sum(key[1]), key[1]), reverse=True)
+    return combination_text(
+        (equation.terms[index, orders], derivative_text(fields[index], orders, variables))
+        for index, orders in keys
+    )
+
+
+def equation_text(equation: Equation, problem: Problem) -> str:
+    right = "f" if problem.find in ("green", "factors") else text(equation.source)
+    return f"{operator_text(equation, problem.fields, problem.variables)} = {right}"
+
+
+def readings_text(readings: Iterable[Reading], name: str, variables: Sequence[str]) -> str:
+    parts: list[tuple[Expr | None, str]] = []
+    for order, weight, start, end in readings:
+        word = derivative_text(name, (order,), variables)
+        if end is None:
+            parts.append((weight, f"{word}({text(start)})"))
+        else:
+            integrand = combination_text([(weight, word)])
+            parts.append((None, f"integral({integrand}, {text(start)}, {text(end)})"))
+    return combination_text(parts)
+
+
+def condition_text(condition: PointCondition | SurfaceCondition, problem: Problem) -> str:
+    if isinstance(condition, SurfaceCondition):
+        return f"{equation_text(condition.equation, problem)} on {text(condition.surface)} = 0"
+    left = readings_text(condition.readings, problem.fields[0], problem.variables)
+    return f"{left} = {text(condition.value)}"

@@ -1,0 +1,345 @@
+"""Syntax trees to values."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from difflib import get_close_matches
+from typing import TypeAlias
+
+from flint import ctx, fmpq
+
+from exactpde.algebra import constants, exponentials, factoring, mpoly, radicals
+from exactpde.algebra.enclose import Evaluator, sign
+from exactpde.algebra.expr import Expr
+from exactpde.algebra.substitution import at
+from exactpde.algebra.tower import Tower
+from exactpde.errors import LimitError, require_within
+from exactpde.language import forms, numbers
+from exactpde.language.forms import Atom, Form, MeaninglessError, Place, Value
+from exactpde.language.parser import Node
+from exactpde.language.tokens import FUNCTIONS
+
+_ELEMENTARY: dict[str, Callable[[Expr], Expr]] = {
+    "sqrt": radicals.sqrt,
+    "exp": exponentials.exp,
+    "log": exponentials.log,
+    "ln": exponentials.log,
+    "sin": exponentials.sin,
+    "cos": exponentials.cos,
+    "tan": lambda a: exponentials.sin(a) / exponentials.cos(a),
+    "sinh": exponentials.sinh,
+    "cosh": exponentials.cosh,
+    "tanh": lambda a: exponentials.sinh(a) / exponentials.cosh(a),
+}
+_CALCULUS = {"lap": forms.lap, "grad": forms.grad, "div": forms.div, "curl": forms.curl}
+_ARITIES = {"dot": 2, "cross": 2, "root": 2, "interval": 2, "integral": 3}
+Binding: TypeAlias = "Value | Node"
+
+
+class _PlacedLimitError(LimitError):
+    """A limit error that already points at its column."""
+
+
+class Scope:
+    """The meanings of names. A parameter is bound to its tree, and evaluated when first used."""
+
+    def __init__(self, tower: Tower, names: dict[str, Binding]) -> None:
+        self.tower, self.names = tower, names
+        self.variables = [generator.name for generator in tower.variables]
+        self.space = [k for k, name in enumerate(self.variables) if name != "t"]
+        self.zero = Expr.number(tower, 0)
+        self.normal: Callable[[], list[Expr]] | None = None  # set while a surface is in force
+        self.places: list[Place] = []
+        self.open: list[str] = []
+
+    def with_names(self, names: dict[str, Binding]) -> Scope:
+        return Scope(self.tower, self.names | names)
+
+    def unknowns(self, lengths: dict[str, int | None]) -> dict[str, Binding]:
+        """Bindings that make these names the unknowns, with their fields numbered in order."""
+        bound: dict[str, Binding] = {}
+        count = 0
+        for name, length in lengths.items():
+            atoms = [Atom(count + k, (0,) * len(self.variables)) for k in range(length or 1)]
+            parts = [Form({atom: self.zero + 1}, self.zero) for atom in atoms]
+            bound[name], count = parts[0] if length is None else parts, count + len(parts)
+        return bound
+
+    def __call__(self, node: Node) -> Value:
+        try:
+            value: Value = getattr(self, _HANDLERS[node.kind])(node)
+        except MeaninglessError as error:
+            raise node.error(str(error)) from None
+        except ZeroDivisionError:
+            raise node.error(self.blame("this has no value: it divides by zero", node)) from None
+        except _PlacedLimitError:
+            raise
+        except LimitError as error:
+            raise _PlacedLimitError(str(node.error(str(error)))) from None
+        return value
+
+    def blame(self, cause: str, node: Node) -> str:
+        names = {n.value for n in node.walk() if n.kind == "name" and n.value in self.names}
+        given = sorted(name for name in names if isinstance(self.names[name], Expr))
+        return f"{cause} for this value of {', '.join(given)}" if given else cause
+
+    def function(self, node: Node) -> Expr:
+        """A scalar without unknowns."""
+        value = self(node)
+        if isinstance(value, Form):
+            raise node.error("the unknown cannot stand here: the problem must be linear")
+        if isinstance(value, list):
+            raise node.error(f"expected a scalar, found {forms.describe(value)}")
+        return value
+
+    def constant(self, node: Node) -> Expr:
+        value = self.function(node)
+        if not value.is_constant():
+            raise node.error("expected a constant, found a function of the variables")
+        return value
+
+    def _number(self, node: Node) -> Value:
+        value = numbers.numeral(node.value.lstrip("-"))
+        return Expr.number(self.tower, -value if node.value[0] == "-" else value)
+
+    def _terms(self, node: Node) -> Value:
+        return numbers.polynomial_of_run(node.value, self.variables, self.zero)
+
+    def _symbol(self, node: Node) -> Value:
+        return constants.symbol(self.tower, node.value)
+
+    def _name(self, node: Node) -> Value:
+        name = node.value
+        if name in self.names:
+            return self.lookup(name)
+        if name in self.variables:
+            return constants.variable(self.tower, self.variables.index(name))
+        if name in ("i", "I", "im"):
+            return constants.imaginary_unit(self.tower)
+        if name in ("pi", "e"):
+            return constants.pi(self.tower) if name == "pi" else exponentials.exp(self.zero + 1)
+        known = [*self.names, *self.variables, *FUNCTIONS]
+        close = [n for n in known if n.lower() == name.lower()] or get_close_matches(name, known, 1)
+        hint = f"did you mean {close[0]}? Otherwise " if close else ""
+        raise MeaninglessError(
+            f"{name} is not declared; {hint}give it under parameters (-p {name}=VALUE or "
+            f"-p {name}=symbol), variables or unknowns"
+        )
+
+    def lookup(self, name: str) -> Value:
+        binding = self.names[name]
+        if isinstance(binding, Node):
+            if name in self.open:
+                raise binding.error(f"{name} is defined by itself")
+            self.open.append(name)
+            binding = self.names[name] = self(binding)
+            self.open.pop()
+        return binding
+
+    def _vector(self, node: Node) -> Value:
+        parts = [self(child) for child in node.children]
+        if len({forms.shape(part) for part in parts}) > 1:
+            raise MeaninglessError("the rows of a matrix must have the same length")
+        return parts
+
+    def _sum(self, node: Node) -> Value:
+        return forms.add([self(child) for child in node.children])
+
+    def _neg(self, node: Node) -> Value:
+        return forms.negate(self(node.children[0]))
+
+    def _product(self, node: Node) -> Value:
+        result = self(node.children[0])
+        for operator, child in zip(node.value, node.children[1:]):
+            factor: Value
+            if operator.kind == "/":
+                if not (divisor := self.function(child)):
+                    raise child.error(self.blame("division by zero", child))
+                factor = divisor.inverse()
+            else:
+                factor = self(child)
+            combine = forms.contract if operator.kind == ":" else forms.multiply
+            if isinstance(result, list) and isinstance(factor, list):
+                combine = {"·": forms.dot, "×": forms.cross}.get(operator.kind, combine)
+            try:
+                result = combine(result, factor)
+            except MeaninglessError as error:
+                raise node.source.error(operator.start, str(error)) from None
+            if isinstance(result, Expr):
+                require_within("degree", _variable_degree(result), "the degree of this product")
+        return result
+
+    def _power(self, node: Node) -> Value:
+        exponent = self.function(node.children[1])
+        if exponent == 1:
+            return self(node.children[0])
+        base = self.function(node.children[0])
+        if (number := exponent.rational()) is not None:
+            degree = int(abs(number).floor()) * _variable_degree(base)
+            require_within("degree", degree, "the degree of this power")
+        return exponentials.power(base, exponent)
+
+    def _plus_minus(self, node: Node) -> Value:
+        centre, radius = self(node.children[0]), self.constant(node.children[1])
+        if radius and sign(radius) != 1:
+            raise MeaninglessError("the radius of an interval must be real and not negative")
+        return forms.each(lambda c: self.interval(c - radius, c + radius, c), self.known(centre))
+
+    def known(self, value: Value) -> Value:
+        if any(isinstance(leaf, Form) or not leaf.is_constant() for leaf in forms.flatten(value)):
+            raise MeaninglessError("the centre of an interval must be a constant; add brackets")
+        return value
+
+    def interval(self, low: Expr, high: Expr, centre: Expr) -> Expr:
+        """Each interval that is written is a parameter of its own."""
+        if low != high and (sign(high - low) != 1 or low.inputs() or high.inputs()):
+            raise MeaninglessError(
+                "an interval needs two numbers, the lower end first; a complex one is "
+                "interval(a, b) + i*interval(c, d)"
+            )
+        start, end = low.rational(), high.rational()
+        name = stem = self.open[-1] if self.open and start is not None else "interval"
+        taken = {g.name for g in self.tower.generators} | (self.names.keys() - {stem})
+        for count in range(2, len(taken) + 3):
+            name = f"{stem}_{count}" if name in taken else name
+        if start is not None and end is not None:
+            return constants.interval(self.tower, name, start, end)
+        return centre + (high - centre) * constants.interval(self.tower, name, fmpq(-1), fmpq(1))
+
+    def _prime(self, node: Node) -> Value:
+        if len(self.variables) > 1 and "x" not in self.variables:
+            raise MeaninglessError("a prime is a derivative by x; use diff(u, variable)")
+        index = self.variables.index("x") if "x" in self.variables else 0
+        return forms.differentiate(self(node.children[0]), index)
+
+    def _subscript(self, node: Node) -> Value:
+        value = self(node.children[0])
+        names = re.findall("|".join(sorted(self.variables, key=len)[::-1]), node.value)
+        if "".join(names) != node.value:
+            raise MeaninglessError(f"_{node.value} is not a list of the variables {self.variables}")
+        for name in names:
+            value = forms.differentiate(value, self.variables.index(name))
+        return value
+
+    def _index(self, node: Node) -> Value:
+        value = self(node.children[0])
+        if not isinstance(value, list) or node.value >= len(value):
+            raise MeaninglessError(f"{forms.describe(value)} has no component {node.value}")
+        part: Value = value[node.value]
+        return part
+
+    def _at(self, node: Node) -> Value:
+        value, arguments = self(node.children[0]), node.children[1:]
+        names = [argument.value for argument in arguments if argument.kind == "name"]
+        if len(names) == len(arguments) and sorted(names) == sorted(self.variables):
+            return value
+        if len(self.variables) > 1 or len(arguments) > 1:
+            raise MeaninglessError(
+                "values at a point are for ODEs; write 'u = g on x = 0', or '*' before the bracket"
+            )
+        point = self.constant(arguments[0])
+        return self.placed(value, Place(point), lambda c: at(c, self.tower.variables[0], point))
+
+    def placed(self, value: Value, place: Place, read: Callable[[Expr], Expr]) -> Value:
+        if isinstance(value, Expr):
+            return read(value)
+        if isinstance(value, list) or any(atom.place for atom in value.terms):
+            raise MeaninglessError("only a scalar function has a value or an integral")
+        same = (p for p in self.places if (p.start, p.end) == (place.start, place.end))
+        self.places.append(place := next(same, place))
+        terms = {a._replace(place=place): c if place.end is not None else read(c)
+                 for a, c in value.terms.items()}  # fmt: skip
+        return Form({atom: c for atom, c in terms.items() if c}, read(value.known))
+
+    def _call(self, node: Node) -> Value:
+        name, arguments = node.value, node.children
+        if name == "diff":
+            return self._diff(node)
+        if len(arguments) != (count := _ARITIES.get(name, 1)):
+            comma = "; a decimal is written with a point" if len(arguments) > count else ""
+            raise MeaninglessError(f"{name} takes {count} argument{'s' * (count > 1)}{comma}")
+        if name in _ELEMENTARY:
+            return _ELEMENTARY[name](self.function(arguments[0]))
+        if name in _CALCULUS:
+            if not self.space:
+                raise MeaninglessError(f"{name} needs a variable other than t")
+            return _CALCULUS[name](self(arguments[0]), self.space)
+        if name in ("dot", "cross", "transpose", "trace"):
+            value: Value = getattr(forms, name)(*map(self, arguments))
+            return value
+        if name == "interval":
+            low, high = map(self.constant, arguments)
+            return self.interval(low, high, (low + high) / 2)
+        return {"dn": self._dn, "root": self._root, "integral": self._integral}[name](node)
+
+    def _diff(self, node: Node) -> Value:
+        value, index = self(node.children[0]), None
+        if len(node.children) == 1:
+            raise MeaninglessError("diff needs a variable, as in diff(u, x, 2)")
+        steps: list[int] = []
+        for argument in node.children[1:]:
+            if argument.kind == "name" and argument.value in self.variables:
+                steps.append(index := self.variables.index(argument.value))
+                continue
+            count = self.function(argument).rational()
+            if index is None or count is None or count.q != 1 or count < 0:
+                raise argument.error("expected a variable, or a whole number after one")
+            require_within("degree", int(count.p), "the order of a derivative")
+            steps[-1:], index = [index] * int(count.p), None
+        for step in steps:
+            value = forms.differentiate(value, step)
+        return value
+
+    def _dn(self, node: Node) -> Value:
+        if self.normal is None:
+            raise MeaninglessError("dn belongs in a condition on a surface: 'dn(u) = 0 on x = 1'")
+        value = self(node.children[0])
+        slopes = [forms.differentiate(value, k) for k in range(len(self.variables))]
+        return forms.add([forms.multiply(n, slope) for n, slope in zip(self.normal(), slopes)])
+
+    def _integral(self, node: Node) -> Value:
+        from exactpde.algebra.integration import definite_integral
+
+        if len(self.variables) > 1:
+            raise MeaninglessError("integral is for the conditions of an ODE")
+        start, end = map(self.constant, node.children[1:])
+        value = self(node.children[0])
+        return self.placed(value, Place(start, end), lambda c: definite_integral(c, start, end))
+
+    def _root(self, node: Node) -> Value:
+        body, guess = node.children[0], self.constant(node.children[1])
+        names = {n.value for n in body.walk() if n.kind == "name"} - self.names.keys()
+        names -= {"i", "I", "im", "pi", "e"}
+        if len(names) != 1:
+            raise MeaninglessError("root needs a polynomial in one new name: root(s^3 - 2, 1.3)")
+        unknown = constants.symbol(self.tower, "root")
+        value = self.with_names({names.pop(): unknown}).constant(body)
+        (generator,) = unknown.generators()
+        parts = mpoly.by_power(value.num, self.tower.slot(generator))
+        zero = self.tower.unit * 0
+        polynomial = [
+            Expr(self.tower, parts.get(k, zero)) for k in range(max(parts, default=0) + 1)
+        ]
+        others = [*polynomial, Expr(self.tower, value.den)]
+        if len(polynomial) < 2 or any(generator in c.inputs() for c in others):
+            raise MeaninglessError("root needs a polynomial of degree 1 or more")
+        require_within("degree", len(polynomial) * 5, "five times the degree of a root")
+        with ctx.workprec(256):
+            near = Evaluator(self.tower)(guess)
+        return radicals.nearest_root([part for part, _ in factoring.factor(polynomial)], near)
+
+
+def _variable_degree(value: Expr) -> int:
+    """The highest power of a variable or a parameter."""
+    slots = zip(value.tower.slots, value.num.degrees(), value.den.degrees())
+    return max((int(max(a, b)) for g, a, b in slots if g.kind != "exp"), default=0)
+
+
+_HANDLERS = {"^": "_power", "±": "_plus_minus"} | {
+    kind: f"_{kind}"
+    for kind in (
+        *("number", "terms", "symbol", "name", "vector", "sum", "neg", "product"),
+        *("prime", "subscript", "index", "at", "call"),
+    )
+}

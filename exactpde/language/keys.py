@@ -1,0 +1,169 @@
+"""The keys of a problem, checked and brought to one spelling."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, fields
+from difflib import get_close_matches
+from numbers import Integral
+from typing import Any
+
+from exactpde.errors import InputError, require_within
+from exactpde.language.tokens import RESERVED, spelled_out
+from exactpde.models import Model, catalogue
+
+
+@dataclass
+class Keys:
+    equations: list[Any] = field(default_factory=list)
+    model: Model | None = None
+    source: Any = None
+    variables: list[str] | None = None
+    unknowns: dict[str, str] = field(default_factory=dict)
+    parameters: dict[str, Any] = field(default_factory=dict)
+    conditions: list[Any] = field(default_factory=list)
+    find: str = "solution"
+    degree: int | dict[str, int] | None = None
+    exponential: Any = None
+    candidate: Any = None
+    tolerance: Any = None
+    exceptional: list[Any] | None = None
+    fundamental_system: list[Any] | None = None
+    interval: Any = None
+    mode: str | None = None
+    bits: int | None = None
+
+
+KEYS = tuple(entry.name for entry in fields(Keys))
+
+
+def choose(word: object, options: Collection[str], what: str) -> str:
+    """The option that a word spells, in any letter case and with any separator."""
+    plain = re.sub(r"[-\s]+", "_", str(word).strip().lower())
+    if plain in options:
+        return plain
+    close = get_close_matches(plain, options, 1)
+    hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(options)}"
+    raise InputError(f"unknown {what} {str(word)[:60]!r}; {hint}")
+
+
+def declared_name(word: object, what: str) -> str:
+    name = spelled_out(str(word).strip())
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name):
+        raise InputError(f"{str(word)[:60]!r} cannot name {what}: use letters, digits and _")
+    if name in RESERVED:
+        raise InputError(f"{name} cannot name {what}: the language uses that name")
+    return name
+
+
+def named_table(value: object, key: str, what: str) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{key} must be a table of names, such as {{ u = ... }}")
+    table = {declared_name(name, what): entry for name, entry in value.items()}
+    if len(table) < len(value):
+        raise InputError(f"{key} gives a name twice")
+    return table
+
+
+def _whole(value: Any, key: str, name: str, least: int) -> int:
+    if isinstance(value, str) and re.fullmatch(r"\s*-?[0-9]{1,18}\s*", value):
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{key} must be a whole number, {least} or more")
+    require_within(name, int(value) * (8 if name == "bits" else 1), key)
+    return int(value)
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, (list, tuple)) else [value]
+
+
+def _normalise(key: str, value: Any) -> Any:
+    match key:
+        case "equations" | "conditions" | "exceptional" | "fundamental_system":
+            return _listed(value)
+        case "model":
+            return catalogue()[choose(value, catalogue(), "model")]
+        case "variables":
+            names = value.replace(",", " ").split() if isinstance(value, str) else _listed(value)
+            return [declared_name(name, "a variable") for name in names]
+        case "unknowns":
+            table = named_table(value, key, "an unknown").items()
+            return {name: choose(kind, ("scalar", "vector"), "kind") for name, kind in table}
+        case "parameters":
+            return named_table(value, key, "a parameter")
+        case "find":
+            return choose(value, ("solution", "basis", "green", "factors", "source"), "find")
+        case "mode":
+            return choose(value, ("exact", "ball"), "mode")
+        case "bits":
+            return _whole(value, key, "bits", 1)
+        case "degree" if isinstance(value, Mapping):
+            table = named_table(value, key, "an unknown").items()
+            return {name: _whole(entry, key, "degree", 0) for name, entry in table}
+        case "degree":
+            return _whole(value, key, "degree", 0)
+    return value
+
+
+def spelled_keys(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The same values under the keys' proper spellings; None stands for a key left out."""
+    spelled = {choose(key, KEYS, "key"): value for key, value in given.items()}
+    if len(spelled) < len(given):
+        raise InputError("a key is given twice, in two spellings")
+    return {key: value for key, value in spelled.items() if value is not None}
+
+
+def read_keys(given: Mapping[str, Any]) -> Keys:
+    keys = Keys(**{key: _normalise(key, value) for key, value in spelled_keys(given).items()})
+    if misplaced := [n for n in keys.parameters if n in ("equations", "model", "source", "find")]:
+        raise InputError(f"{misplaced[0]} stands under [parameters]; move it above that line")
+    if bool(keys.equations) == bool(keys.model):
+        raise InputError("give either equations or a model" + (", not both" if keys.model else ""))
+    if keys.source is not None and not keys.model:
+        raise InputError("source goes with model; in equations, write the right-hand side")
+    if keys.model:
+        _match_model(keys, keys.model)
+    keys.unknowns = keys.unknowns or {"u": "scalar"}
+    if keys.variables == []:
+        raise InputError("variables is empty")
+    names = [*(keys.variables or ()), *keys.unknowns, *keys.parameters]
+    require_within("names", len(names), "the number of names")
+    if twice := [name for k, name in enumerate(names) if name in names[:k]]:
+        raise InputError(f"{twice[0]} is declared twice among variables, unknowns and parameters")
+    _require_sensible(keys)
+    return keys
+
+
+def _match_model(keys: Keys, model: Model) -> None:
+    if keys.unknowns and keys.unknowns != model.unknowns:
+        raise InputError(f"the unknowns of {model.name} are {', '.join(model.unknowns)}")
+    keys.unknowns = model.unknowns
+    for name in model.parameters:
+        other_case = [given for given in keys.parameters if given.lower() == name.lower()]
+        if not other_case:
+            raise InputError(
+                f"{model.name} needs the parameter {name} (-p {name}=VALUE); "
+                f"its parameters are {', '.join(model.parameters)}"
+            )
+        keys.parameters.setdefault(name, other_case[0])
+
+
+def _require_sensible(keys: Keys) -> None:
+    has_candidate = keys.candidate is not None
+    rules = (
+        (keys.find == "basis" and keys.degree is None, 'find = "basis" needs a degree'),
+        (keys.find == "source" and not has_candidate, 'find = "source" needs a candidate'),
+        (keys.tolerance is not None and not has_candidate, "tolerance needs a candidate"),
+        (keys.tolerance is not None and keys.find != "solution", "tolerance is for solutions"),
+        (keys.tolerance is not None and keys.exceptional, "tolerance does not go with exceptional"),
+        (keys.exponential is not None and keys.find != "basis", 'exponential needs find = "basis"'),
+        (keys.find == "basis" and keys.conditions, 'find = "basis" takes no conditions; '
+         'find = "solution" with a degree returns the free directions'),
+        (keys.find == "factors" and has_candidate, 'find = "factors" takes no candidate'),
+        (keys.bits is not None and keys.mode == "exact", 'bits needs mode = "ball"'),
+    )  # fmt: skip
+    for broken, message in rules:
+        if broken:
+            raise InputError(message)

@@ -1,0 +1,119 @@
+"""Splitting text into tokens, as people type and paste it."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from exactpde.algebra.printing import GREEK
+from exactpde.errors import InputError
+
+ELEMENTARY = ("sqrt", "exp", "log", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh")
+CALCULUS = ("lap", "grad", "div", "curl", "dot", "cross", "transpose", "trace", "diff", "dn")
+FUNCTIONS = frozenset((*ELEMENTARY, *CALCULUS, "root", "interval", "integral"))
+CONSTANTS = frozenset(("i", "I", "im", "pi", "e"))
+RESERVED = FUNCTIONS | {"i", "pi", "on"}
+
+_LETTERS = dict(zip("αβγδεζηθικλμνξπρστφχψω", GREEK))
+_LETTERS |= {"µ": "mu", "ϵ": "epsilon", "ϕ": "phi", "ϑ": "theta", "ϱ": "rho"}
+_LETTERS |= dict(zip("ΓΘΛΦΨΩ", ("Gamma", "Theta", "Lambda", "Phi", "Psi", "Omega")))
+_SIGNS = {
+    **dict.fromkeys("−–—‐‑‒﹣－", "-"),
+    **dict.fromkeys("·⋅∙•", "·"),
+    **dict.fromkeys("′’‘´`", "'"),
+    "**": "^", "==": "=", "+/-": "±", "∗": "*", "÷": "/", "⁄": "/", "∕": "/", "∆": "Δ",
+    "″": "''", "‴": "'''", "”": "''", '"': "''", "＋": "+", "＝": "=",
+}
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
+_TOKEN = re.compile(
+    rf"""[\s\u200b\u2060\ufeff]*(?:
+        (?P<number>[0-9]+//[0-9]+|{NUMBER})
+      | (?P<word>[A-Za-z][A-Za-z0-9]*|[{"".join(_LETTERS)}][0-9₀-₉]*)
+        (?P<tail>(?:_[A-Za-z0-9]+|_\{{[A-Za-z0-9]+\}}|[₀-₉ₓₜ]+)*)
+      | (?P<raised>⁻?[⁰¹²³⁴-⁹]+)
+      | (?P<sign>\*\*|==|\+/-|\S)
+      | \Z)""",
+    re.VERBOSE,
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A piece of text, and what to call it in a message."""
+
+    label: str
+    text: str
+
+    def error(self, position: int, cause: str) -> InputError:
+        start = max(0, position - 60)
+        excerpt = "".join(c if c.isprintable() else " " for c in self.text[start : position + 40])
+        pointer = " " * (position - start) + "^"
+        return InputError(f"{self.label}, column {position + 1}: {cause}\n  {excerpt}\n  {pointer}")
+
+
+class Token(NamedTuple):
+    kind: str  # number, name, subscript, raised, end, or the sign itself
+    text: str
+    start: int
+    end: int
+
+
+def spelled_out(name: str) -> str:
+    """A name in ASCII: Greek letters get their names, and subscripts come down."""
+    return unicodedata.normalize("NFKC", "".join(_LETTERS.get(c, c) for c in name))
+
+
+def tokens(source: Source, declared: Collection[str], position: int = 0) -> Iterator[Token]:
+    """The tokens from a position on; the last, of kind "end", repeats for ever."""
+    while True:
+        match = _TOKEN.match(source.text, position)
+        kind = match.lastgroup if match else None
+        if match is None or kind is None:
+            yield Token("end", "", len(source.text), len(source.text))
+            continue
+        position = match.end()
+        if kind == "tail":
+            called = source.text[position : position + 1] == "("
+            yield from _word(match, declared, called)
+        elif kind == "sign":
+            sign = _SIGNS.get(match[kind], match[kind])
+            for part in sign if sign.startswith("'") else [sign]:
+                yield Token(part, match[kind], match.start(kind), position)
+        else:
+            text = match[kind].translate(_RAISED).replace("−", "-")
+            yield Token(kind, text, match.start(kind), position)
+
+
+def _word(match: re.Match[str], declared: Collection[str], called: bool) -> Iterator[Token]:
+    """A declared name wins; otherwise a word may be a product of letters, with a subscript."""
+    start, end = match.start("word"), match.end()
+    whole = spelled_out(re.sub(r"(?<!_)(?=[ₓₜ])", "_", match[0][start - match.start() :], count=1))
+    whole = whole.replace("{", "").replace("}", "")
+    if whole == "on":
+        yield Token("on", whole, start, end)
+        return
+
+    def known(name: str) -> bool:
+        return name in declared or name in FUNCTIONS or name in CONSTANTS
+
+    head, _, subscript = (whole, "", "") if known(whole) else whole.rpartition("_")
+    head, subscript = (head, subscript) if head else (whole, "")
+    names = [head]
+    if not known(head) and head not in GREEK:
+        last = next(
+            (f for f in sorted(FUNCTIONS, key=len)[::-1] if called and head.endswith(f)), ""
+        )
+        letters = head.removesuffix(last)
+        # With e or i alone to go on, a split would turn unknown words like "ei" into numbers.
+        if all(map(known, letters)) and (last or any(c in declared for c in letters)):
+            names = [*letters, last] if last else list(letters)
+    if not known(names[-1]):
+        names, subscript = [whole], ""
+    for k, name in enumerate(names):
+        yield Token("name", name, start + k, end if k == len(names) - 1 else start + k + 1)
+    if subscript:
+        yield Token("subscript", subscript, end - len(subscript), end)

@@ -1,0 +1,115 @@
+"""Python values as text in the problem language."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from numbers import Integral, Rational
+from typing import Any, TypeAlias
+
+from flint import acb, arb, fmpq, fmpq_mpoly, fmpz, fmpz_mpoly
+
+from exactpde.algebra.enclose import ends
+from exactpde.errors import InputError, require_within
+
+Written: TypeAlias = "str | list[Any]"
+
+
+def written(value: object, label: str, variables: Sequence[str], depth: int = 0) -> Written:
+    """A number, an expression or an array of them, as text or nested lists of text."""
+    require_within("nesting", depth, f"the nesting of {label}")
+    if isinstance(value, str):
+        return value
+    if isinstance(value, Mapping):
+        return _from_terms(value, label, variables)
+    if hasattr(value, "tolist") and getattr(value, "shape", True) != ():
+        rows = value.tolist() if not hasattr(value, "dtype") else list(value)  # type: ignore
+        is_column = not hasattr(value, "dtype") and all(len(row) == 1 for row in rows)
+        value = [row[0] for row in rows] if is_column else rows
+    if isinstance(value, (list, tuple)):
+        if not value:
+            raise InputError(f"{label} is an empty list")
+        return [written(part, label, variables, depth + 1) for part in value]
+    return _scalar(value, label)
+
+
+def _scalar(value: Any, label: str) -> str:
+    library = type(value).__module__.partition(".")[0]
+    if isinstance(value, bool) or type(value).__name__ in ("bool", "bool_"):
+        raise InputError(f"{label} must be a number or an expression, not {str(value).lower()}")
+    if library == "sympy":
+        return _from_sympy(value)
+    if library == "exactpde" or isinstance(value, (fmpz, fmpq, fmpq_mpoly, fmpz_mpoly)):
+        return str(value)
+    if isinstance(value, Integral):
+        return str(fmpz(int(value)))
+    if isinstance(value, Rational):
+        return str(fmpq(int(value.numerator), int(value.denominator)))
+    if isinstance(value, arb):
+        if not value.is_finite():
+            raise InputError(f"{label} must be finite, not {value}")
+        low, high = ends(value)
+        return str(low) if low == high else f"interval({low}, {high})"
+    if isinstance(value, (acb, complex)) or type(value).__name__.startswith(
+        ("mpc", "complex", "ivmpc")
+    ):
+        return f"({_scalar(value.real, label)}) + ({_scalar(value.imag, label)})*i"
+    if hasattr(value, "_mpi_"):
+        return "interval({}, {})".format(*(_binary(end, label) for end in value._mpi_))
+    if isinstance(value, (float, Decimal)) or library in ("numpy", "mpmath", "gmpy2"):
+        return _decimal(value, label)
+    raise InputError(f"{label} must be a number or an expression, not a {type(value).__name__}")
+
+
+def _binary(end: tuple[int, int, int, int], label: str) -> str:
+    negative, mantissa, exponent, size = end
+    if size < 0:
+        raise InputError(f"{label} must be finite")
+    return f"{'-' * negative}{fmpz(int(mantissa))}*2^({exponent})"
+
+
+def _decimal(value: Any, label: str) -> str:
+    text = str(value)
+    if any(word in text.lower() for word in ("inf", "nan")):
+        raise InputError(f"{label} must be finite, not {text}")
+    figures = text.lower().partition("e")[0].replace(".", "").strip("-0")
+    if isinstance(value, float) and len(figures) >= 15 and value != math.floor(value):
+        warnings.warn(
+            f"{label} = {text} looks rounded and is taken as exactly that decimal; "
+            'pass a Fraction or text such as "1/3"',
+            stacklevel=2,
+        )
+    return text
+
+
+def _from_sympy(value: Any) -> str:
+    import sympy
+
+    if isinstance(value, sympy.Eq):
+        return f"{_from_sympy(value.lhs)} = {_from_sympy(value.rhs)}"
+    value = value.as_expr() if isinstance(value, sympy.Poly) else value
+    # Names stand in for the constants, so that a user's own E or I keeps its meaning.
+    stand_ins = {sympy.E: sympy.Symbol("exp(1)"), sympy.I: sympy.Symbol("i")}
+    return str(sympy.sstr(value.xreplace(stand_ins), order="none", full_prec=False))
+
+
+def _from_terms(terms: Mapping[Any, object], label: str, variables: Sequence[str]) -> str:
+    parts = []
+    for key, coefficient in terms.items():
+        exponents = key if isinstance(key, tuple) else (key,)
+        usable = all(isinstance(e, (Integral, fmpz)) and int(e) >= 0 for e in exponents)
+        if not usable or len(exponents) > len(variables):
+            raise InputError(
+                f"{label}: {key!r} is not a tuple of exponents for the variables {list(variables)}"
+            )
+        number = written(coefficient, label, variables)
+        if not isinstance(number, str):
+            raise InputError(f"{label}: the coefficient of {key!r} must be a scalar")
+        # Powers of zero stay, so that the tuple's length sets the default variables.
+        powers = "".join(f"*{name}^{exponent}" for name, exponent in zip(variables, exponents))
+        if not number.removeprefix("-").replace("/", "", 1).isdigit():
+            number = f"({number})"
+        parts.append(f" {'' if number[0] == '-' else '+'}{number}{powers}")
+    return "0" + "".join(parts)

@@ -1,0 +1,21 @@
+"""What describes a named equation. All formulas are text in the problem language."""
+
+from dataclasses import dataclass, field
+
+ANDERSON = "Anderson, Bonnet, Faria and Perez-Arancibia (2023)"
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    equations: tuple[str, ...]  # the source is called f
+    flux: str  # through a surface with normal n: the first equation is its divergence plus `rest`
+    rest: str = "0"
+    parameters: dict[str, str] = field(default_factory=dict)  # scalar, vector, matrix or stiffness
+    unknowns: dict[str, str] = field(default_factory=lambda: {"u": "scalar"})
+    source: str = "scalar"
+    # Solving with the scalar operators `potential` in turn takes f to g; `fields` then gives each
+    # unknown from g. Without them, the general solver is used.
+    potential: tuple[str, ...] = ()
+    fields: tuple[str, ...] = ()
+    reference: str = ""

@@ -1,0 +1,53 @@
+"""Linear elasticity. The sign is that of div(stress) = f."""
+
+from exactpde.models.model import ANDERSON, Model
+
+_NAVIER = "mu*(lap(u) + grad(div(u))/(1 - 2*nu))"
+_TRACTION = "mu*((grad(u) + transpose(grad(u)))*n + 2*nu/(1 - 2*nu)*div(u)*n)"
+_PRESSURE_WAVES = "2*(1 - nu)*lap(g) + rho*omega^2*(1 - 2*nu)/mu*g"
+_INERTIA = {"rho": "scalar", "omega": "scalar"}
+
+MODELS = (
+    Model(
+        "elastostatics",
+        (f"{_NAVIER} = f",),
+        flux=_TRACTION,
+        parameters={"mu": "scalar", "nu": "scalar"},
+        unknowns={"u": "vector"},
+        source="vector",
+        potential=("2*mu*(1 - nu)*lap(g)", "lap(g)"),
+        fields=("2*(1 - nu)*lap(g) - grad(div(g))",),
+        reference=f"{ANDERSON}, 5.3",
+    ),
+    Model(
+        "elastodynamics",
+        (f"{_NAVIER} + rho*omega^2*u = f",),
+        flux=_TRACTION,
+        rest="rho*omega^2*u",
+        parameters={"mu": "scalar", "nu": "scalar"} | _INERTIA,
+        unknowns={"u": "vector"},
+        source="vector",
+        potential=(_PRESSURE_WAVES, "mu*lap(g) + rho*omega^2*g"),
+        fields=(f"{_PRESSURE_WAVES} - grad(div(g))",),
+        reference=f"{ANDERSON}, 3.2",
+    ),
+    Model(
+        "anisotropic_elastostatics",
+        ("div(C:grad(u)) = f",),
+        flux="(C:grad(u))*n",
+        parameters={"C": "stiffness"},
+        unknowns={"u": "vector"},
+        source="vector",
+        reference=f"{ANDERSON}, 5.7, with the opposite sign",
+    ),
+    Model(
+        "anisotropic_elastodynamics",
+        ("div(C:grad(u)) + rho*omega^2*u = f",),
+        flux="(C:grad(u))*n",
+        rest="rho*omega^2*u",
+        parameters={"C": "stiffness"} | _INERTIA,
+        unknowns={"u": "vector"},
+        source="vector",
+        reference=f"{ANDERSON}, 3.3",
+    ),
+)

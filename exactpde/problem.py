@@ -1,0 +1,189 @@
+"""A problem with its operator expanded, and the answer that a solver gives to it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+from flint import fmpq
+
+from exactpde.algebra.expr import Expr, total
+from exactpde.algebra.polynomial import Monomial, derivatives
+from exactpde.algebra.tower import Generator, Tower
+
+if TYPE_CHECKING:
+    from exactpde.algebra.operators import Operator
+
+Vector: TypeAlias = list[Expr]  # one entry for each field
+
+
+@dataclass
+class Equation:
+    """The sum of coefficient * derivative of a field equals the source."""
+
+    terms: dict[tuple[int, Monomial], Expr]
+    source: Expr
+
+    def apply(self, values: Sequence[Expr]) -> Expr:
+        derivative = [derivatives(value) for value in values]
+        parts = (c * derivative[index](orders) for (index, orders), c in self.terms.items())
+        return total(self.source.tower, parts)
+
+    def symbols(self, count: int) -> Vector:
+        """The symbol that acts on each of the fields, for constant coefficients."""
+        rows: list[dict[Monomial, Any]] = [{} for _ in range(count)]
+        for (index, orders), coefficient in self.terms.items():
+            rows[index][orders] = coefficient.scalar()
+        return [self.source.from_terms(row) for row in rows]
+
+    @property
+    def order(self) -> int:
+        return max((sum(orders) for _, orders in self.terms), default=0)
+
+
+@dataclass
+class SurfaceCondition:
+    """An equation that holds where the polynomial `surface` is zero."""
+
+    equation: Equation
+    surface: Expr
+
+
+class Reading(NamedTuple):
+    """weight * (a derivative of u) at `start`, or integrated from `start` to `end`."""
+
+    order: int
+    weight: Expr
+    start: Expr
+    end: Expr | None = None
+
+
+@dataclass
+class PointCondition:
+    """A Stieltjes condition of an ODE: the sum of some readings equals a value."""
+
+    readings: list[Reading]
+    value: Expr
+
+
+@dataclass
+class Potential:
+    """Fields as `matrix` times g, where the `factors` in turn take each g to one source."""
+
+    factors: list[Expr]
+    matrix: list[Vector]
+
+
+@dataclass
+class Problem:
+    tower: Tower
+    unknowns: dict[str, int | None]  # a vector's length, or None for a scalar
+    equations: list[Equation]
+    find: str = "solution"
+    surfaces: list[SurfaceCondition] = field(default_factory=list)
+    conditions: list[PointCondition] = field(default_factory=list)
+    interval: tuple[Expr, Expr] | None = None  # set exactly for ODE boundary problems
+    degrees: list[int] | None = None  # by field
+    exponent: Expr | None = None
+    exceptional: list[Expr] | None = None
+    fundamental_system: list[Expr] | None = None
+    candidate: Vector | None = None
+    green_candidate: list[GreenPiece] | None = None
+    tolerance: fmpq | None = None
+    bits: int | None = None  # set exactly in ball mode
+    model: str | None = None
+    potential: Potential | None = None
+
+    @property
+    def variables(self) -> list[str]:
+        return [generator.name for generator in self.tower.variables]
+
+    @property
+    def components(self) -> list[tuple[str, int | None]]:
+        """The unknown and the component that each field is."""
+        return [
+            (name, k)
+            for name, length in self.unknowns.items()
+            for k in ([None] if length is None else range(length))
+        ]
+
+    @property
+    def fields(self) -> list[str]:
+        return [name if k is None else f"{name}[{k}]" for name, k in self.components]
+
+    @property
+    def zero(self) -> Expr:
+        return Expr.number(self.tower, 0)
+
+    def symbols(self) -> list[Vector]:
+        return [equation.symbols(len(self.components)) for equation in self.equations]
+
+    def sources(self) -> Vector:
+        return [equation.source for equation in self.equations]
+
+    def points(self) -> Iterator[Expr]:
+        """The points that an ODE's conditions mention."""
+        for condition in self.conditions:
+            for reading in condition.readings:
+                yield from (p for p in (reading.start, reading.end) if p is not None)
+
+
+class GreenPiece(NamedTuple):
+    """The Green's function for xi between two points, on one side of the diagonal."""
+
+    start: Expr
+    end: Expr
+    side: str  # "xi<=x" or "x<=xi"
+    value: Expr
+
+
+@dataclass
+class Family:
+    """A basis of the solutions exp(exponent) * polynomial of the homogeneous equations."""
+
+    exponent: Expr
+    elements: list[Vector]  # the polynomial parts
+
+
+@dataclass
+class BoundaryProblem:
+    """One factor of an ODE boundary problem."""
+
+    equation: Equation
+    conditions: list[PointCondition]
+
+
+class Bound(NamedTuple):
+    """An interval for the coefficient of one monomial times one shape in one part of an answer."""
+
+    part: str
+    monomial: Monomial
+    shape: Expr
+    midpoint: tuple[fmpq, fmpq]
+    real: tuple[fmpq, fmpq]
+    imag: tuple[fmpq, fmpq]
+
+
+@dataclass
+class Solution:
+    """An answer, with what the checker needs to prove it. The claim says which parts are set."""
+
+    claim: str
+    method: str
+    values: Vector | None = None
+    families: list[Family] | None = None
+    directions: list[Vector] | None = None  # solutions of the homogeneous boundary problem
+    projection: Vector | None = None  # what is taken off the source, by exceptional function
+    green: Operator | None = None
+    compatibility: list[Operator] | None = None
+    factors: list[BoundaryProblem] | None = None
+    # Set in ball mode. After elimination there is no formula, and `values` holds the midpoints.
+    bounds: list[Bound] | None = None
+    pivots: list[list[tuple[str, str]]] | None = None
+    residual: Vector | None = None
+    # Plain data with Expr and Operator leaves, under the names of the certificate format.
+    witness: dict[str, Any] = field(default_factory=dict)
+    substitutions: list[dict[Generator, Expr]] = field(default_factory=list)  # the checker's
+    positive: Vector = field(default_factory=list)  # assumptions on symbols
+    notes: list[str] = field(default_factory=list)
