@@ -12,9 +12,10 @@ from typing import NamedTuple
 from flint import fmpq
 
 from exactpde.algebra import radicals
+from exactpde.algebra.collecting import collect, monomial
 from exactpde.algebra.constants import imaginary_unit, is_real, pi, real_and_imaginary
 from exactpde.algebra.enclose import require_nonzero, sign
-from exactpde.algebra.expr import Expr
+from exactpde.algebra.expr import Expr, total
 from exactpde.algebra.tower import Generator
 
 # Exponentials whose ratio needs a higher power stay unrelated; gcds would choke on the degree.
@@ -45,30 +46,31 @@ def _monomials(argument: Expr) -> Iterator[tuple[fmpq, Expr]]:
 def pieces(argument: Expr) -> list[Piece]:
     """The factors of exp(argument). They are final once the tower has stopped growing."""
     tower, found = argument.tower, []
-    for rate, monomial in _monomials(argument):
-        generators = monomial.generators()
+    for rate, term in _monomials(argument):
+        generators = term.generators()
         if (
             {g.kind for g in generators} == {"i", "pi"}
-            and monomial == imaginary_unit(tower) * pi(tower)
+            and term == imaginary_unit(tower) * pi(tower)
             and radicals.unity_degree(rate / 2) <= _LARGEST_UNITY_DEGREE
         ):
             value = radicals.root_of_unity(tower, rate / 2)
-            found.append(Piece(monomial * 2, rate / 2, value, is_turn=True))
-        elif (only := radicals.sole_generator(monomial)) and only.kind == "log" and rate.q < 100:
-            found.append(Piece(monomial, rate, radicals.rational_power(only.operand, rate)))
+            found.append(Piece(term * 2, rate / 2, value, is_turn=True))
+        elif (only := radicals.sole_generator(term)) and only.kind == "log" and rate.q < 100:
+            found.append(Piece(term, rate, radicals.rational_power(only.operand, rate)))
         else:
-            generator, power = _generator_for(rate, monomial)
-            found.append(Piece(generator.operand, fmpq(power), Expr.of(tower, generator) ** power))
+            generator, power = _generator_for(rate, term)
+            value = monomial(tower, [generator], (power,))
+            found.append(Piece(generator.operand, fmpq(power), value))
     return found
 
 
-def _generator_for(rate: fmpq, monomial: Expr) -> tuple[Generator, int]:
-    tower = monomial.tower
-    exponents, options = monomial.num.monomial(0), []
+def _generator_for(rate: fmpq, term: Expr) -> tuple[Generator, int]:
+    tower = term.tower
+    exponents, options = term.num.monomial(0), []
     for known in tower.generators:
         if known.kind == "exp":
             operand = known.operand
-            if operand.num.monomial(0) == exponents and operand.den == monomial.den:
+            if operand.num.monomial(0) == exponents and operand.den == term.den:
                 ratio = rate / operand.num.coefficient(0)
                 if max(abs(ratio.p), ratio.q * known.reach) <= _LARGEST_POWER:
                     options.append((int(ratio.q), known.order, int(ratio.p)))
@@ -79,7 +81,7 @@ def _generator_for(rate: fmpq, monomial: Expr) -> tuple[Generator, int]:
             tower.refine(generator, finer)
         generator.reach = max(generator.reach, abs(power))
         return generator, power
-    operand = monomial * abs(rate)
+    operand = term * abs(rate)
     generator = Generator("exp", argument=operand, inputs=operand.inputs(), real=is_real(operand))
     return tower.adjoin(generator), 1 if rate > 0 else -1
 
@@ -121,6 +123,9 @@ def _log_generator(argument: Expr) -> Expr:
     for known in tower.generators:
         if known.kind == "log" and known.operand == argument:
             return Expr.of(tower, known)
+    for known in tower.generators:
+        if known.kind == "log" and known.varies and (ratio := radicals.stretch(known, argument)):
+            return Expr.of(tower, known) + log(Expr.number(tower, ratio))
     require_nonzero(argument)
     inputs = argument.inputs()
     real = is_real(argument) and (bool(inputs) or sign(argument) == 1)
@@ -158,24 +163,11 @@ def split(function: Expr) -> list[tuple[Expr, Expr, Expr]]:
     waves = [g for g in function.generators() if g.kind == "exp" and g.varies]
     if not waves:
         return [(function * 0, function * 0 + 1, function)] if function else []
-    slots = [tower.slot(g) for g in waves]
-    den = function.den
-    lowest = den.term_content().monomial(0)
-    common = tuple(e if k in slots else 0 for k, e in enumerate(lowest))
-    den /= tower.context.from_dict({common: 1})
-    groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpq]] = {}
-    for exponents, coefficient in zip(function.num.monoms(), function.num.coeffs()):
-        key = tuple(int(exponents[k] - lowest[k]) for k in slots)
-        rest = tuple(0 if k in slots else e for k, e in enumerate(exponents))
-        groups.setdefault(key, {})[rest] = coefficient
-    found = []
-    for key, group in sorted(groups.items()):
-        exponent, wave = function * 0, function * 0 + 1
-        for generator, times in zip(waves, key):
-            exponent += generator.operand * times
-            wave *= Expr.of(tower, generator) ** times
-        found.append((exponent, wave, Expr.quotient(tower, tower.context.from_dict(group), den)))
-    return found
+    operands = [generator.operand for generator in waves]
+    return [
+        (total(tower, map(Expr.__mul__, operands, key)), monomial(tower, waves, key), part)
+        for key, part in collect(function, waves).items()
+    ]
 
 
 def is_exponential_polynomial(function: Expr) -> bool:

@@ -19,6 +19,12 @@ Univariate: TypeAlias = list[Expr]
 _LARGEST_NORM = 200
 
 
+def univariate(polynomial: Expr) -> Univariate:
+    """The coefficients of a polynomial in the first variable."""
+    parts = polynomial.by_power(0)
+    return [parts.get(k, polynomial * 0) for k in range(max(parts) + 1)]
+
+
 def monic(polynomial: Univariate) -> Univariate:
     inverse = polynomial[-1].inverse()
     return [coefficient * inverse for coefficient in polynomial]
@@ -78,10 +84,15 @@ def _factors_over_rationals(flat: fmpq_mpoly, like: Expr) -> list[tuple[Univaria
     return [(monic(factor), multiplicity) for factor, multiplicity in found]
 
 
+def rational_factors(polynomial: Univariate) -> list[tuple[Univariate, int]]:
+    """The monic factors that show without the relations of algebraic generators."""
+    return _factors_over_rationals(_flatten(polynomial), polynomial[0])
+
+
 def factor(polynomial: Univariate) -> list[tuple[Univariate, int]]:
     """The monic irreducible factors over the tower's constants, with their multiplicities."""
     found: list[tuple[Univariate, int]] = []
-    for part, multiplicity in _factors_over_rationals(_flatten(polynomial), polynomial[0]):
+    for part, multiplicity in rational_factors(polynomial):
         while len(part) > 1:
             repeated = _gcd(part, [c * k for k, c in enumerate(part)][1:])
             for piece in _split(divide(part, repeated)[0]):

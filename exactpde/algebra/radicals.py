@@ -85,11 +85,21 @@ def sqrt(value: Expr) -> Expr:
     return rational_power(value, fmpq(1, 2))
 
 
+def stretch(known: Generator, value: Expr) -> fmpq | None:
+    """The positive rational that takes the argument of a generator to the value, if any."""
+    ratio = value.num.coefficient(0) / known.operand.num.coefficient(0)
+    return ratio if ratio > 0 and known.operand * ratio == value else None
+
+
 def _prime_radical(base: Expr, index: int) -> Expr:
     tower = base.tower
     for known in tower.algebraic:
         if known.kind == "radical" and known.degree == index and known.operand == base:
             return plain_value(tower, known)
+    for known in tower.algebraic:
+        if known.varies and known.degree == index and (ratio := stretch(known, base)):
+            factor = rational_power(Expr.number(tower, ratio), fmpq(1, index))
+            return factor * plain_value(tower, known)
     require_nonzero(base)
     zero = base * 0
     polynomial = [-base, *[zero] * (index - 1), zero + 1]
