@@ -1,0 +1,111 @@
+"""The claim `enclosure`: for all parameter values, an exact answer lies in the stated intervals."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from gmpy2 import mpq
+
+from exactpde.checker.elimination import eliminate
+from exactpde.checker.intervals import Box
+from exactpde.checker.numeric import Goal, establish
+from exactpde.checker.polynomial import RADIX, ZERO, Poly
+from exactpde.checker.reading import array, ends, record, table, whole, word
+from exactpde.checker.refusals import InconclusiveError, expect, require
+from exactpde.checker.ring import Ring
+from exactpde.checker.statement import Finding, Statement
+
+Rectangle = list[tuple[mpq, mpq]]
+_ORIGIN: Rectangle = [(mpq(0), mpq(0))] * 2
+
+
+def gaussian(ring: Ring, p: Poly) -> tuple[mpq, mpq] | None:
+    """The real and the imaginary part of a + b*i with rational a and b."""
+    unit = RADIX ** ring.indices.get("i", len(ring.generators))
+    return (p.coefficient(0), p.coefficient(unit)) if p.terms.keys() <= {0, unit} else None
+
+
+def _holds(rectangle: Rectangle, point: tuple[mpq, mpq]) -> bool:
+    return all(low <= part <= high for part, (low, high) in zip(point, rectangle))
+
+
+def read_intervals(ring: Ring, data: Any) -> dict[int, Rectangle]:
+    """By monomial. Two ends stand for a real interval, and a missing monomial for zero."""
+    given, found = table(data, "intervals"), {}
+    for text, entry in given.items():
+        is_real = len(array(entry, "an interval")) == 2
+        found[ring.monomial(text)] = ends(entry + ["0", "0"] * is_real, "an interval", 2)
+    expect(len(found) == len(given), "the intervals have a duplicate monomial")
+    is_plain = all(ring.coefficients(Poly.monomial(m)).keys() == {m} for m in found)
+    expect(is_plain, "the monomial of an interval has a constant in it")
+    return found
+
+
+def prove_enclosure(
+    statement: Statement, solution: Any, witness: Any, prove: Callable[[str, Any, Any], Finding]
+) -> Finding:
+    ring = statement.ring
+    expect(all(g.kind != "symbol" for g in ring.generators), "an enclosure cannot have symbols")
+    given = record(solution, "the solution", ("midpoints", "intervals"))
+    kind = word(table(witness, "the witness").get("kind"), "kind", "formula|elimination")
+    keys = ("claim", "solution", "witness") if kind == "formula" else ("quotients", "blocks")
+    hints = record(witness, "the witness", ("kind", "bits", *keys))
+    bits = whole(hints["bits"], "bits", "bits", 2)
+    exact = Finding("the equations and conditions hold", dict.fromkeys(statement.unknowns, ZERO))
+    if kind == "formula":
+        claim = word(hints["claim"], "claim of a formula", "solution|basis|green")
+        exact = prove(claim, hints["solution"], hints["witness"])
+    stated = record(given["intervals"], "intervals", exact.parts)
+    intervals = {name: read_intervals(ring, stated[name]) for name in exact.parts}
+    stored = record(given["midpoints"], "midpoints", exact.parts)
+    midpoints = {name: ring.read(stored[name]) for name in exact.parts}
+    for name, part in midpoints.items():
+        coefficients = ring.coefficients(part)
+        for monomial in coefficients.keys() | intervals[name].keys():
+            point = gaussian(ring, coefficients.get(monomial, ZERO))
+            inside = point and _holds(intervals[name].get(monomial, _ORIGIN), point)
+            require(inside, f"a midpoint of {name} is no rational point of its interval")
+    if kind == "formula":
+        goals = [
+            g
+            for name in exact.parts
+            for g in _goals(ring, name, exact.parts[name], intervals[name])
+        ]
+        establish(ring, goals, [bits])
+    else:
+        # The other coefficients are held at their midpoints, which lie in their intervals.
+        for (index, monomial), box in eliminate(statement, midpoints, hints, bits).items():
+            name = statement.unknowns[index]
+            if not box.inside(*intervals[name].get(monomial, _ORIGIN)):
+                raise InconclusiveError(_outside(ring, name, monomial))
+    residual = []
+    if all(name in midpoints for name in statement.unknowns):
+        values = [midpoints[name] for name in statement.unknowns]
+        residual = [statement.apply(e, values) - e.source for e in statement.equations]
+    meaning = (
+        "for all parameter values an exact answer has its coefficients in the stored intervals"
+    )
+    return Finding(f"{meaning}; for that answer, {exact.meaning}", midpoints, residual)
+
+
+def _outside(ring: Ring, name: str, monomial: int) -> str:
+    what = f"the coefficient of {ring.text(Poly.monomial(monomial))} in {name}"
+    return f"{what} cannot be shown to lie in its interval"
+
+
+def _goals(ring: Ring, name: str, part: Poly, intervals: dict[int, Rectangle]) -> list[Goal]:
+    def goal(monomial: int, c: Poly) -> list[Goal]:
+        rectangle = intervals.get(monomial, _ORIGIN)
+
+        def accepts(box: Box) -> bool:
+            return box.inside(*rectangle)
+
+        if (point := gaussian(ring, c)) is None:
+            return [Goal(lambda: _outside(ring, name, monomial), [c], accepts)]
+        if not _holds(rectangle, point):
+            raise InconclusiveError(_outside(ring, name, monomial))
+        return []
+
+    coefficients = dict.fromkeys(intervals, ZERO) | ring.coefficients(part)
+    return [found for monomial, c in coefficients.items() for found in goal(monomial, c)]

@@ -1,0 +1,143 @@
+"""Real intervals and complex rectangles, on MPFR with directed rounding.
+
+Only a context's methods are used: Python's operators would round to nearest. Whatever has no
+finite enclosure raises an ArithmeticError.
+"""
+
+from __future__ import annotations
+
+import gmpy2
+from gmpy2 import mpfr, mpq
+
+
+class Rounding:
+    def __init__(self, bits: int) -> None:
+        traps = {"trap_invalid": True, "trap_overflow": True, "trap_divzero": True}
+        self.bits = bits
+        self.down = gmpy2.context(precision=bits, round=gmpy2.RoundDown, **traps)
+        self.up = gmpy2.context(precision=bits, round=gmpy2.RoundUp, **traps)
+        self.zero = self.between(0, 0)
+
+    def between(self, low: mpq, high: mpq) -> Interval:
+        return Interval(mpfr(mpq(low), 0, self.down), mpfr(mpq(high), 0, self.up), self)
+
+    def number(self, real: mpq, imaginary: mpq = 0) -> Box:
+        height = self.between(imaginary, imaginary) if imaginary else self.zero
+        return Box(self.between(real, real), height)
+
+    def pi(self) -> Interval:
+        return Interval(self.down.const_pi(), self.up.const_pi(), self)
+
+
+class Interval:
+    __slots__ = ("high", "low", "rounding")
+
+    def __init__(self, low: mpfr, high: mpfr, rounding: Rounding) -> None:
+        self.low, self.high, self.rounding = low, high, rounding
+
+    def __bool__(self) -> bool:
+        """Whether this is anything but exactly zero."""
+        return bool(self.low or self.high)
+
+    def inside(self, low: mpq, high: mpq) -> bool:
+        return bool(low <= self.low and self.high <= high)
+
+    def __add__(self, other: Interval) -> Interval:
+        r = self.rounding
+        return Interval(r.down.add(self.low, other.low), r.up.add(self.high, other.high), r)
+
+    def __sub__(self, other: Interval) -> Interval:
+        r = self.rounding
+        return Interval(r.down.sub(self.low, other.high), r.up.sub(self.high, other.low), r)
+
+    def __neg__(self) -> Interval:
+        return self.rounding.zero - self
+
+    def __mul__(self, other: Interval) -> Interval:
+        a, b, c, d, r = self.low, self.high, other.low, other.high, self.rounding
+        down, up, first, second = r.down.mul, r.up.mul, a >= 0, c >= 0
+        if (first or b <= 0) and (second or d <= 0):
+            low = down(a if second else b, c if first else d)
+            return Interval(low, up(b if second else a, d if first else c), r)
+        low = min(down(a, c), down(a, d), down(b, c), down(b, d))
+        return Interval(low, max(up(a, c), up(a, d), up(b, c), up(b, d)), r)
+
+    def square(self) -> Interval:
+        product = self * self
+        return Interval(max(product.low, self.rounding.zero.low), product.high, self.rounding)
+
+    def spread(self) -> Interval:
+        """This times [-1, 1]."""
+        r = self.rounding
+        size = max(r.up.minus(self.low), self.high)
+        return Interval(r.down.minus(size), size, r)
+
+    def inverse(self) -> Interval:
+        if self.low <= 0 <= self.high:
+            raise ZeroDivisionError
+        r = self.rounding
+        return Interval(r.down.div(mpfr(1), self.high), r.up.div(mpfr(1), self.low), r)
+
+    def increasing(self, function: str) -> Interval:
+        """exp, log or atan."""
+        r = self.rounding
+        return Interval(getattr(r.down, function)(self.low), getattr(r.up, function)(self.high), r)
+
+    def wave(self, function: str) -> Interval:
+        """sin or cos, whose slope is at most 1."""
+        if not self.inside(-(2**64), 2**64):
+            raise OverflowError
+        start = Interval(self.low, self.low, self.rounding)
+        return start.increasing(function) + (self - start).spread()
+
+
+class Box:
+    __slots__ = ("im", "re")
+
+    def __init__(self, re: Interval, im: Interval) -> None:
+        self.re, self.im = re, im
+
+    def inside(self, real: tuple[mpq, mpq], imaginary: tuple[mpq, mpq]) -> bool:
+        return self.re.inside(*real) and self.im.inside(*imaginary)
+
+    def excludes_zero(self) -> bool:
+        return any(part.low > 0 or part.high < 0 for part in (self.re, self.im))
+
+    def __add__(self, other: Box) -> Box:
+        return Box(self.re + other.re, self.im + other.im if other.im else self.im)
+
+    def __sub__(self, other: Box) -> Box:
+        return Box(self.re - other.re, self.im - other.im)
+
+    def __mul__(self, other: Box) -> Box:
+        a, b, c, d = self.re, self.im, other.re, other.im
+        return Box(a * c - b * d, a * d + b * c) if b or d else Box(a * c, b)
+
+    def spread(self) -> Box:
+        return Box(self.re.spread(), self.im.spread() if self.im else self.im)
+
+    def norm(self) -> Interval:
+        return self.re.square() + self.im.square()
+
+    def inverse(self) -> Box:
+        if not self.im:
+            return Box(self.re.inverse(), self.im)
+        scale = self.norm().inverse()
+        return Box(self.re * scale, -self.im * scale)
+
+    def exp(self) -> Box:
+        size = self.re.increasing("exp")
+        return Box(size * self.im.wave("cos"), size * self.im.wave("sin"))
+
+    def log(self) -> Box:
+        """The principal value. A box may lie in the cut, but not cross it."""
+        re, im, r = self.re, self.im, self.re.rounding
+        half = r.between(mpq(1, 2), mpq(1, 2))
+        if re.low > 0:
+            angle = (im * re.inverse()).increasing("atan")
+        elif not im and re.high < 0:
+            angle = r.pi()
+        else:
+            quarter = r.pi() * (half if im.low > 0 else -half)
+            angle = quarter - (re * im.inverse()).increasing("atan")
+        return Box(self.norm().increasing("log") * half, angle)

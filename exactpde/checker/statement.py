@@ -1,0 +1,187 @@
+"""The problem that a certificate is about."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from exactpde.checker.definitions import read_ring
+from exactpde.checker.existence import (
+    require_constants,
+    require_positive,
+    require_smooth,
+)
+from exactpde.checker.intervals import Box
+from exactpde.checker.numeric import Goal, establish
+from exactpde.checker.polynomial import Poly, total
+from exactpde.checker.reading import NAME, array, number, record, table, whole, word
+from exactpde.checker.refusals import expect, within
+from exactpde.checker.taylor import Model
+
+_REQUIRED = ("variables", "unknowns", "constants", "functions", "equations")
+_OPTIONAL = ("surfaces", "space", "tolerance", "interval", "conditions", "exceptional")
+
+
+class Equation(NamedTuple):
+    terms: list[tuple[int, tuple[int, ...], Poly]]  # an unknown, a derivative and a coefficient
+    source: Poly
+    surface: Poly | None = None  # a condition holds where this is zero
+
+
+class Reading(NamedTuple):
+    """weight * (a derivative of u) at `start`, or integrated from `start` to `end`."""
+
+    order: int
+    weight: Poly
+    start: Poly
+    end: Poly | None
+
+
+class Condition(NamedTuple):
+    readings: list[Reading]
+    value: Poly
+
+
+class Space(NamedTuple):
+    """Sums of exp(exponent) * polynomial, each unknown up to its total degree."""
+
+    degrees: list[int]
+    exponents: list[Poly]
+
+
+@dataclass
+class Finding:
+    """What a claim established: in words, the named parts of its answer, and its residual."""
+
+    meaning: str
+    parts: dict[str, Poly] = field(default_factory=dict)
+    residual: list[Poly] = field(default_factory=list)
+
+
+class Statement:
+    def __init__(self, data: Any) -> None:
+        self.given = given = record(data, "the statement", _REQUIRED, (*_OPTIONAL, "positive"))
+        self.variables = [word(name, "variable") for name in array(given["variables"], "variables")]
+        pattern = rf"{NAME}(\[(0|[1-9][0-9]{{0,3}})\])?"
+        self.unknowns = [word(u, "unknown", pattern) for u in array(given["unknowns"], "unknowns")]
+        within("names", len(self.variables) + len(self.unknowns), "the number of names")
+        expect(self.variables and self.unknowns, "there are no variables or no unknowns")
+        dummy = ["xi"] if "interval" in given else []
+        self.ring = ring = read_ring(given["constants"], self.variables + dummy, given["functions"])
+        names = {*self.unknowns, *ring.indices}
+        expect(len(names) == len(self.unknowns) + len(ring.indices), "an unknown is a duplicate")
+        self.positive = [ring.read_constant(p) for p in self._list("positive")]
+        require_constants(ring, self.positive)
+        if dummy:
+            ring.domain = [ring.read_constant(p) for p in array(given["interval"], "interval", 2)]
+            self.require_ordered(*ring.domain)
+        require_smooth(ring, self.positive)
+        self.equations = [self.equation(entry) for entry in self._list("equations")]
+        self.surfaces = [self.equation(entry, "surface") for entry in self._list("surfaces")]
+        self.conditions = [self.condition(entry) for entry in self._list("conditions")]
+        self.exceptional = [self.function(entry) for entry in self._list("exceptional")]
+        self.space = self._space(given["space"]) if "space" in given else None
+        self.tolerance: mpq | None = number(given["tolerance"]) if "tolerance" in given else None
+        coefficients = [c for equation in self.equations for _, _, c in equation.terms]
+        expect(not all(map(ring.is_zero, coefficients)), "there is no equation with an unknown")
+        if dummy:
+            is_scalar = len(self.variables) == len(self.unknowns) == len(self.equations) == 1
+            expect(is_scalar, "an interval needs one equation, one unknown and one variable")
+        else:
+            expect(all(map(ring.is_constant, coefficients)), "a PDE needs constant coefficients")
+
+    def _list(self, key: str) -> list[Any]:
+        return array(self.given.get(key, []), key)
+
+    def allow(self, *keys: str) -> None:
+        """A claim names the optional parts that it speaks about, so that none is passed over."""
+        for key in _OPTIONAL:
+            expect(key in keys or key not in self.given, f"this claim says nothing about {key}")
+
+    def function(self, data: Any) -> Poly:
+        """A polynomial in which the variable of integration does not occur."""
+        p, ring = self.ring.read(data), self.ring
+        expect(not ring.domain or ring.index("xi") not in ring.inputs(p), "xi cannot occur here")
+        return p
+
+    def vector(self, data: Any, what: str) -> list[Poly]:
+        """One function for each unknown."""
+        given = record(data, what, self.unknowns)
+        return [self.function(given[name]) for name in self.unknowns]
+
+    def equation(self, data: Any, *more: str) -> Equation:
+        ring, given = self.ring, record(data, "an equation", ("operator", "source", *more))
+        operator = record(given["operator"], "an operator", (), self.unknowns)
+        terms = []
+        for index, name in enumerate(self.unknowns):
+            row = table(operator.get(name, {}), "an operator")
+            found = {ring.powers(ring.monomial(key)): self.function(c) for key, c in row.items()}
+            expect(len(found) == len(row), "an operator has a duplicate derivative")
+            expect(not (ring.domain and any(key[1] for key in found)), "xi cannot occur here")
+            terms += [
+                (index, key[: len(self.variables)], found[key]) for key in sorted(found)[::-1]
+            ]
+        surface = self._surface(given["surface"]) if more else None
+        return Equation(terms, self.function(given["source"]), surface)
+
+    def _surface(self, data: Any) -> Poly:
+        ring, surface = self.ring, self.ring.read(data)
+        varying = [c for m, c in ring.coefficients(surface).items() if m and not ring.is_zero(c)]
+        expect(
+            varying and ring.is_polynomial(surface), "a surface is zero, constant or no polynomial"
+        )
+        if all(c.last() >= 0 for c in varying):
+            # Algebra misses some relations between constants, so only an enclosure shows this.
+            size = Goal(lambda: "the surface may be constant", varying, Box.excludes_zero, _size)
+            establish(ring, [size])
+        return surface
+
+    def condition(self, data: Any) -> Condition:
+        expect(self.ring.domain, "conditions at points need an interval")
+        given = record(data, "a condition", ("readings", "value"))
+        readings = []
+        for entry in array(given["readings"], "readings"):
+            keys = record(entry, "a reading", ("order", "weight", "start"), ("end",))
+            start, end = (
+                self.point(keys["start"]),
+                self.point(keys["end"]) if "end" in keys else None,
+            )
+            weight = (self.function if "end" in keys else self.ring.read_constant)(keys["weight"])
+            readings.append(Reading(whole(keys["order"], "an order"), weight, start, end))
+        expect(readings, "a condition has no reading of the unknown")
+        return Condition(readings, self.ring.read_constant(given["value"]))
+
+    def point(self, data: Any) -> Poly:
+        """A point of an ODE's interval."""
+        point = self.ring.read_constant(data)
+        if not any(self.ring.is_zero(point - end) for end in self.ring.domain):
+            self.require_ordered(self.ring.domain[0], point)
+            self.require_ordered(point, self.ring.domain[1])
+        return point
+
+    def require_ordered(self, first: Poly, second: Poly) -> None:
+        if not self.ring.is_zero(second - first):
+            require_positive(self.ring, second - first, self.positive, "the order of the points")
+
+    def _space(self, data: Any) -> Space:
+        given = record(data, "space", ("degrees", "exponents"))
+        degrees = record(given["degrees"], "degrees", self.unknowns)
+        exponents = self.ring.read_list(given["exponents"], "exponents")
+        expect(exponents, "a space needs an exponent")
+        for exponent in exponents:
+            is_linear = all(sum(self.ring.powers(m)) == 1 for m in self.ring.coefficients(exponent))
+            expect(is_linear, "an exponent must be a linear form")
+        return Space([whole(degrees[name], "a degree") for name in self.unknowns], exponents)
+
+    def apply(self, equation: Equation, values: list[Poly]) -> Poly:
+        """The left side of an equation."""
+        derivative = self.ring.differentiate
+        return total(c * derivative(values[k], o) for k, o, c in equation.terms if values[k])
+
+
+def _size(*parts: Model) -> Model:
+    """The sum of the squared moduli."""
+    norms = [part.range().norm() for part in parts]
+    return parts[0].constant(Box(sum(norms[1:], norms[0]), norms[0].rounding.zero))

@@ -1,0 +1,88 @@
+"""The one place that accepts a certificate."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from functools import partial
+from hashlib import sha256
+from typing import Any
+
+from exactpde.checker import basis, describe, obstruction, residual, solution
+from exactpde.checker.enclosure import prove_enclosure
+from exactpde.checker.polynomial import Poly
+from exactpde.checker.reading import record, table, word
+from exactpde.checker.refusals import MalformedError, expect
+from exactpde.checker.statement import Finding, Statement
+from exactpde.checker.substitution import read_identities
+
+FORMAT, VERSION = "exactpde-certificate", 1
+_KEYS = ("format", "version", "claim", "statement", "solution", "residual", "witness", "origin")
+_CLAIMS = "solution|enclosure|residual|basis|no-solution|green|factors"
+
+
+def digest(statement: Any) -> str:
+    """A name for a statement that does not depend on spacing or on the order of keys."""
+    return sha256(json.dumps(statement, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+@dataclass
+class Proof:
+    claim: str
+    statement: Statement
+    finding: Finding
+    is_operator: bool  # whether the claim is about every right-hand side
+
+    def lines(self) -> list[str]:
+        """What was established, for people."""
+        return [
+            *describe.statement_lines(self.statement, "f" * self.is_operator),
+            *(f"assuming {text}" for text in describe.assumptions(self.statement)),
+            self.finding.meaning,
+            f"statement digest {digest(self.statement.given)}",
+        ]
+
+
+def verify(document: Any) -> Proof:
+    """Meet every obligation of a parsed certificate, or raise a RefusalError."""
+    try:
+        given = table(document, "a certificate")
+        expect(given.get("format") == FORMAT, "this is not an exactpde certificate")
+        version = given.get("version")
+        expect(type(version) is int and version == VERSION, f"the version is not {VERSION}")
+        record(given, "the certificate", _KEYS)
+        table(given["origin"], "origin")
+        claim = word(given["claim"], "claim", _CLAIMS)
+        statement = Statement(given["statement"])
+        ring, witness = statement.ring, table(given["witness"], "the witness")
+        read_identities(ring, witness.pop("identities", []))
+        stored = ring.read_list(given["residual"], "the residual")
+        finding = _prove(statement, stored, claim, given["solution"], witness)
+        count = len(finding.residual)
+        expect(len(stored) == count, f"the residual must have {count} entries, not {len(stored)}")
+        for k, (computed, kept) in enumerate(zip(finding.residual, stored), 1):
+            ring.require_equal(computed, kept, f"residual {k}")
+    except RecursionError:
+        raise MalformedError("the certificate is past the limit on nesting") from None
+    is_operator = {claim, witness.get("claim")} & {"green", "factors"}
+    return Proof(claim, statement, finding, bool(is_operator))
+
+
+def _prove(
+    statement: Statement, stored: list[Poly], claim: str, answer: Any, witness: Any
+) -> Finding:
+    if claim == "enclosure":
+        return prove_enclosure(statement, answer, witness, partial(_prove, statement, stored))
+    if statement.ring.domain:
+        from exactpde.checker import ode
+
+        return ode.prove(statement, claim, answer, witness, stored)
+    if claim == "residual":
+        return residual.prove_residual(statement, answer, witness, stored)
+    claims = {
+        "solution": solution.prove_solution,
+        "basis": basis.prove_basis,
+        "no-solution": obstruction.prove_no_solution,
+    }
+    expect(claim in claims, f"the claim {claim} needs an interval")
+    return claims[claim](statement, answer, witness)
