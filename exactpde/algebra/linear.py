@@ -4,17 +4,39 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Generic, TypeAlias, TypeVar
+from typing import Generic, TypeVar
 
 from flint import acb, acb_mat, arb, arb_mat, fmpq, fmpq_mat
 
-from exactpde.algebra.expr import Expr
+from exactpde.algebra.echelon import (
+    NumberField,
+    Row,
+    columns_of,
+    common_denominator,
+    reduce_rational,
+    reduce_sparse,
+)
+from exactpde.algebra.expr import Expr, total
+from exactpde.algebra.fraction_free import cleared, diagonalize, reduce_guided
 from exactpde.algebra.polynomial import Scalar, is_zero, reciprocal
-from exactpde.errors import UndecidedError, require_within
+from exactpde.errors import UndecidedError
 
-Row: TypeAlias = dict[int, Scalar]  # the non-zero entries, by column
+__all__ = [
+    "Minors",
+    "Row",
+    "Solved",
+    "blocks",
+    "reduce",
+    "separating_vector",
+    "solve",
+    "solve_scaled",
+    "solve_square",
+    "transposed",
+]
 Key = TypeVar("Key", bound=Hashable)
 T = TypeVar("T")
+# Up to this size elimination beats p-adic lifting, for the long right-hand sides met here.
+_LARGEST_FRACTION_FREE = 45
 
 
 @dataclass
@@ -98,7 +120,7 @@ def solve(
         if not kernel and (solved.particular is None or right.keys().isdisjoint(block)):
             continue
         reduced = reduce(
-            [rows[k] | {last: right[k]} if k in right else rows[k] for k in block], last
+            [rows[k] | {last: right[k]} if k in right else rows[k] for k in block], last, kernel
         )
         if reduced.pop(last, None) is not None:
             solved.particular = None
@@ -131,52 +153,97 @@ def solve_square(matrix: list[list[Scalar]], right: list[Scalar]) -> list[Scalar
         if solved.kernel or solved.particular is None:
             return None
         return [solved.particular.get(k, 0) for k in range(len(right))]
-    make: Scalar = acb_mat if acb in kinds else arb_mat if arb in kinds else fmpq_mat
+    if kinds.isdisjoint((arb, acb)):
+        return _solve_rational(matrix, right)
+    make: Scalar = acb_mat if acb in kinds else arb_mat
     try:
         return list(make(matrix).solve(make([[entry] for entry in right])).entries())
     except ZeroDivisionError:
-        if make is fmpq_mat:
-            return None
         raise UndecidedError("a determinant cannot be separated from zero") from None
 
 
-def reduce(rows: list[Row], last: int) -> dict[int, Row]:
+def _solve_rational(matrix: list[list[Scalar]], right: list[Scalar]) -> list[Scalar] | None:
+    # FLINT clears denominators by rows, which would spread those of the right-hand side.
+    whole, scale = fmpq_mat([[entry] for entry in right]).numer_denom()
+    try:
+        method: Scalar = "fflu" if len(matrix) <= _LARGEST_FRACTION_FREE else "dixon"
+        return list((fmpq_mat(matrix).solve(fmpq_mat(whole), method) / scale).entries())
+    except ZeroDivisionError:
+        return None
+
+
+def solve_scaled(
+    columns: Sequence[Mapping[Key, Scalar]], right: Mapping[Key, Scalar]
+) -> tuple[Row, Scalar]:
+    """(x, d) with sum of x[j]*columns[j] = d*right, for a regular square system.
+
+    d is a common denominator where there is one, so that dividing by it can be left to the end.
+    """
+    rows, size = transposed(columns), len(columns)
+    entries = [entry for row in rows.values() for entry in row.values()]
+    kinds = set(map(type, (*entries, *right.values())))
+    if Expr not in kinds:
+        matrix = [[row.get(k, 0) for k in range(size)] for row in rows.values()]
+        values = solve_square(matrix, [right.get(key, 0) for key in rows]) or []
+        if not kinds.isdisjoint((arb, acb)):
+            return dict(enumerate(values)), 1
+        whole, scale = fmpq_mat([values]).numer_denom()
+        return dict(enumerate(map(fmpq, whole.entries()))), fmpq(scale)
+    tower = next(e.tower for e in (*entries, *right.values()) if isinstance(e, Expr))
+    if NumberField.of(tower, entries):
+        return solve(columns, right).particular or {}, 1
+    # The inverse is far smaller than the right-hand side, so eliminate first and multiply after.
+    sides = {key: size + k for k, key in enumerate(right)}
+    wide = [row | {sides[key]: 1} if key in right else row for key, row in rows.items()]
+    inverse = diagonalize(tower, [cleared(tower, row) for row in wide], set(range(size))) or {}
+    inverse = {k: row for k, row in inverse.items() if len(row) > 1}
+    common = common_denominator(tower, (Expr(tower, tower.unit, r[k]) for k, r in inverse.items()))
+    found: Row = {}
+    for k, row in inverse.items():
+        cofactor = common / row[k]
+        found[k] = total(
+            tower,
+            (
+                Expr(tower, tower.reduce(row[sides[key]] * cofactor)) * entry
+                for key, entry in right.items()
+                if sides[key] in row
+            ),
+        )
+    return found, Expr(tower, tower.reduce(common)).scalar()
+
+
+def reduce(rows: list[Row], last: int, kernel: bool = True) -> dict[int, Row]:
     """The reduced echelon form, by pivot column and without the pivots' ones.
 
-    Column `last` is a right-hand side: a pivot there is reported, and changes no other row.
+    Column `last` is a right-hand side: a pivot there says only that there is no solution.
+    Without `kernel`, the entries in the other free columns may be left out.
     """
     entries = [entry for row in rows for entry in row.values()]
-    if all(isinstance(entry, (int, fmpq)) for entry in entries):
-        return _reduce_rational(rows)
-    used = {g for entry in entries if isinstance(entry, Expr) for g in entry.generators()}
+    cells = len(rows) * len(columns_of(rows))
+    is_sparse = 5 * len(entries) <= cells or len({min(row) for row in rows if row}) == len(rows)
+    kinds = set(map(type, entries))
+    if kinds <= {int, fmpq}:
+        found = reduce_sparse(rows, last, kernel, cells // 2) if is_sparse else None
+        return reduce_rational(rows, last, kernel) if found is None else found
+    exact = [entry for entry in entries if isinstance(entry, Expr)]
+    used = {g for entry in exact for g in entry.generators()}
     if len(rows) <= 12 and any(g.degree for g in used) and any(g.kind == "exp" for g in used):
         # Quotients of such entries do not cancel, so elimination would swell; Cramer's rule won't.
         return _reduce_by_minors(rows)
-    return _reduce_sparse(rows, last)
-
-
-def _reduce_rational(rows: list[Row]) -> dict[int, Row]:
-    columns = sorted({column for row in rows for column in row})
-    require_within("terms", len(rows) * len(columns) // 10, "a linear system")
-    place = {column: k for k, column in enumerate(columns)}
-    matrix = fmpq_mat(len(rows), len(columns))
-    for r, row in enumerate(rows):
-        for column, entry in row.items():
-            matrix[r, place[column]] = entry
-    echelon, rank = matrix.rref()
-    pivots: list[int] = []
-    for k in range(len(columns)):
-        if len(pivots) < rank and echelon[len(pivots), k]:
-            pivots.append(k)
-    free = sorted(set(range(len(columns))) - set(pivots))
-    return {
-        columns[pivot]: {columns[k]: entry for k in free if k > pivot and (entry := echelon[r, k])}
-        for r, pivot in enumerate(pivots)
-    }
+    if exact and len(rows) > 2:
+        tower, budget = exact[0].tower, 4 * len(entries) + cells // 20
+        if is_sparse and (found := reduce_sparse(rows, last, kernel, budget)) is not None:
+            return found
+        field = NumberField.of(tower, (e for row in rows for k, e in row.items() if k != last))
+        if field and (found := field.reduce(rows, last, kernel)) is not None:
+            return found
+        if not is_sparse and (found := reduce_guided(tower, rows, last, kernel)) is not None:
+            return found
+    return reduce_sparse(rows, last, kernel) or {}
 
 
 def _reduce_by_minors(rows: list[Row]) -> dict[int, Row]:
-    columns = sorted({column for row in rows for column in row})
+    columns = columns_of(rows)
     minors = Minors([[row.get(column, 0) for column in columns] for row in rows], fmpq(1))
     chosen: tuple[int, ...] = ()
     pivots: tuple[int, ...] = ()
@@ -192,43 +259,4 @@ def _reduce_by_minors(rows: list[Row]) -> dict[int, Row]:
                 reduced[columns[pivot]][columns[k]] = (
                     minor * inverse * (-1) ** (len(pivots) - j - 1)
                 )
-    return reduced
-
-
-def _pivot_cost(entry: Scalar) -> float:
-    if isinstance(entry, (arb, acb)):
-        return -float(entry.abs_lower())
-    return len(entry.num) + len(entry.den) if isinstance(entry, Expr) else 0
-
-
-def subtract_multiple(row: Row, factor: Scalar, other: Row) -> None:
-    for column, entry in other.items():
-        value = row[column] - factor * entry if column in row else -(factor * entry)
-        if is_zero(value):
-            row.pop(column, None)
-        else:
-            row[column] = value.scalar() if isinstance(value, Expr) else value
-
-
-def _reduce_sparse(rows: list[Row], last: int) -> dict[int, Row]:
-    pending = [dict(row) for row in rows]
-    reduced: dict[int, Row] = {}
-    for column in sorted({column for row in rows for column in row}):
-        holders = [row for row in pending if column in row]
-        if not holders:
-            continue
-        if column == last:
-            reduced[last] = {}
-            break
-        best = min(holders, key=lambda row: (_pivot_cost(row[column]), len(row)))
-        inverse = reciprocal(best.pop(column))
-        reduced[column] = {k: entry * inverse for k, entry in best.items()}
-        best.clear()
-        for row in holders:
-            if row is not best:
-                subtract_multiple(row, row.pop(column), reduced[column])
-    for pivot in sorted(reduced, reverse=True):
-        row = reduced[pivot]
-        for column in [column for column in row if column in reduced and column != last]:
-            subtract_multiple(row, row.pop(column), reduced[column])
     return reduced

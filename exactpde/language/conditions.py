@@ -5,11 +5,10 @@ from __future__ import annotations
 from itertools import pairwise
 
 from exactpde.algebra import radicals
-from exactpde.algebra.constants import is_real
-from exactpde.algebra.enclose import sign
+from exactpde.algebra.conjugation import conjugate, is_real_valued
 from exactpde.algebra.expr import Expr, total
 from exactpde.algebra.printing import brief
-from exactpde.algebra.quadrics import real_points
+from exactpde.algebra.quadrics import real_points, real_sign
 from exactpde.language import forms
 from exactpde.language.evaluate import Scope
 from exactpde.language.forms import Form, MeaninglessError
@@ -59,6 +58,8 @@ def surface_conditions(
     surface = scope.function(where[0]) - scope.function(where[1])
     if not surface.is_polynomial() or surface.is_constant():
         raise where[0].error("a surface is a polynomial equation in the variables")
+    if _is_complex(surface):
+        raise where[0].error("a surface must have real coefficients")
     if (points := real_points(surface)) in ("none", "one"):
         count = "no real points" if points == "none" else "only one real point"
         raise where[0].error(f"this surface has {count}")
@@ -89,18 +90,46 @@ def _normal(surface: Expr, sides: list[Node]) -> list[Expr]:
     """The unit normal, where the gradient's length is constant on the surface."""
     tower = surface.tower
     gradient = [surface.diff(k) for k in range(len(tower.variables))]
-    if [(s.kind, s.value) for s in sides] in (
-        [("call", "dn"), ("number", "0")],
-        [("number", "0"), ("call", "dn")],
-    ):
+    if surface.degree() > 1 and any(map(_differentiates_normal, sides)):
+        raise MeaninglessError(
+            "on a curved surface the normal is known only on the surface, so dn(...) cannot be "
+            "differentiated; write the derivatives out, with polynomial coefficients"
+        )
+    if any(map(_is_zero, sides)) and all(_is_dn(s) or not _holds_dn(s) for s in sides):
         return gradient
     square = total(tower, [part * part for part in gradient])
     top, coefficient = max(surface.terms().items(), key=lambda term: sum(term[0]))
     square -= surface * square.terms().get(top, 0) / coefficient
-    if not (square.is_constant() and is_real(square) and sign(square) == 1):
+    if not (square.is_constant() and is_real_valued(square) and real_sign(square) == 1):
         vector = ", ".join(brief(p) for p, g in zip(gradient, tower.variables) if g.name != "t")
         raise MeaninglessError(
             "dn needs a plane, a sphere, or the form dn(u) = 0, because the unit normal is not a "
             f"polynomial here; with the surface's gradient write dot([{vector}], grad(u)) = ..."
         )
     return [part / radicals.sqrt(square) for part in gradient]
+
+
+def _is_complex(surface: Expr) -> bool:
+    """Whether the polynomial is known to be no multiple of a real one."""
+    other = conjugate(surface)
+    return other is not None and other is not surface and not (other / surface).is_constant()
+
+
+def _is_zero(node: Node) -> bool:
+    if node.kind == "vector":
+        return all(map(_is_zero, node.children))
+    return node.kind == "number" and not node.value.strip("0.")
+
+
+def _is_dn(node: Node) -> bool:
+    return (node.kind, node.value) == ("call", "dn")
+
+
+def _holds_dn(node: Node) -> bool:
+    return _is_dn(node) or any(map(_holds_dn, node.children))
+
+
+def _differentiates_normal(node: Node) -> bool:
+    if node.kind == "call" and node.value in ("dn", "diff", "grad", "div", "curl", "lap"):
+        return any(map(_holds_dn, node.children))
+    return any(map(_differentiates_normal, node.children))

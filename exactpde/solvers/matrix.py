@@ -27,7 +27,12 @@ def cells(count: int, degrees: Sequence[int]) -> list[Cell]:
     Low degrees come first, so that a solution has the least degree and a basis is graded.
     """
     found = [(k, m) for k, degree in enumerate(degrees) for m in monomials_up_to(count, degree)]
-    return sorted(found, key=lambda c: (sum(c[1]) - degrees[c[0]], c[0], [-e for e in c[1]]))
+    return sorted(found, key=lambda cell: (sum(cell[1]) - degrees[cell[0]], cell[0]))
+
+
+def graded(cell: Cell) -> tuple[int, int, list[int]]:
+    """A sort key: by degree, then by field, then in falling lexicographic order."""
+    return sum(cell[1]), cell[0], [-power for power in cell[1]]
 
 
 def stencil_of(symbols: Sequence[P]) -> Stencil:

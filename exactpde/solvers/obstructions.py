@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from math import factorial, prod
 
-from exactpde.algebra import linear
+from exactpde.algebra import exponentials, linear
 from exactpde.algebra.constants import variable
+from exactpde.algebra.echelon import pivot_cost
 from exactpde.algebra.expr import Expr
-from exactpde.algebra.polynomial import apply_row, derivatives, monomials
+from exactpde.algebra.fraction_free import cleared
+from exactpde.algebra.polynomial import Monomial, apply_row, derivatives, monomials
 from exactpde.algebra.printing import brief
 from exactpde.algebra.substitution import Substitution, shifted_symbol
 from exactpde.errors import UndecidedError
@@ -24,14 +26,21 @@ class IncompatibleError(Exception):
 
 
 def violated_row(problem: Problem, order: int) -> Vector | None:
-    """A row L of at most this order with L B = 0 and L f != 0, if there is one."""
-    symbols = problem.symbols()
+    """A row L of at most this order with L B = 0 and L f != 0, if there is one.
+
+    One whose violation does not depend on the parameters is preferred.
+    """
+    symbols, tower = problem.symbols(), problem.tower
     multipliers = matrix.cells(len(problem.variables), [order] * len(symbols))
+    found = []
     for entries in linear.solve(matrix.products(symbols, multipliers), {}, True).kernel.values():
-        row = matrix.as_vector(entries, multipliers, len(symbols), problem.zero)
-        if apply_row(row, problem.sources()):
-            return row
-    return None
+        whole = {k: Expr(tower, tower.reduce(c)) for k, c in cleared(tower, entries).items()}
+        row = matrix.as_vector(whole, multipliers, len(symbols), problem.zero)
+        if violation := apply_row(row, problem.sources()):
+            if all(generator.kind == "variable" for generator in violation.inputs()):
+                return row
+            found.append((pivot_cost(_taylor_coefficient(violation)[1]), row))
+    return min(found, key=lambda pair: pair[0])[1] if found else None
 
 
 def row_beyond_degrees(
@@ -56,25 +65,29 @@ def row_beyond_degrees(
     return row
 
 
+def _taylor_coefficient(function: Expr) -> tuple[Monomial, Expr]:
+    """A derivative that is not zero at the origin, and its value: the safest divisor found."""
+    tower = function.tower
+    if function.is_polynomial():
+        orders, c = min(function.terms().items(), key=lambda t: (pivot_cost(t[1]), sum(t[0]), t[0]))
+        return orders, Expr.number(tower, c) * prod(map(factorial, orders))
+    derivative = derivatives(function)
+    at_origin = Substitution(tower, dict.fromkeys(tower.variables, function * 0))
+    # On a line, such a function has a zero of order below the sum of its degrees, each plus 1.
+    for degree in range(sum(part.degree() + 1 for _, _, part in exponentials.split(function))):
+        values = ((m, at_origin(derivative(m))) for m in monomials(len(tower.variables), degree))
+        if found := [(orders, value) for orders, value in values if value]:
+            return min(found, key=lambda pair: pivot_cost(pair[1]))
+    raise UndecidedError("a compatibility condition cannot be separated from zero")
+
+
 def no_solution(problem: Problem, row: Vector, exponents: Vector | None = None) -> Solution:
     """The proof from a violated row; with `exponents`, only up to the degrees asked."""
-    tower, violation = problem.tower, apply_row(row, problem.sources())
-    origin = dict.fromkeys(tower.variables, problem.zero)
-    derivative, at_origin = derivatives(violation), Substitution(tower, origin)
-    found = (
-        (orders, value)
-        for degree in range(len(violation.num) + int(violation.num.total_degree()) + 1)
-        for orders in monomials(len(origin), degree)
-        if (value := at_origin(derivative(orders)))
-    )
-    if violation.is_polynomial() and violation:
-        lowest = min(violation.terms(), key=lambda monomial: (sum(monomial), monomial))
-        found = ((orders, at_origin(derivative(orders))) for orders in [lowest])
-    if (first := next(found, None)) is None:
-        raise UndecidedError("a compatibility condition cannot be separated from zero")
-    probe = problem.zero.from_terms({first[0]: 1}) / first[1]
+    violation = apply_row(row, problem.sources())
+    orders, value = _taylor_coefficient(violation)
+    origin = dict.fromkeys(problem.tower.variables, problem.zero)
     solution = Solution("no-solution", "compatibility condition", substitutions=[origin])
-    solution.witness = {"row": row, "probe": probe}
+    solution.witness = {"row": row, "probe": problem.zero.from_terms({orders: 1}) / value}
     if exponents is None:
         solution.notes = [
             f"The right-hand sides must satisfy {row_text(problem, row)} = 0, "
@@ -82,7 +95,11 @@ def no_solution(problem: Problem, row: Vector, exponents: Vector | None = None) 
         ]
     else:
         solution.witness["exponents"] = exponents
-        solution.notes = ["There is none up to the degree asked; one of higher degree may exist."]
+        times = " times the exponentials of the source" if any(exponents) else ""
+        solution.notes = [
+            f"No solution is made of polynomials up to the degree asked{times}; "
+            "one of higher degree may exist."
+        ]
     return solution
 
 

@@ -127,6 +127,8 @@ def within_degrees(
 ) -> list[P] | None:
     """A solution with each field up to its degree, if there is one."""
     right = matrix.as_column(sources)
+    if not right:
+        return [sources[0] * 0 for _ in degrees]
     unknowns = matrix.cells(len(next(iter(right))[1]), degrees)
     columns = matrix.images([matrix.stencil_of(row) for row in symbols], unknowns)
     found = linear.solve(columns, right).particular

@@ -1,0 +1,211 @@
+"""Reduced echelon forms: by sparse elimination, and by FLINT over a number field.
+
+An echelon form is given by pivot column and without the pivots' ones. Column `last`, the largest,
+is a right-hand side: a pivot there says only that there is no solution.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from heapq import heappop, heappush
+from itertools import product
+from math import inf, prod
+from typing import TypeAlias
+
+from flint import acb, arb, fmpq, fmpq_mat, fmpq_mpoly, fmpz
+
+from exactpde.algebra.expr import Expr
+from exactpde.algebra.polynomial import Monomial, Scalar, is_zero, reciprocal
+from exactpde.algebra.tower import Generator, Tower
+from exactpde.errors import require_within
+
+Row: TypeAlias = dict[int, Scalar]  # the non-zero entries, by column
+# A system over a number field becomes a rational one that is this many times as wide.
+_LARGEST_FIELD = 32
+
+
+def columns_of(rows: Iterable[Row]) -> list[int]:
+    return sorted({column for row in rows for column in row})
+
+
+def pivot_cost(entry: Scalar) -> tuple[float, float]:
+    """A key that puts the best divisor first. One free of parameters assumes nothing."""
+    if isinstance(entry, (arb, acb)):
+        return 0, -float(entry.abs_lower())
+    if isinstance(entry, Expr):
+        return len(entry.inputs()), len(entry.num) + len(entry.den)
+    return 0, 0
+
+
+def subtract_multiple(row: Row, factor: Scalar, other: Row) -> None:
+    for column, entry in other.items():
+        value = row[column] - factor * entry if column in row else -(factor * entry)
+        if is_zero(value):
+            row.pop(column, None)
+        else:
+            row[column] = value.scalar() if isinstance(value, Expr) else value
+
+
+def reduce_sparse(
+    rows: list[Row], last: int, kernel: bool, budget: float = inf
+) -> dict[int, Row] | None:
+    """Gaussian elimination in any arithmetic; None once it has changed `budget` entries."""
+    waiting: dict[int, list[Row]] = {}
+    for row in filter(None, rows):
+        waiting.setdefault(min(row), []).append(dict(row))
+    leads, reduced = sorted(waiting), dict[int, Row]()
+    while leads and (column := heappop(leads)) != last:
+        holders = waiting.pop(column)
+        best = min(holders, key=lambda row: (pivot_cost(row[column]), len(row)))
+        if (budget := budget - len(best) * len(holders)) < 0:
+            return None
+        inverse = reciprocal(best.pop(column))
+        reduced[column] = {k: _plain(entry * inverse) for k, entry in best.items()}
+        for row in (row for row in holders if row is not best):
+            subtract_multiple(row, row.pop(column), reduced[column])
+            if row and min(row) not in waiting:
+                heappush(leads, min(row))
+            if row:
+                waiting.setdefault(min(row), []).append(row)
+    for pivot in reversed(reduced):
+        row = reduced[pivot]
+        for column in list(row):
+            if column in reduced:
+                budget -= len(reduced[column])
+                subtract_multiple(row, row.pop(column), reduced[column])
+            elif not kernel and column != last:
+                del row[column]
+        if budget < 0:
+            return None
+    return reduced | {last: {}} if last in waiting else reduced
+
+
+def _plain(value: Scalar) -> Scalar:
+    return value.scalar() if isinstance(value, Expr) else value
+
+
+def pivots_of(echelon: Scalar, rank: int) -> list[int]:
+    """The pivot columns of a FLINT matrix in echelon form."""
+    pivots: list[int] = []
+    for column in range(echelon.ncols()):
+        if len(pivots) < rank and echelon[len(pivots), column]:
+            pivots.append(column)
+    return pivots
+
+
+def reduce_rational(rows: list[Row], last: int, kernel: bool) -> dict[int, Row]:
+    """FLINT's dense elimination. Every column from `last` on is a right-hand side."""
+    columns = columns_of(rows)
+    require_within("terms", len(rows) * len(columns) // 10, "a linear system")
+    place = {column: k for k, column in enumerate(columns)}
+    # FLINT clears denominators by rows, which would spread those of the right-hand sides.
+    scale = fmpz(1)
+    for row in rows:
+        for entry in (entry for column, entry in row.items() if column >= last):
+            scale = scale.lcm(fmpq(entry).q)
+    matrix = fmpq_mat(len(rows), len(columns))
+    for r, row in enumerate(rows):
+        for column, entry in row.items():
+            matrix[r, place[column]] = entry if column < last else entry * scale
+    echelon, rank = matrix.rref()
+    pivots = pivots_of(echelon, rank)
+    free = sorted(k for k in set(range(len(columns))) - set(pivots) if kernel or columns[k] >= last)
+    return {
+        min(columns[pivot], last): {
+            columns[k]: entry if columns[k] < last else entry / scale
+            for k in free
+            if k > pivot and (entry := echelon[r, k])
+        }
+        for r, pivot in enumerate(pivots)
+    }
+
+
+def with_relations(tower: Tower, used: Iterable[Generator]) -> list[Generator]:
+    """Some generators and those in their relations, oldest first."""
+    found = set(used)
+    for generator in tower.slots:
+        if generator in found and generator.relation is not None:
+            found.update(tower.used(generator.relation.num))
+    return sorted(found, key=lambda generator: generator.order)
+
+
+def common_denominator(tower: Tower, entries: Iterable[Scalar]) -> fmpq_mpoly:
+    common = tower.unit
+    for entry in entries:
+        if isinstance(entry, Expr) and not entry.den.is_one():
+            common *= entry.den / common.gcd(entry.den)
+    return common
+
+
+def numerator(tower: Tower, entry: Scalar, common: fmpq_mpoly) -> fmpq_mpoly:
+    """An entry times a multiple of its denominator, not reduced by the relations."""
+    result: fmpq_mpoly = (
+        entry.num * (common / entry.den) if isinstance(entry, Expr) else common * entry
+    )
+    return result
+
+
+class NumberField:
+    """The algebraic numbers that some entries generate, as a rational vector space."""
+
+    def __init__(self, tower: Tower, generators: list[Generator]) -> None:
+        self.tower = tower
+        self.slots = [tower.slot(generator) for generator in generators]
+        powers = list(product(*(range(generator.degree) for generator in generators)))
+        self.place = {exponents: k for k, exponents in enumerate(powers)}
+        gens = [tower.context.gen(slot) for slot in self.slots]
+        self.basis = [prod((g**n for g, n in zip(gens, e)), start=tower.unit) for e in powers]
+
+    @classmethod
+    def of(cls, tower: Tower, entries: Iterable[Scalar]) -> NumberField | None:
+        """None unless the entries lie in a number field of small degree."""
+        exact = [entry for entry in entries if isinstance(entry, Expr)]
+        generators = with_relations(tower, {g for entry in exact for g in entry.generators()})
+        is_small = 0 < prod(generator.degree for generator in generators) <= _LARGEST_FIELD
+        return cls(tower, generators) if is_small and all(e.den.is_one() for e in exact) else None
+
+    def coordinates(self, value: fmpq_mpoly) -> Iterable[tuple[int, Monomial, fmpq]]:
+        """The terms as a basis element, a monomial in the other generators and a rational."""
+        value = self.tower.reduce(value)
+        for exponents, coefficient in zip(value.monoms(), value.coeffs()):
+            outside = tuple(0 if k in self.slots else int(e) for k, e in enumerate(exponents))
+            yield self.place[tuple(int(exponents[k]) for k in self.slots)], outside, coefficient
+
+    def reduce(self, rows: list[Row], last: int, kernel: bool) -> dict[int, Row] | None:
+        """The echelon form, by way of a rational one. The right-hand side may be anything."""
+        tower, size = self.tower, len(self.basis)
+        common = common_denominator(tower, (row.get(last) for row in rows))
+        sides: dict[Monomial, int] = {}
+        wide: list[Row] = [{} for _ in range(len(rows) * size)]
+        for r, row in enumerate(rows):
+            for column, entry in row.items():
+                if column == last:
+                    for k, outside, c in self.coordinates(numerator(tower, entry, common)):
+                        wide[r * size + k][last * size + sides.setdefault(outside, len(sides))] = c
+                    continue
+                for j, element in enumerate(self.basis):
+                    if not isinstance(entry, Expr):
+                        wide[r * size + j][column * size + j] = entry
+                        continue
+                    for k, _, c in self.coordinates(entry.num * element):
+                        wide[r * size + k][column * size + j] = c
+        found = reduce_rational(wide, last * size, kernel)
+        reduced: dict[int, Row] = {last: {}} if found.pop(last * size, None) is not None else {}
+        pivots = {pivot // size for pivot in found}
+        if len(found) != size * len(pivots):
+            return None  # a relation is reducible, so this is no field
+        outsides = [tower.context.from_dict({outside: 1}) for outside in sides]
+        for pivot in pivots:
+            sums: dict[int, fmpq_mpoly] = {}
+            for j, element in enumerate(self.basis):
+                for column, c in found[pivot * size + j].items():
+                    if column >= last * size:
+                        term = element * outsides[column - last * size] * c
+                        sums[last] = term + sums.get(last, 0)
+                    elif column % size == 0:
+                        sums[column // size] = element * c + sums.get(column // size, 0)
+            reduced[pivot] = {
+                k: Expr.quotient(tower, value, common if k == last else tower.unit).scalar()
+                for k, value in sums.items()
+            }
+        return reduced

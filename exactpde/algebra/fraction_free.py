@@ -1,0 +1,155 @@
+"""Dense linear systems whose entries hold parameters, eliminated without fractions.
+
+An image modulo a large prime shows the pivots and which entries of the answer are zero, so only a
+small regular subsystem is solved exactly. Algebraic generators stay unreduced meanwhile, which
+keeps common factors visible. An unlucky image gives an answer that the checker rejects.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import count, islice
+from random import Random
+from typing import TypeAlias
+
+from flint import fmpq, fmpq_mpoly, fmpz, nmod, nmod_mat, nmod_poly
+
+from exactpde.algebra import mpoly
+from exactpde.algebra.echelon import (
+    Row,
+    columns_of,
+    common_denominator,
+    numerator,
+    pivots_of,
+    with_relations,
+)
+from exactpde.algebra.enclose import require_nonzero
+from exactpde.algebra.expr import Expr
+from exactpde.algebra.polynomial import Scalar
+from exactpde.algebra.tower import Generator, Tower
+from exactpde.errors import LimitError, require_within
+
+PolynomialRow: TypeAlias = dict[int, fmpq_mpoly]
+# Modulo a prime that is 1 more than a multiple of this, i and the small square roots exist.
+_STRIDE = 16 * 9 * 5 * 7 * 11 * 13
+# Rationalising a longer denominator costs more than the cancellations that it finds.
+_LONGEST_RATIONALIZED = 20
+
+
+def ratio(tower: Tower, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Expr:
+    """top/bottom. Real radicals stay below where a conjugate could vanish inside an interval."""
+    used = tower.used(bottom)
+    if not any(g.degree for g in used):
+        require_nonzero(Expr(tower, bottom))
+        return Expr.quotient(tower, tower.reduce(top), bottom)
+    divisor = Expr(tower, tower.reduce(bottom))
+    has_interval = any(g.kind == "interval" for g in divisor.inputs())
+    is_long = len(divisor.num) > _LONGEST_RATIONALIZED and not all(g.degree for g in used)
+    if (has_interval or is_long) and all(g.real for g in used):
+        require_nonzero(divisor)
+        return Expr.quotient(tower, tower.reduce(top), divisor.num)
+    return Expr(tower, tower.reduce(top)) / divisor
+
+
+def _modular_point(tower: Tower, used: Iterable[Generator]) -> tuple[int, list[fmpz]] | None:
+    """A prime, and random residues for the generators that satisfy their relations."""
+    random, generators = Random(0), with_relations(tower, used)
+    candidates = count(2**62 // _STRIDE * _STRIDE + 1, _STRIDE)
+    for prime in islice((p for p in candidates if fmpz(p).is_prime()), 200):
+        point = [fmpz(0)] * len(tower.slots)
+        for generator in generators:
+            slot = tower.slot(generator)
+            if generator.relation is None:
+                point[slot] = fmpz(random.randrange(1, prime))
+                continue
+            parts = mpoly.by_power(generator.relation.num, slot)
+            values = [parts[k](*point) if k in parts else 0 for k in range(max(parts) + 1)]
+            if not (roots := nmod_poly([_residue(v, prime) for v in values], prime).roots()):
+                break
+            point[slot] = fmpz(int(roots[0][0]))
+        else:
+            return prime, point
+    return None
+
+
+def _residue(value: Scalar, prime: int) -> nmod:
+    return nmod(fmpq(value).p, prime) / nmod(fmpq(value).q, prime)
+
+
+def cleared(tower: Tower, row: Row) -> PolynomialRow:
+    """A multiple of a row whose entries are polynomials."""
+    common = common_denominator(tower, row.values())
+    return {column: numerator(tower, entry, common) for column, entry in row.items()}
+
+
+def _primitive(row: PolynomialRow) -> PolynomialRow:
+    if not row:
+        return row
+    common, *others = sorted(row.values(), key=len)
+    lead = common.coefficient(0)
+    for entry in others:
+        if common.is_constant():
+            break
+        common = common.gcd(entry)
+    common *= lead / common.coefficient(0)
+    return {column: entry / common for column, entry in row.items()}
+
+
+def _without(tower: Tower, row: PolynomialRow, column: int, other: PolynomialRow) -> PolynomialRow:
+    """The primitive combination of two rows that is zero in one column."""
+    common = row[column].gcd(other[column])
+    mine, theirs = other[column] / common, row[column] / common
+    longest = max(map(len, (*row.values(), *other.values())))
+    require_within("work", longest * max(len(mine), len(theirs)), "a product")
+    if longest > tower.term_cap:
+        raise LimitError("a formula grows past the limit on terms")
+    result = {k: entry * mine for k, entry in row.items() if k != column}
+    for k, entry in other.items():
+        if k != column:
+            result[k] = result[k] - entry * theirs if k in result else -(entry * theirs)
+    return _primitive({k: entry for k, entry in result.items() if not entry.is_zero()})
+
+
+def diagonalize(
+    tower: Tower, rows: list[PolynomialRow], unknowns: set[int]
+) -> dict[int, PolynomialRow] | None:
+    """For each unknown of a square system, a row with no other; None if it is singular."""
+    pending, done = [_primitive(row) for row in rows], dict[int, PolynomialRow]()
+    while pending:
+        pending.sort(key=lambda row: (len(unknowns & row.keys()), sum(map(len, row.values()))))
+        best = pending.pop(0)
+        if unknowns.isdisjoint(best):
+            return None
+        column = min(unknowns & best.keys(), key=lambda k: (len(best[k]), k))
+        done[column] = best
+        pending = [_without(tower, row, column, best) if column in row else row for row in pending]
+    for pivot in reversed(done):
+        for column in sorted(unknowns & done[pivot].keys() - {pivot}):
+            done[pivot] = _without(tower, done[pivot], column, done[column])
+    return done
+
+
+def reduce_guided(tower: Tower, rows: list[Row], last: int, kernel: bool) -> dict[int, Row] | None:
+    """The reduced echelon form; None if no prime suits the tower's relations."""
+    whole = [cleared(tower, row) for row in rows]
+    whole.sort(key=lambda row: sum(map(len, row.values())))
+    used = {g for row in whole for entry in row.values() for g in tower.used(entry)}
+    if (found := _modular_point(tower, used)) is None:
+        return None
+    (prime, point), columns = found, columns_of(rows)
+    require_within("terms", len(rows) * len(columns) // 10, "a linear system")
+    image = [[int(_residue(r[k](*point), prime)) if k in r else 0 for k in columns] for r in whole]
+    echelon, rank = nmod_mat(image, prime).rref()
+    pivots = pivots_of(echelon, rank)
+    free = [k for k in range(len(columns)) if k not in pivots and (kernel or columns[k] == last)]
+    needed = [pivot for r, pivot in enumerate(pivots) if any(echelon[r, k] for k in free)]
+    reduced: dict[int, Row] = {columns[pivot]: {} for pivot in pivots}
+    if not needed:
+        return reduced
+    independent = pivots_of(*nmod_mat([[row[k] for row in image] for k in needed], prime).rref())
+    kept = {columns[k] for k in needed + free}
+    square = [{k: entry for k, entry in whole[r].items() if k in kept} for r in independent]
+    for pivot, row in (diagonalize(tower, square, {columns[k] for k in needed}) or {}).items():
+        entries = {k: ratio(tower, entry, row[pivot]) for k, entry in row.items() if k != pivot}
+        reduced[pivot] = {k: entry.scalar() for k, entry in entries.items() if entry}
+    return reduced

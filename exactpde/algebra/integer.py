@@ -1,0 +1,98 @@
+"""The polynomial interface over the rationals, for numerators far longer than the denominator.
+
+FLINT's rational polynomials take the gcd of their coefficients after every operation, which is
+most of the cost once they have thousands of digits. Here only the denominator enters a gcd.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import reduce
+
+from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+
+from exactpde.algebra.expr import Expr
+from exactpde.algebra.polynomial import Monomial, Scalar
+from exactpde.algebra.tower import Tower
+
+
+class IntegerPolynomial:
+    """An integer polynomial over a positive integer, not always in lowest terms."""
+
+    __slots__ = ("den", "num")
+
+    def __init__(self, num: fmpz_mpoly, den: fmpz) -> None:
+        self.num, self.den = num, den
+
+    @classmethod
+    def of(cls, polynomial: Expr) -> IntegerPolynomial:
+        """A polynomial with rational coefficients."""
+        names = [f"g{variable.order}" for variable in polynomial.tower.variables]
+        zero = cls(fmpz_mpoly_ctx.get(names, "lex").constant(0), fmpz(1))
+        return zero.from_terms(polynomial.terms())
+
+    def exact(self, tower: Tower) -> Expr:
+        return Expr(tower, (fmpq_mpoly(self.num) / self.den).project_to_context(tower.context))
+
+    def _aligned(self, other: IntegerPolynomial) -> tuple[fmpz_mpoly, fmpz_mpoly, fmpz]:
+        den = self.den.lcm(other.den)
+        mine = self.num if den == self.den else self.num * (den // self.den)
+        return mine, other.num if den == other.den else other.num * (den // other.den), den
+
+    def __add__(self, other: IntegerPolynomial) -> IntegerPolynomial:
+        mine, theirs, den = self._aligned(other)
+        return IntegerPolynomial(mine + theirs, den)
+
+    def __sub__(self, other: IntegerPolynomial) -> IntegerPolynomial:
+        mine, theirs, den = self._aligned(other)
+        return IntegerPolynomial(mine - theirs, den)
+
+    def __neg__(self) -> IntegerPolynomial:
+        return IntegerPolynomial(-self.num, self.den)
+
+    def __mul__(self, other: IntegerPolynomial | Scalar) -> IntegerPolynomial:
+        if isinstance(other, IntegerPolynomial):
+            return IntegerPolynomial(self.num * other.num, self.den * other.den)
+        scale = fmpq(other) / self.den
+        return IntegerPolynomial(self.num if scale.p == 1 else self.num * scale.p, scale.q)
+
+    def is_zero(self) -> bool:
+        return self.num.is_zero()
+
+    def diff(self, index: int) -> IntegerPolynomial:
+        return IntegerPolynomial(self.num.derivative(index), self.den)
+
+    def integral(self, index: int) -> IntegerPolynomial:
+        scale, num = self.num.integral(index)
+        return IntegerPolynomial(num, self.den * scale)
+
+    def degree(self) -> int:
+        return int(self.num.total_degree())
+
+    def _grouped(
+        self, place: Callable[[tuple[Scalar, ...]], tuple[Scalar, tuple[Scalar, ...]]]
+    ) -> dict[int, IntegerPolynomial]:
+        """The terms sorted into polynomials. Common factors with the denominator go here."""
+        coefficients = self.num.coeffs()
+        common = reduce(fmpz.gcd, coefficients, self.den)
+        groups: dict[int, dict[Monomial, fmpz]] = {}
+        for exponents, coefficient in zip(self.num.monoms(), coefficients):
+            key, monomial = place(exponents)
+            groups.setdefault(int(key), {})[monomial] = coefficient
+        context, den = self.num.context(), self.den // common
+        return {k: IntegerPolynomial(context.from_dict(g) / common, den) for k, g in groups.items()}
+
+    def homogeneous_parts(self) -> dict[int, IntegerPolynomial]:
+        return self._grouped(lambda m: (sum(m), m))
+
+    def by_power(self, index: int) -> dict[int, IntegerPolynomial]:
+        return self._grouped(lambda m: (m[index], (*m[:index], 0, *m[index + 1 :])))
+
+    def terms(self) -> dict[Monomial, Scalar]:
+        pairs = zip(self.num.monoms(), self.num.coeffs())
+        return {tuple(map(int, m)): fmpq(c, self.den) for m, c in pairs}
+
+    def from_terms(self, terms: Mapping[Monomial, Scalar]) -> IntegerPolynomial:
+        den = reduce(fmpz.lcm, (c.denominator for c in terms.values()), fmpz(1))
+        whole = {m: c.numerator * (den // c.denominator) for m, c in terms.items()}
+        return IntegerPolynomial(self.num.context().from_dict(whole), den)

@@ -1,0 +1,163 @@
+"""Any system and conditions, for unknown polynomials up to a degree times given exponentials.
+
+The equations are solved first, which their sparse and nearly triangular matrix makes cheap. The
+conditions are then imposed modulo their surfaces on the few solutions, so no w is an unknown.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from operator import add, ge, sub
+from typing import NamedTuple
+
+from exactpde.algebra import exponentials, linear
+from exactpde.algebra.expr import total
+from exactpde.algebra.polynomial import Monomial, Scalar, is_zero, monomials_up_to, reciprocal
+from exactpde.problem import Equation, Problem, Vector
+from exactpde.progress import steps
+from exactpde.solvers import matrix
+from exactpde.solvers.matrix import Cell, Column
+from exactpde.solvers.surfaces.division import Divisor
+from exactpde.solvers.systems import Wave, shifted
+
+
+class Found(NamedTuple):
+    values: Vector
+    directions: list[Vector]
+
+
+class Ansatz:
+    """The linear system for one choice of degrees. Low degrees are preferred as pivots."""
+
+    def __init__(self, problem: Problem, waves: list[Wave], degrees: list[int]) -> None:
+        self.problem, self.waves, self.degrees = problem, waves, degrees
+        self.divisors = [Divisor(condition.surface) for condition in problem.surfaces]
+        self.cells = sorted(matrix.cells(len(problem.variables), degrees), key=matrix.graded)
+        self.exponents = [problem.zero]  # those met on the surfaces, to number the rows
+        self.elements: list[Vector] = []
+        self.particular: Vector | None = [problem.zero] * len(degrees)
+        found: list[tuple[int, Vector]] = []
+        for wave in waves:
+            solved = linear.solve(self.images(wave), matrix.as_column(wave.sources), kernel=True)
+            found += [(free, self.vector(entries, wave)) for free, entries in solved.kernel.items()]
+            if solved.particular is None:
+                self.particular = None
+                return
+            self.particular = list(map(add, self.particular, self.vector(solved.particular, wave)))
+        self.elements = [element for _, element in sorted(found, key=lambda pair: pair[0])]
+        self.columns = [self.remainders(e, False) for e in steps(self.elements, "conditions")]
+        self.right = {k: -c for k, c in self.remainders(self.particular, True).items()}
+
+    def images(self, wave: Wave) -> list[Column]:
+        symbols = shifted(self.problem.symbols(), wave.exponent)
+        return matrix.images([matrix.stencil_of(row) for row in symbols], self.cells)
+
+    def vector(self, entries: linear.Row, wave: Wave) -> Vector:
+        parts = matrix.as_vector(entries, self.cells, len(self.degrees), self.problem.zero)
+        return [part * wave.factor for part in parts] if wave.exponent else parts
+
+    def remainders(self, values: Vector, with_data: bool) -> Column:
+        """What C u, or C u - g, leaves on each surface. Each exponential has rows of its own."""
+        column: Column = {}
+        for k, (condition, divisor) in enumerate(zip(self.problem.surfaces, self.divisors)):
+            residual = condition.equation.apply(values)
+            if with_data:
+                residual -= condition.equation.source
+            for exponent, _, part in exponentials.split(divisor.remainder(residual)):
+                if exponent not in self.exponents:
+                    self.exponents.append(exponent)
+                row = k + len(self.divisors) * self.exponents.index(exponent)
+                column |= {(row, monomial): c for monomial, c in part.terms().items()}
+        return column
+
+    def combination(self, weights: linear.Row) -> Vector:
+        return [
+            total(self.problem.tower, (self.elements[j][k] * c for j, c in weights.items()))
+            for k in range(len(self.degrees))
+        ]
+
+    def solve(self, with_directions: bool) -> Found | None:
+        """A solution of the lowest degree, if there is one."""
+        if self.particular is None:
+            return None
+        solved = linear.solve(self.columns, self.right, with_directions)
+        if solved.particular is None:
+            return None
+        values = list(map(add, self.particular, self.combination(solved.particular)))
+        return Found(values, [self.combination(weights) for weights in solved.kernel.values()])
+
+    def directions(self) -> list[Vector]:
+        """The solutions of the homogeneous problem."""
+        kernel = linear.solve(self.columns, {}, kernel=True).kernel
+        return [self.combination(weights) for weights in kernel.values()]
+
+    def dual(self) -> Vector:
+        """For polynomial data without a solution: the functional that proves it, row by row."""
+        problem, (wave,) = self.problem, self.waves
+        images, tables = self.images(wave), list[dict[Monomial, Scalar]]()
+        if self.particular is None:
+            found = linear.separating_vector(images, matrix.as_column(wave.sources)) or {}
+            tables = [{} for _ in problem.surfaces]
+        else:
+            on_remainders = linear.separating_vector(self.columns, self.right) or {}
+            for k, (condition, divisor) in enumerate(zip(problem.surfaces, self.divisors)):
+                known = {monomial: c for (row, monomial), c in on_remainders.items() if row == k}
+                reach = _reach(condition.equation, self.degrees) + condition.surface.degree()
+                tables.append(_extended(known, divisor, reach) if known else {})
+            found = self.multipliers(images, tables)
+        rows = [
+            {m: c for (row, m), c in found.items() if row == k} for k in range(len(wave.sources))
+        ]
+        return [problem.zero.from_terms(table) for table in rows + tables]
+
+    def multipliers(self, images: list[Column], tables: list[dict[Monomial, Scalar]]) -> Column:
+        """The functional on the equations that cancels the one on the conditions."""
+        stencils = [_stencil(condition.equation) for condition in self.problem.surfaces]
+        wanted = {
+            k: -sum(c * tables[row][m] for (row, m), c in column.items() if m in tables[row])
+            for k, column in enumerate(matrix.images(stencils, self.cells))
+        }
+        rows = linear.transposed(images)
+        keys: list[Cell] = list(rows)
+        entries = linear.solve([rows[key] for key in keys], wanted).particular or {}
+        return {keys[k]: entry for k, entry in entries.items()}
+
+
+def _stencil(equation: Equation) -> matrix.Stencil:
+    return [
+        (field, orders, monomial, c)
+        for (field, orders), coefficient in equation.terms.items()
+        for monomial, c in coefficient.terms().items()
+    ]
+
+
+def _reach(equation: Equation, degrees: list[int]) -> int:
+    """The highest degree that C u - g can have."""
+    terms = equation.terms.items()
+    return max(
+        equation.source.degree(), 0, *(c.degree() + degrees[k] - sum(o) for (k, o), c in terms)
+    )
+
+
+def _extended(
+    known: dict[Monomial, Scalar], divisor: Divisor, degree: int
+) -> dict[Monomial, Scalar]:
+    """A functional on remainders, taken to all monomials so that multiples of q give zero."""
+    scale = -reciprocal(divisor.terms[divisor.lead])
+    tail = {m: c * scale for m, c in divisor.terms.items() if m != divisor.lead}
+
+    def lower(monomial: Monomial) -> Iterator[tuple[Monomial, Scalar]]:
+        rest = tuple(map(sub, monomial, divisor.lead))
+        return ((tuple(map(add, rest, m)), c) for m, c in tail.items())
+
+    wanted, values = monomials_up_to(len(divisor.lead), degree), dict(known)
+    pending = list(wanted)
+    while pending:
+        monomial = pending.pop()
+        if monomial in values or not all(map(ge, monomial, divisor.lead)):
+            values.setdefault(monomial, 0)
+        elif missing := [m for m, _ in lower(monomial) if m not in values]:
+            pending += [monomial, *missing]
+        else:
+            values[monomial] = sum(c * values[m] for m, c in lower(monomial) if values[m])
+    return {m: values[m] for m in wanted if not is_zero(values[m])}

@@ -1,0 +1,102 @@
+"""Division by the polynomial of a surface, which is how a condition on it is proved."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
+
+from exactpde.algebra import mpoly
+from exactpde.algebra.echelon import pivot_cost
+from exactpde.algebra.expr import Expr
+from exactpde.algebra.fraction_free import ratio
+from exactpde.algebra.polynomial import Monomial
+from exactpde.algebra.substitution import at
+from exactpde.algebra.tower import Generator
+from exactpde.problem import SurfaceCondition, Vector
+
+
+class Divisor:
+    """Divides by a surface's polynomial in the variables; all else counts as a coefficient.
+
+    The order is lexicographic, with the variable first that gives the simplest leading coefficient.
+    """
+
+    def __init__(self, surface: Expr) -> None:
+        self.surface, self.tower, self.terms = surface, surface.tower, surface.terms()
+        leads = {
+            k: max(self.terms, key=lambda monomial: (monomial[k], monomial))
+            for k in range(len(self.tower.variables))
+            if any(monomial[k] for monomial in self.terms)
+        }
+        first = min(leads, key=lambda k: (pivot_cost(self.terms[leads[k]]), -sum(leads[k]), k))
+        self.variable = self.tower.variables[first]
+        self.lead: Monomial = leads[first]
+        self.coefficient = Expr.number(self.tower, self.terms[self.lead])
+        self.head = surface.from_terms({self.lead: 1})
+        self.tail = surface - self.head * self.coefficient
+        self.is_plane = surface.degree() == 1
+
+    def divmod(self, value: Expr) -> tuple[Expr, Expr]:
+        """The quotient, and the remainder that the leading monomial divides no term of."""
+        quotient, remainder, scale = self._divide(value)
+        return self._restored(quotient, scale, value) / self.coefficient, self._restored(
+            remainder, scale, value
+        )
+
+    def _divide(self, value: Expr) -> tuple[fmpq_mpoly, fmpq_mpoly, fmpq_mpoly]:
+        """Division by the monic polynomial, with a generator s for 1 over its denominator."""
+        tower = self.tower
+        order = dict.fromkeys((self.variable, *tower.variables, *tower.slots))
+        context = fmpq_mpoly_ctx.get([*(f"g{g.order}" for g in order), "s"], "lex")
+        if self.coefficient.inputs():
+            top = tower.reduce(self.tail.num * self.coefficient.den)
+            bottom = self.tail.den * self.coefficient.num
+        else:
+            tail = self.tail / self.coefficient
+            top, bottom = tail.num, tail.den
+        rest = top.project_to_context(context)
+        rest = rest if bottom.is_one() else rest * context.gen(len(order))
+        monic = self.head.num.project_to_context(context) + rest
+        return *divmod(value.num.project_to_context(context), monic), bottom
+
+    def _restored(self, result: fmpq_mpoly, scale: fmpq_mpoly, value: Expr) -> Expr:
+        tower = self.tower
+        if scale.is_one() or result.is_zero():
+            top = tower.reduce(result.project_to_context(tower.context))
+            return Expr.quotient(tower, top, value.den)
+        parts, top = mpoly.by_power(result, len(tower.slots)), tower.unit * 0
+        for power in range(max(parts) + 1):
+            top *= scale
+            if power in parts:
+                top += parts[power].project_to_context(tower.context)
+        return ratio(tower, top, scale ** max(parts)) * Expr(tower, tower.unit, value.den)
+
+    @property
+    def image(self) -> Expr:
+        """What the first variable equals on a plane."""
+        return -self.tail / self.coefficient
+
+    def remainder(self, value: Expr) -> Expr:
+        """A canonical form of the value on the surface; on a plane, exponentials are restricted."""
+        if self.is_plane and not value.is_polynomial():
+            return at(value, self.variable, self.image)
+        _, remainder, scale = self._divide(value)
+        return self._restored(remainder, scale, value)
+
+    def prove(self, residual: Expr) -> tuple[dict[str, Any], Expr, list[dict[Generator, Expr]]]:
+        """The witness entry for a residual, its remainder and the checker's substitutions."""
+        if self.is_plane and not residual.is_polynomial():
+            image, factor = self.image, self.coefficient.inverse()
+            entry = {"variable": self.variable.name, "image": image, "factor": factor}
+            return entry, self.remainder(residual), [{self.variable: image}]
+        quotient, remainder = self.divmod(residual)
+        return {"quotient": quotient}, remainder, []
+
+
+def divide(
+    condition: SurfaceCondition, values: Vector
+) -> tuple[dict[str, Any], Expr, list[dict[Generator, Expr]]]:
+    """The witness entry for C u - g, what it leaves over, and the checker's substitutions."""
+    equation = condition.equation
+    return Divisor(condition.surface).prove(equation.apply(values) - equation.source)

@@ -1,0 +1,110 @@
+"""Boundary problems whose sources or data hold exponentials.
+
+The answer is sought among the exponentials of the data, and then also among those that agree with
+one of them on a plane and solve the homogeneous equations, as in separation of variables.
+"""
+
+from __future__ import annotations
+
+from itertools import combinations, product
+
+from flint import fmpq
+
+from exactpde.algebra import exponentials, factoring, radicals
+from exactpde.algebra.conjugation import conjugate, is_real_valued
+from exactpde.algebra.constants import variable
+from exactpde.algebra.enclose import Evaluator
+from exactpde.algebra.expr import Expr, total
+from exactpde.algebra.linear import Minors
+from exactpde.algebra.substitution import Substitution
+from exactpde.errors import UndecidedError
+from exactpde.problem import Problem, Vector
+from exactpde.solvers.surfaces.ansatz import Ansatz
+from exactpde.solvers.surfaces.division import Divisor
+from exactpde.solvers.systems import Wave, waves
+
+
+def exponential_solution(problem: Problem) -> Vector:
+    """A solution that is a sum of polynomials times exponentials."""
+    data = waves(problem.sources() + [c.equation.source for c in problem.surfaces])
+    least = max(part.degree() for wave in data for part in wave.sources)
+    order = max(equation.order for equation in problem.equations)
+    size = len(problem.fields)
+    ladder = [[degree] * size for degree in (least, least + order, least + 2 * order + 2)]
+    chosen = [Wave(w.exponent, w.factor, w.sources[: len(problem.equations)]) for w in data]
+    for step, degrees in enumerate(
+        [problem.degrees] * 2 if problem.degrees else [ladder[0], *ladder]
+    ):
+        if step == 1:
+            chosen += _further_waves(problem, data)
+        if found := Ansatz(problem, chosen, degrees).solve(with_directions=False):
+            return _real_part(problem, found.values)
+    raise UndecidedError(
+        f"no solution was found among polynomials of degree up to {max(degrees)} times the "
+        "exponentials that the data suggest; try a higher degree, polynomial data (a Taylor "
+        "polynomial, say), or give a candidate, which can still be certified"
+    )
+
+
+def _further_waves(problem: Problem, data: list[Wave]) -> list[Wave]:
+    """The exponentials without a source that could meet the data on a plane."""
+    count, exponents = len(problem.equations), [wave.exponent for wave in data]
+    tried: list[tuple[Expr, Expr]] = []
+    for (k, condition), wave in product(enumerate(problem.surfaces), data):
+        if condition.surface.degree() != 1:
+            continue
+        if not (any(wave.sources[:count]) or wave.sources[count + k]):
+            continue
+        divisor = Divisor(condition.surface)
+        normal = _without_constant(condition.surface) / divisor.coefficient
+        along = _without_constant(divisor.remainder(wave.exponent))
+        if (along, normal) not in tried:
+            tried.append((along, normal))
+            for rate in [*_rates(problem, along, normal), problem.zero]:
+                if (exponent := along + normal * rate) not in exponents:
+                    exponents.append(exponent)
+    return [Wave(e, exponentials.exp(e), [problem.zero] * count) for e in exponents[len(data) :]]
+
+
+def _without_constant(affine: Expr) -> Expr:
+    tower = affine.tower
+    return total(tower, (affine.diff(k) * variable(tower, k) for k in range(len(tower.variables))))
+
+
+def _rates(problem: Problem, along: Expr, normal: Expr) -> Vector:
+    """The s at which the symbol loses rank for exp(along + s*normal), decaying ones first."""
+    tower, size = problem.tower, len(problem.fields)
+    unknown = variable(tower, 0)
+    line = {g: along.derive(g) + normal.derive(g) * unknown for g in tower.variables}
+    on_line = Substitution(tower, line)
+    minors = Minors([list(map(on_line, row)) for row in problem.symbols()], problem.zero + 1)
+    choices = combinations(range(len(problem.equations)), size)
+    determinant = next(filter(None, (minors(rows, tuple(range(size))) for rows in choices)), None)
+    if determinant is None or determinant.is_constant():
+        return []
+    powers = determinant.by_power(0)
+    factors = factoring.factor([powers.get(k, problem.zero) for k in range(max(powers) + 1)])
+    rates = [root for part, _ in factors for root in _roots(part)]
+    return sorted(rates, key=lambda rate: float(Evaluator(tower)(rate).real.mid()))
+
+
+def _roots(monic: Vector) -> Vector:
+    if len(monic) == 2:
+        return [-monic[0]]
+    if len(monic) == 3:
+        middle = -monic[1] / 2
+        offset = radicals.sqrt(middle * middle - monic[0])
+        return [middle - offset, middle + offset]
+    if not any(monic[1::2]):
+        return [side * radicals.sqrt(square) for square in _roots(monic[::2]) for side in (-1, 1)]
+    return [radicals.nearest_root([monic], z.mid()) for z in radicals.approximate_roots(monic)]
+
+
+def _real_part(problem: Problem, values: Vector) -> Vector:
+    """The real part of a solution of a real problem is one too."""
+    equations = problem.equations + [condition.equation for condition in problem.surfaces]
+    given = [part for e in equations for part in (e.source, *e.terms.values())]
+    if not all(map(is_real_valued, given + [c.surface for c in problem.surfaces])):
+        return values
+    pairs = [(value, other) for value in values if (other := conjugate(value)) is not None]
+    return [(a + b) * fmpq(1, 2) for a, b in pairs] if len(pairs) == len(values) else values

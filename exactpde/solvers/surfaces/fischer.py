@@ -1,0 +1,186 @@
+"""The decomposition p = h + q*w with A h = 0, from the top degree down (Axler, Gorkin, Voss).
+
+A is homogeneous of order 2. Each degree needs one regular linear system for each parity class
+that occurs in it. Its unknowns are the Cauchy data of h, or the coefficients of w if those are
+fewer, as they are in many variables.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from operator import xor
+from typing import Generic
+
+from flint import fmpq
+
+from exactpde.algebra import linear
+from exactpde.algebra.expr import Expr
+from exactpde.algebra.polynomial import (
+    Monomial,
+    P,
+    Scalar,
+    monomials,
+    operator,
+    reciprocal,
+    unit,
+)
+from exactpde.progress import steps
+from exactpde.solvers import matrix
+
+
+class ParityClasses:
+    """Monomials by the parity of their degree in each group of variables that cross terms link."""
+
+    def __init__(self, count: int, terms: Sequence[Monomial]) -> None:
+        links = [{k: 1} for k in range(count)]
+        links += [{k: 1 for k, power in enumerate(term) if power} for term in terms]
+        groups = linear.blocks(dict(enumerate(links)))
+        self.count, self.groups = count, [[k for k in group if k < count] for group in groups]
+
+    def of(self, monomial: Monomial) -> Monomial:
+        return tuple([sum([monomial[k] for k in group]) % 2 for group in self.groups])
+
+    def members(self, parity: Monomial, degree: int, without: int = -1) -> Iterator[Monomial]:
+        """The monomials of one class and degree, perhaps without one of the variables."""
+        groups = [[k for k in group if k != without] for group in self.groups]
+        shares = [(group, odd) for group, odd in zip(groups, parity) if group]
+        spare = degree - sum(parity)
+        if spare < 0 or sum(odd for _, odd in shares) < sum(parity):
+            return
+        order = [k for group, _ in shares for k in group]
+        for halves in monomials(len(shares), spare // 2):
+            options = (monomials(len(g), 2 * half + odd) for (g, odd), half in zip(shares, halves))
+            for parts in product(*options):
+                powers = dict(zip(order, sum(parts, ())))
+                yield tuple([powers.get(k, 0) for k in range(self.count)])
+
+
+class Fischer(Generic[P]):
+    """Decomposes polynomials for one operator and quadric, which both hold the pivot's square."""
+
+    def __init__(self, symbol: P, surface: P, pivot: int) -> None:
+        self.symbol, self.surface, self.pivot = symbol, surface, pivot
+        self.zero, self.parts = surface * 0, surface.homogeneous_parts()
+        self.form, self.count = self.parts[2], len(next(iter(symbol.terms())))
+        self.classes = ParityClasses(self.count, [*symbol.terms(), *self.form.terms()])
+        square = unit(self.count, pivot, 2)
+        self.scale: Scalar = reciprocal(self.form.terms()[square])
+        self.reducers = (self.form * self.scale).by_power(pivot)
+        slopes = (symbol * -reciprocal(symbol.terms()[square])).by_power(pivot)
+        self.across = {power: operator(slopes[power]) for power in (0, 1) if power in slopes}
+
+    def quotient(self, data: P) -> tuple[P, Scalar]:
+        """(w*d, d): denominators that hold parameters are collected in d."""
+        parts, linear_part, constant = data.homogeneous_parts(), *map(self.parts.get, (1, 0))
+        found: list[tuple[P, Scalar]] = []
+        upper = middle = self.zero
+        common: Scalar = 1
+        for degree in steps(range(data.degree(), 1, -1), "degrees"):
+            part = parts[degree] * common if degree in parts else self.zero
+            for factor, known in ((linear_part, middle), (constant, upper)):
+                if factor is not None and not known.is_zero():
+                    part = part - factor * known
+            lower, scale = self.step(part, degree)
+            found.append((lower, scale))
+            upper, middle, common = _scaled(middle, scale), lower, common * scale
+        return _gathered(found) if found else (self.zero, 1)
+
+    def step(self, part: P, degree: int) -> tuple[P, Scalar]:
+        """(w*d, d) for a homogeneous polynomial and the quadratic part of the surface."""
+        if part.is_zero():
+            return part, 1
+        if 2 * self.count > degree + 2 and self.count > 2:
+            return self.by_quotient(part, degree)
+        return self.by_cauchy_data(part, degree)
+
+    def by_quotient(self, part: P, degree: int) -> tuple[P, Scalar]:
+        """The paper's system, A(q w) = A p."""
+        right = matrix.as_column([operator(self.symbol)(part)])
+        if not right:
+            return self.zero, 1
+        present = sorted({self.classes.of(monomial) for _, monomial in right})
+        unknowns = [m for parity in present for m in self.classes.members(parity, degree - 2)]
+        apply = operator(self.symbol)
+        images = [apply(self.form * part.from_terms({m: fmpq(1)})) for m in unknowns]
+        entries, scale = linear.solve_scaled([matrix.as_column([i]) for i in images], right)
+        return part.from_terms({unknowns[k]: entry for k, entry in entries.items()}), scale
+
+    def by_cauchy_data(self, part: P, degree: int) -> tuple[P, Scalar]:
+        """h has the remainder of p, and its first two powers of the pivot determine it."""
+        powers = part.by_power(self.pivot)
+        layers = self.divided([powers.get(k, self.zero) for k in range(degree + 1)])
+        right = matrix.as_column(layers[:2])
+        scale: Scalar = 1
+        if right:
+            present = sorted({self.classes.of(self.moved(m, layer)) for layer, m in right})
+            unknowns = [m for parity in present for m in self.cauchy_data(parity, degree)]
+            entries, scale = linear.solve_scaled(self.remainders(unknowns, degree), right)
+            data = {unknowns[k]: entry for k, entry in entries.items()}
+            known = self.divided(self.extended([(m, 0, c) for m, c in data.items()], degree))
+            layers = [_scaled(p, scale) - h for p, h in zip(layers, known)]
+        result = self.zero
+        for power, layer in enumerate(layers[2:]):
+            if not layer.is_zero():
+                result = result + layer * part.from_terms({unit(self.count, self.pivot, power): 1})
+        return result * self.scale, scale
+
+    def cauchy_data(self, parity: Monomial, degree: int) -> Iterator[Monomial]:
+        """The monomials of a class that hold the pivot at most once."""
+        for power in (0, 1):
+            start = self.classes.of(unit(self.count, self.pivot, power))
+            rest = tuple(map(xor, parity, start))
+            for monomial in self.classes.members(rest, degree - power, without=self.pivot):
+                yield self.moved(monomial, power)
+
+    def moved(self, monomial: Monomial, power: int) -> Monomial:
+        return (*monomial[: self.pivot], power, *monomial[self.pivot + 1 :])
+
+    def remainders(self, unknowns: list[Monomial], degree: int) -> list[matrix.Column]:
+        """The remainder of the solution that each monomial starts, all in one computation.
+
+        Layers are free of the pivot, so its exponent can carry the number of the column.
+        """
+        starts = [(monomial, k, fmpq(1)) for k, monomial in enumerate(unknowns)]
+        columns: list[matrix.Column] = [{} for _ in unknowns]
+        for layer, remainder in enumerate(self.divided(self.extended(starts, degree))[:2]):
+            for monomial, entry in remainder.terms().items():
+                columns[monomial[self.pivot]][layer, self.moved(monomial, 0)] = entry
+        return columns
+
+    def extended(self, starts: list[tuple[Monomial, int, Scalar]], degree: int) -> list[P]:
+        """The layers, by power of the pivot, of the solution with these first terms and marks."""
+        layers = [
+            self.zero.from_terms({self.moved(m, n): c for m, n, c in starts if m[self.pivot] == k})
+            for k in (0, 1)
+        ]
+        for k in range(degree - 1):
+            layer = self.zero
+            for power, apply in self.across.items():
+                if not layers[k + power].is_zero():
+                    term = apply(layers[k + power]) * fmpq(1, (k + 2) * (1 if power else k + 1))
+                    layer = term if layer.is_zero() else layer + term
+            layers.append(layer)
+        return layers
+
+    def divided(self, layers: list[P]) -> list[P]:
+        """Synthetic division by the monic form: two layers of remainder, then the quotient."""
+        for k in range(len(layers) - 1, 1, -1):
+            for power in (0, 1):
+                if power in self.reducers and not layers[k].is_zero():
+                    layers[k - 2 + power] = layers[k - 2 + power] - layers[k] * self.reducers[power]
+        return layers
+
+
+def _gathered(parts: list[tuple[P, Scalar]]) -> tuple[P, Scalar]:
+    """The sum of parts, each over the product of the scales so far, and the product of them all."""
+    if len(parts) == 1:
+        return parts[0]
+    (upper, first), (lower, second) = map(
+        _gathered, (parts[: len(parts) // 2], parts[len(parts) // 2 :])
+    )
+    return _scaled(upper, second) + lower, first * second
+
+
+def _scaled(polynomial: P, scale: Scalar) -> P:
+    return polynomial * scale if isinstance(scale, Expr) or scale != 1 else polynomial

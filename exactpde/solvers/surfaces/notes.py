@@ -1,0 +1,74 @@
+"""What users should know about an answer, in words that claim no more than is known."""
+
+from __future__ import annotations
+
+from exactpde.algebra.quadrics import definite_rank, real_points
+from exactpde.problem import Problem
+from exactpde.solvers.surfaces.quadric import Dirichlet
+
+ONLY_POLYNOMIAL = "This is the only polynomial solution; nothing is claimed about other functions."
+
+
+def uniqueness(parts: list[Dirichlet]) -> str:
+    """What the theorems of Axler, Gorkin and Voss, and the maximum principle, give."""
+    count = len(parts[0].surface.tower.variables)
+    forms = [form for part in parts for form in (part.symbol, part.surface)]
+    points = {real_points(part.surface) for part in parts}
+    if "thin" in points:
+        return (
+            "The surface's polynomial does not change sign, so the condition does not make the "
+            "solution unique."
+        )
+    is_bounded = all(definite_rank(form) == count for form in forms)
+    if points == {"surface"} and all(definite_rank(form, everywhere=True) for form in forms):
+        if is_bounded:
+            return "This is the only solution inside the surface."
+        return ONLY_POLYNOMIAL
+    if is_bounded:
+        return (
+            "This is the only solution inside the surface for those values of the parameters "
+            "that make it an ellipsoid and the equation elliptic."
+        )
+    return (
+        "This is the only polynomial solution for those values of the parameters at which the "
+        "surface's polynomial changes sign, and neither it nor the equation is hyperbolic."
+    )
+
+
+def _degree_text(problem: Problem, degrees: list[int], is_default: bool) -> str:
+    if len(set(degrees)) == 1:
+        return f"degree {degrees[0]}" + (" (the default; set degree to change it)" * is_default)
+    by_name = {name: degree for (name, _), degree in zip(problem.components, degrees)}
+    return "degree " + ", ".join(f"{degree} in {name}" for name, degree in by_name.items())
+
+
+def search(problem: Problem, degrees: list[int], is_default: bool, free: int) -> str:
+    """What a successful search shows."""
+    start = f"Polynomials up to {_degree_text(problem, degrees, is_default)} were searched"
+    if not free:
+        return f"{start}; solutions of higher degree, or that are not polynomials, may also exist."
+    count = "1 free direction" if free == 1 else f"{free} free directions"
+    return f"{start}. The solution is not unique: any combination of {count} can be added."
+
+
+def no_solution(problem: Problem, degrees: list[int], is_default: bool) -> str:
+    bound = _degree_text(problem, degrees, is_default)
+    if all(real_points(condition.surface) == "surface" for condition in problem.surfaces):
+        return (
+            f"There is no polynomial solution up to {bound}. "
+            "One of higher degree, or one that is not a polynomial, may exist."
+        )
+    return (
+        f"No polynomial up to {bound} solves the equations and makes the two sides of each "
+        "condition differ by a multiple of its surface's polynomial. A solution of another kind "
+        "may exist."
+    )
+
+
+def exponential(problem: Problem, degrees: list[int], free: int) -> str:
+    if not free:
+        return "Other solutions may also exist."
+    return (
+        "The solution is not unique. The free directions given are the polynomial ones up to "
+        f"{_degree_text(problem, degrees, problem.degrees is None)}."
+    )

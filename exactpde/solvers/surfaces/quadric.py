@@ -1,0 +1,132 @@
+"""The Dirichlet problem on ellipsoids, elliptic cylinders and paraboloids."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import comb, log10
+from typing import NamedTuple
+
+from exactpde.algebra.echelon import pivot_cost
+from exactpde.algebra.expr import Expr, total
+from exactpde.algebra.fraction_free import ratio
+from exactpde.algebra.integer import IntegerPolynomial
+from exactpde.algebra.mpoly import require_size
+from exactpde.algebra.polynomial import P, Scalar, reciprocal, unit
+from exactpde.algebra.quadrics import definite_rank
+from exactpde.problem import Problem
+from exactpde.solvers.scalar import require_answer_size, right_inverse
+from exactpde.solvers.surfaces.fischer import Fischer
+
+
+class Dirichlet(NamedTuple):
+    """symbol(u) = source, and weight*u = data on the surface, for one field."""
+
+    field: int
+    symbol: Expr
+    source: Expr
+    weight: Expr
+    data: Expr
+    surface: Expr
+    pivot: int
+
+
+def dirichlet_problems(problem: Problem) -> list[Dirichlet] | None:
+    """One for each condition, if the problem falls apart into problems that the theorem covers.
+
+    It needs a semidefinite operator and quadric with trace(A Q) != 0: on the range of A this is
+    the paper's Theorem 2.5, with the other variables as parameters.
+    """
+    size, count = len(problem.fields), len(problem.variables)
+    if not size == len(problem.equations) == len(problem.surfaces):
+        return None
+    equations = {}
+    for equation in problem.equations:
+        if len(shapes := {(field, sum(orders)) for field, orders in equation.terms}) == 1:
+            equations[shapes.pop()] = equation
+    found = []
+    for condition in problem.surfaces:
+        surface, data = condition.surface, condition.equation.source
+        if len(condition.equation.terms) != 1 or surface.degree() != 2:
+            return None
+        (((field, orders), weight),) = condition.equation.terms.items()
+        if any(orders) or not weight.is_constant() or (field, 2) not in equations:
+            return None
+        equation = equations.pop((field, 2))
+        symbol, source = equation.symbols(size)[field], equation.source
+        pivot = _pivot(symbol, surface, count)
+        if pivot is None or not (source.is_polynomial() and data.is_polynomial()):
+            return None
+        found.append(Dirichlet(field, symbol, source, weight, data, surface, pivot))
+    return found
+
+
+def _pivot(symbol: Expr, surface: Expr, count: int) -> int | None:
+    """The variable to divide by, if the theorem holds."""
+    if not (definite_rank(symbol) and definite_rank(surface)):
+        return None
+    first, second = symbol.terms(), surface.terms()
+    shared = [m for m in first if m in second]
+    trace = (symbol * 0 + first[m] * second[m] * max(m) for m in shared)
+    if total(symbol.tower, trace).is_zero():
+        return None
+    squares = {k: m for k in range(count) if (m := unit(count, k, 2)) in shared}
+    return min(squares, key=lambda k: pivot_cost(first[squares[k]] * second[squares[k]]))
+
+
+def quadric_solution(
+    problem: Problem, convert: Callable[[Expr], P]
+) -> tuple[list[P], list[P]] | None:
+    """The fields, and the w of each condition C u - g = q*w, in the arithmetic of `convert`.
+
+    None where the theorem does not apply. A bound on the degree is not looked at.
+    """
+    parts = dirichlet_problems(problem)
+    return None if parts is None else _arranged(parts, [_solve(part, convert) for part in parts])
+
+
+def exact_solution(parts: list[Dirichlet]) -> tuple[list[Expr], list[Expr]]:
+    """The same exactly, with plain rationals in the arithmetic that is quickest for them."""
+    solved = []
+    for part in parts:
+        given = (part.symbol, part.source, part.weight, part.data, part.surface)
+        if all(g.kind == "variable" for entry in given for g in entry.generators()):
+            value, quotient = _solve(part, IntegerPolynomial.of)
+            solved.append((value.exact(part.data.tower), quotient.exact(part.data.tower)))
+        else:
+            solved.append(_solve(part, lambda polynomial: polynomial))
+    return _arranged(parts, solved)
+
+
+def _arranged(parts: list[Dirichlet], solved: list[tuple[P, P]]) -> tuple[list[P], list[P]]:
+    values = {part.field: value for part, (value, _) in zip(parts, solved)}
+    return [values[field] for field in range(len(parts))], [quotient for _, quotient in solved]
+
+
+def _solve(part: Dirichlet, convert: Callable[[Expr], P]) -> tuple[P, P]:
+    tower = part.surface.tower
+    _require_room(part)
+    # Without denominators in the surface and the operator, no step has to cancel any.
+    surface = convert(Expr(tower, part.surface.num))
+    symbol = convert(Expr(tower, part.symbol.num))
+    data = rest = convert(part.data / part.weight)
+    if part.source:
+        rest = data - right_inverse(convert(part.symbol))(convert(part.source))
+    quotient, common = Fischer(symbol, surface, part.pivot).quotient(rest)
+    value = data * common - surface * quotient
+    quotient *= convert(-part.weight * Expr(tower, tower.reduce(part.surface.den)))
+    return _over(value, common), _over(quotient, common)
+
+
+def _over(polynomial: Scalar, common: Scalar) -> Scalar:
+    if not isinstance(common, Expr):
+        return polynomial if common == 1 else polynomial * reciprocal(common)
+    tower = common.tower
+    return ratio(tower, polynomial.num, common.num) * Expr(tower, tower.unit, polynomial.den)
+
+
+def _require_room(part: Dirichlet) -> None:
+    require_answer_size(part.source)
+    degree = max(part.data.degree(), part.source.degree() + 2)
+    count = sum(map(any, zip(*part.surface.terms())))
+    terms = comb(degree // 2 + count, count)
+    require_size(terms, degree * log10(degree + 1), f"the answer for data of degree {degree}")
