@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from functools import reduce
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar, cast
 
 from flint import fmpq, fmpq_mpoly
 
 from exactpde.algebra import shapes
-from exactpde.algebra.expr import Expr
+from exactpde.algebra.collecting import collect, monomial
+from exactpde.algebra.expr import Expr, total
+from exactpde.algebra.radicals import sole_generator
 from exactpde.algebra.shapes import Shape
 from exactpde.algebra.tower import Generator, Tower
 
@@ -64,27 +67,48 @@ class Printer(Generic[T]):
 
     def terms(self, value: Expr) -> list[Term[T]]:
         found = []
-        for shape, polynomial in shapes.separate(value):
-            top, bottom = shapes.real_quotient(self.tower, *shapes.unscaled(polynomial))
-            if len(bottom) == 1 and not bottom[0][0] and len(bottom[0][1]) == 1:
-                terms = self.shaped(top, bottom[0][1])
-            else:
-                whole, divisor = self.as_one(self.shaped(top)), self.factored(bottom)
-                coefficient = whole.coefficient / divisor.coefficient
-                above, below = whole.above + divisor.below, whole.below + divisor.above
-                terms = [Term(coefficient, above, below)]
+        parts = [((), value)] if _has_wave_divisor(value) else shapes.separate(value)
+        for shape, polynomial in parts:
+            terms = [term for part in _by_divisor(polynomial) for term in self._quotient(part)]
             found += [self.times(self.as_one(terms), shape)] if shape else terms
         return found
+
+    def _quotient(self, value: Expr) -> list[Term[T]]:
+        top, bottom = shapes.real_quotient(self.tower, *shapes.unscaled(value))
+        if len(bottom) == 1 and not bottom[0][0] and len(bottom[0][1]) == 1:
+            return self.shaped(top, bottom[0][1])
+        is_shaped = len(bottom) > 1 or bottom[0][0]
+        whole = self._primitive(self.shaped(top)) if is_shaped else self.as_one(self.shaped(top))
+        divisor = self.factored(bottom)
+        above, below = whole.above + divisor.below, whole.below + divisor.above
+        return [Term(whole.coefficient / divisor.coefficient, above, below)]
+
+    def _primitive(self, terms: list[Term[T]]) -> Term[T]:
+        """A sum as a number times one with coprime whole coefficients and a positive first term."""
+        content = reduce(fmpq.gcd, (term.coefficient for term in terms), fmpq(0))
+        if all(term.coefficient < 0 for term in terms):
+            content = -content
+        scaled = [term._replace(coefficient=term.coefficient / content) for term in terms]
+        whole = self.as_one(_positive_first(scaled))
+        return whole._replace(coefficient=whole.coefficient * content)
+
+    def argument(self, value: Expr) -> T:
+        """The argument of a function, as 1 - x rather than -x + 1."""
+        return self.join(_positive_first(self.terms(value)))
 
     def as_one(self, terms: list[Term[T]]) -> Term[T]:
         return terms[0] if len(terms) == 1 else Term(fmpq(1), [self.join(terms)], [])
 
     def factored(self, parts: list[tuple[Shape, fmpq_mpoly]]) -> Term[T]:
-        if len(parts) > 1:
-            return self.as_one(self.shaped(parts))
         shape, polynomial = parts[0]
+        if len(parts) > 1:
+            polynomial = reduce(fmpq_mpoly.gcd, (part for _, part in parts))
+            rest = self._primitive(self.shaped([(s, part / polynomial) for s, part in parts]))
+            first = self.factored([((), polynomial)])
+            return Term(first.coefficient * rest.coefficient, first.above + rest.above, [])
         content, factors = polynomial.factor()
-        above = [self.raised(self.join(self.polynomial(part)), fmpq(k)) for part, k in factors]
+        sums = [(self.join(_positive_first(self.polynomial(part))), k) for part, k in factors]
+        above = [self.raised(part, fmpq(k)) for part, k in sums]
         return self.times(Term(content, above, []), shape)
 
     def shaped(
@@ -99,9 +123,25 @@ class Printer(Generic[T]):
     def times(self, term: Term[T], shape: Shape) -> Term[T]:
         above, below = list(term.above), list(term.below)
         for function, argument, power in shape:
-            base = self.notation.call(function, self(argument)) if function else self(argument)
-            (above if power > 0 else below).append(self.raised(base, abs(power)))
+            if not function:
+                factor = self.radical(argument, abs(power))
+            else:
+                factor = self.raised(self.call(function, argument), abs(power))
+            (above if power > 0 else below).append(factor)
         return Term(term.coefficient, above, below)
+
+    def call(self, function: str, argument: Expr) -> T:
+        notation: Any = self.notation
+        if function == "exp" and type(notation) in (Text, Latex) and (found := _power_of(argument)):
+            return cast(T, notation.real_power(*map(self.argument, found)))
+        return self.notation.call(function, self.argument(argument))
+
+    def radical(self, base: Expr, exponent: fmpq) -> T:
+        """A rational power, in which a root of a root is one root."""
+        inner = sole_generator(base)
+        if inner and inner.kind == "radical" and inner.scale is None:
+            return self.radical(inner.operand, exponent / inner.degree)
+        return self.raised(self.argument(base), exponent)
 
     def raised(self, base: T, exponent: fmpq) -> T:
         return base if exponent == 1 else self.notation.power(base, exponent)
@@ -146,17 +186,51 @@ class Printer(Generic[T]):
         if key not in self.powers:
             exponent = fmpq(power)
             if generator.kind == "radical":
-                base, exponent = self(generator.operand), exponent / generator.degree
+                base = self.radical(generator.operand, exponent / generator.degree)
+                exponent = fmpq(1)
             elif generator.kind == "root":
                 base = self.notation.root(
                     [self(c) for c in generator.coefficients], generator.bounds
                 )
             elif generator.kind in ("exp", "log"):
-                base = self.notation.call(generator.kind, self(generator.operand))
+                base = self.call(generator.kind, generator.operand)
             else:
                 base = self.notation.name(generator.name or generator.kind)
             self.powers[key] = self.raised(base, exponent)
         return self.powers[key]
+
+
+def _positive_first(terms: list[Term[T]]) -> list[Term[T]]:
+    first = next((k for k, term in enumerate(terms) if term.coefficient > 0), 0)
+    return terms[first : first + 1] + terms[:first] + terms[first + 1 :]
+
+
+def _has_wave_divisor(value: Expr) -> bool:
+    """Whether a sum such as cos(x) divides the value; it is real only as a whole."""
+    den, used = value.den, value.tower.used
+    return len(den) > 1 and any(
+        g.kind == "exp" and g.varies and not g.real for g in used(den / den.term_content())
+    )
+
+
+def _by_divisor(value: Expr) -> list[Expr]:
+    """x + 1/(e - 1) as two parts, where one fraction would hide that x has no divisor."""
+    tower = value.tower
+    if len(value.den) == 1 or not any(g.kind == "exp" for g in tower.used(value.den)):
+        return [value]
+    if any(generator.varies for generator in tower.used(value.den)):
+        return [value]
+    variables = [g for g in value.generators() if g.kind == "variable"]
+    parts = [c * monomial(tower, variables, key) for key, c in collect(value, variables).items()]
+    groups = [[part for part in parts if (len(part.den) == 1) == plain] for plain in (True, False)]
+    return [total(tower, group) for group in groups if group]
+
+
+def _power_of(exponent: Expr) -> tuple[Expr, Expr] | None:
+    """(b, c) if the exponent is c*log(b)."""
+    logs = [generator for generator in exponent.generators() if generator.kind == "log"]
+    parts = collect(exponent, logs) if len(logs) == 1 else {}
+    return (logs[0].operand, parts[1,]) if list(parts) == [(1,)] else None
 
 
 def _is_surd(generator: Generator) -> bool:
@@ -205,6 +279,9 @@ class Text:
         raised = str(exponent) if exponent.q == 1 else f"({exponent})"
         return Written(f"{self.wrap(base, 3)}^{raised}", 2)
 
+    def real_power(self, base: Written, exponent: Written) -> Written:
+        return Written(f"{self.wrap(base, 3)}^{self.wrap(exponent, 3)}", 2)
+
     def term(
         self, coefficient: fmpq, above: Sequence[Written], below: Sequence[Written]
     ) -> Written:
@@ -246,6 +323,9 @@ class Latex(Text):
         if exponent == fmpq(1, 2):
             return Written(rf"\sqrt{{{base.text}}}", 2)
         return Written(f"{self.wrap(base, 3)}^{{{exponent}}}", 2)
+
+    def real_power(self, base: Written, exponent: Written) -> Written:
+        return Written(f"{self.wrap(base, 3)}^{{{exponent.text}}}", 2)
 
     def term(
         self, coefficient: fmpq, above: Sequence[Written], below: Sequence[Written]

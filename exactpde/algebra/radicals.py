@@ -65,7 +65,7 @@ def rational_power(base: Expr, exponent: fmpq) -> Expr:
     if side == -1:
         return rational_power(-base, exponent) * root_of_unity(tower, exponent / 2)
     result = Expr.number(tower, 1)
-    for part, times in positive_factors(base) if side else [(base, 1)]:
+    for part, times in _radicands(base, int(exponent.q)) if side else [(base, 1)]:
         generator = sole_generator(part)
         if generator and generator.kind == "exp" and generator.real:
             result *= exp(generator.operand * (exponent * times))
@@ -79,6 +79,15 @@ def rational_power(base: Expr, exponent: fmpq) -> Expr:
             rest -= fmpq(share, prime**depth)
         result *= part ** int(rest.p)
     return result
+
+
+def _radicands(value: Expr, index: int) -> list[tuple[Expr, int]]:
+    """Like `positive_factors`, but a nested radical stays whole: its parts need a larger field."""
+    factors = positive_factors(value)
+    if not any(len(p.num) > 1 and any(g.degree for g in p.generators()) for p, _ in factors):
+        return factors
+    rest = prod((part ** (times % index) for part, times in factors), start=value * 0 + 1)
+    return [(part, times - times % index) for part, times in factors] + [(rest, 1)]
 
 
 def sqrt(value: Expr) -> Expr:

@@ -6,6 +6,7 @@ Sines and cosines are stored as complex exponentials. This module turns them bac
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import reduce
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
@@ -189,6 +190,8 @@ def real_quotient(
         top, bottom = attempt(rewriter.conjugate(tower.reduce(den)))
     if not (rewriter.is_real(top) and rewriter.is_real(bottom)):
         top, bottom = first
+    common = reduce(fmpq_mpoly.gcd, [*bottom.values(), *top.values()], tower.unit * 0)
+    top, bottom = ({shape: c / common for shape, c in w.items()} for w in (top, bottom))
     return rewriter.shapes(top), rewriter.shapes(bottom)
 
 
@@ -271,4 +274,10 @@ def _split_divisors(shape: Shape, part: Expr, divisors: list[Factor]) -> list[tu
                         shape + pole, Expr.quotient(tower, low, part.den), rest
                     )
             return found[::-1]
-    return [((*shape, *divisors), part)]
+    left = []
+    for divisor in divisors:
+        power = divisor.power
+        while power and (pair := divmod(part.num, divisor.argument.num))[1].is_zero():
+            part, power = Expr.quotient(tower, pair[0], part.den), power + 1
+        left += [divisor._replace(power=power)] if power else []
+    return [((*shape, *left), part)]

@@ -208,7 +208,8 @@ class Claims(Algebra):
     def _read_green(self, data: Any) -> tuple[Operator, dict[str, Poly]]:
         """The Green's function is a piece's `value` for x <= xi, and `jump` more for xi <= x."""
         ring, given = self.ring, record(data, "green", ("jump", "pieces", "terms"))
-        jump, start, parts = ring.read(given["jump"]), ring.domain[0], {}
+        jump, start = ring.read(given["jump"]), ring.domain[0]
+        parts: dict[str, Poly] = {}
         summands = [(jump, {(X, INTEGRAL): ONE})]
         for k, entry in enumerate(array(given["pieces"], "pieces"), 1):
             piece = record(entry, "a piece", ("end", "value"))

@@ -1,0 +1,241 @@
+"""Regularity, compatibility conditions and Green's operators (Korporal et al., sections 3, 4)."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+from exactpde.algebra import factoring, linear, shapes
+from exactpde.algebra.collecting import collect, monomial, varying_part
+from exactpde.algebra.constants import variable
+from exactpde.algebra.expr import Expr
+from exactpde.algebra.operators import Operator, dummy, same_place
+from exactpde.algebra.polynomial import Scalar
+from exactpde.algebra.printing import brief, text
+from exactpde.errors import InputError, UndecidedError
+from exactpde.language.describe import readings_text
+from exactpde.problem import Reading
+from exactpde.solvers.ode.setting import Elimination, Setting, combine, dot, readings_of
+
+
+def coordinates(operators: list[Operator]) -> list[dict[Any, Scalar]]:
+    """Vectors of constants with the same linear relations as the operators."""
+    vectors: list[dict[Any, Scalar]] = [{} for _ in operators]
+    seen: list[tuple[Expr | None, int]] = []
+    for point, order, value in (term for operator in operators for term in operator.terms):
+        if any(order == k and same_place(point, p) for p, k in seen):
+            continue
+        seen.append((point, order))
+        tower, common = value.tower, value.tower.unit
+        entries = [operator.coefficient(point, order) for operator in operators]
+        divisors = [varying_part(tower, e.den, {*tower.variables, dummy(tower)}) for e in entries]
+        for divisor in divisors:
+            common *= divisor / common.gcd(divisor)
+        varying = [generator for generator in tower.generators if generator.varies]
+        for vector, entry, divisor in zip(vectors, entries, divisors):
+            top = tower.reduce(entry.num * (common / divisor))
+            parts = collect(Expr.quotient(tower, top, entry.den / divisor), varying)
+            vector |= {(len(seen), key): part.scalar() for key, part in parts.items()}
+    return vectors
+
+
+def leading_constant(functional: Operator) -> Expr:
+    """The constant to divide a functional by, so that it reads simply."""
+    weight = readings_of(functional)[-1].weight
+    tower, lead = weight.tower, shapes.separate(weight)[-1][1]
+    lead = factoring.univariate(lead)[-1]
+    if not lead.inputs():
+        return lead
+    # Dividing by a parameter would add a side condition for the sake of looks.
+    waves = [g for g in lead.generators() if g.kind == "exp"]
+    powers = next(iter(collect(lead, waves)))
+    return monomial(tower, waves, powers) * lead.num.coefficient(0)
+
+
+class Analysis:
+    """The evaluation matrix of a boundary problem, and what follows from it."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting, self.system = setting, setting.system
+        self.columns = [setting.measure(setting.conditions, u) for u in self.system.basis]
+        self.plain = setting.eliminate(self.columns)
+
+    @cached_property
+    def directions(self) -> list[Expr]:
+        """A basis of the solutions of the homogeneous problem."""
+        return [dot(row, self.system.basis) for row in self.plain.kernel]
+
+    @cached_property
+    def images(self) -> list[Operator]:
+        """Each condition times the right inverse."""
+        inverse = self.system.right_inverse
+        return [self.setting.read(readings, inverse) for readings in self.setting.conditions]
+
+    @cached_property
+    def relations(self) -> list[tuple[list[Expr], Operator]]:
+        """Each sum of conditions that kills the kernel, and the functional of f that it equals."""
+        found = []
+        for row in self.plain.annihilators:
+            functional = combine(row, self.images)
+            scale = leading_constant(functional).inverse() if functional else 1
+            found.append(([weight * scale for weight in row], functional.scaled(scale)))
+        return found
+
+    @cached_property
+    def compatibility(self) -> list[tuple[list[Expr], Operator]]:
+        """The relations whose functionals are a basis of the compatibility conditions."""
+        found = [relation for relation in self.relations if relation[1]]
+        if len(found) < 2:
+            return found
+        vectors = coordinates([functional for _, functional in found])
+        return [found[k] for k in sorted(linear.solve(vectors, {}, kernel=True).pivots)]
+
+    def contradictions(self) -> list[list[Expr]]:
+        """The sums of conditions that are zero for every function, and must be for the values."""
+        if not self.relations:
+            return []
+        vectors = coordinates([functional for _, functional in self.relations])
+        columns = list(zip(*(row for row, _ in self.relations)))
+        zero, count = self.setting.zero, len(vectors)
+        return [
+            [dot([zero + weights.get(k, 0) for k in range(count)], column) for column in columns]
+            for weights in linear.solve(vectors, {}, kernel=True).kernel.values()
+        ]
+
+    def require_consistent(self) -> None:
+        for row in self.contradictions() if any(self.setting.values) else ():
+            if value := dot(row, self.setting.values):
+                raise InputError(
+                    f"the conditions contradict each other: they give 0 = {brief(value)}"
+                )
+
+    def text(self, functional: Operator) -> str:
+        return readings_text(readings_of(functional), "f", self.setting.problem.variables)
+
+    def compatibility_text(self) -> str:
+        conditions = [
+            f"{self.text(functional)} = {brief(dot(row, self.setting.values))}"
+            for row, functional in self.compatibility
+        ]
+        verb = "s are" if len(conditions) > 1 else " is"
+        return f"the compatibility condition{verb} {' and '.join(conditions)}"
+
+    def pairing(self, functions: list[Expr]) -> Elimination:
+        """Of the compatibility conditions, with a column for each function."""
+        readings = [readings_of(functional) for _, functional in self.compatibility]
+        columns = [self.setting.measure(readings, function) for function in functions]
+        return self.setting.eliminate(columns, len(readings))
+
+    def is_complement(self, functions: list[Expr]) -> bool:
+        """Whether the functions are a basis of a complement of the admissible sources."""
+        count = len(self.compatibility)
+        return len(functions) == count and len(self.pairing(functions).pivots) == count
+
+    def suggested_exceptional(self) -> str:
+        """The lowest powers of x that span a complement, as a key of a problem file."""
+        x = variable(self.setting.tower, 0)
+        chosen: list[Expr] = []
+        # Solutions for multiples of the Wronskian may have a closed form if those for powers don't.
+        for plain in (True, False):
+            factor = 1 if plain else self.system.coefficients[-1] * self.system.wronskian
+            try:
+                for power in range(len(self.compatibility) + 40):
+                    if len(chosen) == len(self.compatibility):
+                        return f"exceptional = [{', '.join(map(_quoted, map(text, chosen)))}]"
+                    wider = [*chosen, x**power * factor]
+                    self.system.particular(wider[-1])
+                    chosen = wider if len(self.pairing(wider).pivots) == len(wider) else chosen
+            except UndecidedError:
+                chosen = []
+        return f"an exceptional space of {len(self.compatibility)} functions that violate them"
+
+    def suggested_conditions(self) -> str:
+        """Initial conditions that remove the free directions and restrict no source further."""
+        setting, inverse = self.setting, self.setting.initial_values(self.directions).inverse
+        orders = [k for k, column in enumerate(zip(*inverse)) if any(column)]
+        name, variables = setting.problem.fields[0], setting.problem.variables
+        readings = ([Reading(order, setting.zero + 1, setting.start)] for order in orders)
+        return ", ".join(_quoted(f"{readings_text(r, name, variables)} = 0") for r in readings)
+
+    def require_complement(self) -> None:
+        given, count = self.setting.exceptional, len(self.compatibility)
+        if self.is_complement(given):
+            return
+        if not count:
+            raise InputError("every source is admissible here, so leave out exceptional")
+        cause = (
+            f"it needs {count} function{'s' * (count > 1)}, not {len(given)}"
+            if len(given) != count
+            else "it is dependent, or holds an admissible source"
+        )
+        raise InputError(
+            f"the exceptional space is not a complement of the admissible sources: {cause}; "
+            f"{self.compatibility_text()}; {self.suggested_exceptional()} works"
+        )
+
+    def require_green(self) -> None:
+        """Give up, with a choice that works, unless there is one Green's operator."""
+        causes, remedies = [], []
+        if self.directions:
+            free = ", ".join(map(brief, self.directions))
+            causes.append(f"solutions are not unique (free directions: {free})")
+            plural = "s" * (len(self.directions) > 1)
+            remedies.append(f"add the condition{plural} {self.suggested_conditions()}")
+        if self.setting.exceptional:
+            self.require_complement()
+        elif self.compatibility:
+            remedies.append(f"give {self.suggested_exceptional()}")
+        if remedies:
+            causes += [self.compatibility_text()] if self.compatibility else []
+            raise UndecidedError(
+                f"the problem is singular: {', and '.join(causes)}. "
+                f"For a Green's operator, {' and '.join(remedies)}"
+            )
+
+    @cached_property
+    def preimages(self) -> list[Expr]:
+        """A solution of the equation for each exceptional function."""
+        return [self.system.particular(function) for function in self.setting.exceptional]
+
+    @cached_property
+    def functions(self) -> list[Expr]:
+        """The functions that the conditions tell apart: all but the free directions."""
+        return [self.system.basis[k] for k in self.plain.pivots] + self.preimages
+
+    @cached_property
+    def inverse(self) -> list[list[Expr]]:
+        """A left inverse of the conditions applied to `functions`."""
+        if not self.preimages:
+            return self.plain.inverse
+        columns = [self.columns[k] for k in self.plain.pivots]
+        columns += [self.setting.measure(self.setting.conditions, z) for z in self.preimages]
+        return self.setting.eliminate(columns).inverse
+
+    def fitted(self, values: list[Expr]) -> tuple[Expr, list[Expr]]:
+        """u and p such that the conditions take these values and T u + p.exceptional = 0."""
+        if not self.functions:
+            return self.setting.zero, []
+        weights = [dot(row, values) for row in self.inverse]
+        return dot(weights, self.functions), [-w for w in weights[len(self.plain.pivots) :]]
+
+    @cached_property
+    def green(self) -> Operator:
+        cardinal = [-dot(column, self.functions) for column in zip(*self.inverse)]
+        return self.system.right_inverse + combine(cardinal, self.images)
+
+    def uniqueness(self) -> dict[str, Any]:
+        """The witness that no solution of the homogeneous problem is left out."""
+        setting = self.setting
+        for function in (*self.functions, *self.directions):
+            setting.keep_integrals(function)
+        return {
+            "reciprocal": self.system.reciprocal,
+            "kernel": self.functions[: len(self.plain.pivots)],
+            "preimages": self.preimages,
+            "inverse": self.inverse,
+            "independence": setting.initial_values(self.directions).inverse,
+        }
+
+
+def _quoted(line: str) -> str:
+    return f'"{line}"'

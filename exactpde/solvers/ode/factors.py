@@ -1,0 +1,144 @@
+"""A regular boundary problem as a product of two (Rosenkranz and Regensburger, 2008)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import combinations, islice
+
+from exactpde.algebra import factoring, linear
+from exactpde.algebra.constants import imaginary_unit, is_real
+from exactpde.algebra.expr import Expr
+from exactpde.algebra.linear import Minors
+from exactpde.algebra.operators import Operator, Term
+from exactpde.errors import InputError, UndecidedError
+from exactpde.problem import BoundaryProblem, PointCondition, Solution
+from exactpde.solvers.ode.boundary import Analysis, coordinates, leading_constant
+from exactpde.solvers.ode.fundamental import Characteristic, System, conjugate, wronskian_matrix
+from exactpde.solvers.ode.setting import Setting, combine, dot, equation_of, readings_of
+
+_TRIES = 40
+
+
+def factorise(setting: Setting) -> Solution:
+    analysis = Analysis(setting)
+    _require_regular(analysis)
+    right = _right_factor(analysis.system)
+    left = _left_factor(setting.operator, right.operator, analysis.system.order - right.order)
+    # Enough of the conditions make the right factor regular; the others pass to the left one.
+    columns = [setting.measure(setting.conditions, u) for u in right.basis]
+    rows = [list(row) for row in zip(*columns)]
+    chosen = setting.eliminate(rows, right.order)
+    identity = Operator.identity(setting.tower)
+    given = [setting.read(readings, identity) for readings in setting.conditions]
+    outer = []
+    for row in chosen.kernel:
+        if functional := setting.read(readings_of(combine(row, given)), right.right_inverse):
+            scale = leading_constant(functional).inverse()
+            outer.append((functional.scaled(scale), dot(row, setting.values) * scale))
+    independent = linear.solve(coordinates([f for f, _ in outer]), {}, kernel=True).pivots
+    factors = [
+        BoundaryProblem(
+            equation_of(left),
+            [PointCondition(readings_of(outer[k][0]), outer[k][1]) for k in sorted(independent)],
+        ),
+        BoundaryProblem(
+            equation_of(right.operator), [setting.problem.conditions[k] for k in chosen.pivots]
+        ),
+    ]
+    setting.keep_integrals(identity)
+    composed = [setting.read(c.readings, right.operator, True) for c in factors[0].conditions]
+    composed += [given[k] for k in chosen.pivots]
+    for function in right.basis:
+        setting.measure([setting.conditions[k] for k in chosen.pivots], function, keep=True)
+    witness = {
+        "uniqueness": analysis.uniqueness(),
+        "right": {
+            "reciprocal": right.reciprocal,
+            "kernel": right.basis,
+            "preimages": [],
+            "inverse": [list(column) for column in zip(*chosen.inverse)],
+            "independence": [],
+        },
+        "composed": _in_terms_of(composed, given),
+        "given": _in_terms_of(given, composed),
+    }
+    return setting.solution("factors", "a right factor from the kernel", witness, factors=factors)
+
+
+def _left_factor(whole: Operator, right: Operator, order: int) -> Operator:
+    """The quotient by a monic right factor."""
+    terms = []
+    top = max(term.order for term in right.terms)
+    for k in range(order, -1, -1):
+        terms.append(Term(None, k, coefficient := whole.coefficient(None, top + k)))
+        whole -= right.derived(k).scaled(coefficient)
+    return Operator(whole.tower, terms)
+
+
+def _require_regular(analysis: Analysis) -> None:
+    setting = analysis.setting
+    if analysis.system.order == 1:
+        raise InputError("a problem of first order has no factors")
+    if setting.exceptional:
+        raise InputError('exceptional does not go with find = "factors"')
+    if analysis.directions or analysis.compatibility:
+        cause = "solutions are not unique" if analysis.directions else analysis.compatibility_text()
+        raise UndecidedError(f"only a regular problem can be factored, and here {cause}")
+    analysis.require_consistent()
+
+
+def _in_terms_of(targets: list[Operator], basis: list[Operator]) -> list[list[Expr]]:
+    vectors, zero = coordinates(basis + targets), Expr.number(basis[0].tower, 0)
+    rows = [linear.solve(vectors[: len(basis)], v).particular for v in vectors[len(basis) :]]
+    if None in rows:
+        raise UndecidedError("the conditions of the factors cannot be compared with those given")
+    return [[zero + (row or {}).get(k, 0) for k in range(len(basis))] for row in rows]
+
+
+def _right_factor(system: System) -> System:
+    """The monic operator that kills some of the solutions, if it has no singular point."""
+    one = Expr.number(system.tower, 1)
+    for basis in islice(_subspaces(system), _TRIES):
+        size = len(basis)
+        minors, columns = Minors(wronskian_matrix(basis, size + 1), one), tuple(range(size))
+        cofactors = [
+            minors(tuple(j for j in range(size + 1) if j != k), columns) * (-1) ** k
+            for k in range(size + 1)
+        ]
+        try:
+            system.domain.require_no_zero(cofactors[-1], "the Wronskian")
+            return System(factoring.monic(cofactors), system.domain, basis)
+        except UndecidedError:
+            continue
+    raise UndecidedError(
+        f"no right factor without a singular point on {system.domain} was found; it would help to "
+        "give a fundamental_system whose first function has no zero there"
+    )
+
+
+def _subspaces(system: System) -> Iterator[list[Expr]]:
+    """Bases to try, those that give the plainest factors first."""
+    if form := system.form:
+        yield from _by_roots(form)
+    basis = system.basis
+    for size in range(1, system.order):
+        yield from map(list, combinations(basis, size))
+    for first, second in combinations(basis, 2):
+        yield from ([first + second], [first - second])
+    for first, second in combinations(basis, 2):  # real solutions of second order share no zero
+        yield [first + second * imaginary_unit(system.tower)]
+
+
+def _by_roots(form: Characteristic) -> Iterator[list[Expr]]:
+    order, roots = len(form.polynomial) - 1, [root for root, _ in form.roots]
+    for factor in sorted(
+        (part for part, _ in factoring.rational_factors(form.polynomial)), key=len
+    ):
+        if len(factor) <= order:
+            own = [root for root in roots if not factoring.shifted(factor, root)[0]]
+            yield form.solutions([(root, 1) for root in own])
+    yield from (form.solutions([(root, 1)]) for root in roots if is_real(root))
+    for root in roots if order > 2 else ():
+        if (other := conjugate(root)) is not None and other in roots:
+            yield form.solutions([(root, 1), (other, 1)])
+    yield form.solutions([(roots[0], 1)])

@@ -1,0 +1,209 @@
+"""Fundamental systems, and the kernel of variation of constants."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import factorial
+
+from exactpde.algebra import characteristic, exponentials, factoring
+from exactpde.algebra.constants import is_real, real_and_imaginary, variable
+from exactpde.algebra.domain import Domain
+from exactpde.algebra.enclose import require_nonzero, sign
+from exactpde.algebra.expr import Expr, total
+from exactpde.algebra.factoring import Univariate
+from exactpde.algebra.integration import antiderivative
+from exactpde.algebra.linear import Minors
+from exactpde.algebra.operators import Operator, in_dummy, on_diagonal, separated
+from exactpde.algebra.printing import brief
+from exactpde.algebra.substitution import at, shifted_symbol
+from exactpde.errors import InputError, UndecidedError
+from exactpde.solvers.scalar import right_inverse
+
+
+class UnknownSystemError(UndecidedError):
+    """The operator is of no kind whose fundamental system can be found here."""
+
+
+@dataclass
+class Characteristic:
+    """An operator that is a function times p(unit*D): constant coefficients, or Cauchy-Euler."""
+
+    polynomial: Univariate
+    unit: Expr  # 1, or a linear function that is positive on the interval
+
+    @cached_property
+    def clock(self) -> Expr:
+        """The function whose derivative is 1/unit, so that exp(root*clock) is a solution."""
+        slope = self.unit.diff(0)
+        return exponentials.log(self.unit) / slope if slope else variable(self.unit.tower, 0)
+
+    @cached_property
+    def roots(self) -> list[tuple[Expr, int]]:
+        return characteristic.roots(self.polynomial)
+
+    def solutions(self, roots: list[tuple[Expr, int]]) -> list[Expr]:
+        """The solutions for these roots, with a cosine and a sine for a conjugate pair."""
+        found: list[Expr] = []
+        paired: list[tuple[Expr, int]] = []
+        clock = exponentials.log(self.unit) if self.unit.diff(0) else self.clock
+        for root, times in roots:
+            if (root, times) in paired:
+                continue
+            waves = [exponentials.exp(root * self.clock)]
+            if (other := conjugate(root)) is not None and (other, times) in roots:
+                paired.append((other, times))
+                real, imaginary = real_and_imaginary(root) or (root, root)
+                angle = imaginary * self.clock * (sign(imaginary) or 1)
+                size = exponentials.exp(real * self.clock)
+                waves = [size * exponentials.cos(angle), size * exponentials.sin(angle)]
+            found += [wave * clock**k for k in range(times) for wave in waves]
+        return found
+
+    def kernel(self) -> Expr:
+        """For the monic operator: the residues of exp(s*(clock(x) - clock(xi)))/p(s)."""
+        elapsed, parts = self.clock - in_dummy(self.clock), []
+        for root, times in self.roots:
+            rest = factoring.shifted(self.polynomial, root)[times:]
+            series = [rest[0].inverse()]  # of 1/rest
+            for _ in range(1, times):
+                products = map(Expr.__mul__, rest[1:], reversed(series))
+                series.append(-total(root.tower, products) * series[0])
+            powers = (c * elapsed**k / factorial(k) for k, c in enumerate(reversed(series)))
+            parts.append(total(root.tower, powers) * exponentials.exp(root * elapsed))
+        return total(elapsed.tower, parts) * in_dummy(self.unit) ** (len(self.polynomial) - 2)
+
+
+def conjugate(root: Expr) -> Expr | None:
+    """The conjugate of a number that is not real, where it can be read off."""
+    parts = None if is_real(root) else real_and_imaginary(root)
+    return None if parts is None else parts[0] * 2 - root
+
+
+def recognise(coefficients: list[Expr], inside: Expr) -> Characteristic | None:
+    """The characteristic polynomial, if the operator has one."""
+    monic, order = factoring.monic(coefficients), len(coefficients) - 1
+    tower, one = inside.tower, monic[-1]
+    if all(coefficient.is_constant() for coefficient in monic):
+        return Characteristic(monic, one)
+    k, first = next((k, c) for k, c in enumerate(monic) if not c.is_constant())
+    if not first.diff(0):
+        return None
+    distance = first * (k - order) / first.diff(0)  # x - a, if first = c/(x - a)^(order - k)
+    if not distance.is_polynomial() or distance.diff(0) != 1:
+        return None
+    factors = (Expr(tower, part) for part, _ in distance.num.factor()[1])
+    unit = next(factor for factor in factors if not factor.is_constant())
+    unit = unit if unit.diff(0).rational() is not None else distance
+    unit *= sign(at(unit, tower.variables[0], inside)) or 1
+    scaled = [c * unit ** (order - k) for k, c in enumerate(monic)]
+    if not all(coefficient.is_constant() for coefficient in scaled):
+        return None
+    # unit^k D^k = t (t - b) ... (t - (k - 1) b), for t = unit*D and b the slope of unit.
+    polynomial = [one]
+    for k in reversed(range(order)):
+        step = unit.diff(0) * k
+        polynomial = [
+            a - b * step for a, b in zip([scaled[k], *polynomial], [*polynomial, one * 0])
+        ]
+    return Characteristic(polynomial, unit)
+
+
+def wronskian_matrix(functions: list[Expr], rows: int) -> list[list[Expr]]:
+    matrix = [functions]
+    while len(matrix) < rows:
+        matrix.append([function.diff(0) for function in matrix[-1]])
+    return matrix
+
+
+class System:
+    """A differential operator without singular points on an interval, and a basis of its kernel."""
+
+    def __init__(self, coefficients: list[Expr], domain: Domain, given: list[Expr] | None) -> None:
+        self.coefficients, self.domain, self.tower = coefficients, domain, domain.start.tower
+        self.order, self.operator = len(coefficients) - 1, Operator.differential(coefficients)
+        domain.require_smooth(coefficients)
+        domain.require_no_zero(coefficients[-1], "the leading coefficient's factor")
+        self.reciprocal = coefficients[-1].inverse()
+        self.form: Characteristic | None = None
+        if given is not None:
+            self.basis = given
+            self._verify()
+        elif form := recognise(coefficients, domain.start):
+            domain.require_no_zero(form.unit, "the distance to the singular point,")
+            self.form, self.basis = form, form.solutions(form.roots)
+            domain.require_smooth(self.basis)
+        else:
+            raise UnknownSystemError(
+                "the coefficients are neither constant nor of Cauchy-Euler type; it would help to "
+                f"give a fundamental_system: {self.order} independent solution"
+                f"{'s' * (self.order > 1)} of the homogeneous equation"
+            )
+
+    def _verify(self) -> None:
+        if len(self.basis) != self.order:
+            raise InputError(
+                f"fundamental_system needs {self.order} function{'s' * (self.order > 1)}, as many "
+                f"as the order of the equation, not {len(self.basis)}"
+            )
+        for function in self.basis:
+            if residual := self.operator(function):
+                require_nonzero(residual)
+                raise InputError(
+                    f"{brief(function)} in fundamental_system does not solve the homogeneous "
+                    f"equation: it leaves {brief(residual)}"
+                )
+        self.domain.require_smooth(self.basis)
+        if self.wronskian.is_zero():
+            raise InputError(
+                "the functions in fundamental_system are linearly dependent: "
+                "their Wronskian is zero"
+            )
+
+    @cached_property
+    def _minors(self) -> Minors[Expr]:
+        return Minors(wronskian_matrix(self.basis, self.order), Expr.number(self.tower, 1))
+
+    @property
+    def wronskian(self) -> Expr:
+        return self._minors.determinant()
+
+    @cached_property
+    def kernel(self) -> Expr:
+        """K(x, xi): the integral of K*f up to x solves the equation for f. The paper's (3)."""
+        if self.form:
+            return self.form.kernel() * in_dummy(self.reciprocal)
+        indices, scale = tuple(range(self.order)), self.reciprocal / self.wronskian
+        weights = [
+            self._minors(indices[:-1], indices[:k] + indices[k + 1 :]) * scale for k in indices
+        ]
+        self.domain.require_smooth(weights)
+        signed = (w * (-1) ** (self.order - 1 - k) for k, w in enumerate(weights))
+        return total(self.tower, (u * in_dummy(w) for u, w in zip(self.basis, signed)))
+
+    @cached_property
+    def right_inverse(self) -> Operator:
+        """The Green's operator of the initial value problem at the start of the interval."""
+        return Operator.integral(self.kernel, self.domain.start)
+
+    def particular(self, source: Expr) -> Expr:
+        """Some solution for this source."""
+        tower, x = self.tower, self.tower.variables[0]
+        self.domain.require_smooth([source])
+        if source.is_zero():
+            return source
+        scaled = source * self.reciprocal
+        if self.form and self.form.unit == 1 and exponentials.is_exponential_polynomial(scaled):
+            powers = (c * variable(tower, 0) ** k for k, c in enumerate(self.form.polynomial))
+            symbol = total(tower, powers)
+            parts = [
+                right_inverse(shifted_symbol(symbol, exponent))(factor) * wave
+                for exponent, wave, factor in exponentials.split(scaled)
+            ]
+        else:
+            parts = [
+                outer * antiderivative(on_diagonal(inner) * source, self.domain.start)
+                for outer, inner in separated(self.kernel, x)
+            ]
+        self.domain.require_smooth([result := total(tower, parts)])
+        return result
