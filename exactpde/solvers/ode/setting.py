@@ -11,7 +11,7 @@ from exactpde.algebra import linear, ordering
 from exactpde.algebra.domain import Domain
 from exactpde.algebra.expr import Expr, total
 from exactpde.algebra.integration import antiderivative
-from exactpde.algebra.operators import INTEGRAL, Operator, dummy, on_diagonal
+from exactpde.algebra.operators import INTEGRAL, Operator, Term, dummy, on_diagonal
 from exactpde.algebra.polynomial import derivatives
 from exactpde.algebra.substitution import at
 from exactpde.problem import Equation, Problem, Reading, Solution
@@ -42,6 +42,21 @@ def readings_of(functional: Operator) -> list[Reading]:
         if kernel := kernel - functional.coefficient(start, INTEGRAL):
             found.append(Reading(0, on_diagonal(kernel), start, end))
     return found
+
+
+def functional_of(readings: Sequence[Reading]) -> Operator:
+    """The normal form of a sum of readings."""
+    tower, parts = readings[0].weight.tower, []
+    for order, weight, start, end in readings:
+        term = Operator(tower, [Term(None, order, weight)])
+        if end is None:
+            parts.append(term.at(start))
+        else:
+            parts += [
+                (primitive := term.antiderivative(start)).at(end),
+                primitive.at(start).scaled(-1),
+            ]
+    return Operator.sum(tower, parts)
 
 
 def dot(row: Sequence[Expr], column: Sequence[Expr]) -> Expr:

@@ -1,0 +1,120 @@
+"""Other people's answers to a boundary problem: a solution, or a Green's function."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from exactpde.algebra import linear, ordering
+from exactpde.algebra.expr import Expr
+from exactpde.algebra.integration import NoAntiderivativeError
+from exactpde.algebra.operators import INTEGRAL, Operator
+from exactpde.algebra.printing import brief
+from exactpde.algebra.substitution import at
+from exactpde.language.describe import derivative_text
+from exactpde.problem import GreenPiece, Solution
+from exactpde.solvers import candidates
+from exactpde.solvers.ode import answers, green_function
+from exactpde.solvers.ode.boundary import Analysis, coordinates
+from exactpde.solvers.ode.fundamental import recognise
+from exactpde.solvers.ode.setting import Setting, dot
+
+
+def check_solution(setting: Setting, u: Expr) -> Solution:
+    """It needs no fundamental system, unless there is a projection to show unique."""
+    problem = setting.problem
+    setting.domain.require_smooth([u])
+    image = setting.operator(u)
+    left = setting.zero if problem.find == "source" else image - problem.equations[0].source
+    projection = _projection(setting, left) if setting.exceptional else []
+    residuals = {"equation 1": left + dot(projection, setting.exceptional) if projection else left}
+    reached = setting.measure(setting.conditions, u, keep=True)
+    residuals |= {
+        f"condition {k}": b - g for k, (b, g) in enumerate(zip(reached, setting.values), 1)
+    }
+    if problem.tolerance is not None:
+        candidates.require_within_tolerance(residuals, problem.tolerance)
+        residual = list(residuals.values())
+        return setting.solution("residual", "given candidate", {}, values=[u], residual=residual)
+    if any(residuals.values()):
+        hint = candidates.scaling_hint(problem, [u]) if residuals["equation 1"] else ""
+        candidates.refute(residuals, hint)
+    if not setting.exceptional:
+        return setting.solution("solution", "given candidate", {}, values=[u])
+    analysis = Analysis(setting)
+    analysis.require_complement()
+    return answers.unique_solution(analysis, u, projection, "given candidate")
+
+
+def _projection(setting: Setting, left: Expr) -> list[Expr]:
+    """The weights of the exceptional functions that cancel what is left; zeros if none do."""
+    *columns, right = coordinates(
+        [Operator.differential([f]) for f in (*setting.exceptional, -left)]
+    )
+    weights = linear.solve(columns, right).particular or {}
+    return [setting.zero + weights.get(k, 0) for k in range(len(columns))]
+
+
+def check_green(setting: Setting, given: list[GreenPiece]) -> Solution:
+    """There is one Green's operator, so the candidate is compared with it."""
+    setting.domain.require_smooth(piece.value for piece in given)
+    proposed = green_function.operator_of(given, (setting.start, setting.domain.end))
+    if setting.given is None and recognise(setting.coefficients, setting.start) is None:
+        setting.given = _system_in(setting, proposed)
+    solution = answers.green(setting)
+    if solution.green is not None and proposed != solution.green:
+        hint = _hint(setting, proposed, solution.green)
+        _refute(setting, proposed, setting.operator * solution.green, hint)
+    solution.method = "given candidate"
+    return solution
+
+
+def _system_in(setting: Setting, proposed: Operator) -> list[Expr]:
+    """The jump of a Green's function, and its derivatives by xi, solve the homogeneous equation."""
+    jump = proposed.coefficient(None, INTEGRAL)
+    volterra = Operator.integral(jump, setting.start)
+    if setting.operator * volterra != (identity := Operator.identity(setting.tower)):
+        hint = "The difference of its two sides must solve the initial value problem."
+        _refute(setting, proposed, identity, hint)
+    found = []
+    for _ in setting.coefficients[1:]:
+        found.append(at(jump, setting.xi, setting.start))
+        jump = jump.derive(setting.xi)
+    return found
+
+
+def _refute(setting: Setting, proposed: Operator, projector: Operator, hint: str) -> None:
+    residuals = {"equation": setting.operator * proposed - projector}
+    for k, readings in enumerate(setting.conditions, 1):
+        with suppress(NoAntiderivativeError):  # what is wrong elsewhere still refutes it
+            residuals[f"condition {k}"] = setting.read(readings, proposed)
+    parts = {}
+    for label, operator in residuals.items():
+        points = ordering.ascending(
+            [*setting.points, *(p for p, _, _ in operator.terms if p is not None)]
+        )
+        for point, order, value in green_function.point_terms(operator):
+            word = derivative_text("f", (order,), setting.problem.variables)
+            parts[f"{label}, the factor of {word}({'x' if point is None else brief(point)})"] = (
+                value
+            )
+        for start, end, side, value in green_function.pieces(operator, points):
+            where = f"{side}, " if operator.coefficient(None, INTEGRAL) else ""
+            parts[f"{label}, the kernel for {where}xi in [{brief(start)}, {brief(end)}]"] = value
+    candidates.refute(parts, hint)
+
+
+def _hint(setting: Setting, proposed: Operator, green: Operator) -> str:
+    if green_function.point_terms(green):
+        return "The Green's operator also has terms in values of f, which no kernel can give."
+    points = setting.points
+    found, wanted = ([p.value for p in green_function.pieces(g, points)] for g in (proposed, green))
+    if found[::2] == wanted[1::2] and found[1::2] == wanted[::2]:
+        return 'The values for "xi<=x" and "x<=xi" are swapped.'
+    factor = next((b / a for a, b in zip(found, wanted) if a and b), None)
+    if factor is None or not factor.is_constant() or proposed.scaled(factor) != green:
+        return ""
+    if factor == -1:
+        return (
+            "Only the sign is wrong: negate it. It is the Green's function of the negated operator."
+        )
+    return f"It is off by a constant factor: multiply it by {brief(factor)}."
