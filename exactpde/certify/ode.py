@@ -24,12 +24,15 @@ def certificate_parts(problem: Problem, solution: Solution) -> dict[str, Any]:
     if problem.interval and "antiderivatives" in witness:
         start = problem.interval[0]
         witness["antiderivatives"] = [_operator_data(a, start) for a in witness["antiderivatives"]]
-    functionals = [_functional_data(each) for each in solution.compatibility or []]
-    if solution.claim == "no-solution":
-        values = {key: witness.pop(key) for key in ("required", "found")}
-        return {"solution": {"functional": functionals[0], **values}, "witness": witness}
+    if solution.compatibility is not None:
+        answer["compatibility"] = [
+            condition_data(PointCondition(readings_of(functional), value))
+            for functional, value in zip(solution.compatibility, witness.pop("required"))
+        ]
+    if "found" in witness:
+        answer["found"] = witness.pop("found")
     if solution.green is not None:
-        answer = {"green": _green_data(solution.green, problem), "compatibility": functionals}
+        answer["green"] = _green_data(solution.green, problem)
     if solution.values is not None:
         answer["values"] = vector_data(problem, solution.values)
     if solution.projection is not None:
@@ -60,11 +63,6 @@ def _operator_data(operator: Operator, start: Expr) -> list[Any]:
     return [_term_data(term) for term in values + integrals]
 
 
-def _functional_data(functional: Operator) -> Any:
-    zero = Expr.number(functional.tower, 0)
-    return condition_data(PointCondition(readings_of(functional), zero))["readings"]
-
-
 def _green_data(green: Operator, problem: Problem) -> dict[str, Any]:
     above = green_function.pieces(green, green_function.breaks(problem))[1::2]
     # The reader of an enclosure meets these coefficients; in exact mode the short form is best.
@@ -80,12 +78,13 @@ def read_solution(reader: Reader, problem: Problem, solution: Solution, data: An
     """Fill in the parts that only a boundary problem's answer has."""
     if "projection" in data:
         solution.projection = [reader(entry) for entry in data["projection"]]
-    if "functional" in data:
-        solution.compatibility = [_read_functional(reader, data["functional"])]
-        solution.witness = {key: reader(data[key]) for key in ("required", "found")}
+    if "compatibility" in data:
+        solution.compatibility = [_read_functional(reader, e) for e in data["compatibility"]]
+        solution.witness["required"] = [reader(entry["value"]) for entry in data["compatibility"]]
+    if "found" in data:
+        solution.witness["found"] = reader(data["found"])
     if "green" in data:
         solution.green = _read_green(reader, data["green"])
-        solution.compatibility = [_read_functional(reader, e) for e in data["compatibility"]]
     if "factors" in data:
         statement = reader.statement
         solution.factors = [
@@ -98,10 +97,9 @@ def read_solution(reader: Reader, problem: Problem, solution: Solution, data: An
 
 
 def _read_functional(reader: Reader, data: Any) -> Operator:
-    if not data:
+    if not data["readings"]:
         return Operator(reader.tower)
-    condition = reader.condition(reader.statement.condition({"readings": data, "value": {}}))
-    return functional_of(condition.readings)
+    return functional_of(reader.condition(reader.statement.condition(data)).readings)
 
 
 def _read_green(reader: Reader, data: Any) -> Operator:

@@ -52,7 +52,6 @@ class Claims(Algebra):
         super().__init__(statement, primitives, antiderivatives)
         (self.equation,) = statement.equations
         self.conditions, self.exceptional = statement.conditions, statement.exceptional
-        self.projects = ["projection"] * bool(self.exceptional)
 
     def constants(self, data: Any, what: str, count: int) -> list[Poly]:
         return [self.ring.read_constant(entry) for entry in array(data, what, count)]
@@ -60,11 +59,24 @@ class Claims(Algebra):
     def matrix(self, data: Any, what: str, height: int, width: int) -> Matrix:
         return [self.constants(row, f"a row of {what}", width) for row in array(data, what, height)]
 
-    def readings(self, data: Any) -> list[Reading]:
-        """A functional, which may be zero."""
-        if not array(data, "a functional"):
-            return []
-        return self.statement.condition({"readings": data, "value": {}}).readings
+    def compatibility(self, data: Any, weights: Any) -> list[Condition]:
+        """Conditions k f = y.g that T u = f and B u = g imply, because k T = y.B."""
+        entries, identity, found = array(data, "compatibility"), [IDENTITY], []
+        rows = self.matrix(weights, "weights", len(entries), len(self.conditions))
+        for number, (entry, row) in enumerate(zip(entries, rows), 1):
+            what = f"compatibility condition {number}"
+            given = record(entry, what, ("readings", "value"))
+            if given["readings"] == []:  # conditions that contradict each other ask 0 = y.g
+                condition = Condition([], self.ring.read_constant(given["value"]))
+            else:
+                condition = self.statement.condition(given)
+            functionals = (self.compose(readings, identity) for readings, _ in self.conditions)
+            product = self.compose(condition.readings, [self.apply(self.equation, identity)])
+            self.require_equal(product, combine(zip(row, functionals)), f"{what} times T")
+            value = _dot(row, [g for _, g in self.conditions])
+            self.ring.require_equal(value, condition.value, f"the value of {what}")
+            found.append(condition)
+        return found
 
     def require_independent(self, columns: Matrix, height: int, data: Any, what: str) -> None:
         """Columns with a left inverse are linearly independent."""
@@ -126,10 +138,16 @@ class Claims(Algebra):
 
     def solution(self, answer: Any, witness: Any) -> Finding:
         """u is a solution. With `directions`, which a projection needs, there is no other."""
-        is_complete = bool(self.exceptional) or "directions" in table(answer, "the solution")
-        keys = ["values", *self.projects] + ["directions"] * is_complete
-        given = record(answer, "the solution", keys)
-        hints = record(witness, "the witness", ["uniqueness"] * is_complete)
+        stated = table(answer, "the solution")
+        is_complete = bool(self.exceptional) or "directions" in stated
+        is_singular = "compatibility" in stated
+        keys = ["directions"] * is_complete + ["compatibility"] * is_singular
+        keys += ["projection"] * bool(self.exceptional)
+        given = record(answer, "the solution", ["values", *keys])
+        hints = record(
+            witness, "the witness", ["uniqueness"] * is_complete + ["weights"] * is_singular
+        )
+        self.compatibility(given.get("compatibility", []), hints.get("weights", []))
         parts = self.require_solution(given, self.statement.unknowns[0])
         meaning = "the stored solution satisfies these exactly"
         if self.exceptional:
@@ -157,23 +175,15 @@ class Claims(Algebra):
         return bound_residual(self.statement, values, residual, stored)
 
     def no_solution(self, answer: Any, witness: Any) -> Finding:
-        """A functional k has k T = y.B and k e = 0, so a solution would give k f = y.g."""
-        ring = self.ring
-        given = record(answer, "the solution", ("functional", "required", "found"))
+        """The source violates the first compatibility condition, and no projection mends that."""
+        ring, given = self.ring, record(answer, "the solution", ("compatibility", "found"))
         hints = record(witness, "the witness", ("weights", "reciprocal"))
-        functional = self.readings(given["functional"])
-        weights = self.constants(hints["weights"], "weights", len(self.conditions))
-        chain = [IDENTITY]
-        summed = combine(
-            (y, self.compose(c.readings, chain)) for y, c in zip(weights, self.conditions)
-        )
-        product = self.compose(functional, [self.apply(self.equation, chain)])
-        self.require_equal(product, summed, "the functional times the operator")
+        conditions = self.compatibility(given["compatibility"], hints["weights"])
+        expect(conditions, "there is no compatibility condition to violate")
+        (functional, required), found = conditions[0], ring.read_constant(given["found"])
         for function in self.exceptional:
             ring.require_equal(self.value(functional, function), ZERO, "an exceptional function")
-        required, found = ring.read_constant(given["required"]), ring.read_constant(given["found"])
-        ring.require_equal(_dot(weights, [c.value for c in self.conditions]), required, "required")
-        ring.require_equal(self.value(functional, self.equation.source), found, "found")
+        ring.require_equal(self.value(functional, self.equation.source), found, "the value found")
         reciprocal = ring.read_constant(hints["reciprocal"])
         ring.require_equal((found - required) * reciprocal, ONE, "the violation")
         return Finding("no smooth solution exists: the source violates a compatibility condition")
@@ -186,12 +196,18 @@ class Claims(Algebra):
         invertible. Hence f is admissible exactly if k f = 0, and Q projects on those f along e.
         """
         count = len(self.exceptional)
-        given = record(answer, "the solution", ("green", "compatibility", "values", *self.projects))
-        hints = record(witness, "the witness", ("uniqueness", "projector"))
+        keys = ["compatibility", "projection"] * bool(count)
+        given = record(answer, "the solution", ["green", "values", *keys])
+        hints = record(
+            witness, "the witness", ["uniqueness"] + ["weights", "projector"] * bool(count)
+        )
         green, parts = self._read_green(given["green"])
-        entries = array(given["compatibility"], "compatibility", count)
-        functionals = [self.compose(self.readings(entry), [IDENTITY]) for entry in entries]
-        rows = zip(self.exceptional, self.matrix(hints["projector"], "projector", count, count))
+        entries = array(given.get("compatibility", []), "compatibility", count)
+        conditions = self.compatibility(entries, hints.get("weights", []))
+        functionals = [self.compose(readings, [IDENTITY]) for readings, _ in conditions]
+        rows = zip(
+            self.exceptional, self.matrix(hints.get("projector", []), "projector", count, count)
+        )
         removed = [(-e * c, k) for e, row in rows for c, k in zip(row, functionals)]
         chain = [green]
         projector = combine([(ONE, IDENTITY), *removed])
@@ -202,7 +218,7 @@ class Claims(Algebra):
         parts |= self.require_solution(given, "boundary part")
         meaning = "for every smooth f, G f plus the stored boundary part is the only solution"
         if count:
-            meaning += "; f needs no exceptional part exactly if it meets the stored compatibility"
+            meaning += "; f needs no projection exactly if it meets the compatibility conditions"
         return Finding(meaning, parts)
 
     def _read_green(self, data: Any) -> tuple[Operator, dict[str, Poly]]:

@@ -12,8 +12,12 @@ def solve(problem: Problem) -> Solution:
         from exactpde.solvers.ode.factors import factorise
 
         return factorise(setting)
-    if problem.candidate is not None or problem.green_candidate is not None:
-        from exactpde.solvers.ode.candidates import judge
+    if problem.candidate is not None:
+        from exactpde.solvers.ode.candidates import check_solution
 
-        return judge(setting)
+        return check_solution(setting, problem.candidate[0])
+    if problem.green_candidate is not None:
+        from exactpde.solvers.ode.candidates import check_green
+
+        return check_green(setting, problem.green_candidate)
     return answers.green(setting) if problem.find == "green" else answers.solution(setting)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.integration import NoAntiderivativeError
 from exactpde.algebra.operators import Operator
 from exactpde.errors import UndecidedError
 from exactpde.problem import Solution
-from exactpde.solvers.ode.boundary import Analysis
+from exactpde.solvers.ode.boundary import Analysis, Relation
 from exactpde.solvers.ode.setting import Setting, dot, readings_of
 
 
@@ -35,36 +37,41 @@ def unique_solution(analysis: Analysis, u: Expr, projection: list[Expr], method:
     return setting.solution(
         "solution",
         method,
-        {"uniqueness": analysis.uniqueness()},
+        {"uniqueness": analysis.uniqueness(), **_necessity(setting, analysis.compatibility)},
         values=[u],
         directions=[[direction] for direction in analysis.directions],
         projection=projection or None,
+        compatibility=[functional for _, functional in analysis.compatibility] or None,
     )
+
+
+def _necessity(setting: Setting, relations: list[Relation]) -> dict[str, Any]:
+    """The witness that each functional of a source must take the value `required`."""
+    if not relations:
+        return {}
+    setting.keep_integrals(Operator.identity(setting.tower))
+    for _, functional in relations:
+        setting.read(readings_of(functional), setting.operator, keep=True)
+    weights = [row for row, _ in relations]
+    return {"weights": weights, "required": [dot(row, setting.values) for row in weights]}
 
 
 def _violation(analysis: Analysis, source: Expr) -> Solution | None:
     setting = analysis.setting
-    if setting.exceptional:  # only conditions that contradict each other are left to fail
-        relations = [(row, Operator(setting.tower)) for row in analysis.contradictions()]
-    else:
-        relations = analysis.relations
-    for row, functional in relations:
-        readings = readings_of(functional)
-        (found,), wanted = setting.measure([readings], source), dot(row, setting.values)
-        if found == wanted:
-            continue
-        setting.measure([readings], source, keep=True)
-        setting.read(readings, setting.operator, keep=True)
-        setting.keep_integrals(Operator.identity(setting.tower))
-        witness = {
-            "weights": row,
-            "required": wanted,
-            "found": found,
-            "reciprocal": (found - wanted).inverse(),
-        }
-        return setting.solution(
-            "no-solution", "a compatibility condition", witness, compatibility=[functional]
-        )
+    contradictions = [(row, Operator(setting.tower)) for row in analysis.contradictions()]
+    # With an exceptional space, only conditions that contradict each other are left to fail.
+    for relation in contradictions + ([] if setting.exceptional else analysis.compatibility):
+        row, functional = relation
+        (found,) = setting.measure([readings_of(functional)], source)
+        if excess := found - dot(row, setting.values):
+            setting.measure([readings_of(functional)], source, keep=True)
+            relations = [relation, *(r for r in analysis.compatibility if r is not relation)]
+            return setting.solution(
+                "no-solution",
+                "a compatibility condition",
+                {"found": found, "reciprocal": excess.inverse(), **_necessity(setting, relations)},
+                compatibility=[functional for _, functional in relations],
+            )
     return None
 
 
@@ -76,15 +83,18 @@ def green(setting: Setting) -> Solution:
     # With inhomogeneous conditions the solution is G f plus the solution for f = 0.
     boundary, projection = analysis.fitted(setting.values)
     setting.keep_integrals(boundary)
-    for _, functional in analysis.compatibility:
+    witness = {"uniqueness": analysis.uniqueness(), **_necessity(setting, analysis.compatibility)}
+    functionals = [functional for _, functional in analysis.compatibility]
+    for functional in functionals:
         setting.read(readings_of(functional), Operator.identity(setting.tower), keep=True)
-    witness = {"uniqueness": analysis.uniqueness()}
+    if functionals:
+        witness["projector"] = analysis.pairing(setting.exceptional).inverse
     return setting.solution(
         "green",
         "variation of constants",
-        witness | {"projector": analysis.pairing(setting.exceptional).inverse},
+        witness,
         green=analysis.green,
-        compatibility=[functional for _, functional in analysis.compatibility],
+        compatibility=functionals or None,
         values=[boundary],
         projection=projection or None,
     )

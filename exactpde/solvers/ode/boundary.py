@@ -17,6 +17,9 @@ from exactpde.language.describe import readings_text
 from exactpde.problem import Reading
 from exactpde.solvers.ode.setting import Elimination, Setting, combine, dot, readings_of
 
+# Weights of the conditions, and the functional k with k T equal to their sum.
+Relation = tuple[list[Expr], Operator]
+
 
 def coordinates(operators: list[Operator]) -> list[dict[Any, Scalar]]:
     """Vectors of constants with the same linear relations as the operators."""
@@ -72,7 +75,7 @@ class Analysis:
         return [self.setting.read(readings, inverse) for readings in self.setting.conditions]
 
     @cached_property
-    def relations(self) -> list[tuple[list[Expr], Operator]]:
+    def relations(self) -> list[Relation]:
         """Each sum of conditions that kills the kernel, and the functional of f that it equals."""
         found = []
         for row in self.plain.annihilators:
@@ -82,7 +85,7 @@ class Analysis:
         return found
 
     @cached_property
-    def compatibility(self) -> list[tuple[list[Expr], Operator]]:
+    def compatibility(self) -> list[Relation]:
         """The relations whose functionals are a basis of the compatibility conditions."""
         found = [relation for relation in self.relations if relation[1]]
         if len(found) < 2:

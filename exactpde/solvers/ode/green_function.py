@@ -37,9 +37,7 @@ def point_terms(green: Operator) -> list[Term]:
     """The terms in values of the source, which conditions of high order bring."""
     terms = [term for term in green.terms if term.order != INTEGRAL]
     points = ordering.ascending(term.point for term in terms if term.point is not None)
-    return sorted(
-        terms, key=lambda term: (points.index(term.point or term.coefficient * 0), term.order)
-    )
+    return sorted(terms, key=lambda t: (-1 if t.point is None else points.index(t.point), t.order))
 
 
 def operator_of(given: list[GreenPiece], interval: tuple[Expr, Expr]) -> Operator:

@@ -1,0 +1,156 @@
+"""The answer to an ODE boundary problem for people, and under the keys of `solve --json`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from exactpde.algebra import operator_text
+from exactpde.algebra.expr import Expr, total
+from exactpde.algebra.operators import Operator
+from exactpde.algebra.printing import latex, text
+from exactpde.language.describe import (
+    combination_text,
+    condition_text,
+    derivative_text,
+    equation_text,
+    readings_text,
+)
+from exactpde.problem import GreenPiece, Problem, Solution
+from exactpde.solvers.ode import green_function
+from exactpde.solvers.ode.setting import coefficients_of, readings_of
+
+
+def _functional(functional: Operator, problem: Problem) -> str:
+    return readings_text(readings_of(functional), "f", problem.variables)
+
+
+def _conditions(problem: Problem, solution: Solution) -> list[tuple[str, Expr]]:
+    """Each compatibility functional, and the value that it must take."""
+    pairs = zip(solution.compatibility or [], solution.witness.get("required", []))
+    return [(_functional(functional, problem), value) for functional, value in pairs]
+
+
+def _pieces(problem: Problem, green: Operator) -> list[GreenPiece]:
+    return green_function.pieces(green, green_function.breaks(problem))
+
+
+def _projector(problem: Problem, green: Operator) -> Operator:
+    return Operator.differential(coefficients_of(problem.equations[0])) * green
+
+
+def _removed(problem: Problem, solution: Solution) -> Expr:
+    """What is taken off the source."""
+    pairs = zip(solution.projection or [], problem.exceptional or [])
+    return total(problem.tower, (weight * function for weight, function in pairs))
+
+
+def _point_terms(problem: Problem, green: Operator) -> str:
+    return combination_text(
+        (value, f"{derivative_text('f', (order,), problem.variables)}({text(point)})")
+        for point, order, value in green_function.point_terms(green)
+        if point is not None
+    )
+
+
+def json_fields(problem: Problem, solution: Solution) -> dict[str, Any]:
+    """The keys other than `solution` and `basis`."""
+    interval = [text(end) for end in problem.interval or ()]
+    found: dict[str, Any] = {"interval": interval}
+    if (green := solution.green) is not None:
+        found["green_operator"] = operator_text.text(green)
+        found["green_function"] = [
+            {"xi": [text(start), text(end)], "side": side, "value": text(value)}
+            for start, end, side, value in _pieces(problem, green)
+        ]
+        if green_function.point_terms(green):
+            found["green_point_terms"] = _point_terms(problem, green)
+        if solution.values and solution.values[0]:
+            found["boundary_part"] = text(solution.values[0])
+        if problem.exceptional:
+            found["projector"] = operator_text.text(_projector(problem, green))
+    elif solution.projection is not None:
+        found["projected_source"] = text(problem.equations[0].source - _removed(problem, solution))
+    if solution.compatibility or solution.green is not None:
+        found["compatibility"] = [
+            f"{functional} - ({text(value)})" if value else functional
+            for functional, value in _conditions(problem, solution)
+        ]
+    if solution.factors:
+        found["factors"] = [
+            {
+                "equations": [equation_text(factor.equation, problem)],
+                "conditions": [condition_text(c, problem) for c in factor.conditions],
+                "interval": interval,
+            }
+            for factor in solution.factors
+        ]
+    return found
+
+
+def lines(problem: Problem, solution: Solution) -> list[str]:
+    """All that there is to say besides the solution and the free directions themselves."""
+    conditions = [f"{k} = {text(value)}" for k, value in _conditions(problem, solution)]
+    if "found" in solution.witness:
+        return _refusal(problem, solution, conditions)
+    if solution.factors:
+        return _factors(problem, solution)
+    found = [] if solution.green is None else _green(problem, solution, solution.green)
+    found += [f"compatibility condition: {condition}" for condition in conditions]
+    if solution.green is None and (removed := _removed(problem, solution)):
+        source = text(problem.equations[0].source - removed)
+        found.append(f"the source is not admissible; this solves the problem for f = {source}")
+    if solution.directions is not None:
+        count = len(solution.directions)
+        free = "any multiple of the free direction" if count == 1 else "any sum of free directions"
+        found.append(
+            f"{free} can be added, and nothing else" if count else "the solution is unique"
+        )
+    return found
+
+
+def _refusal(problem: Problem, solution: Solution, conditions: list[str]) -> list[str]:
+    if not (solution.compatibility and solution.compatibility[0]):
+        return [f"no solution: the conditions contradict each other, as they give {conditions[0]}"]
+    source, found = text(problem.equations[0].source), text(solution.witness["found"])
+    return [
+        f"no solution: the source must satisfy {conditions[0]}",
+        f"for f = {source} the left side is {found}",
+        *(f"further compatibility condition: {condition}" for condition in conditions[1:]),
+    ]
+
+
+def _green(problem: Problem, solution: Solution, green: Operator) -> list[str]:
+    x, u = problem.variables[0], problem.fields[0]
+    start, end = map(text, problem.interval or ())
+    formula = f"{u}({x}) = integral of g({x}, xi)*f(xi) over xi from {start} to {end}"
+    extra = [_point_terms(problem, green)] if green_function.point_terms(green) else []
+    extra += [text(value) for value in solution.values or [] if value]
+    found = [formula + "".join(f", plus {part}" for part in extra)]
+    pieces = _pieces(problem, green)
+    for piece in pieces:
+        where = f"xi <= {x}" if piece.side == "xi<=x" else f"{x} <= xi"
+        where += f", {text(piece.start)} < xi < {text(piece.end)}" if len(pieces) > 2 else ""
+        found.append(f"g({x}, xi) = {text(piece.value)}   for {where}")
+    found.append(f"G = {operator_text.text(green)}")
+    if problem.exceptional:
+        found.append(f"Q = {operator_text.text(_projector(problem, green))}")
+    return found
+
+
+def _factors(problem: Problem, solution: Solution) -> list[str]:
+    found = []
+    for name, factor in zip(("left", "right"), solution.factors or []):
+        conditions = ", ".join(condition_text(c, problem) for c in factor.conditions)
+        found.append(f"{name} factor: {equation_text(factor.equation, problem)} with {conditions}")
+    return [*found, "solve the left factor for f, then the right factor for that solution"]
+
+
+def green_latex(problem: Problem, green: Operator) -> str:
+    """The Green's function by cases, for math mode."""
+    x, pieces = latex(Expr.of(problem.tower, problem.tower.variables[0])), _pieces(problem, green)
+    rows = []
+    for start, end, side, value in pieces:
+        where = rf"\xi \le {x}" if side == "xi<=x" else rf"{x} \le \xi"
+        where += rf",\ {latex(start)} < \xi < {latex(end)}" if len(pieces) > 2 else ""
+        rows.append(f"{latex(value)} & {where}")
+    return rf"g({x}, \xi) = \begin{{cases}} " + r" \\ ".join(rows) + r" \end{cases}"
