@@ -6,13 +6,14 @@ is a right-hand side: a pivot there says only that there is no solution.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import reduce
 from heapq import heappop, heappush
-from itertools import product
+from itertools import count, product
 from math import inf, prod
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from flint import acb, arb, fmpq, fmpq_mat, fmpq_mpoly, fmpz
+from flint import acb, arb, fmpq, fmpq_mat, fmpq_mpoly, fmpz, fmpz_mat, nmod_mat
 
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.polynomial import Monomial, Scalar, is_zero, reciprocal
@@ -84,7 +85,7 @@ def _plain(value: Scalar) -> Scalar:
     return value.scalar() if isinstance(value, Expr) else value
 
 
-def pivots_of(echelon: Scalar, rank: int) -> list[int]:
+def _pivots(echelon: Scalar, rank: int) -> list[int]:
     """The pivot columns of a FLINT matrix in echelon form."""
     pivots: list[int] = []
     for column in range(echelon.ncols()):
@@ -93,31 +94,81 @@ def pivots_of(echelon: Scalar, rank: int) -> list[int]:
     return pivots
 
 
-def reduce_rational(rows: list[Row], last: int, kernel: bool) -> dict[int, Row]:
-    """FLINT's dense elimination. Every column from `last` on is a right-hand side."""
-    columns = columns_of(rows)
-    require_within("terms", len(rows) * len(columns) // 10, "a linear system")
+def _filled(matrix: Scalar, rows: Iterable[Row], columns: list[int]) -> Scalar:
+    """An empty FLINT matrix, given the entries of some rows in these columns."""
     place = {column: k for k, column in enumerate(columns)}
-    # FLINT clears denominators by rows, which would spread those of the right-hand sides.
-    scale = fmpz(1)
-    for row in rows:
-        for entry in (entry for column, entry in row.items() if column >= last):
-            scale = scale.lcm(fmpq(entry).q)
-    matrix = fmpq_mat(len(rows), len(columns))
     for r, row in enumerate(rows):
         for column, entry in row.items():
-            matrix[r, place[column]] = entry if column < last else entry * scale
-    echelon, rank = matrix.rref()
-    pivots = pivots_of(echelon, rank)
-    free = sorted(k for k in set(range(len(columns))) - set(pivots) if kernel or columns[k] >= last)
-    return {
-        min(columns[pivot], last): {
-            columns[k]: entry if columns[k] < last else entry / scale
-            for k in free
-            if k > pivot and (entry := echelon[r, k])
-        }
-        for r, pivot in enumerate(pivots)
-    }
+            if column in place:
+                matrix[r, place[column]] = entry
+    return matrix
+
+
+class Outline(NamedTuple):
+    """What an image modulo a prime shows of an echelon form."""
+
+    pivots: list[int]
+    free: list[int]  # the other columns that are wanted
+    needed: list[int]  # the pivots that those depend on
+    rows: list[int]  # the first rows that are independent in the needed columns
+
+
+def outline(images: list[Row], prime: int, last: int, kernel: bool) -> Outline:
+    columns = columns_of(images)
+    require_within("terms", len(images) * len(columns) // 10, "a linear system")
+    image = _filled(nmod_mat(len(images), len(columns), prime), images, columns)
+    echelon, rank = image.rref()
+    pivots = _pivots(echelon, rank)
+    others = sorted(set(range(len(columns))) - set(pivots))
+    if pivots and columns[pivots[-1]] >= last:
+        others = [k for k in others if columns[k] < last]
+    free = [k for k in others if kernel or columns[k] >= last]
+    needed = [columns[k] for r, k in enumerate(pivots) if any(echelon[r, j] for j in free)]
+    narrow = _filled(nmod_mat(len(images), len(needed), prime), images, needed)
+    rows = _pivots(*narrow.transpose().rref()) if needed else []
+    return Outline([columns[k] for k in pivots], [columns[k] for k in free], needed, rows)
+
+
+def reduce_rational(rows: list[Row], last: int, kernel: bool) -> dict[int, Row]:
+    """Dense elimination by FLINT. Every column from `last` on is a right-hand side.
+
+    Only the regular part that the outline shows is solved, and the result is put in every row.
+    """
+    # Clearing denominators by rows alone would spread those of the right-hand sides.
+    scale = _denominator(entry for row in rows for k, entry in row.items() if k >= last)
+    whole: list[Row] = []
+    for row in rows:
+        own = _denominator(entry for k, entry in row.items() if k < last)
+        whole.append(
+            {k: (c * (own if k < last else own * scale)).numerator for k, c in row.items()}
+        )
+
+    def part(chosen: list[Row], columns: list[int]) -> Scalar:
+        return _filled(fmpz_mat(len(chosen), len(columns)), chosen, columns)
+
+    for prime in large_primes():
+        pivots, free, needed, independent = outline(whole, prime, last, kernel)
+        square = [whole[r] for r in independent]
+        values = fmpq_mat(0, len(free))
+        if needed:
+            values = part(square, needed).solve(part(square, free))
+        top, bottom = values.numer_denom()
+        if part(whole, needed) * top == part(whole, free) * bottom:
+            break
+    reduced: dict[int, Row] = {min(pivot, last): {} for pivot in pivots}
+    for pivot, found in zip(needed, values.tolist()):
+        reduced[pivot] = {k: c if k < last else c / scale for k, c in zip(free, found) if c}
+    return reduced
+
+
+def _denominator(entries: Iterable[Scalar]) -> fmpz:
+    return reduce(fmpz.lcm, (entry.denominator for entry in entries), fmpz(1))
+
+
+def large_primes() -> Iterator[int]:
+    """Primes of one machine word, modulo which i and the small square roots exist."""
+    stride = 16 * 9 * 5 * 7 * 11 * 13
+    return (p for p in count(2**62 // stride * stride + 1, stride) if fmpz(p).is_prime())
 
 
 def with_relations(tower: Tower, used: Iterable[Generator]) -> list[Generator]:

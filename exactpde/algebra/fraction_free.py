@@ -8,19 +8,19 @@ keeps common factors visible. An unlucky image gives an answer that the checker 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import count, islice
+from itertools import islice
 from random import Random
 from typing import TypeAlias
 
-from flint import fmpq, fmpq_mpoly, fmpz, nmod, nmod_mat, nmod_poly
+from flint import fmpq, fmpq_mpoly, fmpz, nmod, nmod_poly
 
 from exactpde.algebra import mpoly
 from exactpde.algebra.echelon import (
     Row,
-    columns_of,
     common_denominator,
+    large_primes,
     numerator,
-    pivots_of,
+    outline,
     with_relations,
 )
 from exactpde.algebra.enclose import require_nonzero
@@ -30,8 +30,6 @@ from exactpde.algebra.tower import Generator, Tower
 from exactpde.errors import LimitError, require_within
 
 PolynomialRow: TypeAlias = dict[int, fmpq_mpoly]
-# Modulo a prime that is 1 more than a multiple of this, i and the small square roots exist.
-_STRIDE = 16 * 9 * 5 * 7 * 11 * 13
 # Rationalising a longer denominator costs more than the cancellations that it finds.
 _LONGEST_RATIONALIZED = 20
 
@@ -41,21 +39,29 @@ def ratio(tower: Tower, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Expr:
     used = tower.used(bottom)
     if not any(g.degree for g in used):
         require_nonzero(Expr(tower, bottom))
-        return Expr.quotient(tower, tower.reduce(top), bottom)
+        return _cancelled(tower, tower.reduce(top), bottom)
     divisor = Expr(tower, tower.reduce(bottom))
     has_interval = any(g.kind == "interval" for g in divisor.inputs())
     is_long = len(divisor.num) > _LONGEST_RATIONALIZED and not all(g.degree for g in used)
     if (has_interval or is_long) and all(g.real for g in used):
         require_nonzero(divisor)
-        return Expr.quotient(tower, tower.reduce(top), divisor.num)
+        return _cancelled(tower, tower.reduce(top), divisor.num)
     return Expr(tower, tower.reduce(top)) / divisor
+
+
+def _cancelled(tower: Tower, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Expr:
+    """A long numerator is first put at one point, where a common factor would still divide it."""
+    if 2000 < len(top) <= tower.term_cap and not any(g.varies for g in tower.used(bottom)):
+        point: Scalar = {tower.slot(g): k + 2 for k, g in enumerate(tower.variables)}
+        if top.subs(point).gcd(bottom).is_constant():
+            return Expr(tower, top / bottom.coefficient(0), bottom / bottom.coefficient(0))
+    return Expr.quotient(tower, top, bottom)
 
 
 def _modular_point(tower: Tower, used: Iterable[Generator]) -> tuple[int, list[fmpz]] | None:
     """A prime, and random residues for the generators that satisfy their relations."""
     random, generators = Random(0), with_relations(tower, used)
-    candidates = count(2**62 // _STRIDE * _STRIDE + 1, _STRIDE)
-    for prime in islice((p for p in candidates if fmpz(p).is_prime()), 200):
+    for prime in islice(large_primes(), 200):
         point = [fmpz(0)] * len(tower.slots)
         for generator in generators:
             slot = tower.slot(generator)
@@ -136,20 +142,13 @@ def reduce_guided(tower: Tower, rows: list[Row], last: int, kernel: bool) -> dic
     used = {g for row in whole for entry in row.values() for g in tower.used(entry)}
     if (found := _modular_point(tower, used)) is None:
         return None
-    (prime, point), columns = found, columns_of(rows)
-    require_within("terms", len(rows) * len(columns) // 10, "a linear system")
-    image = [[int(_residue(r[k](*point), prime)) if k in r else 0 for k in columns] for r in whole]
-    echelon, rank = nmod_mat(image, prime).rref()
-    pivots = pivots_of(echelon, rank)
-    free = [k for k in range(len(columns)) if k not in pivots and (kernel or columns[k] == last)]
-    needed = [pivot for r, pivot in enumerate(pivots) if any(echelon[r, k] for k in free)]
-    reduced: dict[int, Row] = {columns[pivot]: {} for pivot in pivots}
-    if not needed:
-        return reduced
-    independent = pivots_of(*nmod_mat([[row[k] for row in image] for k in needed], prime).rref())
-    kept = {columns[k] for k in needed + free}
+    prime, point = found
+    images = [{k: _residue(entry(*point), prime) for k, entry in row.items()} for row in whole]
+    pivots, free, needed, independent = outline(images, prime, last, kernel)
+    reduced: dict[int, Row] = {pivot: {} for pivot in pivots}
+    kept = {*needed, *free}
     square = [{k: entry for k, entry in whole[r].items() if k in kept} for r in independent]
-    for pivot, row in (diagonalize(tower, square, {columns[k] for k in needed}) or {}).items():
+    for pivot, row in (diagonalize(tower, square, set(needed)) or {}).items():
         entries = {k: ratio(tower, entry, row[pivot]) for k, entry in row.items() if k != pivot}
         reduced[pivot] = {k: entry.scalar() for k, entry in entries.items() if entry}
     return reduced

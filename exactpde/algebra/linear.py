@@ -157,7 +157,9 @@ def solve_square(matrix: list[list[Scalar]], right: list[Scalar]) -> list[Scalar
         return _solve_rational(matrix, right)
     make: Scalar = acb_mat if acb in kinds else arb_mat
     try:
-        return list(make(matrix).solve(make([[entry] for entry in right])).entries())
+        # Plain elimination widens badly scaled systems far more than preconditioning does.
+        found = make(matrix).solve(make([[entry] for entry in right]), algorithm="precond")
+        return list(found.entries())
     except ZeroDivisionError:
         raise UndecidedError("a determinant cannot be separated from zero") from None
 

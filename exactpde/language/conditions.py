@@ -106,7 +106,21 @@ def _normal(surface: Expr, sides: list[Node]) -> list[Expr]:
             "dn needs a plane, a sphere, or the form dn(u) = 0, because the unit normal is not a "
             f"polynomial here; with the surface's gradient write dot([{vector}], grad(u)) = ..."
         )
-    return [part / radicals.sqrt(square) for part in gradient]
+    length = _square_root(square)
+    return [part / length for part in gradient]
+
+
+def _square_root(square: Expr) -> Expr:
+    """The root of a positive constant; a squared factor of known sign, such as a radius, is exact."""
+    tower, outside = square.tower, square * 0 + 1
+    for polynomial, side in ((square.num, 1), (square.den, -1)):
+        for factor, times in polynomial.factor()[1]:
+            base = Expr(tower, tower.reduce(factor))
+            if times > 1 and is_real_valued(base) and (sign := real_sign(base, everywhere=True)):
+                outside *= (base * sign) ** (side * (times // 2))
+    inside = square / outside**2
+    content = abs(inside.num.coefficient(0))
+    return outside * radicals.sqrt(square * 0 + content) * radicals.sqrt(inside / content)
 
 
 def _is_complex(surface: Expr) -> bool:

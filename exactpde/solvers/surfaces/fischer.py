@@ -2,20 +2,23 @@
 
 A is homogeneous of order 2. Each degree needs one regular linear system for each parity class
 that occurs in it. Its unknowns are the Cauchy data of h, or the coefficients of w if those are
-fewer, as they are in many variables.
+fewer, as they are in many variables, or if balls would widen less.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import product
+from math import comb
 from operator import xor
 from typing import Generic
 
-from flint import fmpq
+from flint import acb, arb, fmpq
 
 from exactpde.algebra import linear
 from exactpde.algebra.expr import Expr
+from exactpde.algebra.mpoly import digits, require_size
 from exactpde.algebra.polynomial import (
     Monomial,
     P,
@@ -25,8 +28,14 @@ from exactpde.algebra.polynomial import (
     reciprocal,
     unit,
 )
+from exactpde.errors import LimitError
 from exactpde.progress import steps
 from exactpde.solvers import matrix
+
+# In balls the paper's system loses about 2 bits a degree and the smaller one 15, so the former is
+# used while a class has no more monomials than this.
+_LARGEST_STABLE = 150
+_LONG_SCALE = 30  # terms
 
 
 class ParityClasses:
@@ -64,10 +73,13 @@ class Fischer(Generic[P]):
         self.zero, self.parts = surface * 0, surface.homogeneous_parts()
         self.form, self.count = self.parts[2], len(next(iter(symbol.terms())))
         self.classes = ParityClasses(self.count, [*symbol.terms(), *self.form.terms()])
+        entries = (*symbol.terms().values(), *self.form.terms().values())
+        self.is_inexact = any(isinstance(entry, (arb, acb)) for entry in entries)
         square = unit(self.count, pivot, 2)
         self.scale: Scalar = reciprocal(self.form.terms()[square])
         self.reducers = (self.form * self.scale).by_power(pivot)
-        slopes = (symbol * -reciprocal(symbol.terms()[square])).by_power(pivot)
+        self.monic = symbol * reciprocal(symbol.terms()[square])
+        slopes = (-self.monic).by_power(pivot)
         self.across = {power: operator(slopes[power]) for power in (0, 1) if power in slopes}
 
     def quotient(self, data: P) -> tuple[P, Scalar]:
@@ -90,9 +102,40 @@ class Fischer(Generic[P]):
         """(w*d, d) for a homogeneous polynomial and the quadratic part of the surface."""
         if part.is_zero():
             return part, 1
-        if 2 * self.count > degree + 2 and self.count > 2:
+        if self.count > max(2, degree // 2 + 1):
             return self.by_quotient(part, degree)
+        if self.is_inexact:
+            size = comb(degree - 3 + self.count, self.count - 1) >> len(self.classes.groups) - 1
+            if size <= _LARGEST_STABLE:
+                return self.by_quotient(part, degree)
         return self.by_cauchy_data(part, degree)
+
+    def require_room(self, degree: int) -> None:
+        """Refuse at once a formula in several parameters that would end past the limits.
+
+        The degree of its denominator is about the number of coefficients of w.
+        """
+        entries = [*self.monic.terms().values(), *(self.form * self.scale).terms().values()]
+        free = [
+            e for e in entries if isinstance(e, Expr) and not all(g.degree for g in e.generators())
+        ]
+        distinct = [e for k, e in enumerate(free) if not any((e / o).rational() for o in free[:k])]
+        used = {g for entry in distinct for g in entry.generators() if not g.degree}
+        if (parameters := min(len(distinct), len(used))) > 1:
+            count = sum(map(any, zip(*self.form.terms())))
+            height = comb(degree // 2 - 1 + count, count)
+            terms = comb(height + parameters, parameters) * comb(degree // 2 + count, count)
+            if terms > 4 * distinct[0].tower.term_cap:
+                raise LimitError(f"the formula at degree {degree} would pass the limit on terms")
+
+    @cached_property
+    def product_stencil(self) -> matrix.Stencil:
+        """w to A(q w) by Leibniz's rule; the symbol's derivatives act on q."""
+        slopes = [(self.symbol.diff(k), unit(self.count, k)) for k in range(self.count)]
+        parts = [(operator(slope)(self.form), orders) for slope, orders in slopes]
+        parts.append((operator(self.symbol)(self.form), (0,) * self.count))
+        parts += [(self.form * c, orders) for orders, c in self.symbol.terms().items()]
+        return [(0, orders, m, c) for part, orders in parts for m, c in part.terms().items()]
 
     def by_quotient(self, part: P, degree: int) -> tuple[P, Scalar]:
         """The paper's system, A(q w) = A p."""
@@ -101,9 +144,9 @@ class Fischer(Generic[P]):
             return self.zero, 1
         present = sorted({self.classes.of(monomial) for _, monomial in right})
         unknowns = [m for parity in present for m in self.classes.members(parity, degree - 2)]
-        apply = operator(self.symbol)
-        images = [apply(self.form * part.from_terms({m: fmpq(1)})) for m in unknowns]
-        entries, scale = linear.solve_scaled([matrix.as_column([i]) for i in images], right)
+        columns = matrix.images([self.product_stencil], [(0, m) for m in unknowns])
+        self.require_room(degree)
+        entries, scale = linear.solve_scaled(columns, right)
         return part.from_terms({unknowns[k]: entry for k, entry in entries.items()}), scale
 
     def by_cauchy_data(self, part: P, degree: int) -> tuple[P, Scalar]:
@@ -115,6 +158,7 @@ class Fischer(Generic[P]):
         if right:
             present = sorted({self.classes.of(self.moved(m, layer)) for layer, m in right})
             unknowns = [m for parity in present for m in self.cauchy_data(parity, degree)]
+            self.require_room(degree)
             entries, scale = linear.solve_scaled(self.remainders(unknowns, degree), right)
             data = {unknowns[k]: entry for k, entry in entries.items()}
             known = self.divided(self.extended([(m, 0, c) for m, c in data.items()], degree))
@@ -183,4 +227,14 @@ def _gathered(parts: list[tuple[P, Scalar]]) -> tuple[P, Scalar]:
 
 
 def _scaled(polynomial: P, scale: Scalar) -> P:
-    return polynomial * scale if isinstance(scale, Expr) or scale != 1 else polynomial
+    if not isinstance(scale, Expr):
+        return polynomial if scale == 1 else polynomial * scale
+    if len(scale.num) < _LONG_SCALE:
+        return polynomial * scale
+    # The bound on the size of a whole product misses that determinants are often homogeneous.
+    size, found = 0, {}
+    for monomial, coefficient in polynomial.terms().items():
+        found[monomial] = scale * coefficient
+        size += len(found[monomial].num)
+        require_size(size, digits(found[monomial].num), "the formula")
+    return polynomial.from_terms(found)

@@ -120,8 +120,7 @@ def _solve(part: Dirichlet, convert: Callable[[Expr], P]) -> tuple[P, P]:
 def _over(polynomial: Scalar, common: Scalar) -> Scalar:
     if not isinstance(common, Expr):
         return polynomial if common == 1 else polynomial * reciprocal(common)
-    tower = common.tower
-    return ratio(tower, polynomial.num, common.num) * Expr(tower, tower.unit, polynomial.den)
+    return ratio(common.tower, polynomial.num, common.num * polynomial.den)
 
 
 def _require_room(part: Dirichlet) -> None:
