@@ -74,6 +74,24 @@ def _green_data(green: Operator, problem: Problem) -> dict[str, Any]:
     }
 
 
+def parts(problem: Problem, solution: Solution) -> dict[str, Expr]:
+    """What ball mode bounds, under the checker's names."""
+    name = problem.fields[0]
+    found = {f"projection {k}": p for k, p in enumerate(solution.projection or [], 1)}
+    found |= {f"basis[{k}].{name}": u for k, (u,) in enumerate(solution.directions or [])}
+    (u,) = solution.values or [problem.zero]
+    if solution.green is None:
+        return {name: u} | found
+    pieces = green_function.pieces(solution.green, green_function.breaks(problem))
+    terms = green_function.point_terms(solution.green)
+    return {
+        **{f"piece {k // 2 + 1}, {piece.side}": piece.value for k, piece in enumerate(pieces)},
+        **{f"term {k}": term.coefficient for k, term in enumerate(terms, 1)},
+        "boundary part": u,
+        **found,
+    }
+
+
 def read_solution(reader: Reader, problem: Problem, solution: Solution, data: Any) -> None:
     """Fill in the parts that only a boundary problem's answer has."""
     if "projection" in data:
@@ -104,15 +122,17 @@ def _read_functional(reader: Reader, data: Any) -> Operator:
 
 def _read_green(reader: Reader, data: Any) -> Operator:
     start = reader(reader.ring.domain[0])
-    parts = [Operator.integral(reader(data["jump"]), start)]
+    summands = [Operator.integral(reader(data["jump"]), start)]
     for piece in data["pieces"]:
-        parts.append(Operator.integral(reader(piece["value"]), start, end := reader(piece["end"])))
+        summands.append(
+            Operator.integral(reader(piece["value"]), start, end := reader(piece["end"]))
+        )
         start = end
     terms = [
         Term(reader(term["point"]), int(term["order"]), reader(term["coefficient"]))
         for term in data["terms"]
     ]
-    return Operator.sum(reader.tower, [*parts, Operator(reader.tower, terms)])
+    return Operator.sum(reader.tower, [*summands, Operator(reader.tower, terms)])
 
 
 def is_candidate(problem: Problem, solution: Solution) -> bool:

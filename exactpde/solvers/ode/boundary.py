@@ -29,9 +29,10 @@ def coordinates(operators: list[Operator]) -> list[dict[Any, Scalar]]:
         if any(order == k and same_place(point, p) for p, k in seen):
             continue
         seen.append((point, order))
-        tower, common = value.tower, value.tower.unit
+        tower, variables = value.tower, {*value.tower.variables, dummy(value.tower)}
+        common = tower.unit
         entries = [operator.coefficient(point, order) for operator in operators]
-        divisors = [varying_part(tower, e.den, {*tower.variables, dummy(tower)}) for e in entries]
+        divisors = [varying_part(tower, e.den, variables) for e in entries]
         for divisor in divisors:
             common *= divisor / common.gcd(divisor)
         varying = [generator for generator in tower.generators if generator.varies]

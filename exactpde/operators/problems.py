@@ -1,0 +1,255 @@
+"""Boundary problems as pairs of an operator and functionals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from exactpde.algebra import linear, operator_text, ordering
+from exactpde.algebra.expr import Expr
+from exactpde.algebra.operators import INTEGRAL
+from exactpde.algebra.printing import text
+from exactpde.certify.certified import Certified
+from exactpde.certify.writer import certificate
+from exactpde.errors import InputError, UndecidedError
+from exactpde.language import describe
+from exactpde.language.build import build_problem
+from exactpde.operators.algebra import Form, Operator, as_function, as_point, symbols_of, together
+from exactpde.problem import Problem, Solution
+from exactpde.solvers import ode
+from exactpde.solvers.ode.boundary import Analysis, coordinates
+from exactpde.solvers.ode.setting import (
+    Setting,
+    coefficients_of,
+    combine,
+    dot,
+    equation_of,
+    functional_of,
+    readings_of,
+)
+
+if TYPE_CHECKING:
+    from exactpde.answer import Answer
+
+
+class BoundaryProblem:
+    """T u = f with b u = 0 for each condition b. `*` composes two problems.
+
+    The keywords mean what they do in a problem file. With symbols, the answers hold for all values
+    but those that `green_function().assumptions` excludes.
+
+    >>> from exactpde.operators import D, evaluation
+    >>> dirichlet = BoundaryProblem(D**2, [evaluation(0), evaluation(1)])
+    >>> left, right = dirichlet.factors()
+    >>> left, right
+    (BoundaryProblem(D, [E[1]*A]), BoundaryProblem(D, [E[0]]))
+    >>> left * right == dirichlet
+    True
+    """
+
+    def __init__(
+        self,
+        operator: Operator,
+        conditions: Iterable[Operator],
+        *,
+        exceptional: Iterable[object] = (),
+        interval: Iterable[object] | None = None,
+        fundamental_system: Iterable[object] = (),
+    ) -> None:
+        groups: list[list[object]] = [
+            [operator],
+            _listed(conditions, "conditions"),
+            _listed(exceptional, "exceptional"),
+            _listed(fundamental_system, "fundamental_system"),
+            [] if interval is None else _listed(interval, "interval"),
+        ]
+        forms = iter(together(*(value for group in groups for value in group)))
+        (whole,), given, functions, system, ends = ([next(forms) for _ in g] for g in groups)
+        if not any(order > 0 for _, order, _ in whole.terms) or any(
+            point is not None or order == INTEGRAL for point, order, _ in whole.terms
+        ):
+            raise InputError(f"{Operator(whole)} is not a differential operator of order 1 or more")
+        for condition in given:
+            _require_functional(condition)
+        if interval is not None and len(ends) != 2:
+            raise InputError("interval must be two points")
+        self.operator = Operator(whole)
+        self.conditions = tuple(map(Operator, given))
+        self.exceptional = tuple(_wrapped(as_function(f, "exceptional")) for f in functions)
+        self._system = tuple(_wrapped(as_function(f, "fundamental_system")) for f in system)
+        self._ends = tuple(_wrapped(as_point(end)) for end in ends)
+        self._problem("solution")
+
+    def _keys(self, source: object) -> dict[str, Any]:
+        """The problem as the keys of a problem file, with `None` for the name f."""
+        parts = [self.operator, *self.conditions, *self.exceptional, *self._system, *self._ends]
+        forms = together(0 if source is None else source, *parts)
+        right = "f" if source is None else text(as_function(forms[0], "the source"))
+        functionals = (readings_of(condition._form) for condition in self.conditions)
+        left = describe.operator_text(equation_of(self.operator._form), ["u"], ["x"])
+        return {
+            "equations": [f"{left} = {right}"],
+            "variables": ["x"],
+            "conditions": [f"{describe.readings_text(r, 'u', ['x'])} = 0" for r in functionals],
+            "parameters": dict.fromkeys(set().union(*map(symbols_of, forms)), "symbol"),
+            "exceptional": list(map(str, self.exceptional)) or None,
+            "fundamental_system": list(map(str, self._system)) or None,
+            "interval": list(map(str, self._ends)) or None,
+        }
+
+    def _problem(self, find: str) -> Problem:
+        # Set afterwards, because an operator needs no interval to be about, as its function does.
+        problem = build_problem(self._keys(0) | ({} if self.conditions or self._ends else _ORIGIN))
+        problem.find = find
+        return problem
+
+    @cached_property
+    def _analysis(self) -> Analysis:
+        return Analysis(Setting(self._problem("solution")))
+
+    def _certified(self, find: str) -> Solution:
+        problem = self._problem(find)
+        solution = ode.solve(problem)
+        Certified(certificate(problem, solution))
+        return solution
+
+    def fundamental_system(self) -> list[Operator]:
+        """A basis of the solutions of T u = 0."""
+        return [_wrapped(function) for function in self._analysis.system.basis]
+
+    def directions(self) -> list[Operator]:
+        """A basis of those that also meet the conditions. Without any, solutions are unique."""
+        return [_wrapped(function) for function in self._analysis.directions]
+
+    def compatibility(self) -> list[Operator]:
+        """A basis of the functionals that vanish on exactly the sources with a solution."""
+        return [Operator(functional) for _, functional in self._analysis.compatibility]
+
+    def is_complement(self) -> bool:
+        """Whether the exceptional functions are a basis of a complement of those sources."""
+        return self._analysis.is_complement(self._analysis.setting.exceptional)
+
+    def is_regular(self) -> bool:
+        """Whether each source has exactly one solution, after its exceptional part is removed."""
+        return not self._analysis.directions and self.is_complement()
+
+    def projector(self) -> Operator:
+        """Q, onto the sources with a solution and along the exceptional functions."""
+        analysis = self._analysis
+        analysis.require_complement()
+        exceptional, identity = analysis.setting.exceptional, Form.identity(analysis.setting.tower)
+        if not exceptional:
+            return Operator(identity)
+        dual = [dot(column, exceptional) for column in zip(*analysis.pairing(exceptional).inverse)]
+        return Operator(identity - combine(dual, [k for _, k in analysis.compatibility]))
+
+    def green(self) -> Operator:
+        """The Green's operator G, once the checker has proved T G = Q and each b G = 0."""
+        return Operator(self._certified("green").green)  # type: ignore[arg-type]
+
+    def green_function(self) -> Answer:
+        """The answer of `exactpde.solve` with find = "green": its pieces, and its certificate."""
+        from exactpde.api import solve
+
+        return solve(**self._keys(None), find="green")
+
+    def solve(self, source: object) -> Answer:
+        """The answer of `exactpde.solve` for one source."""
+        from exactpde.api import solve
+
+        return solve(**self._keys(source))
+
+    def factors(self) -> tuple[BoundaryProblem, BoundaryProblem]:
+        """Two regular problems whose composition the checker has proved to be this one."""
+        solution = self._certified("factors")
+        left, right = solution.factors or []
+        inner = Form.differential(coefficients_of(right.equation))
+        images = [inner(function) for function in solution.witness["uniqueness"]["kernel"]]
+        vectors = coordinates([Form.differential([image]) for image in images])
+        systems = (
+            [images[k] for k in sorted(linear.solve(vectors, {}, kernel=True).pivots)],
+            solution.witness["right"]["kernel"],
+        )
+        first, second = (
+            BoundaryProblem(
+                Operator(Form.differential(coefficients_of(factor.equation))),
+                [Operator(functional_of(condition.readings)) for condition in factor.conditions],
+                interval=self._hull(),
+                fundamental_system=map(_wrapped, system),
+            )
+            for factor, system in zip((left, right), systems)
+        )
+        return first, second
+
+    def _hull(self) -> list[Operator]:
+        return [_wrapped(end) for end in self._problem("solution").interval or ()]
+
+    def __mul__(self, other: BoundaryProblem) -> BoundaryProblem:
+        """(T1, B1) * (T2, B2) is (T1 T2, B1 T2 and B2). Its Green's operator is G2 G1."""
+        if not isinstance(other, BoundaryProblem):
+            return NotImplemented
+        if self.exceptional or other.exceptional:
+            raise InputError("problems with an exceptional space cannot be composed")
+        ends = ordering.ascending(map(as_point, together(*self._hull(), *other._hull())))
+        return BoundaryProblem(
+            self.operator * other.operator,
+            [*(condition * other.operator for condition in self.conditions), *other.conditions],
+            interval=map(_wrapped, (ends[0], ends[-1])),
+            fundamental_system=self._joint_system(other) if self._system or other._system else (),
+        )
+
+    def _joint_system(self, other: BoundaryProblem) -> list[Operator]:
+        """The kernel of the right factor, and what it takes to that of the left, if it is known."""
+        try:
+            inverse = Operator(other._analysis.system.right_inverse)
+            return [*other.fundamental_system(), *map(inverse, self.fundamental_system())]
+        except UndecidedError:
+            return []
+
+    def __eq__(self, other: object) -> bool:
+        """Equal operators, with equal spans of conditions and of exceptional functions."""
+        if not isinstance(other, BoundaryProblem):
+            return NotImplemented
+        return (
+            self.operator == other.operator
+            and _same_span(self.conditions, other.conditions)
+            and _same_span(self.exceptional, other.exceptional)
+        )
+
+    def __repr__(self) -> str:
+        more = f", exceptional={list(self.exceptional)}" if self.exceptional else ""
+        return f"BoundaryProblem({self.operator}, {list(self.conditions)}{more})"
+
+    def _repr_latex_(self) -> str:
+        lists = [self.conditions, *([self.exceptional] if self.exceptional else [])]
+        spans = (rf"\left[{', '.join(entry.latex() for entry in each)}\right]" for each in lists)
+        return rf"$\left({', '.join([self.operator.latex(), *spans])}\right)$"
+
+
+_ORIGIN = {"interval": [0, 0]}
+
+
+def _listed(values: Any, name: str) -> list[object]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"{name} must be a list")
+    return list(values)
+
+
+def _wrapped(function: Expr) -> Operator:
+    return Operator(Form.differential([function]))
+
+
+def _require_functional(form: Form) -> None:
+    x = form.tower.variables[0]
+    if not form or any(point is None or x in c.inputs() for point, _, c in form.terms):
+        raise InputError(
+            f"the condition {operator_text.text(form)} must take functions to numbers, as "
+            "evaluation(0) * D and integral(0, 1) do"
+        )
+
+
+def _same_span(first: tuple[Operator, ...], second: tuple[Operator, ...]) -> bool:
+    vectors = coordinates(together(*first, *second))
+    parts = (vectors[: len(first)], vectors[len(first) :], vectors)
+    return len({len(linear.solve(part, {}, kernel=True).pivots) for part in parts}) == 1
