@@ -154,17 +154,6 @@ class BoundaryProblem:
     conditions: list[PointCondition]
 
 
-class Bound(NamedTuple):
-    """An interval for the coefficient of one monomial times one shape in one part of an answer."""
-
-    part: str
-    monomial: Monomial
-    shape: Expr
-    midpoint: tuple[fmpq, fmpq]
-    real: tuple[fmpq, fmpq]
-    imag: tuple[fmpq, fmpq]
-
-
 @dataclass
 class Solution:
     """An answer, with what the checker needs to prove it. The claim says which parts are set."""
@@ -178,10 +167,7 @@ class Solution:
     green: Operator | None = None
     compatibility: list[Operator] | None = None
     factors: list[BoundaryProblem] | None = None
-    # Set in ball mode. After elimination there is no formula, and `values` holds the midpoints.
-    bounds: list[Bound] | None = None
-    pivots: list[list[tuple[str, str]]] | None = None
-    residual: Vector | None = None
+    residual: Vector | None = None  # left out where it is zero
     # Plain data with Expr and Operator leaves, under the names of the certificate format.
     witness: dict[str, Any] = field(default_factory=dict)
     substitutions: list[dict[Generator, Expr]] = field(default_factory=list)  # the checker's

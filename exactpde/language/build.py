@@ -368,3 +368,15 @@ def _per_unit_forcing(equation: Equation, forcing: int, node: Node, is_model: bo
     scale = -next(iter(weights.values())).inverse() if weights else 1
     terms = {key: c * scale for key, c in equation.terms.items() if key[0] != forcing}
     return Equation(terms, equation.source)
+
+
+def read_expression(value: object, tower: Tower, label: str = "expression") -> Expr:
+    """A scalar in the variables and parameters that a tower already has."""
+    variables = tuple(g.name for g in tower.variables)
+    inputs = (g for g in tower.generators if g.inputs == {g} and g.name not in variables)
+    names: dict[str, Binding] = {g.name: Expr.of(tower, g) for g in inputs}
+    text = written(value, label, variables)
+    if not isinstance(text, str):
+        raise InputError(f"{label} must be a scalar")
+    parser = Parser(Source(label, text), Vocabulary(variables, (), {*variables, *names}))
+    return Scope(tower, names).function(parser.whole_expression())

@@ -1,0 +1,23 @@
+"""The solvers, and the choice between them."""
+
+from exactpde.problem import Problem, Solution
+from exactpde.solvers import candidates, constant
+
+
+def solve(problem: Problem) -> Solution:
+    """An exact answer; interval parameters are symbols in it. With find = "source", the
+    problem's right-hand sides are filled in.
+    """
+    if problem.find == "source":
+        problem.equations = candidates.with_manufactured_sources(problem).equations
+    if problem.interval:
+        from exactpde.solvers import ode
+
+        return ode.solve(problem)
+    if problem.candidate is not None:
+        return candidates.check_candidate(problem)
+    if problem.surfaces:
+        from exactpde.solvers import surfaces
+
+        return surfaces.solve(problem)
+    return constant.solve(problem)

@@ -1,0 +1,96 @@
+"""The Python functions. The package exports them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from exactpde import solvers
+from exactpde.answer import Answer
+from exactpde.certify.certified import Certified, certify
+from exactpde.certify.writer import certificate
+from exactpde.errors import InputError, RefutedError
+from exactpde.language.build import build_problem
+from exactpde.language.keys import spelled_keys
+from exactpde.problem import Problem
+
+FilePath = str | os.PathLike[str]
+
+
+def is_problem_file(given: object) -> bool:
+    is_name = isinstance(given, str) and given.lower().endswith(".toml") and "\n" not in given
+    return is_name or isinstance(given, os.PathLike)
+
+
+def read_problem(given: Any, overrides: Mapping[str, Any] | None = None) -> Problem:
+    """From a problem file, a table of keys, or equations. Overriding parameters join the others."""
+    if is_problem_file(given):
+        from exactpde.language.files import read_problem_file
+
+        given = read_problem_file(Path(given))
+    keys = spelled_keys(given if isinstance(given, Mapping) else {"equations": given})
+    changes = spelled_keys(overrides or {})
+    if "equations" in keys and "equations" in changes:
+        raise InputError("the equations are given twice")
+    if all(isinstance(table.get("parameters"), Mapping) for table in (keys, changes)):
+        changes["parameters"] = {**keys["parameters"], **changes["parameters"]}
+    return build_problem(keys | changes)
+
+
+def answer_to(problem: Problem, check: bool = True) -> Answer:
+    if problem.bits is not None:
+        from exactpde.certify.enclosing import enclose
+
+        return Answer(problem, *enclose(problem))
+    solution = solvers.solve(problem)
+    return Answer(problem, solution, certify(certificate(problem, solution)) if check else None)
+
+
+def solve(*equations: Any, check: bool = True, **keys: Any) -> Answer:
+    """Solve equations, or a problem file. The keywords are the keys of a problem file.
+
+    With `check=False`, an exact answer is certified only when it is saved.
+
+    >>> solve("lap(u) + k^2*u = x^2*y", parameters={"k": 2})["u"]
+    1/4*x^2*y - 1/8*y
+    """
+    given = equations[0] if len(equations) == 1 else list(equations) or None
+    return answer_to(read_problem(given, keys), check)
+
+
+@dataclass(frozen=True)
+class Proof:
+    """What the checker proved. `statement` is written from the data that it checked."""
+
+    claim: str
+    statement: str
+    assumptions: tuple[str, ...]
+    digest: str
+
+    def __str__(self) -> str:
+        return f"PROVED {self.claim}\n{self.statement}"
+
+
+def check(certificate: FilePath, *, problem: FilePath | Mapping[str, Any] | None = None) -> Proof:
+    """Check a certificate, and that it is about `problem`: a problem file, or its keys.
+
+    A false certificate raises RefutedError, and a malformed one InputError.
+    """
+    from exactpde.certify.matching import mismatch
+
+    certified = Certified.from_file(Path(certificate))
+    if problem is not None:
+        wanted = read_problem(problem if isinstance(problem, Mapping) else Path(problem))
+        if reason := mismatch(certified, wanted):
+            raise RefutedError(f"REJECTED {certificate}: it is about another problem: {reason}")
+    statement = "\n".join(certified.proof.lines())
+    return Proof(certified.claim, statement, tuple(certified.assumptions), certified.digest)
+
+
+def load(certificate: FilePath) -> Answer:
+    """The answer in a certificate, which is checked first."""
+    certified = Certified.from_file(Path(certificate))
+    return Answer(*certified.read(), certified)

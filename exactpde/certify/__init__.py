@@ -1,0 +1,1 @@
+"""Solutions to certificates and back."""

@@ -1,0 +1,86 @@
+"""Certificates on disk. A write is atomic, and replaces nothing but a certificate."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from exactpde.checker.verify import FORMAT
+from exactpde.errors import InputError
+
+SUFFIX = ".cert.json"
+_HEADER = re.compile(rf'(?<!\\)"format"\s*:\s*"{FORMAT}"')
+
+
+def beside(problem_file: Path) -> Path:
+    """NAME.cert.json for NAME.toml."""
+    return problem_file.with_name(problem_file.stem + SUFFIX)
+
+
+def chunks(value: Any, indent: str = "\n") -> Iterator[str]:
+    """JSON text with one term on each line."""
+    entries = list(value.values()) if isinstance(value, dict) else value
+    inner = indent + " "
+    if not isinstance(entries, list) or all(isinstance(entry, str) for entry in entries):
+        if isinstance(value, dict) and len(value) > 1:
+            yield "{" + inner
+            yield json.dumps(value, separators=("," + inner, ": "))[1:-1]
+            yield indent + "}"
+        else:
+            yield json.dumps(value)
+        return
+    is_object = isinstance(value, dict)
+    labels = [f"{json.dumps(key)}: " for key in value] if is_object else [""] * len(entries)
+    for k, (label, entry) in enumerate(zip(labels, entries)):
+        yield ("," if k else "{" if is_object else "[") + inner + label
+        yield from chunks(entry, inner)
+    yield indent + ("}" if is_object else "]")
+
+
+def is_certificate(path: Path) -> bool:
+    """Whether a file is meant as a certificate, valid or not."""
+    data = path.read_bytes()
+    text = data.decode(json.detect_encoding(data), "replace")
+    return text.lstrip().startswith("{") and bool(_HEADER.search(text))
+
+
+def require_replaceable(path: Path) -> None:
+    try:
+        if not path.parent.is_dir():
+            raise InputError(f"cannot write {path}: the folder does not exist")
+        if path.exists() and not (
+            path.is_file() and (path.stat().st_size == 0 or is_certificate(path))
+        ):
+            raise InputError(f"{path} exists and is not a certificate; it was left alone")
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def write_certificate(path: Path, document: dict[str, Any]) -> None:
+    require_replaceable(path)
+    write_atomically(path, (chunk.encode() for part in (chunks(document), "\n") for chunk in part))
+
+
+def write_atomically(path: Path, parts: Iterable[bytes]) -> None:
+    """The file has its old content or its new one, whatever happens on the way."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{target.name[:100]}.{os.urandom(6).hex()}.tmp")
+    try:
+        try:
+            with draft.open("xb") as file:
+                file.writelines(parts)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                if not target.is_file():
+                    raise InputError(f"cannot write {path}: it is not a regular file")
+                draft.chmod(target.stat().st_mode & 0o777)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None

@@ -1,0 +1,1 @@
+"""What people and other programs get from a certified answer."""

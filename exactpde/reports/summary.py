@@ -1,0 +1,125 @@
+"""An answer as `solve` prints it: as JSON data, and as lines of text."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from flint import fmpq
+
+from exactpde.algebra import exponentials
+from exactpde.algebra.expr import Expr
+from exactpde.algebra.printing import Printer, Text, Written, decimal, text
+from exactpde.certify.certified import Certified
+from exactpde.certify.rounding import power_of_ten_below
+from exactpde.problem import Problem, Solution, Vector
+
+T = TypeVar("T")
+
+
+def by_unknown(
+    problem: Problem, vector: Vector, show: Callable[[Expr], T]
+) -> dict[str, T | list[T]]:
+    parts = map(show, vector)
+    return {
+        name: next(parts) if length is None else [next(parts) for _ in range(length)]
+        for name, length in problem.unknowns.items()
+    }
+
+
+def basis_vectors(solution: Solution) -> list[Vector] | None:
+    """The homogeneous solutions that come with an answer, exponentials included."""
+    if solution.families is None:
+        return solution.directions or None
+    found = []
+    for family in solution.families:
+        factor = exponentials.exp(family.exponent) if family.exponent else 1
+        found += [[part * factor for part in element] for element in family.elements]
+    return found
+
+
+def summary(problem: Problem, solution: Solution) -> dict[str, Any]:
+    """The keys of `solve --json` that hold the answer."""
+    found: dict[str, Any] = {}
+    if solution.values is not None:
+        found["solution"] = by_unknown(problem, solution.values, text)
+    if (basis := basis_vectors(solution)) is not None:
+        found["basis"] = [by_unknown(problem, vector, text) for vector in basis]
+    if problem.find == "source":
+        found["source"] = [text(source) for source in problem.sources()]
+    if solution.claim == "residual":
+        found["residual"] = [text(part) for part in solution.residual or []]
+    if problem.interval:
+        from exactpde.certify import ode
+
+        found |= ode.summary(problem, solution)
+    return found
+
+
+def lines(problem: Problem, solution: Solution, enclosure: Certified | None) -> Iterator[str]:
+    if enclosure and solution.values is not None:
+        yield from _enclosed(enclosure)
+    elif solution.values is not None:
+        yield from (f"{name} = {text(v)}" for name, v in zip(problem.fields, solution.values))
+        yield from _decomposition(problem, solution)
+    if problem.find == "source":
+        several = len(problem.equations) > 1
+        yield from (f"f{f'[{k}]' * several} = {text(f)}" for k, f in enumerate(problem.sources()))
+    if solution.claim == "residual":
+        yield from (f"residual {k} = {text(r)}" for k, r in enumerate(solution.residual or [], 1))
+        yield f"No coefficient of the residual is larger than {decimal(problem.tolerance or fmpq())}."
+    if (basis := basis_vectors(solution)) is not None:
+        start = "A basis has" if solution.values is None else "Add any combination of"
+        yield f"{start} {len(basis)} element{'s' * (len(basis) != 1)}{':' if basis else '.'}"
+        for vector in basis:
+            parts = by_unknown(problem, vector, text).items()
+            yield "  " + ", ".join(f"{name} = {_listed(value)}" for name, value in parts)
+    if solution.claim == "no-solution":
+        yield "No solution."
+    if problem.interval:
+        from exactpde.certify import ode
+
+        yield from ode.lines(problem, solution)
+    yield from solution.notes
+
+
+def _listed(value: str | list[str]) -> str:
+    return value if isinstance(value, str) else f"[{', '.join(value)}]"
+
+
+def _decomposition(problem: Problem, solution: Solution) -> Iterator[str]:
+    """p = h + q*w, for a Dirichlet condition on one surface."""
+    entries = solution.witness.get("surfaces", [])
+    if len(entries) == len(problem.fields) == 1 and "quotient" in entries[0]:
+        condition, origin = problem.surfaces[0], (0,) * len(problem.variables)
+        if condition.equation.terms == {(0, origin): 1} and solution.claim == "solution":
+            yield f"The boundary data are {problem.fields[0]} + ({text(condition.surface)})*w, with"
+            yield f"w = {text(-entries[0]['quotient'])}"
+
+
+def _enclosed(certified: Certified) -> Iterator[str]:
+    """Each coefficient as a centre and a radius that hold its proved interval."""
+    from exactpde.certify.bounds import bounds
+
+    notation, names = Text(), certified.proof.statement.unknowns
+    terms: dict[str, list[Written]] = {name: [] for name in names}
+    for bound in bounds(certified, 0):
+        printer = Printer(bound.monomial.tower, notation)
+        _, above, below = printer.as_one(printer.terms(bound.monomial))
+        for (low, high), unit in ((bound.real, []), (bound.imag, [Written("i", 3)])):
+            if bound.part in terms and (low or high):
+                size = [] if low == high else [Written(_centre_and_radius(low, high), 0)]
+                term = notation.term(fmpq(1) if size else low, [*size, *unit, *above], below)
+                is_alone = size and not (unit or above or below)
+                terms[bound.part].append(Written(f"({term.text})", 3) if is_alone else term)
+    for name, parts in terms.items():
+        yield f"{name} = {notation.sum(parts).text if parts else 0}"
+
+
+def _centre_and_radius(low: fmpq, high: fmpq) -> str:
+    unit = power_of_ten_below((high - low) / 20)
+    centre = ((low + high) / 2 / unit).round() * unit
+    radius = (max(high - centre, centre - low) / unit).ceil()
+    exponent = len(str(unit.p)) - len(str(unit.q))
+    size = decimal(radius * unit) if -6 < exponent < 4 else f"{radius}e{exponent}"
+    return f"{decimal(centre)} +/- {size}"
