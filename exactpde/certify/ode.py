@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.operators import INTEGRAL, Operator, Term
 from exactpde.certify.encoding import RealForm
+from exactpde.certify.ode_text import lines, summary
 from exactpde.certify.writer import condition_data, equation_data, vector_data
 from exactpde.errors import RefutedError
 from exactpde.problem import BoundaryProblem, PointCondition, Problem, Solution
@@ -15,6 +16,8 @@ from exactpde.solvers.ode.setting import functional_of, readings_of
 
 if TYPE_CHECKING:
     from exactpde.certify.reader import Reader
+
+__all__ = ["certificate_parts", "is_candidate", "lines", "read_solution", "summary"]
 
 
 def certificate_parts(problem: Problem, solution: Solution) -> dict[str, Any]:
@@ -33,10 +36,11 @@ def certificate_parts(problem: Problem, solution: Solution) -> dict[str, Any]:
         answer["found"] = witness.pop("found")
     if solution.green is not None:
         answer["green"] = _green_data(solution.green, problem)
+        answer["boundary"] = RealForm(witness.pop("boundary"))
     if solution.values is not None:
         answer["values"] = vector_data(problem, solution.values)
     if solution.projection is not None:
-        answer["projection"] = solution.projection
+        answer["projection"] = list(map(RealForm, solution.projection))
     if solution.directions is not None:
         answer["directions"] = [vector_data(problem, vector) for vector in solution.directions]
     if solution.factors is not None:
@@ -74,24 +78,6 @@ def _green_data(green: Operator, problem: Problem) -> dict[str, Any]:
     }
 
 
-def parts(problem: Problem, solution: Solution) -> dict[str, Expr]:
-    """What ball mode bounds, under the checker's names."""
-    name = problem.fields[0]
-    found = {f"projection {k}": p for k, p in enumerate(solution.projection or [], 1)}
-    found |= {f"basis[{k}].{name}": u for k, (u,) in enumerate(solution.directions or [])}
-    (u,) = solution.values or [problem.zero]
-    if solution.green is None:
-        return {name: u} | found
-    pieces = green_function.pieces(solution.green, green_function.breaks(problem))
-    terms = green_function.point_terms(solution.green)
-    return {
-        **{f"piece {k // 2 + 1}, {piece.side}": piece.value for k, piece in enumerate(pieces)},
-        **{f"term {k}": term.coefficient for k, term in enumerate(terms, 1)},
-        "boundary part": u,
-        **found,
-    }
-
-
 def read_solution(reader: Reader, problem: Problem, solution: Solution, data: Any) -> None:
     """Fill in the parts that only a boundary problem's answer has."""
     if "projection" in data:
@@ -103,6 +89,7 @@ def read_solution(reader: Reader, problem: Problem, solution: Solution, data: An
         solution.witness["found"] = reader(data["found"])
     if "green" in data:
         solution.green = _read_green(reader, data["green"])
+        solution.witness["boundary"] = reader(data["boundary"])
     if "factors" in data:
         statement = reader.statement
         solution.factors = [

@@ -52,7 +52,7 @@ def _point_terms(problem: Problem, green: Operator) -> str:
     )
 
 
-def json_fields(problem: Problem, solution: Solution) -> dict[str, Any]:
+def summary(problem: Problem, solution: Solution) -> dict[str, Any]:
     """The keys other than `solution` and `basis`."""
     interval = [text(end) for end in problem.interval or ()]
     found: dict[str, Any] = {"interval": interval}
@@ -64,8 +64,8 @@ def json_fields(problem: Problem, solution: Solution) -> dict[str, Any]:
         ]
         if green_function.point_terms(green):
             found["green_point_terms"] = _point_terms(problem, green)
-        if solution.values and solution.values[0]:
-            found["boundary_part"] = text(solution.values[0])
+        if boundary := solution.witness["boundary"]:
+            found["boundary_part"] = text(boundary)
         if problem.exceptional:
             found["projector"] = operator_text.text(_projector(problem, green))
     elif solution.projection is not None:
@@ -95,27 +95,23 @@ def lines(problem: Problem, solution: Solution) -> list[str]:
     if solution.factors:
         return _factors(problem, solution)
     found = [] if solution.green is None else _green(problem, solution, solution.green)
-    found += [f"compatibility condition: {condition}" for condition in conditions]
+    found += [f"Compatibility condition: {condition}" for condition in conditions]
     if solution.green is None and (removed := _removed(problem, solution)):
         source = text(problem.equations[0].source - removed)
-        found.append(f"the source is not admissible; this solves the problem for f = {source}")
+        found.append(f"The source is not admissible; this solves the problem for f = {source}.")
     if solution.directions is not None:
-        count = len(solution.directions)
-        free = "any multiple of the free direction" if count == 1 else "any sum of free directions"
-        found.append(
-            f"{free} can be added, and nothing else" if count else "the solution is unique"
-        )
+        found.append("There are no others." if solution.directions else "The solution is unique.")
     return found
 
 
 def _refusal(problem: Problem, solution: Solution, conditions: list[str]) -> list[str]:
     if not (solution.compatibility and solution.compatibility[0]):
-        return [f"no solution: the conditions contradict each other, as they give {conditions[0]}"]
+        return [f"The conditions contradict each other, as they give {conditions[0]}."]
     source, found = text(problem.equations[0].source), text(solution.witness["found"])
     return [
-        f"no solution: the source must satisfy {conditions[0]}",
-        f"for f = {source} the left side is {found}",
-        *(f"further compatibility condition: {condition}" for condition in conditions[1:]),
+        f"The source must satisfy {conditions[0]},",
+        f"but for f = {source} the left side is {found}.",
+        *(f"It must also satisfy {condition}." for condition in conditions[1:]),
     ]
 
 
@@ -124,7 +120,7 @@ def _green(problem: Problem, solution: Solution, green: Operator) -> list[str]:
     start, end = map(text, problem.interval or ())
     formula = f"{u}({x}) = integral of g({x}, xi)*f(xi) over xi from {start} to {end}"
     extra = [_point_terms(problem, green)] if green_function.point_terms(green) else []
-    extra += [text(value) for value in solution.values or [] if value]
+    extra += [text(boundary)] if (boundary := solution.witness["boundary"]) else []
     found = [formula + "".join(f", plus {part}" for part in extra)]
     pieces = _pieces(problem, green)
     for piece in pieces:
@@ -139,10 +135,10 @@ def _green(problem: Problem, solution: Solution, green: Operator) -> list[str]:
 
 def _factors(problem: Problem, solution: Solution) -> list[str]:
     found = []
-    for name, factor in zip(("left", "right"), solution.factors or []):
+    for name, factor in zip(("Left", "Right"), solution.factors or []):
         conditions = ", ".join(condition_text(c, problem) for c in factor.conditions)
         found.append(f"{name} factor: {equation_text(factor.equation, problem)} with {conditions}")
-    return [*found, "solve the left factor for f, then the right factor for that solution"]
+    return [*found, "Solve the left factor for f, then the right factor for that solution."]
 
 
 def green_latex(problem: Problem, green: Operator) -> str:

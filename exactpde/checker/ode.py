@@ -126,15 +126,12 @@ class Claims(Algebra):
             for k, (readings, value) in enumerate(self.conditions, 1)
         ]
 
-    def require_solution(self, given: dict[str, Any], name: str) -> dict[str, Poly]:
-        """The stored u and p, as named parts, once they satisfy the equation and the conditions."""
-        (u,) = self.statement.vector(given["values"], "values")
-        projection = self.constants(
-            given.get("projection", []), "projection", len(self.exceptional)
-        )
+    def require_solution(self, u: Poly, data: Any) -> dict[str, Poly]:
+        """The projection p as named parts, once u and p satisfy the equation and the conditions."""
+        projection = self.constants(data, "projection", len(self.exceptional))
         for what, left, right in self.sides(u, projection):
             self.ring.require_equal(left, right, what)
-        return {name: u} | {f"projection {k}": p for k, p in enumerate(projection, 1)}
+        return {f"projection {k}": p for k, p in enumerate(projection, 1)}
 
     def solution(self, answer: Any, witness: Any) -> Finding:
         """u is a solution. With `directions`, which a projection needs, there is no other."""
@@ -148,7 +145,9 @@ class Claims(Algebra):
             witness, "the witness", ["uniqueness"] * is_complete + ["weights"] * is_singular
         )
         self.compatibility(given.get("compatibility", []), hints.get("weights", []))
-        parts = self.require_solution(given, self.statement.unknowns[0])
+        (u,) = self.statement.vector(given["values"], "values")
+        parts = {self.statement.unknowns[0]: u}
+        parts |= self.require_solution(u, given.get("projection", []))
         meaning = "the stored solution satisfies these exactly"
         if self.exceptional:
             meaning += (
@@ -158,7 +157,7 @@ class Claims(Algebra):
             entries = array(given["directions"], "directions")
             free = [self.statement.vector(entry, "a direction") for entry in entries]
             self.require_unique(
-                self.equation, self.conditions, [u for (u,) in free], hints["uniqueness"]
+                self.equation, self.conditions, [w for (w,) in free], hints["uniqueness"]
             )
             parts |= named_parts(self.statement, free)
             span = f" but for the span of {len(free)} independent directions"
@@ -197,7 +196,7 @@ class Claims(Algebra):
         """
         count = len(self.exceptional)
         keys = ["compatibility", "projection"] * bool(count)
-        given = record(answer, "the solution", ["green", "values", *keys])
+        given = record(answer, "the solution", ["green", "boundary", *keys])
         hints = record(
             witness, "the witness", ["uniqueness"] + ["weights", "projector"] * bool(count)
         )
@@ -215,7 +214,8 @@ class Claims(Algebra):
         for k, (readings, _) in enumerate(self.conditions, 1):
             self.require_equal(self.compose(readings, chain), {}, f"condition {k} times G")
         self.require_unique(self.equation, self.conditions, [], hints["uniqueness"])
-        parts |= self.require_solution(given, "boundary part")
+        parts["boundary part"] = boundary = self.statement.function(given["boundary"])
+        parts |= self.require_solution(boundary, given.get("projection", []))
         meaning = "for every smooth f, G f plus the stored boundary part is the only solution"
         if count:
             meaning += "; f needs no projection exactly if it meets the compatibility conditions"
@@ -272,7 +272,9 @@ class Claims(Algebra):
                 )
         self.require_unique(self.equation, self.conditions, [], hints["uniqueness"])
         self.require_unique(right, inner, [], hints["right"])
-        return Finding("this regular problem is the composition of the two stored regular problems")
+        sides = (("left", left), ("right", right))
+        parts = {f"{side} factor, D^{k}": c for side, e in sides for _, (k,), c in e.terms}
+        return Finding("this problem is the composition of the two stored; all are regular", parts)
 
     def _read_factor(self, data: Any) -> tuple[Equation, list[Condition]]:
         given = record(data, "a factor", ("operator", "conditions"))

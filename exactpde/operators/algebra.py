@@ -12,6 +12,7 @@ from exactpde.algebra.expr import Expr
 from exactpde.algebra.substitution import Substitution
 from exactpde.algebra.tower import Tower
 from exactpde.errors import InputError, require_within
+from exactpde.expression import Expression
 from exactpde.language.evaluate import Binding, Scope
 from exactpde.language.keys import declared_name
 from exactpde.language.parser import Parser, Vocabulary
@@ -91,15 +92,15 @@ class Operator:
                 result = base * result
         return Operator(result)
 
-    def __call__(self, operand: object) -> Operator:
+    def __call__(self, operand: object) -> Expression:
         """The result of applying this to a function."""
         form, given = together(self, operand)
         with _defined():
-            return Operator(Form.differential([form(as_function(given, "the operand"))]))
+            return Expression(form(as_function(given, "the operand")))
 
     def __eq__(self, other: object) -> bool:
         """Decided by the normal form; "unequal" is confirmed by an enclosure."""
-        if not isinstance(other, (Operator, str)):
+        if not isinstance(other, (Operator, Expression, str)):
             try:
                 other = written(other, "a function", ["x"])
             except InputError:
@@ -146,6 +147,7 @@ def symbols_of(form: Form) -> set[str]:
 
 def together(*values: object) -> list[Form]:
     """Operators and functions in one new tower. Text may use the symbols of the operators."""
+    values = tuple(map(_unwrapped, values))
     forms = [value._form for value in values if isinstance(value, Operator)]
     tower = Tower(["x"])
     names = sorted(set().union(*map(symbols_of, forms)))
@@ -158,15 +160,25 @@ def together(*values: object) -> list[Form]:
     ]
 
 
+def _unwrapped(value: object) -> object:
+    """An expression as the operator that multiplies by it, which keeps its symbols."""
+    if not isinstance(value, Expression) or value.variables != ["x"]:
+        return value
+    return Operator(Form.differential([_exact(value._value)]))
+
+
+def _exact(value: Expr) -> Expr:
+    if any(generator.kind == "interval" for generator in value.inputs()):
+        raise InputError("an operator takes exact numbers and symbols; intervals are for `solve`")
+    return value
+
+
 def _parsed(value: object, tower: Tower, known: Mapping[str, Binding]) -> Expr:
     line = written(value, "a function", ["x"])
     if not isinstance(line, str):
         raise InputError("a function must be a number or an expression, not a list")
     parser = Parser(Source("function", line), Vocabulary(("x",), (), {"x", *known}))
-    found = Scope(tower, dict(known)).function(parser.whole_expression())
-    if any(generator.kind == "interval" for generator in found.inputs()):
-        raise InputError("an operator takes exact numbers and symbols; intervals are for `solve`")
-    return found
+    return _exact(Scope(tower, dict(known)).function(parser.whole_expression()))
 
 
 def as_function(form: Form, role: str) -> Expr:
@@ -193,7 +205,7 @@ def function(value: object, /, **parameters: object) -> Operator:
         _symbol(name) if isinstance(entry, str) and entry.lower() == "symbol" else entry
         for name, entry in given.items()
     ]
-    if isinstance(value, Operator):
+    if isinstance(value := _unwrapped(value), Operator):
         return Operator(Form.differential([as_function(value._form, "this")]))
     zero, *forms = together(0, *entries)
     known = {name: as_function(form, name) for name, form in zip(given, forms)}

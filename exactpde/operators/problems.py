@@ -10,9 +10,10 @@ from exactpde.algebra import linear, operator_text, ordering
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.operators import INTEGRAL
 from exactpde.algebra.printing import text
-from exactpde.certify.certified import Certified
+from exactpde.certify.certified import certify
 from exactpde.certify.writer import certificate
 from exactpde.errors import InputError, UndecidedError
+from exactpde.expression import Expression
 from exactpde.language import describe
 from exactpde.language.build import build_problem
 from exactpde.operators.algebra import Form, Operator, as_function, as_point, symbols_of, together
@@ -111,16 +112,16 @@ class BoundaryProblem:
     def _certified(self, find: str) -> Solution:
         problem = self._problem(find)
         solution = ode.solve(problem)
-        Certified(certificate(problem, solution))
+        certify(certificate(problem, solution))
         return solution
 
-    def fundamental_system(self) -> list[Operator]:
+    def fundamental_system(self) -> list[Expression]:
         """A basis of the solutions of T u = 0."""
-        return [_wrapped(function) for function in self._analysis.system.basis]
+        return [Expression(function) for function in self._analysis.system.basis]
 
-    def directions(self) -> list[Operator]:
+    def directions(self) -> list[Expression]:
         """A basis of those that also meet the conditions. Without any, solutions are unique."""
-        return [_wrapped(function) for function in self._analysis.directions]
+        return [Expression(function) for function in self._analysis.directions]
 
     def compatibility(self) -> list[Operator]:
         """A basis of the functionals that vanish on exactly the sources with a solution."""
@@ -199,7 +200,7 @@ class BoundaryProblem:
             fundamental_system=self._joint_system(other) if self._system or other._system else (),
         )
 
-    def _joint_system(self, other: BoundaryProblem) -> list[Operator]:
+    def _joint_system(self, other: BoundaryProblem) -> list[Expression]:
         """The kernel of the right factor, and what it takes to that of the left, if it is known."""
         try:
             inverse = Operator(other._analysis.system.right_inverse)

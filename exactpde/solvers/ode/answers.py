@@ -84,6 +84,7 @@ def green(setting: Setting) -> Solution:
     boundary, projection = analysis.fitted(setting.values)
     setting.keep_integrals(boundary)
     witness = {"uniqueness": analysis.uniqueness(), **_necessity(setting, analysis.compatibility)}
+    witness["boundary"] = boundary
     functionals = [functional for _, functional in analysis.compatibility]
     for functional in functionals:
         setting.read(readings_of(functional), Operator.identity(setting.tower), keep=True)
@@ -95,6 +96,5 @@ def green(setting: Setting) -> Solution:
         witness,
         green=analysis.green,
         compatibility=functionals or None,
-        values=[boundary],
         projection=projection or None,
     )
