@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
@@ -13,6 +13,7 @@ from exactpde.algebra.echelon import (
     Row,
     columns_of,
     common_denominator,
+    pivot_cost,
     reduce_rational,
     reduce_sparse,
 )
@@ -37,6 +38,7 @@ Key = TypeVar("Key", bound=Hashable)
 T = TypeVar("T")
 # Up to this size elimination beats p-adic lifting, for the long right-hand sides met here.
 _LARGEST_FRACTION_FREE = 45
+_LARGEST_GUIDED = 1_000_000  # entries
 
 
 @dataclass
@@ -136,11 +138,16 @@ def solve(
 
 
 def separating_vector(
-    columns: Sequence[Mapping[Key, Scalar]], right: Mapping[Key, Scalar]
+    columns: Sequence[Mapping[Key, Scalar]], right: Mapping[Key, Scalar], rank: Callable[[Key], int]
 ) -> dict[Key, Scalar] | None:
-    """A vector y with y.column = 0 for every column and y.right = 1, if there is one."""
+    """A vector y with y.column = 0 for every column and y.right = 1, if there is one.
+
+    Rows without parameters are used first, as they assume nothing, and then those of low `rank`.
+    """
     rows = transposed([*columns, right])
-    keys = list(rows)
+    keys = sorted(
+        rows, key=lambda key: (max(pivot_cost(c)[0] for c in rows[key].values()), rank(key))
+    )
     found = solve([rows[key] for key in keys], {len(columns): fmpq(1)}).particular
     return None if found is None else {keys[k]: entry for k, entry in found.items()}
 
@@ -239,7 +246,10 @@ def reduce(rows: list[Row], last: int, kernel: bool = True) -> dict[int, Row]:
         field = NumberField.of(tower, (e for row in rows for k, e in row.items() if k != last))
         if field and (found := field.reduce(rows, last, kernel)) is not None:
             return found
-        if not is_sparse and (found := reduce_guided(tower, rows, last, kernel)) is not None:
+        if (
+            cells <= _LARGEST_GUIDED
+            and (found := reduce_guided(tower, rows, last, kernel)) is not None
+        ):
             return found
     return reduce_sparse(rows, last, kernel) or {}
 

@@ -111,7 +111,7 @@ def _normal(surface: Expr, sides: list[Node]) -> list[Expr]:
 
 
 def _square_root(square: Expr) -> Expr:
-    """The root of a positive constant; a squared factor of known sign, such as a radius, is exact."""
+    """The root of a positive constant. A squared factor of known sign, as a radius, comes out."""
     tower, outside = square.tower, square * 0 + 1
     for polynomial, side in ((square.num, 1), (square.den, -1)):
         for factor, times in polynomial.factor()[1]:

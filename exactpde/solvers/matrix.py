@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from operator import add
 from typing import TypeAlias
 
-from exactpde.algebra.linear import Row
+from exactpde.algebra.linear import Row, separating_vector
 from exactpde.algebra.polynomial import (
     Monomial,
     P,
@@ -80,3 +80,8 @@ def products(symbols: Sequence[Sequence[P]], multipliers: Sequence[Cell]) -> lis
         {(field, tuple(map(add, orders, extra))): c for field, orders, _, c in stencils[row]}
         for row, extra in multipliers
     ]
+
+
+def functional(columns: Sequence[Column], right: Column) -> Column:
+    """One that is 0 on the columns and 1 on `right`. High degrees hold the simplest obstacles."""
+    return separating_vector(columns, right, lambda cell: -sum(cell[1])) or {}

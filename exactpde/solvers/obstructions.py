@@ -53,7 +53,7 @@ def row_beyond_degrees(
     degrees = problem.degrees or []
     unknowns = matrix.cells(len(problem.variables), degrees)
     columns = matrix.images([matrix.stencil_of(row) for row in symbols], unknowns)
-    dual = linear.separating_vector(columns, matrix.as_column(sources)) or {}
+    dual = matrix.functional(columns, matrix.as_column(sources))
     # A coefficient is a derivative at the origin, over a factorial.
     entries = {k: entry / prod(map(factorial, m)) for k, ((_, m), entry) in enumerate(dual.items())}
     row = matrix.as_vector(entries, list(dual), len(symbols), problem.zero)

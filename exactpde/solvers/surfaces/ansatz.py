@@ -96,10 +96,10 @@ class Ansatz:
         problem, (wave,) = self.problem, self.waves
         images, tables = self.images(wave), list[dict[Monomial, Scalar]]()
         if self.particular is None:
-            found = linear.separating_vector(images, matrix.as_column(wave.sources)) or {}
+            found = matrix.functional(images, matrix.as_column(wave.sources))
             tables = [{} for _ in problem.surfaces]
         else:
-            on_remainders = linear.separating_vector(self.columns, self.right) or {}
+            on_remainders = matrix.functional(self.columns, self.right)
             for k, (condition, divisor) in enumerate(zip(problem.surfaces, self.divisors)):
                 known = {monomial: c for (row, monomial), c in on_remainders.items() if row == k}
                 reach = _reach(condition.equation, self.degrees) + condition.surface.degree()
