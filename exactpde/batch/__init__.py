@@ -1,0 +1,1 @@
+"""Many cases in one call: workers, checking folders, and regression."""

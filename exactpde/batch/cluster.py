@@ -1,0 +1,44 @@
+"""A Dask cluster as an executor."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from exactpde.batch.isolation import stop
+from exactpde.errors import InputError
+
+_PATIENCE_SECONDS = 10
+
+
+@contextmanager
+def connected(address: str) -> Iterator[Any]:
+    """A client of the scheduler at this address."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("a scheduler needs Dask: pip install 'exactpde[dask]'") from None
+    dask: Any = distributed
+    try:
+        client = dask.Client(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        if not client.nthreads():
+            print(f"waiting for a worker to join {address}", file=sys.stderr)
+        yield client
+
+
+@contextmanager
+def executor_of(client: Any, run: str) -> Iterator[tuple[Executor, int]]:
+    """With its number of threads. If the run ends early, so do its cases on the workers."""
+    executor = client.get_executor(pure=False)
+    try:
+        yield executor, sum(client.nthreads().values())
+    except BaseException:
+        with suppress(Exception):  # the cluster may be what failed
+            client.run(stop, run, on_error="ignore", callback_timeout=_PATIENCE_SECONDS)
+        raise
