@@ -48,6 +48,7 @@ class SurfaceCondition:
 
     equation: Equation
     surface: Expr
+    positive: Vector = field(default_factory=list)  # what its unit normal assumes of symbols
 
 
 class Reading(NamedTuple):

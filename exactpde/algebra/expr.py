@@ -297,6 +297,12 @@ def _rationalize(tower: Tower, factor: fmpq_mpoly) -> tuple[fmpq_mpoly, fmpq_mpo
         return cofactor, factor
     if len(factor) > 1 and prod(g.degree or 1 for g in used) > _LARGEST_NORM:
         return cofactor, factor
+    if len(factor) > 1 and any(s.kind == "interval" for g in used for s in g.inputs):
+        # Only the complex conjugate is sure to bring no new zero into the intervals.
+        unreal = [g for g in used if not g.real]
+        if [g.kind for g in unreal] == ["i"]:
+            cofactor = _conjugate_product(tower, factor, unreal[0])
+        return cofactor, tower.reduce(factor * cofactor)
     while top := next((g for g in tower.used(factor) if g.degree), None):
         conjugates = _conjugate_product(tower, factor, top)
         cofactor, factor = tower.reduce(cofactor * conjugates), tower.reduce(factor * conjugates)

@@ -26,7 +26,9 @@ def elimination_enclosure(
 ) -> tuple[Solution, dict[str, Any]]:
     """The midpoints and the certificate. Precision rises until the accuracy is met."""
     is_sharp = not any(g.kind == "interval" for g in problem.tower.generators)
-    first = precision = (bits + 128) << effort
+    data = problem.sources() + [condition.equation.source for condition in problem.surfaces]
+    # Elimination loses a few bits at each degree.
+    first = precision = (bits + 64 + 5 * max(part.degree() for part in data)) << effort
     while True:
         require_within("bits", precision, "the working precision")
         may_rise = precision < 8 * first and 2 * precision <= limit("bits")

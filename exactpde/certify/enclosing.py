@@ -95,7 +95,7 @@ def _until_accepted(build: Callable[[int], dict[str, Any]]) -> Certified:
         document = build(effort)
         try:
             return certify(document)
-        except UndecidedError:
+        except (UndecidedError, LimitError):
             continue
     return certify(build(_ATTEMPTS - 1))
 

@@ -14,6 +14,7 @@ from flint import fmpq, fmpq_mpoly
 
 from exactpde.algebra import exponentials, shapes
 from exactpde.algebra.constants import imaginary_unit
+from exactpde.algebra.enclose import sign
 from exactpde.algebra.expr import Expr, plain_value
 from exactpde.algebra.substitution import compose
 from exactpde.algebra.tower import Generator, Tower
@@ -145,18 +146,29 @@ class Encoder:
             known = self._reciprocal(_key(factor), self.polynomial(factor), value)
         return {known: times}
 
+    def _oriented_factors(self, den: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+        """With symbols, the checker needs each varying divisor to be positive on the interval."""
+        content, factors = den.factor()
+        if any(g.kind == "symbol" for g in self.tower.generators):
+            for k, (factor, times) in enumerate(factors):
+                value = Expr(self.tower, self.tower.reduce(factor))
+                if not value.is_constant() and sign(value) == -1:
+                    factors[k], content = (-factor, times), content * (-1) ** times
+        return content, factors
+
     def _quotient(self, num: fmpq_mpoly, den: fmpq_mpoly) -> Encoded:
         """Each coefficient in lowest terms, so that it carries only its own divisors."""
         if den.is_constant():
             return self.polynomial(num / den)
         if (key := _key(den)) not in self._factorisations:
-            self._factorisations[key] = den.factor()
+            self._factorisations[key] = self._oriented_factors(den)
         content, factors = self._factorisations[key]
-        whole = [(f, times) for f, times in factors if len(f) > 1]
-        shared = self.tower.unit * content
+        whole, shared = [], self.tower.unit * content
         for factor, times in factors:
-            if len(factor) == 1:
+            if len(factor) == 1 and factor.coefficient(0) == 1:
                 shared *= factor**times
+            else:
+                whole.append((factor, times))
         pieces = []
         cancels = any(not g.varies for f, _ in whole for g in self.tower.used(f))
         for group in self._by_varying(num) if cancels else [num]:

@@ -15,6 +15,7 @@ from exactpde.certify.rounding import Stated
 from exactpde.errors import UndecidedError, require_within
 
 Point = tuple[fmpq, ...]  # a share of each parameter's interval
+Range = tuple[fmpq, fmpq, fmpq]  # the least and the greatest sample, and the room to leave
 _GRID = {1: 32, 2: 8, 3: 2}
 _REFINEMENTS = 6
 
@@ -26,7 +27,7 @@ class Ranges:
         self.tower, self.bits, self.effort = tower, bits, effort
         self.precision = (bits + 64) << effort
         self._evaluator = cache(lambda precision, inputs: Evaluator(tower, _balls(inputs)))
-        self._known: dict[object, tuple[Stated, Stated]] = {}
+        self._known: dict[object, list[Range]] = {}
 
     def __call__(self, value: Expr, is_real: bool) -> tuple[Stated, Stated]:
         """Intervals for the real and the imaginary part."""
@@ -40,15 +41,18 @@ class Ranges:
         key = (is_real, *(tuple(p.terms()) for p in (value.num, value.den)))
         if key not in self._known:
             self._known[key] = self._sampled(value, is_real)
-        real, imaginary = self._known[key]
-        return real.times(factor), imaginary.times(factor)
+        stated = []
+        for *found, room in self._known[key]:
+            low, high = sorted(end * factor for end in found)
+            stated.append(Stated.around(low, high, room * abs(factor), keep_sign=not self.effort))
+        return stated[0], Stated.exact(0) if is_real else stated[1]
 
     def _raise_precision(self) -> None:
         self.precision *= 2
         require_within("bits", self.precision, "the working precision")
 
     def _at(self, value: Expr, inputs: tuple[tuple[Generator, fmpq], ...]) -> acb:
-        numbers = {f"g{g.order}": number for g, number in inputs}
+        numbers: dict[str | int, fmpq] = {f"g{g.order}": number for g, number in inputs}
         with ctx.workprec(self.precision):
             evaluate = self._evaluator(self.precision, inputs)
             top, bottom = (p.subs(numbers) if numbers else p for p in (value.num, value.den))
@@ -70,7 +74,7 @@ class Ranges:
         )
         return real, Stated.exact(0) if is_real else imaginary
 
-    def _sampled(self, value: Expr, is_real: bool) -> tuple[Stated, Stated]:
+    def _sampled(self, value: Expr, is_real: bool) -> list[Range]:
         parameters = sorted(value.inputs(), key=lambda g: g.name)
         for _ in range(5):
             samples = _Samples(lambda point: self._at(value, _inputs(parameters, point)))
@@ -82,8 +86,7 @@ class Ranges:
             self._raise_precision()
         share = fmpq(2 if len(parameters) < 3 else 8, 100) * (1, 2, 16, 128)[self.effort]
         floor = max(widest / 10**4, samples.error() * 2**24)
-        stated = [Stated.around(low, high, max(high - low, floor) * share) for low, high in found]
-        return stated[0], Stated.exact(0) if is_real else stated[1]
+        return [(low, high, max(high - low, floor) * share) for low, high in found]
 
 
 def _inputs(parameters: list[Generator], point: Point) -> tuple[tuple[Generator, fmpq], ...]:

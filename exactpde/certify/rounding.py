@@ -20,17 +20,18 @@ class Stated(NamedTuple):
         return cls(fmpq(value), fmpq(value), fmpq(value))
 
     @classmethod
-    def around(cls, low: fmpq, high: fmpq, room: fmpq) -> Stated:
-        """[low, high] with at least this much room on each side, and at most a tenth more."""
+    def around(cls, low: fmpq, high: fmpq, room: fmpq, keep_sign: bool = False) -> Stated:
+        """[low, high] with about this much room on each side; less, to keep a sign if asked."""
         if not room:
             return cls(low, (low + high) / 2, high)
-        unit = power_of_ten_below(room / 10)
-        start, end = ((low - room) / unit).floor(), ((high + room) / unit).ceil()
-        return cls(start * unit, (start + end) // 2 * unit, end * unit)
-
-    def times(self, factor: fmpq) -> Stated:
-        low, high = sorted((self.low * factor, self.high * factor))
-        return Stated.around(low, high, (high - low) / 1000)
+        rooms = [
+            min(room, abs(end) / 16) if keep_sign and low * high > 0 else room
+            for end in (low, high)
+        ]
+        below, above, unit = (power_of_ten_below(size / 10) for size in (*rooms, room))
+        start = ((low - rooms[0]) / below).floor() * below
+        end = ((high + rooms[1]) / above).ceil() * above
+        return cls(start, ((start + end) / 2 / unit).floor() * unit, end)
 
 
 def power_of_ten_below(size: fmpq) -> fmpq:

@@ -191,6 +191,8 @@ class Builder:
         for relation in self.relations:
             if relation.surface:
                 raise relation.surface[0].error("'on' belongs in conditions (-c)")
+            if self.keys.find == "source" and self.forcing and not model:
+                relation.sides = _operator_first(relation.sides, inner)
             for form in conditions.differences(inner.with_names(extra), relation.sides):
                 equation = conditions.equation_of(form, relation.sides[0])
                 if self.keys.find in ("green", "factors"):
@@ -358,6 +360,24 @@ def _labelled(key: str, values: Any) -> list[tuple[str, Any]]:
 
 def _is_entire(function: Expr) -> bool:
     return all(a.is_polynomial() and c.is_polynomial() for a, _, c in exponentials.split(function))
+
+
+def _operator_first(sides: list[Node], scope: Scope) -> list[Node]:
+    """For a manufactured source: the unknowns on the left, so that f is what they give."""
+
+    def mentions_f(side: Node) -> bool:
+        return any((node.kind, node.value) == ("name", "f") for node in side.walk())
+
+    if not any(map(mentions_f, sides)):
+        return sides
+    left, right = sorted(sides, key=mentions_f)[0], max(sides, key=mentions_f)
+    is_clear = len(sides) == 2 and right.kind == "name" and not mentions_f(left)
+    if not is_clear or any(forms.as_form(part).known for part in forms.flatten(scope(left))):
+        raise right.error(
+            'with find = "source", write f alone on one side, and only terms with an unknown on '
+            "the other"
+        )
+    return [left, right]
 
 
 def _per_unit_forcing(equation: Equation, forcing: int, node: Node, is_model: bool) -> Equation:

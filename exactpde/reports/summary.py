@@ -67,7 +67,7 @@ def lines(problem: Problem, solution: Solution, enclosure: Certified | None) -> 
         yield from (f"f{f'[{k}]' * several} = {text(f)}" for k, f in enumerate(problem.sources()))
     if solution.claim == "residual":
         yield from (f"residual {k} = {text(r)}" for k, r in enumerate(solution.residual or [], 1))
-        yield f"No coefficient of the residual is larger than {decimal(problem.tolerance or fmpq())}."
+        yield f"No coefficient of the residual is larger than {_short(problem.tolerance or fmpq())}."
     if (basis := basis_vectors(solution)) is not None:
         start = "A basis has" if solution.values is None else "Add any combination of"
         yield f"{start} {len(basis)} element{'s' * (len(basis) != 1)}{':' if basis else '.'}"
@@ -118,8 +118,15 @@ def _enclosed(certified: Certified) -> Iterator[str]:
 
 def _centre_and_radius(low: fmpq, high: fmpq) -> str:
     unit = power_of_ten_below((high - low) / 20)
-    centre = ((low + high) / 2 / unit).round() * unit
-    radius = (max(high - centre, centre - low) / unit).ceil()
-    exponent = len(str(unit.p)) - len(str(unit.q))
-    size = decimal(radius * unit) if -6 < exponent < 4 else f"{radius}e{exponent}"
-    return f"{decimal(centre)} +/- {size}"
+    centre = ((low + high + unit) / 2 / unit).floor() * unit
+    radius = (max(high - centre, centre - low) / unit).ceil() * unit
+    return f"{_short(centre)} +/- {_short(radius)}"
+
+
+def _short(number: fmpq) -> str:
+    """A decimal where there is one, with an exponent if it is very small or large."""
+    if not number or fmpq(1, 10**4) <= abs(number) < 10**7:
+        return decimal(number)
+    power = power_of_ten_below(abs(number))
+    digits = decimal(number / power)
+    return str(number) if "/" in digits else f"{digits}e{len(str(power.p)) - len(str(power.q))}"

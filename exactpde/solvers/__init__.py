@@ -10,6 +10,14 @@ def solve(problem: Problem) -> Solution:
     """
     if problem.find == "source":
         problem.equations = candidates.with_manufactured_sources(problem).equations
+    solution = _dispatch(problem)
+    for assumed in (value for condition in problem.surfaces for value in condition.positive):
+        if assumed not in solution.positive:
+            solution.positive.append(assumed)
+    return solution
+
+
+def _dispatch(problem: Problem) -> Solution:
     if problem.interval:
         from exactpde.solvers import ode
 
