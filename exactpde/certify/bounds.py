@@ -2,107 +2,193 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 from flint import fmpq
-from gmpy2 import get_exp, mpq
+from gmpy2 import get_exp, mpfr, mpq
 
 from exactpde.algebra import exponentials
 from exactpde.algebra.expr import Expr
 from exactpde.certify.certified import Certified
-from exactpde.certify.reader import rational
-from exactpde.checker.enclosure import gaussian, read_intervals
-from exactpde.checker.intervals import Box, Rounding
-from exactpde.checker.numeric import Evaluator, whole_cell
+from exactpde.certify.parts import Factor, Part, parts, terms
+from exactpde.certify.reader import Reader, rational
+from exactpde.checker.enclosure import gaussian
+from exactpde.checker.intervals import Box, Interval, Rounding
+from exactpde.checker.numeric import Evaluator, Goal, establish
 from exactpde.checker.polynomial import Poly
+from exactpde.checker.refusals import InconclusiveError
 from exactpde.errors import InputError, UndecidedError, limit, require_within
+from exactpde.progress import steps
 
 Ends = tuple[fmpq, fmpq]
-_SHORT = 12  # terms in an exact value that is worth showing
+_CANCELLATION = 1 << 14  # bits that may be lost before a coefficient passes for a hidden zero
+_LARGEST_EXPONENT = 1 << 14  # beyond it, a power of ten is kept apart from the ends
+_ATTEMPTS = 4
 
 
-@dataclass
-class Bound:
-    """The coefficient of `monomial` in one part of the answer lies in real + i*imag."""
+class Rectangle(NamedTuple):
+    """The numbers (real + i*imag) * 10^scale."""
 
-    part: str  # "u", "u[0]", "basis[3].p", or a part of a Green's operator
-    monomial: Expr  # may hold elementary functions
     real: Ends
     imag: Ends
-    exact: Expr | None  # where it is known and short
+    scale: int = 0
+
+    def times(self, factor: fmpq) -> Rectangle:
+        low, high = (0, 1) if factor > 0 else (1, 0)
+        real, imag = ((ends[low] * factor, ends[high] * factor) for ends in (self.real, self.imag))
+        return Rectangle(real, imag, self.scale)
+
+
+class Multiple(NamedTuple):
+    """factor * shape. Coefficients often differ only in the factor, and then share one shape."""
+
+    factor: fmpq
+    shape: Poly
+
+
+@dataclass(slots=True)
+class Bound:
+    """The coefficient of key * factors in one part of the answer lies in the rectangle."""
+
+    part: str
+    key: int  # a monomial of the checker's
+    factors: tuple[Factor, ...]
+    rectangle: Rectangle
+    exact: Multiple | None  # an enclosure by elimination has none
+    reader: Reader
+
+    @property
+    def real(self) -> Ends:
+        return self.rectangle.real
+
+    @property
+    def imag(self) -> Ends:
+        return self.rectangle.imag
+
+    @property
+    def monomial(self) -> Expr:
+        value = self.reader(Poly.monomial(self.key))
+        for function, argument in self.factors:
+            value *= getattr(exponentials, function)(self.reader(argument))
+        return value
 
 
 def bounds(certified: Certified, bits: int) -> Iterator[Bound]:
+    bounder = Bounder(certified, bits)
+    return (bound for part in parts(certified) for bound in bounder(part))
+
+
+class Bounder:
     """The stored intervals of an enclosure, or ones of this relative accuracy for exact answers."""
-    ring, reader = certified.proof.statement.ring, certified.reader
-    evaluator = cache(lambda precision: _evaluator(certified, precision))
-    formula = (certified.formula or ("", {}))[1].get("values", {})
-    for name, part in certified.proof.finding.parts.items():
-        if certified.claim == "enclosure":
-            stated = read_intervals(ring, certified.document["solution"]["intervals"][name])
-            exact = ring.coefficients(ring.read(formula.get(name, {})))
-        else:
-            exact = ring.coefficients(part)
-            stated = {m: _enclose(certified, c, bits, evaluator) for m, c in exact.items()}
-        factor = _factor(certified, name)
-        for monomial in sorted(stated, reverse=True):
-            real, imag = ((rational(low), rational(high)) for low, high in stated[monomial])
-            known = exact.get(monomial)
-            value = reader(known) if known and len(known.terms) <= _SHORT else None
-            yield Bound(name, reader(Poly.monomial(monomial)) * factor, real, imag, value)
 
+    def __init__(self, certified: Certified, bits: int) -> None:
+        self.certified, self.bits = certified, bits
+        self.ring = ring = certified.proof.statement.ring
+        self._evaluator = cache(lambda precision: Evaluator(ring, Rounding(precision), {}))
+        self._shapes: dict[object, Poly] = {}
+        self._rectangle = cache(self._enclose)
 
-def _factor(certified: Certified, name: str) -> Expr | int:
-    """The exponential that multiplies a part of a basis."""
-    space, match = certified.proof.statement.space, re.match(r"basis\[(\d+)\]\.", name)
-    if space and match and certified.formula:
-        families = zip(space.exponents, certified.formula[1]["basis"])
-        exponents = [exponent for exponent, family in families for _ in family]
-        return exponentials.exp(certified.reader(exponents[int(match[1])]))
-    return 1
+    def __call__(self, part: Part) -> Iterator[Bound]:
+        found = terms(self.ring, part)
+        for key, factors, coefficient, stated in steps(found, f"bounding {part.name}"):
+            exact = self._multiple(coefficient) if coefficient else None
+            if stated:
+                rectangle = Rectangle(_rationals(stated[0]), _rationals(stated[1]))
+            elif exact and (whole := self._rectangle(exact.shape)):
+                rectangle = whole.times(exact.factor)
+            else:
+                continue
+            yield Bound(part.name, key, factors, rectangle, exact, self.certified.reader)
 
+    def _multiple(self, coefficient: Poly) -> Multiple:
+        items = sorted(coefficient.terms.items())
+        lead = items[-1][1]
+        key = tuple((m, mpq(c, lead)) for m, c in items)
+        if key not in self._shapes:
+            self._shapes[key] = Poly(coefficient.terms, lead, coefficient.reach)
+        return Multiple(fmpq(int(lead), int(coefficient.den)), self._shapes[key])
 
-def _evaluator(certified: Certified, precision: int) -> Evaluator:
-    ring = certified.proof.statement.ring
-    return Evaluator(ring, Rounding(precision), whole_cell(ring, ring.constants))
+    def _enclose(self, c: Poly) -> Rectangle | None:
+        """None for a coefficient that cancels."""
+        ring = self.ring
+        if point := gaussian(ring, c):
+            return Rectangle(*((rational(part), rational(part)) for part in point))  # type: ignore[arg-type]
+        if ring.is_zero(c):
+            return None
+        inputs = [ring.generators[index] for index in sorted(ring.inputs(c))]
+        if names := ", ".join(g.name for g in inputs if g.kind == "symbol"):
+            raise InputError(
+                f"the certificate is proved, but its coefficients depend on the symbols ({names}) "
+                "and so have no bounds; solve with a number or an interval for each symbol"
+            )
+        return self._over_intervals(c) if inputs else self._sharp(c)
 
+    def _sharp(self, c: Poly) -> Rectangle:
+        precision = self.bits + 64
+        require_within("bits", precision, "the working precision")
+        most = min(limit("bits"), 2 * precision + _CANCELLATION)
+        while True:
+            try:
+                box = self._evaluator(precision)(c).range()
+                if precision == most or _is_accurate(box, self.bits):
+                    return _rectangle(box)
+            except ArithmeticError:
+                if precision == most:
+                    message = f"the coefficient {self.ring.text(c)} has no finite enclosure"
+                    raise UndecidedError(message) from None
+            precision = min(2 * precision, most)
 
-def _enclose(
-    certified: Certified, c: Poly, bits: int, evaluator: Callable[[int], Evaluator]
-) -> list[tuple[mpq, mpq]]:
-    ring = certified.proof.statement.ring
-    if point := gaussian(ring, c):
-        return [(part, part) for part in point]
-    if ring.has_symbols(c):
-        raise InputError(
-            f"the coefficient {ring.text(c)} has a symbol in it, and so no bounds; "
-            "solve with a number or an interval for each symbol"
+    def _over_intervals(self, c: Poly) -> Rectangle:
+        """A sampled range, once the checker's bisection has proved it."""
+        from exactpde.certify.ranges import Ranges
+
+        reader = self.certified.reader
+        for index in self.ring.constants:  # the tower must be complete before anything is cached
+            reader.generator(index)
+        for effort in range(_ATTEMPTS):
+            ranges = Ranges(reader.tower, 64, effort)
+            for is_real in (True, False):
+                real, imag = ((s.low, s.high) for s in ranges(reader(c), is_real))
+                if self._holds(c, Rectangle(real, imag), ranges.precision + 32):
+                    return Rectangle(real, imag)
+        raise UndecidedError(
+            f"the coefficient {self.ring.text(c)} cannot be bounded; narrower intervals may help"
         )
-    precision = bits + 64
-    require_within("bits", precision, "the working precision")
-    while True:
-        is_last = precision > 16 * (bits + 64) or 2 * precision > limit("bits")
+
+    def _holds(self, c: Poly, rectangle: Rectangle, precision: int) -> bool:
+        real, imag = ((mpq(str(low)), mpq(str(high))) for low, high in rectangle[:2])
         try:
-            box = evaluator(precision)(c).range()
-            if is_last or ring.inputs(c) or _is_accurate(box, bits):
-                return _ends(box)
-        except ArithmeticError:
-            if is_last:
-                raise UndecidedError(f"{ring.text(c)} has no finite enclosure here") from None
-        precision *= 2
+            establish(self.ring, [Goal(str, [c], lambda box: box.inside(real, imag))], [precision])
+        except InconclusiveError:
+            return False
+        return True
 
 
-def _ends(box: Box) -> list[tuple[mpq, mpq]]:
-    for end in (box.re.low, box.re.high, box.im.low, box.im.high):
+def _rationals(ends: tuple[mpq | mpfr, mpq | mpfr]) -> Ends:
+    return rational(mpq(ends[0])), rational(mpq(ends[1]))
+
+
+def _rectangle(box: Box) -> Rectangle:
+    r, sides = box.re.rounding, [box.re, box.im]
+    exponent = max((get_exp(end) for s in sides for end in (s.low, s.high) if end), default=0)
+    scale = exponent * 30103 // 100000 if abs(exponent) > _LARGEST_EXPONENT else 0
+    if scale:
+        power = mpfr(-scale, 64)
+        sides = [s * Interval(r.down.exp10(power), r.up.exp10(power), r) for s in sides]
+    for end in (end for side in sides for end in (side.low, side.high) if end):
         require_within("digits", abs(get_exp(end)) // 3, "the size of a coefficient")
-    return [(mpq(part.low), mpq(part.high)) for part in (box.re, box.im)]
+    real, imag = (_rationals((side.low, side.high)) for side in sides)
+    return Rectangle(real, imag, scale)
 
 
 def _is_accurate(box: Box, bits: int) -> bool:
-    """A part that may be zero is measured against the other."""
-    parts = _ends(box)
-    sizes = [max(low, -high, 0) for low, high in parts]
-    return all((high - low) * 2**bits <= (s or max(sizes)) for (low, high), s in zip(parts, sizes))
+    """A side that may be zero is measured against the other, with more bits to spare."""
+    real, imag, _ = _rectangle(box)
+    sizes = [max(low, -high, fmpq(0)) for low, high in (real, imag)]
+    return all(
+        (high - low) * 2**bits <= (size or max(sizes) / 2**512)
+        for (low, high), size in zip((real, imag), sizes)
+    )

@@ -1,0 +1,1 @@
+"""Tables of proved bounds on the coefficients of an answer."""
