@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 
 from flint import acb, ctx, fmpq
 
+from exactpde.algebra import ordering
 from exactpde.algebra.collecting import varying_part
 from exactpde.algebra.enclose import Evaluator, exact_value, hull, sign
 from exactpde.algebra.expr import Expr
@@ -29,11 +30,12 @@ class Domain:
     def __str__(self) -> str:
         return f"[{brief(self.start)}, {brief(self.end)}]"
 
-    def place_samples(self, variables: Iterable[Generator]) -> None:
+    def place_samples(self) -> None:
         """Put the samples inside, so that "not zero" is shown where the functions are used."""
         with ctx.workprec(128):
             evaluate = Evaluator(self.start.tower)
             start, end = (exact_value(evaluate(p).real.mid()) for p in (self.start, self.end))
+        variables = (g for g in self.start.tower.generators if g.kind == "variable")
         for k, variable in enumerate(variables):
             variable.sample = start + (end - start) * fmpq(59, 101 + 52 * k)
 
@@ -93,9 +95,15 @@ class Domain:
                 f"the sign of {brief(value)} on {self} depends on symbols; give numbers for them"
             )
         ends = [at(value, variable, point) for point in (self.start, self.end)]
-        side = sign(ends[0])
-        if side is None or side not in sides or sign(ends[1]) != side:
+
+        def fitting_side() -> int | None:
+            fits = (side for side in sides if all(sign(end) == side for end in ends))
+            return next(fits, None) if all(sign(p) == 1 for p in self.positive) else None
+
+        values = [*ends, *self.positive]
+        if (side := ordering.search_samples(values, fitting_side)) is None:
             return False
+        self.place_samples()
         for end in ends:
             self.assume_positive(end * side)
         return True

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cmp_to_key
 from random import Random
+from typing import TypeVar
 
 from flint import fmpq
 
@@ -12,6 +13,8 @@ from exactpde.algebra.enclose import sign
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import brief
 from exactpde.errors import InputError
+
+T = TypeVar("T")
 
 
 def compare(first: Expr, second: Expr) -> int:
@@ -32,17 +35,27 @@ def ascending(points: Iterable[Expr]) -> list[Expr]:
     return sorted(distinct, key=cmp_to_key(compare))
 
 
+def search_samples(values: Iterable[Expr], test: Callable[[], T | None]) -> T | None:
+    """Move the samples of the values' symbols until the test gives something, or put them back."""
+    inputs = {g for value in values for g in value.inputs() if g.kind == "symbol"}
+    before = {symbol: symbol.sample for symbol in sorted(inputs, key=lambda g: g.order)}
+    random = Random(0)
+    for _ in range(400 if before else 1):
+        if found := test():
+            return found
+        for symbol in before:
+            symbol.sample = fmpq(random.randint(-300, 997), 997) * fmpq(10) ** random.randint(-1, 2)
+    for symbol, sample in before.items():
+        symbol.sample = sample
+    return None
+
+
 def require_inside(start: Expr, end: Expr, points: list[Expr]) -> None:
     """Refuse points outside [start, end], after looking for samples that put them inside."""
-    inputs = {g for point in (start, end, *points) for g in point.inputs() if g.kind == "symbol"}
-    symbols = sorted(inputs, key=lambda generator: generator.order)
-    random = Random(0)
-    for _ in range(400 if symbols else 1):
-        ordered = ascending([start, end, *points])
-        if (ordered[0], ordered[-1]) == (start, end):
-            return
-        for symbol in symbols:
-            symbol.sample = fmpq(random.randint(-300, 997), 997) * fmpq(10) ** random.randint(-1, 2)
+    ordered = ascending([start, end, *points])
+    gaps = [end - start, *(gap for point in points for gap in (point - start, end - point))]
+    if search_samples(gaps, lambda: all(sign(gap) == 1 for gap in gaps if gap)):
+        return
     if compare(start, end) > 0:
         raise InputError("the interval must have its lower end first")
     outside = ordered[0] if ordered[0] != start else ordered[-1]

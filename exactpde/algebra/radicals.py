@@ -167,6 +167,19 @@ def approximate_roots(polynomial: Univariate) -> list[acb]:
     raise UndecidedError("the roots of a polynomial are too close to tell apart")
 
 
+def root_near(polynomial: Univariate, guess: acb) -> Expr:
+    """The root of any polynomial that is nearest to the guess."""
+    tower, monic = polynomial[0].tower, factoring.monic(polynomial)
+    for known in tower.algebraic:  # factoring over a large field is slow
+        if list(known.coefficients) == monic:
+            with ctx.workprec(PRECISIONS[1]):
+                value = Evaluator(tower)(plain_value(tower, known))
+                others = (z for z in approximate_roots(monic) if not z.overlaps(value))
+                if all(abs(value - guess) < abs(z - guess) for z in others):
+                    return plain_value(tower, known)
+    return nearest_root([part for part, _ in factoring.factor(polynomial)], guess)
+
+
 def nearest_root(factors: list[Univariate], guess: acb) -> Expr:
     """The root nearest to the guess among those of some monic irreducible polynomials."""
     with ctx.workprec(PRECISIONS[1]):

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 
 from flint import acb, ctx, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from exactpde.algebra import constants, exponentials, factoring, radicals
+from exactpde.algebra import constants, exponentials, radicals
 from exactpde.algebra.enclose import hull
-from exactpde.algebra.expr import Expr, plain_value
+from exactpde.algebra.expr import Expr
 from exactpde.algebra.tower import Generator, Tower
 
 
@@ -37,13 +37,9 @@ def compose(polynomial: fmpq_mpoly, images: Sequence[Expr | None], target: Tower
 
 def isolated_root(polynomial: list[Expr], bounds: Sequence[fmpq]) -> Expr:
     """The root of a polynomial that lies in a box."""
-    tower = polynomial[0].tower
-    for known in tower.algebraic:  # factoring over a large field is slow
-        if known.bounds == tuple(bounds) and list(known.coefficients) == polynomial:
-            return plain_value(tower, known)
     with ctx.workprec(256):
         centre = acb(hull(*bounds[:2]), hull(*bounds[2:])).mid()
-    return radicals.nearest_root([part for part, _ in factoring.factor(polynomial)], centre)
+    return radicals.root_near(polynomial, centre)
 
 
 class Substitution:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from exactpde.algebra import linear, operator_text, ordering
+from exactpde.algebra import operator_text, ordering
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.operators import INTEGRAL
 from exactpde.algebra.printing import text
@@ -19,7 +19,7 @@ from exactpde.language.build import build_problem
 from exactpde.operators.algebra import Form, Operator, as_function, as_point, symbols_of, together
 from exactpde.problem import Problem, Solution
 from exactpde.solvers import ode
-from exactpde.solvers.ode.boundary import Analysis, coordinates
+from exactpde.solvers.ode.boundary import Analysis, independent
 from exactpde.solvers.ode.setting import (
     Setting,
     coefficients_of,
@@ -167,9 +167,9 @@ class BoundaryProblem:
         left, right = solution.factors or []
         inner = Form.differential(coefficients_of(right.equation))
         images = [inner(function) for function in solution.witness["uniqueness"]["kernel"]]
-        vectors = coordinates([Form.differential([image]) for image in images])
+        pivots = independent([Form.differential([image]) for image in images]).pivots
         systems = (
-            [images[k] for k in sorted(linear.solve(vectors, {}, kernel=True).pivots)],
+            [images[k] for k in sorted(pivots)],
             solution.witness["right"]["kernel"],
         )
         first, second = (
@@ -251,6 +251,6 @@ def _require_functional(form: Form) -> None:
 
 
 def _same_span(first: tuple[Operator, ...], second: tuple[Operator, ...]) -> bool:
-    vectors = coordinates(together(*first, *second))
-    parts = (vectors[: len(first)], vectors[len(first) :], vectors)
-    return len({len(linear.solve(part, {}, kernel=True).pivots) for part in parts}) == 1
+    forms = together(*first, *second)
+    parts = (forms[: len(first)], forms[len(first) :], forms)
+    return len({len(independent(part).pivots) for part in parts}) == 1

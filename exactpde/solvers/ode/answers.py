@@ -58,7 +58,7 @@ def _necessity(setting: Setting, relations: list[Relation]) -> dict[str, Any]:
 
 def _violation(analysis: Analysis, source: Expr) -> Solution | None:
     setting = analysis.setting
-    contradictions = [(row, Operator(setting.tower)) for row in analysis.contradictions()]
+    contradictions = [(row, Operator(setting.tower)) for row in analysis.contradictions]
     # With an exceptional space, only conditions that contradict each other are left to fail.
     for relation in contradictions + ([] if setting.exceptional else analysis.compatibility):
         row, functional = relation

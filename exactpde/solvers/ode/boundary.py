@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +16,14 @@ from exactpde.algebra.printing import brief, text
 from exactpde.errors import InputError, UndecidedError
 from exactpde.language.describe import readings_text
 from exactpde.problem import Reading
-from exactpde.solvers.ode.setting import Elimination, Setting, combine, dot, readings_of
+from exactpde.solvers.ode.setting import (
+    Elimination,
+    Setting,
+    combine,
+    dot,
+    functional_of,
+    readings_of,
+)
 
 # Weights of the conditions, and the functional k with k T equal to their sum.
 Relation = tuple[list[Expr], Operator]
@@ -43,17 +51,37 @@ def coordinates(operators: list[Operator]) -> list[dict[Any, Scalar]]:
     return vectors
 
 
-def leading_constant(functional: Operator) -> Expr:
-    """The constant to divide a functional by, so that it reads simply."""
+def independent(operators: list[Operator]) -> linear.Solved:
+    """The pivots are a basis of their span, and the kernel holds their relations."""
+    return linear.solve(coordinates(operators), {}, kernel=True)
+
+
+def without_divisors(row: list[Expr]) -> list[Expr]:
+    """A multiple of the row in which no sum divides: such quotients rarely cancel, and swell."""
+    tower = row[0].tower
+    common = tower.unit
+    for den in (entry.den / entry.den.term_content() for entry in row):
+        common *= den / common.gcd(den)
+    return [
+        Expr.quotient(tower, tower.reduce(e.num * (common / shared)), e.den / shared)
+        for e in row
+        for shared in [common.gcd(e.den)]
+    ]
+
+
+def tidy_scale(functional: Operator) -> Expr:
+    """A constant to multiply a functional by, so that it reads simply."""
     weight = readings_of(functional)[-1].weight
-    tower, lead = weight.tower, shapes.separate(weight)[-1][1]
-    lead = factoring.univariate(lead)[-1]
-    if not lead.inputs():
-        return lead
+    tower, lead = weight.tower, factoring.univariate(shapes.separate(weight)[-1][1])[-1]
+    size = sum(len(term.coefficient.num) for term in functional.terms)
     # Dividing by a parameter would add a side condition for the sake of looks.
+    if not lead.inputs() and size < 200:
+        scale = lead.inverse()
+        if all(len((term.coefficient * scale).den) == 1 for term in functional.terms):
+            return scale
     waves = [g for g in lead.generators() if g.kind == "exp"]
-    powers = next(iter(collect(lead, waves)))
-    return monomial(tower, waves, powers) * lead.num.coefficient(0)
+    powers = next(iter(collect(lead, waves))) if len(lead.num) == 1 else (0,) * len(waves)
+    return (monomial(tower, waves, powers) * lead.num.coefficient(0)).inverse()
 
 
 class Analysis:
@@ -67,7 +95,7 @@ class Analysis:
     @cached_property
     def directions(self) -> list[Expr]:
         """A basis of the solutions of the homogeneous problem."""
-        return [dot(row, self.system.basis) for row in self.plain.kernel]
+        return [dot(without_divisors(row), self.system.basis) for row in self.plain.kernel]
 
     @cached_property
     def images(self) -> list[Operator]:
@@ -76,38 +104,37 @@ class Analysis:
         return [self.setting.read(readings, inverse) for readings in self.setting.conditions]
 
     @cached_property
-    def relations(self) -> list[Relation]:
-        """Each sum of conditions that kills the kernel, and the functional of f that it equals."""
-        found = []
-        for row in self.plain.annihilators:
-            functional = combine(row, self.images)
-            scale = leading_constant(functional).inverse() if functional else 1
-            found.append(([weight * scale for weight in row], functional.scaled(scale)))
-        return found
+    def contradictions(self) -> list[list[Expr]]:
+        """The sums of conditions that are zero for every function, and must be for the values."""
+        return [self._row(weights) for weights in self._dependence.kernel.values()]
+
+    @cached_property
+    def _dependence(self) -> linear.Solved:
+        if not self.plain.annihilators:
+            return linear.Solved({})
+        return independent([functional_of(readings) for readings in self.setting.conditions])
+
+    def _row(self, weights: Mapping[int, Scalar]) -> list[Expr]:
+        return [self.setting.zero + weights.get(k, 0) for k in range(len(self.setting.conditions))]
 
     @cached_property
     def compatibility(self) -> list[Relation]:
-        """The relations whose functionals are a basis of the compatibility conditions."""
-        found = [relation for relation in self.relations if relation[1]]
-        if len(found) < 2:
-            return found
-        vectors = coordinates([functional for _, functional in found])
-        return [found[k] for k in sorted(linear.solve(vectors, {}, kernel=True).pivots)]
-
-    def contradictions(self) -> list[list[Expr]]:
-        """The sums of conditions that are zero for every function, and must be for the values."""
-        if not self.relations:
-            return []
-        vectors = coordinates([functional for _, functional in self.relations])
-        columns = list(zip(*(row for row, _ in self.relations)))
-        zero, count = self.setting.zero, len(vectors)
-        return [
-            [dot([zero + weights.get(k, 0) for k in range(count)], column) for column in columns]
-            for weights in linear.solve(vectors, {}, kernel=True).kernel.values()
-        ]
+        """A basis, from the sums of conditions that kill the kernel. The paper's (11)."""
+        rows = self.plain.annihilators
+        if self.contradictions:
+            kept = sorted(self._dependence.pivots)
+            columns = [[column[k] for k in kept] for column in self.columns]
+            shorter = self.setting.eliminate(columns, len(kept)).annihilators
+            rows = [self._row(dict(zip(kept, row))) for row in shorter]
+        found = []
+        for row in map(without_divisors, rows):
+            functional = combine(row, self.images)
+            scale = tidy_scale(functional)
+            found.append(([weight * scale for weight in row], functional.scaled(scale)))
+        return found
 
     def require_consistent(self) -> None:
-        for row in self.contradictions() if any(self.setting.values) else ():
+        for row in self.contradictions if any(self.setting.values) else ():
             if value := dot(row, self.setting.values):
                 raise InputError(
                     f"the conditions contradict each other: they give 0 = {brief(value)}"

@@ -12,7 +12,13 @@ from exactpde.algebra.linear import Minors
 from exactpde.algebra.operators import Operator, Term
 from exactpde.errors import InputError, UndecidedError
 from exactpde.problem import BoundaryProblem, PointCondition, Solution
-from exactpde.solvers.ode.boundary import Analysis, coordinates, leading_constant
+from exactpde.solvers.ode.boundary import (
+    Analysis,
+    coordinates,
+    independent,
+    tidy_scale,
+    without_divisors,
+)
 from exactpde.solvers.ode.fundamental import Characteristic, System, conjugate, wronskian_matrix
 from exactpde.solvers.ode.setting import Setting, combine, dot, equation_of, readings_of
 
@@ -31,15 +37,17 @@ def factorise(setting: Setting) -> Solution:
     identity = Operator.identity(setting.tower)
     given = [setting.read(readings, identity) for readings in setting.conditions]
     outer = []
-    for row in chosen.kernel:
+    for row in map(without_divisors, chosen.kernel):
         if functional := setting.read(readings_of(combine(row, given)), right.right_inverse):
-            scale = leading_constant(functional).inverse()
+            scale = tidy_scale(functional)
             outer.append((functional.scaled(scale), dot(row, setting.values) * scale))
-    independent = linear.solve(coordinates([f for f, _ in outer]), {}, kernel=True).pivots
+    kept = list(range(len(outer)))
+    if analysis.contradictions:
+        kept = sorted(independent([functional for functional, _ in outer]).pivots)
     factors = [
         BoundaryProblem(
             equation_of(left),
-            [PointCondition(readings_of(outer[k][0]), outer[k][1]) for k in sorted(independent)],
+            [PointCondition(readings_of(outer[k][0]), outer[k][1]) for k in kept],
         ),
         BoundaryProblem(
             equation_of(right.operator), [setting.problem.conditions[k] for k in chosen.pivots]

@@ -94,7 +94,6 @@ def recognise(coefficients: list[Expr], inside: Expr) -> Characteristic | None:
         return None
     factors = (Expr(tower, part) for part, _ in distance.num.factor()[1])
     unit = next(factor for factor in factors if not factor.is_constant())
-    unit = unit if unit.diff(0).rational() is not None else distance
     unit *= sign(at(unit, tower.variables[0], inside)) or 1
     scaled = [c * unit ** (order - k) for k, c in enumerate(monic)]
     if not all(coefficient.is_constant() for coefficient in scaled):

@@ -124,7 +124,7 @@ class Setting:
             self.domain.assume_positive(point - self.start)
             self.domain.assume_positive(self.domain.end - point)
         self.domain.assume_positive(self.domain.end - self.start)
-        self.domain.place_samples([self.x, self.xi])
+        self.domain.place_samples()
 
     @cached_property
     def system(self) -> System:
