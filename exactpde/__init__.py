@@ -12,12 +12,14 @@ if TYPE_CHECKING:
     from exactpde.api import Proof, check, load, solve
     from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
     from exactpde.expression import Expression, Vector
+    from exactpde.green import GreenFunction
 
 __version__ = "1.0.0"
 __all__ = [
     "Answer",
     "ExactPDEError",
     "Expression",
+    "GreenFunction",
     "InputError",
     "LimitError",
     "Proof",
@@ -28,7 +30,12 @@ __all__ = [
     "load",
     "solve",
 ]
-_HOMES = {"Answer": "answer", "Expression": "expression", "Vector": "expression"}
+_HOMES = {
+    "Answer": "answer",
+    "Expression": "expression",
+    "Vector": "expression",
+    "GreenFunction": "green",
+}
 
 
 def __getattr__(name: str) -> Any:

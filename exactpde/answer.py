@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactpde.algebra.printing import Latex
 from exactpde.certify import storage, writer
 from exactpde.certify.certified import Certified, certify
 from exactpde.errors import InputError
-from exactpde.expression import Expression, Vector
+from exactpde.expression import Evaluable, Expression, Vector
 from exactpde.problem import Problem, Solution
 from exactpde.reports import summary
+from exactpde.reports.evaluation.function import Function, midpoint_functions
+
+if TYPE_CHECKING:
+    from exactpde.green import GreenFunction
 
 Fields = dict[str, Expression | Vector]
 
@@ -23,7 +27,7 @@ class _NoSuchUnknownError(InputError, KeyError):
     __str__ = InputError.__str__
 
 
-class Answer(Mapping[str, Expression | Vector]):
+class Answer(Evaluable, Mapping[str, Expression | Vector]):
     """The solution, by unknown, and whatever else was asked for. In ball mode: the midpoints."""
 
     def __init__(
@@ -46,14 +50,30 @@ class Answer(Mapping[str, Expression | Vector]):
         problem.find, solution.notes = self._problem.find, self._solution.notes
         return problem, solution
 
-    def _fields(self, vector: list[Any]) -> Fields:
-        parts = summary.by_unknown(self._problem, vector, Expression)
+    def _exact(self, vector: list[Any]) -> list[Function]:
+        return [Function(value, positive=self._solution.positive) for value in vector]
+
+    def _fields(self, functions: list[Any]) -> Fields:
+        parts = summary.by_unknown(self._problem, functions, Expression)
         return {name: Vector(p) if isinstance(p, list) else p for name, p in parts.items()}
 
     @cached_property
+    def _functions(self) -> list[Function]:
+        """The solution, by field."""
+        values = self._view[1].values or []
+        if values and self.claim == "enclosure":
+            return list(midpoint_functions(self._certified, values))
+        return self._exact(values)
+
+    @cached_property
     def _values(self) -> Fields:
-        values = self._view[1].values
-        return {} if values is None else self._fields(values)
+        return self._fields(self._functions) if self._functions else {}
+
+    def _each(self, act: Callable[[Function], Any], join: Callable[[list[Any]], Any]) -> Any:
+        if not self._values:
+            hint = "; see .green" if self.green else "; see .basis" if self.basis else ""
+            raise InputError(f"this answer has no values, as its claim is {self.claim}{hint}")
+        return {name: value._each(act, join) for name, value in self._values.items()}
 
     def __getitem__(self, name: str) -> Expression | Vector:
         if name not in self._values:
@@ -97,25 +117,49 @@ class Answer(Mapping[str, Expression | Vector]):
     @property
     def basis(self) -> list[Fields]:
         """The homogeneous solutions that were asked for, or that leave the solution free."""
-        return [self._fields(vector) for vector in summary.basis_vectors(self._view[1]) or []]
+        vectors = summary.basis_vectors(self._view[1]) or []
+        return [self._fields(self._exact(vector)) for vector in vectors]
+
+    @cached_property
+    def green(self) -> GreenFunction | None:
+        """The Green's function, if one was asked for."""
+        if self._solution.green is None:
+            return None
+        from exactpde.green import GreenFunction
+
+        return GreenFunction(self._problem, self._solution, self._solution.green)
+
+    @property
+    def compatibility(self) -> list[str]:
+        """Functionals of an ODE's right-hand side f, which must vanish for a solution to exist."""
+        return list(self.as_dict()["compatibility"]) if self._solution.compatibility else []
 
     @property
     def source(self) -> list[Expression]:
         """The right-hand side of each scalar equation."""
-        return [Expression(source) for source in self._problem.sources()]
+        return list(map(Expression, self._exact(self._problem.sources())))
 
     def as_dict(self) -> dict[str, Any]:
         """What `exactpde solve --json` prints, but for the certificate's path."""
         head = {"claim": self.claim, "variables": self.variables, "assumptions": self.assumptions}
         return head | summary.summary(*self._view) | {"notes": list(self._solution.notes)}
 
+    def report(self, format: str = "text", *, digits: int = 15) -> str:
+        """Proved bounds on the coefficients, as text, markdown, csv, latex, json or html."""
+        from exactpde.reports.intervals import report
+
+        return report(self._certified, format, digits=digits)
+
     def save(self, path: str | os.PathLike[str] | None = None) -> Path:
         """Write the certificate, once the checker has accepted it. Returns the path."""
-        document = self._certified.document
         target = Path(f"exactpde-{self.digest[:12]}{storage.SUFFIX}" if path is None else path)
-        origin = document["origin"] or writer.origin(self._problem, self._solution)
-        storage.write_certificate(target, document | {"origin": origin})
+        storage.write_certificate(target, self._document())
         return target
+
+    def _document(self) -> dict[str, Any]:
+        document = self._certified.document
+        origin = document["origin"] or writer.origin(self._problem, self._solution)
+        return document | {"origin": origin}
 
     def __repr__(self) -> str:
         enclosure = self._certified if self.claim == "enclosure" else None
@@ -123,7 +167,28 @@ class Answer(Mapping[str, Expression | Vector]):
         return "\n".join([*lines, *(f"Assuming {text}." for text in self.assumptions)])
 
     def _repr_latex_(self) -> str | None:
-        if self.claim != "solution" or self.assumptions or self.basis:
+        has_remarks = self.assumptions or self.basis or self.compatibility
+        if self.claim not in ("solution", "green") or has_remarks:
             return None  # the text says more
-        rows = (f"{Latex().name(name).text} &= {value.latex()}" for name, value in self.items())
+        if self.green is None:
+            values = self.items()
+            rows = [f"{Latex().name(name).text} &= {value.latex()}" for name, value in values]
+        elif self.as_dict().keys() & {"boundary_part", "green_point_terms", "projector"}:
+            return None
+        else:
+            rows = [f"& {self.green.latex()}"]
+        if self._problem.find == "source":
+            sources = Vector(self.source)
+            rows.append(f"f &= {(sources if len(sources) > 1 else sources[0]).latex()}")
         return r"$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """An answer travels as its certificate, and is checked again on arrival."""
+        return _unpickled, (self._document(), self._problem.find, self._solution.notes)
+
+
+def _unpickled(document: dict[str, Any], find: str, notes: list[str]) -> Answer:
+    certified = certify(document)
+    problem, solution = certified.read()
+    problem.find, solution.notes = find, notes
+    return Answer(problem, solution, certified)

@@ -2,14 +2,128 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
 from exactpde.algebra.expr import Expr
-from exactpde.algebra.printing import latex, text
+from exactpde.algebra.printing import brief, latex, text
 from exactpde.algebra.substitution import Substitution
 from exactpde.errors import InputError
+from exactpde.extras import require
 from exactpde.language.build import read_expression
+from exactpde.language.tokens import spelled_out
+from exactpde.reports.evaluation import points
+from exactpde.reports.evaluation.function import Function
+
+Parameters = Mapping[str, Any] | None
 
 
-class Expression:
+class Evaluable:
+    """Values of an expression; of a vector, by component; and of an answer, by unknown.
+
+    A point has one coordinate for each variable. `parameters` gives the values of symbols.
+    """
+
+    __slots__ = ()
+
+    def _each(self, act: Callable[[Function], Any], join: Callable[[list[Any]], Any]) -> Any:
+        """The results for the scalar functions; `join` makes one of a vector's."""
+        raise NotImplementedError
+
+    def at(self, *point: Any, parameters: Parameters = None) -> Any:
+        """The exact value: a Fraction if it is rational. Without a point, only symbols change.
+
+        >>> import exactpde
+        >>> u = exactpde.solve("lap(u) + k^2*u = x^2", parameters={"k": "symbol"})["u"]
+        >>> u.at(1, "1/2", parameters={"k": 2}), u.at(parameters={"k": 1})
+        (Fraction(1, 8), x^2 - 2)
+        """
+
+        def act(function: Function) -> Fraction | Expression:
+            value = Expression(points.substituted(function, point, parameters))
+            return value._simplest() if point else value
+
+        return self._each(act, tuple if point else Vector)
+
+    def ball(self, *point: Any, bits: int = 128, parameters: Parameters = None) -> Any:
+        """An `arb` or `acb` that holds the value; in ball mode, for all parameter values.
+
+        >>> import exactpde
+        >>> exactpde.solve("u' = cos(x)")["u"].ball(1).str(10)
+        '[0.8414709848 +/- 7.90e-12]'
+        """
+        return self._each(
+            lambda f: points.ball(f, points.read_point(f, point, parameters), bits), tuple
+        )
+
+    def mpmath(self, *point: Any, digits: int | None = None, parameters: Parameters = None) -> Any:
+        """An `mpf` or `mpc` with this many good digits; by default, mpmath's working precision.
+
+        >>> import exactpde, mpmath
+        >>> mpmath.nstr(exactpde.solve("u' = exp(x)")["u"].mpmath(1, digits=30), 30)
+        '2.71828182845904523536028747135'
+        """
+        return self._each(
+            lambda f: points.to_mpmath(f, points.read_point(f, point, parameters), digits), tuple
+        )
+
+    def __call__(
+        self,
+        *coordinates: Any,
+        centre: Any = None,
+        scale: Any = None,
+        parameters: Parameters = None,
+    ) -> Any:
+        """The values at (coordinates - centre)/scale in doubles, as a NumPy array.
+
+        Give an array for each variable, or one whose last axis runs over the variables. A vector
+        adds a last axis for its components.
+
+        >>> import exactpde
+        >>> exactpde.solve("lap(u) + 4*u = x^2*y")["u"]([0, 1, 2], 2)
+        array([-0.25,  0.25,  1.75])
+        """
+        return self._on_arrays(False, coordinates, centre, scale, parameters)
+
+    def gradient(
+        self,
+        *coordinates: Any,
+        centre: Any = None,
+        scale: Any = None,
+        parameters: Parameters = None,
+    ) -> Any:
+        """The derivatives of what a call returns, by each coordinate, along a new last axis.
+
+        >>> import exactpde
+        >>> exactpde.solve("lap(u) + 4*u = x^2*y")["u"].gradient(1, 2)
+        array([1.   , 0.125])
+        """
+        return self._on_arrays(True, coordinates, centre, scale, parameters)
+
+    def _on_arrays(
+        self, is_gradient: bool, given: Sequence[Any], centre: Any, scale: Any, values: Parameters
+    ) -> Any:
+        numpy = require("numpy", "evaluation on arrays")
+        from exactpde.reports.evaluation import arrays
+
+        evaluate = arrays.gradients if is_gradient else arrays.values
+
+        def act(function: Function) -> Any:
+            frame = arrays.Frame.read(len(function.variables), centre, scale)
+            return evaluate(function, arrays.by_axis(function.variables, given), frame, values)
+
+        return self._each(act, lambda parts: numpy.stack(parts, axis=-1 - is_gradient))
+
+    def to_sympy(self) -> Any:
+        """A SymPy expression, or a column matrix for a vector. The symbols have no assumptions."""
+        sympy = require("sympy", "conversion to SymPy")
+        from exactpde.reports.evaluation.symbolic import to_sympy
+
+        return self._each(to_sympy, sympy.Matrix)
+
+
+class Expression(Evaluable):
     """An exact scalar function. It equals any number, text or expression with the same value.
 
     >>> import exactpde
@@ -18,34 +132,71 @@ class Expression:
     (1/4*x^2 - 1/8, True, 1/2*x)
     """
 
-    def __init__(self, value: Expr) -> None:
-        self._value = value
+    def __init__(self, value: Expr | Function) -> None:
+        if not isinstance(value, (Expr, Function)):
+            raise TypeError("an Expression comes from an answer, or from Expression.from_sympy")
+        self._function = Function(value) if isinstance(value, Expr) else value
+        self._value = self._function.value
+
+    @classmethod
+    def from_sympy(cls, value: Any, variables: Sequence[Any] | str | None = None) -> Expression:
+        """The variables are x, y, z and t unless they are given. Other names become symbols.
+
+        >>> import sympy
+        >>> Expression.from_sympy(sympy.sympify("sin(k*x)")).diff("x")
+        k*cos(k*x)
+        """
+        from exactpde.reports.evaluation.symbolic import from_sympy
+
+        return cls(from_sympy(value, variables))
+
+    def _each(self, act: Callable[[Function], Any], join: Callable[[list[Any]], Any]) -> Any:
+        return act(self._function)
 
     @property
     def variables(self) -> list[str]:
-        return [generator.name for generator in self._value.tower.variables]
+        return self._function.variables
 
-    def diff(self, *variables: str) -> Expression:
+    def diff(self, *variables: Any) -> Expression:
         """The derivative by each of these variables in turn."""
-        value = self._value
+        function = self._function
         for name in variables:
-            if name not in self.variables:
-                raise InputError(f"{name} is not one of the variables {', '.join(self.variables)}")
-            value = value.diff(self.variables.index(name))
-        return Expression(value)
+            function = function.diff(spelled_out(str(name)))
+        return Expression(function)
+
+    def coefficients(self) -> dict[tuple[int, ...], Fraction | Expression]:
+        """A polynomial as {exponents: coefficient}, with a Fraction wherever that is rational.
+
+        >>> import exactpde
+        >>> exactpde.solve("lap(u) + 4*u = x^2")["u"].coefficients()
+        {(2, 0): Fraction(1, 4), (0, 0): Fraction(-1, 8)}
+        """
+        from exactpde.algebra.collecting import collect
+        from exactpde.algebra.constants import named
+
+        value = self._value
+        if any(g.varies for g in value.tower.used(value.den)) or any(
+            g.varies and g.kind != "variable" for g in value.generators()
+        ):
+            raise InputError(f"{brief(value)} is not a polynomial")
+        parts = collect(value, [named(value.tower, "variable", n) for n in self.variables])
+        return {key: Expression(parts[key])._simplest() for key in reversed(parts)}
 
     def latex(self) -> str:
         return latex(self._value)
 
+    def _simplest(self) -> Fraction | Expression:
+        number = self._value.rational()
+        return self if number is None else Fraction(int(number.p), int(number.q))
+
     def __eq__(self, other: object) -> bool:
-        tower = self._value.tower
+        if isinstance(other, Expression) and other._value.tower is self._value.tower:
+            return self._value == other._value
+        move = Substitution(points.scratch_tower(self._function))
         if isinstance(other, Expression):
-            is_same_tower = other._value.tower is tower
-            return self._value == (
-                other._value if is_same_tower else Substitution(tower)(other._value)
-            )
+            return move(self._value) == move(other._value)
         try:
-            return self._value == read_expression(other, tower)
+            return move(self._value) == read_expression(other, move.target)
         except InputError:
             if isinstance(other, str):
                 raise
@@ -54,17 +205,52 @@ class Expression:
     def __bool__(self) -> bool:
         return bool(self._value)
 
+    def __complex__(self) -> complex:
+        if not self._value.is_constant():
+            raise TypeError(f"{brief(self._value)} is not a constant")
+        return complex(self.mpmath(digits=30))
+
+    def __float__(self) -> float:
+        if (number := complex(self)).imag:
+            raise TypeError(f"{brief(self._value)} is not real")
+        return number.real
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from exactpde.reports.evaluation.packing import pack
+
+        return _unpickled, (pack(self._function),)
+
     def __repr__(self) -> str:
         return text(self._value)
 
     def _repr_latex_(self) -> str:
         return f"${self.latex()}$"
 
+    def _sympy_(self) -> Any:
+        return self.to_sympy()
 
-class Vector(tuple[Expression, ...]):
+
+def _unpickled(data: tuple[Any, ...]) -> Expression:
+    from exactpde.reports.evaluation.packing import unpack
+
+    return Expression(unpack(data))
+
+
+class Vector(Evaluable, tuple[Expression, ...]):
     """The components of a vector unknown."""
 
     __slots__ = ()
+
+    def _each(self, act: Callable[[Function], Any], join: Callable[[list[Any]], Any]) -> Any:
+        return join([act(part._function) for part in self])
+
+    @property
+    def variables(self) -> list[str]:
+        return self[0].variables
+
+    def diff(self, *variables: Any) -> Vector:
+        """The derivative of each component by each of these variables in turn."""
+        return Vector(part.diff(*variables) for part in self)
 
     def latex(self) -> str:
         return r"\begin{pmatrix}" + r" \\ ".join(part.latex() for part in self) + r"\end{pmatrix}"

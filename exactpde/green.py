@@ -1,0 +1,149 @@
+"""The Green's function of an ODE boundary problem, as an answer gives it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any, NamedTuple
+
+from flint import acb, arb
+
+from exactpde.algebra import operator_text
+from exactpde.algebra.operators import Operator
+from exactpde.certify.ode_text import green_latex
+from exactpde.expression import Expression, Parameters
+from exactpde.extras import require
+from exactpde.problem import Problem, Solution
+from exactpde.reports.evaluation import inputs, points
+from exactpde.reports.evaluation.green import Kernel
+
+
+class Piece(NamedTuple):
+    """The value for xi between `start` and `end`, on one side: "xi<=x" or "x<=xi"."""
+
+    start: Expression
+    end: Expression
+    side: str
+    value: Expression
+
+
+class GreenFunction:
+    """g(x, xi), with the methods of an Expression for its values.
+
+    >>> import exactpde
+    >>> g = exactpde.solve("u'' = f", conditions=["u(0) = 0", "u(1) = 0"], find="green").green
+    >>> g.at("1/2", "1/4"), g.pieces[0].value
+    (Fraction(-1, 8), x*xi - xi)
+    """
+
+    def __init__(self, problem: Problem, solution: Solution, green: Operator) -> None:
+        self._problem, self._solution, self._green = problem, solution, green
+        self._kernel = Kernel(problem, green, solution.positive)
+
+    @property
+    def variables(self) -> list[str]:
+        return self._kernel.variables
+
+    @property
+    def pieces(self) -> list[Piece]:
+        return [
+            Piece(Expression(piece.start), Expression(piece.end), piece.side, Expression(function))
+            for piece, function in zip(self._kernel.pieces, self._kernel.functions)
+        ]
+
+    @property
+    def operator(self) -> str:
+        """The Green's operator in normal form, with any terms in values of the source."""
+        return operator_text.text(self._green)
+
+    @property
+    def boundary_part(self) -> Expression:
+        """What inhomogeneous conditions add to the solution."""
+        return Expression(self._solution.witness["boundary"])
+
+    def _given(self, x: Any, xi: Any, parameters: Parameters) -> dict[str, inputs.Given]:
+        given = inputs.coordinates(self.variables, (x, xi))
+        given |= inputs.symbol_values(self._kernel.functions, parameters)
+        values = {name: inputs.constant(value, name) for name, value in given.items()}
+        inputs.require_assumptions(self._kernel.functions[0], values)
+        return values
+
+    def _piece(self, x: Any, xi: Any, parameters: Parameters) -> Expression:
+        return Expression(self._kernel.piece(self._given(x, xi, parameters)))
+
+    def at(self, x: Any, xi: Any, *, parameters: Parameters = None) -> Any:
+        """The exact value. On the diagonal, that of the side xi <= x."""
+        return self._piece(x, xi, parameters).at(x, xi, parameters=parameters)
+
+    def ball(self, x: Any, xi: Any, *, bits: int = 128, parameters: Parameters = None) -> Any:
+        """An `arb` or `acb` that holds the value of every piece that the point may lie in."""
+        given = self._given(x, xi, parameters)
+        inputs.require_symbols(self._kernel.functions, given)
+        parts = [points.ball(function, given, bits) for function in self._kernel.candidates(given)]
+        if len(parts) == 1:
+            return parts[0]
+        real = reduce(arb.union, (part.real for part in parts))
+        imaginary = reduce(arb.union, (part.imag for part in parts))
+        return real if imaginary.is_zero() else acb(real, imaginary)
+
+    def mpmath(
+        self, x: Any, xi: Any, *, digits: int | None = None, parameters: Parameters = None
+    ) -> Any:
+        return self._piece(x, xi, parameters).mpmath(x, xi, digits=digits, parameters=parameters)
+
+    def __call__(
+        self,
+        *coordinates: Any,
+        centre: Any = None,
+        scale: Any = None,
+        parameters: Parameters = None,
+    ) -> Any:
+        """The values on NumPy arrays of x and xi; NaN outside the interval."""
+        return self._on_arrays(False, coordinates, centre, scale, parameters)
+
+    def gradient(
+        self,
+        *coordinates: Any,
+        centre: Any = None,
+        scale: Any = None,
+        parameters: Parameters = None,
+    ) -> Any:
+        """The derivatives by x and xi within each piece, along a new last axis."""
+        return self._on_arrays(True, coordinates, centre, scale, parameters)
+
+    def _on_arrays(
+        self, is_gradient: bool, given: Sequence[Any], centre: Any, scale: Any, values: Parameters
+    ) -> Any:
+        require("numpy", "evaluation on arrays")
+        from exactpde.reports.evaluation import arrays
+
+        evaluate = arrays.gradients if is_gradient else arrays.values
+        frame, coordinates = (
+            arrays.Frame.read(2, centre, scale),
+            arrays.by_axis(self.variables, given),
+        )
+        return self._kernel.on_arrays(coordinates, frame, values, evaluate)
+
+    def to_sympy(self) -> Any:
+        """A SymPy Piecewise in x and xi, for points in the interval."""
+        sympy = require("sympy", "conversion to SymPy")
+        x, xi = map(sympy.Symbol, self.variables)
+        pieces, cases = self.pieces, []
+        for k, (_, end, side, value) in enumerate(pieces):
+            before = sympy.true if k >= len(pieces) - 2 else xi < end.to_sympy()
+            cases.append((value.to_sympy(), before & (xi <= x) if side == "xi<=x" else before))
+        return sympy.Piecewise(*cases)
+
+    def latex(self) -> str:
+        return green_latex(self._problem, self._green)
+
+    def __repr__(self) -> str:
+        x = self.variables[0]
+        return "\n".join(
+            f"g({x}, xi) = {value}   for {f'xi <= {x}' if side == 'xi<=x' else f'{x} <= xi'}, "
+            f"{start} <= xi <= {end}"
+            for start, end, side, value in self.pieces
+        )
+
+    def _repr_latex_(self) -> str:
+        return f"${self.latex()}$"

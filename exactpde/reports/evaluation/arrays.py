@@ -1,0 +1,245 @@
+"""Many functions at many points, in doubles.
+
+The monomials are computed once for a batch of points. Functions that share monomials form a
+block, which is one small matrix product; a table of homogeneous solutions has many such blocks.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactpde.errors import InputError
+from exactpde.reports.evaluation import inputs
+from exactpde.reports.evaluation.folding import Monomial
+from exactpde.reports.evaluation.function import Function
+from exactpde.reports.evaluation.inputs import Parameters
+from exactpde.reports.evaluation.program import Atom, Program, Terms, lower
+
+Array: TypeAlias = NDArray[Any]
+_WORKING_NUMBERS = 1 << 20  # in the monomials of one batch
+_BLOCK_ROWS = 16  # so that a product is still in the cache when it is copied to its place
+
+
+def as_numbers(value: object, label: str) -> Array:
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "iufc":
+            return array
+        if array.dtype.kind == "O" and all(entry is not None for entry in array.flat):
+            return array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{label} must be numbers, in an array of regular shape")
+
+
+def by_axis(names: Sequence[str], given: Sequence[object], label: str = "points") -> list[Array]:
+    """One array for each name, from as many arrays or from one whose last axis is the names."""
+    arrays = [as_numbers(value, label) for value in given]
+    if len(arrays) == 1 < len(names) and arrays[0].shape[-1:] == (len(names),):
+        return [arrays[0][..., k] for k in range(len(names))]
+    if len(arrays) != len(names):
+        found = f"shape {arrays[0].shape}" if len(arrays) == 1 else f"{len(arrays)} arrays"
+        raise InputError(
+            f"{label} need a coordinate for each of {', '.join(names)}, in separate arrays or "
+            f"along the last axis of one; found {found}"
+        )
+    try:
+        return list(np.broadcast_arrays(*arrays))
+    except ValueError:
+        shapes = ", ".join(str(array.shape) for array in arrays)
+        raise InputError(f"the shapes of the coordinates do not match: {shapes}") from None
+
+
+class Frame(NamedTuple):
+    """The change of variables (x - centre)/scale."""
+
+    centre: Array
+    scale: Array
+
+    @classmethod
+    def read(cls, count: int, centre: object = None, scale: object = None) -> Frame:
+        parts = []
+        for label, value, default in (("centre", centre, 0.0), ("scale", scale, 1.0)):
+            array = as_numbers(default if value is None else value, label)
+            is_usable = array.dtype.kind != "c" and np.isfinite(array).all()
+            if array.shape not in ((), (count,)) or not is_usable:
+                raise InputError(f"{label} must be one finite real number, or {count} of them")
+            parts.append(np.broadcast_to(array.astype(float), (count,)))
+        if not parts[1].all():
+            raise InputError("scale must not be zero")
+        return cls(*parts)
+
+
+class _Block(NamedTuple):
+    rows: Array
+    columns: Array
+    matrix: Array
+
+
+class _Plan:
+    """Some polynomials in the atoms."""
+
+    def __init__(self, outputs: Sequence[Terms], variables: int) -> None:
+        places: dict[Monomial, int] = {}
+        supports = [[places.setdefault(m, len(places)) for m, _ in terms] for terms in outputs]
+        self.count = len(places)
+        self.exponents: dict[int, Array] = {}
+        for monomial, place in places.items():
+            for atom, power in monomial:
+                if atom not in self.exponents:
+                    self.exponents[atom] = np.zeros(self.count, dtype=np.intp)
+                self.exponents[atom][place] = power
+        # A function that is infinite must not meet another row's zero coefficient.
+        families: dict[frozenset[int], list[int]] = {}
+        for row, terms in enumerate(outputs):
+            functions = frozenset(atom for m, _ in terms for atom, _ in m if atom >= variables)
+            families.setdefault(functions, []).append(row)
+        self.blocks = []
+        for rows in (group for alike in families.values() for group in _linked(alike, supports)):
+            columns = sorted({column for row in rows for column in supports[row]})
+            is_complex = any(isinstance(c, complex) for row in rows for _, c in outputs[row])
+            matrix = np.zeros((len(rows), len(columns)), complex if is_complex else float)
+            for k, row in enumerate(rows):
+                matrix[k, np.searchsorted(columns, supports[row])] = [c for _, c in outputs[row]]
+            self.blocks.append(_Block(np.array(rows), np.array(columns), matrix))
+
+    def monomials(self, atoms: Mapping[int, Array]) -> Array:
+        kind = np.result_type(*(atoms[k] for k in self.exponents), float)
+        found = np.ones((self.count, len(atoms[0])), kind)
+        for atom, exponents in self.exponents.items():
+            powers = np.ones((exponents.max() + 1, len(atoms[0])), atoms[atom].dtype)
+            for n in range(1, len(powers)):
+                np.multiply(powers[n - 1], atoms[atom], out=powers[n])
+            found *= powers[exponents]
+        return found
+
+    def only_value(self, atoms: Mapping[int, Array]) -> Array:
+        if not self.blocks:
+            return np.zeros(len(atoms[0]))
+        value: Array = self.blocks[0].matrix[0] @ self.monomials(atoms)
+        return value
+
+
+def _linked(rows: Sequence[int], supports: Sequence[list[int]]) -> list[list[int]]:
+    """The rows that are not zero, in groups that share no column."""
+    parents: dict[int, int] = {}
+
+    def leader(column: int) -> int:
+        while (parent := parents.setdefault(column, column)) != column:
+            parents[column] = parents[parent]
+            column = parents[column]
+        return column
+
+    for row in rows:
+        for column in supports[row]:
+            parents[leader(column)] = leader(supports[row][0])
+    groups: dict[int, list[int]] = {}
+    for row in rows:
+        if supports[row]:
+            groups.setdefault(leader(supports[row][0]), []).append(row)
+    return list(groups.values())
+
+
+class _Compiled:
+    def __init__(self, program: Program, variables: int) -> None:
+        self.program = program
+        self.plan = _Plan(program.outputs, variables)
+        needed = (k for k in program.needed(program.outputs) if k >= variables)
+        self.functions = [(k, _Plan([program.atoms[k].argument], variables)) for k in needed]
+        plans = [self.plan, *(plan for _, plan in self.functions)]
+        width = max(p.count + max(map(np.max, p.exponents.values()), default=0) for p in plans)
+        self.batch = int(np.clip(_WORKING_NUMBERS // (width + len(program.atoms)), 16, 4096))
+
+    def monomials(self, variables: list[Array]) -> Array:
+        atoms = dict(enumerate(variables))
+        for k, plan in self.functions:
+            atoms[k] = self._apply(self.program.atoms[k], plan.only_value(atoms))
+        return self.plan.monomials(atoms)
+
+    def _apply(self, atom: Atom, argument: Array) -> Array:
+        if atom.has_cut and self.program.is_complex:
+            argument = argument + 0j  # this also takes -0j to the upper side of the cut
+        if atom.function == "power":
+            return argument ** (float(atom.exponent) if atom.has_cut else int(atom.exponent))
+        value: Array = getattr(np, atom.function)(argument)
+        return value
+
+
+class Vectorised:
+    """Functions of the same variables. The last values of the symbols stay compiled."""
+
+    def __init__(self, functions: Sequence[Function]) -> None:
+        self.functions, self.variables = functions, functions[0].variables
+        self._last: tuple[dict[str, Any], _Compiled] | None = None
+
+    def _compiled(self, parameters: Parameters) -> _Compiled:
+        named = inputs.symbol_values(self.functions, parameters)
+        given = {name: inputs.double(value, name) for name, value in named.items()}
+        key = {name: (type(value), value) for name, value in named.items()}
+        if (last := self._last) is None or last[0] != key:
+            inputs.require_symbols(self.functions, given)
+            inputs.require_assumptions(self.functions[0], given)
+            program = lower(self.functions, given, may_underflow=True)
+            self._last = last = key, _Compiled(program, len(self.variables))
+        return last[1]
+
+    def __call__(
+        self,
+        coordinates: Sequence[Array],
+        frame: Frame | None = None,
+        parameters: Parameters = None,
+        *,
+        factors: Array | None = None,
+        weights: Sequence[Array] = (),
+    ) -> Array:
+        """The functions along the first axis, each times its factor, then the points' shape.
+
+        With n weights at each point, every n functions in a row give one weighted sum.
+        """
+        compiled, shape = self._compiled(parameters), coordinates[0].shape
+        frame = frame or Frame.read(len(coordinates))
+        is_real = compiled.program.is_real
+        is_real &= not any(array.dtype.kind == "c" for array in (*coordinates, *weights))
+        count, size = len(self.functions) // (len(weights) or 1), coordinates[0].size
+        found = np.zeros((count, size), float if is_real else complex)
+        blocks = compiled.plan.blocks
+        if factors is not None:
+            blocks = [b._replace(matrix=b.matrix * factors[b.rows, None]) for b in blocks]
+        if weights:
+            blocks = [part for block in blocks for part in _by_weight(block, len(weights))]
+        for start in range(0, size, compiled.batch):
+            span = slice(start, start + compiled.batch)
+            moved = [(x.flat[span] - c) / s for x, c, s in zip(coordinates, *frame)]
+            monomials = compiled.monomials([x.astype(np.result_type(x, float)) for x in moved])
+            local = [weight.flat[span] for weight in weights]
+            for rows, columns, matrix in blocks:
+                basis = monomials[columns]
+                if local:
+                    basis, rows = basis * local[rows[0] % len(local)], rows // len(local)
+                for first in range(0, len(rows), _BLOCK_ROWS):
+                    some = slice(first, first + _BLOCK_ROWS)
+                    part = matrix[some] @ basis
+                    part = part.real if is_real else part
+                    found[rows[some], span] = found[rows[some], span] + part if local else part
+        return found.reshape(count, *shape)
+
+
+def _by_weight(block: _Block, count: int) -> list[_Block]:
+    chosen = (block.rows % count == k for k in range(count))
+    return [_Block(block.rows[c], block.columns, block.matrix[c]) for c in chosen if c.any()]
+
+
+def values(function: Function, points: Sequence[Array], frame: Frame, given: Parameters) -> Array:
+    found: Array = function.values(points, frame, given)[0]
+    return found
+
+
+def gradients(
+    function: Function, points: Sequence[Array], frame: Frame, given: Parameters
+) -> Array:
+    """By the given coordinates, which run along the last axis."""
+    return np.moveaxis(function.slopes(points, frame, given, factors=1 / frame.scale), 0, -1)

@@ -1,0 +1,121 @@
+"""Points and values of symbols, as users give them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+from flint import acb, arb, fmpq
+
+from exactpde.algebra.enclose import Evaluator, sign
+from exactpde.algebra.expr import Expr
+from exactpde.algebra.printing import brief
+from exactpde.algebra.substitution import Substitution
+from exactpde.algebra.tower import Tower
+from exactpde.errors import InputError
+from exactpde.language.build import read_expression
+from exactpde.language.tokens import spelled_out
+from exactpde.reports.evaluation.function import Function
+
+Given: TypeAlias = "fmpq | acb | Expr"
+Number: TypeAlias = Any  # an fmpq while it is rational, and then an acb
+Parameters: TypeAlias = "Mapping[str, Any] | None"
+
+
+def constant(value: Any, label: str) -> Given:
+    """Balls and mpmath numbers as they are; anything else as a problem would read it."""
+    if type(value) is int or isinstance(value, fmpq):
+        return fmpq(value)
+    if type(value).__name__ in ("mpf", "mpc") and (real := getattr(value.real, "_mpf_", None)):
+        value = acb(_binary(real), _binary(value.imag._mpf_))
+    if isinstance(value, (arb, acb)):
+        if not value.is_finite():
+            raise InputError(f"{label} must be finite")
+        return acb(value)
+    number = read_expression(value, Tower(), label)
+    return number if (rational := number.rational()) is None else rational
+
+
+def double(value: Any, label: str) -> Given:
+    """As `constant`, but a float is the binary number that it is."""
+    if getattr(value, "shape", None) == () and hasattr(value, "dtype"):
+        value = value.item()
+    return constant(acb(value) if isinstance(value, (float, complex)) else value, label)
+
+
+def _binary(parts: tuple[int, int, int, int]) -> arb:
+    negative, mantissa, exponent, size = map(int, parts)
+    return arb.nan() if size < 0 else arb(-mantissa if negative else mantissa) * arb(2) ** exponent
+
+
+def enclosed(value: Given) -> Number:
+    """At the precision in force."""
+    return Evaluator.over_intervals(value.tower)(value) if isinstance(value, Expr) else value
+
+
+def coordinates(variables: Sequence[str], point: Sequence[Any]) -> dict[str, Any]:
+    """A point by variable. It is one argument for each, or one sequence."""
+    if len(point) == 1 and _is_list(point[0]):
+        point = list(point[0])
+    if len(point) != len(variables):
+        raise InputError(
+            f"a point has one coordinate for each of {', '.join(variables)}; found {len(point)}"
+        )
+    return dict(zip(variables, point))
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, (list, tuple)) or getattr(value, "ndim", 0) > 0
+
+
+def symbol_values(functions: Sequence[Function], parameters: Parameters) -> dict[str, Any]:
+    """The given values by symbol. A list or a matrix gives those of A_0_1 and so on."""
+    if not isinstance(parameters or {}, Mapping):
+        raise InputError('parameters must be a table of names, such as {"k": 2}')
+    found: dict[str, Any] = {}
+    pending = [(spelled_out(str(name)), value) for name, value in (parameters or {}).items()]
+    towers = {function.value.tower for function in functions} if pending else set()
+    known = {g.name for tower in towers for g in tower.generators if g.kind == "symbol"} - {"root"}
+    for name, value in pending:
+        if name not in known and any(other.startswith(f"{name}_") for other in known):
+            entries = value if _is_list(value) else ()
+            parts = ((f"{name}_{k}", entry) for k, entry in enumerate(entries))
+            pending += [(n, v) for n, v in parts if any(f"{k}_".startswith(f"{n}_") for k in known)]
+        elif name not in known:
+            raise InputError(f"{name} is not a symbol here; they are: {_listed(known) or 'none'}")
+        else:
+            found[name] = value
+    return found
+
+
+def require_symbols(functions: Sequence[Function], given: Mapping[str, object]) -> None:
+    needed = {g.name for function in functions for g in function.inputs("symbol")}
+    if missing := needed - given.keys():
+        raise InputError(
+            f"no value for {_listed(missing)}; give parameters such as {min(missing)}=1"
+        )
+
+
+def _listed(names: set[str]) -> str:
+    return ", ".join(sorted(names))
+
+
+def require_assumptions(function: Function, given: Mapping[str, Given]) -> None:
+    """Refuse values of symbols for which the answer is not proved."""
+    for assumption in function.positive:
+        if all(g.name in given for g in assumption.inputs()):
+            values = {g: acb(enclosed(given[g.name])) for g in assumption.inputs()}
+            ball = Evaluator(assumption.tower, values)(assumption)
+            if not ball.imag.contains(0) or ball.real <= 0:
+                raise InputError(f"these values break the assumption {brief(assumption)} > 0")
+
+
+def remaining_assumptions(function: Function, substitute: Substitution) -> list[Expr]:
+    """The assumptions that still have symbols after a substitution; the others must hold."""
+    left = []
+    for assumption in function.positive:
+        if (value := substitute(assumption)).inputs():
+            left.append(value)
+        elif sign(value) != 1:
+            raise InputError(f"these values break the assumption {brief(assumption)} > 0")
+    return left

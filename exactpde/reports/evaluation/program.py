@@ -1,0 +1,178 @@
+"""Functions as polynomials in atoms, with coefficients correctly rounded to doubles.
+
+An atom is a variable, a symbol, or an elementary function of such a polynomial. NumPy evaluation
+and all exported numerical code start from here.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+from flint import acb, arb, ctx, fmpq
+
+from exactpde.algebra.enclose import ends
+from exactpde.errors import InputError, UndecidedError
+from exactpde.reports.evaluation import inputs, points
+from exactpde.reports.evaluation.folding import Folded, Folder, Monomial
+from exactpde.reports.evaluation.function import Function
+from exactpde.reports.evaluation.inputs import Given, Number
+
+Terms: TypeAlias = tuple[tuple[Monomial, complex], ...]  # a real coefficient is a float
+_PRECISIONS = (128, 512, 2048, 8192, 32768)
+_SHIFT = 64  # exponentials take over the size of a coefficient in steps of exp(64)
+
+
+class Atom(NamedTuple):
+    function: str  # name, exp, log, sin, cos or power
+    name: str = ""
+    argument: Terms = ()
+    exponent: Fraction = Fraction(1)
+
+    @property
+    def has_cut(self) -> bool:
+        return self.function == "log" or self.exponent.denominator > 1
+
+
+@dataclass
+class Program:
+    atoms: list[Atom]  # each uses only earlier ones
+    outputs: list[Terms]
+    is_complex: bool  # whether the arithmetic is
+    is_real: bool  # whether the results are
+
+    def complex_atoms(self) -> set[int]:
+        """In complex arithmetic, logarithms and roots take their principal values."""
+        found: set[int] = set()
+        for index, atom in enumerate(self.atoms if self.is_complex else ()):
+            if atom.has_cut or has_complex(atom.argument, found):
+                found.add(index)
+        return found
+
+    def needed(self, outputs: Sequence[Terms]) -> list[int]:
+        """The atoms that these polynomials rest on, in order."""
+        found = {index for terms in outputs for monomial, _ in terms for index, _ in monomial}
+        for index, atom in reversed(list(enumerate(self.atoms))):
+            if index in found:
+                found.update(other for monomial, _ in atom.argument for other, _ in monomial)
+        return sorted(found)
+
+
+def has_complex(terms: Terms, atoms: set[int]) -> bool:
+    return any(isinstance(c, complex) or any(k in atoms for k, _ in m) for m, c in terms)
+
+
+class _ImpreciseError(Exception):
+    """A ball does not round to one double."""
+
+
+def lower(
+    functions: Sequence[Function], given: Mapping[str, Given], *, may_underflow: bool = False
+) -> Program:
+    """The first atoms are the variables. Symbols without a value become atoms too."""
+    middles = {name: v for function in functions for name, v in points.middles(function).items()}
+    for precision in _PRECISIONS:
+        with ctx.workprec(precision):
+            values = {name: inputs.enclosed(value) for name, value in given.items()}
+            rounder = _Rounder(middles | values, functions[0].variables, may_underflow)
+            try:
+                outputs = [rounder.rounded(rounder.fold(function)) for function in functions]
+            except _ImpreciseError:
+                continue
+            except ZeroDivisionError:
+                raise InputError("the answer divides by zero for these parameter values") from None
+        atoms = list(rounder.atoms)
+        is_complex = any(has_complex(t, set()) for t in [*outputs, *(a.argument for a in atoms)])
+        is_real = not is_complex or all(points.is_real_valued(f, given) for f in functions)
+        return Program(atoms, outputs, is_complex, is_real)
+    raise UndecidedError(
+        "a coefficient cannot be rounded: a divisor may be zero, or a parameter is not one number"
+    )
+
+
+class _Rounder(Folder):
+    def __init__(
+        self, values: Mapping[str, Number], variables: list[str], may_underflow: bool
+    ) -> None:
+        super().__init__(values)
+        self.atoms = {Atom("name", name): k for k, name in enumerate(variables)}
+        self.may_underflow = may_underflow
+
+    def atom(self, function: str, argument: Folded | str, exponent: fmpq = fmpq(1)) -> Folded:  # noqa: B008
+        if isinstance(argument, str):
+            atom = Atom(function, argument)
+        else:
+            power = Fraction(int(exponent.p), int(exponent.q))
+            atom = Atom(function, "", self.rounded(argument), power)
+        return {((self.atoms.setdefault(atom, len(self.atoms)), 1),): fmpq(1)}
+
+    def fold(self, function: Function) -> Folded:
+        value = function.value
+        if value.den.is_one() and all(g in value.tower.variables for g in value.generators()):
+            terms = value.terms().items()  # a rational polynomial needs no tree
+            return {tuple((k, n) for k, n in enumerate(m) if n): c for m, c in terms}
+        return self(function.tree)
+
+    def rounded(self, polynomial: Folded) -> Terms:
+        found = []
+        for monomial, c in polynomial.items():
+            if isinstance(c, fmpq):
+                number: complex = self._double(c)
+            else:
+                monomial, c = self._balanced(monomial, c)
+                real, imaginary = self._part(c.real), self._part(c.imag)
+                number = complex(real, imaginary) if imaginary else real
+            if number:
+                found.append((monomial, number))
+        return tuple(found)
+
+    def _balanced(self, monomial: Monomial, c: acb) -> tuple[Monomial, acb]:
+        """A boundary layer's exp(-1000)*exp(1000*x) has no factor in the range of a double."""
+        if not c.is_finite() or c.contains(0) or 1e-100 < abs(c) < 1e100:
+            return monomial, c
+        atoms = list(self.atoms)
+        for place, (index, power) in enumerate(monomial):
+            atom = atoms[index]
+            if atom.function == "exp" and power == 1 and all(m for m, _ in atom.argument):
+                shift = round(float(abs(c).log()) / _SHIFT) * _SHIFT
+                moved = atom._replace(argument=(*atom.argument, ((), float(shift))))
+                factor = (self.atoms.setdefault(moved, len(self.atoms)), 1)
+                others = (*monomial[:place], *monomial[place + 1 :])
+                return tuple(sorted((*others, factor))), c * arb(-shift).exp()
+        return monomial, c
+
+    def _part(self, ball: arb) -> float:
+        if ball.is_zero():
+            return 0.0
+        if not ball.is_finite():
+            raise _ImpreciseError
+        is_tiny = abs(ball) < arb(2) ** -1100
+        if is_tiny and (ball.contains(0) or self.may_underflow):
+            return 0.0
+        if ball.contains(0):
+            raise _ImpreciseError
+        if is_tiny or abs(ball) > arb(2) ** 1100:
+            raise _out_of_range(ball)
+        low, high = map(self._double, ends(ball))
+        if low != high:
+            raise _ImpreciseError
+        return low
+
+    def _double(self, number: fmpq) -> float:
+        try:
+            found = int(number.p) / int(number.q)  # Python rounds this correctly
+        except OverflowError:
+            raise _out_of_range(arb(number)) from None
+        if abs(found) < sys.float_info.min and number and not self.may_underflow:
+            raise _out_of_range(arb(number))
+        return found
+
+
+def _out_of_range(size: arb) -> InputError:
+    return InputError(
+        f"a coefficient, about {size.str(3, radius=False)}, is outside the range of a double; "
+        "rescale the problem, or use exact or mpmath values"
+    )
