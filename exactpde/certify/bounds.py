@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from exactpde.algebra.expr import Expr
 from exactpde.certify.certified import Certified
 from exactpde.certify.parts import Factor, Part, parts, terms
 from exactpde.certify.reader import Reader, rational
+from exactpde.certify.sides import Sides
 from exactpde.checker.enclosure import gaussian
 from exactpde.checker.intervals import Box, Interval, Rounding
 from exactpde.checker.numeric import Evaluator, Goal, establish
@@ -26,6 +28,7 @@ from exactpde.progress import steps
 Ends = tuple[fmpq, fmpq]
 _CANCELLATION = 1 << 14  # bits that may be lost before a coefficient passes for a hidden zero
 _LARGEST_EXPONENT = 1 << 14  # beyond it, a power of ten is kept apart from the ends
+_SIMPLE = 10**9  # the largest denominator worth guessing
 _ATTEMPTS = 4
 
 
@@ -88,6 +91,7 @@ class Bounder:
         self.certified, self.bits = certified, bits
         self.ring = ring = certified.proof.statement.ring
         self._evaluator = cache(lambda precision: Evaluator(ring, Rounding(precision), {}))
+        self._sides = Sides(self._evaluator(256))
         self._shapes: dict[object, Poly] = {}
         self._rectangle = cache(self._enclose)
 
@@ -115,7 +119,7 @@ class Bounder:
         """None for a coefficient that cancels."""
         ring = self.ring
         if point := gaussian(ring, c):
-            return Rectangle(*((rational(part), rational(part)) for part in point))  # type: ignore[arg-type]
+            return Rectangle(_rationals((point[0],) * 2), _rationals((point[1],) * 2))
         if ring.is_zero(c):
             return None
         inputs = [ring.generators[index] for index in sorted(ring.inputs(c))]
@@ -132,14 +136,25 @@ class Bounder:
         most = min(limit("bits"), 2 * precision + _CANCELLATION)
         while True:
             try:
-                box = self._evaluator(precision)(c).range()
-                if precision == most or _is_accurate(box, self.bits):
-                    return _rectangle(box)
+                found = self._snapped(c, _rectangle(self._evaluator(precision)(c).range()))
+                if precision == most or _is_accurate(found, self.bits):
+                    return found
             except ArithmeticError:
                 if precision == most:
                     message = f"the coefficient {self.ring.text(c)} has no finite enclosure"
                     raise UndecidedError(message) from None
             precision = min(2 * precision, most)
+
+    def _snapped(self, c: Poly, found: Rectangle) -> Rectangle:
+        """A side becomes a point where the checker's algebra shows it to be a simple fraction."""
+        sides = [found.real, found.imag]
+        for k, (low, high) in enumerate(sides):
+            guess = _simple_fraction(low, high) if low < high else None
+            if guess is None or (guess and found.scale):
+                continue
+            if self._sides.equals(c, k, mpq(str(guess))):
+                sides[k] = guess, guess
+        return Rectangle(sides[0], sides[1], found.scale)
 
     def _over_intervals(self, c: Poly) -> Rectangle:
         """A sampled range, once the checker's bisection has proved it."""
@@ -184,9 +199,18 @@ def _rectangle(box: Box) -> Rectangle:
     return Rectangle(real, imag, scale)
 
 
-def _is_accurate(box: Box, bits: int) -> bool:
+def _simple_fraction(low: fmpq, high: fmpq) -> fmpq | None:
+    """The one in a narrow interval, if there is one."""
+    if low <= 0 <= high:
+        return fmpq(0)
+    near = Fraction(int(low.p), int(low.q)).limit_denominator(_SIMPLE)
+    guess = fmpq(near.numerator, near.denominator)
+    return guess if low <= guess <= high else None
+
+
+def _is_accurate(found: Rectangle, bits: int) -> bool:
     """A side that may be zero is measured against the other, with more bits to spare."""
-    real, imag, _ = _rectangle(box)
+    real, imag, _ = found
     sizes = [max(low, -high, fmpq(0)) for low, high in (real, imag)]
     return all(
         (high - low) * 2**bits <= (size or max(sizes) / 2**512)

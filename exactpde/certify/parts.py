@@ -15,6 +15,7 @@ from exactpde.checker.ring import Ring
 from exactpde.language.describe import derivative_text
 
 _FIELD = re.compile(r"(?:basis\[(\d+)\]\.)?(\w+)(?:\[(\d+)\])?")
+_FACTOR = re.compile(r"(\w+ factor), D\^(\d+)")
 _PIECE = re.compile(r"piece (\d+), (.*)")
 
 
@@ -63,16 +64,15 @@ def parts(certified: Certified) -> list[Part]:
                 part.unknown = f"basis[{match[1]}]." * has_values + part.unknown
         elif "green" in data:
             _name_green(certified, data["green"], part)
+        elif match := _FACTOR.fullmatch(name):
+            order = int(match[2])
+            derivative = derivative_text(statement.unknowns[0], (order,), statement.variables)
+            part.name = f"{match[1]}, multiplier of {derivative}"
+            part.unknown, part.place = match[1], {"order": order}
         found.append(part)
     if certified.claim == "residual":
         stored = enumerate(document["residual"], 1)
         found += [Part(f"residual {k}", f"residual {k}", ring.read(entry)) for k, entry in stored]
-    for side, entry in zip(("left", "right"), data.get("factors", [])):
-        equation = statement.equation({"operator": entry["operator"], "source": {}})
-        for _, orders, c in equation.terms:
-            derivative = derivative_text(statement.unknowns[0], orders, statement.variables)
-            name = f"{side} factor, multiplier of {derivative}"
-            found.append(Part(name, f"{side} factor", c, place={"order": orders[0]}))
     return found
 
 

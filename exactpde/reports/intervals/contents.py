@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from math import ceil, log2
+from numbers import Integral
 from typing import NamedTuple
 
 from exactpde.algebra.printing import Text
 from exactpde.certify.bounds import Bound, Bounder
 from exactpde.certify.certified import Certified
 from exactpde.certify.parts import Part, parts
-from exactpde.reports.intervals.decimals import Rounded, outward
+from exactpde.errors import InputError, require_within
+from exactpde.reports.intervals.decimals import ZERO, Rounded, outward
 from exactpde.reports.intervals.labels import Labels
+
+_SHORT = 48  # characters in an exact value that is worth showing
 
 
 class Row(NamedTuple):
     bound: Bound
+    monomial: str
     real: Rounded
     imag: Rounded
 
@@ -24,13 +30,116 @@ class Section(NamedTuple):
     rows: list[Row]
 
 
+class Line(NamedTuple):
+    """One real interval in a table for people. A complex coefficient takes two."""
+
+    bound: Bound
+    monomial: str
+    side: str  # "real" or "imag"
+    low: str
+    high: str
+    correct: str
+    exact: str  # of the whole coefficient, on its first line
+
+
 class Report:
     def __init__(self, certified: Certified, digits: int) -> None:
-        self.certified, self.digits = certified, digits
+        if isinstance(digits, bool) or not isinstance(digits, Integral) or digits < 1:
+            raise InputError(f"digits must be a whole number of at least 1, not {digits!r}")
+        require_within("digits", digits, "the number of digits")
+        self.certified, self.digits = certified, int(digits)
         self.labels = Labels(certified.reader, Text())
+        found = parts(certified)
+        count = sum(len(part.intervals or part.value.terms) for part in found)
+        require_within("bytes", 2 * count * self.digits, "the report")
         bounder = Bounder(certified, ceil(digits * log2(10)) + 24)
-        self.sections = [Section(p, list(map(self._row, bounder(p)))) for p in parts(certified)]
+        self.sections = [Section(part, list(map(self._row, bounder(part)))) for part in found]
 
     def _row(self, bound: Bound) -> Row:
         real, imag, scale = bound.rectangle
-        return Row(bound, outward(*real, self.digits, scale), outward(*imag, self.digits, scale))
+        rounded = outward(*real, self.digits, scale), outward(*imag, self.digits, scale)
+        return Row(bound, self.labels.monomial(bound), *rounded)
+
+    def exact(self, row: Row) -> str:
+        value = self.labels.exact(row.bound) or ""
+        return value if len(value) <= _SHORT else ""
+
+    @cached_property
+    def tables(self) -> list[tuple[str, list[Line]]]:
+        return [
+            (part.name, [line for row in rows for line in self._lines(row)])
+            for part, rows in self.sections
+        ]
+
+    def _lines(self, row: Row) -> list[Line]:
+        sides = [("real", row.real)] if row.real != ZERO or row.imag == ZERO else []
+        sides += [("imag", row.imag)] if row.imag != ZERO else []
+        exact = [self.exact(row), ""]
+        return [
+            Line(row.bound, row.monomial, side, r.low, r.high, correct_text(r.correct), value)
+            for (side, r), value in zip(sides, exact)
+        ]
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        return [line for _, lines in self.tables for line in lines]
+
+    @cached_property
+    def is_complex(self) -> bool:
+        return any(line.side == "imag" for line in self.lines)
+
+    @cached_property
+    def has_exact(self) -> bool:
+        return any(line.exact for line in self.lines)
+
+    @property
+    def verdict(self) -> str:
+        return f"PROVED {self.certified.claim}"
+
+    @cached_property
+    def statement(self) -> list[str]:
+        """In the checker's words; the last two lines are the claim and the digest."""
+        return self.certified.proof.lines()
+
+    @property
+    def nothing_to_bound(self) -> str | None:
+        if any(rows for _, rows in self.sections):
+            return None
+        if self.certified.claim == "no-solution":
+            return (
+                "There are no coefficients to bound: the certificate proves there is no solution."
+            )
+        reason = "the answer is zero" if self.sections else "the basis is empty"
+        return f"There are no coefficients to bound: {reason}."
+
+    def notes(self) -> list[str]:
+        if message := self.nothing_to_bound:
+            return [message]
+        plural = "s" * (self.digits > 1)
+        found = [
+            f"Each interval holds its coefficient, and is rounded outward to {self.digits} "
+            f"significant digit{plural}. Monomials that are not listed have coefficient 0."
+        ]
+        if self.certified.claim == "residual":
+            found.append("The bounds are on the candidate and its residual, not on a solution.")
+        if self.certified.claim == "factors":
+            found.append("These are the factors' operators; the certificate has their conditions.")
+        if self.certified.claim == "enclosure":
+            found += self._accuracy()
+        return found
+
+    def _accuracy(self) -> list[str]:
+        """What limits the digits of an enclosure."""
+        counts = {int(line.correct) for line in self.lines if line.correct.isdigit()}
+        if not counts or min(counts) >= self.digits - 1:
+            return []
+        generators = self.certified.proof.statement.ring.generators
+        if names := ", ".join(g.name for g in generators if g.kind == "interval"):
+            return [f"The intervals hold for all allowed values of {names}."]
+        return [
+            "The certificate holds no more digits; solve with more bits for narrower intervals."
+        ]
+
+
+def correct_text(correct: int | None) -> str:
+    return "all" if correct is None else str(correct)

@@ -36,6 +36,9 @@ class Rounded(NamedTuple):
     correct: int | None  # significant digits; None where the ends are equal
 
 
+ZERO = Rounded("0", "0", None)
+
+
 @lru_cache(maxsize=4096)
 def _ten_to(power: int) -> fmpz:
     return fmpz(10) ** power
@@ -80,7 +83,7 @@ def outward(low: fmpq, high: fmpq, digits: int, scale: int = 0) -> Rounded:
     Rounded(low='-0.3334', high='-0.3333', correct=4)
     """
     if not (low or high):
-        return Rounded("0", "0", None)
+        return ZERO
     down, up = _between(low, digits, scale)
     if high != low:
         up = _between(high, digits, scale)[1]
@@ -92,7 +95,6 @@ def _correct(down: Decimal, up: Decimal) -> int:
     least = min(down.exponent, up.exponent)
     if down.mantissa * up.mantissa <= 0 or abs(down.exponent - up.exponent) > 1:
         return 0
-    width = up.mantissa * 10 ** (up.exponent - least) - down.mantissa * 10 ** (
-        down.exponent - least
-    )
+    low, high = (end.mantissa * 10 ** (end.exponent - least) for end in (down, up))
+    width = high - low
     return max(down.digits - (len(str(width - 1)) if width > 1 else 0), 0)
