@@ -95,6 +95,7 @@ class Problem:
     bits: int | None = None  # set exactly in ball mode
     model: str | None = None
     potential: Potential | None = None
+    unused: list[str] = field(default_factory=list)  # parameters that nothing mentions
 
     @property
     def variables(self) -> list[str]:

@@ -30,6 +30,8 @@ def command(output: Path | None, as_json: bool, **options: Any) -> int:
     """
     given, keys = read_options(options)
     problem = read_problem(given, keys)
+    for name in problem.unused:
+        print(f"warning: the problem does not use the parameter {name}", file=sys.stderr)
     if output is None and isinstance(given, str):
         output = storage.beside(Path(given))
     if output is not None:

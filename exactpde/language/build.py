@@ -8,20 +8,19 @@ from typing import Any
 from flint import fmpq
 
 from exactpde.algebra import exponentials
-from exactpde.algebra.constants import named
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import brief
 from exactpde.algebra.tower import Tower
-from exactpde.errors import InputError, UndecidedError
-from exactpde.language import conditions, forms
+from exactpde.errors import InputError
+from exactpde.language import boundary, conditions, forms
 from exactpde.language.evaluate import Binding, Scope
-from exactpde.language.keys import Keys, choose, named_table, read_keys
+from exactpde.language.keys import Keys, named_table, read_keys
 from exactpde.language.parser import Node, Parser, Relation, Vocabulary
 from exactpde.language.tokens import Source
 from exactpde.language.values import Written, written
 from exactpde.language.variables import DEFAULT_VARIABLES, default_variables
 from exactpde.models import Model
-from exactpde.problem import Equation, GreenPiece, Potential, Problem
+from exactpde.problem import Equation, Potential, Problem
 
 DEFAULT_BITS = 128
 _RANKS = {"scalar": (0,), "vector": (1,), "matrix": (2,), "stiffness": (2, 4)}
@@ -46,6 +45,7 @@ class Builder:
         functions = {*keys.unknowns, *("f" if self.forcing else "")}
         self.vocabulary = Vocabulary(available, functions, {*declared, *available, *functions})
         self.spatial: list[Node] = []  # the trees that decide the default variables
+        self.mentioned: set[str] = set()
         self.origins: list[Node] = []  # where each expanded equation was written
         parameters = {name: self.parameter(name) for name in sorted(keys.parameters)}
         self.relations = [
@@ -77,7 +77,8 @@ class Builder:
 
     def parse(self, text: Written, label: str, vocabulary: Vocabulary | None = None) -> Node:
         if isinstance(text, str):
-            return Parser(Source(label, text), vocabulary or self.vocabulary).whole_expression()
+            parser = Parser(Source(label, text), vocabulary or self.vocabulary, self.mentioned)
+            return parser.whole_expression()
         parts = tuple(self.parse(part, f"{label}[{k}]", vocabulary) for k, part in enumerate(text))
         return Node("vector", Source(label, str(text)), 0, None, parts)
 
@@ -107,7 +108,7 @@ class Builder:
         text = self.written(value, label)
         if not isinstance(text, str):
             raise InputError(f"{label} must be text")
-        relation = Parser(Source(label, text), self.vocabulary).relation()
+        relation = Parser(Source(label, text), self.vocabulary, self.mentioned).relation()
         self.spatial += relation.sides + (relation.surface or [])
         return relation
 
@@ -160,11 +161,12 @@ class Builder:
             problem.exponent = self.exponent()
         if keys.tolerance is not None:
             problem.tolerance = self.tolerance()
-        self.place_on_interval(problem)
+        boundary.place_on_interval(self, problem)
         if keys.find == "green" and keys.candidate is not None:
-            problem.green_candidate = self.green_pieces(problem)
+            problem.green_candidate = boundary.green_pieces(self, problem)
         self.require_supported(problem)
         problem.bits = self.bits()
+        problem.unused = [name for name in keys.parameters if name not in self.mentioned]
         if keys.model:
             problem.model, problem.potential = keys.model.name, self.potential(keys.model)
         return problem
@@ -196,7 +198,9 @@ class Builder:
             for form in conditions.differences(inner.with_names(extra), relation.sides):
                 equation = conditions.equation_of(form, relation.sides[0])
                 if self.keys.find in ("green", "factors"):
-                    equation = _per_unit_forcing(equation, count, relation.sides[-1], bool(model))
+                    equation = boundary.per_unit_forcing(
+                        equation, count, relation.sides[-1], bool(model)
+                    )
                 found.append(equation)
                 self.origins.append(relation.sides[0])
         if not any(equation.terms for equation in found):
@@ -228,76 +232,6 @@ class Builder:
         if value is None or value < 0:
             raise node.error("expected a rational number that is not negative")
         return value
-
-    def place_on_interval(self, problem: Problem) -> None:
-        """Decide whether this is an ODE boundary problem, and on which interval."""
-        from exactpde.algebra import ordering
-
-        keys = self.keys
-        is_ode = len(problem.variables) == len(problem.fields) == len(problem.equations) == 1
-        points = [conditions.as_point_condition(c) if is_ode else None for c in problem.surfaces]
-        if all(points) and (keys.degree is None or problem.conditions):
-            problem.conditions += [point for point in points if point and point.readings]
-            problem.surfaces = []
-        only_odes = (keys.interval, keys.exceptional, keys.fundamental_system)
-        if not (problem.conditions or keys.find in ("green", "factors")) and all(
-            given is None for given in only_odes
-        ):
-            return
-        if len(problem.variables) > 1 or problem.surfaces or keys.find == "basis":
-            raise InputError(
-                "green, factors, interval, exceptional, fundamental_system and conditions at "
-                "points are for ODE boundary problems; the variables here are "
-                f"{', '.join(problem.variables)}"
-            )
-        if not is_ode:
-            raise UndecidedError(
-                "conditions at points need one equation in one scalar unknown; eliminate the "
-                "others, or write 'u = 1 on x = 0' to search for a polynomial solution"
-            )
-        if problem.equations[0].order == 0:
-            raise InputError("a boundary problem needs a derivative in its equation")
-        problem.degrees = None
-        if keys.interval is None:
-            if not problem.conditions:
-                raise InputError("without conditions, give the interval, such as [0, 1]")
-            ordered = ordering.ascending(problem.points())
-            problem.interval = ordered[0], ordered[-1]
-        else:
-            node = self.parse(self.written(keys.interval, "interval"), "interval")
-            start, end = self.functions(node, 2)
-            problem.interval = start, end
-            ordering.require_inside(start, end, list(problem.points()))
-        if keys.find in ("green", "factors") and problem.interval[0] == problem.interval[1]:
-            raise InputError("all conditions are at one point; give the interval, such as [0, 1]")
-
-    def green_pieces(self, problem: Problem) -> list[GreenPiece]:
-        """A table by side for the whole interval, or a list of pieces as `solve` prints them."""
-        given, tower = self.keys.candidate, self.scope.tower
-        usage = (
-            'a candidate Green\'s function is { "xi<=x" = ..., "x<=xi" = ... } or a list of pieces'
-        )
-        if isinstance(given, Mapping):
-            given = given.get("green_function") or [
-                {"side": s, "value": v} for s, v in given.items()
-            ]
-        if not isinstance(given, (list, tuple)) or not all(
-            isinstance(piece, Mapping)
-            and {"side", "value"} <= piece.keys() <= {"side", "value", "xi"}
-            for piece in given
-        ):
-            raise InputError(usage)
-        scope = self.scope.with_names({"xi": Expr.of(tower, named(tower, "variable", "xi"))})
-        vocabulary = Vocabulary(self.vocabulary.variables, (), {*self.vocabulary.names, "xi"})
-        pieces = []
-        for piece in given:
-            ends = list(problem.interval or ())
-            if "xi" in piece:
-                ends = self.functions(self.parse(self.written(piece["xi"], "xi"), "xi"), 2)
-            side = choose(str(piece["side"]).replace(" ", ""), ("xi<=x", "x<=xi"), "side")
-            node = self.parse(self.written(piece["value"], side), f"candidate {side}", vocabulary)
-            pieces.append(GreenPiece(ends[0], ends[1], side, scope.function(node)))
-        return pieces
 
     def require_supported(self, problem: Problem) -> None:
         if problem.interval:
@@ -378,16 +312,6 @@ def _operator_first(sides: list[Node], scope: Scope) -> list[Node]:
             "the other"
         )
     return [left, right]
-
-
-def _per_unit_forcing(equation: Equation, forcing: int, node: Node, is_model: bool) -> Equation:
-    """T u = f from an equation in which f is one more field."""
-    weights = {orders: c for (index, orders), c in equation.terms.items() if index == forcing}
-    if equation.source or not (is_model or (len(weights) == 1 and not any(next(iter(weights))))):
-        raise node.error('with find = "green" or "factors" the right-hand side is the name f')
-    scale = -next(iter(weights.values())).inverse() if weights else 1
-    terms = {key: c * scale for key, c in equation.terms.items() if key[0] != forcing}
-    return Equation(terms, equation.source)
 
 
 def read_expression(value: object, tower: Tower, label: str = "expression") -> Expr:

@@ -71,8 +71,9 @@ class Scope:
             value: Value = getattr(self, _HANDLERS[node.kind])(node)
         except MeaninglessError as error:
             raise node.error(str(error)) from None
-        except ZeroDivisionError:
-            raise node.error(self.blame("this has no value: it divides by zero", node)) from None
+        except ZeroDivisionError as error:
+            cause = str(error) if "logarithm" in str(error) else "division by zero"
+            raise node.error(self.blame(cause, node)) from None
         except _PlacedLimitError:
             raise
         except LimitError as error:
@@ -119,6 +120,8 @@ class Scope:
             return constants.imaginary_unit(self.tower)
         if name in ("pi", "e"):
             return constants.pi(self.tower) if name == "pi" else exponentials.exp(self.zero + 1)
+        if name.lower() in ("inf", "infinity", "oo", "nan"):
+            raise MeaninglessError(f"{name} is not a finite number")
         known = [*self.names, *self.variables, *FUNCTIONS]
         close = [n for n in known if n.lower() == name.lower()] or get_close_matches(name, known, 1)
         hint = f"did you mean {close[0]}? Otherwise " if close else ""

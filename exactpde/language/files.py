@@ -19,11 +19,11 @@ _MARKS = (
 )
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff\x1a]")
-# A string with any kind of quotes, a comment, or a minus sign outside both.
+# A string with any kind of quotes, a comment, or a Greek key or a minus sign outside both.
 _PIECE = re.compile(
     r"""\"\"\".*?\"\"\"|'''.*?'''|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|\#[^\n]*"""
     r"""|[“”„«](?P<double>[^"“”»\n]*)["“”»]|[‘‚](?P<single>[^"\n]*?)[’‘'](?=\s*(?:[,\]}#\n]|\Z))"""
-    r"""|(?P<minus>[−–])""",
+    r"""|(?P<key>\w*[µα-ωΑ-Ωϵϕϑϱ]\w*)(?=\s*=)|(?P<minus>[−–])""",
     re.DOTALL,
 )
 

@@ -117,7 +117,7 @@ def spelled_keys(given: Mapping[str, Any]) -> dict[str, Any]:
 
 def read_keys(given: Mapping[str, Any]) -> Keys:
     keys = Keys(**{key: _normalise(key, value) for key, value in spelled_keys(given).items()})
-    if misplaced := [n for n in keys.parameters if n in ("equations", "model", "source", "find")]:
+    if misplaced := [n for n in keys.parameters if n in KEYS]:
         raise InputError(f"{misplaced[0]} stands under [parameters]; move it above that line")
     if bool(keys.equations) == bool(keys.model):
         raise InputError("give either equations or a model" + (", not both" if keys.model else ""))

@@ -63,8 +63,11 @@ def _monomial_pattern(variables: tuple[str, ...]) -> re.Pattern[str]:
 
 
 class Parser:
-    def __init__(self, source: Source, vocabulary: Vocabulary) -> None:
+    def __init__(
+        self, source: Source, vocabulary: Vocabulary, mentioned: set[str] | None = None
+    ) -> None:
         self.source, self.vocabulary = source, vocabulary
+        self.mentioned = set() if mentioned is None else mentioned  # collects the names read
         self.depth, self.deepest = 0, limit("nesting")
         self.restart(0)
 
@@ -280,6 +283,7 @@ class Parser:
             return self.node("vector", token.start, None, *self.items("]"))
         self.expect("name", "a number, a name or a bracket")
         if token.text not in FUNCTIONS:
+            self.mentioned.add(token.text)
             return self.node("name", token.start, token.text)
         exponent = None
         if self.token.kind == "raised" or self.accept("^"):

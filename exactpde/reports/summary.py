@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 
 from flint import fmpq
 
-from exactpde.algebra import exponentials
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import Printer, Text, Written, decimal, text
 from exactpde.certify.certified import Certified
@@ -31,11 +30,9 @@ def basis_vectors(solution: Solution) -> list[Vector] | None:
     """The homogeneous solutions that come with an answer, exponentials included."""
     if solution.families is None:
         return solution.directions or None
-    found = []
-    for family in solution.families:
-        factor = exponentials.exp(family.exponent) if family.exponent else 1
-        found += [[part * factor for part in element] for element in family.elements]
-    return found
+    from exactpde.solvers.bases import functions
+
+    return functions(solution.families)
 
 
 def summary(problem: Problem, solution: Solution) -> dict[str, Any]:
@@ -67,7 +64,8 @@ def lines(problem: Problem, solution: Solution, enclosure: Certified | None) -> 
         yield from (f"f{f'[{k}]' * several} = {text(f)}" for k, f in enumerate(problem.sources()))
     if solution.claim == "residual":
         yield from (f"residual {k} = {text(r)}" for k, r in enumerate(solution.residual or [], 1))
-        yield f"No coefficient of the residual is larger than {_short(problem.tolerance or fmpq())}."
+        tolerance = _short(problem.tolerance or fmpq())
+        yield f"No coefficient of the residual is larger than {tolerance}."
     if (basis := basis_vectors(solution)) is not None:
         start = "A basis has" if solution.values is None else "Add any combination of"
         yield f"{start} {len(basis)} element{'s' * (len(basis) != 1)}{':' if basis else '.'}"

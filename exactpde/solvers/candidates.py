@@ -64,16 +64,18 @@ def scaling_hint(problem: Problem, values: Vector) -> str:
     residual = [equation.apply(values) - equation.source for equation in problem.equations]
     groups = {"it": list(problem.unknowns)}
     groups |= {name: [name] for name in problem.unknowns if len(problem.unknowns) > 1}
+    factors = {}
     for label, names in groups.items():
         part = [v if name in names else v * 0 for v, (name, _) in zip(values, problem.components)]
         images = [equation.apply(part) for equation in problem.equations]
         share = next((r / image for r, image in zip(residual, images) if r and image), None)
         if share and share.is_constant() and all(r == share * b for r, b in zip(residual, images)):
-            if share == 2:
-                return f"Only the sign is wrong: negate {label}, and the equations hold."
-            if share != 1:
-                fix = brief(1 - share)
-                return f"It is off by a constant factor: multiply {label} by {fix}, and the equations hold."
+            factors[label] = 1 - share
+    if label := next((label for label, factor in factors.items() if factor == -1), ""):
+        return f"Only the sign is wrong: negate {label}, and the equations hold."
+    if label := next((label for label, factor in factors.items() if factor), ""):
+        fix = f"multiply {label} by {brief(factors[label])}"
+        return f"It is off by a constant factor: {fix}, and the equations hold."
     return ""
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import comb, factorial, log10
+from math import comb, factorial, log10, prod
 
 from flint import fmpq
 
@@ -40,9 +40,13 @@ def require_answer_size(source: Expr) -> None:
     """Refuse a source whose solution could not be stored."""
     count, degree = len(source.tower.variables), source.degree()
     if degree > 20:
-        reached = sum(power > 0 for power in source.num.degrees()[-count:])
-        terms = comb(degree // 2 + max(reached, min(count, 3)), max(reached, min(count, 3)))
-        require_size(terms, degree * log10(degree), f"the answer for a source of degree {degree}")
+        halves = [int(power) // 2 for power in source.num.degrees()[-count:] if power > 0]
+        terms = min(prod(half + 1 for half in halves), comb(degree // 2 + len(halves), len(halves)))
+        _require_size(terms, degree)
+
+
+def _require_size(terms: int, degree: int) -> None:
+    require_size(terms, degree * log10(degree), f"the answer for a source of degree {degree}")
 
 
 def _homogeneous_inverse(symbol: P) -> Callable[[P], P]:
@@ -110,6 +114,8 @@ def _radial_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
             divisor *= -2 * (len(terms) + 1) * (2 * (degree - len(terms)) + count)
             terms.append((part, divisor))
             part = apply(part)
+        if len(terms) > 3:  # the last power of the length has at least this many terms
+            _require_size(comb(len(terms) + count - 1, count - 1), degree)
         for term, own in reversed(terms):
             part = (part + term * (divisor // own)) * length
         return part * fmpq(1, divisor)

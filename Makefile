@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint wheel-test bench clean
+
+demo: .venv/.installed
+	$(BIN)/exactpde solve "lap(u) + 4*u = x^2*y^3*z" -o demo.cert.json
+	$(BIN)/exactpde check demo.cert.json
+
+test: .venv/.developing
+	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/exactpde regress certificates
+
+lint: .venv/.developing
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+wheel-test: .venv/.developing
+	$(BIN)/python tools/wheel_smoke_test.py
+
+bench: .venv/.developing
+	$(BIN)/python -m benchmarks $(ARGS)
+
+clean:
+	rm -rf .venv build dist *.egg-info demo.cert.json
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	touch $@
+
+.venv/.developing: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e ".[dev]"
+	touch $@ .venv/.installed

@@ -1,0 +1,190 @@
+"""Enclosures against exact solutions at points of the box."""
+
+import json
+from fractions import Fraction
+from itertools import product
+from random import Random
+
+import pytest
+import sympy as sp
+from flint import acb, arb
+from judge import read
+
+import exactpde
+from exactpde.certify import enclosing
+
+ELLIPSOID = {"equations": "lap(u) = 0", "conditions": "u = x^4 on a*x^2 + b*y^2 + c*z^2 = 1"}
+PROBLEMS = {
+    "wide": ({"model": "helmholtz", "source": "x^4*y^2 - x"}, {"k": ("0.5", "7")}),
+    "inner extreme": ({"equations": "lap(u) + (1 + a^2)*u = x^2"}, {"a": ("-1", "1.3")}),
+    "complex": ({"equations": "lap(u) + (a + i*b)*u = x^2"}, {"a": ("1", "2"), "b": ("-1", "1")}),
+    "system": (
+        {"model": "elastostatics", "source": ["x*y", "1"]},
+        {"mu": ("1", "2"), "nu": ("0.2", "0.45")},
+    ),
+    "ellipsoid": (ELLIPSOID, {"a": ("1.9", "2.1"), "b": ("2.9", "3.1"), "c": ("3.8", "4.2")}),
+}
+
+
+def enclose(name):
+    keys, box = PROBLEMS[name]
+    return exactpde.solve(
+        parameters={p: "interval({}, {})".format(*e) for p, e in box.items()}, **keys
+    )
+
+
+def stored(answer, folder):
+    return json.loads(answer.save(folder / "ball.cert.json").read_text())
+
+
+def intervals(document):
+    """By field, monomial and part."""
+    return {
+        (field, read(monomial), part): tuple(map(sp.Rational, [*ends, "0", "0"][2 * part :][:2]))
+        for field, table in document["solution"]["intervals"].items()
+        for monomial, ends in table.items()
+        for part in (0, 1)
+    }
+
+
+def coefficients(answer):
+    found = {}
+    for name, value in answer.items():
+        fields = (
+            {f"{name}[{k}]": v for k, v in enumerate(value)}
+            if isinstance(value, tuple)
+            else {name: value}
+        )
+        for field, text in fields.items():
+            polynomial = sp.Poly(read(text), *sp.symbols(answer.variables))
+            for powers, c in polynomial.terms():
+                monomial = sp.prod(v**e for v, e in zip(polynomial.gens, powers))
+                found |= {(field, monomial, k): part for k, part in enumerate(c.as_real_imag())}
+    return found
+
+
+def exact_at(name, shares):
+    keys, box = PROBLEMS[name]
+    ends = [map(Fraction, pair) for pair in box.values()]
+    point = {p: low + (high - low) * s for p, (low, high), s in zip(box, ends, shares)}
+    return coefficients(exactpde.solve(parameters=point, check=False, **keys))
+
+
+@pytest.fixture
+def by_elimination(monkeypatch):
+    monkeypatch.setattr(enclosing, "_formula_within", lambda problem, budget: None)
+
+
+def assert_inside(stated, exact):
+    for key in stated.keys() | exact.keys():
+        low, high = stated.get(key, (0, 0))
+        assert low <= exact.get(key, 0) <= high, key
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_random_points_lie_inside_and_the_widths_are_tight(name, tmp_path):
+    random, count = Random(name), len(PROBLEMS[name][1])
+    stated = intervals(stored(enclose(name), tmp_path))
+    steps = {1: 23, 2: 8, 3: 1}[count]
+    points = list(product([Fraction(k, steps) for k in range(steps + 1)], repeat=count))
+    points += [[Fraction(random.randint(0, 997), 997) for _ in range(count)] for _ in range(10)]
+    samples = [exact_at(name, point) for point in points]
+    for sample in samples:
+        assert_inside(stated, sample)
+    for key, (low, high) in stated.items():
+        values = [sample.get(key, 0) for sample in samples]
+        assert high - low <= (max(values) - min(values)) * sp.Rational(11 if count < 3 else 15, 10)
+
+
+@pytest.mark.parametrize("keys", [ELLIPSOID, {"equations": "a*u_xx + b*u_yy + i*c*u_x = x*y^3"}])
+def test_elimination_encloses_exact_solutions(keys, by_elimination, tmp_path):
+    centre, random = {"a": 2, "b": 3, "c": 4}, Random(1)
+    document = stored(
+        exactpde.solve(parameters={p: f"{v} +/- 1e-6" for p, v in centre.items()}, **keys), tmp_path
+    )
+    assert document["witness"]["kind"] == "elimination"
+    for _ in range(8):
+        point = {p: v + Fraction(random.randint(-10, 10), 10**7) for p, v in centre.items()}
+        assert_inside(intervals(document), coefficients(exactpde.solve(parameters=point, **keys)))
+
+
+@pytest.mark.parametrize("witness", ["formula", "elimination"])
+def test_an_interval_moved_off_a_true_value_is_rejected(witness, request, tmp_path):
+    if witness == "elimination":
+        request.getfixturevalue("by_elimination")
+    keys = {"equations": "lap(u) + k*u = x^4"}
+    original = stored(exactpde.solve(parameters={"k": "2 +/- 0.01"}, **keys), tmp_path)
+    assert original["witness"]["kind"] == witness
+    corners = [coefficients(exactpde.solve(parameters={"k": k}, **keys)) for k in ("1.99", "2.01")]
+    for monomial, side in product(original["solution"]["intervals"]["u"], (0, 1)):
+        true = sorted(corner["u", read(monomial), 0] for corner in corners)
+        forged = json.loads(json.dumps(original))
+        forged["solution"]["intervals"]["u"][monomial][side] = str(
+            true[side] + (true[1 - side] - true[side]) / 10**6
+        )
+        (tmp_path / "forged.json").write_text(json.dumps(forged))
+        with pytest.raises(exactpde.RefutedError, match="its interval"):
+            exactpde.check(tmp_path / "forged.json")
+
+
+@pytest.mark.parametrize("bits", [10, 128, 1000])
+@pytest.mark.parametrize("witness", ["formula", "elimination"])
+def test_precision_rises_to_meet_the_accuracy(bits, witness, request, tmp_path):
+    if witness == "elimination":
+        request.getfixturevalue("by_elimination")
+    # The constant loses 100 bits to cancellation.
+    k = "exp(pi*sqrt(163)) - 640320^3 - 744"
+    stated = intervals(stored(exactpde.solve(f"u_xx + ({k})*u = x^2", bits=bits), tmp_path))
+    low, high = stated["u", 1, 0]
+    assert low < sp.N(-2 / read(k) ** 2, 400, maxn=1000) < high
+    assert high - low < abs(low) / 2**bits
+
+
+def test_twenty_one_measured_constants(tmp_path):
+    centre = [
+        [20 * (j == k) + (j + 1) * (k + 1) % 7 + j + k + 1 for k in range(6)] for j in range(6)
+    ]
+    measured = {f"c{j}{k}": f"{centre[j][k]} +/- 1e-9" for j in range(6) for k in range(j, 6)}
+    names = [[f"c{min(j, k)}{max(j, k)}" for k in range(6)] for j in range(6)]
+    keys = {"model": "anisotropic_elastostatics", "source": ["x^2*y^2*z^2", "y^6", "x*z"]}
+    stated = intervals(stored(exactpde.solve(parameters=measured | {"C": names}, **keys), tmp_path))
+    assert_inside(stated, coefficients(exactpde.solve(parameters={"C": centre}, **keys)))
+    assert max(high - low for low, high in stated.values()) < 1e-6
+
+
+def test_arb_and_acb_values(tmp_path):
+    for k, true in (
+        (arb(2, 0.25), sp.Rational(4, 9)),
+        (acb(arb(0), arb(2, 0.25)), sp.Rational(-4, 7)),
+    ):
+        stated = intervals(stored(exactpde.solve("u_x + k*u = 1", parameters={"k": k}), tmp_path))
+        low, high = stated["u", 1, int(isinstance(k, acb))]
+        assert low < true < high < low + sp.Rational(14, 100)
+
+
+@pytest.mark.parametrize(
+    ("equation", "divisor"),
+    [
+        ("lap(u) + k^2*u = x", "k"),
+        ("u_xx + u = sin(k*x)", "k - 1"),
+        ("u_x + u/(2*k - 1) = 1", "k - 1/2|2\\*k - 1"),
+    ],
+)
+def test_a_pole_is_undecided(equation, divisor):
+    with pytest.raises(exactpde.UndecidedError, match=f"divisor ({divisor}) .*zero for k in"):
+        exactpde.solve(equation, parameters={"k": "interval(-1/3, 2)"})
+
+
+def test_a_conjugate_brings_no_false_pole():
+    assert (
+        exactpde.solve("u_x + (k + sqrt(2))*u = 1", parameters={"k": "interval(1, 2)"}).claim
+        == "enclosure"
+    )
+
+
+@pytest.mark.parametrize(
+    "k", ["interval(2, 1)", "interval(1, inf)", "2 +/- -1", arb("nan"), arb(1, "inf")]
+)
+def test_bad_ends(k):
+    with pytest.raises(exactpde.InputError):
+        exactpde.solve(model="helmholtz", source="x", parameters={"k": k})
