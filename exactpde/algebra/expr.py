@@ -204,8 +204,13 @@ class Expr:
         top = _chain_rule(tower, self._num, by)
         if self._den.is_one():
             return top
-        bottom = _chain_rule(tower, self._den, by)
-        return (top - self * bottom if bottom else top) * Expr(tower, tower.unit, self._den)
+        # A constant factor of the denominator would only swell in the quotient rule.
+        moving = self._den.term_content()
+        if any(by in g.inputs for g in tower.used(self._den / moving)):
+            moving = self._den
+        if bottom := _chain_rule(tower, moving, by):
+            top -= Expr(tower, self._num) * (bottom * Expr(tower, tower.unit, moving))
+        return top * Expr(tower, tower.unit, self._den)
 
     # The rest is the solvers' polynomial interface; it presumes `is_polynomial()`.
 

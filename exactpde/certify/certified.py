@@ -74,8 +74,13 @@ class Certified:
             is_wave = all(g.kind in ("exp", "i") for g in value.generators())
             key = frozenset(g for g in value.generators() if g.kind == "exp") if is_wave else k
             groups[key] = groups[key] * value if key in groups else value
-        found = [f"{zero_set_text(value)} != 0" for value in groups.values()]
-        found += [f"{text(self.reader(p))} > 0" for p in self.proof.statement.positive]
+        positive = [self.reader(p) for p in self.proof.statement.positive]
+        found = [
+            f"{zero_set_text(value)} != 0"
+            for value in groups.values()
+            if not any((value / p).rational() for p in positive)
+        ]
+        found += [f"{text(p / abs(p.num.coefficient(0)))} > 0" for p in positive]
         return list(dict.fromkeys(found))
 
 

@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_mpoly
 from exactpde.algebra import exponentials, shapes
 from exactpde.algebra.constants import imaginary_unit
 from exactpde.algebra.enclose import sign
-from exactpde.algebra.expr import Expr, plain_value
+from exactpde.algebra.expr import Expr, plain_value, total
 from exactpde.algebra.substitution import compose
 from exactpde.algebra.tower import Generator, Tower
 
@@ -25,7 +25,7 @@ class TowerGrewError(Exception):
 
 
 class _NoRealFormError(Exception):
-    """An exponential is no product of generators."""
+    """The checker could not tie the sines and cosines to the exponentials."""
 
 
 @dataclass(eq=False)
@@ -77,6 +77,12 @@ class RealForm(NamedTuple):
     """Marks an expression that people read, to be written with sines and cosines."""
 
     value: Expr
+
+
+def _require_same(rewritten: Expr, value: Expr) -> None:
+    """The exponential of a sum may get generators of its own, unrelated to those of its terms."""
+    if rewritten != value:
+        raise _NoRealFormError
 
 
 def _product(first: Powers, second: Powers) -> Powers:
@@ -136,15 +142,23 @@ class Encoder:
 
     def _divisor(self, factor: fmpq_mpoly, times: int) -> Powers:
         """The monomial for a negative power of an irreducible factor."""
-        tower, used = self.tower, self.tower.used(factor)
+        used = self.tower.used(factor)
         if len(factor) == 1 and used[0].kind == "exp":
             self.generator(used[0]).is_inverted = True
             return {self.generator(used[0]): -times}
         if (known := self.definitions.get(("reciprocal", _key(factor)))) is None:
-            images = [plain_value(tower, g) if g in used else None for g in tower.slots]
-            value = compose(factor, images, tower)
-            known = self._reciprocal(_key(factor), self.polynomial(factor), value)
+            known = self._reciprocal(_key(factor), self.polynomial(factor), self._value(factor))
         return {known: times}
+
+    def _value(self, unscaled: fmpq_mpoly) -> Expr:
+        self.require_current()
+        tower, used = self.tower, self.tower.used(unscaled)
+        return compose(
+            unscaled, [plain_value(tower, g) if g in used else None for g in tower.slots], tower
+        )
+
+    def _sum(self, parts: list[tuple[shapes.Shape, Expr]]) -> Expr:
+        return total(self.tower, [part * shapes.shape_value(self.tower, s) for s, part in parts])
 
     def _oriented_factors(self, den: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
         """With symbols, the checker needs each varying divisor to be positive on the interval."""
@@ -197,7 +211,10 @@ class Encoder:
             return self.plain(value)
         pieces = []
         try:
-            for shape, part in shapes.separate(value):
+            separated = shapes.separate(value)
+            if not value.is_polynomial():
+                _require_same(self._sum(separated), value)
+            for shape, part in separated:
                 waves = tuple(factor for factor in shape if factor.function in ("cos", "sin"))
                 part *= shapes.shape_value(self.tower, tuple(f for f in shape if f not in waves))
                 pieces += self._with_real_constants(part).times(self._shape(waves)).pieces
@@ -223,7 +240,11 @@ class Encoder:
             top, bottom = shapes.real_quotient(
                 tower, group / monomial / common, den / varying / common
             )
+            plain = [self._sum([(s, self._value(p)) for s, p in side]) for side in (top, bottom)]
             self.require_current()
+            _require_same(
+                plain[0] * self._value(den / varying), plain[1] * self._value(group / monomial)
+            )
             divisor = {}
             if len(bottom) == 1 and not bottom[0][0]:
                 scale = bottom[0][1]

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from flint import ctx, fmpq
 
-from exactpde.algebra import constants, exponentials, factoring, mpoly, radicals
+from exactpde.algebra import constants, exponentials, mpoly, radicals
 from exactpde.algebra.enclose import Evaluator, sign
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.substitution import at
@@ -330,7 +330,7 @@ class Scope:
         require_within("degree", len(polynomial) * 5, "five times the degree of a root")
         with ctx.workprec(256):
             near = Evaluator(self.tower)(guess)
-        return radicals.nearest_root([part for part, _ in factoring.factor(polynomial)], near)
+        return radicals.root_near(polynomial, near)
 
 
 def _variable_degree(value: Expr) -> int:

@@ -80,7 +80,7 @@ def scaling_hint(problem: Problem, values: Vector) -> str:
 
 
 def require_within_tolerance(residuals: Mapping[str, Expr], tolerance: fmpq) -> None:
-    """Refute a residual with a coefficient that is certainly larger. The checker proves the rest."""
+    """Refute a coefficient that is certainly larger; the checker proves the bound."""
     if any(g.kind == "symbol" for r in residuals.values() for g in r.inputs()):
         raise InputError("a tolerance needs a number or an interval for each symbol")
     for label, residual in residuals.items():

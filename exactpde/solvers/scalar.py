@@ -54,7 +54,7 @@ def _homogeneous_inverse(symbol: P) -> Callable[[P], P]:
     count, degree = len(next(iter(terms))), symbol.degree()
     if degree == 0:
         inverse = reciprocal(terms[(0,) * count])
-        return lambda source: source * inverse
+        return lambda source: _scaled(source, inverse)
     if degree == 1 and (along := _advection_inverse(symbol, count)):
         return along
     if degree == 2 and (radial := _radial_inverse(symbol, count)):
@@ -127,6 +127,11 @@ def _radial_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
     return solve
 
 
+def _scaled(polynomial: P, factor: Scalar) -> P:
+    product: P = polynomial * factor
+    return product
+
+
 def _pairwise_sum(parts: list[P]) -> P:
     middle = len(parts) // 2
     return _pairwise_sum(parts[:middle]) + _pairwise_sum(parts[middle:]) if middle else parts[0]
@@ -149,8 +154,7 @@ def _laplacian_power_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
     def solve(source: P) -> P:
         for _ in range(degree // 2):
             source = invert(source)
-        source = source * inverse
-        return source
+        return _scaled(source, inverse)
 
     return solve
 
@@ -165,7 +169,6 @@ def _leading_term_inverse(symbol: P) -> Callable[[P], P]:
         for index, order in enumerate(orders):
             for _ in range(order):
                 source = source.integral(index)
-        source = source * inverse
-        return source
+        return _scaled(source, inverse)
 
     return neumann_series(integrate, operator(symbol.from_terms(terms)))

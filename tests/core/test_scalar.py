@@ -78,6 +78,14 @@ def test_a_tiny_constant_is_not_zero():
     assert sp.N(1 / u, 5, maxn=200) == pytest.approx(-7.4993e-13, rel=1e-4)
 
 
+@pytest.mark.parametrize(
+    "source", ["sin(x/(k + 1))*cos(x/(k + 2))", "sin(tan(1)*x)", "sin(x)*cos(9999*x)"]
+)
+def test_frequencies_that_do_not_add_up_in_one_generator(source):
+    u = read(exactpde.solve(f"u_x + u = {source}", parameters={"k": "symbol"})["u"])
+    assert vanishes(u.diff(x) + u - read(source.replace("tan(1)", "sin(1)/cos(1)")))
+
+
 def test_side_conditions():
     answer = exactpde.solve(
         "lap(u) + (a^2 - b^2)*u = x^2", parameters={"a": "symbol", "b": "symbol"}
