@@ -45,7 +45,15 @@ def is_certificate(path: Path) -> bool:
     """Whether a file is meant as a certificate, valid or not."""
     data = path.read_bytes()
     text = data.decode(json.detect_encoding(data), "replace")
-    return text.lstrip().startswith("{") and bool(_HEADER.search(text))
+    if not (header := _HEADER.search(text)):
+        return False
+    if re.fullmatch(r"\s*\{\s*", text[: header.start()]):
+        return True
+    try:
+        document = json.loads(text, parse_int=str)
+    except (ValueError, RecursionError):  # cut short, or with the marks of a merge conflict
+        return text.lstrip().startswith(("{", "<<<<<<<"))
+    return isinstance(document, dict) and document.get("format") == FORMAT
 
 
 def require_replaceable(path: Path) -> None:
@@ -60,9 +68,19 @@ def require_replaceable(path: Path) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
-def write_certificate(path: Path, document: dict[str, Any]) -> None:
+def encoded(document: dict[str, Any]) -> bytes:
+    """The content of a certificate's file."""
+    return b"".join(_parts(document))
+
+
+def _parts(document: dict[str, Any]) -> Iterator[bytes]:
+    return (chunk.encode() for part in (chunks(document), "\n") for chunk in part)
+
+
+def write_certificate(path: Path, content: dict[str, Any] | bytes) -> None:
+    """Write a document, or what `encoded` made of one."""
     require_replaceable(path)
-    write_atomically(path, (chunk.encode() for part in (chunks(document), "\n") for chunk in part))
+    write_atomically(path, [content] if isinstance(content, bytes) else _parts(content))
 
 
 def write_atomically(path: Path, parts: Iterable[bytes]) -> None:

@@ -1,0 +1,78 @@
+"""The problems and certificates under a folder, in an order that is the same on every system."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from exactpde.certify.storage import SUFFIX, beside
+from exactpde.errors import InputError
+
+_SETTINGS = {"pyproject.toml", "pytest.toml", "ruff.toml", "uv.toml", "pixi.toml"}
+_SETTINGS |= {"Cargo.toml", "Project.toml", "Manifest.toml", "fpm.toml"}
+
+
+class Entry(NamedTuple):
+    """A problem file and the place of its certificate, or a certificate without a problem."""
+
+    problem: Path | None
+    certificate: Path
+
+    @property
+    def path(self) -> Path:
+        return self.problem or self.certificate
+
+
+def _listing(folder: Path) -> tuple[list[str], list[str]]:
+    """The names of the files and of the subfolders. A link to a folder is not followed."""
+    files: list[str] = []
+    subfolders: list[str] = []
+    try:
+        with os.scandir(folder) as found:
+            for entry in found:
+                (subfolders if entry.is_dir(follow_symlinks=False) else files).append(entry.name)
+    except OSError as error:
+        raise InputError(f"cannot read the folder {folder}: {error.strerror}") from None
+    return sorted(files), sorted(subfolders)
+
+
+def certificates(folder: Path) -> Iterator[Path]:
+    """Every NAME.cert.json."""
+    files, subfolders = _listing(folder)
+    yield from (folder / name for name in files if name.endswith(SUFFIX))
+    for name in subfolders:
+        yield from certificates(folder / name)
+
+
+def entries(folder: Path) -> Iterator[Entry]:
+    """Hidden files and folders are passed over, as are other tools' settings."""
+    files, subfolders = _listing(folder)
+    problems = {beside(Path(name)).name for name in files if name.lower().endswith(".toml")}
+    for name in (name for name in files if not name.startswith(".")):
+        path = folder / name
+        if name.lower().endswith(".toml"):
+            if name not in _SETTINGS or beside(path).exists():
+                yield Entry(path, beside(path))
+        elif name.endswith(SUFFIX) and name not in problems:
+            yield Entry(None, path)
+    for name in (name for name in subfolders if not name.startswith(".")):
+        yield from entries(folder / name)
+
+
+def count_entries(folder: Path) -> int:
+    """Refuses a folder without a problem, in which a run would pass by doing nothing."""
+    if not folder.is_dir():
+        raise InputError(f"{folder} {'is not a folder' if folder.exists() else 'does not exist'}")
+    count, has_problem = 0, False
+    for entry in entries(folder):
+        count, has_problem = count + 1, has_problem or entry.problem is not None
+    if not has_problem:
+        raise InputError(f"there is no problem file (NAME.toml) under {folder}")
+    return count
+
+
+def printable(name: str | Path) -> str:
+    """A file's name cannot start a line of its own, and so cannot pass for a verdict."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(name))
