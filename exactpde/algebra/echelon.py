@@ -34,7 +34,8 @@ def pivot_cost(entry: Scalar) -> tuple[float, float]:
     if isinstance(entry, (arb, acb)):
         return 0, -float(entry.abs_lower())
     if isinstance(entry, Expr):
-        return len(entry.inputs()), len(entry.num) + len(entry.den)
+        is_algebraic = all(generator.degree for generator in entry.generators())
+        return len(entry.inputs()), len(entry.num) + len(entry.den) - is_algebraic
     return 0, 0
 
 

@@ -7,7 +7,7 @@ keeps common factors visible. An unlucky image gives an answer that the checker 
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from random import Random
 from typing import TypeAlias
@@ -42,10 +42,10 @@ def ratio(tower: Tower, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Expr:
         return _cancelled(tower, tower.reduce(top), bottom)
     divisor = Expr(tower, tower.reduce(bottom))
     has_interval = any(g.kind == "interval" for g in divisor.inputs())
-    is_long = len(divisor.num) > _LONGEST_RATIONALIZED and not all(g.degree for g in used)
+    is_long = len(bottom) > _LONGEST_RATIONALIZED and not all(g.degree for g in used)
     if (has_interval or is_long) and all(g.real for g in used):
         require_nonzero(divisor)
-        return _cancelled(tower, tower.reduce(top), divisor.num)
+        return _cancelled(tower, tower.reduce(top), bottom)
     return Expr(tower, tower.reduce(top)) / divisor
 
 
@@ -101,38 +101,72 @@ def _primitive(row: PolynomialRow) -> PolynomialRow:
     return {column: entry / common for column, entry in row.items()}
 
 
-def _without(tower: Tower, row: PolynomialRow, column: int, other: PolynomialRow) -> PolynomialRow:
-    """The primitive combination of two rows that is zero in one column."""
-    common = row[column].gcd(other[column])
-    mine, theirs = other[column] / common, row[column] / common
-    longest = max(map(len, (*row.values(), *other.values())))
-    require_within("work", longest * max(len(mine), len(theirs)), "a product")
-    if longest > tower.term_cap:
-        raise LimitError("a formula grows past the limit on terms")
-    result = {k: entry * mine for k, entry in row.items() if k != column}
-    for k, entry in other.items():
-        if k != column:
-            result[k] = result[k] - entry * theirs if k in result else -(entry * theirs)
+def _without(tower: Tower, row: PolynomialRow, others: dict[int, PolynomialRow]) -> PolynomialRow:
+    """A primitive combination that is zero in the pivot columns of the other rows.
+
+    None of those may hold another's pivot column.
+    """
+    multiples, scale = {}, tower.unit
+    for column in sorted(row.keys() & others.keys()):
+        common = row[column].gcd(others[column][column])
+        multiples[column] = row[column] / common, (bottom := others[column][column] / common)
+        scale *= bottom / scale.gcd(bottom)
+    if not multiples:
+        return row
+    result = {k: _product(tower, entry, scale) for k, entry in row.items() if k not in multiples}
+    for column, (top, bottom) in multiples.items():
+        factor = top * (scale / bottom)
+        for k, entry in others[column].items():
+            if k != column:
+                result[k] = result.get(k, 0) - _product(tower, entry, factor)
     return _primitive({k: entry for k, entry in result.items() if not entry.is_zero()})
+
+
+def _product(tower: Tower, left: fmpq_mpoly, right: fmpq_mpoly) -> fmpq_mpoly:
+    require_within("work", pairs := len(left) * len(right), "a product")
+    if pairs > 10 * tower.term_cap or max(len(left), len(right)) > tower.term_cap:
+        raise LimitError("a formula grows past the limit on terms")
+    return left * right
+
+
+def _triangular_blocks(
+    rows: list[PolynomialRow], unknowns: set[int]
+) -> Iterator[tuple[list[PolynomialRow], set[int]]]:
+    """Square blocks of a square system, whose rows hold no unknown of a later block."""
+    pending = [(row, unknowns & row.keys()) for row in rows]
+    block: list[PolynomialRow] = []
+    own: set[int] = set()
+    while pending:
+        row, new = pending.pop(min(range(len(pending)), key=lambda k: len(pending[k][1])))
+        block.append(row)
+        own |= new
+        for _, others in pending:
+            others -= new
+        if len(block) >= len(own):
+            yield block, own
+            block, own = [], set()
 
 
 def diagonalize(
     tower: Tower, rows: list[PolynomialRow], unknowns: set[int]
-) -> dict[int, PolynomialRow] | None:
-    """For each unknown of a square system, a row with no other; None if it is singular."""
-    pending, done = [_primitive(row) for row in rows], dict[int, PolynomialRow]()
-    while pending:
-        pending.sort(key=lambda row: (len(unknowns & row.keys()), sum(map(len, row.values()))))
-        best = pending.pop(0)
-        if unknowns.isdisjoint(best):
-            return None
-        column = min(unknowns & best.keys(), key=lambda k: (len(best[k]), k))
-        done[column] = best
-        pending = [_without(tower, row, column, best) if column in row else row for row in pending]
-    for pivot in reversed(done):
-        for column in sorted(unknowns & done[pivot].keys() - {pivot}):
-            done[pivot] = _without(tower, done[pivot], column, done[column])
-    return done
+) -> dict[int, PolynomialRow]:
+    """For each unknown of a regular square system, a row that holds no other.
+
+    The long values of earlier blocks are put in only once a block is solved.
+    """
+    known: dict[int, PolynomialRow] = {}
+    for block, own in _triangular_blocks(list(map(_primitive, rows)), unknowns):
+        chosen, solved = [], dict[int, PolynomialRow]()
+        while block:
+            block.sort(key=lambda row: (len(own & row.keys()), sum(map(len, row.values()))))
+            best = block.pop(0)
+            column = min(own & best.keys(), key=lambda k: (len(best[k]), k))
+            chosen.append((column, best))
+            block = [_without(tower, row, {column: best}) for row in block]
+        for column, row in reversed(chosen):
+            solved[column] = _without(tower, row, solved)
+        known |= {column: _without(tower, row, known) for column, row in solved.items()}
+    return known
 
 
 def reduce_guided(tower: Tower, rows: list[Row], last: int, kernel: bool) -> dict[int, Row] | None:
@@ -148,7 +182,7 @@ def reduce_guided(tower: Tower, rows: list[Row], last: int, kernel: bool) -> dic
     reduced: dict[int, Row] = {pivot: {} for pivot in pivots}
     kept = {*needed, *free}
     square = [{k: entry for k, entry in whole[r].items() if k in kept} for r in independent]
-    for pivot, row in (diagonalize(tower, square, set(needed)) or {}).items():
+    for pivot, row in diagonalize(tower, square, set(needed)).items():
         entries = {k: ratio(tower, entry, row[pivot]) for k, entry in row.items() if k != pivot}
         reduced[pivot] = {k: entry.scalar() for k, entry in entries.items() if entry}
     return reduced

@@ -204,7 +204,7 @@ def solve_scaled(
     # The inverse is far smaller than the right-hand side, so eliminate first and multiply after.
     sides = {key: size + k for k, key in enumerate(right)}
     wide = [row | {sides[key]: 1} if key in right else row for key, row in rows.items()]
-    inverse = diagonalize(tower, [cleared(tower, row) for row in wide], set(range(size))) or {}
+    inverse = diagonalize(tower, [cleared(tower, row) for row in wide], set(range(size)))
     inverse = {k: row for k, row in inverse.items() if len(row) > 1}
     common = common_denominator(tower, (Expr(tower, tower.unit, r[k]) for k, r in inverse.items()))
     found: Row = {}

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from exactpde.algebra import radicals
 from exactpde.algebra.conjugation import conjugate, is_real_valued
+from exactpde.algebra.constants import is_real
 from exactpde.algebra.expr import Expr, total
 from exactpde.algebra.printing import brief
 from exactpde.algebra.quadrics import real_points, real_sign
@@ -63,14 +64,15 @@ def surface_conditions(
     if (points := real_points(surface)) in ("none", "one"):
         count = "no real points" if points == "none" else "only one real point"
         raise where[0].error(f"this surface has {count}")
-    scope.normal = lambda: _normal(surface, sides)
+    positive: list[Expr] = []
+    scope.normal = lambda: _normal(surface, sides, positive)
     found = [equation_of(form, sides[0]) for form in differences(scope, sides)]
     scope.normal = None
     if not any(equation.terms for equation in found):
         raise sides[0].error("this condition has no unknown in it")
     if not all(c.is_polynomial() for equation in found for c in equation.terms.values()):
         raise sides[0].error("the coefficients of a condition must be polynomials")
-    return [SurfaceCondition(equation, surface) for equation in found]
+    return [SurfaceCondition(equation, surface, positive) for equation in found]
 
 
 def as_point_condition(condition: SurfaceCondition) -> PointCondition | None:
@@ -86,8 +88,11 @@ def as_point_condition(condition: SurfaceCondition) -> PointCondition | None:
     return PointCondition([r for r in readings if r.weight], at(equation.source, x, point))
 
 
-def _normal(surface: Expr, sides: list[Node]) -> list[Expr]:
-    """The unit normal, where the gradient's length is constant on the surface."""
+def _normal(surface: Expr, sides: list[Node], positive: list[Expr]) -> list[Expr]:
+    """The unit normal, where the gradient's length is constant on the surface.
+
+    What it assumes to be positive is added to `positive`.
+    """
     tower = surface.tower
     gradient = [surface.diff(k) for k in range(len(tower.variables))]
     if surface.degree() > 1 and any(map(_differentiates_normal, sides)):
@@ -106,18 +111,21 @@ def _normal(surface: Expr, sides: list[Node]) -> list[Expr]:
             "dn needs a plane, a sphere, or the form dn(u) = 0, because the unit normal is not a "
             f"polynomial here; with the surface's gradient write dot([{vector}], grad(u)) = ..."
         )
-    length = _square_root(square)
+    length = _square_root(square, positive)
     return [part / length for part in gradient]
 
 
-def _square_root(square: Expr) -> Expr:
-    """The root of a positive constant. A squared factor of known sign, as a radius, comes out."""
+def _square_root(square: Expr, positive: list[Expr]) -> Expr:
+    """The root of a positive constant. A squared factor, such as a radius, comes out of it."""
     tower, outside = square.tower, square * 0 + 1
     for polynomial, side in ((square.num, 1), (square.den, -1)):
         for factor, times in polynomial.factor()[1]:
             base = Expr(tower, tower.reduce(factor))
-            if times > 1 and is_real_valued(base) and (sign := real_sign(base, everywhere=True)):
+            has_symbol = any(generator.kind == "symbol" for generator in base.inputs())
+            if times > 1 and is_real(base) and (sign := real_sign(base, not has_symbol)):
                 outside *= (base * sign) ** (side * (times // 2))
+                if has_symbol and base * sign not in positive:
+                    positive.append(base * sign)
     inside = square / outside**2
     content = abs(inside.num.coefficient(0))
     return outside * radicals.sqrt(square * 0 + content) * radicals.sqrt(inside / content)

@@ -13,6 +13,9 @@ from operator import ge
 from flint import fmpq
 
 from exactpde.algebra import linear
+from exactpde.algebra.conjugation import conjugate
+from exactpde.algebra.constants import imaginary_unit
+from exactpde.algebra.exponentials import exp
 from exactpde.algebra.expr import Expr
 from exactpde.problem import Family, Problem, Vector
 from exactpde.solvers import matrix
@@ -53,3 +56,26 @@ def _row_with_lowest_term(problem: Problem, symbols: list[Vector], upto: Sequenc
     ]
     entries = linear.solve(columns, {upto[-1]: fmpq(1)}).particular or {}
     return matrix.as_vector(entries, multipliers, len(symbols), problem.zero)
+
+
+def functions(families: Sequence[Family]) -> list[Vector]:
+    """The elements times their exponentials. Conjugate ones give their real and imaginary parts."""
+    pending = [
+        [[part * exp(basis.exponent) for part in element] for element in basis.elements]
+        if basis.exponent
+        else basis.elements
+        for basis in reversed(families)
+    ]
+    found: list[Vector] = []
+    while pending:
+        vectors = pending.pop()
+        mirror = [list(map(conjugate, vector)) for vector in vectors] if pending else None
+        twin = next((k for k, other in enumerate(pending) if other == mirror), None)
+        if twin is None or not vectors:
+            found += vectors
+            continue
+        turn = imaginary_unit(vectors[0][0].tower) / 2
+        for vector, other in zip(vectors, pending.pop(twin)):
+            found.append([(a + b) / 2 for a, b in zip(vector, other)])
+            found.append([(a - b) * turn for a, b in zip(vector, other)])
+    return found

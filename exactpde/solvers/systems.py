@@ -8,6 +8,7 @@ from itertools import count
 from typing import Generic
 
 from exactpde.algebra import exponentials, linear
+from exactpde.algebra.echelon import pivot_cost
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.linear import Minors
 from exactpde.algebra.polynomial import P, apply_row
@@ -131,7 +132,11 @@ def within_degrees(
         return [sources[0] * 0 for _ in degrees]
     unknowns = matrix.cells(len(next(iter(right))[1]), degrees)
     columns = matrix.images([matrix.stencil_of(row) for row in symbols], unknowns)
-    found = linear.solve(columns, right).particular
+    # Unknowns whose coefficients hold no parameter come first: using them assumes nothing.
+    costs = [max((pivot_cost(c)[0] for c in column.values()), default=0) for column in columns]
+    order = sorted(range(len(columns)), key=costs.__getitem__)
+    unknowns = [unknowns[k] for k in order]
+    found = linear.solve([columns[k] for k in order], right).particular
     return None if found is None else matrix.as_vector(found, unknowns, len(degrees), sources[0])
 
 

@@ -21,6 +21,15 @@ _SMALL_RATIONAL, _SMALL_OTHER = 2500, 250
 
 def solve(problem: Problem) -> Solution:
     """An exact solution, or a proof that there is no polynomial one up to a degree."""
+    try:
+        return _solve(problem)
+    except LimitError as error:
+        if _is_rational(problem) or problem.bits:
+            raise
+        raise LimitError(f'{error}; with numbers for any symbols, try mode = "ball"') from None
+
+
+def _solve(problem: Problem) -> Solution:
     if not all(part.is_polynomial() for part in _data(problem)):
         return _with_exponentials(problem)
     direct = _on_quadrics(problem) or _from_initial_data(problem)
@@ -34,12 +43,7 @@ def solve(problem: Problem) -> Solution:
 def _on_quadrics(problem: Problem) -> Solution | None:
     if (parts := dirichlet_problems(problem)) is None:
         return None
-    try:
-        values, quotients = exact_solution(parts)
-    except LimitError as error:
-        if all(g.kind == "variable" for g in problem.tower.generators) or problem.bits:
-            raise
-        raise LimitError(f'{error}; with numbers for any symbols, try mode = "ball"') from None
+    values, quotients = exact_solution(parts)
     solution = Solution("solution", "Fischer decomposition", values)
     solution.witness = {"surfaces": [{"quotient": quotient} for quotient in quotients]}
     solution.notes = [notes.uniqueness(parts)]
@@ -58,12 +62,19 @@ def _data(problem: Problem) -> Vector:
     return problem.sources() + [condition.equation.source for condition in problem.surfaces]
 
 
+def _is_rational(problem: Problem) -> bool:
+    """Whether the matrices are; the data may hold any constants."""
+    equations = problem.equations + [condition.equation for condition in problem.surfaces]
+    parts = [c for equation in equations for c in equation.terms.values()]
+    parts += [condition.surface for condition in problem.surfaces]
+    return all(g.kind == "variable" for part in parts for g in part.generators())
+
+
 def default_degrees(problem: Problem) -> list[int]:
     """The degrees to search in turn: 2 more than the data need, then twice that if it is small."""
     equations = problem.equations + [condition.equation for condition in problem.surfaces]
     first = 2 + max(max(e.source.degree(), 0) + e.order for e in equations)
-    is_rational = all(g.kind == "variable" for g in problem.tower.generators)
-    room, count = _SMALL_RATIONAL if is_rational else _SMALL_OTHER, len(problem.variables)
+    room, count = _SMALL_RATIONAL if _is_rational(problem) else _SMALL_OTHER, len(problem.variables)
     size = len(problem.fields)
     fitting = [n for n in range(first + 1, 2 * first + 1) if size * comb(n + count, count) <= room]
     return [first, *fitting[-1:]]
@@ -75,13 +86,17 @@ def general_solution(problem: Problem) -> Solution:
     ladder = (
         [problem.degrees] if problem.degrees else [[n] * size for n in default_degrees(problem)]
     )
+    failed: list[Ansatz] = []
     for degrees in ladder:
         ansatz = Ansatz(problem, [Wave(problem.zero, problem.zero + 1, problem.sources())], degrees)
         if found := ansatz.solve(with_directions=True):
             solution = _proved(problem, "undetermined coefficients", *found)
             solution.notes = [notes.search(problem, degrees, is_default, len(found.directions))]
             return solution
-    problem.degrees = degrees
+        failed.append(ansatz)
+    # With parameters, the proof for a higher degree is much longer and assumes more of them.
+    ansatz = failed[-1 if _is_rational(problem) else 0]
+    problem.degrees = degrees = ansatz.degrees
     solution = Solution("no-solution", "dual vector", witness={"dual": ansatz.dual()})
     solution.notes = [notes.no_solution(problem, degrees, is_default)]
     return solution

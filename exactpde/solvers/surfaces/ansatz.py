@@ -11,7 +11,9 @@ from operator import add, ge, sub
 from typing import NamedTuple
 
 from exactpde.algebra import exponentials, linear
-from exactpde.algebra.expr import total
+from exactpde.algebra.echelon import common_denominator, numerator
+from exactpde.algebra.expr import Expr, total
+from exactpde.algebra.fraction_free import ratio
 from exactpde.algebra.polynomial import Monomial, Scalar, is_zero, monomials_up_to, reciprocal
 from exactpde.problem import Equation, Problem, Vector
 from exactpde.progress import steps
@@ -71,10 +73,17 @@ class Ansatz:
         return column
 
     def combination(self, weights: linear.Row) -> Vector:
-        return [
-            total(self.problem.tower, (self.elements[j][k] * c for j, c in weights.items()))
+        """The sum is taken over one denominator, so that it is cancelled once."""
+        tower = self.problem.tower
+        common = common_denominator(tower, weights.values())
+        tops = {
+            j: Expr(tower, tower.reduce(numerator(tower, c, common))) for j, c in weights.items()
+        }
+        sums = [
+            total(tower, (self.elements[j][k] * top for j, top in tops.items()))
             for k in range(len(self.degrees))
         ]
+        return sums if common.is_one() else [ratio(tower, s.num, s.den * common) for s in sums]
 
     def solve(self, with_directions: bool) -> Found | None:
         """A solution of the lowest degree, if there is one."""

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
+from flint.utils.flint_exceptions import DomainError
 
 from exactpde.algebra import mpoly
 from exactpde.algebra.echelon import pivot_cost
@@ -39,10 +41,12 @@ class Divisor:
 
     def divmod(self, value: Expr) -> tuple[Expr, Expr]:
         """The quotient, and the remainder that the leading monomial divides no term of."""
+        with suppress(DomainError):
+            whole = self.tower.reduce(value.num / self.surface.num * self.surface.den)
+            return Expr.quotient(self.tower, whole, value.den), value * 0
         quotient, remainder, scale = self._divide(value)
-        return self._restored(quotient, scale, value) / self.coefficient, self._restored(
-            remainder, scale, value
-        )
+        monic = self._restored(quotient, scale, value)
+        return monic / self.coefficient, self._restored(remainder, scale, value)
 
     def _divide(self, value: Expr) -> tuple[fmpq_mpoly, fmpq_mpoly, fmpq_mpoly]:
         """Division by the monic polynomial, with a generator s for 1 over its denominator."""

@@ -1,0 +1,56 @@
+"""A rational problem near an inexact one, whose answer shows which coefficients are needed."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from flint import ctx
+
+from exactpde.algebra.constants import imaginary_unit
+from exactpde.algebra.enclose import Evaluator, exact_value
+from exactpde.algebra.expr import Expr
+from exactpde.algebra.polynomial import Scalar
+from exactpde.problem import Equation, Problem, SurfaceCondition, Vector
+from exactpde.solvers import surfaces
+
+_BITS = 24  # enough that no coefficient vanishes by chance, and few enough to stay quick
+
+
+def nearby_solution(problem: Problem) -> Vector | None:
+    """The fields and then the quotients, with the constants rounded. None if there is no solution.
+
+    The data must be polynomials. Elimination in balls can then enclose the true coefficients.
+    """
+    nearby = replace(
+        problem,
+        equations=list(map(_rounded_equation, problem.equations)),
+        surfaces=[
+            SurfaceCondition(_rounded_equation(condition.equation), _rounded(condition.surface))
+            for condition in problem.surfaces
+        ],
+    )
+    solution = surfaces.solve(nearby)
+    if solution.values is None:
+        return None
+    return solution.values + [entry["quotient"] for entry in solution.witness["surfaces"]]
+
+
+def _rounded_equation(equation: Equation) -> Equation:
+    terms = {key: _rounded(coefficient) for key, coefficient in equation.terms.items()}
+    return Equation(terms, _rounded(equation.source))
+
+
+def _rounded(polynomial: Expr) -> Expr:
+    return polynomial.from_terms({m: _number(c) for m, c in polynomial.terms().items()})
+
+
+def _number(value: Scalar) -> Scalar:
+    if not isinstance(value, Expr):
+        return value
+    with ctx.workprec(256):
+        ball = Evaluator(value.tower)(value)
+    with ctx.workprec(_BITS):
+        real, imaginary = (
+            0 if part.contains(0) else exact_value((+part).mid()) for part in (ball.real, ball.imag)
+        )
+    return imaginary_unit(value.tower) * imaginary + real if imaginary else real
