@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
     from exactpde.expression import Expression, Vector
     from exactpde.green import GreenFunction
+    from exactpde.tables.table import Table, table
 
 __version__ = "1.0.0"
 __all__ = [
@@ -24,17 +25,21 @@ __all__ = [
     "LimitError",
     "Proof",
     "RefutedError",
+    "Table",
     "UndecidedError",
     "Vector",
     "check",
     "load",
     "solve",
+    "table",
 ]
 _HOMES = {
     "Answer": "answer",
     "Expression": "expression",
     "Vector": "expression",
     "GreenFunction": "green",
+    "Table": "tables.table",
+    "table": "tables.table",
 }
 
 
