@@ -87,8 +87,8 @@ def _formula_parts(ring: Ring, data: dict[str, Any]) -> Iterator[tuple[str, Poly
     if green := data.get("green"):
         yield "boundary part", ring.read(data["boundary"])
         for k, piece in enumerate(green["pieces"], 1):
-            yield f"piece {k}, x<=xi", (value := ring.read(piece["value"]))
-            yield f"piece {k}, xi<=x", value + ring.read(green["jump"])
+            for side in ("xi<=x", "x<=xi"):
+                yield f"piece {k}, {side}", ring.read(piece[side])
         for k, term in enumerate(green["terms"], 1):
             yield f"term {k}", ring.read(term["coefficient"])
 

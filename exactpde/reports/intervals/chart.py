@@ -55,7 +55,7 @@ def figure(report: Report) -> Iterator[str]:
     is_stored = report.certified.claim == "enclosure"
     marks = [_mark(line, is_stored) for line in report.lines]
     values = [value for mark in marks for value in mark[1:] if isfinite(value)] or [0]
-    ticks = _ticks(min(values), max(values), 6)
+    ticks = _ticks(min(values), max(values), 7)
 
     def y(value: float) -> int:
         return round(_BOTTOM - (value - ticks[0]) / (ticks[-1] - ticks[0]) * (_BOTTOM - _TOP))
@@ -87,8 +87,8 @@ def figure(report: Report) -> Iterator[str]:
     source = "the certificate's interval" if is_stored else "the printed interval"
     yield (
         '</svg></div><figcaption><span class="key size"></span>Size of the coefficient '
-        f'<span class="key width"></span>Width of {source}. '
-        "The gap between the two is the number of correct digits. A point has no width."
+        f'<span class="key width"></span>Width of {source}'
+        "<br>The gap between them is the number of correct digits; a point has no width."
         "</figcaption></figure>"
     )
 

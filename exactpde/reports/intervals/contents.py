@@ -7,6 +7,8 @@ from math import ceil, log2
 from numbers import Integral
 from typing import NamedTuple
 
+from flint import fmpq
+
 from exactpde.algebra.printing import Text
 from exactpde.certify.bounds import Bound, Bounder
 from exactpde.certify.certified import Certified
@@ -131,8 +133,11 @@ class Report:
     def _accuracy(self) -> list[str]:
         """What limits the digits of an enclosure."""
         counts = {int(line.correct) for line in self.lines if line.correct.isdigit()}
-        if not counts or min(counts) >= self.digits - 1:
-            return []
+        if min(counts, default=self.digits) >= self.digits - 1:
+            unit = fmpq(1, 10) ** (self.digits + 1)
+            sides = (getattr(line.bound.rectangle, line.side) for line in self.lines)
+            has_more = any(0 < high - low < abs(low) * unit for low, high in sides)
+            return ["The certificate holds more digits than these."] * has_more
         generators = self.certified.proof.statement.ring.generators
         if names := ", ".join(g.name for g in generators if g.kind == "interval"):
             return [f"The intervals hold for all allowed values of {names}."]

@@ -15,11 +15,13 @@ class Decimal(NamedTuple):
     mantissa: fmpz
     exponent: int
     digits: int
+    is_rounded: bool = False  # if so, its last zeros are shown like any other digit
 
     def __str__(self) -> str:
         if not self.mantissa:
             return "0"
-        sign, figures = "-" * (self.mantissa < 0), str(abs(self.mantissa)).rstrip("0")
+        sign, figures = "-" * (self.mantissa < 0), str(abs(self.mantissa))
+        figures = figures if self.is_rounded else figures.rstrip("0")
         lead = self.exponent + self.digits - 1
         if -5 < lead < 0:
             return f"{sign}0.{'0' * (-lead - 1)}{figures}"
@@ -68,9 +70,9 @@ def _between(number: fmpq, digits: int, scale: int) -> tuple[Decimal, Decimal]:
     else:
         below, rest = divmod(number.p, number.q * _ten_to(exponent))
     down, up = (
-        Decimal(m // 10, exponent + scale + 1, digits)
+        Decimal(m // 10, exponent + scale + 1, digits, bool(rest))
         if abs(m) == _ten_to(digits)
-        else Decimal(m, exponent + scale, digits)
+        else Decimal(m, exponent + scale, digits, bool(rest))
         for m in (below, below + 1 if rest else below)
     )
     return down, up

@@ -22,7 +22,7 @@ _HEAD = """<!DOCTYPE html>
   --paper: #14181f; --panel: #1d232d; --size: #6db1f7; --width: #f5a35c; --good: #5ccb88 } }
 body { max-width: 62rem; margin: 0 auto; padding: 1.5rem 1rem 3rem; color: var(--ink);
   background: var(--paper); font: 16px/1.5 system-ui, sans-serif; overflow-wrap: anywhere }
-h1 { font-size: 1.6rem; margin: 0 0 .3rem; color: var(--good) }
+h1 { font-size: 1.6rem; margin: 0 0 .7rem; color: var(--good) }
 h2 { font-size: 1.1rem; margin: 2rem 0 .6rem }
 p { margin: .4rem 0 }
 .statement, td, .digest, tbody th { font-family: ui-monospace, monospace; font-size: .85rem }
@@ -30,7 +30,7 @@ p { margin: .4rem 0 }
 .statement p { padding-left: 2em; text-indent: -2em; margin: .2rem 0 }
 .digest, .note, figcaption, td span { color: var(--soft) }
 .note, figcaption { font-size: .9rem }
-figure { margin: 0 } figure div { padding-right: 1em }
+figure { margin: 0 } figure div { padding: 0 1em .6em }
 svg { display: block; overflow: visible } svg text { font-size: 12px; fill: var(--soft) }
 .grid { stroke: var(--rule) } .stem { stroke: var(--soft); opacity: .35 }
 .size { fill: var(--size); background: var(--size) }
@@ -100,10 +100,11 @@ def lines(report: Report) -> Iterator[str]:
     *statement, meaning, digest = map(escape, report.statement)
     yield _HEAD
     yield f"<title>{report.verdict}: {report.certified.digest[:12]}</title>\n</head>\n<body>"
-    yield f"<h1>{report.verdict}</h1>\n<p>{meaning[0].upper()}{meaning[1:]}.</p>"
-    yield '<h2>Statement</h2>\n<div class="statement">'
+    yield f"<h1>{report.verdict}</h1>"
+    yield '<div class="statement">'
     yield from (f"<p>{line}</p>" for line in statement)
-    yield f'</div>\n<p class="digest">{digest}</p>'
+    yield f"</div>\n<p>{meaning[0].upper()}{meaning[1:]}.</p>"
+    yield f'<p class="digest">{digest}</p>'
     if not report.nothing_to_bound:
         yield "<h2>Sizes and widths</h2>"
         yield from figure(report)

@@ -1,0 +1,49 @@
+"""Pictures of a checked answer. Only the modules that draw import NumPy and Matplotlib."""
+
+from __future__ import annotations
+
+import io
+from typing import TYPE_CHECKING
+
+from exactpde.errors import InputError
+from exactpde.extras import require
+from exactpde.reports.plots.view import View
+
+if TYPE_CHECKING:
+    from exactpde.certify.certified import Certified
+
+# Without a date, equal pictures are equal bytes.
+_FORMATS: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+    "jpg": {},
+    "jpeg": {},
+}
+_STYLE = {"font.size": 10, "text.parse_math": False, "svg.hashsalt": "exactpde", "pdf.fonttype": 42}
+
+
+def require_format(format: str) -> None:
+    if format not in _FORMATS:
+        raise InputError("the name of a picture must end in .png, .svg, .pdf or .jpg")
+    require("matplotlib.figure", "plotting")
+
+
+def picture(certified: Certified, view: View, format: str = "png", dpi: int = 150) -> bytes:
+    """The content of an image file.
+
+    >>> import exactpde
+    >>> picture(exactpde.solve("u' = x")._certified, View(), "svg")[:5]
+    b'<?xml'
+    """
+    require_format(format)
+    from matplotlib import style
+
+    from exactpde.reports.plots.drawing import draw
+    from exactpde.reports.plots.scene import compose
+
+    scene, buffer = compose(certified, view), io.BytesIO()
+    with style.context(["default", _STYLE]):
+        metadata = {"metadata": _FORMATS[format]} if _FORMATS[format] else {}
+        draw(scene).savefig(buffer, format=format, dpi=dpi, **metadata)
+    return buffer.getvalue()
