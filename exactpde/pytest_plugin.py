@@ -114,7 +114,7 @@ class _Item(pytest.Item):
         ((_, result),) = regress([self.entry], self.workers, self.config.getoption(_UPDATE))
         if not result.passes:
             path = _shown(self.config, self.path)
-            line = remedy([path.parent], [result.state])
+            line = remedy([path if self.entry.problem else path.parent], [result.state])
             advice = f"\nTo accept this: {line}" if line else ""
             pytest.fail(description(path, result) + advice, pytrace=False)
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from exactpde.batch.isolation import stop
 from exactpde.errors import InputError
+from exactpde.extras import require
 
 _PATIENCE_SECONDS = 10
 
@@ -17,11 +18,7 @@ _PATIENCE_SECONDS = 10
 @contextmanager
 def connected(address: str) -> Iterator[Any]:
     """A client of the scheduler at this address."""
-    try:
-        import distributed
-    except ImportError:
-        raise InputError("a scheduler needs Dask: pip install 'exactpde[dask]'") from None
-    dask: Any = distributed
+    dask = require("distributed", "a scheduler")
     try:
         client = dask.Client(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -46,15 +46,25 @@ def certificates(folder: Path) -> Iterator[Path]:
         yield from certificates(folder / name)
 
 
+def _is_problem(path: Path) -> bool:
+    is_toml = path.name.lower().endswith(".toml")
+    return is_toml and (path.name not in _SETTINGS or beside(path).exists())
+
+
 def entries(folder: Path) -> Iterator[Entry]:
-    """Hidden files and folders are passed over, as are other tools' settings."""
+    """Hidden files and folders are passed over, as are other tools' settings.
+
+    A problem file stands for itself.
+    """
+    if not folder.is_dir() and _is_problem(folder):
+        yield Entry(folder, beside(folder))
+        return
     files, subfolders = _listing(folder)
     problems = {beside(Path(name)).name for name in files if name.lower().endswith(".toml")}
     for name in (name for name in files if not name.startswith(".")):
         path = folder / name
-        if name.lower().endswith(".toml"):
-            if name not in _SETTINGS or beside(path).exists():
-                yield Entry(path, beside(path))
+        if _is_problem(path):
+            yield Entry(path, beside(path))
         elif name.endswith(SUFFIX) and name not in problems:
             yield Entry(None, path)
     for name in (name for name in subfolders if not name.startswith(".")):
@@ -63,8 +73,10 @@ def entries(folder: Path) -> Iterator[Entry]:
 
 def count_entries(folder: Path) -> int:
     """Refuses a folder without a problem, in which a run would pass by doing nothing."""
-    if not folder.is_dir():
-        raise InputError(f"{folder} {'is not a folder' if folder.exists() else 'does not exist'}")
+    if not folder.exists():
+        raise InputError(f"{folder} does not exist")
+    if not (folder.is_dir() or _is_problem(folder)):
+        raise InputError(f"{folder} is neither a folder nor a problem file")
     count, has_problem = 0, False
     for entry in entries(folder):
         count, has_problem = count + 1, has_problem or entry.problem is not None

@@ -58,7 +58,9 @@ def baseline(stored: bytes | RefusalError | None, wanted: Problem) -> Side | Res
         return Result(State.INVALID, [f"{refusal.verdict}: {refusal}"])
     reader, difference = match(certified, wanted)
     if difference:
-        return Result(State.PROBLEM_CHANGED, [f"the certificate is about another: {difference}"])
+        return Result(
+            State.PROBLEM_CHANGED, [f"the certificate is about another problem: {difference}"]
+        )
     return Side(certified, reader)
 
 

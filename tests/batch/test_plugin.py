@@ -1,0 +1,87 @@
+"""The plugin in real pytest runs, found through its entry point."""
+
+import subprocess
+import sys
+
+import pytest
+from batch_helpers import HELMHOLTZ, POISSON, falsify, snapshot, store
+
+FIXTURE_TESTS = """
+import exactpde, pytest
+
+@pytest.mark.parametrize("source", ["x+y", "x*y"])
+def test_sources(exactpde_regression, source):
+    exactpde_regression(exactpde.solve(f"lap(u) = {source}"))
+    exactpde_regression(exactpde.solve(f"u_x = {source}"))
+
+def test_named(exactpde_regression):
+    exactpde_regression(exactpde.solve("lap(u) = x*y", **KEYS), "kept/named.cert.json")
+"""
+
+
+@pytest.fixture
+def run(tmp_path):
+    def pytest_in_project(*arguments, ini=""):
+        (tmp_path / "pytest.ini").write_text(f"[pytest]\n{ini}")
+        words = [sys.executable, "-B", "-m", "pytest", "-q", "--strict-markers", *arguments]
+        done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, timeout=120)
+        return done.returncode, done.stdout + done.stderr
+
+    return pytest_in_project
+
+
+def test_it_is_inert_unless_used(tmp_path, run):
+    falsify(store(tmp_path / "certificates", "a", POISSON))
+    (tmp_path / "test_light.py").write_text(
+        "import sys\ndef test_light():\n"
+        "    ours = {m for m in sys.modules if m.startswith(('exactpde', 'flint', 'gmpy2'))}\n"
+        "    assert ours == {'exactpde', 'exactpde.pytest_plugin'}\n"
+    )
+    status, out = run()
+    assert status == 0 and "1 passed" in out
+
+
+def test_a_folder_is_collected_and_updated(tmp_path, run):
+    folder = tmp_path / "certificates"
+    store(folder / "build", "fine", HELMHOLTZ)
+    store(folder, "other", POISSON, candidate="x^3*y/6")
+    store(folder, "absent", POISSON).unlink()
+    store(folder, "stray", POISSON).with_name("stray.toml").unlink()
+    before = snapshot(folder)
+    status, out = run("--exactpde", "certificates")
+    assert status == 1 and "3 failed, 1 passed" in out and snapshot(folder) == before
+    for text in ("u, x^3*y: stored 1/6", "missing: ", "unused: ", "other.toml --update"):
+        assert text in out
+    assert "1 failed, 3 passed" in run("--exactpde=certificates", "--exactpde-update")[1]
+    assert run("--exactpde=certificates", "-k", "not stray")[0] == 0
+
+
+def test_configured_folders_join_a_whole_run_once(tmp_path, run):
+    store(tmp_path / "certificates", "a", POISSON)
+    store(tmp_path / "certificates", "b", HELMHOLTZ)
+    (tmp_path / "tests").mkdir()
+    (tmp_path / "tests" / "test_own.py").write_text("def test_own(): assert 1 < 2")
+    ini = "testpaths = tests\nexactpde_folders = certificates\nexactpde_timeout = 100"
+    assert "3 passed" in run("-n", "1", ini=ini)[1]
+    assert "1 test collected" in run("tests", "--co", ini=ini)[1]
+    assert "1 test collected" in run("certificates/b.toml", "--co", ini=ini)[1]
+
+
+def test_a_folder_without_problems_is_a_usage_error(tmp_path, run):
+    (tmp_path / "empty").mkdir()
+    status, out = run("--exactpde=empty")
+    assert status == pytest.ExitCode.USAGE_ERROR and "no problem file" in out
+
+
+def test_the_fixture(tmp_path, run):
+    module = tmp_path / "test_mine.py"
+    module.write_text("KEYS = {}" + FIXTURE_TESTS)
+    status, out = run()
+    assert status == 1 and "3 failed" in out and "pytest --exactpde-update" in out
+    assert not list(tmp_path.rglob("*.cert.json"))
+    assert run("--exactpde-update")[0] == 0
+    assert len(list((tmp_path / "test_mine.certificates").iterdir())) == 4
+    assert (tmp_path / "kept" / "named.cert.json").exists()
+    module.write_text("KEYS = {'candidate': 'x^3*y/6'}" + FIXTURE_TESTS)
+    status, out = run()
+    assert "1 failed, 2 passed" in out and "u, x^3*y: stored 1/12, now 1/6" in out
