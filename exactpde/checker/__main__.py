@@ -1,32 +1,40 @@
-"""python -m exactpde.checker CERT...: check files or folders with the checker alone."""
+"""usage: python -m exactpde.checker [--full] CERT...
+
+Check files or folders with the checker alone. --full prints long statements without cuts.
+"""
 
 import sys
 from pathlib import Path
 
 from exactpde.checker.reading import parse, read_bytes
-from exactpde.checker.refusals import RefusalError
+from exactpde.checker.refusals import MalformedError, RefusalError
 from exactpde.checker.verify import verify
 
 
-def main(arguments: list[str]) -> int:
-    if arguments[:1] in ([], ["-h"], ["--help"]):
-        print(__doc__, file=sys.stderr)
+def check(path: Path, is_full: bool) -> int:
+    name = ascii(str(path))[1:-1]
+    try:
+        if path.is_dir():
+            raise MalformedError("the folder has no certificate")
+        proof = verify(parse(read_bytes(path)))
+    except RefusalError as refusal:
+        print(f"{refusal.verdict} {name}: {refusal}")
+        return refusal.exit_status
+    except MemoryError:
+        print(f"MALFORMED {name}: the certificate is past the limit of this machine's memory")
         return 2
-    statuses = []
-    for given in map(Path, arguments):
-        paths = sorted(given.rglob("*.cert.json")) if given.is_dir() else [given]
-        if not paths:
-            print(f"MALFORMED {ascii(str(given))[1:-1]}: the folder has no certificate")
-            statuses.append(2)
-        for path in paths:
-            name = ascii(str(path))[1:-1]
-            try:
-                proof = verify(parse(read_bytes(path)))
-                print(f"PROVED {name}: {proof.claim}", *proof.lines(), sep="\n  ")
-                statuses.append(0)
-            except RefusalError as refusal:
-                print(f"{refusal.verdict} {name}: {refusal}")
-                statuses.append(refusal.exit_status)
+    proof.statement.ring.is_brief = not is_full
+    print(f"PROVED {name}: {proof.claim}", *proof.lines(), sep="\n  ")
+    return 0
+
+
+def main(arguments: list[str]) -> int:
+    paths = [Path(argument) for argument in arguments if argument != "--full"]
+    if not paths or {"-h", "--help"} & set(arguments):
+        print(__doc__, file=sys.stderr)
+        return 2  # never 0: nothing was checked
+    files = (file for path in paths for file in sorted(path.rglob("*.cert.json")) or [path])
+    statuses = [check(file, "--full" in arguments) for file in files]
     return 1 if 1 in statuses else max(statuses)
 
 
@@ -36,9 +44,6 @@ if __name__ == "__main__":
         sys.stdout.flush()
     except BrokenPipeError:
         sys.stdout, status = None, 141  # as if by SIGPIPE; no verdict was delivered
-    except MemoryError:
-        print("MALFORMED: the certificate is past the limit of this machine's memory")
-        status = 2
     except Exception as error:  # Python's own status for this, 1, would mean "false"
         print(f"internal error: {error!r}", file=sys.stderr)
         status = 5

@@ -8,14 +8,16 @@ their order.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import combinations, pairwise
 from math import comb
 from operator import ge
 from typing import Any
 
-from exactpde.checker.polynomial import ONE, ZERO, Poly, total
+from exactpde.checker.budget import spend
+from exactpde.checker.polynomial import ONE, ZERO, Poly, exponents, total
 from exactpde.checker.reading import array, record
-from exactpde.checker.refusals import MalformedError, expect, require, within
-from exactpde.checker.statement import Equation, Finding, Statement
+from exactpde.checker.refusals import MalformedError, expect, require
+from exactpde.checker.statement import Equation, Finding, Space, Statement
 from exactpde.checker.substitution import substitute
 
 Cell = tuple[int, int, tuple[int, ...]]  # degree minus the bound, unknown, negated exponents
@@ -23,10 +25,10 @@ Cell = tuple[int, int, tuple[int, ...]]  # degree minus the bound, unknown, nega
 
 def monomials(count: int, degree: int) -> Iterator[tuple[int, ...]]:
     """All exponents of `count` variables up to a total degree."""
-    within("terms", comb(max(degree, 0) + count, count) * count, "the number of monomials")
-    for first in range(degree + 1):
-        for rest in monomials(count - 1, degree - first) if count > 1 else [()]:
-            yield (first, *rest)
+    spend(comb(max(degree, 0) + count, count) * (8 + 2 * count))
+    # Stars and bars: the exponents are the gaps between `count` bars.
+    for bars in combinations(range(degree + count), count):
+        yield tuple(right - left - 1 for left, right in pairwise((-1, *bars)))
 
 
 def cells(statement: Statement, vector: list[Poly], degrees: list[int]) -> dict[Cell, Poly]:
@@ -97,6 +99,7 @@ def _dimension_bound(
         require(found, "a row for completeness gives the zero operator")
         statement.ring.require_equal(found[min(found)], ONE, "the lowest term for completeness")
         corners.append((min(found)[1], [-e for e in min(found)[2]]))
+    spend(2 * len(corners) * sum(comb(n + len(statement.variables), n) for n in degrees))
     return sum(
         not any(unknown == k and all(map(ge, powers, corner)) for unknown, corner in corners)
         for k, degree in enumerate(degrees)
@@ -112,14 +115,24 @@ def named_parts(statement: Statement, vectors: list[list[Poly]]) -> dict[str, Po
     }
 
 
+def require_in_space(statement: Statement, space: Space, values: list[Poly]) -> None:
+    ring = statement.ring
+    for name, degree, value in zip(statement.unknowns, space.degrees, values):
+        for monomial, c in ring.coefficients(ring.eliminate(value, ring.functions)).items():
+            size = sum(e for index, e in exponents(monomial) if index in ring.variables)
+            exponent = ring.exponent(monomial)
+            fits = size <= degree and any(ring.is_zero(exponent - a) for a in space.exponents)
+            require(fits or ring.is_zero(c), f"{name} does not lie in the stated space")
+
+
 def prove_families(statement: Statement, data: Any, completeness: Any) -> Finding:
     if statement.space is None:
         raise MalformedError("a basis needs a space")
-    (degrees, exponents), ring = statement.space, statement.ring
-    families = array(data, "basis", len(exponents))
-    proofs = array(completeness, "completeness", len(exponents))
+    (degrees, factors), ring = statement.space, statement.ring
+    families = array(data, "basis", len(factors))
+    proofs = array(completeness, "completeness", len(factors))
     everything, sizes = [], []
-    for exponent, family, rows in zip(exponents, families, proofs):
+    for exponent, family, rows in zip(factors, families, proofs):
         matrix = [shift(statement, symbols(statement, e), exponent) for e in statement.equations]
         equations = [as_equation(statement, row) for row in matrix]
         vectors = [statement.vector(entry, "an element") for entry in array(family, "a basis")]
@@ -136,6 +149,8 @@ def prove_families(statement: Statement, data: Any, completeness: Any) -> Findin
             f"{bound} for the factor exp({ring.text(exponent)})" if exponent else str(bound)
         )
     meaning = "the stored elements are a basis of the homogeneous solutions in this space"
+    if len(factors) > 1:  # two exponents may coincide, for some values of the parameters
+        meaning += ", for each factor on its own"
     return Finding(f"{meaning} (dimension {', '.join(sizes)})", named_parts(statement, everything))
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from exactpde.checker.budget import spend
 from exactpde.checker.polynomial import ONE, ZERO, Poly, exponents
 from exactpde.checker.reading import array, ends, number, record, table, whole, word
 from exactpde.checker.refusals import expect
@@ -60,7 +61,8 @@ def _definition(ring: Ring, data: Any, kinds: dict[str, Any]) -> Generator:
     elif kind == "interval":
         g.box = ends(given["ends"], f"the interval {g.name}")
     elif kind == "radical":
-        g.relation = [-g.argument] + [ZERO] * (whole(given["degree"], "a degree", "terms", 2) - 1)
+        spend(2 * (degree := whole(given["degree"], "a degree", "terms", 2)))
+        g.relation = [-g.argument] + [ZERO] * (degree - 1)
     elif kind == "root":
         g.relation = ring.read_list(given["coefficients"], "coefficients")
         g.box = ends(given["box"], f"the box of {g.name}", 2)
@@ -82,11 +84,11 @@ def _euler(ring: Ring, g: Generator, wave: int) -> Poly:
 def _add(ring: Ring, g: Generator) -> None:
     is_reserved = g.name in ("i", "pi") or g.kind in ("i", "pi")
     expect(g.name == g.kind or not is_reserved, "i and pi name those constants and nothing else")
-    g.inputs = ring.inputs(g.argument, g.inverse, g.expansion, *g.relation)
+    g.inputs = ring.inputs(g.argument, g.inverse, g.expansion, *filter(None, g.relation))
     if g.kind in ("variable", "symbol", "interval"):
         g.inputs = frozenset([len(ring.generators)])
     g.label = formula(ring, g)
-    if len(g.label) > 60:
+    if len(g.label) > 60 or g.kind == "root":
         g.label = g.name
     own = Poly.generator(len(ring.generators))
     if g.kind in ("reciprocal", "exp", "log", "radical"):
@@ -97,9 +99,10 @@ def _add(ring: Ring, g: Generator) -> None:
 def formula(ring: Ring, g: Generator) -> str:
     """What a generator is, for people."""
     if g.kind == "root":
-        terms = "".join(f" + ({ring.text(c)})*{g.name}^{k}" for k, c in enumerate(g.relation) if c)
+        terms = [f"({ring.text(c)})*{g.name}^{k}" for k, c in enumerate(g.relation) if c]
+        polynomial = " + ".join([f"{g.name}^{len(g.relation)}", *reversed(terms)])
         box = " + i*".join(f"[{low}, {high}]" for low, high in g.box)
-        return f"the root of {g.name}^{len(g.relation)}{terms} that lies in the box {box}".ljust(61)
+        return f"the root of {polynomial} that lies in the box {box}"
     if g.kind not in FUNCTIONS:
         return g.name
     argument = ring.text(g.argument)

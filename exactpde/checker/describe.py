@@ -29,7 +29,8 @@ def _derivative(statement: Statement, unknown: int, orders: tuple[int, ...]) -> 
 
 def equation_text(statement: Statement, equation: Equation, right: str = "") -> str:
     ring = statement.ring
-    left = _sum([_times(ring, c, _derivative(statement, k, o)) for k, o, c in equation.terms])
+    terms = sorted(equation.terms, key=lambda term: (-term[0], sum(term[1]), term[1]))[::-1]
+    left = _sum([_times(ring, c, _derivative(statement, k, o)) for k, o, c in terms])
     where = "" if equation.surface is None else f" on {ring.text(equation.surface)} = 0"
     return f"{left} = {right or ring.text(equation.source)}{where}"
 
@@ -51,7 +52,9 @@ def statement_lines(statement: Statement, forcing: str) -> Iterator[str]:
     yield from (equation_text(statement, surface) for surface in statement.surfaces)
     yield from (condition_text(statement, condition) for condition in statement.conditions)
     if ring.domain:
-        yield f"on the interval [{', '.join(map(ring.text, ring.domain))}]"
+        start, end = map(ring.text, ring.domain)
+        is_point = ring.is_zero(ring.domain[1] - ring.domain[0])
+        yield f"near the point {start}" if is_point else f"on the interval [{start}, {end}]"
     if "exceptional" in statement.given:
         yield f"modulo the span of {', '.join(map(ring.text, statement.exceptional)) or 'nothing'}"
     if space := statement.space:
@@ -64,7 +67,7 @@ def statement_lines(statement: Statement, forcing: str) -> Iterator[str]:
         elif g.kind == "symbol":
             yield f"for every {g.name} that the assumptions allow"
         elif (text := formula(ring, g)) != g.label:
-            yield f"where {g.name} is {text.strip()}"
+            yield f"where {g.name} is {text}"
 
 
 def assumptions(statement: Statement) -> list[str]:

@@ -1,6 +1,5 @@
 """An enclosure by Gaussian elimination in interval arithmetic, in a given order of pivots.
 
-The unknowns are the coefficients of u, and of the quotient w in each condition C u - q*w = g.
 If elimination runs through, each matrix within the intervals is regular, and its solution is
 enclosed. Coefficients that are not pivots keep their midpoints.
 """
@@ -10,14 +9,15 @@ from __future__ import annotations
 from functools import cache
 from typing import Any
 
+from exactpde.checker.budget import spend
 from exactpde.checker.intervals import Box, Rounding
+from exactpde.checker.matrix import Place, by_place, columns_of, rows_of
 from exactpde.checker.numeric import Evaluator, whole_cell
-from exactpde.checker.polynomial import ZERO, Poly
+from exactpde.checker.polynomial import Poly
 from exactpde.checker.reading import array, whole, word
-from exactpde.checker.refusals import InconclusiveError, expect, require, within
+from exactpde.checker.refusals import InconclusiveError, expect, require
 from exactpde.checker.statement import Statement
 
-Place = tuple[int, int]  # an equation or an unknown, and a monomial
 Rows = dict[Place, dict[Place, Any]]
 _CONSTANT: Place = (-1, 0)  # the column of what does not depend on the pivots; its unknown is 1
 
@@ -49,7 +49,7 @@ def eliminate(
         rows, is_real = _enclosed(statement, {row: system.get(row, {}) for row in used}, rounding)
         known = {_CONSTANT: rounding.number(1).re if is_real else rounding.number(1)}
         for block in blocks:
-            _solve_block(rows, block, known)
+            _solve_block(rows, block, known, bits)
     except ArithmeticError:
         raise InconclusiveError("a pivot cannot be separated from zero") from None
     found: dict[Place, Any] = {column: known[column] for column in columns if column[0] < count}
@@ -62,39 +62,23 @@ def _pivot(statement: Statement, entry: Any, count: int) -> tuple[Place, Place]:
         (whole(index, "an index", "terms"), ring.monomial(word(monomial, "monomial", ".*")))
         for index, monomial in (given[:2], given[2:])
     )
-    expect(column[0] < count and ring.powers(column[1]), "a pivot's column is no coefficient")
+    expect(column[0] < count, "a pivot's column is no coefficient")
     return row, column
 
 
 def _system(statement: Statement, values: list[Poly], columns: set[Place]) -> Rows:
-    """The exact entries, found by applying the operator to each monomial."""
-    ring, count = statement.ring, len(statement.unknowns)
-    system: Rows = {}
-
-    def add(column: Place, vector: list[Poly], with_data: bool) -> None:
-        quotients = [ZERO] * len(statement.equations) + vector[count:]
-        for index, (row, w) in enumerate(zip(statement.equations + statement.surfaces, quotients)):
-            image = statement.apply(row, vector)
-            if w and row.surface:
-                image -= row.surface * w
-            for monomial, c in ring.coefficients(
-                image - row.source if with_data else image
-            ).items():
-                system.setdefault((index, monomial), {})[column] = c
-
-    add(_CONSTANT, [_without(statement, k, value, columns) for k, value in enumerate(values)], True)
-    for index, monomial in columns:
-        unit = [Poly.monomial(monomial) if k == index else ZERO for k in range(len(values))]
-        add((index, monomial), unit, False)
+    """The exact entries, by row and column."""
+    ring, held = statement.ring, []
+    for k, value in enumerate(values):
+        groups = [(m, c) for m, c in ring.coefficients(value).items() if (k, m) not in columns]
+        terms = {m + low: number for m, c in groups for low, number in c.terms.items()}
+        held.append(Poly(terms, value.den, value.reach))
+    left = [statement.apply(row, held) - row.source for row in rows_of(statement)]
+    system = {place: {_CONSTANT: c} for place, c in by_place(ring, left).items()}
+    for column, entries in columns_of(statement, columns):
+        for place, entry in entries.items():
+            system.setdefault(place, {})[column] = entry
     return system
-
-
-def _without(statement: Statement, index: int, value: Poly, columns: set[Place]) -> Poly:
-    groups = statement.ring.coefficients(value).items()
-    terms = {
-        m + low: c for m, p in groups if (index, m) not in columns for low, c in p.terms.items()
-    }
-    return Poly(terms, value.den, value.reach)
 
 
 def _enclosed(statement: Statement, system: Rows, rounding: Rounding) -> tuple[Rows, bool]:
@@ -115,28 +99,32 @@ def _enclosed(statement: Statement, system: Rows, rounding: Rounding) -> tuple[R
     return {place: {k: entry.re for k, entry in row.items()} for place, row in rows.items()}, True
 
 
-def _solve_block(rows: Rows, block: list[tuple[Place, Place]], known: dict[Place, Any]) -> None:
+def _solve_block(
+    rows: Rows, block: list[tuple[Place, Place]], known: dict[Place, Any], bits: int
+) -> None:
     """Solve for the block's columns. Its rows may hold these, and those already known."""
     own = {column: k for k, (_, column) in enumerate(block)}
-    one, last, work = known[_CONSTANT], len(block), 0
+    one, last = known[_CONSTANT], len(block)
+    zero = one - one
     solved: list[dict[int, Any]] = []  # each unknown in terms of later ones, and of 1 at `last`
     for k, (place, _) in enumerate(block):
-        row = {last: one - one}
+        row = {last: zero}
         for column, entry in rows[place].items():
             if column in own:
                 row[own[column]] = entry
             else:
                 require(column in known, "a row holds an unknown of a later block")
-                row[last] += entry * known[column]
+                row[last] = row[last].plus_product(entry, known[column])
         while (first := min(row)) < k:
-            factor, work = row.pop(first), work + len(solved[first])
+            spend(4 * len(solved[first]), bits)
+            factor = row.pop(first)
             for j, entry in solved[first].items():
-                row[j] = row[j] + factor * entry if j in row else factor * entry
-        within("work", 10 * work, "the elimination")
-        require(k in row, "a pivot is zero")
-        scale = (one - one - row.pop(k)).inverse()
+                row[j] = row.get(j, zero).plus_product(factor, entry)
+        scale = (zero - row.pop(k, zero)).inverse()
         solved.append({j: entry * scale for j, entry in row.items()})
     values = {last: one}
     for k in reversed(range(last)):
-        values[k] = sum((entry * values[j] for j, entry in solved[k].items()), one - one)
-        known[block[k][1]] = values[k]
+        value = zero
+        for j, entry in solved[k].items():
+            value = value.plus_product(entry, values[j])
+        known[block[k][1]] = values[k] = value

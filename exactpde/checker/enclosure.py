@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain
+from operator import methodcaller
 from typing import Any
 
 from gmpy2 import mpq
 
 from exactpde.checker.elimination import eliminate
-from exactpde.checker.intervals import Box
 from exactpde.checker.numeric import Goal, establish
 from exactpde.checker.polynomial import RADIX, ZERO, Poly
 from exactpde.checker.reading import array, ends, record, table, whole, word
@@ -37,7 +39,7 @@ def read_intervals(ring: Ring, data: Any) -> dict[int, Rectangle]:
         is_real = len(array(entry, "an interval")) == 2
         found[ring.monomial(text)] = ends(entry + ["0", "0"] * is_real, "an interval", 2)
     expect(len(found) == len(given), "the intervals have a duplicate monomial")
-    is_plain = all(ring.coefficients(Poly.monomial(m)).keys() == {m} for m in found)
+    is_plain = all(m % RADIX ** len(ring.constants) == 0 for m in found)
     expect(is_plain, "the monomial of an interval has a constant in it")
     return found
 
@@ -67,12 +69,8 @@ def prove_enclosure(
             inside = point and _holds(intervals[name].get(monomial, _ORIGIN), point)
             require(inside, f"a midpoint of {name} is no rational point of its interval")
     if kind == "formula":
-        goals = [
-            g
-            for name in exact.parts
-            for g in _goals(ring, name, exact.parts[name], intervals[name])
-        ]
-        establish(ring, goals, [bits])
+        goals = (_goals(ring, name, part, intervals[name]) for name, part in exact.parts.items())
+        establish(ring, list(chain.from_iterable(goals)), [bits])
     else:
         # The other coefficients are held at their midpoints, which lie in their intervals.
         for (index, monomial), box in eliminate(statement, midpoints, hints, bits).items():
@@ -94,18 +92,11 @@ def _outside(ring: Ring, name: str, monomial: int) -> str:
     return f"{what} cannot be shown to lie in its interval"
 
 
-def _goals(ring: Ring, name: str, part: Poly, intervals: dict[int, Rectangle]) -> list[Goal]:
-    def goal(monomial: int, c: Poly) -> list[Goal]:
+def _goals(ring: Ring, name: str, part: Poly, intervals: dict[int, Rectangle]) -> Iterator[Goal]:
+    for monomial, c in (dict.fromkeys(intervals, ZERO) | ring.coefficients(part)).items():
         rectangle = intervals.get(monomial, _ORIGIN)
-
-        def accepts(box: Box) -> bool:
-            return box.inside(*rectangle)
-
+        failure = partial(_outside, ring, name, monomial)
         if (point := gaussian(ring, c)) is None:
-            return [Goal(lambda: _outside(ring, name, monomial), [c], accepts)]
-        if not _holds(rectangle, point):
-            raise InconclusiveError(_outside(ring, name, monomial))
-        return []
-
-    coefficients = dict.fromkeys(intervals, ZERO) | ring.coefficients(part)
-    return [found for monomial, c in coefficients.items() for found in goal(monomial, c)]
+            yield Goal(failure, [c], methodcaller("inside", *rectangle))
+        elif not _holds(rectangle, point):
+            raise InconclusiveError(failure())

@@ -6,8 +6,14 @@ finite enclosure raises an ArithmeticError.
 
 from __future__ import annotations
 
+from math import isqrt
+
 import gmpy2
 from gmpy2 import mpfr, mpq
+
+from exactpde.checker.budget import spend
+
+_ZERO = mpfr(0)
 
 
 class Rounding:
@@ -54,17 +60,21 @@ class Interval:
         return self.rounding.zero - self
 
     def __mul__(self, other: Interval) -> Interval:
-        a, b, c, d, r = self.low, self.high, other.low, other.high, self.rounding
-        down, up, first, second = r.down.mul, r.up.mul, a >= 0, c >= 0
-        if (first or b <= 0) and (second or d <= 0):
-            low = down(a if second else b, c if first else d)
-            return Interval(low, up(b if second else a, d if first else c), r)
-        low = min(down(a, c), down(a, d), down(b, c), down(b, d))
-        return Interval(low, max(up(a, c), up(a, d), up(b, c), up(b, d)), r)
+        return self.rounding.zero.plus_product(self, other)
+
+    def plus_product(self, left: Interval, right: Interval) -> Interval:
+        a, b, c, d, r = left.low, left.high, right.low, right.high, self.rounding
+        down, up, first, second = r.down.fma, r.up.fma, a >= _ZERO, c >= _ZERO
+        if (first or b <= _ZERO) and (second or d <= _ZERO):
+            low = down(a if second else b, c if first else d, self.low)
+            return Interval(low, up(b if second else a, d if first else c, self.high), r)
+        # One factor has both signs, so no other corner is more extreme than these.
+        low = min(down(a, d, self.low), down(b, c, self.low))
+        return Interval(low, max(up(a, c, self.high), up(b, d, self.high)), r)
 
     def square(self) -> Interval:
         product = self * self
-        return Interval(max(product.low, self.rounding.zero.low), product.high, self.rounding)
+        return Interval(max(product.low, _ZERO), product.high, self.rounding)
 
     def spread(self) -> Interval:
         """This times [-1, 1]."""
@@ -81,6 +91,7 @@ class Interval:
     def increasing(self, function: str) -> Interval:
         """exp, log or atan."""
         r = self.rounding
+        spend(2 * isqrt(r.bits), r.bits)
         return Interval(getattr(r.down, function)(self.low), getattr(r.up, function)(self.high), r)
 
     def wave(self, function: str) -> Interval:
@@ -111,7 +122,12 @@ class Box:
 
     def __mul__(self, other: Box) -> Box:
         a, b, c, d = self.re, self.im, other.re, other.im
-        return Box(a * c - b * d, a * d + b * c) if b or d else Box(a * c, b)
+        is_complex = b or d
+        spend(40 if is_complex else 12, a.rounding.bits)
+        return Box(a * c - b * d, a * d + b * c) if is_complex else Box(a * c, b)
+
+    def plus_product(self, left: Box, right: Box) -> Box:
+        return self + left * right
 
     def spread(self) -> Box:
         return Box(self.re.spread(), self.im.spread() if self.im else self.im)

@@ -1,22 +1,37 @@
 """Size limits. The environment variable EXACTPDE_MAX_<NAME> changes each one."""
 
 import os
+from math import inf
+from threading import local
 
 DEFAULTS = {
     "bytes": 300_000_000,  # a file, and the estimated size of an answer
     "nesting": 100,  # brackets in an expression
     "degree": 500,  # a power of a variable, and the order of a derivative
     "digits": 200_000,  # one number
-    "terms": 2_000_000,  # one polynomial
+    "terms": 2_000_000,  # one polynomial, and the values in a certificate file
     "names": 500,  # variables, unknowns, constants and functions of one problem
     "bits": 100_000,  # working precision
     "boxes": 20_000,  # subdivisions of the parameter box
-    "work": 200_000_000,  # products of two terms, in one step
+    "work": 200_000_000,  # a solver's products in one step; see budget.py for the checker
 }
+
+
+class _Run(local):
+    """The check that this thread is in, if any."""
+
+    limits: dict[str, int] | None = None  # as they were when it began
+    work = inf  # what it has left
+    step = 50  # the work for one term
+
+
+run = _Run()
 
 
 def limit(name: str) -> int:
     """The limit in force; a setting that is not a whole number leaves the default."""
+    if limits := run.limits:
+        return limits[name]
     setting = os.environ.get(f"EXACTPDE_MAX_{name.upper()}", "")
     usable = setting.isascii() and setting.isdigit() and len(setting) < 19
     return int(setting) if usable else DEFAULTS[name]

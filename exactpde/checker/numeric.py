@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from exactpde.checker.budget import spend
 from exactpde.checker.intervals import Box, Interval, Rounding
 from exactpde.checker.polynomial import Poly
 from exactpde.checker.refusals import InconclusiveError, within
 from exactpde.checker.ring import Generator, Ring
-from exactpde.checker.taylor import Model
+from exactpde.checker.taylor import Cell, Model, expand
 
-Cell = dict[
-    int, tuple[mpq, mpq]
-]  # a range of each parameter; a variable's is a share of the domain
 PRECISIONS = (64, 256, 1024, 8192)
 _FINEST = mpq(1, 2**60)
 
@@ -25,14 +23,17 @@ class Evaluator:
 
     def __init__(self, ring: Ring, rounding: Rounding, cell: Cell) -> None:
         self.ring, self.rounding, self.cell = ring, rounding, cell
-        self.one = Model(
-            {(): rounding.number(1)}, 4 if len(cell) < 4 else 2 if len(cell) < 7 else 1
-        )
+        order = 4 if len(cell) < 4 else 2 if len(cell) < 7 else 1
+        self.one = Model({(): rounding.number(1)}, order)
         self.powers: dict[tuple[int, int], Model] = {}
 
     def __call__(self, p: Poly) -> Model:
-        if (index := p.last()) < 0:
-            return self.one.number(p.coefficient(0))
+        index, generators = p.last(), self.ring.generators
+        if index < 0 or generators[index].kind == "interval":
+            used = p.generators()
+            index = max((k for k in used if generators[k].kind != "interval"), default=-1)
+            if index < 0:
+                return expand(p, {k: self.cell[k] for k in sorted(used)}, self.one)
         first, *rest = (self(c) * self.power(index, e) for e, c in p.by_power(index).items())
         return sum(rest, first)
 
@@ -50,14 +51,12 @@ class Evaluator:
     def generator(self, index: int) -> Model:
         g, number = self.ring.generators[index], self.rounding.number
         match g.kind:
-            case "variable" | "interval":
-                low, high = self.cell[index]
-                terms = {(): number((low + high) / 2), (index,): number((high - low) / 2)}
-                value = Model(terms, self.one.order)
-                if g.kind == "interval":
-                    return value
+            case "interval":
+                return self(Poly.generator(index))
+            case "variable":
                 start, end = self.ring.domain
-                return self(start) + value * self(end - start)
+                share = expand(Poly.generator(index), {index: self.cell[index]}, self.one)
+                return self(start) + share * self(end - start)
             case "symbol":
                 return self.one.number(g.box[0][0])
             case "i":
@@ -123,41 +122,49 @@ def whole_cell(ring: Ring, inputs: Iterable[int]) -> Cell:
     return cell | dict.fromkeys(variables, (mpq(0), mpq(1)))
 
 
-def establish(ring: Ring, goals: list[Goal], precisions: Iterable[int] = PRECISIONS) -> None:
+def establish(ring: Ring, goals: list[Goal], precisions: Sequence[int] = PRECISIONS) -> None:
     """Show each goal for all interval values, and on the whole domain if variables occur."""
     groups: dict[frozenset[int], list[Goal]] = {}
     for goal in goals:
         groups.setdefault(ring.inputs(*goal.parts), []).append(goal)
     for inputs, group in groups.items():
-        failed: Goal | None = group[0]
-        for bits in precisions:
-            failed = failed and _bisect(ring, Rounding(bits), whole_cell(ring, inputs), group)
-        if failed:
-            raise InconclusiveError(failed.failure())
+        _bisect(ring, whole_cell(ring, inputs), group, precisions)
 
 
-def _bisect(ring: Ring, rounding: Rounding, whole: Cell, goals: list[Goal]) -> Goal | None:
-    """A goal that fails on a cell too small to split, if there is one."""
-    pending, count = [(whole, goals)], 0
+def _unmet(evaluate: Evaluator, goals: list[Goal]) -> list[tuple[Goal, Model | None]]:
+    found: list[tuple[Goal, Model | None]] = []
+    for goal in goals:
+        try:
+            value = goal.combine(*map(evaluate, goal.parts))
+            if not goal.accepts(value.range()):
+                found.append((goal, value))
+        except ArithmeticError:
+            found.append((goal, None))
+    return found
+
+
+def _bisect(ring: Ring, whole: Cell, goals: list[Goal], precisions: Sequence[int]) -> None:
+    """A cell leaves the list only once its goals are met, or handed on to cells that cover it."""
+    pending, count = [(whole, goals, precisions)], 0
     while pending:
         within("boxes", count := count + 1, "the bisection")
-        cell, goals = pending.pop()
-        evaluate, model = Evaluator(ring, rounding, cell), None
-        left: list[Goal] = []
-        for goal in goals:
-            try:
-                value = goal.combine(*map(evaluate, goal.parts))
-                if not goal.accepts(value.range()):
-                    left, model = [*left, goal], model or value
-            except ArithmeticError:
-                left.append(goal)
-        if left:
-            if (index := _side_to_split(whole, cell, model)) is None:
-                return left[0]
-            low, high = cell[index]
-            halves = ((low, (low + high) / 2), ((low + high) / 2, high))
-            pending += [(cell | {index: half}, left) for half in halves]
-    return None
+        cell, goals, precisions = pending.pop()
+        rounding = Rounding(precisions[0])
+        spend(100 + 20 * len(cell), precisions[0])
+        if not (unmet := _unmet(Evaluator(ring, rounding, cell), goals)):
+            continue
+        goals = [goal for goal, _ in unmet]
+        # What fails at the centre needs more precision, or is false: splitting would not help.
+        centre = {k: ((low + high) / 2,) * 2 for k, (low, high) in cell.items()}
+        stuck = unmet if centre == cell else _unmet(Evaluator(ring, rounding, centre), goals[:1])
+        if stuck and precisions[1:]:
+            pending.append((cell, goals, precisions[1:]))
+        elif stuck or (index := _side_to_split(whole, cell, unmet[0][1])) is None:
+            raise InconclusiveError(goals[0].failure())
+        else:
+            (low, high), middle = cell[index], centre[index][0]
+            halves = (cell | {index: (low, middle)}, cell | {index: (middle, high)})
+            pending += [(half, goals, precisions) for half in halves]
 
 
 def _side_to_split(whole: Cell, cell: Cell, model: Model | None) -> int | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from exactpde.checker import basis
+from exactpde.checker.matrix import Place, by_place, columns_of
 from exactpde.checker.polynomial import ONE, ZERO, Poly, total
 from exactpde.checker.reading import record, table
 from exactpde.checker.refusals import MalformedError, require
@@ -45,26 +46,23 @@ def _by_dual_vector(statement: Statement, data: Any) -> Finding:
     ring, rows = statement.ring, statement.equations + statement.surfaces
     if statement.space is None or any(statement.space.exponents) or ring.functions:
         raise MalformedError("a dual vector is for polynomials up to a degree")
-    degrees, count = statement.space.degrees, len(statement.variables)
-    duals = [ring.coefficients(part) for part in ring.read_list(data, "dual", len(rows))]
+    degrees = statement.space.degrees
+    degrees = degrees + [_degree_left(statement, row, degrees) for row in statement.surfaces]
+    dual = by_place(ring, ring.read_list(data, "dual", len(rows)))
 
-    def paired(index: int, p: Poly) -> Poly:
-        dual = duals[index]
-        return total(c * dual[m] for m, c in ring.coefficients(p).items() if m in dual)
+    def paired(column: dict[Place, Poly]) -> Poly:
+        return total(c * dual[place] for place, c in column.items() if place in dual)
 
-    on_data = total(paired(k, row.source) for k, row in enumerate(rows))
+    on_data = paired(by_place(ring, [row.source for row in rows]))
     ring.require_equal(on_data, ONE, "the dual vector on the data")
-    for index, degree in enumerate(degrees):
-        for powers in basis.monomials(count, degree):
-            values = [
-                ring.power_product(powers) if k == index else ZERO for k in range(len(degrees))
-            ]
-            image = total(paired(k, statement.apply(row, values)) for k, row in enumerate(rows))
-            ring.require_equal(image, ZERO, f"the dual vector on {statement.unknowns[index]}")
-    for k, condition in enumerate(statement.surfaces, len(statement.equations)):
-        for powers in basis.monomials(count, _degree_left(statement, condition, degrees)):
-            multiple = (condition.surface or ZERO) * ring.power_product(powers)
-            ring.require_equal(paired(k, multiple), ZERO, "the dual vector on a quotient")
+    names = statement.unknowns + ["a quotient"] * len(statement.surfaces)
+    places = (
+        (k, ring.packed(powers))
+        for k, degree in enumerate(degrees)
+        for powers in basis.monomials(len(statement.variables), degree)
+    )
+    for (k, _), column in columns_of(statement, places):
+        ring.require_equal(paired(column), ZERO, f"the dual vector on {names[k]}")
     return Finding(
         "no polynomial in this space solves the equations "
         "and leaves of each condition a multiple of its surface's polynomial"

@@ -11,6 +11,7 @@ from math import perm
 
 from gmpy2 import lcm, mpq, mpz
 
+from exactpde.checker.budget import spend
 from exactpde.checker.refusals import expect, within
 
 RADIX = 1_000_000_007  # odd, so that monomials spread well in a hash table
@@ -54,7 +55,11 @@ class Poly:
 
     def bits(self) -> int:
         largest = max(map(abs, self.terms.values()), default=0)
-        return int(max(largest, self.den).bit_length())
+        return int(largest.bit_length() + self.den.bit_length())
+
+    def scaled(self, factor: int) -> Poly:
+        """By an integer that is not zero."""
+        return Poly({m: c * factor for m, c in self.terms.items()}, self.den, self.reach)
 
     def __add__(self, other: Poly) -> Poly:
         return total([self, other])
@@ -67,21 +72,19 @@ class Poly:
 
     def __mul__(self, other: Poly) -> Poly:
         short, long = (self, other) if len(self.terms) < len(other.terms) else (other, self)
-        reach, den = self.reach + other.reach, self.den * other.den
-        if short.terms == {0: 1} and den.bit_length() < 10_000:
-            return Poly(long.terms, den, long.reach)
+        if not short or (short.den == 1 and short.terms == ONE.terms):
+            return long if short else ZERO
+        reach, bits = self.reach + other.reach, self.bits() + other.bits()
         expect(reach < HALF, "an exponent is past the limit of the format")
-        bits = self.bits() + other.bits() + abs(den).bit_length()
-        within("digits", bits // 50, "a product")
-        within("work", len(short.terms) * len(long.terms) * (10 + bits // 200), "a product")
+        within("digits", bits // 32, "a product")
+        spend(16 + len(short.terms) * len(long.terms), bits)
         terms: dict[int, mpz] = {}
         for shift, factor in short.terms.items():
-            _require_room(len(terms) + len(long.terms), bits)
-            _accumulate(terms, {m + shift: c * factor for m, c in long.terms.items()})
-        return Poly(terms, den, reach)
+            _accumulate(terms, long, shift, factor, bits)
+        return Poly(terms, self.den * other.den, reach)
 
     def __pow__(self, power: int) -> Poly:
-        expect(power >= 0, "only an exponential may have a negative exponent")
+        """For a power that is not negative."""
         if power < 2:
             return self if power else ONE
         half = self ** (power // 2)
@@ -89,6 +92,7 @@ class Poly:
 
     def partial(self, index: int, order: int = 1) -> Poly:
         """A formal derivative. Beyond the first order, exponents must not be negative."""
+        spend(2 * len(self.terms), self.bits() + 10 * order)
         place = RADIX**index
         offset, step = place * RADIX // 2, order * place
         terms = {
@@ -100,6 +104,7 @@ class Poly:
 
     def by_power(self, index: int) -> dict[int, Poly]:
         """The coefficients of the powers of one generator."""
+        spend(3 * len(self.terms))
         place = RADIX**index
         offset = place * RADIX // 2
         groups: dict[int, dict[int, mpz]] = {}
@@ -110,6 +115,7 @@ class Poly:
 
     def split(self, count: int) -> dict[int, Poly]:
         """Coefficients in the first `count` generators, by monomial in the others."""
+        spend(4 * len(self.terms))
         place = RADIX**count
         offset = place // 2
         groups: dict[int, dict[int, mpz]] = {}
@@ -124,6 +130,7 @@ class Poly:
         return max((index for index, _ in exponents(largest)), default=-1)
 
     def generators(self) -> set[int]:
+        spend(6 * len(self.terms))
         return {index for monomial in self.terms for index, _ in exponents(monomial)}
 
 
@@ -131,17 +138,19 @@ ZERO, ONE = Poly({}), Poly({0: mpz(1)})
 
 
 def _require_room(terms: int, bits: int) -> None:
-    if terms * (1000 + bits) > 100_000:
-        within("terms", terms, "a polynomial")
-        within("bytes", terms * bits // 8, "a polynomial")
+    within("terms", terms, "a polynomial")
+    within("bytes", terms * bits // 8, "a polynomial")
 
 
-def _accumulate(terms: dict[int, mpz], more: dict[int, mpz]) -> None:
+def _accumulate(terms: dict[int, mpz], p: Poly, shift: int, factor: mpz, bits: int) -> None:
+    """Add the terms of p, each times a monomial and an integer."""
+    _require_room(max(len(terms), len(p.terms)), bits)
     if not terms:
-        terms.update(more)
+        terms.update({m + shift: c * factor for m, c in p.terms.items()})
         return
-    for monomial, coefficient in more.items():
-        if value := terms.get(monomial, 0) + coefficient:
+    for monomial, c in p.terms.items():
+        monomial += shift
+        if value := terms.get(monomial, 0) + c * factor:
             terms[monomial] = value
         else:
             del terms[monomial]
@@ -151,8 +160,8 @@ def common_denominator(denominators: Iterable[mpz], terms: int) -> mpz:
     common = mpz(1)
     for den in denominators:
         if common % den:
+            spend(8, common.bit_length() + den.bit_length())
             common = lcm(common, den)
-            within("digits", common.bit_length() // 16, "a common denominator")
             _require_room(terms, common.bit_length())
     return common
 
@@ -161,10 +170,10 @@ def total(parts: Iterable[Poly]) -> Poly:
     present = [part for part in parts if part]
     if len(present) < 2:
         return present[0] if present else ZERO
-    den = common_denominator((p.den for p in present), max(len(p.terms) for p in present))
+    den = common_denominator((p.den for p in present), 1)
     terms: dict[int, mpz] = {}
     for part in present:
-        scale = den // part.den
-        _accumulate(terms, {m: c * scale for m, c in part.terms.items()})
-        _require_room(len(terms), den.bit_length())
+        bits = part.bits() + den.bit_length() - part.den.bit_length()
+        spend(8 + len(part.terms), bits)
+        _accumulate(terms, part, 0, den // part.den, bits)
     return Poly(terms, den, max(part.reach for part in present))

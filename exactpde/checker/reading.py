@@ -3,11 +3,13 @@
 import json
 import re
 from collections.abc import Collection
+from itertools import chain
 from pathlib import Path
 from typing import Any, NoReturn
 
 from gmpy2 import mpq, mpz
 
+from exactpde.checker.budget import earn
 from exactpde.checker.limits import limit
 from exactpde.checker.refusals import MalformedError, expect, within
 
@@ -41,6 +43,7 @@ def _refuse_constant(word: str) -> NoReturn:
 
 def parse(data: bytes) -> Any:
     within("bytes", len(data), "the file")
+    within("terms", sum(map(data.count, (b",", b"[", b"{"))), "the number of values in the file")
     try:
         return json.loads(
             data, object_pairs_hook=_without_duplicates, parse_constant=_refuse_constant
@@ -79,19 +82,25 @@ def word(value: Any, what: str, pattern: str = NAME) -> str:
     return str(value)
 
 
-def fractions(values: Collection[Any]) -> list[tuple[str, str]]:
+def fractions(values: Collection[Any]) -> list[tuple[str, ...]]:
     """The digits of the numerator and of the denominator of each number."""
     found = [_NUMBER.fullmatch(value) if isinstance(value, str) else None for value in values]
     if None in found:
         bad = quoted(list(values)[found.index(None)])
         raise MalformedError(f'{bad} is not a number: write "p" or "p/q", no zero denominator')
-    within("digits", max(map(len, values), default=0) // 2, "a number")
-    return [(match[1], match[2] or "1") for match in found if match]
+    pairs = [match.groups("1") for match in found if match]
+    lengths = list(map(len, chain.from_iterable(pairs)))
+    within("digits", max(lengths, default=0), "a number")
+    earn(len(pairs), sum(lengths))
+    return pairs
+
+
+def rationals(values: list[Any]) -> list[mpq]:
+    return [mpq(mpz(top), mpz(bottom)) for top, bottom in fractions(values)]
 
 
 def number(value: Any) -> mpq:
-    ((top, bottom),) = fractions([value])
-    return mpq(mpz(top), mpz(bottom))
+    return rationals([value])[0]
 
 
 def whole(value: Any, what: str, limit_name: str = "degree", least: int = 0) -> int:
@@ -103,7 +112,7 @@ def whole(value: Any, what: str, limit_name: str = "degree", least: int = 0) -> 
 
 def ends(value: Any, what: str, count: int = 1) -> list[tuple[mpq, mpq]]:
     """Intervals, from a list of their ends."""
-    numbers = [number(end) for end in array(value, what, 2 * count)]
+    numbers = rationals(array(value, what, 2 * count))
     pairs = list(zip(numbers[::2], numbers[1::2]))
     expect(all(low <= high for low, high in pairs), f"{what} has its upper end first")
     return pairs

@@ -5,12 +5,14 @@ from __future__ import annotations
 from itertools import combinations
 from typing import Any
 
+from gmpy2 import mpq
+
 from exactpde.checker.existence import goal, nonzero
 from exactpde.checker.numeric import establish
-from exactpde.checker.polynomial import ONE, RADIX, ZERO, Poly, exponents
+from exactpde.checker.polynomial import RADIX, ZERO, Poly, exponents
 from exactpde.checker.reading import record
-from exactpde.checker.refusals import MalformedError, require, within
-from exactpde.checker.ring import Ring
+from exactpde.checker.refusals import MalformedError, require
+from exactpde.checker.ring import Generator, Ring
 from exactpde.checker.solution import sides
 from exactpde.checker.statement import Finding, Statement
 
@@ -35,7 +37,7 @@ def bound_residual(
     goals = []
     for k, part in enumerate(stored, 1):
         coefficients = ring.coefficients(part)
-        _require_plain_monomials(ring, list(coefficients))
+        _require_independent(ring, list(coefficients))
         failure = f"residual {k}: the coefficient {{}} cannot be shown to be within the tolerance"
         for c in coefficients.values():
             if c.last() < 0:
@@ -47,23 +49,37 @@ def bound_residual(
     return Finding(meaning, dict(zip(statement.unknowns, values)), residual)
 
 
-def _require_plain_monomials(ring: Ring, monomials: list[int]) -> None:
-    """A coefficient must not hide in a scaled function, or be spread over copies of one."""
+def _is_plain(ring: Ring, g: Generator) -> bool:
+    """Without a scale: exp(polynomial with no constant term), or a function of c + x or c - x."""
+    if g.kind == "exp":
+        return ring.is_polynomial(g.argument) and 0 not in ring.coefficients(g.argument)
+    x = ring.power_product([1])
+    is_shift = ring.is_constant(g.argument - x) or ring.is_constant(g.argument + x)
+    return is_shift and g.kind not in ("cos", "sin")
+
+
+def _require_independent(ring: Ring, monomials: list[int]) -> None:
+    """A coefficient must not hide in a scaled function, or be spread over copies of one.
+
+    Monomials that grow differently, in their exponential, their powers or their power of a
+    logarithm, are linearly independent.
+    """
     used = {k for monomial in monomials for k, _ in exponents(monomial) if k in ring.functions}
-    others = [ring.generators[k] for k in used if ring.generators[k].kind != "exp"]
-    for g in (ring.generators[k] for k in used):
-        terms = ring.coefficients(g.argument)
-        is_monic = set(terms) <= {0, *ring.power_product([1]).terms} and any(
-            ring.is_zero(ring.derivative(g.argument, ring.variables[0]) - sign)
-            for sign in (ONE, -ONE)
-        )
-        is_plain = 0 not in terms if g.kind == "exp" else is_monic and g.kind not in ("cos", "sin")
-        require(is_plain and ring.is_polynomial(g.argument), f"a residual cannot hold {g.label}")
-    kinds = [(g.kind, len(g.relation)) for g in others]
-    require(len(set(kinds)) == len(kinds), "a residual has two functions of one kind")
-    exponentials = {k for k in used if ring.generators[k].kind == "exp"}
-    waves = {sum(e * RADIX**k for k, e in exponents(m) if k in exponentials) for m in monomials}
-    within("work", 1000 * len(waves) ** 2, "the number of exponentials")
-    for first, second in combinations(sorted(waves), 2):
-        rates = ring.coefficients(ring.exponent(first - second)).values()
+    for g in (ring.generators[k] for k in sorted(used)):
+        require(_is_plain(ring, g), f"a residual cannot hold {g.label}")
+    growths = set()
+    for monomial in monomials:
+        wave, logs, powers = 0, 0, dict.fromkeys(ring.variables, 0)
+        for k, e in exponents(monomial):
+            g = ring.generators[k]
+            wave += e * RADIX**k if g.kind == "exp" else 0
+            logs += e if g.kind == "log" else 0
+            if g.kind == "variable":
+                powers[k] += e
+            elif g.kind in ("reciprocal", "radical"):
+                powers[ring.variables[0]] += mpq(e, len(g.relation)) if g.relation else -e
+        growths.add((wave, logs, *powers.values()))
+    require(len(growths) == len(monomials), "two monomials of a residual may be dependent")
+    for first, second in combinations(map(ring.exponent, sorted({g[0] for g in growths})), 2):
+        rates = ring.coefficients(first - second).values()
         establish(ring, [nonzero(ring, next((c for c in rates if not ring.is_zero(c)), ZERO))])

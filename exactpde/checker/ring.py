@@ -9,10 +9,12 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from heapq import nlargest
 from typing import Any
 
 from gmpy2 import mpq, mpz
 
+from exactpde.checker.budget import spend, widen
 from exactpde.checker.polynomial import (
     ONE,
     RADIX,
@@ -50,6 +52,7 @@ class Ring:
         self.functions = range(0)
         self.domain: list[Poly] = []  # an ODE's interval
         self.identities: list[tuple[str, int, Poly, Poly]] = []  # kind, degree, argument, value
+        self.is_brief = True  # whether `text` cuts long polynomials and numbers short
         self._factors: dict[str, tuple[str, int]] = {}
         self._slopes: dict[tuple[int, int], Poly] = {}
         self._reach = 0
@@ -57,6 +60,7 @@ class Ring:
     def add(self, generator: Generator) -> None:
         expect(generator.name not in self.indices, f"the name {generator.name} is a duplicate")
         within("names", len(self.generators) // 4, "the number of names")
+        widen(len(self.generators))
         self.indices[generator.name] = len(self.generators)
         self.generators.append(generator)
 
@@ -131,43 +135,42 @@ class Ring:
         expect(all(index in self.variables for index in found), "expected only variables")
         return tuple(found.get(index, 0) for index in self.variables)
 
+    def packed(self, powers: Sequence[int]) -> int:
+        return sum(e * RADIX**index for index, e in zip(self.variables, powers))
+
     def power_product(self, powers: Sequence[int]) -> Poly:
-        return Poly.monomial(sum(e * RADIX**index for index, e in zip(self.variables, powers)))
+        return Poly.monomial(self.packed(powers))
 
     def exponent(self, monomial: int) -> Poly:
         """The logarithm of the exponentials in a monomial."""
         factors = ((self.generators[index], power) for index, power in exponents(monomial))
         return total(g.argument * Poly.number(power) for g, power in factors if g.kind == "exp")
 
-    def _eliminate(self, p: Poly, indices: range) -> Poly:
+    def eliminate(self, p: Poly, indices: range) -> Poly:
         """p times a power of each divisor, with each definition applied, last first."""
         for index in reversed(indices):
             g = self.generators[index]
             if not p or not (g.relation or g.kind in ("reciprocal", "cos", "sin")):
                 continue
             parts = p.by_power(index)
-            top, degree = max(parts), len(g.relation)
-            if g.relation and top >= degree:
-                within("work", 100 * top * degree, f"a power of {g.name}")
-                for power in range(top, degree - 1, -1):
-                    lead = parts.pop(power, ZERO)
-                    for k, c in enumerate(g.relation, power - degree):
-                        parts[k] = parts.get(k, ZERO) - lead * c
-                p = total(part * Poly.generator(index, power) for power, part in parts.items())
-            elif g.kind == "reciprocal" and top:
+            if (top := max(parts)) < max(len(g.relation), 1):
+                continue
+            if g.relation:
+                p = _remainder(parts, g.relation, index)
+            elif g.kind == "reciprocal":
                 p = _horner([parts.get(k, ZERO) for k in range(min(parts), top + 1)], g.argument)
-            elif not g.relation and top:
+            else:
                 p = _horner([parts.get(k, ZERO) for k in range(top, -1, -1)], g.expansion)
         return p
 
     def surviving_monomial(self, p: Poly) -> int | None:
         """None if p is zero by the definitions; otherwise a monomial that does not cancel."""
-        p = self._eliminate(p, self.functions)
+        p = self.eliminate(p, self.functions)
         if not any(self.generators[index].kind == "reciprocal" for index in self.constants):
-            return max(self.coefficients(self._eliminate(p, self.constants)), default=None)
+            return max(self.coefficients(self.eliminate(p, self.constants)), default=None)
         # Each coefficient is cleared of its own divisors only.
         groups = self.coefficients(p).items()
-        return next((m for m, c in groups if self._eliminate(c, self.constants)), None)
+        return next((m for m, c in groups if self.eliminate(c, self.constants)), None)
 
     def is_zero(self, p: Poly) -> bool:
         return not p or self.surviving_monomial(p) is None
@@ -175,7 +178,10 @@ class Ring:
     def require_equal(self, left: Poly, right: Poly, what: str) -> None:
         difference = left - right
         if difference and (monomial := self.surviving_monomial(difference)) is not None:
-            sides = (self.coefficients(self._eliminate(p, self.functions)) for p in (left, right))
+            # A spare generator keeps the sides apart, while both lose the same divisors.
+            spare = len(self.generators)
+            both = self.eliminate(left + right * Poly.generator(spare), self.functions)
+            sides = (self.coefficients(both.by_power(spare).get(k, ZERO)) for k in (0, 1))
             found, wanted = (self.text(side.get(monomial, ZERO)) for side in sides)
             name = self.text(Poly.monomial(monomial))
             raise RejectedError(f"{what}: the coefficient of {name} is {found}, not {wanted}")
@@ -205,24 +211,43 @@ class Ring:
             p = self.derivative(p, variable, order)
         return p
 
+    def _rank(self, monomial: int) -> tuple[Any, ...]:
+        """For printing: by degree in the variables, and then x before y."""
+        factors = [(-index, e) for index, e in exponents(monomial)]
+        varying = [factor for factor in factors if -factor[0] in self.variables]
+        return sum([e for _, e in varying]), varying, sum([e for _, e in factors]), factors
+
     def text(self, p: Poly, most: int = 24) -> str:
-        """The polynomial in the problem language, cut short if it is long."""
+        """The polynomial in the problem language. Dots show where it was cut short."""
         terms = []
-        for monomial in sorted(p.terms, reverse=True)[:most]:
+        for monomial in nlargest(most if self.is_brief else len(p.terms), p.terms, self._rank):
+            spend(16, p.terms[monomial].bit_length() + p.den.bit_length())
             factors = [(self.generators[index].label, e) for index, e in exponents(monomial)]
             words = [label if e == 1 else f"{label}^{e}" for label, e in factors]
             size = str(abs(value := p.coefficient(monomial)))
-            size = size if len(size) < 90 else f"{size[:40]}...{size[-40:]}"
+            if self.is_brief:
+                size = re.sub(r"(\d{30})\d{20,}(\d{10})", r"\1...\2", size)
             product = "*".join(words if size == "1" and words else [size, *words])
             terms.append(f"{'-' if value < 0 else '+'} {product}")
-        more = f" + ... ({len(p.terms)} terms)" if len(p.terms) > most else ""
-        joined = " ".join(terms) + more
+        joined = " ".join(terms) + f" + ... ({len(p.terms)} terms)" * (len(terms) < len(p.terms))
         return "-" + joined[2:] if joined[:1] == "-" else joined[2:] or "0"
 
 
 def _horner(coefficients: list[Poly], point: Poly) -> Poly:
     """The value of a polynomial, from its highest coefficient down."""
+    spend(8 * len(coefficients))
     result = ZERO
     for coefficient in coefficients:
         result = result * point + coefficient
     return result
+
+
+def _remainder(parts: dict[int, Poly], relation: list[Poly], index: int) -> Poly:
+    """The sum of parts[k] * g^k modulo the relation of the generator g."""
+    spend(max(parts))
+    lower = [(k - len(relation), c) for k, c in enumerate(relation) if c]
+    for power in range(max(parts), len(relation) - 1, -1):
+        if lead := parts.pop(power, ZERO):
+            for step, c in lower:
+                parts[power + step] = parts.get(power + step, ZERO) - lead * c
+    return total(part * Poly.generator(index, power) for power, part in parts.items())

@@ -55,6 +55,7 @@ def prove_solution(statement: Statement, solution: Any, witness: Any) -> Finding
     meaning = "the stored solution satisfies these exactly"
     finding = Finding(meaning, dict(zip(statement.unknowns, values)), [ZERO] * len(compared))
     if statement.space:
+        basis.require_in_space(statement, statement.space, values)
         family = basis.prove_families(statement, given["basis"], hints["completeness"])
     elif has_directions:
         family = _prove_directions(statement, given["directions"], hints["directions"])

@@ -7,12 +7,9 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
+from exactpde.checker.budget import spend
 from exactpde.checker.definitions import read_ring
-from exactpde.checker.existence import (
-    require_constants,
-    require_positive,
-    require_smooth,
-)
+from exactpde.checker.existence import require_constants, require_positive, require_smooth
 from exactpde.checker.intervals import Box
 from exactpde.checker.numeric import Goal, establish
 from exactpde.checker.polynomial import Poly, total
@@ -72,6 +69,7 @@ class Statement:
         self.ring = ring = read_ring(given["constants"], self.variables + dummy, given["functions"])
         names = {*self.unknowns, *ring.indices}
         expect(len(names) == len(self.unknowns) + len(ring.indices), "an unknown is a duplicate")
+        expect({"i", "pi"}.isdisjoint(self.unknowns), "i and pi cannot name an unknown")
         self.positive = [ring.read_constant(p) for p in self._list("positive")]
         require_constants(ring, self.positive)
         if dummy:
@@ -120,9 +118,7 @@ class Statement:
             found = {ring.powers(ring.monomial(key)): self.function(c) for key, c in row.items()}
             expect(len(found) == len(row), "an operator has a duplicate derivative")
             expect(not (ring.domain and any(key[1] for key in found)), "xi cannot occur here")
-            terms += [
-                (index, key[: len(self.variables)], found[key]) for key in sorted(found)[::-1]
-            ]
+            terms += [(index, key[: len(self.variables)], found[key]) for key in sorted(found)]
         surface = self._surface(given["surface"]) if more else None
         return Equation(terms, self.function(given["source"]), surface)
 
@@ -144,10 +140,9 @@ class Statement:
         readings = []
         for entry in array(given["readings"], "readings"):
             keys = record(entry, "a reading", ("order", "weight", "start"), ("end",))
-            start, end = (
-                self.point(keys["start"]),
-                self.point(keys["end"]) if "end" in keys else None,
-            )
+            start, end = self.point(keys["start"]), None
+            if "end" in keys:
+                end = self.point(keys["end"])
             weight = (self.function if "end" in keys else self.ring.read_constant)(keys["weight"])
             readings.append(Reading(whole(keys["order"], "an order"), weight, start, end))
         expect(readings, "a condition has no reading of the unknown")
@@ -170,13 +165,16 @@ class Statement:
         degrees = record(given["degrees"], "degrees", self.unknowns)
         exponents = self.ring.read_list(given["exponents"], "exponents")
         expect(exponents, "a space needs an exponent")
-        for exponent in exponents:
+        for k, exponent in enumerate(exponents):
+            is_new = not any(self.ring.is_zero(exponent - other) for other in exponents[:k])
+            expect(is_new, "a space has a duplicate exponent")
             is_linear = all(sum(self.ring.powers(m)) == 1 for m in self.ring.coefficients(exponent))
             expect(is_linear, "an exponent must be a linear form")
         return Space([whole(degrees[name], "a degree") for name in self.unknowns], exponents)
 
     def apply(self, equation: Equation, values: list[Poly]) -> Poly:
         """The left side of an equation."""
+        spend(len(equation.terms) * len(self.variables))
         derivative = self.ring.differentiate
         return total(c * derivative(values[k], o) for k, o, c in equation.terms if values[k])
 

@@ -6,13 +6,19 @@ function if, for each t, the value is that of the polynomial for some choice fro
 
 from __future__ import annotations
 
-from math import factorial
+from collections import defaultdict
+from itertools import accumulate, product
+from math import comb, factorial
+from operator import sub
 
-from gmpy2 import mpq
+from gmpy2 import lcm, mpq, mpz
 
+from exactpde.checker.budget import spend
 from exactpde.checker.intervals import Box
+from exactpde.checker.polynomial import RADIX, Poly
 
 Product = tuple[int, ...]  # of parameters, sorted
+Cell = dict[int, tuple[mpq, mpq]]  # a range of each parameter; a variable's is a share of [a, b]
 
 
 class Model:
@@ -56,11 +62,8 @@ class Model:
                     key = tuple(sorted(first + second))
                     terms[key] = terms[key] + c * d if key in terms else c * d
         if max(map(len, self.terms)) + max(map(len, other.terms)) > self.order:
-            theirs = other._layers()
-            for degree, c in self._layers().items():
-                for d in (
-                    d for other_degree, d in theirs.items() if degree + other_degree > self.order
-                ):
+            for (m, c), (n, d) in product(self._layers().items(), other._layers().items()):
+                if m + n > self.order:
                     terms[()] += c * d
         return Model(terms, self.order)
 
@@ -93,3 +96,48 @@ def _series(function: str, point: Box, order: int) -> list[Box]:
     if function == "inverse":
         return powers
     return [value] + [power * number(mpq(1, k)) for k, power in enumerate(powers[:-1], 1)]
+
+
+def expand(p: Poly, cell: Cell, one: Model) -> Model:
+    """p, which has only the cell's generators, with middle + radius*t for each.
+
+    This is done exactly, in integers over `den`. Terms past the order go into `error` by size.
+    """
+    order, den, bits = one.order, p.den, p.bits()
+    terms: dict[Product, dict[int, mpz]] = {(): p.terms}
+    error: dict[int, mpz] = {}  # like the terms, by monomial in the generators still to come
+    for index, (low, high) in cell.items():
+        place, scale = RADIX**index, 2 * lcm(low.denominator, high.denominator)
+        middle, radius = mpz((low + high) * scale / 2), mpz((high - low) * scale / 2)
+        powers = {m // place % RADIX for m in p.terms}
+        top, depth = max(powers), order if radius else 0
+        bits += top * (abs(middle) + radius + scale).bit_length()
+        spend(40 * len(powers) + 6 * sum(map(len, terms.values())), bits)
+        rows, sizes = {}, {}  # sizes[e][j] bounds what the row has from t^j on
+        for e in powers:
+            lift, steps = scale ** (top - e), range(min(e, depth) + 1)
+            rows[e] = [comb(e, j) * middle ** (e - j) * radius**j * lift for j in steps]
+            whole = (abs(middle) + radius) ** e * lift
+            sizes[e] = list(accumulate(map(abs, rows[e]), sub, initial=whole))
+        before, terms = terms, {}
+        carried, error = error, defaultdict(mpz)
+        for m, c in carried.items():
+            e = m // place % RADIX
+            error[m - e * place] += c * sizes[e][0]
+        for key, part in before.items():
+            keys = [key + (index,) * j for j in range(min(top, depth, order - len(key)) + 1)]
+            targets = [terms.setdefault(longer, defaultdict(mpz)) for longer in keys]
+            for m, c in part.items():
+                e = m // place % RADIX
+                m -= e * place
+                for target, factor in zip(targets, rows[e]):
+                    target[m] += c * factor
+                if e >= len(keys):
+                    error[m] += abs(c) * sizes[e][len(keys)]
+        den *= scale**top
+    spend(16 * len(terms), bits)
+    rounding = one.terms[()].re.rounding
+    model = {key: rounding.number(mpq(part.get(0, 0), den)) for key, part in terms.items()}
+    if error.get(0):
+        model[()] += rounding.number(mpq(error[0], den)).spread()
+    return Model(model, order)

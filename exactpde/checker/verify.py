@@ -9,6 +9,7 @@ from hashlib import sha256
 from typing import Any
 
 from exactpde.checker import basis, describe, obstruction, residual, solution
+from exactpde.checker.budget import metered
 from exactpde.checker.enclosure import prove_enclosure
 from exactpde.checker.polynomial import Poly
 from exactpde.checker.reading import record, table, word
@@ -43,13 +44,15 @@ class Proof:
         ]
 
 
+@metered()
 def verify(document: Any) -> Proof:
     """Meet every obligation of a parsed certificate, or raise a RefusalError."""
     try:
         given = table(document, "a certificate")
         expect(given.get("format") == FORMAT, "this is not an exactpde certificate")
         version = given.get("version")
-        expect(type(version) is int and version == VERSION, f"the version is not {VERSION}")
+        is_known = type(version) is int and version == VERSION
+        expect(is_known, f"unknown version: this checker reads version {VERSION}")
         record(given, "the certificate", _KEYS)
         table(given["origin"], "origin")
         claim = word(given["claim"], "claim", _CLAIMS)

@@ -1,0 +1,39 @@
+"""Work is paid for before it is done. Nothing here can lead to acceptance.
+
+A check may do `work` units of about 5 ns, and earns more for each number that it reads. So a small
+certificate is soon refused, however its definitions multiply, and a large one has time.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import isqrt
+
+from exactpde.checker.limits import DEFAULTS, limit, past_limit, run
+from exactpde.checker.refusals import MalformedError
+
+
+@contextmanager
+def metered() -> Iterator[None]:
+    run.limits = {name: limit(name) for name in DEFAULTS}
+    run.work = run.limits["work"]
+    try:
+        yield
+    finally:
+        vars(run).clear()
+
+
+def earn(numbers: int, digits: int) -> None:
+    if run.limits:
+        run.work += run.limits["work"] * (600 * numbers + digits) // 200_000
+
+
+def widen(generators: int) -> None:
+    """With many generators, each monomial is a long integer."""
+    run.step = 50 + generators**2 // 8
+
+
+def spend(steps: int, bits: int = 0) -> None:
+    """Pay for so many operations on numbers of this length."""
+    run.work -= (steps + 8) * (run.step + bits // 16 * (1 + isqrt(bits) // 128))
+    if run.work < 0:
+        raise MalformedError(past_limit("work", "checking this certificate"))
