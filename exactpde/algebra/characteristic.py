@@ -11,7 +11,6 @@ from exactpde.algebra.constants import imaginary_unit, is_real
 from exactpde.algebra.enclose import sign
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.factoring import Univariate
-from exactpde.algebra.tower import Generator
 from exactpde.errors import UndecidedError
 
 # Every number in an answer has up to this many terms. A general quartic needs 48.
@@ -28,16 +27,10 @@ def roots(polynomial: Univariate) -> list[tuple[Expr, int]]:
 
 
 def _require_small_field(values: list[Expr]) -> None:
-    field: set[Generator] = set()
-    while values:
-        for generator in values.pop().generators():
-            if generator.relation is not None and generator not in field:
-                field.add(generator)
-                values.append(generator.relation)
-    if (degree := prod(generator.degree for generator in field)) > _LARGEST_FIELD:
+    if (degree := prod(g.degree or 1 for g in factoring.field_of(values))) > _LARGEST_FIELD:
         raise UndecidedError(
             f"the characteristic roots need a number field of degree {degree} or more, and "
-            f"{_LARGEST_FIELD} is the most that is supported; solve for one factor at a time"
+            f"{_LARGEST_FIELD} is the most that is supported; simpler coefficients would help"
         )
 
 

@@ -103,12 +103,28 @@ def factor(polynomial: Univariate) -> list[tuple[Univariate, int]]:
     return found
 
 
+def _transcendentals(values: list[Expr]) -> set[Generator]:
+    """The generators without a relation, among those that the values are algebraic over."""
+    return {generator for generator in field_of(values) if generator.relation is None}
+
+
+def field_of(values: list[Expr]) -> set[Generator]:
+    """The generators of the values, and those of their relations in turn."""
+    found: set[Generator] = set()
+    pending = list(values)
+    while pending:
+        new = set(pending.pop().generators()) - found
+        found |= new
+        pending += [generator.relation for generator in new if generator.relation is not None]
+    return found
+
+
 def _split(squarefree: Univariate) -> list[Univariate]:
     tower = squarefree[0].tower
-    inputs = frozenset().union(*(coefficient.inputs() for coefficient in squarefree))
-    field = [generator for generator in tower.algebraic if generator.inputs <= inputs]
+    free = _transcendentals(squarefree)
+    field = [g for g in tower.algebraic if _transcendentals([Expr.of(tower, g)]) <= free]
     size = (len(squarefree) - 1) * prod(generator.degree for generator in field)
-    if len(squarefree) == 2 or not field or size > (16 if inputs else _LARGEST_NORM):
+    if len(squarefree) == 2 or not field or size > (16 if free else _LARGEST_NORM):
         return [squarefree]
     for attempt in range(1, 6):
         shift = squarefree[0] * 0

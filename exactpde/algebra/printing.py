@@ -11,8 +11,7 @@ from flint import fmpq, fmpq_mpoly
 
 from exactpde.algebra import shapes
 from exactpde.algebra.collecting import collect, monomial
-from exactpde.algebra.expr import Expr, total
-from exactpde.algebra.radicals import sole_generator
+from exactpde.algebra.expr import Expr, plain_value, total
 from exactpde.algebra.shapes import Shape
 from exactpde.algebra.tower import Generator, Tower
 
@@ -138,9 +137,9 @@ class Printer(Generic[T]):
 
     def radical(self, base: Expr, exponent: fmpq) -> T:
         """A rational power, in which a root of a root is one root."""
-        inner = sole_generator(base)
-        if inner and inner.kind == "radical" and inner.scale is None:
-            return self.radical(inner.operand, exponent / inner.degree)
+        for inner in base.generators():
+            if inner.kind == "radical" and base == plain_value(self.tower, inner):
+                return self.radical(inner.operand, exponent / inner.degree)
         return self.raised(self.argument(base), exponent)
 
     def raised(self, base: T, exponent: fmpq) -> T:

@@ -241,6 +241,6 @@ def root_of_unity(tower: Tower, turn: fmpq) -> Expr:
         else:
             minimal = [result * 0 + fmpz(c) for c in fmpz_poly.cos_minpoly(order).coeffs()]
             guess = acb(2 * arb.cos_pi_fmpq(fmpq(2, order)))
-            cosine = nearest_root([part for part, _ in factoring.factor(minimal)], guess) / 2
+            cosine = root_near(minimal, guess) / 2
         result *= (cosine + imaginary_unit(tower) * sqrt(1 - cosine * cosine)) ** share
     return result

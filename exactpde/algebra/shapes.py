@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeAlias
 from flint import fmpq, fmpq_mpoly
 
 from exactpde.algebra import exponentials
+from exactpde.algebra.collecting import varying_part
 from exactpde.algebra.constants import imaginary_unit
 from exactpde.algebra.expr import Expr, plain_value
 from exactpde.algebra.radicals import rational_power
@@ -218,12 +219,12 @@ def separate(value: Expr) -> list[tuple[Shape, Expr]]:
         return [((), value)] if value else []
     waves = [g for g in tower.slots if g.kind == "exp" and g.varies and g in value.generators()]
     rewriter = _Rewriter(tower, waves)
-    content, factors = value.den.factor()
-    den, offset, divisors = tower.unit * content, tower.unit, []
+    # The constant part may have a high degree in exponentials, and is not worth factoring.
+    varying = varying_part(tower, value.den, {g for g in value.inputs() if g.kind == "variable"})
+    content, factors = varying.factor()
+    den, offset, divisors = value.den / varying * content, tower.unit, []
     for factor, times in factors:
-        if not any(g.varies for g in tower.used(factor)):
-            den *= factor**times
-        elif len(factor) == 1 and tower.used(factor)[0].kind == "exp":
+        if len(factor) == 1 and tower.used(factor)[0].kind == "exp":
             offset *= factor**times
         else:
             divisors.append(Factor("", Expr(tower, tower.reduce(factor)), fmpq(-times)))

@@ -68,12 +68,15 @@ def _operator_data(operator: Operator, start: Expr) -> list[Any]:
 
 
 def _green_data(green: Operator, problem: Problem) -> dict[str, Any]:
-    above = green_function.pieces(green, green_function.breaks(problem))[1::2]
+    pieces = green_function.pieces(green, green_function.breaks(problem))
     # The reader of an enclosure meets these coefficients; in exact mode the short form is best.
     form: Any = RealForm if problem.bits else lambda value: value
     return {
         "jump": form(green.coefficient(None, INTEGRAL)),
-        "pieces": [{"end": piece.end, "value": form(piece.value)} for piece in above],
+        "pieces": [
+            {"end": below.end, below.side: form(below.value), above.side: form(above.value)}
+            for below, above in zip(pieces[::2], pieces[1::2])
+        ],
         "terms": [_term_data(term) for term in green_function.point_terms(green)],
     }
 
@@ -112,7 +115,7 @@ def _read_green(reader: Reader, data: Any) -> Operator:
     summands = [Operator.integral(reader(data["jump"]), start)]
     for piece in data["pieces"]:
         summands.append(
-            Operator.integral(reader(piece["value"]), start, end := reader(piece["end"]))
+            Operator.integral(reader(piece["x<=xi"]), start, end := reader(piece["end"]))
         )
         start = end
     terms = [

@@ -95,12 +95,12 @@ def lines(problem: Problem, solution: Solution) -> list[str]:
     if solution.factors:
         return _factors(problem, solution)
     found = [] if solution.green is None else _green(problem, solution, solution.green)
+    if solution.directions is not None:
+        found.append("There are no others." if solution.directions else "The solution is unique.")
     found += [f"Compatibility condition: {condition}" for condition in conditions]
     if solution.green is None and (removed := _removed(problem, solution)):
         source = text(problem.equations[0].source - removed)
         found.append(f"The source is not admissible; this solves the problem for f = {source}.")
-    if solution.directions is not None:
-        found.append("There are no others." if solution.directions else "The solution is unique.")
     return found
 
 

@@ -222,18 +222,20 @@ class Claims(Algebra):
         return Finding(meaning, parts)
 
     def _read_green(self, data: Any) -> tuple[Operator, dict[str, Poly]]:
-        """The Green's function is a piece's `value` for x <= xi, and `jump` more for xi <= x."""
+        """The kernel is "x<=xi" throughout plus `jump` where xi <= x; a piece states that sum."""
         ring, given = self.ring, record(data, "green", ("jump", "pieces", "terms"))
         jump, start = ring.read(given["jump"]), ring.domain[0]
         parts: dict[str, Poly] = {}
         summands = [(jump, {(X, INTEGRAL): ONE})]
         for k, entry in enumerate(array(given["pieces"], "pieces"), 1):
-            piece = record(entry, "a piece", ("end", "value"))
-            end, value = self.statement.point(piece["end"]), ring.read(piece["value"])
+            piece = record(entry, "a piece", ("end", "xi<=x", "x<=xi"))
+            end = self.statement.point(piece["end"])
+            below, above = ring.read(piece["xi<=x"]), ring.read(piece["x<=xi"])
+            ring.require_equal(below - above, jump, f"the jump in piece {k}")
             self.statement.require_ordered(start, end)
-            summands += [(value, {(self.place(end), INTEGRAL): ONE})]
-            summands += [(-value, {(self.place(start), INTEGRAL): ONE})]
-            parts |= {f"piece {k}, xi<=x": value + jump, f"piece {k}, x<=xi": value}
+            summands += [(above, {(self.place(end), INTEGRAL): ONE})]
+            summands += [(-above, {(self.place(start), INTEGRAL): ONE})]
+            parts |= {f"piece {k}, xi<=x": below, f"piece {k}, x<=xi": above}
             start = end
         ring.require_equal(start, ring.domain[1], "the end of the last piece")
         for k, entry in enumerate(array(given["terms"], "terms"), 1):

@@ -26,6 +26,7 @@ PROBLEMS = {
     "factors": keys("u'' = f", "u(0) = 1; u(1) = 3", find="factors"),
 }
 ZERO, ONE, TWO, X, XI = {}, {"1": "1"}, {"1": "2"}, {"x": "1"}, {"xi": "1"}
+JUMP = {"x": "1", "xi": "-1"}
 GONE = object()
 UNIQUE, FACTOR = "witness.uniqueness", "solution.factors"
 EQUATION, CONDITIONS = "statement.equations.0", "statement.conditions"
@@ -33,6 +34,10 @@ EQUATION, CONDITIONS = "statement.equations.0", "statement.conditions"
 
 def value_at(point, order=0):
     return {"readings": [{"order": str(order), "weight": ONE, "start": point}], "value": ZERO}
+
+
+def piece(end, below):
+    return {"end": end, "xi<=x": below, "x<=xi": ZERO}
 
 
 @cache
@@ -116,6 +121,8 @@ FORGERIES = [
     ("refused", {f"{EQUATION}.source": ZERO, "solution.found": ZERO}, "the violation"),
     ("refused", {"statement.exceptional": [ONE]}, "an exceptional function"),
     ("refused", {"solution.compatibility": [], "witness.weights": []}, "to violate"),
+    ("refused", {"solution.found": X}, "a constant"),
+    ("refused", {"solution.compatibility.0": {"readings": [], "value": X}}, "a constant"),
     ("refused", {"witness.reciprocal": X}, "a constant"),
     ("refused", {"solution.compatibility.0.readings": [], "solution.found": ZERO,
                  "solution.compatibility.0.value": {"1": "-1"}, "witness.weights": [[ZERO, ZERO]]},
@@ -127,17 +134,19 @@ FORGERIES = [
     ("refused", {"witness.antiderivatives.1": [{"kernel": ONE, "order": "0"}]}, "unknown key"),
     ("refused", {"witness.antiderivatives.1": [{"order": "-1", "coefficient": ONE}]}, "at least"),
     # Green's operators.
-    ("green", {"solution.green.jump": ZERO, "solution.green.pieces.0.value": ZERO}, "T G = Q"),
-    ("green", {"solution.green.pieces.0.value": ZERO}, "condition 2 times G"),
+    ("green", {"solution.green.jump": ZERO, "solution.green.pieces.0": piece(ONE, ZERO)},
+     "T G = Q"),
+    ("green", {"solution.green.pieces.0": piece(ONE, JUMP)}, "condition 2 times G"),
+    ("green", {"solution.green.pieces.0.xi<=x": ZERO}, "the jump in piece 1"),
     ("three", {"solution.green.terms": []}, r"times G, in derivative 0 at 1"),
     ("green", {f"{CONDITIONS}.1": GONE, f"{UNIQUE}.inverse": [[ONE], [ONE]]}, "the inverse"),
     ("green", {f"{CONDITIONS}.1.value": ONE}, "condition 2"),
     ("green", {"solution.boundary": XI}, "xi cannot occur"),
     ("green", {"statement.interval.1": TWO}, "the end of the last piece"),
-    ("green", {"solution.green.pieces.1": {"end": ZERO, "value": X},
-               "solution.green.pieces.2": {"end": ONE, "value": X}}, "order of the points"),
+    ("green", {"solution.green.pieces.1": piece(ZERO, JUMP),
+               "solution.green.pieces.2": piece(ONE, JUMP)}, "order of the points"),
     ("green", {"solution.green.pieces.0.end": TWO}, "order of the points"),
-    ("green", {"solution.green.terms": [{"order": "0", "coefficient": ZERO}]}, "lacks the key point"),
+    ("green", {"solution.green.terms": [{"order": "0", "coefficient": ZERO}]}, "key point"),
     ("singular", {"witness.projector": [[TWO]]}, "T G = Q"),
     ("singular", {"witness.projector": []}, "projector must have 1"),
     ("singular", {"solution.compatibility.1": value_at(ONE) | {"readings": []},

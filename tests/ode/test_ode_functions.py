@@ -102,3 +102,8 @@ def test_text_comes_back_as_written(line):
 
 def test_latex_of_a_symbolic_power():
     assert latex(parse("(x + 1)^(2*k)")) == r"\left(x + 1\right)^{2 k}"
+
+
+def test_radicals_of_transcendental_numbers_stay_out_of_norms():
+    line = "sqrt(1/pi) + sqrt(4 + pi^2) + cos(pi/7) + sqrt(1 + i)"
+    assert is_small(read(text(parse(line))) - read(line))

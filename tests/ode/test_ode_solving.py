@@ -213,7 +213,7 @@ def test_factors_solve_the_problem_in_turn(left, conditions):
 def test_candidate_solutions():
     assert solve("u'' + x*u = x^2", "u(0) = 0; u(1) = 1", candidate="x").claim == "solution"
     assert solve("u'' = x", NEUMANN, exceptional=[1], candidate="x^3/6 - x^2/4 + 5").basis
-    with pytest.raises(RefutedError, match="(?s)equation 1: -2.*sign is wrong"):
+    with pytest.raises(RefutedError, match=r"(?s)equation 1: -2.*sign is wrong"):
         solve("u'' = 1", DIRICHLET, candidate="x*(1 - x)/2")
     with pytest.raises(RefutedError, match="condition 2: 1/2"):
         solve("u'' = 1", DIRICHLET, candidate="x^2/2")

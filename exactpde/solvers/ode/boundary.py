@@ -79,9 +79,9 @@ def tidy_scale(functional: Operator) -> Expr:
         scale = lead.inverse()
         if all(len((term.coefficient * scale).den) == 1 for term in functional.terms):
             return scale
-    waves = [g for g in lead.generators() if g.kind == "exp"]
-    powers = next(iter(collect(lead, waves))) if len(lead.num) == 1 else (0,) * len(waves)
-    return (monomial(tower, waves, powers) * lead.num.coefficient(0)).inverse()
+    safe = [g for g in lead.generators() if g.kind == "exp" or not (g.inputs or g.degree)]
+    powers = next(iter(collect(lead, safe))) if len(lead.num) == 1 else (0,) * len(safe)
+    return (monomial(tower, safe, powers) * lead.num.coefficient(0)).inverse()
 
 
 class Analysis:
