@@ -147,8 +147,10 @@ def reduce_rational(rows: list[Row], last: int, kernel: bool) -> dict[int, Row]:
     def part(chosen: list[Row], columns: list[int]) -> Scalar:
         return _filled(fmpz_mat(len(chosen), len(columns)), chosen, columns)
 
-    for prime in large_primes():
+    for attempt, prime in enumerate(large_primes()):
         pivots, free, needed, independent = outline(whole, prime, last, kernel)
+        if not attempt and pivots and pivots[-1] >= last:
+            continue  # that there is no solution cannot be tried out, so a second prime must agree
         square = [whole[r] for r in independent]
         values = fmpq_mat(0, len(free))
         if needed:

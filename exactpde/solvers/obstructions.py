@@ -90,8 +90,8 @@ def no_solution(problem: Problem, row: Vector, exponents: Vector | None = None) 
     solution.witness = {"row": row, "probe": problem.zero.from_terms({orders: 1}) / value}
     if exponents is None:
         solution.notes = [
-            f"The right-hand sides must satisfy {row_text(problem, row)} = 0, "
-            f"but that is {brief(violation)}."
+            "No smooth solution exists: the right-hand sides must satisfy "
+            f"{row_text(problem, row)} = 0, but that is {brief(violation)}."
         ]
     else:
         solution.witness["exponents"] = exponents

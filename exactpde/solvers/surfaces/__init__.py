@@ -54,7 +54,7 @@ def _from_initial_data(problem: Problem) -> Solution | None:
     if (values := taylor_solution(problem)) is None:
         return None
     solution = _proved(problem, "Taylor series", values, [])
-    solution.notes = [notes.ONLY_POLYNOMIAL]
+    solution.notes = [notes.initial(problem)]
     return solution
 
 

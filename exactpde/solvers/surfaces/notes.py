@@ -6,7 +6,7 @@ from exactpde.algebra.quadrics import definite_rank, real_points
 from exactpde.problem import Problem
 from exactpde.solvers.surfaces.quadric import Dirichlet
 
-ONLY_POLYNOMIAL = "This is the only polynomial solution; nothing is claimed about other functions."
+_ONLY_POLYNOMIAL = "This is the only polynomial solution; nothing is claimed about other functions."
 
 
 def uniqueness(parts: list[Dirichlet]) -> str:
@@ -23,7 +23,7 @@ def uniqueness(parts: list[Dirichlet]) -> str:
     if points == {"surface"} and all(definite_rank(form, everywhere=True) for form in forms):
         if is_bounded:
             return "This is the only solution inside the surface."
-        return ONLY_POLYNOMIAL
+        return _ONLY_POLYNOMIAL
     if is_bounded:
         return (
             "This is the only solution inside the surface for those values of the parameters "
@@ -33,6 +33,17 @@ def uniqueness(parts: list[Dirichlet]) -> str:
         "This is the only polynomial solution for those values of the parameters at which the "
         "surface's polynomial changes sign, and neither it nor the equation is hyperbolic."
     )
+
+
+def initial(problem: Problem) -> str:
+    """The Taylor recurrence divides by the coefficients of derivatives across the plane."""
+    surface = problem.surfaces[0].surface
+    along = [k for k in range(len(problem.variables)) if not surface.diff(k)]
+    equations = problem.equations + [condition.equation for condition in problem.surfaces]
+    across = (c for e in equations for (_, o), c in e.terms.items() if not any(o[k] for k in along))
+    if any(coefficient.inputs() for coefficient in across):
+        return "This is the only polynomial solution, unless a coefficient vanishes."
+    return _ONLY_POLYNOMIAL
 
 
 def _degree_text(problem: Problem, degrees: list[int], is_default: bool) -> str:
