@@ -132,7 +132,7 @@ class Bounder:
 
     def _sharp(self, c: Poly) -> Rectangle:
         precision = self.bits + 64
-        require_within("bits", precision, "the working precision")
+        require_within("bits", precision, "the precision for so many digits")
         most = min(limit("bits"), 2 * precision + _CANCELLATION)
         while True:
             try:

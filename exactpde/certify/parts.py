@@ -149,8 +149,8 @@ def _with_waves(ring: Ring, summands: list[Summand]) -> Iterator[Summand]:
             waves[wave] = _real_and_imaginary(ring.exponent(wave), unit)
         a, b = waves[wave]
         is_forward = bool(b) and b.coefficient(min(b.terms)) > 0
-        key = (summand.key - wave, _frozen(a), _frozen(b if is_forward else -b))
-        group = pairs.setdefault(key, {})
+        kind = (summand.key - wave, _frozen(a), _frozen(b if is_forward else -b))
+        group = pairs.setdefault(kind, {})
         if not b or is_forward in group:
             yield summand
         else:

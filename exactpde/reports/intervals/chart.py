@@ -88,7 +88,7 @@ def figure(report: Report) -> Iterator[str]:
     yield (
         '</svg></div><figcaption><span class="key size"></span>Size of the coefficient '
         f'<span class="key width"></span>Width of {source}'
-        "<br>The gap between them is the number of correct digits; a point has no width."
+        "<br/>The gap between them is the number of correct digits; a point has no width."
         "</figcaption></figure>"
     )
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from functools import cached_property
 from math import ceil, log2
-from numbers import Integral
 from typing import NamedTuple
 
 from flint import fmpq
@@ -46,7 +45,7 @@ class Line(NamedTuple):
 
 class Report:
     def __init__(self, certified: Certified, digits: int) -> None:
-        if isinstance(digits, bool) or not isinstance(digits, Integral) or digits < 1:
+        if isinstance(digits, bool) or not hasattr(digits, "__index__") or digits < 1:
             raise InputError(f"digits must be a whole number of at least 1, not {digits!r}")
         require_within("digits", digits, "the number of digits")
         self.certified, self.digits = certified, int(digits)

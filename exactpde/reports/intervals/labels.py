@@ -11,6 +11,7 @@ from exactpde.certify.bounds import Bound
 from exactpde.certify.parts import Factor
 from exactpde.certify.reader import Reader
 from exactpde.checker.polynomial import RADIX, Poly, exponents, total
+from exactpde.errors import LimitError, UndecidedError
 
 _MOST_TERMS, _MOST_BITS = 12, 200  # an exact value past these is not worth writing out
 _ONE = fmpq(1)
@@ -44,7 +45,10 @@ class Labels:
         return self.printer.join(scaled).text if terms else None
 
     def _shape_terms(self, shape: Poly) -> list[Term[Written]]:
-        return self.printer.terms(self.reader(shape)) if is_short(shape) else []
+        try:
+            return self.printer.terms(self.reader(shape)) if _is_short(shape) else []
+        except (LimitError, UndecidedError):  # the bounds stand without it
+            return []
 
     def _variable_power(self, index: int, power: int) -> Written:
         name = self.notation.name(self.ring.generators[index].name)
@@ -73,7 +77,7 @@ class Labels:
         return self.printer.call("exp", self.reader(exponent))
 
 
-def is_short(shape: Poly) -> bool:
+def _is_short(shape: Poly) -> bool:
     sizes = (shape.coefficient(m) for m in shape.terms)
     return len(shape.terms) <= _MOST_TERMS and all(
         max(abs(c.numerator), c.denominator).bit_length() <= _MOST_BITS for c in sizes

@@ -52,6 +52,7 @@ def lines(report: Report) -> Iterator[str]:
     yield "}"
     if not report.nothing_to_bound:
         yield from _Tables(report).lines()
+    yield r"\medskip"
     yield from (note.replace("_", r"\_") + r"\par" for note in report.notes())
     yield r"\end{document}"
 
@@ -110,6 +111,6 @@ class _Tables:
             for line in table:
                 side = f", {line.side} part" * self.report.is_complex
                 exact = f", exactly {self._exact(line)}" * bool(line.exact)
-                yield rf"{self._monomial(line)}{side}: {line.correct} correct digits{exact}\par"
+                yield rf"{self._monomial(line)}{side}: {line.correct} digits correct{exact}\par"
                 yield rf"\nopagebreak{{\small\leftskip=2em $[{_number(line.low)},$\\"
-                yield rf"$\phantom{{[}}{_number(line.high)}]$\par}}"
+                yield rf"$\mathopen{{\phantom{{[}}}}{_number(line.high)}]$\par}}"

@@ -44,6 +44,5 @@ def picture(certified: Certified, view: View, format: str = "png", dpi: int = 15
 
     scene, buffer = compose(certified, view), io.BytesIO()
     with style.context(["default", _STYLE]):
-        metadata = {"metadata": _FORMATS[format]} if _FORMATS[format] else {}
-        draw(scene).savefig(buffer, format=format, dpi=dpi, **metadata)
+        draw(scene).savefig(buffer, format=format, dpi=dpi, metadata=_FORMATS[format] or None)
     return buffer.getvalue()

@@ -65,10 +65,9 @@ def _curves(axes: Axes, panel: Curves) -> None:
     start, end = panel.points[0], panel.points[-1]
     marks = [mark for mark in panel.marks if start <= mark <= end]
     for label, values in panel.curves.items():
-        finite = np.where(np.isfinite(values), values, np.nan)
-        (line,) = axes.plot(panel.points, finite, label=label, linewidth=1.8)
-        heights = np.interp(marks, panel.points, finite)
-        axes.plot(marks, heights, "o", color=line.get_color(), markersize=5, clip_on=False)
+        (line,) = axes.plot(panel.points, values, label=label, linewidth=1.8)
+        heights = np.interp(marks, panel.points, values)
+        axes.plot(marks, heights, "o", c=line.get_color(), ms=5, clip_on=False, in_layout=False)
     axes.set(xlabel=panel.axis, xlim=(start, end))
     axes.grid(color="#e3e6ec")
     axes.spines[["top", "right"]].set_visible(False)
@@ -109,7 +108,7 @@ def _colours(axes: Axes, panel: Field, x: Array, y: Array) -> list[Any]:
     seen = panel.values[panel.shown]
     low, high = float(seen.min()), float(seen.max())
     size = max(-low, high)
-    values = np.ma.masked_invalid(np.clip(panel.values, low, high))
+    values = np.clip(panel.values, low, high)
     if high - low <= max(1e-12 * size, 1e-280):
         axes.set_title(f"{panel.title}: constant, {high + 0.0:.6g}", fontsize=11)
         return [axes.contourf(x, y, values * 0, [-1, 1], colors=["#e3e6ec"])]
@@ -120,14 +119,16 @@ def _colours(axes: Axes, panel: Field, x: Array, y: Array) -> list[Any]:
         style = {"cmap": "viridis"} if panel.arrows is None else {"cmap": "YlGnBu"}
         style |= {"vmin": low, "vmax": high + (high - low) * 0.45 * (panel.arrows is not None)}
     levels = MaxNLocator(_BANDS, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
-    values = np.ma.clip(values, *np.nextafter([levels[0], levels[-1]], [np.inf, -np.inf]))
+    values = np.clip(values, *np.nextafter([levels[0], levels[-1]], [np.inf, -np.inf]))
     bands = axes.contourf(x, y, values, levels, **style)
     bands.set_edgecolor("face")  # or a PDF shows seams
     bands.set_linewidth(0.2)
     artists = [bands]
     if panel.arrows is None and (inner := [level for level in levels if low < level < high]):
-        lines = {"colors": "black", "linewidths": 0.3, "alpha": 0.35, "linestyles": "solid"}
-        artists.append(axes.contour(x, y, values, inner, **lines))
+        lines = axes.contour(
+            x, y, values, inner, colors="#00000059", linewidths=0.3, linestyles="-"
+        )
+        artists.append(lines)
     bar = axes.figure.colorbar(bands, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
     bar.ax.yaxis.set_offset_position("left")
     if panel.arrows is not None:

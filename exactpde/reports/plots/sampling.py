@@ -7,16 +7,18 @@ from collections.abc import Sequence
 import numpy as np
 from flint import acb
 
+from exactpde.errors import InputError
 from exactpde.progress import steps
 from exactpde.reports.evaluation import inputs, points
 from exactpde.reports.evaluation.arrays import Array
 from exactpde.reports.evaluation.function import Function
 
 _VISIBLE = 1e-4  # an error, as a share of the values' range
+_LARGEST = 1e300
 
 
 class CancellationError(Exception):
-    """Doubles are not enough."""
+    """Doubles cancel, or overflow on the way."""
 
 
 class Sampler:
@@ -35,19 +37,23 @@ class Sampler:
     def __call__(self, function: Function, coordinates: Sequence[Array], *_: object) -> Array:
         """Compared with balls at a few points. It has the signature of `arrays.values`."""
         found = self.doubles(function, coordinates)
-        flat, places = found.ravel(), np.flatnonzero(np.isfinite(found))
-        if not places.size:
-            return found
+        flat = found.ravel()
         if self.in_balls:
-            for k in steps(places, "evaluating"):
+            for k in steps(range(flat.size), "evaluating"):
                 value = self._ball(function, coordinates, k)
                 flat[k] = value if np.iscomplexobj(flat) else value.real
+                _require_drawable(flat[k])
             return flat.reshape(found.shape)
-        sizes = np.abs(flat[places])
-        probes = {places[sizes.argmax()], *(places[int(len(places) * s)] for s in (0.37, 0.71))}
+        if not flat.size:
+            return found
+        sizes = np.abs(flat)
+        largest = int(sizes.argmax())  # a NaN, if there is one
+        if not sizes[largest] < _LARGEST:
+            _require_drawable(self._ball(function, coordinates, largest))
+            raise CancellationError
+        probes = {largest, int(flat.size * 0.37), int(flat.size * 0.71)}
         error = max(abs(self._ball(function, coordinates, k) - flat[k]) for k in probes)
-        spread = np.abs(flat[places] - flat[places[0]]).max()
-        if error > _VISIBLE * spread + 1e-14 * sizes.max():
+        if error > _VISIBLE * np.abs(flat - flat[0]).max() + 1e-14 * sizes[largest]:
             raise CancellationError
         return found
 
@@ -56,3 +62,8 @@ class Sampler:
         given = {name: inputs.constant(value, name) for name, value in named.items()}
         given |= {v: acb(float(x.flat[place])) for v, x in zip(function.variables, coordinates)}
         return complex(points.central_ball(function, given, 53))
+
+
+def _require_drawable(value: complex) -> None:
+    if not abs(value.real) + abs(value.imag) < _LARGEST:
+        raise InputError("the answer is too large to draw here; choose a smaller --range")

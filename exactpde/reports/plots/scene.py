@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,8 +23,13 @@ from exactpde.reports.plots.window import Framer, Window, on_interval
 from exactpde.solvers.ode.green_function import point_terms
 
 _IN_BALLS = {1: 401, 2: 61}  # points along an axis, where each costs much more
+_BALL_WORK = 1_000_000  # terms times points
 _CUTS = (0.1, 0.3, 0.5, 0.7, 0.9)
-_PARTS = {"real": ("Re {}", np.real), "imag": ("Im {}", np.imag), "abs": ("|{}|", np.abs)}
+_PARTS: dict[str, tuple[str, Callable[[Array], Array]]] = {
+    "real": ("Re {}", np.real),
+    "imag": ("Im {}", np.imag),
+    "abs": ("|{}|", np.abs),
+}
 
 
 @dataclass
@@ -46,11 +51,10 @@ class Field:
 
     @property
     def shown(self) -> Array:
-        """Which values are finite and in the region."""
-        found: Array = np.isfinite(self.values)
+        """Which values are in the region."""
         if region := self.window.region:
-            return found & region.holds(list(np.meshgrid(*self.window.lines(len(self.values)))))
-        return found
+            return region.holds(list(np.meshgrid(*self.window.lines(len(self.values)))))
+        return np.ones(self.values.shape, bool)
 
 
 @dataclass
@@ -68,8 +72,9 @@ def compose(certified: Certified, view: View) -> Scene:
     except CancellationError:
         composer = _Composer(problem, solution, view, Sampler(view.parameters, in_balls=True))
         panels = composer.panels()
-    for panel in panels:
-        _require_values(panel)
+        composer.notes.append("on a coarse grid in ball arithmetic, as doubles fail here")
+    if any(isinstance(panel, Field) and not panel.shown.any() for panel in panels):
+        raise InputError("no point is inside the surface; choose another --range, or --outside")
     notes = [f"PROVED {certified.claim}, statement {certified.digest[:12]}", *composer.notes]
     notes += ["midpoints of the intervals"] * (certified.claim == "enclosure")
     notes += [f"{name} = {value}" for name, value in view.parameters.items()]
@@ -84,24 +89,11 @@ def _statement(problem: Problem) -> str:
     return "\n".join(shorten(line, 130) for line in lines)
 
 
-def _require_values(panel: Curves | Field) -> None:
-    if isinstance(panel, Field):
-        arrays = [panel.values[panel.shown]]
-    else:
-        arrays = [curve[np.isfinite(curve)] for curve in panel.curves.values()]
-    if not any(array.size for array in arrays):
-        raise InputError(
-            f"{panel.title} has no finite value to draw here; choose another --range"
-            + ", or --outside" * bool(isinstance(panel, Field) and panel.window.region)
-        )
-    if any((np.abs(array) > 1e300).any() for array in arrays):
-        raise InputError(f"{panel.title} is too large to draw; choose a smaller --range")
-
-
 class _Composer:
     def __init__(self, problem: Problem, solution: Solution, view: View, sampler: Sampler) -> None:
         self.problem, self.solution, self.view, self.sample = problem, solution, view, sampler
         self.notes: list[str] = []
+        self.terms = 1
         distinct: list[Expr] = []
         for condition in problem.surfaces:
             distinct += [condition.surface] * (condition.surface not in distinct)
@@ -113,6 +105,7 @@ class _Composer:
                 self._green(Kernel(self.problem, self.solution.green, self.solution.positive))
             )
         chosen, self.notes = subjects(self.problem, self.solution, self.view)
+        self.terms += sum(len(f.value.num) for subject in chosen for f in subject.functions)
         window = self._window(chosen)
         found: list[Curves | Field] = []
         for subject in chosen:
@@ -124,7 +117,10 @@ class _Composer:
 
     def _count(self, window: Window) -> int:
         count = self.view.resolution * (4 if len(window.axes) == 1 else 1)
-        return min(count, _IN_BALLS[len(window.axes)]) if self.sample.in_balls else count
+        if not self.sample.in_balls:
+            return count
+        affordable = int((_BALL_WORK / self.terms) ** (1 / len(window.axes)))
+        return min(count, _IN_BALLS[len(window.axes)], max(affordable, 15))
 
     def _interval(self) -> tuple[float, float]:
         start, end = (self._number(point) for point in self.problem.interval or ())
@@ -172,6 +168,9 @@ class _Composer:
             return
         surfaces = [self.sample.doubles(q, window.grid(count)).real for q in self.surfaces]
         space = [variable for variable in window.variables if variable != "t"]
+        missed = "the surface of the conditions is not in this view"
+        if surfaces and not (window.region or any(q.min() <= 0 <= q.max() for q in surfaces)):
+            self.notes += [missed] * (missed not in self.notes)
         if not subject.is_vector or "t" in window.axes or len(values) != len(space):
             yield from (Field(label + at, window, part, None, surfaces) for label, part in scalars)
             return
