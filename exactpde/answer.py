@@ -127,7 +127,7 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
             return None
         from exactpde.green import GreenFunction
 
-        return GreenFunction(self._problem, self._solution, self._solution.green)
+        return GreenFunction(self, self._solution.green)
 
     @property
     def compatibility(self) -> list[str]:
@@ -149,6 +149,12 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
         from exactpde.reports.intervals import report
 
         return report(self._certified, format, digits=digits)
+
+    def export(self, to: str, *, name: str = "solution") -> str:
+        """Self-contained code in c, fortran, julia, numpy, sympy or latex."""
+        from exactpde.reports.export import export
+
+        return export(self._certified, to, name)
 
     def save(self, path: str | os.PathLike[str] | None = None) -> Path:
         """Write the certificate, once the checker has accepted it. Returns the path."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import acb, arb
 
@@ -13,9 +13,11 @@ from exactpde.algebra.operators import Operator
 from exactpde.certify.ode_text import green_latex
 from exactpde.expression import Expression, Parameters
 from exactpde.extras import require
-from exactpde.problem import Problem, Solution
 from exactpde.reports.evaluation import inputs, points
 from exactpde.reports.evaluation.green import Kernel
+
+if TYPE_CHECKING:
+    from exactpde.answer import Answer
 
 
 class Piece(NamedTuple):
@@ -36,9 +38,9 @@ class GreenFunction:
     (Fraction(-1, 8), x*xi - xi)
     """
 
-    def __init__(self, problem: Problem, solution: Solution, green: Operator) -> None:
-        self._problem, self._solution, self._green = problem, solution, green
-        self._kernel = Kernel(problem, green, solution.positive)
+    def __init__(self, answer: Answer, green: Operator) -> None:
+        self._answer, self._green = answer, green
+        self._kernel = Kernel(answer._problem, green, answer._solution.positive)
 
     @property
     def variables(self) -> list[str]:
@@ -59,7 +61,7 @@ class GreenFunction:
     @property
     def boundary_part(self) -> Expression:
         """What inhomogeneous conditions add to the solution."""
-        return Expression(self._solution.witness["boundary"])
+        return Expression(self._answer._solution.witness["boundary"])
 
     def _given(self, x: Any, xi: Any, parameters: Parameters) -> dict[str, inputs.Given]:
         given = inputs.coordinates(self.variables, (x, xi))
@@ -135,7 +137,10 @@ class GreenFunction:
         return sympy.Piecewise(*cases)
 
     def latex(self) -> str:
-        return green_latex(self._problem, self._green)
+        return green_latex(self._answer._problem, self._green)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return getattr, (self._answer, "green")
 
     def __repr__(self) -> str:
         x = self.variables[0]

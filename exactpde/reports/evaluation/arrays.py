@@ -21,7 +21,8 @@ from exactpde.reports.evaluation.program import Atom, Program, Terms, lower
 
 Array: TypeAlias = NDArray[Any]
 _WORKING_NUMBERS = 1 << 20  # in the monomials of one batch
-_BLOCK_ROWS = 16  # so that a product is still in the cache when it is copied to its place
+_CACHED_NUMBERS = 1 << 15  # a product of this size is still in the cache when it is copied
+_ONE_THREAD = 500_000  # BLAS shares out larger products, and then waits for any busy processor
 
 
 def as_numbers(value: object, label: str) -> Array:
@@ -80,6 +81,12 @@ class _Block(NamedTuple):
     matrix: Array
 
 
+class _Stage(NamedTuple):
+    atom: int
+    parents: Array
+    exponents: Array
+
+
 class _Plan:
     """Some polynomials in the atoms."""
 
@@ -87,12 +94,7 @@ class _Plan:
         places: dict[Monomial, int] = {}
         supports = [[places.setdefault(m, len(places)) for m, _ in terms] for terms in outputs]
         self.count = len(places)
-        self.exponents: dict[int, Array] = {}
-        for monomial, place in places.items():
-            for atom, power in monomial:
-                if atom not in self.exponents:
-                    self.exponents[atom] = np.zeros(self.count, dtype=np.intp)
-                self.exponents[atom][place] = power
+        self.stages = _stages(list(places))
         # A function that is infinite must not meet another row's zero coefficient.
         families: dict[frozenset[int], list[int]] = {}
         for row, terms in enumerate(outputs):
@@ -108,13 +110,14 @@ class _Plan:
             self.blocks.append(_Block(np.array(rows), np.array(columns), matrix))
 
     def monomials(self, atoms: Mapping[int, Array]) -> Array:
-        kind = np.result_type(*(atoms[k] for k in self.exponents), float)
-        found = np.ones((self.count, len(atoms[0])), kind)
-        for atom, exponents in self.exponents.items():
+        found = np.ones((min(self.count, 1), len(atoms[0])))
+        for atom, parents, exponents in self.stages:
             powers = np.ones((exponents.max() + 1, len(atoms[0])), atoms[atom].dtype)
             for n in range(1, len(powers)):
                 np.multiply(powers[n - 1], atoms[atom], out=powers[n])
-            found *= powers[exponents]
+            found = found.astype(np.result_type(found, powers), copy=False)[parents]
+            for first in range(0, len(found), step := 1 + _CACHED_NUMBERS // len(atoms[0])):
+                found[first : first + step] *= powers[exponents[first : first + step]]
         return found
 
     def only_value(self, atoms: Mapping[int, Array]) -> Array:
@@ -122,6 +125,18 @@ class _Plan:
             return np.zeros(len(atoms[0]))
         value: Array = self.blocks[0].matrix[0] @ self.monomials(atoms)
         return value
+
+
+def _stages(monomials: list[Monomial]) -> list[_Stage]:
+    """Atom by atom: each distinct product so far is an earlier one times a power."""
+    stages, reached = [], [0] * len(monomials)
+    powers = list(map(dict, monomials))
+    for atom in sorted({atom for monomial in powers for atom in monomial}, reverse=True):
+        products: dict[tuple[int, int], int] = {}
+        pairs = ((parent, monomial.get(atom, 0)) for parent, monomial in zip(reached, powers))
+        reached = [products.setdefault(pair, len(products)) for pair in pairs]
+        stages.append(_Stage(atom, *np.array(list(products)).T))
+    return stages
 
 
 def _linked(rows: Sequence[int], supports: Sequence[list[int]]) -> list[list[int]]:
@@ -151,8 +166,8 @@ class _Compiled:
         needed = (k for k in program.needed(program.outputs) if k >= variables)
         self.functions = [(k, _Plan([program.atoms[k].argument], variables)) for k in needed]
         plans = [self.plan, *(plan for _, plan in self.functions)]
-        width = max(p.count + max(map(np.max, p.exponents.values()), default=0) for p in plans)
-        self.batch = int(np.clip(_WORKING_NUMBERS // (width + len(program.atoms)), 16, 4096))
+        width = max(p.count + max((s.exponents.max() for s in p.stages), default=0) for p in plans)
+        self.batch = int(np.clip(_WORKING_NUMBERS // (width + len(program.atoms)), 16, 2048))
 
     def monomials(self, variables: list[Array]) -> Array:
         atoms = dict(enumerate(variables))
@@ -213,19 +228,25 @@ class Vectorised:
             blocks = [part for block in blocks for part in _by_weight(block, len(weights))]
         for start in range(0, size, compiled.batch):
             span = slice(start, start + compiled.batch)
-            moved = [(x.flat[span] - c) / s for x, c, s in zip(coordinates, *frame)]
+            moved = [(_flat(x)[span] - c) / s for x, c, s in zip(coordinates, *frame)]
             monomials = compiled.monomials([x.astype(np.result_type(x, float)) for x in moved])
-            local = [weight.flat[span] for weight in weights]
+            local = [_flat(weight)[span] for weight in weights]
             for rows, columns, matrix in blocks:
                 basis = monomials[columns]
                 if local:
                     basis, rows = basis * local[rows[0] % len(local)], rows // len(local)
-                for first in range(0, len(rows), _BLOCK_ROWS):
-                    some = slice(first, first + _BLOCK_ROWS)
+                step = max(8, min(_CACHED_NUMBERS // basis.shape[1], _ONE_THREAD // basis.size))
+                for first in range(0, len(rows), step):
+                    some = slice(first, first + step)
                     part = matrix[some] @ basis
                     part = part.real if is_real else part
                     found[rows[some], span] = found[rows[some], span] + part if local else part
         return found.reshape(count, *shape)
+
+
+def _flat(array: Array) -> Any:
+    """Something to slice, without a copy of the whole of a broadcast grid."""
+    return array if array.ndim == 1 else array.flat
 
 
 def _by_weight(block: _Block, count: int) -> list[_Block]:

@@ -44,14 +44,6 @@ class Program:
     is_complex: bool  # whether the arithmetic is
     is_real: bool  # whether the results are
 
-    def complex_atoms(self) -> set[int]:
-        """In complex arithmetic, logarithms and roots take their principal values."""
-        found: set[int] = set()
-        for index, atom in enumerate(self.atoms if self.is_complex else ()):
-            if atom.has_cut or has_complex(atom.argument, found):
-                found.add(index)
-        return found
-
     def needed(self, outputs: Sequence[Terms]) -> list[int]:
         """The atoms that these polynomials rest on, in order."""
         found = {index for terms in outputs for monomial, _ in terms for index, _ in monomial}
@@ -59,10 +51,6 @@ class Program:
             if index in found:
                 found.update(other for monomial, _ in atom.argument for other, _ in monomial)
         return sorted(found)
-
-
-def has_complex(terms: Terms, atoms: set[int]) -> bool:
-    return any(isinstance(c, complex) or any(k in atoms for k, _ in m) for m, c in terms)
 
 
 class _ImpreciseError(Exception):
@@ -85,7 +73,8 @@ def lower(
             except ZeroDivisionError:
                 raise InputError("the answer divides by zero for these parameter values") from None
         atoms = list(rounder.atoms)
-        is_complex = any(has_complex(t, set()) for t in [*outputs, *(a.argument for a in atoms)])
+        polynomials = [*outputs, *(atom.argument for atom in atoms)]
+        is_complex = any(isinstance(c, complex) for terms in polynomials for _, c in terms)
         is_real = not is_complex or all(points.is_real_valued(f, given) for f in functions)
         return Program(atoms, outputs, is_complex, is_real)
     raise UndecidedError(

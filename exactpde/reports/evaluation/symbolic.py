@@ -19,6 +19,12 @@ from exactpde.language.keys import declared_name
 from exactpde.language.variables import DEFAULT_VARIABLES
 from exactpde.reports.evaluation.function import Function, Tree
 
+ROOT_DIGITS = 60  # that tell the roots of one polynomial apart
+
+
+def decimals(ball: acb) -> list[str]:
+    return [part.mid().str(ROOT_DIGITS, radius=False) for part in (ball.real, ball.imag)]
+
 
 def rational_polynomial(tower: Tower, root: Generator) -> tuple[list[fmpq], acb]:
     """The minimal polynomial of a root, constant term first, and a narrow ball around the root."""
@@ -46,6 +52,11 @@ def to_sympy(function: Function) -> Any:
     def number(value: fmpq) -> Any:
         return sympy.Rational(int(value.p), int(value.q))
 
+    def approximate(root: Any) -> Any:
+        return root.xreplace({r: r.eval_approx(ROOT_DIGITS) for r in root.atoms(sympy.CRootOf)}).n(
+            ROOT_DIGITS
+        )
+
     def build(tree: Tree) -> Any:
         match tree:
             case "name", name:
@@ -60,7 +71,8 @@ def to_sympy(function: Function) -> Any:
                 coefficients, ball = rational_polynomial(tower, root)
                 polynomial = sympy.Poly(map(number, coefficients[::-1]), sympy.Symbol("s"))
                 roots = polynomial.all_roots(radicals=False)
-                return min(roots, key=lambda r: abs(complex(r.eval_approx(20)) - complex(ball)))
+                real, imaginary = (sympy.Float(part, ROOT_DIGITS) for part in decimals(ball))
+                return min(roots, key=lambda r: abs(approximate(r) - real - imaginary * sympy.I))
         return sympy.Add(*map(build, tree[1]))
 
     return build(function.tree)

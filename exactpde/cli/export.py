@@ -1,0 +1,46 @@
+"""exactpde export"""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from exactpde.certify.certified import Certified
+from exactpde.errors import InputError
+from exactpde.reports.export import TARGETS, export
+from exactpde.reports.output import require_free, write_output
+
+_SUFFIXES = {".c": "c", ".f90": "fortran", ".jl": "julia", ".py": "numpy", ".tex": "latex"}
+
+
+@click.command()
+@click.argument("certificate", type=Path, metavar="CERT")
+@click.option(
+    "--to",
+    "target",
+    type=click.Choice(TARGETS, case_sensitive=False),
+    help="By default, what the name of FILE suggests.",
+)
+@click.option("--name", default="solution", show_default=True, help="How each name starts.")
+@click.option("-o", "--output", type=Path, metavar="FILE", help="Write the code to this file.")
+def command(certificate: Path, target: str | None, name: str, output: Path | None) -> None:
+    """Check a certificate, and print self-contained code for its values and gradients.
+
+    \b
+    exactpde export helmholtz.cert.json --to c
+    exactpde export stokes.cert.json --name stokes -o stokes.f90
+    """
+    output = None if output == Path("-") else output
+    target = target or _SUFFIXES.get(output.suffix.lower() if output else "")
+    if target is None:
+        raise InputError(f"give the language: --to {'|'.join(TARGETS)}")
+    if output:
+        require_free(output)
+    certified = Certified.from_file(certificate)
+    code = export(certified, target, name)
+    if output:
+        write_output(output, code.encode())
+        print(f"PROVED {certified.claim}; {target} code: {output}")
+    else:
+        print(code, end="")
