@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
 
-from flint import fmpq_mpoly
+from flint import fmpq, fmpq_mpoly
 
 from exactpde.algebra import mpoly
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.polynomial import Monomial
 from exactpde.algebra.tower import Generator, Tower
+
+_STEEP = 40
 
 
 def depending(value: Expr, variable: Generator) -> list[Generator]:
@@ -41,13 +44,35 @@ def collect(value: Expr, generators: Sequence[Generator]) -> dict[Monomial, Expr
     return {key: Expr.quotient(tower, groups[key], den) for key in sorted(groups)}
 
 
+def _content(tower: Tower, polynomial: fmpq_mpoly, generators: list[Generator]) -> fmpq_mpoly:
+    """The largest factor in which none of the generators occurs."""
+    parts = [polynomial]
+    for slot in map(tower.slot, generators):
+        parts = [part for whole in parts for part in mpoly.by_power(whole, slot).values()]
+    return reduce(fmpq_mpoly.gcd, parts)
+
+
 def varying_part(tower: Tower, polynomial: fmpq_mpoly, variables: set[Generator]) -> fmpq_mpoly:
     """The product of a polynomial's factors that depend on the variables."""
-    parts = [polynomial]
-    for generator in tower.used(polynomial):
-        if not variables.isdisjoint(generator.inputs):
-            parts = [p for q in parts for p in mpoly.by_power(q, tower.slot(generator)).values()]
-    content = parts[0]
-    for part in parts[1:]:
-        content = content.gcd(part)
-    return polynomial / content
+    varying = [g for g in tower.used(polynomial) if not variables.isdisjoint(g.inputs)]
+    return polynomial / _content(tower, polynomial, varying)
+
+
+def coarse_factors(
+    tower: Tower, polynomial: fmpq_mpoly
+) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+    """Like `factor`, but what has a high degree in constant exponentials stays in one piece.
+
+    Decimals give such degrees, as exp(2.54) is a power of exp(0.01), and factoring takes minutes.
+    """
+    degrees = zip(tower.slots, polynomial.degrees())
+    steep = [g for g, degree in degrees if g.kind == "exp" and not g.varies and degree > _STEEP]
+    if not steep:
+        return polynomial.factor()
+    lowest = polynomial.term_content()
+    rest = _content(tower, polynomial / lowest, steep) * lowest
+    whole = polynomial / rest
+    content, factors = rest.factor()
+    if whole.is_constant():
+        return content * whole.coefficient(0), factors
+    return content * whole.coefficient(0), [*factors, (whole / whole.coefficient(0), 1)]

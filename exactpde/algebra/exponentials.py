@@ -66,21 +66,17 @@ def pieces(argument: Expr) -> list[Piece]:
 
 def _generator_for(rate: fmpq, term: Expr) -> tuple[Generator, int]:
     tower = term.tower
-    exponents, options = term.num.monomial(0), []
-    for known in tower.generators:
-        if known.kind == "exp":
-            operand = known.operand
-            if operand.num.monomial(0) == exponents and operand.den == term.den:
-                ratio = rate / operand.num.coefficient(0)
-                if max(abs(ratio.p), ratio.q * known.reach) <= _LARGEST_POWER:
-                    options.append((int(ratio.q), known.order, int(ratio.p)))
-    if options:
-        finer, order, power = min(options)
-        generator = tower.generators[order]
-        if finer > 1:
-            tower.refine(generator, finer)
-        generator.reach = max(generator.reach, abs(power))
-        return generator, power
+    exponents = term.num.monomial(0)
+    # The first that fits is taken, and fits ever after, so one exponent always gives one result.
+    for known in (generator for generator in tower.generators if generator.kind == "exp"):
+        operand = known.operand
+        if operand.num.monomial(0) == exponents and operand.den == term.den:
+            ratio = rate / operand.num.coefficient(0)
+            if max(abs(ratio.p), ratio.q * known.reach) <= _LARGEST_POWER:
+                if ratio.q > 1:
+                    tower.refine(known, int(ratio.q))
+                known.reach = max(known.reach, abs(int(ratio.p)))
+                return known, int(ratio.p)
     operand = term * abs(rate)
     generator = Generator("exp", argument=operand, inputs=operand.inputs(), real=is_real(operand))
     return tower.adjoin(generator), 1 if rate > 0 else -1
