@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -13,6 +14,7 @@ from exactpde.errors import InputError
 from exactpde.extras import require
 
 _PATIENCE_SECONDS = 10
+_LOGGERS = ("distributed.client", "tornado.application", "asyncio")
 
 
 @contextmanager
@@ -23,10 +25,27 @@ def connected(address: str) -> Iterator[Any]:
         client = dask.Client(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
+    with _without_tracebacks(), client:
         if not client.nthreads():
             print(f"waiting for a worker to join {address}", file=sys.stderr)
         yield client
+
+
+@contextmanager
+def _without_tracebacks() -> Iterator[None]:
+    """When the scheduler goes, Dask logs a traceback for each case. Our error says it once."""
+    loggers = [logging.getLogger(name) for name in _LOGGERS]
+
+    def is_plain(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    for logger in loggers:
+        logger.addFilter(is_plain)
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.removeFilter(is_plain)
 
 
 @contextmanager

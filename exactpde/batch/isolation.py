@@ -17,12 +17,13 @@ import weakref
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 from typing import IO, Any, cast
 
 from exactpde import __version__
-from exactpde.errors import ExactPDEError, LimitError, UndecidedError
+from exactpde.checker.limits import DEFAULTS
+from exactpde.errors import ExactPDEError, LimitError, UndecidedError, limit
 
-_LIMITS = "EXACTPDE_MAX_"
 _PR_SET_PDEATHSIG = 1
 _own = threading.local()
 _busy: dict[_Child, str] = {}  # with the run that each works for
@@ -51,10 +52,11 @@ def attempt(function: Callable[[Any], Any], case: Any) -> Any:
         return ExactPDEError(f"{error!r} (EXACTPDE_DEBUG=1 shows where)")
 
 
-def pack(function: Callable[[Any], Any], case: Any) -> bytes:
-    """A request. The caller's size limits go with it, as a remote worker has its own settings."""
-    limits = {name: value for name, value in os.environ.items() if name.startswith(_LIMITS)}
-    return pickle.dumps((__version__, limits, pickle.dumps((function, case))))
+def packer(function: Callable[[Any], Any]) -> Callable[[Any], bytes]:
+    """Makes requests. The caller's size limits go with them, as a remote worker has its own."""
+    limits = {f"EXACTPDE_MAX_{name.upper()}": str(limit(name)) for name in DEFAULTS}
+    setting = pickle.dumps((__version__, limits, pickle.dumps(function)))
+    return lambda case: pickle.dumps((setting, pickle.dumps(case)))
 
 
 def run_isolated(request: bytes, timeout: float | None, run: str) -> bytes:
@@ -149,15 +151,20 @@ def _receive(pipe: IO[bytes]) -> bytes:
     return data
 
 
-def _unpack(request: bytes) -> tuple[Callable[[Any], Any], Any]:
-    version, limits, work = pickle.loads(request)
+@lru_cache(maxsize=1)
+def _adopt(setting: bytes) -> Any:
+    """The function of a run, once its limits are in force."""
+    version, limits, function = pickle.loads(setting)
     if version != __version__:
         raise ExactPDEError(f"the worker has exactpde {__version__}, and the caller {version}")
-    for name in [name for name in os.environ if name.startswith(_LIMITS)]:
-        del os.environ[name]
+    loaded = pickle.loads(function)
     os.environ.update(limits)
-    function, case = pickle.loads(work)
-    return function, case
+    return loaded
+
+
+def _unpack(request: bytes) -> tuple[Callable[[Any], Any], Any]:
+    setting, case = pickle.loads(request)
+    return _adopt(setting), pickle.loads(case)
 
 
 def serve() -> None:

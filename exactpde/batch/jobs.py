@@ -6,12 +6,12 @@ import os
 import pickle
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sized
-from concurrent.futures import BrokenExecutor, Executor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, wait
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from exactpde.batch.isolation import WorkerDiedError, attempt, pack, run_isolated, stop
+from exactpde.batch.isolation import WorkerDiedError, attempt, packer, run_isolated, stop
 from exactpde.errors import ExactPDEError, InputError
 from exactpde.progress import steps
 
@@ -80,22 +80,22 @@ def _on_workers(
     function: Callable[[Case], Any], cases: Iterable[Case], workers: Workers
 ) -> Generator[tuple[Case, Any], None, None]:
     with ExitStack() as stack:
-        run = _Run(workers, stack)
+        run, pack = _Run(workers, stack), packer(function)
         waiting: deque[tuple[Case, Future[bytes]]] = deque()
 
         def finished(keep: int) -> Iterator[tuple[Case, Any]]:
             while waiting and (len(waiting) > keep or waiting[0][1].done()):
                 case, future = waiting[0]
                 try:
-                    outcome = _outcome(future)
+                    outcome = run.outcome(future)
                 except BrokenExecutor:
-                    outcome = _outcome(run.local().submit(*run.call(pack(function, case))))
+                    outcome = run.outcome(run.local().submit(*run.call(pack(case))))
                 waiting.popleft()
                 yield case, outcome
 
         try:
             for case in cases:
-                waiting.append((case, run.submit(pack(function, case))))
+                waiting.append((case, run.submit(pack(case))))
                 yield from finished(_AHEAD * run.width)
             yield from finished(0)
         finally:
@@ -110,6 +110,7 @@ class _Run:
     def __init__(self, workers: Workers, stack: ExitStack) -> None:
         self.name, self.timeout, self.stack = os.urandom(8).hex(), workers.timeout, stack
         self.threads: Executor | None = None
+        self.client: Any = getattr(workers.executor, "_client", None)  # that of a Dask executor
         given = workers.executor
         is_local = given is None and workers.scheduler is None
         self.width = self.local_width = (workers.jobs if is_local else 0) or _processors()
@@ -118,7 +119,7 @@ class _Run:
 
             client = given or stack.enter_context(cluster.connected(str(workers.scheduler)))
             given, threads = stack.enter_context(cluster.executor_of(client, self.name))
-            self.width = max(threads, self.width)
+            self.client, self.width = client, max(threads, self.width)
         self.executor = given or self.local()
 
     def local(self) -> Executor:
@@ -139,19 +140,24 @@ class _Run:
         except Exception as error:
             raise _unusable(error) from None
 
-
-def _outcome(future: Future[bytes]) -> Any:
-    try:
-        return pickle.loads(future.result())
-    except BrokenExecutor:
-        raise
-    except Exception as error:
-        if type(error).__name__ == "KilledWorker":  # Dask has tried it on several
-            return WorkerDiedError("each Dask worker that took it died")
-        raise _unusable(error) from None
+    def outcome(self, future: Future[bytes]) -> Any:
+        # A Dask client that loses its scheduler may never settle the futures that it gave out.
+        while not (future.done() or wait([future], timeout=1).done):
+            if getattr(self.client, "status", None) in ("closing", "closed"):
+                raise _unusable(CancelledError())
+        try:
+            return pickle.loads(future.result())
+        except BrokenExecutor:
+            raise
+        except Exception as error:
+            if type(error).__name__ == "KilledWorker":  # Dask has tried it on several
+                return WorkerDiedError("each Dask worker that took it died")
+            raise _unusable(error) from None
 
 
 def _unusable(error: Exception) -> ExactPDEError:
+    if isinstance(error, CancelledError):
+        return InputError("the workers dropped their cases; was the cluster or executor shut down?")
     return InputError(
         f"the workers cannot be used: {error!r}; they must be running, with exactpde installed"
     )

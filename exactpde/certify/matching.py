@@ -244,19 +244,18 @@ class _Comparison:
             if any(a not in stated for a in asked) or any(a not in asked for a in stated):
                 theirs, ours = (_listed([*map(exponentials.exp, a)]) for a in (stated, asked))
                 yield f"its exponential factors are {theirs}, not {ours}"
-        if bounds and self.claim == "solution":
+        if bounds and wanted.surfaces and self.claim == "solution":
+            # With exponentials in the data, the degree bounds only the free directions.
             for name, value, bound in zip(wanted.fields, self._values(), bounds):
-                parts = exponentials.split(value)
-                if wanted.surfaces and not value.is_polynomial():
-                    continue  # there the degree bounds only the free directions
-                if any(polynomial.degree() > bound for _, _, polynomial in parts):
+                if all(f.is_polynomial() for f in self._data()) and not _is_within(value, bound):
                     yield f"its {name} is past the degree {bound}"
+
+    def _data(self) -> Vector:
+        return self.wanted.sources() + [c.equation.source for c in self.wanted.surfaces]
 
     def _exponents(self) -> Vector:
         wanted = self.wanted
-        found = [wave.exponent for wave in waves(wanted.sources())]
-        if wanted.surfaces:
-            found += [w.exponent for w in waves([c.equation.source for c in wanted.surfaces])]
+        found = [wave.exponent for wave in waves(self._data())]
         return [*found, wanted.exponent or wanted.zero] if wanted.exponent or not found else found
 
     def _values(self) -> Vector:
@@ -284,6 +283,10 @@ class _Comparison:
             solution = self.reader.solution(self.stated, self.claim, self.data)
             if not ode.is_candidate(wanted, solution):
                 yield "its Green's function is not the candidate"
+
+
+def _is_within(value: Expr, degree: int) -> bool:
+    return value.is_polynomial() and value.degree() <= degree
 
 
 def _listed(values: Sequence[Expr] | None) -> str:

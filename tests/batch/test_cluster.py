@@ -2,6 +2,8 @@
 
 import logging
 import socket
+from concurrent.futures import Executor, Future
+from types import SimpleNamespace
 
 import pytest
 from batch_helpers import (
@@ -20,6 +22,7 @@ from batch_helpers import (
 
 from exactpde.batch.isolation import TimedOutError, WorkerDiedError
 from exactpde.batch.jobs import Workers, run_cases
+from exactpde.errors import InputError
 
 distributed = pytest.importorskip("distributed")
 
@@ -103,3 +106,16 @@ def test_a_scheduler_that_is_not_there(tmp_path, monkeypatch):
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         status, out, err = command("check", path, "--scheduler", address)
     assert (status, out) == (2, "") and f"cannot reach a Dask scheduler at {address}" in err
+
+
+def test_a_client_that_closes_ends_the_run_instead_of_hanging():
+    class Deaf(Executor):
+        """Dask's futures stay pending if they are submitted while the scheduler goes away."""
+
+        _client = SimpleNamespace(status="closed")
+
+        def submit(self, *_):
+            return Future()
+
+    with pytest.raises(InputError, match="shut down"):
+        list(run_cases(abs, [1], Workers(executor=Deaf()), "testing"))

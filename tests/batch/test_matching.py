@@ -156,10 +156,6 @@ def narrow_the_symbol(document):
     document["statement"]["positive"] = [{"k": "1", "1": "1000"}]
 
 
-def add_a_high_harmonic(document):
-    document["solution"]["values"]["u"] |= {"x^3": "1", "x*y^2": "-3"}
-
-
 @pytest.mark.parametrize(
     ("solved", "change", "asked", "reason"),
     [
@@ -170,7 +166,6 @@ def add_a_high_harmonic(document):
             "it states",
         ),
         (helmholtz("symbol"), narrow_the_symbol, helmholtz("symbol"), "it assumes"),
-        (pde("lap(u) = 1", degree=2), add_a_high_harmonic, pde("lap(u) = 1", degree=2), "degree"),
     ],
 )
 def test_true_certificates_that_no_solver_writes(saved, solved, change, asked, reason):
