@@ -18,7 +18,7 @@ from flint import acb, arb, fmpq, fmpq_mat, fmpq_mpoly, fmpz, fmpz_mat, nmod_mat
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.polynomial import Monomial, Scalar, is_zero, reciprocal
 from exactpde.algebra.tower import Generator, Tower
-from exactpde.errors import require_within
+from exactpde.errors import UndecidedError, require_within
 
 Row: TypeAlias = dict[int, Scalar]  # the non-zero entries, by column
 # A system over a number field becomes a rational one that is this many times as wide.
@@ -69,6 +69,8 @@ def reduce_sparse(
                 heappush(leads, min(row))
             if row:
                 waiting.setdefault(min(row), []).append(row)
+    if last in waiting and all(_may_be_zero(row[last]) for row in waiting[last]):
+        raise UndecidedError("in balls, dependent equations cannot be shown to agree")
     for pivot in reversed(reduced):
         row = reduced[pivot]
         for column in list(row):
@@ -80,6 +82,10 @@ def reduce_sparse(
         if budget < 0:
             return None
     return reduced | {last: {}} if last in waiting else reduced
+
+
+def _may_be_zero(value: Scalar) -> bool:
+    return isinstance(value, (arb, acb)) and not abs(value) > 0
 
 
 def _plain(value: Scalar) -> Scalar:

@@ -192,12 +192,17 @@ def solve_scaled(
     entries = [entry for row in rows.values() for entry in row.values()]
     kinds = set(map(type, (*entries, *right.values())))
     if Expr not in kinds:
-        matrix = [[row.get(k, 0) for k in range(size)] for row in rows.values()]
-        values = solve_square(matrix, [right.get(key, 0) for key in rows]) or []
+        values: Row = {}
+        for block in blocks(rows):
+            own = columns_of(rows[key] for key in block)
+            matrix = [[rows[key].get(k, 0) for k in own] for key in block]
+            values.update(
+                zip(own, solve_square(matrix, [right.get(key, 0) for key in block]) or ())
+            )
         if not kinds.isdisjoint((arb, acb)):
-            return dict(enumerate(values)), 1
-        whole, scale = fmpq_mat([values]).numer_denom()
-        return dict(enumerate(map(fmpq, whole.entries()))), fmpq(scale)
+            return values, 1
+        whole, scale = fmpq_mat([list(values.values())]).numer_denom()
+        return dict(zip(values, map(fmpq, whole.entries()))), fmpq(scale)
     tower = next(e.tower for e in (*entries, *right.values()) if isinstance(e, Expr))
     if NumberField.of(tower, entries):
         return solve(columns, right).particular or {}, 1
@@ -229,7 +234,8 @@ def reduce(rows: list[Row], last: int, kernel: bool = True) -> dict[int, Row]:
     """
     entries = [entry for row in rows for entry in row.values()]
     cells = len(rows) * len(columns_of(rows))
-    is_sparse = 5 * len(entries) <= cells or len({min(row) for row in rows if row}) == len(rows)
+    is_echelon = len({min(row) for row in rows if row}) == len(rows)
+    is_sparse = is_echelon or 5 * len(entries) <= cells
     kinds = set(map(type, entries))
     if kinds <= {int, fmpq}:
         found = reduce_sparse(rows, last, kernel, cells // 2) if is_sparse else None
@@ -239,7 +245,7 @@ def reduce(rows: list[Row], last: int, kernel: bool = True) -> dict[int, Row]:
     if len(rows) <= 12 and any(g.degree for g in used) and any(g.kind == "exp" for g in used):
         # Quotients of such entries do not cancel, so elimination would swell; Cramer's rule won't.
         return _reduce_by_minors(rows)
-    if exact and len(rows) > 2:
+    if exact and len(rows) > 2 and not is_echelon:
         tower, budget = exact[0].tower, 4 * len(entries) + cells // 20
         if is_sparse and (found := reduce_sparse(rows, last, kernel, budget)) is not None:
             return found

@@ -1,5 +1,6 @@
 """General conditions, against textbook solutions and SymPy."""
 
+import mpmath
 import pytest
 import sympy as sp
 from surface_judge import LAPLACE, SQUARE, is_multiple, lap, notes, read, solve, t, x, y, z
@@ -54,6 +55,13 @@ def test_known_solutions(name):
     point = {s: sp.Rational(3 + 2 * n, 7) for n, s in enumerate((x, y, t, a, b, h, k))}
     assert abs((found - expected).subs(point).evalf(60)) < 1e-50
     assert not found.has(sp.I)
+
+
+def test_initial_data_with_a_cubic_dispersion_relation():
+    conditions = ["u = sin(x) on t = 0", "u_t = 0 on t = 0", "u_tt = 0 on t = 0"]
+    u = solve("u_ttt + u_t = u_xx", *conditions)["u"]
+    amplitude = mpmath.odefun(lambda _, v: [v[1], v[2], -v[0] - v[1]], 0, [1, 0, 0])(1)[0]
+    assert abs(u.mpmath(2, 1) - amplitude * mpmath.sin(2)) < 1e-12
 
 
 def test_neumann_data_leave_the_constants_free():

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 import sympy as sp
-from flint import fmpq
+from flint import arb, fmpq
 from sympy.polys.matrices import DomainMatrix
 
 from exactpde.algebra import constants, linear, radicals
@@ -12,6 +12,7 @@ from exactpde.algebra.echelon import large_primes
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import text
 from exactpde.algebra.tower import Tower
+from exactpde.errors import UndecidedError
 
 SYMBOLS = sp.symbols("a b")
 DOMAINS = {
@@ -86,3 +87,9 @@ def test_an_entry_that_the_first_prime_divides():
     expected = {0: -1 / prime, 1: 1 / prime}
     assert linear.solve(columns, right).particular == expected
     assert linear.solve(columns, right, kernel=True).particular == expected
+
+
+def test_balls_do_not_take_dependent_equations_for_contradictory_ones():
+    with pytest.raises(UndecidedError, match="dependent"):
+        linear.solve([{0: arb.pi(), 1: arb.pi()}], {0: arb(1), 1: arb(1)})
+    assert linear.solve([{0: arb.pi(), 1: arb.pi()}], {0: arb(1), 1: arb(2)}).particular is None

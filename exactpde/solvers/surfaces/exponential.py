@@ -10,7 +10,7 @@ from itertools import combinations, product
 
 from flint import fmpq
 
-from exactpde.algebra import exponentials, factoring, radicals
+from exactpde.algebra import characteristic, exponentials
 from exactpde.algebra.conjugation import conjugate, is_real_valued
 from exactpde.algebra.constants import variable
 from exactpde.algebra.enclose import Evaluator
@@ -83,21 +83,9 @@ def _rates(problem: Problem, along: Expr, normal: Expr) -> Vector:
     if determinant is None or determinant.is_constant():
         return []
     powers = determinant.by_power(0)
-    factors = factoring.factor([powers.get(k, problem.zero) for k in range(max(powers) + 1)])
-    rates = [root for part, _ in factors for root in _roots(part)]
+    polynomial = [powers.get(k, problem.zero) for k in range(max(powers) + 1)]
+    rates = [root for root, _ in characteristic.roots(polynomial)]
     return sorted(rates, key=lambda rate: float(Evaluator(tower)(rate).real.mid()))
-
-
-def _roots(monic: Vector) -> Vector:
-    if len(monic) == 2:
-        return [-monic[0]]
-    if len(monic) == 3:
-        middle = -monic[1] / 2
-        offset = radicals.sqrt(middle * middle - monic[0])
-        return [middle - offset, middle + offset]
-    if not any(monic[1::2]):
-        return [side * radicals.sqrt(square) for square in _roots(monic[::2]) for side in (-1, 1)]
-    return [radicals.nearest_root([monic], z.mid()) for z in radicals.approximate_roots(monic)]
 
 
 def _real_part(problem: Problem, values: Vector) -> Vector:

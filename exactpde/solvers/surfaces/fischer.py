@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import product
-from math import comb
+from math import comb, log10
 from operator import xor
 from typing import Generic
 
@@ -28,7 +28,7 @@ from exactpde.algebra.polynomial import (
     reciprocal,
     unit,
 )
-from exactpde.errors import LimitError
+from exactpde.errors import LimitError, require_within
 from exactpde.progress import steps
 from exactpde.solvers import matrix
 
@@ -88,11 +88,14 @@ class Fischer(Generic[P]):
         found: list[tuple[P, Scalar]] = []
         upper = middle = self.zero
         common: Scalar = 1
+        size = self.least_terms(max(data.degree(), 0))
         for degree in steps(range(data.degree(), 1, -1), "degrees"):
             part = parts[degree] * common if degree in parts else self.zero
             for factor, known in ((linear_part, middle), (constant, upper)):
                 if factor is not None and not known.is_zero():
                     part = part - factor * known
+            if isinstance(common, fmpq) and not part.is_zero():
+                require_size(size, common.height_bits() * log10(2), "the answer")
             lower, scale = self.step(part, degree)
             found.append((lower, scale))
             upper, middle, common = _scaled(middle, scale), lower, common * scale
@@ -110,11 +113,17 @@ class Fischer(Generic[P]):
                 return self.by_quotient(part, degree)
         return self.by_cauchy_data(part, degree)
 
-    def require_room(self, degree: int) -> None:
-        """Refuse at once a formula in several parameters that would end past the limits.
+    def least_terms(self, degree: int) -> int:
+        """How many terms an answer of this degree has, as a rule, for a single monomial as data."""
+        count = sum(map(any, zip(*self.form.terms())))
+        return comb(degree // 2 + count, count)
+
+    def require_room(self, degree: int, cells: int) -> None:
+        """Refuse a large matrix, and a formula in several parameters that would grow too long.
 
         The degree of its denominator is about the number of coefficients of w.
         """
+        require_within("terms", cells // 10, f"the linear system of degree {degree}")
         entries = [*self.monic.terms().values(), *(self.form * self.scale).terms().values()]
         free = [
             e for e in entries if isinstance(e, Expr) and not all(g.degree for g in e.generators())
@@ -122,10 +131,8 @@ class Fischer(Generic[P]):
         distinct = [e for k, e in enumerate(free) if not any((e / o).rational() for o in free[:k])]
         used = {g for entry in distinct for g in entry.generators() if not g.degree}
         if (parameters := min(len(distinct), len(used))) > 1:
-            count = sum(map(any, zip(*self.form.terms())))
-            height = comb(degree // 2 - 1 + count, count)
-            terms = comb(height + parameters, parameters) * comb(degree // 2 + count, count)
-            if terms > 4 * distinct[0].tower.term_cap:
+            terms = comb(self.least_terms(degree - 2) + parameters, parameters)
+            if terms * self.least_terms(degree) > 4 * distinct[0].tower.term_cap:
                 raise LimitError(f"the formula at degree {degree} would pass the limit on terms")
 
     @cached_property
@@ -144,8 +151,8 @@ class Fischer(Generic[P]):
             return self.zero, 1
         present = sorted({self.classes.of(monomial) for _, monomial in right})
         unknowns = [m for parity in present for m in self.classes.members(parity, degree - 2)]
+        self.require_room(degree, len(unknowns) ** 2 // len(present))
         columns = matrix.images([self.product_stencil], [(0, m) for m in unknowns])
-        self.require_room(degree)
         entries, scale = linear.solve_scaled(columns, right)
         return part.from_terms({unknowns[k]: entry for k, entry in entries.items()}), scale
 
@@ -158,7 +165,7 @@ class Fischer(Generic[P]):
         if right:
             present = sorted({self.classes.of(self.moved(m, layer)) for layer, m in right})
             unknowns = [m for parity in present for m in self.cauchy_data(parity, degree)]
-            self.require_room(degree)
+            self.require_room(degree, len(unknowns) ** 2 // len(present))
             entries, scale = linear.solve_scaled(self.remainders(unknowns, degree), right)
             data = {unknowns[k]: entry for k, entry in entries.items()}
             known = self.divided(self.extended([(m, 0, c) for m, c in data.items()], degree))
