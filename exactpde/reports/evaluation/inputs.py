@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from exactpde.algebra.enclose import Evaluator, sign
 from exactpde.algebra.expr import Expr
@@ -45,7 +45,8 @@ def double(value: Any, label: str) -> Given:
 
 def _binary(parts: tuple[int, int, int, int]) -> arb:
     negative, mantissa, exponent, size = map(int, parts)
-    return arb.nan() if size < 0 else arb(-mantissa if negative else mantissa) * arb(2) ** exponent
+    with ctx.workprec(max(size, 2)):
+        return arb.nan() if size < 0 else arb((-mantissa if negative else mantissa, exponent))
 
 
 def enclosed(value: Given) -> Number:
