@@ -12,7 +12,7 @@ from exactpde import solvers
 from exactpde.answer import Answer
 from exactpde.certify.certified import Certified, certify
 from exactpde.certify.writer import certificate
-from exactpde.errors import InputError, RefutedError
+from exactpde.errors import InputError, LimitError, RefutedError
 from exactpde.language.build import build_problem
 from exactpde.language.keys import spelled_keys
 from exactpde.problem import Problem
@@ -41,12 +41,15 @@ def read_problem(given: Any, overrides: Mapping[str, Any] | None = None) -> Prob
 
 
 def answer_to(problem: Problem, check: bool = True) -> Answer:
-    if problem.bits is not None:
-        from exactpde.certify.enclosing import enclose
+    try:
+        if problem.bits is not None:
+            from exactpde.certify.enclosing import enclose
 
-        return Answer(problem, *enclose(problem))
-    solution = solvers.solve(problem)
-    return Answer(problem, solution, certify(certificate(problem, solution)) if check else None)
+            return Answer(problem, *enclose(problem))
+        solution = solvers.solve(problem)
+        return Answer(problem, solution, certify(certificate(problem, solution)) if check else None)
+    except RecursionError:
+        raise LimitError("the problem is past Python's limit on nesting") from None
 
 
 def solve(*equations: Any, check: bool = True, **keys: Any) -> Answer:

@@ -23,7 +23,8 @@ class Expr:
     """An exact number, polynomial or elementary function.
 
     The numerator is reduced by the tower's relations, so zero is recognised by algebra. The
-    denominator is not, so that common factors of two denominators stay visible.
+    denominator is not, so that common factors of two denominators stay visible. One that is the
+    tower's own `unit` marks a polynomial that is up to date, for which there are short cuts.
     """
 
     __slots__ = ("_den", "_epoch", "_num", "tower")
@@ -54,7 +55,7 @@ class Expr:
         if not den.is_constant() and not (common := num.gcd(den)).is_constant():
             num, den = num / common, den / common
         lead = den.coefficient(0)
-        return cls(tower, num / lead, den / lead)
+        return cls(tower, num / lead, None if den.is_constant() else den / lead)
 
     def _catch_up(self) -> None:
         tower = self.tower
@@ -75,6 +76,8 @@ class Expr:
         return self._den
 
     def __add__(self, other: Operand) -> Expr:
+        if isinstance(other, Expr) and self._den is other._den is self.tower.unit:
+            return Expr(self.tower, self._num + other._num)
         num, den = self.num, self._den
         if isinstance(other, _RATIONAL):
             return Expr(self.tower, num + self.tower.reduce(den * other), den)
@@ -91,6 +94,8 @@ class Expr:
         return Expr(self.tower, -self.num, self._den)
 
     def __sub__(self, other: Operand) -> Expr:
+        if isinstance(other, Expr) and self._den is other._den is self.tower.unit:
+            return Expr(self.tower, self._num - other._num)
         if isinstance(other, Expr) and self.den == other.den:
             return Expr.quotient(self.tower, self._num - other._num, self._den)
         return self + -other
@@ -127,7 +132,8 @@ class Expr:
         mpoly.require_power(self.num, exponent)
         mpoly.require_power(self._den, exponent)
         if exponent < 2 or not any(g.degree for g in self.tower.used(self._num)):
-            return Expr(self.tower, self._num**exponent, self._den**exponent)
+            den = None if self._den.is_one() else self._den**exponent
+            return Expr(self.tower, self._num**exponent, den)
         half = self ** (exponent // 2)
         require_within("digits", 2 * mpoly.digits(half.num), "this power")
         return half * half * self if exponent % 2 else half * half
@@ -194,7 +200,12 @@ class Expr:
 
     def diff(self, index: int) -> Expr:
         """The derivative by the variable with this index."""
-        return self.derive(self.tower.variables[index])
+        tower = self.tower
+        if self._den is tower.unit and not tower.functions:
+            return Expr(
+                tower, self._num.derivative(len(tower.slots) - len(tower.variables) + index)
+            )
+        return self.derive(tower.variables[index])
 
     def derive(self, by: Generator) -> Expr:
         """The derivative by a variable."""

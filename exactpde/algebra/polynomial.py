@@ -109,17 +109,40 @@ def derivatives(polynomial: P) -> Callable[[Monomial], P]:
 
 def operator(symbol: P) -> Callable[[P], P]:
     """The differential operator with this symbol."""
-    terms = [(m, None if isinstance(c, fmpq) and c == 1 else c) for m, c in symbol.terms().items()]
+    steps = _horner_steps(symbol.terms(), 0) if not symbol.is_zero() else None
+    return steps or (lambda polynomial: polynomial * 0)
+
+
+def _horner_steps(terms: Mapping[Monomial, Scalar], index: int) -> Callable[[P], P]:
+    """Horner's rule in one derivative after another, which takes the fewest derivatives."""
+    if index == len(next(iter(terms))):
+        (factor,) = terms.values()
+        is_one = isinstance(factor, (int, fmpq)) and factor == 1
+        return (lambda p: p) if is_one else (lambda p: p * factor)
+    groups: dict[int, dict[Monomial, Scalar]] = {}
+    for monomial, coefficient in terms.items():
+        groups.setdefault(monomial[index], {})[monomial] = coefficient
+    inner: dict[int, Callable[[P], P]] = {n: _horner_steps(g, index + 1) for n, g in groups.items()}
+    top = max(inner)
 
     def apply(polynomial: P) -> P:
-        derivative = derivatives(polynomial)
-        parts = [derivative(m) if c is None else derivative(m) * c for m, c in terms]
-        return sum(parts[1:], parts[0]) if parts else polynomial * 0
+        result = inner[top](polynomial)
+        for order in reversed(range(top)):
+            result = result.diff(index)
+            if order in inner:
+                result = result + inner[order](polynomial)
+        return result
 
-    return apply
+    return apply if top else inner[0]
 
 
 def apply_row(symbols: Sequence[P], values: Sequence[P]) -> P:
     """One row of an operator matrix applied to a vector."""
-    parts = [operator(symbol)(value) for symbol, value in zip(symbols, values)]
-    return sum(parts[1:], parts[0])
+    parts = [operator(s)(value) for s, value in zip(symbols, values) if not s.is_zero()]
+    return sum(parts[1:], parts[0]) if parts else values[0] * 0
+
+
+def pairwise_sum(parts: Sequence[P]) -> P:
+    """The sum of one or more parts, without the quadratic cost of adding them in turn."""
+    middle = len(parts) // 2
+    return pairwise_sum(parts[:middle]) + pairwise_sum(parts[middle:]) if middle else parts[0]

@@ -97,6 +97,7 @@ class Tower:
         """Replace exp(a) by exp(a/factor), of which the old generator is a power."""
         finer = generator.operand / factor
         strides = [factor if slot is generator else 1 for slot in self.slots]
+        self._new_context()
         self.history.append((self.context, strides))
         self.epoch += 1
         generator.argument = finer

@@ -55,6 +55,8 @@ class Certified:
             data = data | {"values": self.document["solution"]["midpoints"]}
         solution = reader.solution(problem, claim, data)
         solution.claim = self.claim
+        if claim == "no-solution" and not problem.interval:
+            solution.notes = [f"Proved: {self.proof.finding.meaning}."]
         if claim == "residual":
             solution.residual = [reader(entry) for entry in self.document["residual"]]
         if self.claim == "enclosure":

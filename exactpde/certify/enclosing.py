@@ -15,7 +15,7 @@ from exactpde.certify.formula import formula_enclosure, with_imaginary_unit
 from exactpde.certify.writer import certificate
 from exactpde.errors import LimitError, UndecidedError, limit
 from exactpde.problem import Problem, Solution
-from exactpde.solvers.balls import NoPivotError
+from exactpde.solvers.balls import UNDETERMINED, NoPivotError
 from exactpde.solvers.obstructions import IncompatibleError
 
 _ATTEMPTS = 4
@@ -111,6 +111,8 @@ def _by_elimination(problem: Problem) -> tuple[Solution, Certified]:
     certified = _until_accepted(build)
     if any(g.kind == "interval" for g in problem.tower.generators):
         found[-1].notes.append("Enclosed by elimination: the intervals may be far from tight.")
+    if found[-1].method.startswith(UNDETERMINED):
+        found[-1].notes.append("This is one solution; elimination does not look for others.")
     return found[-1], certified
 
 

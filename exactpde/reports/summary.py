@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from flint import fmpq
 
 from exactpde.algebra.expr import Expr
-from exactpde.algebra.printing import Printer, Text, Written, decimal, text
+from exactpde.algebra.printing import Text, Written, decimal, text
 from exactpde.certify.certified import Certified
 from exactpde.certify.rounding import power_of_ten_below
 from exactpde.problem import Problem, Solution, Vector
@@ -68,11 +68,12 @@ def lines(problem: Problem, solution: Solution, enclosure: Certified | None) -> 
         yield f"No coefficient of the residual is larger than {tolerance}."
     if (basis := basis_vectors(solution)) is not None:
         start = "A basis has" if solution.values is None else "Add any combination of"
-        yield f"{start} {len(basis)} element{'s' * (len(basis) != 1)}{':' if basis else '.'}"
+        count = f"{start} {len(basis)} element{'s' * (len(basis) != 1)}:"
+        yield count if basis else "Up to this degree, only zero solves the homogeneous equations."
         for vector in basis:
             parts = by_unknown(problem, vector, text).items()
             yield "  " + ", ".join(f"{name} = {_listed(value)}" for name, value in parts)
-    if solution.claim == "no-solution":
+    if solution.claim == "no-solution" and problem.interval:
         yield "No solution."
     if problem.interval:
         from exactpde.certify import ode
@@ -90,7 +91,8 @@ def _decomposition(problem: Problem, solution: Solution) -> Iterator[str]:
     entries = solution.witness.get("surfaces", [])
     if len(entries) == len(problem.fields) == 1 and "quotient" in entries[0]:
         condition, origin = problem.surfaces[0], (0,) * len(problem.variables)
-        if condition.equation.terms == {(0, origin): 1} and solution.claim == "solution":
+        is_dirichlet = condition.equation.terms == {(0, origin): 1}
+        if is_dirichlet and solution.claim == "solution" and condition.surface.degree() > 1:
             yield f"The boundary data are {problem.fields[0]} + ({text(condition.surface)})*w, with"
             yield f"w = {text(-entries[0]['quotient'])}"
 
@@ -98,12 +100,13 @@ def _decomposition(problem: Problem, solution: Solution) -> Iterator[str]:
 def _enclosed(certified: Certified) -> Iterator[str]:
     """Each coefficient as a centre and a radius that hold its proved interval."""
     from exactpde.certify.bounds import bounds
+    from exactpde.reports.intervals.labels import Labels
 
     notation, names = Text(), certified.proof.statement.unknowns
+    labels = Labels(certified.reader, notation)
     terms: dict[str, list[Written]] = {name: [] for name in names}
     for bound in bounds(certified, 0):
-        printer = Printer(bound.monomial.tower, notation)
-        _, above, below = printer.as_one(printer.terms(bound.monomial))
+        above, below = labels.factors(bound)
         for (low, high), unit in ((bound.real, []), (bound.imag, [Written("i", 3)])):
             if bound.part in terms and (low or high):
                 size = [] if low == high else [Written(_centre_and_radius(low, high), 0)]

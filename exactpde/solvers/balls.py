@@ -18,6 +18,7 @@ from exactpde.solvers import matrix
 from exactpde.solvers.matrix import Cell, Column, Stencil
 from exactpde.solvers.systems import SystemSolver, Wave
 
+UNDETERMINED = "undetermined coefficients"
 Block: TypeAlias = list[tuple[Cell, Cell]]  # pivots, as (row, column)
 
 
@@ -35,10 +36,22 @@ def ball_solution(problem: Problem) -> tuple[list[BallPolynomial], str] | None:
     if problem.surfaces:
         from exactpde.solvers.surfaces import quadric_solution
 
-        found = quadric_solution(problem, convert)
-        return found and ([*found[0], *found[1]], "reduction modulo the quadric")
+        if found := quadric_solution(problem, convert):
+            return [*found[0], *found[1]], "Fischer decomposition"
+        return _by_undetermined_coefficients(problem)
     solver = SystemSolver(problem, convert)
     return solver.solve(Wave(problem.zero, problem.zero + 1, problem.sources())), solver.method
+
+
+def _by_undetermined_coefficients(problem: Problem) -> tuple[list[BallPolynomial], str] | None:
+    """A rational problem close by shows which coefficients to solve for."""
+    from exactpde.solvers.surfaces.nearby import nearby_solution
+
+    if (nearby := nearby_solution(problem)) is None:
+        return None
+    balls = eliminate(problem, dict.fromkeys(sorted(matrix.as_column(nearby)), fmpq(0))).enclosures
+    parts = [{m: c for (field, m), c in balls.items() if field == k} for k in range(len(nearby))]
+    return list(map(BallPolynomial, parts)), UNDETERMINED
 
 
 @dataclass

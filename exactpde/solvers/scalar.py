@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import comb, factorial, log10, prod
+from math import comb, factorial, prod
 
 from flint import fmpq
 
 from exactpde.algebra.expr import Expr
-from exactpde.algebra.linear import Minors, solve_square
-from exactpde.algebra.mpoly import require_size
 from exactpde.algebra.polynomial import P, Scalar, is_zero, operator, reciprocal, unit
+from exactpde.solvers.cauchy import Recurrence
+from exactpde.solvers.radial import radial_inverse, require_solution_size
 
 
 def right_inverse(symbol: P) -> Callable[[P], P]:
@@ -42,11 +42,7 @@ def require_answer_size(source: Expr) -> None:
     if degree > 20:
         halves = [int(power) // 2 for power in source.num.degrees()[-count:] if power > 0]
         terms = min(prod(half + 1 for half in halves), comb(degree // 2 + len(halves), len(halves)))
-        _require_size(terms, degree)
-
-
-def _require_size(terms: int, degree: int) -> None:
-    require_size(terms, degree * log10(degree), f"the answer for a source of degree {degree}")
+        require_solution_size(terms, degree)
 
 
 def _homogeneous_inverse(symbol: P) -> Callable[[P], P]:
@@ -57,7 +53,7 @@ def _homogeneous_inverse(symbol: P) -> Callable[[P], P]:
         return lambda source: _scaled(source, inverse)
     if degree == 1 and (along := _advection_inverse(symbol, count)):
         return along
-    if degree == 2 and (radial := _radial_inverse(symbol, count)):
+    if degree == 2 and (radial := radial_inverse(symbol, count)):
         return radial
     if degree > 2 and (repeated := _laplacian_power_inverse(symbol, count)):
         return repeated
@@ -83,58 +79,9 @@ def _advection_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
     return solve
 
 
-def _squared_length(symbol: P, count: int) -> P | None:
-    """r.inverse(A).r for the symbol of div(A grad), unless A is singular."""
-    origin = (0,) * count
-    hessian = [
-        [symbol.diff(j).diff(k).terms().get(origin, 0) for k in range(count)] for j in range(count)
-    ]
-    if count <= 3 and is_zero(Minors(hessian, fmpq(1)).determinant()):
-        return None
-    result = symbol * 0
-    for j in range(count):
-        column = solve_square(hessian, [2 * (k == j) for k in range(count)])
-        if column is None:
-            return None
-        row = symbol.from_terms({unit(count, k): entry for k, entry in enumerate(column)})
-        result = result + row * symbol.from_terms({unit(count, j): 1})
-    return result
-
-
-def _radial_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
-    """Formulas (31) and (47), by Horner's rule in the squared length."""
-    length, apply = _squared_length(symbol, count), operator(symbol)
-    if length is None:
-        return None
-
-    def solve_part(degree: int, part: P) -> P:
-        terms: list[tuple[P, int]] = []
-        divisor = -1
-        while not part.is_zero():
-            divisor *= -2 * (len(terms) + 1) * (2 * (degree - len(terms)) + count)
-            terms.append((part, divisor))
-            part = apply(part)
-        if len(terms) > 3:  # the last power of the length has at least this many terms
-            _require_size(comb(len(terms) + count - 1, count - 1), degree)
-        for term, own in reversed(terms):
-            part = (part + term * (divisor // own)) * length
-        return part * fmpq(1, divisor)
-
-    def solve(source: P) -> P:
-        parts = [solve_part(*entry) for entry in sorted(source.homogeneous_parts().items())]
-        return _pairwise_sum(parts) if parts else source
-
-    return solve
-
-
 def _scaled(polynomial: P, factor: Scalar) -> P:
     product: P = polynomial * factor
     return product
-
-
-def _pairwise_sum(parts: list[P]) -> P:
-    middle = len(parts) // 2
-    return _pairwise_sum(parts[:middle]) + _pairwise_sum(parts[middle:]) if middle else parts[0]
 
 
 def _laplacian_power_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
@@ -160,15 +107,9 @@ def _laplacian_power_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
 
 
 def _leading_term_inverse(symbol: P) -> Callable[[P], P]:
-    """Integrate by the lexicographically largest term; the others only lower the order."""
-    terms = dict(symbol.terms())
-    orders = max(terms)
-    inverse = reciprocal(terms.pop(orders))
-
-    def integrate(source: P) -> P:
-        for index, order in enumerate(orders):
-            for _ in range(order):
-                source = source.integral(index)
-        return _scaled(source, inverse)
-
-    return neumann_series(integrate, operator(symbol.from_terms(terms)))
+    """The solution that the lexicographically largest term's monomial divides."""
+    leading = max(symbol.terms())
+    if not any(leading):
+        return _homogeneous_inverse(symbol)
+    recurrence = Recurrence(symbol, _leading_term_inverse)
+    return lambda source: recurrence.assemble(recurrence.run(source.by_power(recurrence.index)))

@@ -7,6 +7,7 @@ import sympy as sp
 from judge import lap, read, t, vanishes, x, y, z
 
 import exactpde
+from exactpde.solvers import radial
 
 CONSTANTS = [
     "i",
@@ -84,6 +85,17 @@ def test_a_tiny_constant_is_not_zero():
 def test_frequencies_that_do_not_add_up_in_one_generator(source):
     u = read(exactpde.solve(f"u_x + u = {source}", parameters={"k": "symbol"})["u"])
     assert vanishes(u.diff(x) + u - read(source.replace("tan(1)", "sin(1)/cos(1)")))
+
+
+@pytest.mark.parametrize(
+    "operator", ["lap(u)", "3*u_xx - u_yy/2 + u_yz + 5*u_zz", "u_xx - u_yy - u_zz"]
+)
+def test_both_methods_for_the_radial_solution_agree(operator, monkeypatch):
+    equation, answers = f"{operator} = (1 + x - 2*y + z/3)^7 + pi*x*y^8", []
+    for degree in (0, 100):
+        monkeypatch.setattr(radial, "_SWEEPS_FROM_DEGREE", degree)
+        answers.append(exactpde.solve(equation)["u"])
+    assert answers[0] == answers[1]
 
 
 def test_side_conditions():
