@@ -1,0 +1,39 @@
+"""python -m benchmarks [NAME...]: run all benchmarks or some, and print a Markdown table."""
+
+import os
+import platform
+import sys
+import tempfile
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+
+MODULES = {
+    "particular": ("poisson", "systems"),
+    "quadrics": ("ellipsoid",),
+    "bases": ("bases",),
+    "odes": ("odes",),
+    "overheads": ("checking", "small", "reading"),
+    "evaluation": ("table", "exported"),
+    "growth": ("growth",),
+}
+
+
+def main(wanted: list[str]) -> None:
+    homes = {name: module for module, names in MODULES.items() for name in names}
+    if unknown := set(wanted) - homes.keys():
+        sys.exit(f"unknown benchmark {min(unknown)}; choose from {', '.join(homes)}")
+    sys.set_int_max_str_digits(0)
+    libraries = ", ".join(f"{n} {version(n)}" for n in ("python-flint", "gmpy2", "sympy", "numpy"))
+    print(
+        f"{os.cpu_count()} {platform.machine()} cores, Python {platform.python_version()}, {libraries}"
+    )
+    print("\n| Work | exactpde | Beside | Ratio | Target |\n|---|---|---|---|---|")
+    for name in wanted or homes:
+        with tempfile.TemporaryDirectory() as folder:
+            for row in getattr(import_module(f"benchmarks.{homes[name]}"), name)(Path(folder)):
+                print("|", " | ".join(row), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

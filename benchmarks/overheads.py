@@ -1,0 +1,83 @@
+"""What surrounds solving: start-up, reading, writing and checking."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import sympy as sp
+
+import exactpde
+from benchmarks.measure import COMMAND, Row, best, faster, process, within
+from benchmarks.particular import POISSON
+from benchmarks.quadrics import condition
+from exactpde import solvers
+from exactpde.certify import storage, writer
+from exactpde.language.build import build_problem
+
+LISTING_2 = "lap(u) + 4*u = x^2*y^3*z"
+
+
+def _solve_and_write(keys: dict[str, str], path: Path) -> None:
+    """Without the checker, which the public interface never leaves out."""
+    path.unlink(missing_ok=True)
+    problem = build_problem(keys)
+    storage.write_certificate(path, writer.certificate(problem, solvers.solve(problem)))
+
+
+def checking(folder: Path) -> Iterator[Row]:
+    large = {
+        "Poisson, degree 60": {"equations": POISSON},
+        "x^40 on the ellipsoid": {"equations": "lap(u) = 0", "conditions": condition(40)},
+    }
+    for name, keys in large.items():
+        made, _ = best(partial(_solve_and_write, keys, folder / "large.json"), 3)
+        checked, _ = best(partial(exactpde.check, folder / "large.json"), 3)
+        yield within(f"Checking: {name}", checked, "solving and writing", made, 2)
+    for count in (1, 1000, 10_000):
+        (folder / str(count)).mkdir()
+        for k in range(count):
+            problem = f"lap(u) + {k + 1}*u = x^2*y^3*z"
+            exactpde.solve(problem).save(folder / str(count) / f"{k}.cert.json")
+    one, many = (
+        min(process(COMMAND, "check", folder / n) for _ in range(5)) for n in ("1", "1000")
+    )
+    yield within("Checking 1,000 small certificates", many[0], "one", one[0], 20)
+    peaks = (one[1], many[1], process(COMMAND, "check", folder / "10000")[1])
+    yield Row(
+        "Memory for 1, 1,000 and 10,000 of them", ", ".join(f"{p:.0f}" for p in peaks) + " MB"
+    )
+
+
+def small(folder: Path) -> Iterator[Row]:
+    ours = min(process(COMMAND, "solve", LISTING_2, "-o", folder / "u.json")[0] for _ in range(15))
+    floor = min(process(sys.executable, "-c", "import flint, gmpy2")[0] for _ in range(15))
+    yield within("A small solve, as a process", ours, "importing flint and gmpy2", floor, 3)
+    ours, answer = best(lambda: exactpde.solve(LISTING_2), 500)
+    u, axes = answer["u"].to_sympy(), sp.symbols("x y z")
+
+    def differentiate() -> object:
+        return sum(u.diff(v, 2) for v in axes) + 4 * u
+
+    yield faster(
+        "Listing 2, certified, in a loop",
+        ours,
+        "SymPy differentiating it, cache warm",
+        best(differentiate, 500)[0],
+        1,
+    )
+
+
+def reading(folder: Path) -> Iterator[Row]:
+    terms = str(exactpde.solve(POISSON.replace("lap(u)", "u"), check=False)["u"]).split(" + ")
+    times = {}
+    for count in (4000, len(terms)):
+        text = "lap(u) = " + " + ".join(terms[:: len(terms) // count][:count])
+        times[count], _ = best(partial(build_problem, {"equations": text}), 3)
+    work = f"Reading a typed source of {len(terms):,} terms"
+    yield within(work, times[len(terms)], "a tenth of it", times[4000], 15)
+    certified, _ = best(lambda: exactpde.solve(POISSON), 3)
+    solved, _ = best(lambda: exactpde.solve(POISSON, check=False), 3)
+    yield within(work, times[len(terms)], "certifying its solution", certified - solved, 1)
