@@ -4,18 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
 from flint import fmpq
-from gmpy2 import get_exp, mpfr, mpq
+from gmpy2 import f2q, get_exp, mpfr, mpq
 
-from exactpde.algebra import exponentials
-from exactpde.algebra.expr import Expr
 from exactpde.certify.certified import Certified
 from exactpde.certify.parts import Factor, Part, parts, terms
-from exactpde.certify.reader import Reader, rational
+from exactpde.certify.reader import rational
 from exactpde.certify.sides import Sides
 from exactpde.checker.enclosure import gaussian
 from exactpde.checker.intervals import Box, Interval, Rounding
@@ -28,7 +25,7 @@ from exactpde.progress import steps
 Ends = tuple[fmpq, fmpq]
 _CANCELLATION = 1 << 14  # bits that may be lost before a coefficient passes for a hidden zero
 _LARGEST_EXPONENT = 1 << 14  # beyond it, a power of ten is kept apart from the ends
-_SIMPLE = 10**9  # the largest denominator worth guessing
+_SIMPLE = 10**6  # the largest denominator worth guessing
 _ATTEMPTS = 4
 
 
@@ -61,7 +58,6 @@ class Bound:
     factors: tuple[Factor, ...]
     rectangle: Rectangle
     exact: Multiple | None  # an enclosure by elimination has none
-    reader: Reader
 
     @property
     def real(self) -> Ends:
@@ -70,13 +66,6 @@ class Bound:
     @property
     def imag(self) -> Ends:
         return self.rectangle.imag
-
-    @property
-    def monomial(self) -> Expr:
-        value = self.reader(Poly.monomial(self.key))
-        for function, argument in self.factors:
-            value *= getattr(exponentials, function)(self.reader(argument))
-        return value
 
 
 def bounds(certified: Certified, bits: int) -> Iterator[Bound]:
@@ -91,6 +80,9 @@ class Bounder:
         self.certified, self.bits = certified, bits
         self.ring = ring = certified.proof.statement.ring
         self._evaluator = cache(lambda precision: Evaluator(ring, Rounding(precision), {}))
+        self._product = cache(lambda m, bits: self._evaluator(bits)(Poly.monomial(m)).range())
+        self._has_inputs = any(ring.generators[index].inputs for index in ring.constants)
+        self._most_bits = limit("bits")
         self._sides = Sides(self._evaluator(256))
         self._shapes: dict[object, Poly] = {}
         self._rectangle = cache(self._enclose)
@@ -105,7 +97,7 @@ class Bounder:
                 rectangle = whole.times(exact.factor)
             else:
                 continue
-            yield Bound(part.name, key, factors, rectangle, exact, self.certified.reader)
+            yield Bound(part.name, key, factors, rectangle, exact)
 
     def _multiple(self, coefficient: Poly) -> Multiple:
         items = sorted(coefficient.terms.items())
@@ -120,6 +112,8 @@ class Bounder:
         ring = self.ring
         if point := gaussian(ring, c):
             return Rectangle(_rationals((point[0],) * 2), _rationals((point[1],) * 2))
+        if not self._has_inputs or not ring.inputs(c):
+            return self._sharp(c)
         if ring.is_zero(c):
             return None
         inputs = [ring.generators[index] for index in sorted(ring.inputs(c))]
@@ -128,15 +122,25 @@ class Bounder:
                 f"the certificate is proved, but its coefficients depend on the symbols ({names}) "
                 "and so have no bounds; solve with a number or an interval for each symbol"
             )
-        return self._over_intervals(c) if inputs else self._sharp(c)
+        return self._over_intervals(c)
 
-    def _sharp(self, c: Poly) -> Rectangle:
+    def _box(self, c: Poly, precision: int) -> Box:
+        """Term by term, since many coefficients are made of the same few products."""
+        r = self._evaluator(precision).rounding
+        first, *rest = (r.number(c.coefficient(m)) * self._product(m, precision) for m in c.terms)
+        return sum(rest, first)
+
+    def _sharp(self, c: Poly) -> Rectangle | None:
         precision = self.bits + 64
-        require_within("bits", precision, "the precision for so many digits")
-        most = min(limit("bits"), 2 * precision + _CANCELLATION)
+        if precision > self._most_bits:
+            require_within("bits", precision, "the precision for so many digits")
+        most = min(self._most_bits, 2 * precision + _CANCELLATION)
         while True:
             try:
-                found = self._snapped(c, _rectangle(self._evaluator(precision)(c).range()))
+                box = self._box(c, precision)
+                if not box.excludes_zero() and self.ring.is_zero(c):
+                    return None
+                found = self._snapped(c, _rectangle(box))
                 if precision == most or _is_accurate(found, self.bits):
                     return found
             except ArithmeticError:
@@ -193,8 +197,9 @@ def _rectangle(box: Box) -> Rectangle:
     if scale:
         power = mpfr(-scale, 64)
         sides = [s * Interval(r.down.exp10(power), r.up.exp10(power), r) for s in sides]
-    for end in (end for side in sides for end in (side.low, side.high) if end):
-        require_within("digits", abs(get_exp(end)) // 3, "the size of a coefficient")
+    size = max(abs(get_exp(end)) for side in sides for end in (side.low, side.high))
+    if size > _LARGEST_EXPONENT:
+        require_within("digits", size // 3, "the size of a coefficient")
     real, imag = (_rationals((side.low, side.high)) for side in sides)
     return Rectangle(real, imag, scale)
 
@@ -203,9 +208,10 @@ def _simple_fraction(low: fmpq, high: fmpq) -> fmpq | None:
     """The one in a narrow interval, if there is one."""
     if low <= 0 <= high:
         return fmpq(0)
-    near = Fraction(int(low.p), int(low.q)).limit_denominator(_SIMPLE)
-    guess = fmpq(near.numerator, near.denominator)
-    return guess if low <= guess <= high else None
+    if not fmpq(1, _SIMPLE) <= abs(low) <= _SIMPLE:
+        return None
+    guess = rational(f2q(mpfr(int(low.p) / int(low.q), 53)))
+    return guess if guess.q <= _SIMPLE and low <= guess <= high else None
 
 
 def _is_accurate(found: Rectangle, bits: int) -> bool:
@@ -213,6 +219,6 @@ def _is_accurate(found: Rectangle, bits: int) -> bool:
     real, imag, _ = found
     sizes = [max(low, -high, fmpq(0)) for low, high in (real, imag)]
     return all(
-        (high - low) * 2**bits <= (size or max(sizes) / 2**512)
+        low == high or (high - low) * 2**bits <= (size or max(sizes) / 2**512)
         for (low, high), size in zip((real, imag), sizes)
     )

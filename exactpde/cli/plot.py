@@ -44,10 +44,8 @@ from exactpde.reports.plots.view import View, real_number, span
 @click.option(
     "--resolution",
     type=click.IntRange(8, 2000),
-    default=View.resolution,
-    show_default=True,
     metavar="N",
-    help="Points along each axis of a field.",
+    help="Points along each axis of a field; by default up to 241.",
 )
 @click.option("--dpi", type=click.IntRange(30, 600), default=150, show_default=True, metavar="N")
 def command(certificate: Path, output: Path, dpi: int, **options: Any) -> None:

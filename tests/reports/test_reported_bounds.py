@@ -1,5 +1,6 @@
 """The reported intervals hold values that come from SymPy and mpmath."""
 
+import csv
 import json
 import random
 
@@ -69,6 +70,21 @@ def test_every_coefficient_is_held_tightly(square, mode):
         assert holds(row, value)
         for low, high in (row["real"], row["imag"]):
             assert read(high) - read(low) <= abs(sp.N(value)) * 3e-29
+
+
+@pytest.mark.parametrize(
+    "value",
+    ["-3/7", "2 - 5*i", "pi/3 - sqrt(6) + i*log(2)", "1/(1 + pi) - 2", "sin(1)/cos(1)", "exp(-2)"],
+)
+def test_the_exact_column(value):
+    report = exactpde.solve(f"lap(u) + u = ({value})*x").report("csv")
+    (row,) = csv.DictReader(report.split("\n"))
+    assert is_close(read(row["exact"]), read(value), {})
+
+
+def test_a_fraction_written_with_exponentials_is_a_point():
+    found = rows("u'' + u = f", conditions=ENDS, find="green")
+    assert row_of(found, sp.sin(x + xi), side="xi<=x")["real"] == ["-0.5", "-0.5"]
 
 
 @pytest.mark.parametrize("digits", [1, 2, 17, 400, 5000])

@@ -9,11 +9,12 @@ from flint import fmpq
 from exactpde.algebra.printing import Printer, Term, Text, Written
 from exactpde.certify.bounds import Bound
 from exactpde.certify.parts import Factor
-from exactpde.certify.reader import Reader
+from exactpde.certify.reader import Reader, rational
 from exactpde.checker.polynomial import RADIX, Poly, exponents, total
 from exactpde.errors import LimitError, UndecidedError
 
-_MOST_TERMS, _MOST_BITS = 12, 200  # an exact value past these is not worth writing out
+_MOST_TERMS, _MOST_BITS = 12, 160  # an exact value past these is not worth writing out
+_PLAIN = {"i", "pi", "interval", "radical", "log"}
 _ONE = fmpq(1)
 
 
@@ -26,6 +27,7 @@ class Labels:
         self._place = RADIX**self.ring.functions.start
         self._power = cache(self._variable_power)
         self._functions = cache(self._function_factors)
+        self._product = cache(self._plain_product)
         self._shape = cache(self._shape_terms)
 
     def factors(self, bound: Bound) -> tuple[list[Written], list[Written]]:
@@ -38,17 +40,36 @@ class Labels:
         return self.notation.term(_ONE, *self.factors(bound)).text
 
     def exact(self, bound: Bound) -> str | None:
-        if bound.exact is None or bound.exact.factor.height_bits() > _MOST_BITS:
+        if bound.exact is None:
+            return None
+        if (
+            sum(part.bit_length() for part in (bound.exact.factor.p, bound.exact.factor.q))
+            > _MOST_BITS
+        ):
             return None
         factor, terms = bound.exact.factor, self._shape(bound.exact.shape)
         scaled = [Term(c * factor, above, below) for c, above, below in terms]
         return self.printer.join(scaled).text if terms else None
 
     def _shape_terms(self, shape: Poly) -> list[Term[Written]]:
+        if not _is_short(shape):
+            return []
         try:
-            return self.printer.terms(self.reader(shape)) if _is_short(shape) else []
+            products = {m: self._product(m) for m in sorted(shape.terms, reverse=True)}
+            if not all(products.values()):
+                return self.printer.terms(self.reader(shape))
         except (LimitError, UndecidedError):  # the bounds stand without it
             return []
+        return [
+            term._replace(coefficient=term.coefficient * rational(shape.coefficient(m)))
+            for m, terms in products.items()
+            for term in terms
+        ]
+
+    def _plain_product(self, key: int) -> list[Term[Written]]:
+        """Nothing for a product with a divisor or an exponential, which reads better in its sum."""
+        kinds = {self.ring.generators[index].kind for index, _ in exponents(key)}
+        return self.printer.terms(self.reader(Poly.monomial(key))) if kinds <= _PLAIN else []
 
     def _variable_power(self, index: int, power: int) -> Written:
         name = self.notation.name(self.ring.generators[index].name)
@@ -79,6 +100,5 @@ class Labels:
 
 def _is_short(shape: Poly) -> bool:
     sizes = (shape.coefficient(m) for m in shape.terms)
-    return len(shape.terms) <= _MOST_TERMS and all(
-        max(abs(c.numerator), c.denominator).bit_length() <= _MOST_BITS for c in sizes
-    )
+    bits = (c.numerator.bit_length() + c.denominator.bit_length() for c in sizes)
+    return len(shape.terms) <= _MOST_TERMS and sum(bits) <= _MOST_BITS

@@ -23,7 +23,8 @@ from exactpde.reports.plots.window import Framer, Window, on_interval
 from exactpde.solvers.ode.green_function import point_terms
 
 _IN_BALLS = {1: 401, 2: 61}  # points along an axis, where each costs much more
-_BALL_WORK = 1_000_000  # terms times points
+_RESOLUTION = 241
+_WORK, _BALL_WORK = 200_000_000, 1_000_000  # terms times points
 _CUTS = (0.1, 0.3, 0.5, 0.7, 0.9)
 _PARTS: dict[str, tuple[str, Callable[[Array], Array]]] = {
     "real": ("Re {}", np.real),
@@ -116,7 +117,8 @@ class _Composer:
         return found[: 2 * MOST]
 
     def _count(self, window: Window) -> int:
-        count = self.view.resolution * (4 if len(window.axes) == 1 else 1)
+        usual = min(max(int((_WORK / self.terms) ** 0.5), 41), _RESOLUTION)
+        count = (self.view.resolution or usual) * (4 if len(window.axes) == 1 else 1)
         if not self.sample.in_balls:
             return count
         affordable = int((_BALL_WORK / self.terms) ** (1 / len(window.axes)))

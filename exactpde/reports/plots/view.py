@@ -23,7 +23,7 @@ class View:
     part: str | None = None  # real, imag or abs
     parameters: dict[str, str] = field(default_factory=dict)
     outside: bool = False  # whether to draw the field outside a closed surface
-    resolution: int = 241
+    resolution: int | None = None
     title: str | None = None
 
 
