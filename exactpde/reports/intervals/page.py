@@ -45,7 +45,8 @@ th, td { text-align: left; vertical-align: top; padding: .3rem .6rem;
 thead th { position: sticky; top: 0; background: var(--paper); font-size: .85rem;
   white-space: nowrap }
 tbody th { background: var(--panel) } sup { line-height: 0 }
-.m, .e { min-width: 9ch } .d { text-align: right } .d, .s { white-space: nowrap }
+.m:not(.w), .e:not(.w) { min-width: 18ch }
+.d { text-align: right } .d, .s, .w { white-space: nowrap }
 @media (max-width: 44rem) {
   thead, .wide, td:empty { display: none } .narrow { display: inline }
   table, tbody, th, td { display: block } td { border: 0; padding: 0 }
@@ -60,8 +61,10 @@ tbody th { background: var(--panel) } sup { line-height: 0 }
 _POWER = re.compile(r"\^(\d+)")
 
 
-def _formula(text: str) -> str:
-    return _POWER.sub(r"<sup>\1</sup>", escape(text)).replace("*", "&#183;")
+def _formula(kind: str, text: str) -> str:
+    """A cell. A short formula stays whole, however much room the numbers want."""
+    shown = _POWER.sub(r"<sup>\1</sup>", escape(text)).replace("*", "&#183;")
+    return f'<td class="{kind}{" w" * (len(text) <= 24)}">{shown}</td>'
 
 
 def _row(report: Report, line: Line) -> str:
@@ -76,9 +79,9 @@ def _row(report: Report, line: Line) -> str:
         )
 
     side = f'<td class="s">{line.side}</td>' * report.is_complex
-    exact = f'<td class="e">{_formula(line.exact)}</td>' * report.has_exact
+    exact = _formula("e", line.exact) * report.has_exact
     return (
-        f'<tr><td class="m">{_formula(line.monomial)}</td>{side}<td class="l">{end(line.low)}</td>'
+        f'<tr>{_formula("m", line.monomial)}{side}<td class="l">{end(line.low)}</td>'
         f'<td class="u">{end(line.high)}</td><td class="d">{line.correct}</td>{exact}</tr>'
     )
 
