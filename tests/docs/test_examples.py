@@ -1,0 +1,98 @@
+"""The examples of the README and the manual, run as they stand.
+
+A page's blocks run in order in one empty folder. A `toml` block that starts with `# NAME` is
+written to that file, a `console` block holds commands with their output, and a `python` block is a
+doctest. Three dots stand for any text.
+"""
+
+import doctest
+import io
+import re
+import shlex
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
+
+import pytest
+
+from exactpde.checker.limits import DEFAULTS
+from exactpde.cli import COMMANDS, run
+from exactpde.language.keys import KEYS
+from exactpde.models import catalogue
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def text_of(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE)
+
+
+def run_console(block):
+    for entry in re.split(r"^\$ ", block.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
+        line, _, wanted = entry.partition("\n")
+        program, *arguments = shlex.split(line, comments=True)
+        assert program == "exactpde"
+        with redirect_stdout(io.StringIO()) as output, redirect_stderr(output):
+            status = run(arguments)
+        found = output.getvalue()
+        assert status != 5
+        assert doctest.OutputChecker().check_output(wanted, found, FLAGS), f"{line}\n{found}"
+
+
+def run_python(block, names):
+    test = doctest.DocTestParser().get_doctest(block, names, "example", None, 0)
+    report = io.StringIO()
+    failures, _ = doctest.DocTestRunner(optionflags=FLAGS).run(
+        test, out=report.write, clear_globs=False
+    )
+    assert not failures, report.getvalue()
+    names.update(test.globs)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if any(kind in ("console", "python") for kind, _ in blocks(page))],
+    ids=lambda page: page.name,
+)
+def test_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for kind, block in blocks(page):
+        if kind == "toml" and (name := re.match(r"# (\S+\.toml)\n", block)):
+            Path(name[1]).parent.mkdir(parents=True, exist_ok=True)
+            Path(name[1]).write_text(block, encoding="utf-8")
+        elif kind == "console":
+            run_console(block)
+        elif kind == "python":
+            run_python(block, names)
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!https?:)([\w./-]+)(?:#[\w-]*)?\)", text_of(page)):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_the_readme_lists_every_page():
+    assert [
+        page.name for page in PAGES[1:] if f"docs/{page.name}" not in text_of("README.md")
+    ] == []
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("models", [equation for model in catalogue().values() for equation in model.equations]),
+        ("language", KEYS),
+        ("command", COMMANDS),
+        ("limits", [f"{name}` | {value:,}" for name, value in DEFAULTS.items()]),
+    ],
+    ids=["models", "language", "command", "limits"],
+)
+def test_a_reference_page_is_complete(page, names):
+    assert [name for name in names if f"`{name}" not in text_of(f"docs/{page}.md")] == []
