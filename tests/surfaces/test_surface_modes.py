@@ -90,3 +90,10 @@ def test_a_proof_of_no_solution_does_not_stretch_to_a_higher_degree(tmp_path):
     path.write_text(json.dumps(document))
     with pytest.raises(exactpde.RefutedError):
         exactpde.check(path)
+
+
+@pytest.mark.parametrize("square", ["2", "pi"])
+def test_a_proof_at_the_default_degree_is_about_its_problem(square, tmp_path):
+    keys = {"equations": LAPLACE, "conditions": f"dn(u) = 1 on x^2 + y^2 = {square}"}
+    path = exactpde.solve(**keys).save(tmp_path / "a.cert.json")
+    assert exactpde.check(path, problem=keys).claim == "no-solution"

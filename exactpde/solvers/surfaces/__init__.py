@@ -70,7 +70,7 @@ def _is_rational(problem: Problem) -> bool:
     return all(g.kind == "variable" for part in parts for g in part.generators())
 
 
-def default_degrees(problem: Problem) -> list[int]:
+def _search_degrees(problem: Problem) -> list[int]:
     """The degrees to search in turn: 2 more than the data need, then twice that if it is small."""
     equations = problem.equations + [condition.equation for condition in problem.surfaces]
     first = 2 + max(max(e.source.degree(), 0) + e.order for e in equations)
@@ -80,11 +80,19 @@ def default_degrees(problem: Problem) -> list[int]:
     return [first, *fitting[-1:]]
 
 
+def default_degrees(problem: Problem) -> list[int]:
+    """Those of the searches whose failure is proved; the certificate states the last.
+
+    With parameters, the proof for a higher degree is much longer and assumes more of them.
+    """
+    return _search_degrees(problem)[: None if _is_rational(problem) else 1]
+
+
 def general_solution(problem: Problem) -> Solution:
     """For polynomial data: the solution of lowest degree with the free directions, if any."""
     is_default, size = problem.degrees is None, len(problem.fields)
     ladder = (
-        [problem.degrees] if problem.degrees else [[n] * size for n in default_degrees(problem)]
+        [problem.degrees] if problem.degrees else [[n] * size for n in _search_degrees(problem)]
     )
     failed: list[Ansatz] = []
     for degrees in ladder:
@@ -94,8 +102,7 @@ def general_solution(problem: Problem) -> Solution:
             solution.notes = [notes.search(problem, degrees, is_default, len(found.directions))]
             return solution
         failed.append(ansatz)
-    # With parameters, the proof for a higher degree is much longer and assumes more of them.
-    ansatz = failed[-1 if _is_rational(problem) else 0]
+    ansatz = failed[len(default_degrees(problem)) - 1 if is_default else 0]
     problem.degrees = degrees = ansatz.degrees
     solution = Solution("no-solution", "dual vector", witness={"dual": ansatz.dual()})
     solution.notes = [notes.no_solution(problem, degrees, is_default)]
