@@ -177,6 +177,18 @@ def test_an_infinite_derivative_spoils_no_other():
         assert u.gradient(0, 1)[1] == 1
 
 
+def test_real_or_complex_across_branch_cuts():
+    def solution(source, start):
+        keys = {"conditions": f"u({start}) = 0", "interval": [start, start + 1]}
+        return exactpde.solve(f"u' = {source}", **keys)["u"]
+
+    # With complex logarithms for the arctangent, the first is real; the second only left of 2.
+    found = solution("1/(1 + x^2) + 1/x", 3)(3.5)
+    assert found.dtype == float
+    assert found == pytest.approx(np.arctan(3.5) - np.arctan(3) + np.log(3.5 / 3))
+    assert Expression.from_sympy(sympy.I * sympy.sqrt(x - 2))(6) == pytest.approx(2j)
+
+
 def test_symbols():
     u = exactpde.solve("u'' + k*u = 1", conditions=ENDS, parameters={"k": "symbol"})["u"]
     for value, wanted in (

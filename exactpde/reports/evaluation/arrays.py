@@ -176,7 +176,7 @@ class _Compiled:
         return self.plan.monomials(atoms)
 
     def _apply(self, atom: Atom, argument: Array) -> Array:
-        if atom.has_cut and self.program.is_complex:
+        if atom.has_cut and not self.program.is_real:
             argument = argument + 0j  # this also takes -0j to the upper side of the cut
         if atom.function == "power":
             return argument ** (float(atom.exponent) if atom.has_cut else int(atom.exponent))

@@ -7,7 +7,7 @@ from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
-from flint import acb, arb, ctx
+from flint import acb, arb, ctx, fmpq
 
 from exactpde.algebra import constants
 from exactpde.algebra.enclose import hull
@@ -22,6 +22,7 @@ from exactpde.reports.evaluation.function import Function, Spread
 from exactpde.reports.evaluation.inputs import Given, Number, Parameters
 
 _MOST_CANCELLED_BITS = 16_384
+_STRETCHES = [side * fmpq(3) ** n for side in (1, -1) for n in (0, -1, -3, 1, 2, 4, 8)]
 
 
 def scratch_tower(function: Function) -> Tower:
@@ -151,13 +152,27 @@ def to_mpmath(function: Function, given: Mapping[str, Given], digits: int | None
 
 
 def is_real_valued(function: Function, given: Mapping[str, Given]) -> bool:
-    """Whether the imaginary part vanishes to 200 bits at two unremarkable points."""
-    free = [g for g in function.value.inputs() if g.kind != "interval" and g.name not in given]
-    for shrink in (1, 3):
-        point = {g.name: g.sample / (shrink if g.kind == "variable" else 1) for g in free}
+    """Whether the imaginary part vanishes to 200 bits at some unremarkable points.
+
+    Only points count at which no logarithm or root has a negative argument.
+    """
+    tower = function.value.tower
+    free = {g for g in function.value.inputs() if g.kind != "interval" and g.name not in given}
+    cuts = [
+        Function(g.operand)
+        for g in tower.generators
+        if g.kind in ("log", "radical") and g.inputs & free and g.inputs <= function.value.inputs()
+    ]
+    count = 0
+    for stretch in _STRETCHES if cuts else _STRETCHES[:2]:
+        point = {**{g.name: g.sample * stretch for g in free}, **given}
         try:
-            if not central_ball(function, {**point, **given}, 200).imag.contains(0):
+            arguments = (central_ball(cut, point, 30) for cut in cuts)
+            if any(ball.imag.contains(0) and not ball.real > 0 for ball in arguments):
+                continue
+            if not central_ball(function, point, 200).imag.contains(0):
                 return False
         except (InputError, UndecidedError):
-            return False
-    return True
+            continue
+        count += 1
+    return count > 0

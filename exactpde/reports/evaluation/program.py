@@ -41,8 +41,7 @@ class Atom(NamedTuple):
 class Program:
     atoms: list[Atom]  # each uses only earlier ones
     outputs: list[Terms]
-    is_complex: bool  # whether the arithmetic is
-    is_real: bool  # whether the results are
+    is_real: bool  # the results; a logarithm or root of a negative number is then NaN
 
     def needed(self, outputs: Sequence[Terms]) -> list[int]:
         """The atoms that these polynomials rest on, in order."""
@@ -76,7 +75,7 @@ def lower(
         polynomials = [*outputs, *(atom.argument for atom in atoms)]
         is_complex = any(isinstance(c, complex) for terms in polynomials for _, c in terms)
         is_real = not is_complex or all(points.is_real_valued(f, given) for f in functions)
-        return Program(atoms, outputs, is_complex, is_real)
+        return Program(atoms, outputs, is_real)
     raise UndecidedError(
         "a coefficient cannot be rounded: a divisor may be zero, or a parameter is not one number"
     )

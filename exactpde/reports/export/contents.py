@@ -138,6 +138,12 @@ class Contents:
             found.append("This is not an exact solution: only its residual is bounded.")
         if self.intervals and is_rounded:
             found.append(f"Taken at the midpoint of its interval: {', '.join(self.intervals)}.")
+        cuts = (g for g in self.problem.tower.generators if g.kind in ("log", "radical"))
+        if is_rounded and any(source.kind == "symbol" for g in cuts for source in g.inputs):
+            found.append(
+                "Real code fails where the symbols make the argument of a root or a logarithm "
+                "negative; for such values, solve with numbers."
+            )
         return found
 
     def header(self, mark: str, *, is_rounded: bool = True) -> list[str]:

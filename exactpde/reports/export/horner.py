@@ -199,7 +199,7 @@ class _Block:
         if atom.function == "name":
             return Code(self.names[atom.name])
         syntax, inner = self.syntax, self.short(self.polynomial(atom.argument))
-        if atom.has_cut and self.program.is_complex and not inner.is_complex:
+        if atom.has_cut and not (self.program.is_real or inner.is_complex):
             inner = Code(syntax.to_complex.format(inner.text), True, holds=inner.holds)
         size, call = abs(atom.exponent), syntax.complex_call if inner.is_complex else syntax.call
         if atom.function != "power" or size == 0.5:

@@ -84,7 +84,8 @@ class _Writer:
                 return f"{self.factor(base, ('term', 'sum', 'power'))}**{raised}"
             case "term", c, above, below:
                 factors = [self.factor(part, ("term", "sum")) for part in above]
-                top = "*".join(factors if c == 1 and factors else [_rational(c), *factors])
+                numbers = [] if abs(c) == 1 and factors else [_rational(abs(c))]
+                top = "-" * (c < 0) + "*".join([*numbers, *factors])
                 return "/".join([top, *(self.factor(part, ("term", "sum")) for part in below)])
             case "root", tower, root:
                 if root not in self.roots:
@@ -95,7 +96,7 @@ class _Writer:
                 return self.roots[root][0]
         terms = [self.text(term) for term in tree[1]]
         if len(terms) <= _LONGEST_CHAIN:
-            return " + ".join(terms)
+            return " + ".join(terms).replace("+ -", "- ")
         return "sp.Add(" + "".join(f"\n    {term}," for term in terms) + "\n)"
 
     def factor(self, tree: Tree, loose: tuple[str, ...]) -> str:
