@@ -22,14 +22,15 @@ def metered() -> Iterator[None]:
         vars(run).clear()
 
 
-def earn(numbers: int, digits: int) -> None:
+def earn(numbers: int, digits: int = 0) -> None:
+    """About 3 ms for each number, and 5 us for each digit."""
     if run.limits:
         run.work += run.limits["work"] * (600 * numbers + digits) // 200_000
 
 
 def widen(generators: int) -> None:
     """With many generators, each monomial is a long integer."""
-    run.step = 50 + generators**2 // 8
+    run.step = 50 + generators * (24 + generators) // 8
 
 
 def spend(steps: int, bits: int = 0) -> None:

@@ -70,7 +70,7 @@ def prove_enclosure(
             require(inside, f"a midpoint of {name} is no rational point of its interval")
     if kind == "formula":
         goals = (_goals(ring, name, part, intervals[name]) for name, part in exact.parts.items())
-        establish(ring, list(chain.from_iterable(goals)), [bits])
+        establish(ring, list(chain.from_iterable(goals)), [bits], paid_boxes=1000)
     else:
         # The other coefficients are held at their midpoints, which lie in their intervals.
         for (index, monomial), box in eliminate(statement, midpoints, hints, bits).items():

@@ -82,6 +82,12 @@ class Interval:
         size = max(r.up.minus(self.low), self.high)
         return Interval(r.down.minus(size), size, r)
 
+    def middle(self) -> Interval:
+        """Some point of it."""
+        down = self.rounding.down
+        point = max(down.div_2exp(down.add(self.low, self.high), 1), self.low)
+        return Interval(point, point, self.rounding)
+
     def inverse(self) -> Interval:
         if self.low <= 0 <= self.high:
             raise ZeroDivisionError
@@ -121,16 +127,24 @@ class Box:
         return Box(self.re - other.re, self.im - other.im)
 
     def __mul__(self, other: Box) -> Box:
-        a, b, c, d = self.re, self.im, other.re, other.im
-        is_complex = b or d
-        spend(40 if is_complex else 12, a.rounding.bits)
-        return Box(a * c - b * d, a * d + b * c) if is_complex else Box(a * c, b)
+        zero = self.re.rounding.zero
+        return Box(zero, zero).plus_product(self, other)
 
     def plus_product(self, left: Box, right: Box) -> Box:
-        return self + left * right
+        a, b, c, d = left.re, left.im, right.re, right.im
+        re, im = self.re.plus_product(a, c), self.im
+        if b:
+            re, im = re.plus_product(-b, d), im.plus_product(b, c)
+        if d:
+            im = im.plus_product(a, d)
+        spend(4 if im is self.im else 20, a.rounding.bits)
+        return Box(re, im)
 
     def spread(self) -> Box:
         return Box(self.re.spread(), self.im.spread() if self.im else self.im)
+
+    def middle(self) -> Box:
+        return Box(self.re.middle(), self.im.middle())
 
     def norm(self) -> Interval:
         return self.re.square() + self.im.square()

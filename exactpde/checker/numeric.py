@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from exactpde.checker.budget import spend
-from exactpde.checker.intervals import Box, Interval, Rounding
+from exactpde.checker.budget import earn, spend
+from exactpde.checker.intervals import Box, Rounding
 from exactpde.checker.polynomial import Poly
 from exactpde.checker.refusals import InconclusiveError, within
 from exactpde.checker.ring import Generator, Ring
@@ -23,13 +23,16 @@ class Evaluator:
 
     def __init__(self, ring: Ring, rounding: Rounding, cell: Cell) -> None:
         self.ring, self.rounding, self.cell = ring, rounding, cell
-        order = 4 if len(cell) < 4 else 2 if len(cell) < 7 else 1
+        order = 4 if len(cell) < 4 else 3 if len(cell) < 6 else 2 if len(cell) < 9 else 1
         self.one = Model({(): rounding.number(1)}, order)
         self.powers: dict[tuple[int, int], Model] = {}
 
     def __call__(self, p: Poly) -> Model:
         index, generators = p.last(), self.ring.generators
-        if index < 0 or generators[index].kind == "interval":
+        if index < 0:
+            spend(4, p.bits())
+            return self.one.number(p.coefficient(0))
+        if generators[index].kind == "interval":
             used = p.generators()
             index = max((k for k in used if generators[k].kind != "interval"), default=-1)
             if index < 0:
@@ -79,7 +82,7 @@ class Evaluator:
         slope = [c * r.number(len(g.relation) - k) for k, c in enumerate(monic[:-1])]
 
         def step(box: Box) -> Box:
-            middle = Box(_middle(box.re), _middle(box.im))
+            middle = box.middle()
             return middle - _value(monic, middle) * _value(slope, box).inverse()
 
         box = step(Box(r.between(*g.box[0]), r.between(*g.box[1])))
@@ -90,12 +93,6 @@ class Evaluator:
                 break
             box = closer
         return box
-
-
-def _middle(part: Interval) -> Interval:
-    down = part.rounding.down
-    point = min(max(down.div_2exp(down.add(part.low, part.high), 1), part.low), part.high)
-    return Interval(point, point, part.rounding)
 
 
 def _value(coefficients: list[Box], point: Box) -> Box:
@@ -122,13 +119,18 @@ def whole_cell(ring: Ring, inputs: Iterable[int]) -> Cell:
     return cell | dict.fromkeys(variables, (mpq(0), mpq(1)))
 
 
-def establish(ring: Ring, goals: list[Goal], precisions: Sequence[int] = PRECISIONS) -> None:
-    """Show each goal for all interval values, and on the whole domain if variables occur."""
+def establish(
+    ring: Ring, goals: list[Goal], precisions: Sequence[int] = PRECISIONS, paid_boxes: int = 0
+) -> None:
+    """Show each goal for all interval values, and on the whole domain if variables occur.
+
+    The first `paid_boxes` boxes earn work: a short formula may honestly need much bisection.
+    """
     groups: dict[frozenset[int], list[Goal]] = {}
     for goal in goals:
         groups.setdefault(ring.inputs(*goal.parts), []).append(goal)
     for inputs, group in groups.items():
-        _bisect(ring, whole_cell(ring, inputs), group, precisions)
+        _bisect(ring, whole_cell(ring, inputs), group, precisions, paid_boxes)
 
 
 def _unmet(evaluate: Evaluator, goals: list[Goal]) -> list[tuple[Goal, Model | None]]:
@@ -143,11 +145,14 @@ def _unmet(evaluate: Evaluator, goals: list[Goal]) -> list[tuple[Goal, Model | N
     return found
 
 
-def _bisect(ring: Ring, whole: Cell, goals: list[Goal], precisions: Sequence[int]) -> None:
+def _bisect(
+    ring: Ring, whole: Cell, goals: list[Goal], precisions: Sequence[int], paid_boxes: int
+) -> None:
     """A cell leaves the list only once its goals are met, or handed on to cells that cover it."""
     pending, count = [(whole, goals, precisions)], 0
     while pending:
         within("boxes", count := count + 1, "the bisection")
+        earn(40 if count <= paid_boxes else 0)
         cell, goals, precisions = pending.pop()
         rounding = Rounding(precisions[0])
         spend(100 + 20 * len(cell), precisions[0])

@@ -77,7 +77,7 @@ class Poly:
         reach, bits = self.reach + other.reach, self.bits() + other.bits()
         expect(reach < HALF, "an exponent is past the limit of the format")
         within("digits", bits // 32, "a product")
-        spend(16 + len(short.terms) * len(long.terms), bits)
+        spend(16 + (1 + len(short.terms)) * len(long.terms), bits)
         terms: dict[int, mpz] = {}
         for shift, factor in short.terms.items():
             _accumulate(terms, long, shift, factor, bits)
@@ -92,7 +92,7 @@ class Poly:
 
     def partial(self, index: int, order: int = 1) -> Poly:
         """A formal derivative. Beyond the first order, exponents must not be negative."""
-        spend(2 * len(self.terms), self.bits() + 10 * order)
+        spend(3 * len(self.terms), self.bits() + 10 * order)
         place = RADIX**index
         offset, step = place * RADIX // 2, order * place
         terms = {
@@ -174,6 +174,6 @@ def total(parts: Iterable[Poly]) -> Poly:
     terms: dict[int, mpz] = {}
     for part in present:
         bits = part.bits() + den.bit_length() - part.den.bit_length()
-        spend(8 + len(part.terms), bits)
+        spend(8 + 2 * len(part.terms), bits)
         _accumulate(terms, part, 0, den // part.den, bits)
     return Poly(terms, den, max(part.reach for part in present))

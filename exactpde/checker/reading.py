@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Collection
+from functools import cache
 from itertools import chain
 from pathlib import Path
 from typing import Any, NoReturn
@@ -15,6 +16,7 @@ from exactpde.checker.refusals import MalformedError, expect, within
 
 NAME = r"[A-Za-z][A-Za-z0-9_]{0,59}"
 _NUMBER = re.compile(r"(0|-?[1-9][0-9]*)(?:/([1-9][0-9]*))?")
+_compiled = cache(re.compile)
 
 
 def quoted(value: object) -> str:
@@ -78,8 +80,9 @@ def array(value: Any, what: str, length: int | None = None) -> list[Any]:
 
 
 def word(value: Any, what: str, pattern: str = NAME) -> str:
-    expect(isinstance(value, str) and re.fullmatch(pattern, value), f"bad {what}: {quoted(value)}")
-    return str(value)
+    if not (isinstance(value, str) and _compiled(pattern).fullmatch(value)):
+        raise MalformedError(f"bad {what}: {quoted(value)}")
+    return value
 
 
 def fractions(values: Collection[Any]) -> list[tuple[str, ...]]:

@@ -56,11 +56,13 @@ class Model:
 
     def __mul__(self, other: Model) -> Model:
         terms: dict[Product, Box] = {}
+        zero = self.terms[()].re.rounding.number(0)
         for first, c in self.terms.items():
+            room = self.order - len(first)
             for second, d in other.terms.items():
-                if len(first) + len(second) <= self.order:
+                if len(second) <= room:
                     key = tuple(sorted(first + second))
-                    terms[key] = terms[key] + c * d if key in terms else c * d
+                    terms[key] = terms.get(key, zero).plus_product(c, d)
         if max(map(len, self.terms)) + max(map(len, other.terms)) > self.order:
             for (m, c), (n, d) in product(self._layers().items(), other._layers().items()):
                 if m + n > self.order:
@@ -71,15 +73,21 @@ class Model:
         return Model({k: Box(c.re, c.re.rounding.zero) for k, c in self.terms.items()}, self.order)
 
     def apply(self, function: str) -> Model:
-        """exp, log or inverse, by Taylor's theorem; the last term is taken over the whole range."""
-        centre = self.terms[()]
+        """exp, log or inverse, from its Taylor series at the constant term."""
+        centre, whole = self.terms[()], self.range()
         if len(self.terms) == 1:
             return self.constant(getattr(centre, function)())
         step = Model(self.terms | {(): centre.re.rounding.number(0)}, self.order)
-        result = self.constant(_series(function, self.range(), self.order + 1)[-1])
+        # Lagrange's remainder is the next term, with its coefficient taken over the whole range.
+        last = _series(function, whole, self.order + 1)[-1]
+        result = self.number(0) if function == "inverse" else self.constant(last)
         for coefficient in reversed(_series(function, centre, self.order)):
             result = result * step + self.constant(coefficient)
-        return result
+        if function != "inverse":
+            return result
+        # Here this is far tighter: 1/f = p + (1 - p*f)/f, whatever the polynomial p.
+        guess = Model({key: c.middle() for key, c in result.terms.items()}, self.order)
+        return guess + self.constant((self.number(1) - guess * self).range() * whole.inverse())
 
     def radical(self, degree: int) -> Model:
         return (self.apply("log") * self.number(mpq(1, degree))).apply("exp")

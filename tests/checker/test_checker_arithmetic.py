@@ -1,0 +1,197 @@
+"""The checker's polynomials and enclosures against mpmath."""
+
+import math
+import operator
+import random
+
+import gmpy2
+import mpmath
+import pytest
+from gmpy2 import mpq
+
+from exactpde.checker.definitions import read_ring
+from exactpde.checker.intervals import Box, Rounding
+from exactpde.checker.numeric import Evaluator, whole_cell
+from exactpde.checker.polynomial import exponents
+
+MP = mpmath.mp.clone()
+MP.dps = 80
+SLACK = mpq(1, 10**70)
+# At few bits, one rounding in the wrong direction soon shows.
+PRECISIONS = (3, 7, 24, 90)
+
+
+def exact(number):
+    sign, mantissa, exponent, _ = MP.mpf(number)._mpf_
+    return (-1) ** sign * mpq(int(mantissa)) * mpq(2) ** int(exponent)
+
+
+def approximate(number):
+    return MP.mpf(int(number.numerator)) / int(number.denominator)
+
+
+def contains(box, value):
+    parts = zip((box.re, box.im), map(exact, (MP.re(value), MP.im(value))))
+    return all(
+        part.low <= x + SLACK * (1 + abs(x)) and x - SLACK * (1 + abs(x)) <= part.high
+        for part, x in parts
+    )
+
+
+def random_ends(generator):
+    low = mpq(generator.choice([0, generator.randint(-400, 400)]), generator.choice([64, 97]))
+    return sorted([low, low + mpq(generator.choice([0, 0, 1, -1, 40, -300]), 89)])
+
+
+def random_box(generator, rounding):
+    """A box, and a point of it that is often a corner."""
+    sides = [random_ends(generator), generator.choice([[mpq(0)] * 2, random_ends(generator)])]
+    shares = (generator.choice([0, 1, mpq(generator.randrange(100), 100)]) for _ in sides)
+    point = MP.mpc(*(approximate(a + (b - a) * t) for (a, b), t in zip(sides, shares)))
+    return Box(*(rounding.between(*side) for side in sides)), point
+
+
+@pytest.mark.parametrize("bits", PRECISIONS)
+@pytest.mark.parametrize("operation", [operator.add, operator.sub, operator.mul])
+def test_box_arithmetic(operation, bits):
+    generator, rounding = random.Random(bits), Rounding(bits)
+    with gmpy2.context(precision=2):  # whatever rounds in the thread's own context goes wrong
+        for _ in range(200):
+            (first, a), (second, b) = (random_box(generator, rounding) for _ in range(2))
+            assert contains(operation(first, second), operation(a, b))
+
+
+@pytest.mark.parametrize("bits", PRECISIONS)
+def test_a_fused_product_is_as_tight_as_can_be(bits):
+    generator, rounding = random.Random(bits), Rounding(bits)
+    for _ in range(300):
+        base, left, right = (rounding.between(*random_ends(generator)) for _ in range(3))
+        corners = [mpq(a) * mpq(b) for a in (left.low, left.high) for b in (right.low, right.high)]
+        best = rounding.between(mpq(base.low) + min(corners), mpq(base.high) + max(corners))
+        found = base.plus_product(left, right)
+        assert (found.low, found.high) == (best.low, best.high)
+
+
+@pytest.mark.parametrize("bits", PRECISIONS)
+@pytest.mark.parametrize("name", ["exp", "log", "inverse"])
+def test_box_functions(name, bits):
+    generator, rounding, count = random.Random(bits), Rounding(bits), 0
+    function = {"exp": MP.exp, "log": MP.log, "inverse": lambda z: 1 / z}[name]
+    for _ in range(200):
+        box, point = random_box(generator, rounding)
+        try:
+            with gmpy2.context(precision=2):
+                found = getattr(box, name)()
+        except ArithmeticError:
+            continue
+        count += 1
+        assert contains(found, function(point))
+    assert count > 80
+
+
+@pytest.mark.parametrize(
+    ("name", "real", "imaginary"),
+    [
+        ("inverse", (-1, 1), (0, 0)),
+        ("inverse", (0, 1), (0, 1)),
+        ("log", (0, 1), (0, 0)),
+        ("log", (-2, -1), (-1, 1)),
+        ("log", (-2, -1), (-1, 0)),
+        ("exp", (10**10, 10**10), (0, 0)),
+        ("exp", (0, 0), (2**70, 2**70)),
+    ],
+)
+def test_no_enclosure_is_an_error(name, real, imaginary):
+    rounding = Rounding(64)
+    with pytest.raises(ArithmeticError):
+        getattr(Box(rounding.between(*real), rounding.between(*imaginary)), name)()
+
+
+def random_polynomial(generator, names, degree, count=4):
+    monomials = (
+        "*".join(f"{n}^{generator.randint(1, degree)}" for n in names if generator.random() < 0.5)
+        for _ in range(count)
+    )
+    return {m or "1": str(mpq(generator.randint(-9, 9), 7)) for m in monomials}
+
+
+def value_of(p, values):
+    terms = (
+        approximate(p.coefficient(m)) * MP.fprod(values[k] ** e for k, e in exponents(m))
+        for m in p.terms
+    )
+    return MP.fsum(terms)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_taylor_models_hold_the_value_at_each_point(seed):
+    """Not only in their range: at that point's parameters, where a wrong remainder shows."""
+    generator = random.Random(seed)
+    names = list("abcdefg"[: generator.choice([1, 2, 3, 4, 7])])
+    constants = [{"name": "i", "kind": "i"}, {"name": "pi", "kind": "pi"}]
+    for name in names:
+        low = mpq(generator.randint(-12, 9), 10)
+        high = low + mpq(generator.choice([0, 1, 9, 20]), 100)
+        constants.append({"name": name, "kind": "interval", "ends": [str(low), str(high)]})
+    argument = random_polynomial(generator, ["i", *names[:3]], 2, 2) | {"1": "4"}
+    constants += [
+        {"name": "r", "kind": "reciprocal", "argument": argument},
+        {"name": "w", "kind": "exp", "argument": argument},
+        {"name": "l", "kind": "log", "argument": argument, "inverse": {"r": "1"}},
+        {"name": "s", "kind": "radical", "argument": argument, "degree": "3"},
+        {"name": "v", "kind": "exp", "argument": {"i*a": "2"}},
+        {"name": "sine", "kind": "sin", "argument": {"a": "2"}, "exp": "v"},
+        {"name": "cosine", "kind": "cos", "argument": {"a": "2"}, "exp": "v"},
+    ]
+    ring = read_ring(constants, ["x"], [])
+    rounding, cell = Rounding(generator.choice([24, 90])), whole_cell(ring, ring.constants)
+    polynomials = [{entry["name"]: "1"} for entry in constants] + [{"w^-2": "1"}]
+    polynomials += [random_polynomial(generator, names, 9, 6) for _ in range(3)]
+    polynomials += [random_polynomial(generator, ["i", "pi", *names[:2], "r", "s"], 2)]
+    evaluate = Evaluator(ring, rounding, cell)
+    models = [(p, evaluate(p)) for p in map(ring.read, polynomials)]
+    for _ in range(4):
+        t = {k: generator.choice([-1, 1, mpq(generator.randint(-9, 9), 9)]) for k in cell}
+        values = [MP.j, +MP.pi]
+        values += [approximate((a + b + (b - a) * t[k]) / 2) for k, (a, b) in cell.items()]
+        z, angle = value_of(ring.read(argument), values), 2 * values[2]
+        values += [1 / z, MP.exp(z), MP.log(z), MP.cbrt(z), MP.expj(angle)]
+        values += [MP.sin(angle), MP.cos(angle)]
+        for p, model in models:
+            box = rounding.number(0)
+            for key, c in model.terms.items():
+                box += c * rounding.number(math.prod(t[k] for k in key))
+            assert contains(box, value_of(p, values))
+            assert contains(model.range(), value_of(p, values))
+
+
+@pytest.mark.parametrize("box", [["13/10", "27/20", "0", "0"], ["-7/10", "-13/20", "11/20", "3/5"]])
+def test_a_root_is_refined_to_the_precision(box):
+    root = {"name": "r", "kind": "root", "coefficients": [{"1": "-1"}, {"1": "-1"}, {}], "box": box}
+    found = Evaluator(read_ring([root], ["x"], []), Rounding(200), {}).power(0, 1).range()
+    guess = MP.mpc(approximate(mpq(box[0])), approximate(mpq(box[2])))
+    assert contains(found, MP.findroot(lambda z: z**3 - z - 1, guess))
+    assert mpq(found.re.high) - mpq(found.re.low) < mpq(1, 2**190)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_products_and_derivatives_with_negative_exponents(seed):
+    generator = random.Random(seed)
+    functions = [
+        {"name": "f", "kind": "exp", "argument": {"x": "1", "x*y": "-2"}},
+        {"name": "g", "kind": "exp", "argument": {"y": "1/3"}},
+    ]
+    ring = read_ring([], ["x", "y"], functions)
+    p, q = (
+        ring.read(random_polynomial(generator, "xyfg", 5) | {"x*f^-3*g": "2/3", "f*g^-1": "-5"})
+        for _ in range(2)
+    )
+
+    point = MP.mpf(3) / 7, MP.mpf(-2) / 3
+
+    def at(p, x=point[0], y=point[1]):
+        return value_of(p, [x, y, MP.exp(x - 2 * x * y), MP.exp(y / 3)])
+
+    assert MP.almosteq(at(p * q - q**3 + p), at(p) * at(q) - at(q) ** 3 + at(p), 1e-60)
+    slope = MP.diff(lambda x, y: at(p, x, y), point, (2, 1))
+    assert MP.almosteq(at(ring.differentiate(p, (2, 1))), slope, 1e-40)
