@@ -25,9 +25,8 @@ def main(wanted: list[str]) -> None:
         sys.exit(f"unknown benchmark {min(unknown)}; choose from {', '.join(homes)}")
     sys.set_int_max_str_digits(0)
     libraries = ", ".join(f"{n} {version(n)}" for n in ("python-flint", "gmpy2", "sympy", "numpy"))
-    print(
-        f"{os.cpu_count()} {platform.machine()} cores, Python {platform.python_version()}, {libraries}"
-    )
+    machine = f"{os.cpu_count()} {platform.machine()} cores"
+    print(f"{machine}, Python {platform.python_version()}, {libraries}")
     print("\n| Work | exactpde | Beside | Ratio | Target |\n|---|---|---|---|---|")
     for name in wanted or homes:
         with tempfile.TemporaryDirectory() as folder:

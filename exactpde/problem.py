@@ -68,12 +68,11 @@ class PointCondition:
     value: Expr
 
 
-@dataclass
-class Potential:
-    """Fields as `matrix` times g, where the `factors` in turn take each g to one source."""
+class Step(NamedTuple):
+    """New polynomials g with factor(g) = row(earlier ones), one for each row of symbols."""
 
-    factors: list[Expr]
-    matrix: list[Vector]
+    factor: Expr
+    rows: list[dict[int, Expr]]
 
 
 @dataclass
@@ -94,7 +93,7 @@ class Problem:
     tolerance: fmpq | None = None
     bits: int | None = None  # set exactly in ball mode
     model: str | None = None
-    potential: Potential | None = None
+    potential: list[Step] | None = None  # from the sources to the fields, which come last
     unused: list[str] = field(default_factory=list)  # parameters that nothing mentions
 
     @property

@@ -275,7 +275,7 @@ class Expr:
 
 def total(tower: Tower, parts: Iterable[Expr]) -> Expr:
     """A sum taken pairwise, which keeps long sums from costing their length squared."""
-    level = list(parts) or [Expr.number(tower, 0)]
+    level = [part for part in parts if part] or [Expr.number(tower, 0)]
     while len(level) > 1:
         level = [a + b for a, b in zip(level[::2], level[1::2])] + level[len(level) & ~1 :]
     return level[0]

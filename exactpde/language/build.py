@@ -16,11 +16,11 @@ from exactpde.language import boundary, conditions, forms
 from exactpde.language.evaluate import Binding, Scope
 from exactpde.language.keys import Keys, named_table, read_keys
 from exactpde.language.parser import Node, Parser, Relation, Vocabulary
+from exactpde.language.potentials import potential_steps
 from exactpde.language.tokens import Source
 from exactpde.language.values import Written, written
 from exactpde.language.variables import DEFAULT_VARIABLES, default_variables
-from exactpde.models import Model
-from exactpde.problem import Equation, Potential, Problem
+from exactpde.problem import Equation, Problem
 
 DEFAULT_BITS = 128
 _RANKS = {"scalar": (0,), "vector": (1,), "matrix": (2,), "stiffness": (2, 4)}
@@ -168,7 +168,7 @@ class Builder:
         problem.bits = self.bits()
         problem.unused = [name for name in keys.parameters if name not in self.mentioned]
         if keys.model:
-            problem.model, problem.potential = keys.model.name, self.potential(keys.model)
+            problem.model, problem.potential = keys.model.name, potential_steps(keys.model, scope)
         return problem
 
     def equations(self, inner: Scope) -> list[Equation]:
@@ -266,26 +266,6 @@ class Builder:
         if symbols := [g.name for g in generators if g.kind == "symbol" and g.name != "root"]:
             raise InputError(f"ball mode needs a number or an interval for {', '.join(symbols)}")
         return keys.bits or DEFAULT_BITS
-
-    def rows(self, text: str, scope: Scope, count: int) -> list[list[Expr]]:
-        """The symbols of a linear expression in the scope's unknowns, a row for each component."""
-        node = self.parse(text, "the model", Vocabulary((), (), set(scope.names)))
-        parts = map(forms.as_form, forms.flatten(scope(node)))
-        return [conditions.equation_of(part, node).symbols(count) for part in parts]
-
-    def potential(self, model: Model) -> Potential | None:
-        if not model.potential:
-            return None
-        size = len(self.scope.space)
-        scalar, vector = (
-            self.scope.with_names(self.scope.unknowns({"g": n})) for n in (None, size)
-        )
-        try:
-            factors = [self.rows(text, scalar, 1)[0][0] for text in model.potential]
-            matrix = [row for text in model.fields for row in self.rows(text, vector, size)]
-        except InputError:  # a parameter that the potential divides by is zero
-            return None
-        return Potential(factors, matrix) if all(factors) else None
 
 
 def _labelled(key: str, values: Any) -> list[tuple[str, Any]]:

@@ -59,10 +59,10 @@ class Scope:
     def unknowns(self, lengths: dict[str, int | None]) -> dict[str, Binding]:
         """Bindings that make these names the unknowns, with their fields numbered in order."""
         bound: dict[str, Binding] = {}
-        count = 0
+        count, one = 0, self.zero + 1
         for name, length in lengths.items():
             atoms = [Atom(count + k, (0,) * len(self.variables)) for k in range(length or 1)]
-            parts = [Form({atom: self.zero + 1}, self.zero) for atom in atoms]
+            parts = [Form({atom: one}, self.zero) for atom in atoms]
             bound[name], count = parts[0] if length is None else parts, count + len(parts)
         return bound
 

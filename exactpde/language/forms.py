@@ -186,7 +186,10 @@ def differentiate(value: Value, index: int) -> Value:
         orders = tuple(order + (k == index) for k, order in enumerate(atom.orders))
         require_within("degree", sum(orders), "the order of a derivative")
         raised[Atom(atom.field, orders)] = coefficient
-    return add([value.map(lambda c: c.diff(index)), Form(raised, value.known * 0)])
+    slopes = value.map(lambda c: c.diff(index))
+    if not slopes.terms:
+        return Form(raised, slopes.known)
+    return add([slopes, Form(raised, value.known * 0)])
 
 
 def grad(value: Value, space: Sequence[int]) -> Value:

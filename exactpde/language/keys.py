@@ -40,7 +40,7 @@ KEYS = tuple(entry.name for entry in fields(Keys))
 
 def choose(word: object, options: Collection[str], what: str) -> str:
     """The option that a word spells, in any letter case and with any separator."""
-    plain = re.sub(r"[-\s]+", "_", str(word).strip().lower())
+    plain = re.sub(r"[-\s]+", "_", spelled_out(str(word)).strip().lower())
     if plain in options:
         return plain
     close = get_close_matches(plain, options, 1)

@@ -16,8 +16,12 @@ MODELS = (
         parameters={"epsilon": "scalar", "mu": "scalar", "omega": "scalar"},
         unknowns={"E": "vector", "H": "vector"},
         source="vector",
-        potential=("lap(g) + omega^2*epsilon*mu*g",),
-        fields=("grad(div(g))/(i*omega*epsilon) - i*omega*mu*g", "-curl(g)"),
+        potential=(
+            "lap(g) + omega^2*epsilon*mu*g = f",
+            "d = div(g)",
+            "i*E = grad(d)/(omega*epsilon) + omega*mu*g",
+            "H = -curl(g)",
+        ),
         reference=f"{ANDERSON}, 3.4",
     ),
 )

@@ -14,8 +14,7 @@ class Model:
     parameters: dict[str, str] = field(default_factory=dict)  # scalar, vector, matrix or stiffness
     unknowns: dict[str, str] = field(default_factory=lambda: {"u": "scalar"})
     source: str = "scalar"
-    # Solving with the scalar operators `potential` in turn takes f to g; `fields` then gives each
-    # unknown from g. Without them, the general solver is used.
+    # Lines that lead from f to the unknowns, which come last. Each is solved for the one new name
+    # on its left, component by component. Without them, the general solver is used.
     potential: tuple[str, ...] = ()
-    fields: tuple[str, ...] = ()
     reference: str = ""

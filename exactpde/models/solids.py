@@ -4,7 +4,7 @@ from exactpde.models.model import ANDERSON, Model
 
 _NAVIER = "mu*(lap(u) + grad(div(u))/(1 - 2*nu))"
 _TRACTION = "mu*((grad(u) + transpose(grad(u)))*n + 2*nu/(1 - 2*nu)*div(u)*n)"
-_PRESSURE_WAVES = "2*(1 - nu)*lap(g) + rho*omega^2*(1 - 2*nu)/mu*g"
+_PRESSURE_WAVES = "2*(1 - nu)*lap({0}) + rho*omega^2*(1 - 2*nu)/mu*{0}"
 _INERTIA = {"rho": "scalar", "omega": "scalar"}
 
 MODELS = (
@@ -15,8 +15,12 @@ MODELS = (
         parameters={"mu": "scalar", "nu": "scalar"},
         unknowns={"u": "vector"},
         source="vector",
-        potential=("2*mu*(1 - nu)*lap(g)", "lap(g)"),
-        fields=("2*(1 - nu)*lap(g) - grad(div(g))",),
+        potential=(
+            "2*mu*(1 - nu)*lap(h) = f",
+            "lap(g) = h",
+            "d = div(g)",
+            "u = 2*(1 - nu)*h - grad(d)",
+        ),
         reference=f"{ANDERSON}, 5.3",
     ),
     Model(
@@ -27,8 +31,12 @@ MODELS = (
         parameters={"mu": "scalar", "nu": "scalar"} | _INERTIA,
         unknowns={"u": "vector"},
         source="vector",
-        potential=(_PRESSURE_WAVES, "mu*lap(g) + rho*omega^2*g"),
-        fields=(f"{_PRESSURE_WAVES} - grad(div(g))",),
+        potential=(
+            f"{_PRESSURE_WAVES.format('h')} = f",
+            "mu*lap(g) + rho*omega^2*g = h",
+            "d = div(g)",
+            f"u = {_PRESSURE_WAVES.format('g')} - grad(d)",
+        ),
         reference=f"{ANDERSON}, 3.2",
     ),
     Model(

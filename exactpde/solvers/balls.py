@@ -61,11 +61,7 @@ class Elimination:
 
 
 def _stencil(equation: Equation, enclose: Callable[[Scalar], Scalar]) -> Stencil:
-    return [
-        (field, orders, monomial, enclose(c))
-        for (field, orders), coefficient in equation.terms.items()
-        for monomial, c in coefficient.terms().items()
-    ]
+    return [(k, orders, m, enclose(c)) for k, orders, m, c in matrix.equation_stencil(equation)]
 
 
 def eliminate(problem: Problem, held: Column) -> Elimination:

@@ -14,6 +14,7 @@ from exactpde.algebra.polynomial import (
     differentiate_monomial,
     monomials_up_to,
 )
+from exactpde.problem import Equation
 
 Cell: TypeAlias = tuple[int, Monomial]  # a field or an equation, and a monomial in it
 Column: TypeAlias = dict[Cell, Scalar]
@@ -40,6 +41,14 @@ def stencil_of(symbols: Sequence[P]) -> Stencil:
         (field, orders, (0,) * len(orders), coefficient)
         for field, symbol in enumerate(symbols)
         for orders, coefficient in symbol.terms().items()
+    ]
+
+
+def equation_stencil(equation: Equation) -> Stencil:
+    return [
+        (field, orders, monomial, c)
+        for (field, orders), coefficient in equation.terms.items()
+        for monomial, c in coefficient.terms().items()
     ]
 
 

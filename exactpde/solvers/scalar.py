@@ -27,10 +27,12 @@ def neumann_series(invert: Callable[[P], P], rest: Callable[[P], P]) -> Callable
     """The right inverse of A + R from that of A, where R after the inverse is nilpotent."""
 
     def solve(source: P) -> P:
-        result = step = invert(source)
-        while not (source := -rest(step)).is_zero():
-            step = invert(source)
-            result = result + step
+        steps = [invert(source)]
+        while not (source := rest(steps[-1])).is_zero():
+            steps.append(invert(source))
+        result = steps.pop()
+        while steps:  # the signs alternate; the short terms are summed first
+            result = steps.pop() - result
         return result
 
     return solve
@@ -38,8 +40,8 @@ def neumann_series(invert: Callable[[P], P], rest: Callable[[P], P]) -> Callable
 
 def require_answer_size(source: Expr) -> None:
     """Refuse a source whose solution could not be stored."""
-    count, degree = len(source.tower.variables), source.degree()
-    if degree > 20:
+    count = len(source.tower.variables)
+    if source.num.total_degree() > 20 and (degree := source.degree()) > 20:
         halves = [int(power) // 2 for power in source.num.degrees()[-count:] if power > 0]
         terms = min(prod(half + 1 for half in halves), comb(degree // 2 + len(halves), len(halves)))
         require_solution_size(terms, degree)
@@ -49,8 +51,7 @@ def _homogeneous_inverse(symbol: P) -> Callable[[P], P]:
     terms = symbol.terms()
     count, degree = len(next(iter(terms))), symbol.degree()
     if degree == 0:
-        inverse = reciprocal(terms[(0,) * count])
-        return lambda source: _scaled(source, inverse)
+        return operator(symbol.from_terms({(0,) * count: reciprocal(terms[(0,) * count])}))
     if degree == 1 and (along := _advection_inverse(symbol, count)):
         return along
     if degree == 2 and (radial := radial_inverse(symbol, count)):

@@ -11,9 +11,9 @@ from exactpde.algebra import exponentials, linear
 from exactpde.algebra.echelon import pivot_cost
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.linear import Minors
-from exactpde.algebra.polynomial import P, apply_row
+from exactpde.algebra.polynomial import P, apply_row, operator, pairwise_sum
 from exactpde.algebra.substitution import shifted_symbol
-from exactpde.problem import Potential, Problem, Vector
+from exactpde.problem import Problem, Step, Vector
 from exactpde.solvers import matrix
 from exactpde.solvers.obstructions import IncompatibleError, violated_row
 from exactpde.solvers.scalar import require_answer_size, right_inverse
@@ -72,9 +72,7 @@ class SystemSolver(Generic[P]):
             return [right_inverse(self.convert(symbols[0][0]))(sources[0])]
         if potential := self.problem.potential:
             self.method = "potential"
-            (factors,) = shifted([potential.factors], wave.exponent)
-            moved = Potential(factors, shifted(potential.matrix, wave.exponent))
-            return self.through(moved, sources)
+            return self.through(potential, wave.exponent, sources)
         if is_square and (values := self.series(symbols, sources)):
             self.method = "Neumann series"
             return values
@@ -82,16 +80,24 @@ class SystemSolver(Generic[P]):
             minors = Minors(symbols, self.problem.zero + 1)
             if determinant := minors.determinant():
                 self.method = "adjugate"
-                return self.through(Potential([determinant], minors.adjugate()), sources)
+                one, size = self.problem.zero + 1, len(sources)
+                rows = [{k: s for k, s in enumerate(row, size) if s} for row in minors.adjugate()]
+                steps = [Step(determinant, [{k: one} for k in range(size)]), Step(one, rows)]
+                return self.through(steps, self.problem.zero, sources)
         self.method = "linear algebra"
         return self.search(self.converted(symbols), sources)
 
-    def through(self, potential: Potential, sources: list[P]) -> list[P]:
-        values = sources[: len(potential.matrix[0])]
-        for factor in potential.factors:
-            invert = right_inverse(self.convert(factor))
-            values = [invert(value) for value in values]
-        return [apply_row(row, values) for row in self.converted(potential.matrix)]
+    def through(self, steps: list[Step], exponent: Expr, sources: list[P]) -> list[P]:
+        def moved(symbol: Expr) -> P:
+            return self.convert(shifted_symbol(symbol, exponent))
+
+        values = sources[: len(steps[0].rows)]
+        for factor, rows in steps:
+            invert = right_inverse(moved(factor))
+            for row in rows:
+                parts = [operator(moved(symbol))(values[k]) for k, symbol in row.items()]
+                values.append(invert(pairwise_sum(parts or [values[0] * 0])))
+        return values[-len(self.problem.fields) :]
 
     def series(self, symbols: list[Vector], sources: list[P]) -> list[P] | None:
         """The Neumann series of a system whose zeroth-order part is invertible."""

@@ -121,7 +121,9 @@ class Ansatz:
 
     def multipliers(self, images: list[Column], tables: list[dict[Monomial, Scalar]]) -> Column:
         """The functional on the equations that cancels the one on the conditions."""
-        stencils = [_stencil(condition.equation) for condition in self.problem.surfaces]
+        stencils = [
+            matrix.equation_stencil(condition.equation) for condition in self.problem.surfaces
+        ]
         wanted = {
             k: -sum(c * tables[row][m] for (row, m), c in column.items() if m in tables[row])
             for k, column in enumerate(matrix.images(stencils, self.cells))
@@ -130,14 +132,6 @@ class Ansatz:
         keys: list[Cell] = list(rows)
         entries = linear.solve([rows[key] for key in keys], wanted).particular or {}
         return {keys[k]: entry for k, entry in entries.items()}
-
-
-def _stencil(equation: Equation) -> matrix.Stencil:
-    return [
-        (field, orders, monomial, c)
-        for (field, orders), coefficient in equation.terms.items()
-        for monomial, c in coefficient.terms().items()
-    ]
 
 
 def _reach(equation: Equation, degrees: list[int]) -> int:
