@@ -77,7 +77,7 @@ class Frame(NamedTuple):
 
 class _Block(NamedTuple):
     rows: Array
-    columns: Array
+    columns: slice
     matrix: Array
 
 
@@ -93,26 +93,30 @@ class _Plan:
     def __init__(self, outputs: Sequence[Terms], variables: int) -> None:
         places: dict[Monomial, int] = {}
         supports = [[places.setdefault(m, len(places)) for m, _ in terms] for terms in outputs]
-        self.count = len(places)
-        self.stages = _stages(list(places))
         # A function that is infinite must not meet another row's zero coefficient.
         families: dict[frozenset[int], list[int]] = {}
         for row, terms in enumerate(outputs):
             functions = frozenset(atom for m, _ in terms for atom, _ in m if atom >= variables)
             families.setdefault(functions, []).append(row)
-        self.blocks = []
+        self.blocks: list[_Block] = []
+        order: list[int] = []  # each block's monomials stand together
         for rows in (group for alike in families.values() for group in _linked(alike, supports)):
             columns = sorted({column for row in rows for column in supports[row]})
             is_complex = any(isinstance(c, complex) for row in rows for _, c in outputs[row])
             matrix = np.zeros((len(rows), len(columns)), complex if is_complex else float)
             for k, row in enumerate(rows):
                 matrix[k, np.searchsorted(columns, supports[row])] = [c for _, c in outputs[row]]
-            self.blocks.append(_Block(np.array(rows), np.array(columns), matrix))
+            span = slice(len(order), len(order) + len(columns))
+            self.blocks.append(_Block(np.array(rows), span, matrix))
+            order += columns
+        *earlier, (atom, parents, exponents) = _stages(list(places))
+        self.stages = [*earlier, _Stage(atom, parents[order], exponents[order])]
+        self.count = len(order)
 
     def monomials(self, atoms: Mapping[int, Array]) -> Array:
-        found = np.ones((min(self.count, 1), len(atoms[0])))
+        found = np.ones((1, len(atoms[0])))
         for atom, parents, exponents in self.stages:
-            powers = np.ones((exponents.max() + 1, len(atoms[0])), atoms[atom].dtype)
+            powers = np.ones((exponents.max(initial=0) + 1, len(atoms[0])), atoms[atom].dtype)
             for n in range(1, len(powers)):
                 np.multiply(powers[n - 1], atoms[atom], out=powers[n])
             found = found.astype(np.result_type(found, powers), copy=False)[parents]
@@ -131,11 +135,11 @@ def _stages(monomials: list[Monomial]) -> list[_Stage]:
     """Atom by atom: each distinct product so far is an earlier one times a power."""
     stages, reached = [], [0] * len(monomials)
     powers = list(map(dict, monomials))
-    for atom in sorted({atom for monomial in powers for atom in monomial}, reverse=True):
+    for atom in sorted({0}.union(*powers), reverse=True):
         products: dict[tuple[int, int], int] = {}
         pairs = ((parent, monomial.get(atom, 0)) for parent, monomial in zip(reached, powers))
         reached = [products.setdefault(pair, len(products)) for pair in pairs]
-        stages.append(_Stage(atom, *np.array(list(products)).T))
+        stages.append(_Stage(atom, *np.array(list(products), np.intp).reshape(-1, 2).T))
     return stages
 
 
@@ -166,7 +170,7 @@ class _Compiled:
         needed = (k for k in program.needed(program.outputs) if k >= variables)
         self.functions = [(k, _Plan([program.atoms[k].argument], variables)) for k in needed]
         plans = [self.plan, *(plan for _, plan in self.functions)]
-        width = max(p.count + max((s.exponents.max() for s in p.stages), default=0) for p in plans)
+        width = max(p.count + max(s.exponents.max(initial=0) for s in p.stages) for p in plans)
         self.batch = int(np.clip(_WORKING_NUMBERS // (width + len(program.atoms)), 16, 2048))
 
     def monomials(self, variables: list[Array]) -> Array:

@@ -20,7 +20,7 @@ _ESCAPES = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}"}
 def write(contents: Contents) -> Iterator[str]:
     yield from contents.header("%", is_rounded=False)
     yield _PREAMBLE
-    yield rf"\noindent Statement digest {{\footnotesize\texttt{{{contents.certified.digest}}}}}\par"
+    yield rf"\noindent Digest {{\footnotesize\texttt{{{contents.certified.digest}}}}}\par"
     assumptions = [f"Assuming {text}." for text in contents.certified.assumptions]
     for remark in [*contents.caveats(is_rounded=False), *assumptions]:
         yield from _wrapped(rf"{{\raggedright\noindent\texttt{{{_escaped(remark)}}}\par}}")
