@@ -25,7 +25,7 @@ def is_problem_file(given: object) -> bool:
     return is_name or isinstance(given, os.PathLike)
 
 
-def read_problem(given: Any, overrides: Mapping[str, Any] | None = None) -> Problem:
+def problem_keys(given: Any, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """From a problem file, a table of keys, or equations. Overriding parameters join the others."""
     if is_problem_file(given):
         from exactpde.language.files import read_problem_file
@@ -37,7 +37,11 @@ def read_problem(given: Any, overrides: Mapping[str, Any] | None = None) -> Prob
         raise InputError("the equations are given twice")
     if all(isinstance(table.get("parameters"), Mapping) for table in (keys, changes)):
         changes["parameters"] = {**keys["parameters"], **changes["parameters"]}
-    return build_problem(keys | changes)
+    return keys | changes
+
+
+def read_problem(given: Any, overrides: Mapping[str, Any] | None = None) -> Problem:
+    return build_problem(problem_keys(given, overrides))
 
 
 def answer_to(problem: Problem, check: bool = True) -> Answer:

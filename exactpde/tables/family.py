@@ -6,15 +6,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import comb
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from exactpde.algebra.polynomial import Monomial, monomials
-from exactpde.api import is_problem_file
+from exactpde.api import problem_keys
 from exactpde.certify.naming import monomial_text
 from exactpde.errors import InputError, require_within
 from exactpde.language.build import Builder, build_problem
-from exactpde.language.keys import read_keys, spelled_keys
+from exactpde.language.keys import read_keys
 from exactpde.language.values import written
 from exactpde.language.variables import DEFAULT_VARIABLES
 from exactpde.problem import Equation, Problem
@@ -47,7 +46,7 @@ class Family:
     @classmethod
     def read(cls, given: Any, overrides: Mapping[str, Any], flux: str | None) -> Family:
         """From a problem file, a table of keys or equations, as `solve` takes them."""
-        keys = _merged(given, overrides)
+        keys = problem_keys(given, overrides)
         if others := [key for key in keys if key not in KEYS]:
             raise InputError(f"a table takes no {others[0]}; its keys are {', '.join(KEYS)}")
         checked = read_keys(keys)
@@ -135,20 +134,6 @@ class Family:
         if text:
             return from_text(builder, list(self.keys["unknowns"]), text)
         return from_operator(problem.equations, builder.scope.space, count, self.length)
-
-
-def _merged(given: Any, overrides: Mapping[str, Any]) -> dict[str, Any]:
-    if is_problem_file(given):
-        from exactpde.language.files import read_problem_file
-
-        given = read_problem_file(Path(given))
-    keys = spelled_keys(given if isinstance(given, Mapping) else {"equations": given})
-    changes = spelled_keys(overrides)
-    if "equations" in keys and "equations" in changes:
-        raise InputError("the equations are given twice")
-    if all(isinstance(table.get("parameters"), Mapping) for table in (keys, changes)):
-        changes["parameters"] = {**keys["parameters"], **changes["parameters"]}
-    return keys | changes
 
 
 def _with_f(keys: dict[str, Any], kind: str) -> dict[str, Any]:
