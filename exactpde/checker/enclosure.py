@@ -54,14 +54,16 @@ def prove_enclosure(
     keys = ("claim", "solution", "witness") if kind == "formula" else ("quotients", "blocks")
     hints = record(witness, "the witness", ("kind", "bits", *keys))
     bits = whole(hints["bits"], "bits", "bits", 2)
-    exact = Finding("the equations and conditions hold", dict.fromkeys(statement.unknowns, ZERO))
+    parts = dict.fromkeys(statement.unknowns, ZERO)
+    meaning = "for all parameter values an exact answer has coefficients in the stored intervals"
     if kind == "formula":
         claim = word(hints["claim"], "claim of a formula", "solution|basis|green")
         exact = prove(claim, hints["solution"], hints["witness"])
-    stated = record(given["intervals"], "intervals", exact.parts)
-    intervals = {name: read_intervals(ring, stated[name]) for name in exact.parts}
-    stored = record(given["midpoints"], "midpoints", exact.parts)
-    midpoints = {name: ring.read(stored[name]) for name in exact.parts}
+        parts, meaning = exact.parts, f"{meaning}; it is the witness, in which {exact.meaning}"
+    stated = record(given["intervals"], "intervals", parts)
+    intervals = {name: read_intervals(ring, stated[name]) for name in parts}
+    stored = record(given["midpoints"], "midpoints", parts)
+    midpoints = {name: ring.read(stored[name]) for name in parts}
     for name, part in midpoints.items():
         coefficients = ring.coefficients(part)
         for monomial in coefficients.keys() | intervals[name].keys():
@@ -69,7 +71,7 @@ def prove_enclosure(
             inside = point and _holds(intervals[name].get(monomial, _ORIGIN), point)
             require(inside, f"a midpoint of {name} is no rational point of its interval")
     if kind == "formula":
-        goals = (_goals(ring, name, part, intervals[name]) for name, part in exact.parts.items())
+        goals = (_goals(ring, name, part, intervals[name]) for name, part in parts.items())
         establish(ring, list(chain.from_iterable(goals)), [bits], paid_boxes=1000)
     else:
         # The other coefficients are held at their midpoints, which lie in their intervals.
@@ -81,10 +83,7 @@ def prove_enclosure(
     if all(name in midpoints for name in statement.unknowns):
         values = [midpoints[name] for name in statement.unknowns]
         residual = [statement.apply(e, values) - e.source for e in statement.equations]
-    meaning = (
-        "for all parameter values an exact answer has its coefficients in the stored intervals"
-    )
-    return Finding(f"{meaning}; for that answer, {exact.meaning}", midpoints, residual)
+    return Finding(meaning, midpoints, residual)
 
 
 def _outside(ring: Ring, name: str, monomial: int) -> str:

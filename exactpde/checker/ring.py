@@ -79,7 +79,7 @@ class Ring:
         is_exponential = self.generators[index].kind == "exp"
         expect(power > 0 or is_exponential, f"{text} has a negative exponent")
         within("degree", abs(power) // (100 if is_exponential else 4), f"the power {text}")
-        expect(abs(power) < RADIX // 2, "an exponent is past the limit of the format")
+        expect(abs(power) < RADIX // 4, "an exponent is past the limit of the format")
         self._reach = max(self._reach, abs(power))
         self._factors[text] = match[1], power * RADIX**index
         return self._factors[text]
@@ -95,7 +95,6 @@ class Ring:
 
     def read(self, value: Any) -> Poly:
         given = table(value, "a polynomial")
-        within("terms", len(given), "a polynomial")
         numbers = fractions(given.values())
         bottoms = {text: mpz(text) for text in dict.fromkeys(bottom for _, bottom in numbers)}
         den = common_denominator(bottoms.values(), len(given))

@@ -149,3 +149,10 @@ finally:
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("PROVED") == len(FROZEN)
     assert done.stdout.endswith("ours:\n")
+
+
+def test_the_example_in_the_manual_is_proved():
+    page = (FOLDER.parents[1] / "docs/certificate-format.md").read_text(encoding="utf-8")
+    found, text = verdict(page.split("```json")[1].split("```")[0].encode())
+    assert found == "PROVED"
+    assert "u = x^2 on x^2 + y^2 - 1 = 0" in text
