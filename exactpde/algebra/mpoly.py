@@ -36,9 +36,9 @@ def by_degree(polynomial: fmpq_mpoly, count: int) -> dict[int, fmpq_mpoly]:
     return {degree: part.project_to_context(context) for degree, part in parts.items()}
 
 
-def digits(polynomial: fmpq_mpoly) -> float:
+def digits(polynomial: fmpq_mpoly, samples: int = 16) -> float:
     """The decimal digits of the largest coefficient, sampled if there are many."""
-    step = len(polynomial) // 16 + 1
+    step = len(polynomial) // samples + 1
     heights = (polynomial.coefficient(k).height_bits() for k in range(0, len(polynomial), step))
     return max(heights, default=0) * log10(2)
 
@@ -74,3 +74,17 @@ def require_power(base: fmpq_mpoly, exponent: int) -> None:
         terms = min(terms, comb(len(base) - 1 + exponent, exponent))
     each = exponent * (max(digits(base) - log10(2), 0) + log10(len(base)))
     require_size(terms, each, "this power")
+
+
+class Tally:
+    """Refuses an answer as soon as the exact parts found so far are too large."""
+
+    def __init__(self) -> None:
+        self.bytes = 0.0
+
+    def add(self, part: object) -> None:
+        if isinstance(num := getattr(part, "num", None), fmpq_mpoly) and len(num) > 100:
+            each = digits(num, samples=2)
+            self.bytes += len(num) * each
+            require_size(len(num), each, "the answer")
+            require_within("bytes", self.bytes, "the answer")

@@ -144,6 +144,7 @@ class Scope:
         parts = [self(child) for child in node.children]
         if len({forms.shape(part) for part in parts}) > 1:
             raise MeaninglessError("the rows of a matrix must have the same length")
+        forms.require_room_for_an_index(parts[0])
         return parts
 
     def _sum(self, node: Node) -> Value:
@@ -169,6 +170,9 @@ class Scope:
                 result = combine(result, factor)
             except MeaninglessError as error:
                 raise node.source.error(operator.start, str(error)) from None
+            for leaf in map(forms.as_form, forms.flatten(result)):
+                for part in (leaf.known, *leaf.terms.values()):
+                    require_within("digits", mpoly.digits(part.num, samples=1), "this product")
             if isinstance(result, Expr):
                 require_within("degree", _variable_degree(result), "the degree of this product")
         return result

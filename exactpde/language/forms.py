@@ -58,6 +58,11 @@ def describe(value: Value) -> str:
     return f"a {' by '.join(map(str, sizes))} {kind}" if sizes else "a scalar"
 
 
+def require_room_for_an_index(value: Value) -> None:
+    if len(shape(value)) >= 4:
+        raise MeaninglessError("a tensor is past the limit of four indices")
+
+
 def flatten(value: Value) -> list[Expr | Form]:
     return (
         [leaf for part in value for leaf in flatten(part)] if isinstance(value, list) else [value]
@@ -194,6 +199,7 @@ def differentiate(value: Value, index: int) -> Value:
 
 def grad(value: Value, space: Sequence[int]) -> Value:
     """For a vector, row j holds the derivatives of component j."""
+    require_room_for_an_index(value)
     return each(lambda leaf: [differentiate(leaf, index) for index in space], value)
 
 

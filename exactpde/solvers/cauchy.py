@@ -8,6 +8,7 @@ from typing import Generic
 
 from flint import fmpq
 
+from exactpde.algebra.mpoly import Tally
 from exactpde.algebra.polynomial import P, operator, pairwise_sum, unit
 
 
@@ -28,11 +29,13 @@ class Recurrence(Generic[P]):
     def run(self, source: Mapping[int, P], start: Sequence[P] = ()) -> list[P]:
         """The solution's derivatives at zero, from the source by power and the first of them."""
         found, last = list(start) or [self.zero] * self.order, max(source, default=0)
+        tally = Tally()
         while (k := len(found) - self.order) <= last or not all(p.is_zero() for p in found[k:]):
             known = ((apply, found[k + power]) for power, apply in self.lower.items())
             parts = [apply(part) for apply, part in known if not part.is_zero()]
             parts += [source[k] * factorial(k)] if k in source else []
             found.append(self.invert(sum(parts[1:], parts[0])) if parts else self.zero)
+            tally.add(found[-1])
         return found
 
     def power(self, k: int) -> P:

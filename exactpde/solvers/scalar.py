@@ -8,6 +8,7 @@ from math import comb, factorial, prod
 from flint import fmpq
 
 from exactpde.algebra.expr import Expr
+from exactpde.algebra.mpoly import Tally
 from exactpde.algebra.polynomial import P, Scalar, is_zero, operator, reciprocal, unit
 from exactpde.solvers.cauchy import Recurrence
 from exactpde.solvers.radial import radial_inverse, require_solution_size
@@ -27,9 +28,10 @@ def neumann_series(invert: Callable[[P], P], rest: Callable[[P], P]) -> Callable
     """The right inverse of A + R from that of A, where R after the inverse is nilpotent."""
 
     def solve(source: P) -> P:
-        steps = [invert(source)]
+        steps, tally = [invert(source)], Tally()
         while not (source := rest(steps[-1])).is_zero():
             steps.append(invert(source))
+            tally.add(steps[-1])
         result = steps.pop()
         while steps:  # the signs alternate; the short terms are summed first
             result = steps.pop() - result

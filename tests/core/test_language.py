@@ -126,6 +126,18 @@ def test_limits(source, name):
         exactpde.solve(f"lap(u) = {source}")
 
 
+@pytest.mark.parametrize("step", ["{0}*{0}", "{0}^2", "[{0}, {0}]"])
+def test_parameters_that_double_each_other_meet_a_limit(step):
+    doubling = {f"a{k + 1}": step.format(f"a{k}") for k in range(60)}
+    with pytest.raises(exactpde.InputError, match="past the limit"):
+        exactpde.solve("u = 1", parameters=doubling | {"a0": 7})
+
+
+def test_an_answer_that_grows_meets_a_limit():
+    with pytest.raises(exactpde.LimitError, match="the answer"):
+        exactpde.solve("lap(u) + (10^100000 + 1)*u = (x + y + z)^200")
+
+
 def test_a_limit_can_be_changed(monkeypatch):
     monkeypatch.setenv("EXACTPDE_MAX_DEGREE", "1000")
     assert exactpde.solve("u' = 601*x^600")["u"] == "x^601"
