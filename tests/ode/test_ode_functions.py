@@ -8,6 +8,7 @@ from ode_helpers import X, is_small, read
 from exactpde import UndecidedError
 from exactpde.algebra import constants, factoring
 from exactpde.algebra.characteristic import roots
+from exactpde.algebra.collecting import coarse_factors
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.integration import definite_integral
 from exactpde.algebra.printing import latex, text
@@ -107,3 +108,10 @@ def test_latex_of_a_symbolic_power():
 def test_radicals_of_transcendental_numbers_stay_out_of_norms():
     line = "sqrt(1/pi) + sqrt(4 + pi^2) + cos(pi/7) + sqrt(1 + i)"
     assert is_small(read(text(parse(line))) - read(line))
+
+
+def test_high_powers_of_an_exponential_are_not_factored():
+    value = parse("3*k*(k + 1)*exp(1/100)*(exp(2.54) - 1)*(x - 2)")
+    content, factors = coarse_factors(value.tower, value.num)
+    found = {text(Expr(value.tower, factor)) for factor, _ in factors}
+    assert (content, found) == (3, {"k", "k + 1", "exp(1/100)", "x - 2", "-1 + exp(127/50)"})
