@@ -47,13 +47,13 @@ class Expr:
 
     @classmethod
     def quotient(cls, tower: Tower, num: fmpq_mpoly, den: fmpq_mpoly) -> Expr:
-        """num/den in lowest terms, for a reduced numerator and a denominator that is not zero."""
+        """num/den cancelled, for a reduced numerator and a denominator that is not zero."""
         if den.is_one() or num.is_zero():
             return cls(tower, num)
         if len(num) > tower.term_cap:
             raise LimitError("a formula grows past the limit on terms")
-        if not den.is_constant() and not (common := num.gcd(den)).is_constant():
-            num, den = num / common, den / common
+        if not den.is_constant():
+            num, den = cancel(tower, num, den)
         lead = den.coefficient(0)
         return cls(tower, num / lead, None if den.is_constant() else den / lead)
 
@@ -83,8 +83,7 @@ class Expr:
             return Expr(self.tower, num + self.tower.reduce(den * other), den)
         if den == other.den:
             return Expr.quotient(self.tower, num + other._num, den)
-        common = den.gcd(other._den)
-        mine, theirs = den / common, other._den / common
+        mine, theirs = cancel(self.tower, den, other._den)
         total = self._times(num, theirs) + self._times(other._num, mine)
         return Expr.quotient(self.tower, total, den * theirs)
 
@@ -140,6 +139,7 @@ class Expr:
 
     def inverse(self) -> Expr:
         """1/self. The divisor is shown not to be zero by an enclosure, at sample inputs."""
+        from exactpde.algebra.collecting import coarse_factors
         from exactpde.algebra.enclose import require_nonzero
 
         tower = self.tower
@@ -149,7 +149,7 @@ class Expr:
         if not den.is_constant():
             require_nonzero(self)
         if any(g.degree for g in tower.used(den)):
-            content, factors = den.factor()
+            content, factors = coarse_factors(tower, den)
             den = tower.unit * content
             for factor, power in factors:
                 cofactor, norm = _rationalize(tower, factor)
@@ -271,6 +271,23 @@ class Expr:
             if isinstance(c, Expr) and c:
                 parts.append(Expr(tower, c.num * tower.context.from_dict({padding + m: 1}), c.den))
         return total(tower, parts)
+
+
+def cancel(tower: Tower, first: fmpq_mpoly, second: fmpq_mpoly) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+    """Both without their common factor, unless that fills them with powers of an exponential.
+
+    Decimals make (g^254 - 1)/(g^2 - 1) of exp(2.54) and exp(0.02), which is best left as it is.
+    """
+    common = first.gcd(second)
+    if common.is_constant():
+        return first, second
+    top, bottom = first / common, second / common
+    if len(top) + len(bottom) > 16 + 2 * (len(first) + len(second)):
+        lowest = common.term_content()
+        used = tower.used(common / lowest)
+        if all(not g.varies for g in used) and any(g.kind == "exp" for g in used):
+            return first / lowest, second / lowest
+    return top, bottom
 
 
 def total(tower: Tower, parts: Iterable[Expr]) -> Expr:

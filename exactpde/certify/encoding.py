@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_mpoly
 
 from exactpde.algebra import exponentials, shapes
+from exactpde.algebra.collecting import coarse_factors, varying_part
 from exactpde.algebra.constants import imaginary_unit
 from exactpde.algebra.enclose import sign
-from exactpde.algebra.expr import Expr, plain_value, total
+from exactpde.algebra.expr import Expr, cancel, plain_value, total
 from exactpde.algebra.substitution import compose
 from exactpde.algebra.tower import Generator, Tower
 
@@ -141,7 +142,7 @@ class Encoder:
         return self.definitions.setdefault(("reciprocal", key), new)
 
     def _divisor(self, factor: fmpq_mpoly, times: int) -> Powers:
-        """The monomial for a negative power of an irreducible factor."""
+        """The monomial for a negative power of a factor."""
         used = self.tower.used(factor)
         if len(factor) == 1 and used[0].kind == "exp":
             self.generator(used[0]).is_inverted = True
@@ -162,7 +163,7 @@ class Encoder:
 
     def _oriented_factors(self, den: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
         """With symbols, the checker needs each varying divisor to be positive on the interval."""
-        content, factors = den.factor()
+        content, factors = coarse_factors(self.tower, den)
         if any(g.kind == "symbol" for g in self.tower.generators):
             for k, (factor, times) in enumerate(factors):
                 value = Expr(self.tower, self.tower.reduce(factor))
@@ -188,8 +189,8 @@ class Encoder:
         for group in self._by_varying(num) if cancels else [num]:
             extra: Powers = {}
             for factor, times in whole:
-                while times and (division := divmod(group, factor))[1].is_zero():
-                    group, times = division[0], times - 1
+                while times and (left := cancel(self.tower, group, factor))[1].is_constant():
+                    group, times = left[0] / left[1], times - 1
                 extra |= self._divisor(factor, times) if times else {}
             for part, monomial in _over_monomial(group, shared):
                 powers = dict(extra)
@@ -229,16 +230,13 @@ class Encoder:
         self.require_current()
         tower, pieces = self.tower, []
         num, den = shapes.unscaled(value)
-        varying = tower.unit
-        for factor, times in den.factor()[1]:
-            if any(g.varies for g in tower.used(factor)):
-                varying *= factor**times
+        variables = {g for g in tower.generators if g.kind == "variable"}
+        varying = varying_part(tower, den, variables)
         for group in self._by_varying(num):
             powers = [e * g.varies for e, g in zip(group.monomial(0), tower.slots)]
             monomial = tower.context.from_dict({tuple(powers): 1})
-            common = group.gcd(den / varying)
             top, bottom = shapes.real_quotient(
-                tower, group / monomial / common, den / varying / common
+                tower, *cancel(tower, group / monomial, den / varying)
             )
             plain = [self._sum([(s, self._value(p)) for s, p in side]) for side in (top, bottom)]
             self.require_current()
