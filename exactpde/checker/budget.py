@@ -30,11 +30,11 @@ def earn(numbers: int, digits: int = 0) -> None:
 
 def widen(generators: int) -> None:
     """With many generators, each monomial is a long integer."""
-    run.step = 50 + generators * (24 + generators) // 8
+    run.step = 50 + generators * (80 + generators) // 32
 
 
 def spend(steps: int, bits: int = 0) -> None:
     """Pay for so many operations on numbers of this length."""
-    run.work -= (steps + 8) * (run.step + bits // 16 * (1 + isqrt(bits) // 128))
+    run.work -= 400 + steps * (run.step + bits // 16 * (1 + isqrt(bits) // 128))
     if run.work < 0:
         raise MalformedError(past_limit("work", "checking this certificate"))

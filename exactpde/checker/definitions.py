@@ -88,7 +88,7 @@ def _add(ring: Ring, g: Generator) -> None:
     if g.kind in ("variable", "symbol", "interval"):
         g.inputs = frozenset([len(ring.generators)])
     g.label = formula(ring, g)
-    if len(g.label) > 60 or g.kind == "root":
+    if len(g.label) > 60 or "..." in g.label or g.kind == "root":
         g.label = g.name
     own = Poly.generator(len(ring.generators))
     if g.kind in ("reciprocal", "exp", "log", "radical"):

@@ -20,6 +20,11 @@ from exactpde.checker.statement import Finding, Statement
 
 Rectangle = list[tuple[mpq, mpq]]
 _ORIGIN: Rectangle = [(mpq(0), mpq(0))] * 2
+_ENCLOSED = {
+    "solution": "an exact solution",
+    "basis": "an exact basis of the homogeneous solutions",
+    "green": "the exact Green's operator",
+}
 
 
 def gaussian(ring: Ring, p: Poly) -> tuple[mpq, mpq] | None:
@@ -55,11 +60,10 @@ def prove_enclosure(
     hints = record(witness, "the witness", ("kind", "bits", *keys))
     bits = whole(hints["bits"], "bits", "bits", 2)
     parts = dict.fromkeys(statement.unknowns, ZERO)
-    meaning = "for all parameter values an exact answer has coefficients in the stored intervals"
+    claim = "solution"
     if kind == "formula":
-        claim = word(hints["claim"], "claim of a formula", "solution|basis|green")
-        exact = prove(claim, hints["solution"], hints["witness"])
-        parts, meaning = exact.parts, f"{meaning}; it is the witness, in which {exact.meaning}"
+        claim = word(hints["claim"], "claim of a formula", "|".join(_ENCLOSED))
+        parts = prove(claim, hints["solution"], hints["witness"]).parts
     stated = record(given["intervals"], "intervals", parts)
     intervals = {name: read_intervals(ring, stated[name]) for name in parts}
     stored = record(given["midpoints"], "midpoints", parts)
@@ -83,7 +87,8 @@ def prove_enclosure(
     if all(name in midpoints for name in statement.unknowns):
         values = [midpoints[name] for name in statement.unknowns]
         residual = [statement.apply(e, values) - e.source for e in statement.equations]
-    return Finding(meaning, midpoints, residual)
+    meaning = "for all parameter values, the stored intervals hold the coefficients of"
+    return Finding(f"{meaning} {_ENCLOSED[claim]}", midpoints, residual)
 
 
 def _outside(ring: Ring, name: str, monomial: int) -> str:

@@ -78,9 +78,8 @@ class Interval:
 
     def spread(self) -> Interval:
         """This times [-1, 1]."""
-        r = self.rounding
-        size = max(r.up.minus(self.low), self.high)
-        return Interval(r.down.minus(size), size, r)
+        mirror = -self
+        return Interval(min(self.low, mirror.low), max(self.high, mirror.high), self.rounding)
 
     def middle(self) -> Interval:
         """Some point of it."""

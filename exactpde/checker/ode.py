@@ -233,6 +233,8 @@ class Claims(Algebra):
             below, above = ring.read(piece["xi<=x"]), ring.read(piece["x<=xi"])
             ring.require_equal(below - above, jump, f"the jump in piece {k}")
             self.statement.require_ordered(start, end)
+            if ring.is_zero(end - start):  # nothing is integrated, so nothing else would test it
+                ring.require_equal(above, ZERO, f"the kernel for x <= xi in the empty piece {k}")
             summands += [(above, {(self.place(end), INTEGRAL): ONE})]
             summands += [(-above, {(self.place(start), INTEGRAL): ONE})]
             parts |= {f"piece {k}, xi<=x": below, f"piece {k}, x<=xi": above}

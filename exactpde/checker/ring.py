@@ -27,7 +27,7 @@ from exactpde.checker.polynomial import (
 from exactpde.checker.reading import NAME, array, fractions, quoted, table
 from exactpde.checker.refusals import MalformedError, RejectedError, expect, within
 
-_FACTOR = re.compile(rf"({NAME})(?:\^(-?[1-9][0-9]{{0,99}}))?")
+_FACTOR = re.compile(rf"({NAME})(?:\^(-?[1-9][0-9]*))?")
 
 
 @dataclass
@@ -75,10 +75,10 @@ class Ring:
         match = _FACTOR.fullmatch(text)
         if match is None:
             raise MalformedError(f"bad monomial: {quoted(text)}")
-        index, power = self.index(match[1]), int(match[2] or 1)
+        index, power = self.index(match[1]), int((match[2] or "1")[:30])  # or past any limit
         is_exponential = self.generators[index].kind == "exp"
-        expect(power > 0 or is_exponential, f"{text} has a negative exponent")
-        within("degree", abs(power) // (100 if is_exponential else 4), f"the power {text}")
+        expect(power > 0 or is_exponential, f"{text[:90]} has a negative exponent")
+        within("degree", abs(power) // (100 if is_exponential else 4), f"the power {text[:90]}")
         expect(abs(power) < RADIX // 4, "an exponent is past the limit of the format")
         self._reach = max(self._reach, abs(power))
         self._factors[text] = match[1], power * RADIX**index
@@ -87,7 +87,7 @@ class Ring:
     def monomial(self, text: str) -> int:
         if text == "1":
             return 0
-        parts, known = text.split("*"), self._factors
+        parts, known = text.split("*", len(self.generators)), self._factors
         factors = dict([known.get(part) or self._factor(part) for part in parts])
         if len(factors) < len(parts):
             raise MalformedError(f"the monomial {quoted(text)} has a duplicate name")

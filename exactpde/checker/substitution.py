@@ -88,8 +88,11 @@ def substitute(ring: Ring, p: Poly, values: dict[int, Poly]) -> Poly:
         if g.kind in ("cos", "sin"):
             return image(g.expansion)
         argument = image(g.argument) * Poly.number(e)
-        for kind, degree, known, value in ring.identities:
-            if (kind, degree) == (g.kind, len(g.relation)) and ring.is_zero(known - argument):
+        wanted = g.kind, len(g.relation)
+        options = [(a - argument, v) for kind, n, a, v in ring.identities if (kind, n) == wanted]
+        # The one that fits is usually written alike, and other tests for zero are slow.
+        for difference, value in sorted(options, key=lambda option: bool(option[0])):
+            if ring.is_zero(difference):
                 return value
         raise RejectedError(f"no identity gives {g.label} at the argument {ring.text(argument)}")
 

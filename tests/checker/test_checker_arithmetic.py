@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from exactpde.checker.definitions import read_ring
 from exactpde.checker.intervals import Box, Rounding
 from exactpde.checker.numeric import Evaluator, whole_cell
-from exactpde.checker.polynomial import exponents
+from exactpde.checker.polynomial import Poly, exponents, total
 
 MP = mpmath.mp.clone()
 MP.dps = 80
@@ -70,6 +70,15 @@ def test_a_fused_product_is_as_tight_as_can_be(bits):
         best = rounding.between(mpq(base.low) + min(corners), mpq(base.high) + max(corners))
         found = base.plus_product(left, right)
         assert (found.low, found.high) == (best.low, best.high)
+
+
+@pytest.mark.parametrize("bits", PRECISIONS)
+def test_the_middle_is_a_point_of_the_lower_half(bits):
+    generator, rounding = random.Random(bits), Rounding(bits)
+    for _ in range(100):
+        whole = rounding.between(*random_ends(generator))
+        point = whole.middle()
+        assert whole.low <= point.low == point.high <= (mpq(whole.low) + mpq(whole.high)) / 2
 
 
 @pytest.mark.parametrize("bits", PRECISIONS)
@@ -195,3 +204,38 @@ def test_products_and_derivatives_with_negative_exponents(seed):
     assert MP.almosteq(at(p * q - q**3 + p), at(p) * at(q) - at(q) ** 3 + at(p), 1e-60)
     slope = MP.diff(lambda x, y: at(p, x, y), point, (2, 1))
     assert MP.almosteq(at(ring.differentiate(p, (2, 1))), slope, 1e-40)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_zero_is_what_the_relations_give_and_no_more(seed):
+    generator = random.Random(seed)
+    constants = [
+        {"name": "i", "kind": "i"},
+        {"name": "k", "kind": "symbol", "sample": "1"},
+        {"name": "r", "kind": "reciprocal", "argument": {"k": "1", "i": "1"}},
+        {"name": "s", "kind": "radical", "degree": "3", "argument": {"r": "1", "1": "2"}},
+        {"name": "t", "kind": "reciprocal", "argument": {"s^2": "1", "k": "-3"}},
+    ]
+    functions = [
+        {"name": "e", "kind": "exp", "argument": {"i*k*x": "1"}},
+        {"name": "c", "kind": "cos", "argument": {"k*x": "1"}, "exp": "e"},
+        {"name": "n", "kind": "sin", "argument": {"k*x": "1"}, "exp": "e"},
+        {"name": "q", "kind": "reciprocal", "argument": {"c": "1", "s*x": "2"}},
+    ]
+    relations = [
+        {"i^2": "1", "1": "1"},
+        {"r*k": "1", "r*i": "1", "1": "-1"},
+        {"s^3": "1", "r": "-1", "1": "-2"},
+        {"t*s^2": "1", "t*k": "-3", "1": "-1"},
+        {"c": "1", "i*n": "1", "e": "-1"},
+        {"c^2": "1", "n^2": "1", "1": "-1"},
+        {"q*c": "1", "q*s*x": "2", "1": "-1"},
+    ]
+    ring = read_ring(constants, ["x"], functions)
+    zero = total(
+        ring.read(relation) * ring.read(random_polynomial(generator, ring.indices, 2, 1))
+        for relation in generator.sample(relations, 3)
+    )
+    assert ring.is_zero(zero)
+    for monomial in generator.sample(sorted(zero.terms), min(3, len(zero.terms))):
+        assert not ring.is_zero(zero + Poly.monomial(monomial))

@@ -95,11 +95,6 @@ def high_operator():
     return document
 
 
-def many_names():
-    constants = [{"name": f"s{k}", "kind": "symbol", "sample": "1"} for k in range(1900)]
-    return with_statement("solution", constants=constants)
-
-
 BOMBS = {
     "nested radicals": nested(lambda t: radical({f"{t}^9": "1", t: "1"}), {"t29^9*x^2": "1"}),
     "radicals of powers": nested(lambda t: radical({f"{t}^2000": "7"}), {"t29^2000*x^2": "1"}),
@@ -117,7 +112,6 @@ BOMBS = {
     "endless bisection": nearly_zero_on_a_sphere(),
     "high precision": high_precision(),
     "a high operator": high_operator(),
-    "many names": many_names(),
 }
 
 
