@@ -71,6 +71,7 @@ def tests_pass(copy: Path) -> bool:
             timeout=_SECONDS,
         )
     except subprocess.TimeoutExpired:
+        print(f"the tests ran for over {_SECONDS} s, which counts as a failure", flush=True)
         return False
     return done.returncode == 0
 
