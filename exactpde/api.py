@@ -81,6 +81,12 @@ class Proof:
         return f"PROVED {self.claim}\n{self.statement}"
 
 
+def _from_file(certificate: object) -> Certified:
+    if not isinstance(certificate, (str, os.PathLike)):
+        raise InputError("give the path of a certificate; an answer's `save` writes one")
+    return Certified.from_file(Path(certificate))
+
+
 def check(certificate: FilePath, *, problem: FilePath | Mapping[str, Any] | None = None) -> Proof:
     """Check a certificate, and that it is about `problem`: a problem file, or its keys.
 
@@ -88,7 +94,7 @@ def check(certificate: FilePath, *, problem: FilePath | Mapping[str, Any] | None
     """
     from exactpde.certify.matching import mismatch
 
-    certified = Certified.from_file(Path(certificate))
+    certified = _from_file(certificate)
     if problem is not None:
         wanted = read_problem(problem if isinstance(problem, Mapping) else Path(problem))
         if reason := mismatch(certified, wanted):
@@ -99,5 +105,5 @@ def check(certificate: FilePath, *, problem: FilePath | Mapping[str, Any] | None
 
 def load(certificate: FilePath) -> Answer:
     """The answer in a certificate, which is checked first."""
-    certified = Certified.from_file(Path(certificate))
+    certified = _from_file(certificate)
     return Answer(*certified.read(), certified)

@@ -94,7 +94,7 @@ class Problem:
     bits: int | None = None  # set exactly in ball mode
     model: str | None = None
     potential: list[Step] | None = None  # from the sources to the fields, which come last
-    unused: list[str] = field(default_factory=list)  # parameters that nothing mentions
+    warnings: list[str] = field(default_factory=list)  # about likely slips in what was typed
 
     @property
     def variables(self) -> list[str]:

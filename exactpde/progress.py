@@ -48,6 +48,7 @@ def _tracked(items: Iterator[T], label: str, total: int | None) -> Iterator[T]:
         # Standard output is left alone unless it shares the terminal: results belong there.
         console, shared = Console(stderr=True), sys.stdout.isatty()
         with Progress(console=console, transient=True, redirect_stdout=shared) as bar:
+            console.show_cursor(True)  # a signal may end the process before the bar is closed
             task = bar.add_task(label, total=total, completed=done)
             for item in items:
                 yield item

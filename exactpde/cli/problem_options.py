@@ -22,9 +22,9 @@ _OPTIONS: list[tuple[list[str], str, str]] = [
     (["--variables"], "X,Y", "The variables."),
     (["--unknowns"], "NAME=KIND...", "Such as u=vector,p=scalar."),
     (["--find"], "WHAT", "solution, basis, green, factors or source."),
-    (["--degree"], "N", "A bound on the degree: 3, or u=2,p=1."),
+    (["--degree"], "N", "A bound on the degree: 3, or u=2,p=1. A basis needs one."),
     (["--exponential"], "F", "The factor that multiplies a basis."),
-    (["--candidate"], "[NAME=]F...", "Check this answer instead of solving."),
+    (["--candidate"], "[NAME=]F...", "An answer to check; for a Green's function 'xi<=x=F'."),
     (["--tolerance"], "EPS", "Bound the candidate's residual."),
     (["--exceptional"], "F...", "A function of an ODE's exceptional space."),
     (
@@ -89,6 +89,14 @@ def _items(words: Iterable[str]) -> list[str]:
     return found
 
 
+def _assignments(words: Iterable[str]) -> list[str]:
+    """Words split where each piece is NAME=VALUE; any other comma is left for the parser."""
+    pieces = [(word, _items([word])) for word in words]
+    return [
+        p for word, parts in pieces for p in (parts if all("=" in q for q in parts) else [word])
+    ]
+
+
 def _table(words: Iterable[str], flag: str, default: str | None = None) -> dict[str, str]:
     found: dict[str, str] = {}
     for word in words:
@@ -111,18 +119,18 @@ def read_options(options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     if stray := [word for word in words if not files and re.fullmatch(r"[\w./\\:-]+", word)]:
         raise InputError(f"{stray[0][:60]} is neither an equation, with '=', nor a .toml file")
     if "parameters" in keys:
-        keys["parameters"] = _table(keys["parameters"], "-p")
+        keys["parameters"] = _table(_assignments(keys["parameters"]), "-p")
     if "unknowns" in keys:
         keys["unknowns"] = _table(_items(keys["unknowns"]), "--unknowns", "scalar")
     if "=" in keys.get("degree", ""):
         keys["degree"] = _table(_items([keys["degree"]]), "--degree")
     if given := keys.get("candidate"):
         is_bare = len(given) == 1 and "=" not in given[0]
-        keys["candidate"] = given[0] if is_bare else _table(given, "--candidate")
+        keys["candidate"] = given[0] if is_bare else _table(_assignments(given), "--candidate")
     for key in keys.keys() & {"exceptional", "fundamental_system"}:
         keys[key] = _items(re.sub(r"^\s*\[(.*)\]\s*$", r"\1", word) for word in keys[key])
     if not keys.get("interval", "[").lstrip().startswith("["):
-        keys["interval"] = f"[{keys['interval']}]"
+        keys["interval"] = f"[{keys['interval'].replace(':', ',')}]"
     if not files:
         words += keys.pop("equations", ())
     return files[0] if files else words or None, keys

@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import json
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from threading import current_thread, main_thread
 from typing import Any
 
 import click
@@ -12,8 +16,22 @@ import click
 from exactpde.api import answer_to, read_problem
 from exactpde.certify import storage
 from exactpde.cli.problem_options import ProblemCommand, problem_options, read_options
+from exactpde.errors import InputError
 
 _LONGEST_ON_TERMINAL = 4000
+
+
+@contextmanager
+def _stoppable_at_once() -> Iterator[None]:
+    """Python's handlers wait for FLINT to return. Until a file is written, none is needed."""
+    numbers = (signal.SIGINT, signal.SIGTERM) if current_thread() is main_thread() else ()
+    handled = [number for number in numbers if callable(signal.getsignal(number))]
+    handlers = {number: signal.signal(number, signal.SIG_DFL) for number in handled}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
 
 
 @click.command(cls=ProblemCommand)
@@ -21,7 +39,7 @@ _LONGEST_ON_TERMINAL = 4000
 @click.option("-o", "--output", type=Path, metavar="CERT", help="Where to write the certificate.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(output: Path | None, as_json: bool, **options: Any) -> int:
-    """Solve a problem, and write a certificate that the checker has accepted.
+    """Solve a problem and write its checked certificate.
 
     \b
     exactpde solve "lap(u) + 4*u = x^2*y^3*z"
@@ -29,15 +47,21 @@ def command(output: Path | None, as_json: bool, **options: Any) -> int:
     exactpde solve "u'' = f" -c "u(0) = 0" -c "u(1) = 0" --find green
     """
     given, keys = read_options(options)
-    problem = read_problem(given, keys)
-    for name in problem.unused:
-        print(f"warning: the problem does not use the parameter {name}", file=sys.stderr)
+    with _stoppable_at_once():
+        problem = read_problem(given, keys)
+    if output == Path("-"):
+        raise InputError("a certificate goes to a file; --json prints the answer")
     if output is None and isinstance(given, str):
         output = storage.beside(Path(given))
+        if keys:
+            problem.warnings.append(f"with these flags, {output} may not be about {given}; see -o")
+    for warning in problem.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
     if output is not None:
         storage.require_replaceable(output)
-    answer = answer_to(problem)
-    shown = answer.as_dict() if as_json else str(answer)
+    with _stoppable_at_once():
+        answer = answer_to(problem)
+        shown = answer.as_dict() if as_json else str(answer)
     path = answer.save(output)
     if isinstance(shown, dict):
         print(json.dumps(shown | {"certificate": str(path)}, indent=1))
@@ -45,5 +69,7 @@ def command(output: Path | None, as_json: bool, **options: Any) -> int:
         for line in shown.split("\n"):
             is_long = len(line) > _LONGEST_ON_TERMINAL and sys.stdout.isatty()
             print(f"{line[:_LONGEST_ON_TERMINAL]} ... (in full when piped)" if is_long else line)
-        print(f"PROVED {answer.claim} in {', '.join(answer.variables)}; certificate: {path}")
+        is_bounded = not answer and "space" in answer._certified.document["statement"]
+        claim = answer.claim + " up to that degree" * is_bounded
+        print(f"PROVED {claim} in {', '.join(answer.variables)}; certificate: {path}")
     return 3 if answer.claim == "no-solution" else 0

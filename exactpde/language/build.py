@@ -9,7 +9,7 @@ from flint import fmpq
 
 from exactpde.algebra import exponentials
 from exactpde.algebra.expr import Expr
-from exactpde.algebra.printing import brief
+from exactpde.algebra.printing import brief, shorten
 from exactpde.algebra.tower import Tower
 from exactpde.errors import InputError
 from exactpde.language import boundary, conditions, forms
@@ -19,7 +19,7 @@ from exactpde.language.parser import Node, Parser, Relation, Vocabulary
 from exactpde.language.potentials import potential_steps
 from exactpde.language.tokens import Source
 from exactpde.language.values import Written, written
-from exactpde.language.variables import DEFAULT_VARIABLES, default_variables
+from exactpde.language.variables import DEFAULT_VARIABLES, default_variables, require_clear_primes
 from exactpde.problem import Equation, Problem
 
 DEFAULT_BITS = 128
@@ -65,6 +65,8 @@ class Builder:
         self.candidate = self.candidate_trees()
         least = 2 if "vector" in keys.unknowns.values() else 1 if keys.find == "green" else 0
         variables = keys.variables or default_variables(self.spatial, parameters, available, least)
+        if not keys.variables:
+            require_clear_primes(self.spatial, variables)
         if not variables:
             raise InputError("x, y and z are all declared as other things; give the variables")
         self.scope = Scope(Tower(variables), dict(parameters))
@@ -166,7 +168,10 @@ class Builder:
             problem.green_candidate = boundary.green_pieces(self, problem)
         self.require_supported(problem)
         problem.bits = self.bits()
-        problem.unused = [name for name in keys.parameters if name not in self.mentioned]
+        unused = [name for name in keys.parameters if name not in self.mentioned]
+        problem.warnings = [f"the problem does not use the parameter {name}" for name in unused]
+        if "E" in keys.parameters and "I" in self.mentioned.difference(self.vocabulary.names):
+            problem.warnings.append("I is not declared, and so is the imaginary unit")
         if keys.model:
             problem.model, problem.potential = keys.model.name, potential_steps(keys.model, scope)
         return problem
@@ -204,7 +209,14 @@ class Builder:
                 found.append(equation)
                 self.origins.append(relation.sides[0])
         if not any(equation.terms for equation in found):
-            raise self.relations[0].sides[0].error("no unknown is left in the equations")
+            raise (
+                self.relations[0]
+                .sides[0]
+                .error(
+                    f"no unknown is left in the equations; the unknowns are {', '.join(self.lengths)} "
+                    "(--unknowns names others)"
+                )
+            )
         return found
 
     def degrees(self, problem: Problem) -> list[int] | None:
@@ -242,19 +254,19 @@ class Builder:
             for coefficient in (c for c in equation.terms.values() if not c.is_constant()):
                 hint = "; an ODE may have one, with conditions or an interval"
                 raise node.error(
-                    f"{brief(coefficient)} is a variable coefficient, and those of a PDE must be "
+                    f"expanding this gives the variable coefficient {brief(coefficient)}, and "
+                    "those of a PDE must be "
                     f"constant{hint if len(problem.variables) == 1 else ''}"
                 )
         data = problem.sources() + [c.equation.source for c in problem.surfaces]
+        allowed, arguments = exponentials.is_exponential_polynomial, "linear arguments"
         if problem.candidate is not None:
-            if all(_is_entire(function) for function in data + problem.candidate):
-                return
-        elif all(map(exponentials.is_exponential_polynomial, data)):
-            return
-        raise InputError(
-            "sources, boundary data and candidates must be sums of polynomials times exp, sin, "
-            "cos, sinh or cosh of linear arguments"
-        )
+            allowed, arguments, data = _is_entire, "polynomials", problem.candidate + data
+        for function in (function for function in data if not allowed(function)):
+            raise InputError(
+                f"{shorten(brief(function), 80)} is not a sum of polynomials times exp, sin, cos, "
+                f"sinh or cosh of {arguments}, as the data and the answers of a PDE must be"
+            )
 
     def bits(self) -> int | None:
         keys, generators = self.keys, self.scope.tower.generators

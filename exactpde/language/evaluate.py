@@ -34,6 +34,16 @@ _ELEMENTARY: dict[str, Callable[[Expr], Expr]] = {
 }
 _CALCULUS = {"lap": forms.lap, "grad": forms.grad, "div": forms.div, "curl": forms.curl}
 _ARITIES = {"dot": 2, "cross": 2, "root": 2, "interval": 2, "integral": 3}
+_REMEDIES = {
+    "f": "for any right-hand side of an ODE add --find green, to get f from a candidate add "
+    "--find source, and otherwise write it out or give it under parameters (-p f=VALUE)",
+    "at": "a condition is written 'u = 0 on x = 0', or 'u(0) = 0' for an ODE",
+    **dict.fromkeys(("laplacian", "laplace", "del2"), "the Laplacian is lap"),
+    **dict.fromkeys(
+        ("abs", "sign", "min", "max", "erf", "atan", "arctan", "asin", "acos", "heaviside"),
+        "the language has no such function",
+    ),
+}
 Binding: TypeAlias = "Value | Node"
 
 
@@ -122,6 +132,10 @@ class Scope:
             return constants.pi(self.tower) if name == "pi" else exponentials.exp(self.zero + 1)
         if name.lower() in ("inf", "infinity", "oo", "nan"):
             raise MeaninglessError(f"{name} is not a finite number")
+        if remedy := _REMEDIES.get(name.lower() if len(name) > 1 else name):
+            raise MeaninglessError(f"{name} is not declared; {remedy}")
+        if re.fullmatch(r"d[0-9]?[a-zA-Z]", name) and name[-1] in {*self.names, *self.variables}:
+            raise MeaninglessError(f"{name} is not declared; write u_t, diff(u, x, 2) or dn(u)")
         known = [*self.names, *self.variables, *FUNCTIONS]
         close = [n for n in known if n.lower() == name.lower()] or get_close_matches(name, known, 1)
         hint = f"did you mean {close[0]}? Otherwise " if close else ""
@@ -134,7 +148,7 @@ class Scope:
         binding = self.names[name]
         if isinstance(binding, Node):
             if name in self.open:
-                raise binding.error(f"{name} is defined by itself")
+                raise binding.error(f'{name} is defined by itself; "symbol" keeps it a letter')
             self.open.append(name)
             binding = self.names[name] = self(binding)
             self.open.pop()
@@ -224,7 +238,10 @@ class Scope:
         value = self(node.children[0])
         names = re.findall("|".join(sorted(self.variables, key=len)[::-1]), node.value)
         if "".join(names) != node.value:
-            raise MeaninglessError(f"_{node.value} is not a list of the variables {self.variables}")
+            raise MeaninglessError(
+                f"_{node.value} is not a list of the variables {', '.join(self.variables)} "
+                "(--variables names others)"
+            )
         for name in names:
             value = forms.differentiate(value, self.variables.index(name))
         return value

@@ -35,6 +35,7 @@ class Keys:
     bits: int | None = None
 
 
+_SYNONYMS = {"laplace": "poisson", "biharmonic": "bilaplace", "rhs": "source", "bc": "conditions"}
 KEYS = tuple(entry.name for entry in fields(Keys))
 
 
@@ -43,7 +44,8 @@ def choose(word: object, options: Collection[str], what: str) -> str:
     plain = re.sub(r"[-\s]+", "_", spelled_out(str(word)).strip().lower())
     if plain in options:
         return plain
-    close = get_close_matches(plain, options, 1)
+    close = [_SYNONYMS[plain]] if _SYNONYMS.get(plain) in options else None
+    close = close or get_close_matches(plain, options, 1, 0.7)
     hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(options)}"
     raise InputError(f"unknown {what} {str(word)[:60]!r}; {hint}")
 

@@ -13,6 +13,12 @@ from exactpde.language.tokens import FUNCTIONS, NUMBER, Source, Token, tokens
 
 _STARTS_FACTOR = frozenset(("number", "name", "(", "[", "Δ", "∇", "√"))
 _LONG_TEXT = 1000
+_SIGNED = rf"\s*[-−]?\s*{NUMBER}\s*"
+# 2 +- 0.02, 2.00(2) and (1.9, 2.1), of which the first two would pass for a sum and a product.
+_UNCERTAINTY = re.compile(
+    rf"{_SIGNED}(?:\+[-−]|[-−]\+){_SIGNED}|{_SIGNED}\([0-9]+\)(?:[eE][-+]?[0-9]+)?\s*"
+    rf"|\s*\({_SIGNED},{_SIGNED}\)\s*"
+)
 
 
 @dataclass(slots=True)
@@ -105,6 +111,10 @@ class Parser:
         return Node(kind, self.source, position, value, children)
 
     def whole_expression(self) -> Node:
+        if len(self.source.text) < 100 and _UNCERTAINTY.fullmatch(self.source.text):
+            raise self.source.error(
+                0, "this is ambiguous; an uncertainty is written 2 +/- 0.02 or interval(1.9, 2.1)"
+            )
         node = self.expression()
         self.expect("end", "an operator or the end")
         return node

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import warnings
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -15,6 +14,7 @@ from exactpde.algebra.enclose import ends
 from exactpde.errors import InputError, require_within
 
 Written: TypeAlias = "str | list[Any]"
+_MPMATH_CONSTANTS = {"pi": "pi", "e = exp(1)": "exp(1)", "ln(2)": "log(2)", "ln(10)": "log(10)"}
 
 
 def written(value: object, label: str, variables: Sequence[str], depth: int = 0) -> Written:
@@ -40,7 +40,7 @@ def _scalar(value: Any, label: str) -> str:
     if isinstance(value, bool) or type(value).__name__ in ("bool", "bool_"):
         raise InputError(f"{label} must be a number or an expression, not {str(value).lower()}")
     if library == "sympy":
-        return _from_sympy(value)
+        return _from_sympy(value, label)
     if library == "exactpde" or isinstance(value, (fmpz, fmpq, fmpq_mpoly, fmpz_mpoly)):
         return str(value)
     if isinstance(value, Integral):
@@ -58,7 +58,13 @@ def _scalar(value: Any, label: str) -> str:
         return f"({_scalar(value.real, label)}) + ({_scalar(value.imag, label)})*i"
     if hasattr(value, "_mpi_"):
         return "interval({}, {})".format(*(_binary(end, label) for end in value._mpi_))
-    if isinstance(value, (float, Decimal)) or library in ("numpy", "mpmath", "gmpy2"):
+    if library == "mpmath" and type(value).__name__ == "constant":
+        if value.name not in _MPMATH_CONSTANTS:
+            raise InputError(f"{label}: the language has no exact form of {value.name}")
+        return _MPMATH_CONSTANTS[value.name]
+    if library == "mpmath":
+        return _shortest(value._mpf_, value.context.prec, label)
+    if isinstance(value, (float, Decimal)) or library in ("numpy", "gmpy2"):
         return _decimal(value, label)
     raise InputError(f"{label} must be a number or an expression, not a {type(value).__name__}")
 
@@ -70,29 +76,63 @@ def _binary(end: tuple[int, int, int, int], label: str) -> str:
     return f"{'-' * negative}{fmpz(int(mantissa))}*2^({exponent})"
 
 
-def _decimal(value: Any, label: str) -> str:
-    text = str(value)
-    if any(word in text.lower() for word in ("inf", "nan")):
-        raise InputError(f"{label} must be finite, not {text}")
+def _shortest(number: tuple[int, int, int, int], precision: int, label: str) -> str:
+    """A binary float as the shortest decimal that gives it back, as Python prints its own."""
+    from mpmath.libmp import from_str, prec_to_dps, to_str
+
+    _, _, exponent, size = number
+    if size < 0:
+        raise InputError(f"{label} must be finite")
+    require_within("digits", abs(exponent) // 3, label)
+    precision = max(precision, size)
+    if size <= precision // 2 or 0 <= exponent <= precision - size:
+        return _binary(number, label) if size else "0"  # far too plain to have been rounded
+    sure = prec_to_dps(precision)
+    texts = (to_str(number, digits) for digits in range(sure, sure + 5))
+    text: str = next(text for text in texts if from_str(text, precision, "n") == number)
+    _warn_if_rounded(text, sure, label)
+    return text
+
+
+def _warn_if_rounded(text: str, sure: int, label: str) -> None:
+    """`sure` is the number of digits that the float's type always keeps."""
     figures = text.lower().partition("e")[0].replace(".", "").strip("-0")
-    if isinstance(value, float) and len(figures) >= 15 and value != math.floor(value):
+    if len(figures) >= sure and Decimal(text) != Decimal(text).to_integral_value():
         warnings.warn(
             f"{label} = {text} looks rounded and is taken as exactly that decimal; "
             'pass a Fraction or text such as "1/3"',
             stacklevel=2,
         )
+
+
+def _decimal(value: Any, label: str) -> str:
+    if type(value).__name__ == "mpfr" and value.is_finite():
+        from mpmath.libmp import from_man_exp
+
+        mantissa, exponent = map(int, value.as_mantissa_exp())
+        return _shortest(from_man_exp(mantissa, exponent), value.precision, label)
+    text = str(value)
+    if any(word in text.lower() for word in ("inf", "nan")):
+        raise InputError(f"{label} must be finite, not {text}")
+    if not isinstance(value, Decimal):
+        _warn_if_rounded(text, {2: 3, 4: 6}.get(getattr(value, "itemsize", 8), 15), label)
     return text
 
 
-def _from_sympy(value: Any) -> str:
+def _from_sympy(value: Any, label: str) -> str:
     import sympy
 
     if isinstance(value, sympy.Eq):
-        return f"{_from_sympy(value.lhs)} = {_from_sympy(value.rhs)}"
+        return f"{_from_sympy(value.lhs, label)} = {_from_sympy(value.rhs, label)}"
     value = value.as_expr() if isinstance(value, sympy.Poly) else value
     # Names stand in for the constants, so that a user's own E or I keeps its meaning.
-    stand_ins = {sympy.E: sympy.Symbol("exp(1)"), sympy.I: sympy.Symbol("i")}
-    return str(sympy.sstr(value.xreplace(stand_ins), order="none", full_prec=False))
+    exact = {sympy.E: "exp(1)", sympy.I: "i", sympy.GoldenRatio: "((1 + sqrt(5))/2)"}
+    exact |= {f: f"({_shortest(f._mpf_, f._prec, label)})" for f in value.atoms(sympy.Float)}
+    for root in value.atoms(sympy.CRootOf):
+        guess = "({}) + ({})*i".format(*root.evalf(30).as_real_imag())
+        exact[root] = f"root({root.poly.as_expr(sympy.Symbol('s0'))}, {guess})"
+    stand_ins = {number: sympy.Symbol(text) for number, text in exact.items()}
+    return str(sympy.sstr(value.xreplace(stand_ins), order="none"))
 
 
 def _from_terms(terms: Mapping[Any, object], label: str, variables: Sequence[str]) -> str:

@@ -45,3 +45,21 @@ def default_variables(
     count = max([count, *(k + 1 for k, name in enumerate(space) if name in used)])
     time = ["t"] if "t" in used and "t" in available else []
     return [*space[:count], *time] or space[:1]
+
+
+def require_clear_primes(trees: Iterable[Node], variables: list[str]) -> None:
+    """A prime means x, which is a slip where the only variable that is written is t."""
+    if variables != ["x", "t"]:
+        return
+    nodes = [node for tree in trees for node in tree.walk()]
+    prime = next((node for node in nodes if node.kind == "prime"), None)
+    has_both = any(
+        node.kind in ("subscript", "terms")
+        or (node.kind, node.value) in (("name", "x"), ("call", "diff"))
+        for node in nodes
+    )
+    if prime and not has_both:
+        raise prime.error(
+            "a prime is a derivative by x, but only t occurs; give the variables: "
+            "--variables t for an ODE in t, or --variables x,t"
+        )

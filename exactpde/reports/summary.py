@@ -61,7 +61,8 @@ def lines(problem: Problem, solution: Solution, enclosure: Certified | None) -> 
         yield from _decomposition(problem, solution)
     if problem.find == "source":
         several = len(problem.equations) > 1
-        yield from (f"f{f'[{k}]' * several} = {text(f)}" for k, f in enumerate(problem.sources()))
+        for k, source in enumerate(problem.sources(), 1):
+            yield f"{f'right side of equation {k}' if several else 'f'} = {text(source)}"
     if solution.claim == "residual":
         yield from (f"residual {k} = {text(r)}" for k, r in enumerate(solution.residual or [], 1))
         tolerance = _short(problem.tolerance or fmpq())
@@ -70,6 +71,8 @@ def lines(problem: Problem, solution: Solution, enclosure: Certified | None) -> 
         start = "A basis has" if solution.values is None else "Add any combination of"
         count = f"{start} {len(basis)} element{'s' * (len(basis) != 1)}:"
         yield count if basis else "Up to this degree, only zero solves the homogeneous equations."
+        if not basis and problem.find == "basis" and not problem.exponent:
+            yield "For plane waves and the like, give `exponential`, such as exp(2*i*x)."
         for vector in basis:
             parts = by_unknown(problem, vector, text).items()
             yield "  " + ", ".join(f"{name} = {_listed(value)}" for name, value in parts)
@@ -92,7 +95,13 @@ def _decomposition(problem: Problem, solution: Solution) -> Iterator[str]:
     if len(entries) == len(problem.fields) == 1 and "quotient" in entries[0]:
         condition, origin = problem.surfaces[0], (0,) * len(problem.variables)
         is_dirichlet = condition.equation.terms == {(0, origin): 1}
-        if is_dirichlet and solution.claim == "solution" and condition.surface.degree() > 1:
+        is_curved = condition.surface.degree() > 1
+        if (
+            is_dirichlet
+            and is_curved
+            and condition.equation.source
+            and solution.claim == "solution"
+        ):
             yield f"The boundary data are {problem.fields[0]} + ({text(condition.surface)})*w, with"
             yield f"w = {text(-entries[0]['quotient'])}"
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import islice, product
 
-from flint import ctx, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from exactpde.algebra import shapes
 from exactpde.algebra.enclose import PRECISIONS, Evaluator, is_separated
@@ -75,8 +76,19 @@ def scaling_hint(problem: Problem, values: Vector) -> str:
         return f"Only the sign is wrong: negate {label}, and the equations hold."
     if label := next((label for label, factor in factors.items() if factor), ""):
         fix = f"multiply {label} by {brief(factors[label])}"
-        return f"It is off by a constant factor: {fix}, and the equations hold."
+        number = factors[label].rational()
+        is_close = number is not None and abs(number - 1) < fmpq(1, 100)
+        rounded = " For rounded coefficients, give a tolerance." * is_close
+        return f"It is off by a constant factor: {fix}, and the equations hold.{rounded}"
     return ""
+
+
+def _samples(value: Expr) -> list[Evaluator]:
+    """The usual sample of the intervals, and some corners of their box."""
+    intervals = sorted((g for g in value.inputs() if g.kind == "interval"), key=lambda g: g.name)
+    corners = islice(product(*(g.bounds for g in intervals)), 16 if intervals else 0)
+    points = [{}, *(dict(zip(intervals, map(acb, corner))) for corner in corners)]
+    return [Evaluator(value.tower, point) for point in points]
 
 
 def require_within_tolerance(residuals: Mapping[str, Expr], tolerance: fmpq) -> None:
@@ -84,9 +96,10 @@ def require_within_tolerance(residuals: Mapping[str, Expr], tolerance: fmpq) -> 
     if any(g.kind == "symbol" for r in residuals.values() for g in r.inputs()):
         raise InputError("a tolerance needs a number or an interval for each symbol")
     for label, residual in residuals.items():
+        samples = _samples(residual)
         for c in (c for _, part in shapes.separate(residual) for c in part.terms().values()):
             with ctx.workprec(PRECISIONS[1]):
-                size = abs(Evaluator(residual.tower)(c))
+                size = max((abs(at(c)) for at in samples), key=arb.lower)
                 if abs(c) > tolerance if isinstance(c, fmpq) else size > tolerance:
                     raise RefutedError(
                         f"the candidate is not within the tolerance: {label} leaves a coefficient "

@@ -93,3 +93,31 @@ def test_check_raises_for_a_false_certificate_and_for_another_problem(tmp_path):
 
 def test_latex_in_a_notebook():
     assert exactpde.solve("u_x + 2*u = pi")["u"]._repr_latex_() == r"$\frac{1}{2} \pi$"
+
+
+@pytest.mark.parametrize(
+    ("k", "meant"),
+    [
+        (mpmath.mpf(2**52 + 1), "2^52 + 1"),
+        (mpmath.mpf(2) ** -60, "2^-60"),
+        (mpmath.mpf("-0.1"), "-1/10"),
+        (mpmath.mpf(0), "0"),
+        (gmpy2.mpfr("0.1"), "1/10"),
+        (sp.Float(0.1) * x**2, "x^2/10"),
+        (mpmath.pi, "pi"),
+        (mpmath.e, "exp(1)"),
+        (sp.GoldenRatio, "(1 + sqrt(5))/2"),
+        (sp.CRootOf(x**3 - x - 1, 1), "root(s^3 - s - 1, -0.66 - 0.56*i)"),
+    ],
+    ids=lambda value: str(value)[:12],
+)
+def test_values_are_not_cut_to_their_printed_digits(k, meant):
+    assert exactpde.solve("u = k", parameters={"k": k})["u"] == meant
+
+
+@pytest.mark.parametrize(
+    "k", [mpmath.mpf(1) / 3, gmpy2.mpfr(1) / 3, sp.Float(1 / 3), np.float32(1 / 3)]
+)
+def test_any_rounded_float_gets_a_warning(k):
+    with pytest.warns(UserWarning, match="looks rounded"):
+        exactpde.solve("u = k", parameters={"k": k})

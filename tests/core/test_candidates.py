@@ -47,7 +47,7 @@ def test_a_tolerance_with_irrational_data():
 def test_a_tolerance_holds_on_the_whole_interval():
     keys = {"equations": "lap(u) + k*u = x", "candidate": "x/2", "parameters": {"k": "2 +/- 0.1"}}
     assert exactpde.solve(tolerance="0.051", **keys).claim == "residual"
-    with pytest.raises((exactpde.RefutedError, exactpde.UndecidedError), match="tolerance"):
+    with pytest.raises(exactpde.RefutedError, match="tolerance"):
         exactpde.solve(tolerance="0.049", **keys)
 
 

@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -45,6 +46,7 @@ def test_every_key_has_a_flag():
         (["-u_x = 1"], "u = -x"),
         (["-p_x = 1", "--unknowns", "p"], "p = -x"),
         (["u = k", "-pk=-2"], "u = -2"),
+        (["u = dot(a, a)*b", "-p", "a=[1,2],b=3"], "u = 15"),
         (["--model", "poisson", "--source", "-4"], "u = -x^2 - y^2"),
         (["v = [1, 2]", "q = 3", "--unknowns", "v=vector,q=scalar"], "v[0] = 1"),
         (["u_r = 1", "--variables", "r,s", "--candidate", "u=r + s"], "u = r + s"),
@@ -104,3 +106,24 @@ def test_a_pipe_that_closes_early(tmp_path):
     child.stdout.close()
     assert child.communicate()[1] == b""
     assert (tmp_path / "u.json").exists()
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_does_not_wait_for_flint(number, tmp_path):
+    script = (
+        "import flint, signal, sys; signal.signal(2, signal.default_int_handler)\n"
+        "from exactpde.cli import main, solve\n"
+        "solve.answer_to = lambda _: (print(flush=True), flint.fmpz(2**521 - 1).__mul__(2**607 - 1)"
+        ".factor())\n"
+        "sys.argv[1:] = ['solve', 'u = 1']; main()"
+    )
+    with subprocess.Popen(
+        [sys.executable, "-c", script], cwd=tmp_path, stdout=subprocess.PIPE
+    ) as child:
+        try:
+            child.stdout.readline()
+            child.send_signal(number)
+            assert child.wait(60) == -number
+        finally:
+            child.kill()
+    assert not list(tmp_path.iterdir())

@@ -53,6 +53,7 @@ def test_a_declared_name_wins_over_its_letters():
         ("u_x = z", "xyz"),
         ("u_t = u_xx", "xt"),
         ("u_t = 1", "t"),
+        ("u_t = u''", "xt"),
     ],
 )
 def test_default_variables(equation, variables):
@@ -65,6 +66,9 @@ def test_default_variables(equation, variables):
         ("u*u_x = 1", 2, "not linear"),
         ("u_x = sin(u)", 11, "must be linear"),
         ("x*u_x + u_y = 1", 1, "variable coefficient"),
+        ("u'' + u = cos(t)", 3, "--variables t"),
+        ("u'' = f", 7, "--find green"),
+        ("du/dx = 1", 1, "u_t"),
         ("u_x = kappa", 7, "kappa is not declared"),
         ("u_x = 1/2x", 10, "(1/2)*x or 1/(2*x)"),
         ("u_x = 0,5", 8, "0.5; for a vector write [0, 5]"),
@@ -96,6 +100,11 @@ def test_an_error_points_at_its_column(equation, column, cause):
             "length 2",
         ),
         ({"model": "elastostatics", "parameters": {"mu": 1, "nu": "1/2"}}, "value of nu"),
+        ({"model": "laplace"}, "did you mean poisson"),
+        *(
+            ({"equations": "u = k", "parameters": {"k": k}}, "uncertainty is written")
+            for k in ("2 +- 0.02", "2.00(2)", "(1.9, 2.1)")
+        ),
         ({"model": "helmholtz"}, "needs the parameter k"),
         ({"equations": "u_x = a", "parameters": {"a": "b", "b": "a"}}, "defined by itself"),
         ({"equations": "u_x = 1/x"}, "polynomials"),

@@ -1,12 +1,15 @@
 """Any scalar operator, over every kind of constant."""
 
+import math
 from random import Random
 
+import flint
 import pytest
 import sympy as sp
 from judge import lap, read, t, vanishes, x, y, z
 
 import exactpde
+from exactpde.algebra.mpoly import quick_factors
 from exactpde.solvers import radial
 
 CONSTANTS = [
@@ -120,3 +123,11 @@ def test_equal_problems_give_equal_bytes(tmp_path):
         exactpde.solve(text).save(tmp_path / f"{k}.json") for k, text in enumerate(spellings)
     )
     assert first.read_bytes() == second.read_bytes()
+
+
+def test_factoring_in_squares_keeps_the_product():
+    a, b = flint.fmpq_mpoly_ctx.get(("a", "b"), "lex").gens()
+    whole = -3 * a**3 * (a**2 - 4 * b**4) ** 2 * ((1 + a**2 + 2 * b**4) ** 5 + a**2) / 7
+    content, factors = quick_factors(whole)
+    assert content * math.prod(part**times for part, times in factors) == whole
+    assert sorted(times for _, times in factors) == [1, 2, 2, 3]

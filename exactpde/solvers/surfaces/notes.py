@@ -58,8 +58,7 @@ def search(problem: Problem, degrees: list[int], is_default: bool, free: int) ->
     start = f"Polynomials up to {_degree_text(problem, degrees, is_default)} were searched"
     if not free:
         return f"{start}; solutions of higher degree, or that are not polynomials, may also exist."
-    count = "1 free direction" if free == 1 else f"{free} free directions"
-    return f"{start}. The solution is not unique: any combination of {count} can be added."
+    return f"{start}, and the solution is not unique."
 
 
 def no_solution(problem: Problem, degrees: list[int], is_default: bool) -> str:
