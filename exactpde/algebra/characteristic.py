@@ -14,7 +14,7 @@ from exactpde.algebra.factoring import Univariate
 from exactpde.errors import UndecidedError
 
 # Every number in an answer has up to this many terms. A general quartic needs 48.
-_LARGEST_FIELD = 72
+_LARGEST_FIELD = 96
 
 
 def roots(polynomial: Univariate) -> list[tuple[Expr, int]]:

@@ -68,11 +68,11 @@ def coarse_factors(
     degrees = zip(tower.slots, polynomial.degrees())
     steep = [g for g, degree in degrees if g.kind == "exp" and not g.varies and degree > _STEEP]
     if not steep:
-        return polynomial.factor()
+        return mpoly.quick_factors(polynomial)
     lowest = polynomial.term_content()
     rest = _content(tower, polynomial / lowest, steep) * lowest
     whole = polynomial / rest
-    content, factors = rest.factor()
+    content, factors = mpoly.quick_factors(rest)
     if whole.is_constant():
         return content * whole.coefficient(0), factors
     return content * whole.coefficient(0), [*factors, (whole / whole.coefficient(0), 1)]

@@ -1,10 +1,13 @@
 """Operations on bare FLINT polynomials that python-flint lacks, and bounds on their size."""
 
-from math import comb, log10, prod
+from collections.abc import Iterable
+from math import comb, gcd, log10, prod
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from exactpde.errors import require_within
+
+_SMALL, _LARGE = 12, 300  # terms
 
 
 def by_power(polynomial: fmpq_mpoly, slot: int) -> dict[int, fmpq_mpoly]:
@@ -34,6 +37,36 @@ def by_degree(polynomial: fmpq_mpoly, count: int) -> dict[int, fmpq_mpoly]:
     images[first:] = [marker * image for image in images[first:]]
     parts = by_power(polynomial.compose(*images, ctx=graded), 0)
     return {degree: part.project_to_context(context) for degree, part in parts.items()}
+
+
+def quick_factors(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+    """Like `factor`, but with coarser factors where that could take hours.
+
+    A polynomial in powers such as a^2 is factored in those, and a large one only by multiplicity.
+    """
+    if len(polynomial) <= _SMALL:
+        return polynomial.factor()
+    lowest = polynomial.term_content()
+    rest = polynomial / lowest
+    strides = [gcd(*map(int, powers)) or 1 for powers in zip(*rest.monoms())]
+    rest = rest.deflate(strides)
+    content, parts = rest.factor() if len(rest) <= _LARGE else rest.factor_squarefree()
+    found = lowest.factor()[1]
+    for part, times in parts:
+        whole = part.inflate(strides)
+        unit, pieces = whole.factor() if len(whole) <= _SMALL else (fmpq(1), [(whole, 1)])
+        content *= unit**times
+        found += [(piece, power * times) for piece, power in pieces]
+    return content, found
+
+
+def split_by(factor: fmpq_mpoly, others: Iterable[fmpq_mpoly]) -> list[fmpq_mpoly]:
+    """A large squarefree polynomial as a product, by what it has in common with each other one."""
+    pieces = [factor]
+    for other in others if len(factor) > _LARGE else ():
+        pairs = ((common := piece.gcd(other), piece / common) for piece in pieces)
+        pieces = [part for pair in pairs for part in pair if not part.is_constant()]
+    return [*pieces[1:], factor / prod(pieces[1:], start=factor.context().constant(1))]
 
 
 def digits(polynomial: fmpq_mpoly, samples: int = 16) -> float:

@@ -12,6 +12,7 @@ from flint import fmpq, fmpq_mpoly
 from exactpde.algebra import shapes
 from exactpde.algebra.collecting import collect, monomial
 from exactpde.algebra.expr import Expr, plain_value, total
+from exactpde.algebra.mpoly import quick_factors
 from exactpde.algebra.shapes import Shape
 from exactpde.algebra.tower import Generator, Tower
 
@@ -105,7 +106,7 @@ class Printer(Generic[T]):
             rest = self._primitive(self.shaped([(s, part / polynomial) for s, part in parts]))
             first = self.factored([((), polynomial)])
             return Term(first.coefficient * rest.coefficient, first.above + rest.above, [])
-        content, factors = polynomial.factor()
+        content, factors = quick_factors(polynomial)
         sums = [(self.join(_positive_first(self.polynomial(part))), k) for part, k in factors]
         above = [self.raised(part, fmpq(k)) for part, k in sums]
         return self.times(Term(content, above, []), shape)

@@ -17,6 +17,7 @@ from exactpde.algebra.collecting import coarse_factors, varying_part
 from exactpde.algebra.constants import imaginary_unit
 from exactpde.algebra.enclose import sign
 from exactpde.algebra.expr import Expr, cancel, plain_value, total
+from exactpde.algebra.mpoly import split_by
 from exactpde.algebra.substitution import compose
 from exactpde.algebra.tower import Generator, Tower
 
@@ -161,9 +162,12 @@ class Encoder:
     def _sum(self, parts: list[tuple[shapes.Shape, Expr]]) -> Expr:
         return total(self.tower, [part * shapes.shape_value(self.tower, s) for s, part in parts])
 
-    def _oriented_factors(self, den: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+    def _oriented_factors(
+        self, den: fmpq_mpoly, num: fmpq_mpoly
+    ) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
         """With symbols, the checker needs each varying divisor to be positive on the interval."""
-        content, factors = coarse_factors(self.tower, den)
+        content, coarse = coarse_factors(self.tower, den)
+        factors = [(p, k) for f, k in coarse for p in split_by(f, self._by_varying(num))]
         if any(g.kind == "symbol" for g in self.tower.generators):
             for k, (factor, times) in enumerate(factors):
                 value = Expr(self.tower, self.tower.reduce(factor))
@@ -176,7 +180,7 @@ class Encoder:
         if den.is_constant():
             return self.polynomial(num / den)
         if (key := _key(den)) not in self._factorisations:
-            self._factorisations[key] = self._oriented_factors(den)
+            self._factorisations[key] = self._oriented_factors(den, num)
         content, factors = self._factorisations[key]
         whole, shared = [], self.tower.unit * content
         for factor, times in factors:
@@ -204,7 +208,7 @@ class Encoder:
         groups: dict[tuple[int, ...], dict[Any, fmpq]] = {}
         for m, c in zip(polynomial.monoms(), polynomial.coeffs()):
             groups.setdefault(tuple(int(m[k]) for k in slots), {})[m] = c
-        return map(self.tower.context.from_dict, groups.values())
+        yield from map(self.tower.context.from_dict, groups.values())
 
     def real(self, value: Expr) -> Encoded:
         """A sum of shapes, such as exp(x)*cos(y), times polynomials."""

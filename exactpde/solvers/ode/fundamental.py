@@ -84,20 +84,26 @@ def recognise(coefficients: list[Expr], inside: Expr) -> Characteristic | None:
     """The characteristic polynomial, if the operator has one."""
     monic, order = factoring.monic(coefficients), len(coefficients) - 1
     tower, one = inside.tower, monic[-1]
-    if all(coefficient.is_constant() for coefficient in monic):
-        return Characteristic(monic, one)
-    k, first = next((k, c) for k, c in enumerate(monic) if not c.is_constant())
-    if not first.diff(0):
+    x = tower.variables[0]
+    if not any(coefficient.diff(0) for coefficient in monic):
+        return Characteristic([at(coefficient, x, inside) for coefficient in monic], one)
+    k, first = next((k, c) for k, c in enumerate(monic) if c.diff(0))
+    # If first = c/(x - a)^(order - k), this ratio is x - a. Quotients with radicals in them do not
+    # cancel, so a is read off at one point and then confirmed.
+    ratio = first * (k - order) / first.diff(0)
+    try:
+        distance = Expr.of(tower, x) - inside + at(ratio, x, inside)
+    except ZeroDivisionError:
         return None
-    distance = first * (k - order) / first.diff(0)  # x - a, if first = c/(x - a)^(order - k)
-    if not distance.is_polynomial() or distance.diff(0) != 1:
+    if ratio != distance:
         return None
     factors = (Expr(tower, part) for part, _ in distance.num.factor()[1])
     unit = next(factor for factor in factors if not factor.is_constant())
-    unit *= sign(at(unit, tower.variables[0], inside)) or 1
+    unit *= sign(at(unit, x, inside)) or 1
     scaled = [c * unit ** (order - k) for k, c in enumerate(monic)]
-    if not all(coefficient.is_constant() for coefficient in scaled):
+    if any(coefficient.diff(0) for coefficient in scaled):
         return None
+    scaled = [at(coefficient, x, inside) for coefficient in scaled]
     # unit^k D^k = t (t - b) ... (t - (k - 1) b), for t = unit*D and b the slope of unit.
     polynomial = [one]
     for k in reversed(range(order)):
