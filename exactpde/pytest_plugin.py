@@ -109,13 +109,14 @@ class _Item(pytest.Item):
         self.entry, self.workers = file.entry, file.workers
 
     def runtest(self) -> None:
-        from exactpde.batch.regression import description, regress, remedy
+        from exactpde.batch.regression import description, mending_flag, regress, remedy
 
         ((_, result),) = regress([self.entry], self.workers, self.config.getoption(_UPDATE))
         if not result.passes:
             path = _shown(self.config, self.path)
-            line = remedy([path if self.entry.problem else path.parent], [result.state])
-            advice = f"\nTo accept this: {line}" if line else ""
+            flag = mending_flag(self.entry.certificate, result)
+            line = remedy([path if self.entry.problem else path.parent], [flag])
+            advice = f"\n{line}" if line else ""
             pytest.fail(description(path, result) + advice, pytrace=False)
 
     def reportinfo(self) -> tuple[Path, int, str]:

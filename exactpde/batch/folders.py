@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from exactpde.certify.storage import SUFFIX, beside
+from exactpde.certify.storage import SUFFIX, beside, is_certificate
 from exactpde.errors import InputError
 
 _SETTINGS = {"pyproject.toml", "pytest.toml", "ruff.toml", "uv.toml", "pixi.toml"}
@@ -51,9 +52,25 @@ def _is_problem(path: Path) -> bool:
     return is_toml and (path.name not in _SETTINGS or beside(path).exists())
 
 
+def mistaken_for_certificate(path: Path) -> str | None:
+    """What to say of a folder or a problem file that was given in place of a certificate."""
+    if os.path.isdir(path):
+        return "it is a folder; give one certificate (NAME.cert.json)"
+    if not (path.name.lower().endswith(".toml") and os.path.isfile(path)):
+        return None
+    with suppress(OSError):
+        if is_certificate(path):
+            return None
+    own = printable(beside(path))
+    if os.path.exists(beside(path)):
+        return f"it is a problem file; its certificate is {own}"
+    return f"it is a problem file; `exactpde solve {printable(path)}` writes its certificate, {own}"
+
+
 def entries(folder: Path) -> Iterator[Entry]:
     """Hidden files and folders are passed over, as are other tools' settings.
 
+    So are certificates that never have a problem file: the pytest fixture's, and a table's.
     A problem file stands for itself.
     """
     if not folder.is_dir() and _is_problem(folder):
@@ -65,10 +82,11 @@ def entries(folder: Path) -> Iterator[Entry]:
         path = folder / name
         if _is_problem(path):
             yield Entry(path, beside(path))
-        elif name.endswith(SUFFIX) and name not in problems:
+        elif name.endswith(SUFFIX) and name not in problems and "table.json" not in files:
             yield Entry(None, path)
-    for name in (name for name in subfolders if not name.startswith(".")):
-        yield from entries(folder / name)
+    for name in subfolders:
+        if not (name.startswith(".") or name.endswith(".certificates")):
+            yield from entries(folder / name)
 
 
 def count_entries(folder: Path) -> int:

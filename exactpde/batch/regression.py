@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import shlex
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
@@ -90,15 +90,24 @@ class Pruner:
             result.details.append(f"cannot delete it: {error.strerror}")
 
 
-def remedy(folders: Iterable[Path], states: Iterable[State]) -> str | None:
-    """The command that accepts results in these states."""
-    flags = {
-        "--prune" if state is State.UNUSED else "--update"
-        for state in states
-        if state not in (State.UNCHANGED, State.FAILED)
-    }
-    words = ["exactpde", "regress", *map(printable, folders), *sorted(flags, reverse=True)]
-    return shlex.join(words) if flags else None
+def mending_flag(path: Path, result: Result) -> str | None:
+    """The option that would put this failure right, if one would."""
+    try:
+        if result.state is State.UNUSED:
+            return "--prune" if path.is_file() and storage.is_certificate(path) else None
+        storage.require_replaceable(path)
+    except (InputError, OSError):
+        return None
+    return "--update" if result.is_solvable else None
+
+
+def remedy(folders: Iterable[Path], flags: Sequence[str | None]) -> str | None:
+    """The advice for failures with these mending flags."""
+    if not (usable := [flag for flag in flags if flag]):
+        return None
+    words = ["exactpde", "regress", *map(printable, folders), *sorted(set(usable), reverse=True)]
+    what = "this" if len(usable) == len(flags) else f"{len(usable)} of the {len(flags)} failures"
+    return f"To accept {what}: {shlex.join(words)}"
 
 
 def description(name: str | Path, result: Result) -> str:

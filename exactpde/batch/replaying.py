@@ -36,6 +36,7 @@ class Result:
     replacement: bytes | None = None  # a certificate that the checker accepted
     action: str | None = None  # what was done to put things right
     seconds: float = 0
+    is_solvable: bool = False  # whether there is a new answer that could be stored
 
     @property
     def passes(self) -> bool:
@@ -82,15 +83,15 @@ def replay(case: Replay) -> Result:
     wanted = read_problem(case.keys)
     stored = baseline(case.stored, wanted)
     result = stored if isinstance(stored, Result) else Result(State.FAILED)
-    if isinstance(stored, Side) or case.wants_replacement:
-        try:
-            answer = answer_to(read_problem(case.keys))
-        except ExactPDEError as error:
-            result.details += f"solving it fails: {error}".split("\n")
-        else:
-            if isinstance(stored, Side):
-                result = compare(stored, answer._certified, wanted)
-            if case.wants_replacement and not result.passes:
-                result.replacement = storage.encoded(answer._document())
+    try:
+        answer = answer_to(read_problem(case.keys))
+    except ExactPDEError as error:
+        result.details += f"solving it fails: {error}".split("\n")
+    else:
+        if isinstance(stored, Side):
+            result = compare(stored, answer._certified, wanted)
+        result.is_solvable = True
+        if case.wants_replacement and not result.passes:
+            result.replacement = storage.encoded(answer._document())
     result.seconds = perf_counter() - start
     return result

@@ -10,7 +10,7 @@ import click
 
 from exactpde.batch.folders import count_entries, entries
 from exactpde.batch.jobs import Workers
-from exactpde.batch.regression import Pruner, description, regress, remedy
+from exactpde.batch.regression import Pruner, description, mending_flag, regress, remedy
 from exactpde.batch.replaying import State
 from exactpde.cli.job_options import job_options
 
@@ -30,16 +30,16 @@ def command(
     verbose: bool,
     workers: Workers,
 ) -> int:
-    """Solve each NAME.toml again, and compare the answer with NAME.cert.json.
+    """Solve problem files again, and compare with their certificates.
 
-    The stored certificate is checked first, and must be about that problem. The exit status is 1
-    unless everything is unchanged, or was put right by --update or --prune.
+    NAME.cert.json is checked first, and must be about NAME.toml. The exit status is 1 unless
+    everything is unchanged, or was put right by --update or --prune.
     """
     total = sum(map(count_entries, folders))
     pruner = Pruner(folders) if prune else None
     counts: Counter[State] = Counter()
     actions: Counter[str] = Counter()
-    failing = set()
+    flags: list[str | None] = []  # one for each failure
     with ExitStack() as stack:
         report = None
         if junitxml is not None:
@@ -56,7 +56,8 @@ def command(
             if result.action:
                 actions[result.action] += 1
             if not result.passes:
-                failing.add(result.state)
+                is_tried = prune if result.state is State.UNUSED else update
+                flags.append(None if is_tried else mending_flag(entry.certificate, result))
             if verbose or result.state is not State.UNCHANGED:
                 print(description(entry.path, result), flush=True)
             if report:
@@ -65,7 +66,6 @@ def command(
             report.write()
     states = ", ".join(f"{counts[state]} {state}" for state in State if counts[state])
     print(states, *(f"{count} {action}" for action, count in actions.items()), sep="; ")
-    untried = (state for state in failing if not (prune if state is State.UNUSED else update))
-    if line := remedy(folders, untried):
-        print(f"To accept this: {line}")
-    return 1 if failing else 0
+    if line := remedy(folders, flags):
+        print(line)
+    return 1 if flags else 0

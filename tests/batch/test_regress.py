@@ -239,3 +239,25 @@ def test_junit_does_not_replace_a_problem(tmp_path):
     store(tmp_path, "a", POISSON)
     assert command("regress", tmp_path, "--junitxml", tmp_path / "a.toml").status == 2
     assert (tmp_path / "a.toml").read_text() == POISSON
+
+
+def test_certificates_that_never_have_a_problem_are_not_pruned(tmp_path):
+    store(tmp_path, "a", POISSON)
+    (fixtures := tmp_path / "tests" / "test_a.certificates").mkdir(parents=True)
+    exactpde.solve("u' = x").save(fixtures / "test_one.cert.json")
+    exactpde.table("lap(u) = f", degree=1, folder=tmp_path / "table")
+    before = snapshot(tmp_path)
+    assert command("regress", tmp_path, "--prune")[:2] == (0, "1 unchanged\n")
+    assert snapshot(tmp_path) == before
+
+
+def test_the_advice_counts_only_what_it_can_mend(tmp_path):
+    (tmp_path / "wrong.toml").write_text(POISSON + 'candidate = "x"\n')
+    (tmp_path / "blocked.toml").write_text(POISSON)
+    (tmp_path / "blocked.cert.json").write_text("notes")
+    (tmp_path / "stray.cert.json").write_text("notes")
+    status, out, _ = command("regress", tmp_path)
+    assert (status, "To accept" in out) == (1, False)
+    (tmp_path / "new.toml").write_text(POISSON)
+    line = command("regress", tmp_path).out.splitlines()[-1]
+    assert line == f"To accept 1 of the 4 failures: exactpde regress {tmp_path} --update"
