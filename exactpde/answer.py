@@ -71,15 +71,24 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
 
     def _each(self, act: Callable[[Function], Any], join: Callable[[list[Any]], Any]) -> Any:
         if not self._values:
-            hint = "; see .green" if self.green else "; see .basis" if self.basis else ""
+            hint = self._hint()
             raise InputError(f"this answer has no values, as its claim is {self.claim}{hint}")
         return {name: value._each(act, join) for name, value in self._values.items()}
 
     def __getitem__(self, name: str) -> Expression | Vector:
         if name not in self._values:
             held = ", ".join(self._values) or f"no values, as its claim is {self.claim}"
-            raise _NoSuchUnknownError(f"no unknown {name!r}: this answer has {held}")
+            hint = self._hint(name)
+            raise _NoSuchUnknownError(f"no unknown {name!r}: this answer has {held}{hint}")
         return self._values[name]
+
+    def _hint(self, name: object = None) -> str:
+        """Where to find what is not an unknown."""
+        if name in ("g", "G", "green") or (self.green and not self._values):
+            return "; see .green" + ', after solving with find="green"' * (not self.green)
+        if name in ("f", "source"):
+            return "; see .source"
+        return "; see .basis" * (not self._values and bool(self.basis))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._values)
@@ -134,10 +143,10 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
         """Functionals of an ODE's right-hand side f, which must vanish for a solution to exist."""
         return list(self.as_dict()["compatibility"]) if self._solution.compatibility else []
 
-    @property
-    def source(self) -> list[Expression]:
+    @cached_property
+    def source(self) -> Vector:
         """The right-hand side of each scalar equation."""
-        return list(map(Expression, self._exact(self._problem.sources())))
+        return Vector(map(Expression, self._exact(self._problem.sources())))
 
     def as_dict(self) -> dict[str, Any]:
         """What `exactpde solve --json` prints, but for the certificate's path."""
@@ -184,7 +193,7 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
         else:
             rows = [f"& {self.green.latex()}"]
         if self._problem.find == "source":
-            sources = Vector(self.source)
+            sources = self.source
             rows.append(f"f &= {(sources if len(sources) > 1 else sources[0]).latex()}")
         return r"$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
 

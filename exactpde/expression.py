@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from numbers import Integral
 from typing import Any
 
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import brief, latex, text
 from exactpde.algebra.substitution import Substitution
-from exactpde.errors import InputError
+from exactpde.errors import InputError, require_within
 from exactpde.extras import require
 from exactpde.language.build import read_expression
 from exactpde.language.tokens import spelled_out
-from exactpde.reports.evaluation import points
+from exactpde.reports.evaluation import arithmetic, points
 from exactpde.reports.evaluation.function import Function
 
 Parameters = Mapping[str, Any] | None
@@ -158,11 +159,58 @@ class Expression(Evaluable):
         return self._function.variables
 
     def diff(self, *variables: Any) -> Expression:
-        """The derivative by each of these variables in turn."""
+        """The derivative by each of these variables in turn. A count may follow a variable.
+
+        >>> import exactpde
+        >>> u = exactpde.solve("lap(u) + u = x^3*y")["u"]
+        >>> u.diff("x", 2, "y"), u.diff("x", 2) + u.diff("y", 2) + u
+        (6*x, x^3*y)
+        """
         function = self._function
-        for name in variables:
-            function = function.diff(spelled_out(str(name)))
+        for before, name, after in zip([0, *variables], variables, [*variables[1:], 1]):
+            if not isinstance(name, Integral):
+                count = int(after) if isinstance(after, Integral) else 1
+                require_within("degree", count, "the order of this derivative")
+                function.diff(name := spelled_out(str(name)))  # it must be a variable, even for 0
+                for _ in range(count):
+                    function = function.diff(name)
+            elif isinstance(before, Integral) or int(name) < 0:
+                raise InputError('a count must be 0 or more, and follow a variable: diff("x", 2)')
         return Expression(function)
+
+    def _with(self, other: Any, act: Callable[[Function, Function], Function]) -> Any:
+        if isinstance(other, (list, tuple)) or getattr(other, "ndim", 0) > 0:
+            return NotImplemented
+        given = other._function if isinstance(other, Expression) else other
+        return Expression(act(*arithmetic.together(self._function, given)))
+
+    def __add__(self, other: Any) -> Any:
+        return self._with(other, arithmetic.add)
+
+    def __sub__(self, other: Any) -> Any:
+        return self._with(other, arithmetic.subtract)
+
+    def __rsub__(self, other: Any) -> Any:
+        return self._with(other, lambda own, given: arithmetic.subtract(given, own))
+
+    def __mul__(self, other: Any) -> Any:
+        return self._with(other, arithmetic.multiply)
+
+    def __truediv__(self, other: Any) -> Any:
+        return self._with(other, arithmetic.divide)
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return self._with(other, lambda own, given: arithmetic.divide(given, own))
+
+    def __pow__(self, exponent: int) -> Any:
+        if not isinstance(exponent, Integral):
+            return NotImplemented
+        return self._with(1, lambda own, _: arithmetic.power(own, int(exponent)))
+
+    def __neg__(self) -> Any:
+        return self * -1
+
+    __radd__, __rmul__ = __add__, __mul__
 
     def coefficients(self) -> dict[tuple[int, ...], Fraction | Expression]:
         """A polynomial as {exponents: coefficient}, with a Fraction wherever that is rational.
@@ -220,14 +268,22 @@ class Expression(Evaluable):
 
         return _unpickled, (pack(self._function),)
 
-    def __repr__(self) -> str:
+    def __str__(self) -> str:
         return text(self._value)
 
+    def __repr__(self) -> str:
+        return f"<midpoint {self}>" if self._function.spread else str(self)
+
     def _repr_latex_(self) -> str:
-        return f"${self.latex()}$"
+        return _displayed(self.latex(), [self])
 
     def _sympy_(self) -> Any:
         return self.to_sympy()
+
+
+def _displayed(formula: str, parts: Sequence[Expression]) -> str:
+    is_midpoint = any(part._function.spread for part in parts)
+    return "$" + formula + r"\quad\text{(midpoint)}" * is_midpoint + "$"
 
 
 def _unpickled(data: tuple[Any, ...]) -> Expression:
@@ -237,7 +293,7 @@ def _unpickled(data: tuple[Any, ...]) -> Expression:
 
 
 class Vector(Evaluable, tuple[Expression, ...]):
-    """The components of a vector unknown."""
+    """The components of a vector. Arithmetic is that of vectors, not that of tuples."""
 
     __slots__ = ()
 
@@ -261,8 +317,38 @@ class Vector(Evaluable, tuple[Expression, ...]):
     def __ne__(self, other: object) -> bool:
         return not self == other
 
+    def _pairs(self, other: Any) -> Iterator[tuple[Expression, Any]]:
+        if not isinstance(other, (list, tuple)) or len(other) != len(self):
+            raise InputError(f"the other operand must be a vector of length {len(self)}")
+        return zip(self, other)
+
+    def __add__(self, other: Any) -> Vector:
+        return Vector(own + given for own, given in self._pairs(other))
+
+    def __sub__(self, other: Any) -> Vector:
+        return Vector(own - given for own, given in self._pairs(other))
+
+    def __rsub__(self, other: Any) -> Vector:
+        return Vector(given - own for own, given in self._pairs(other))
+
+    def __mul__(self, factor: Any) -> Vector:
+        if isinstance(factor, (list, tuple)):
+            raise InputError("a vector can be multiplied only by a scalar")
+        return Vector(part * factor for part in self)
+
+    def __truediv__(self, divisor: Any) -> Vector:
+        return Vector(part / divisor for part in self)
+
+    def __neg__(self) -> Vector:
+        return self * -1
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __str__(self) -> str:
+        return f"[{', '.join(map(str, self))}]"
+
     def __repr__(self) -> str:
         return repr(list(self))
 
     def _repr_latex_(self) -> str:
-        return f"${self.latex()}$"
+        return _displayed(self.latex(), self)

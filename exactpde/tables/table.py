@@ -25,6 +25,10 @@ if TYPE_CHECKING:
     from exactpde.reports.evaluation.arrays import Vectorised
 
 
+class _NotAnIndexError(InputError, TypeError):
+    pass
+
+
 class Entry:
     """The solution for one source: a monomial, times the unit vector `component` for systems."""
 
@@ -109,6 +113,11 @@ class Table(Sequence[Entry]):
     @overload
     def __getitem__(self, index: slice) -> list[Entry]: ...
     def __getitem__(self, index: int | slice) -> Entry | list[Entry]:
+        if not (isinstance(index, slice) or hasattr(index, "__index__")):
+            raise _NotAnIndexError(
+                f"a table's index is a whole number, not {index!r}; "
+                "for the entry of a source, use table[table.position(exponents, component)]"
+            )
         return self._entries[index]
 
     def position(self, exponents: Sequence[int], component: int | None = None) -> int:

@@ -39,6 +39,10 @@ CASES = {
         {"equations": "x*u' = i + sqrt(x)", "conditions": ["u(1) = 0"], "interval": ["1/4", 2]},
         {},
     ),
+    "layer": (
+        {"equations": "-eps*u'' + u' = 1", "conditions": ENDS, "parameters": {"eps": "symbol"}},
+        {"eps": 0.25},
+    ),
     "root": ({"equations": "u' - root(s^3 - s - 1, -0.7 + 0.6*i)*u = x^2"}, {}),
     "enclosure": (
         {"equations": "lap(u) + k^2*u = x^2*y + cos(k*x/2)", "parameters": {"k": "2 +/- 0.01"}},

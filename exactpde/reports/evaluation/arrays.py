@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactpde.errors import InputError
-from exactpde.reports.evaluation import inputs
+from exactpde.reports.evaluation import inputs, mending
 from exactpde.reports.evaluation.folding import Monomial
 from exactpde.reports.evaluation.function import Function
 from exactpde.reports.evaluation.inputs import Parameters
@@ -46,7 +46,7 @@ def by_axis(names: Sequence[str], given: Sequence[object], label: str = "points"
         found = f"shape {arrays[0].shape}" if len(arrays) == 1 else f"{len(arrays)} arrays"
         raise InputError(
             f"{label} need a coordinate for each of {', '.join(names)}, in separate arrays or "
-            f"along the last axis of one; found {found}"
+            f"along the last axis of one; found {found}{inputs.VARIABLES_HINT}"
         )
     try:
         return list(np.broadcast_arrays(*arrays))
@@ -73,6 +73,23 @@ class Frame(NamedTuple):
         if not parts[1].all():
             raise InputError("scale must not be zero")
         return cls(*parts)
+
+
+class Call(NamedTuple):
+    """Each function is multiplied by its factor.
+
+    With n weights at each point, every n functions in a row give one weighted sum.
+    """
+
+    coordinates: Sequence[Array]
+    frame: Frame
+    parameters: Parameters
+    factors: Array | None
+    weights: Sequence[Array]
+
+    def points(self, span: slice) -> list[Array]:
+        moved = ((_flat(x)[span] - c) / s for x, c, s in zip(self.coordinates, *self.frame))
+        return [x.astype(np.result_type(x, float), copy=False) for x in moved]
 
 
 class _Block(NamedTuple):
@@ -173,11 +190,11 @@ class _Compiled:
         width = max(p.count + max(s.exponents.max(initial=0) for s in p.stages) for p in plans)
         self.batch = int(np.clip(_WORKING_NUMBERS // (width + len(program.atoms)), 16, 2048))
 
-    def monomials(self, variables: list[Array]) -> Array:
+    def atoms(self, variables: list[Array]) -> dict[int, Array]:
         atoms = dict(enumerate(variables))
         for k, plan in self.functions:
             atoms[k] = self._apply(self.program.atoms[k], plan.only_value(atoms))
-        return self.plan.monomials(atoms)
+        return atoms
 
     def _apply(self, atom: Atom, argument: Array) -> Array:
         if atom.has_cut and not self.program.is_real:
@@ -191,18 +208,27 @@ class _Compiled:
 class Vectorised:
     """Functions of the same variables. The last values of the symbols stay compiled."""
 
-    def __init__(self, functions: Sequence[Function]) -> None:
+    def __init__(self, functions: Sequence[Function], whole: Vectorised | None = None) -> None:
+        """Functions that are chosen from a whole keep their repeated factors."""
         self.functions, self.variables = functions, functions[0].variables
+        self.owners: Sequence[Function] = whole.functions if whole else functions
         self._last: tuple[dict[str, Any], _Compiled] | None = None
+        self._factored: tuple[tuple[int, ...], Vectorised] | None = None
+
+    def factored(self, chosen: tuple[int, ...]) -> Vectorised:
+        if (last := self._factored) is None or last[0] != chosen:
+            self._factored = last = chosen, Vectorised([self.functions[k] for k in chosen], self)
+        return last[1]
 
     def _compiled(self, parameters: Parameters) -> _Compiled:
-        named = inputs.symbol_values(self.functions, parameters)
+        named = inputs.symbol_values(self.owners, parameters)
         given = {name: inputs.double(value, name) for name, value in named.items()}
         key = {name: (type(value), value) for name, value in named.items()}
         if (last := self._last) is None or last[0] != key:
             inputs.require_symbols(self.functions, given)
             inputs.require_assumptions(self.functions[0], given)
-            program = lower(self.functions, given, may_underflow=True)
+            is_factored = self.owners is not self.functions
+            program = lower(self.functions, given, may_underflow=True, is_factored=is_factored)
             self._last = last = key, _Compiled(program, len(self.variables))
         return last[1]
 
@@ -215,26 +241,39 @@ class Vectorised:
         factors: Array | None = None,
         weights: Sequence[Array] = (),
     ) -> Array:
-        """The functions along the first axis, each times its factor, then the points' shape.
+        """The results of a `Call` along the first axis, then the points' shape."""
+        call = Call(
+            coordinates, frame or Frame.read(len(coordinates)), parameters, factors, weights
+        )
+        found, largest = self.sums(call)
+        with np.errstate(all="ignore"):
+            mending.mend(self, call, found, largest)
+        return found.reshape(len(found), *coordinates[0].shape)
 
-        With n weights at each point, every n functions in a row give one weighted sum.
-        """
-        compiled, shape = self._compiled(parameters), coordinates[0].shape
-        frame = frame or Frame.read(len(coordinates))
+    def sums(self, call: Call, *, of_sizes: bool = False) -> tuple[Array, Array]:
+        """A row of plain sums for each result, and a bound on the sum of its terms' sizes."""
+        compiled, weights = self._compiled(call.parameters), call.weights
         is_real = compiled.program.is_real
-        is_real &= not any(array.dtype.kind == "c" for array in (*coordinates, *weights))
-        count, size = len(self.functions) // (len(weights) or 1), coordinates[0].size
-        found = np.zeros((count, size), float if is_real else complex)
+        is_real &= not any(array.dtype.kind == "c" for array in (*call.coordinates, *weights))
+        count, size = len(self.functions) // (len(weights) or 1), call.coordinates[0].size
+        found = np.zeros((count, size), float if is_real or of_sizes else complex)
         blocks = compiled.plan.blocks
-        if factors is not None:
-            blocks = [b._replace(matrix=b.matrix * factors[b.rows, None]) for b in blocks]
+        if call.factors is not None:
+            blocks = [b._replace(matrix=b.matrix * call.factors[b.rows, None]) for b in blocks]
         if weights:
             blocks = [part for block in blocks for part in _by_weight(block, len(weights))]
+        if of_sizes:
+            blocks = [block._replace(matrix=np.abs(block.matrix)) for block in blocks]
+        peaks: Any = 0.0  # of each atom, and then of each weight
         for start in range(0, size, compiled.batch):
             span = slice(start, start + compiled.batch)
-            moved = [(_flat(x)[span] - c) / s for x, c, s in zip(coordinates, *frame)]
-            monomials = compiled.monomials([x.astype(np.result_type(x, float)) for x in moved])
+            atoms = compiled.atoms(call.points(span))
             local = [_flat(weight)[span] for weight in weights]
+            sizes = np.abs([*atoms.values(), *local])
+            peaks = np.fmax(peaks, np.fmax.reduce(sizes, axis=1))
+            if of_sizes:
+                atoms, local = dict(zip(atoms, sizes)), list(sizes[len(atoms) :])
+            monomials = compiled.plan.monomials(atoms)
             for rows, columns, matrix in blocks:
                 basis = monomials[columns]
                 if local:
@@ -245,7 +284,15 @@ class Vectorised:
                     part = matrix[some] @ basis
                     part = part.real if is_real else part
                     found[rows[some], span] = found[rows[some], span] + part if local else part
-        return found.reshape(count, *shape)
+        if not size:
+            return found, np.zeros(count)
+        largest = np.zeros(len(self.functions))
+        with np.errstate(all="ignore"):
+            tops = compiled.plan.monomials(dict(zip(atoms, peaks[:, None])))[:, 0]
+            for rows, columns, matrix in blocks:
+                largest[rows] = np.abs(matrix) @ tops[columns]
+            largest = largest.reshape(count, -1) @ (peaks[len(atoms) :] if weights else [1])
+        return found, np.where(np.isnan(largest), np.inf, largest)
 
 
 def _flat(array: Array) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from typing import TypeAlias
 
 from flint import acb, fmpq
@@ -63,24 +64,26 @@ class Folder:
         return {tuple((atom, n * times) for atom, n in monomial): c if times > 0 else 1 / c}
 
     def _term(self, coefficient: fmpq, above: Sequence[Tree], below: Sequence[Tree]) -> Folded:
-        result: Folded = {(): coefficient}
-        for factor in [*map(self, above), *(self._raised(self(tree), -_ONE) for tree in below)]:
-            product: Folded = {}
-            for left, a in result.items():
-                for right, b in factor.items():
-                    _add(product, _merged(left, right), a * b)
-            result = product
-        return result
+        factors = [*map(self, above), *(self._raised(self(tree), -_ONE) for tree in below)]
+        return reduce(product, factors, {(): coefficient})
 
     def _sum(self, terms: Sequence[Tree]) -> Folded:
         result: Folded = {}
         for term in terms:
             for monomial, c in self(term).items():
-                _add(result, monomial, c)
+                add_term(result, monomial, c)
         return result
 
 
-def _add(polynomial: Folded, monomial: Monomial, c: Number) -> None:
+def product(first: Folded, second: Folded) -> Folded:
+    found: Folded = {}
+    for left, a in first.items():
+        for right, b in second.items():
+            add_term(found, _merged(left, right), a * b)
+    return found
+
+
+def add_term(polynomial: Folded, monomial: Monomial, c: Number) -> None:
     polynomial[monomial] = polynomial[monomial] + c if monomial in polynomial else c
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from flint import acb, arb, ctx, fmpq
@@ -20,6 +20,15 @@ from exactpde.reports.evaluation.function import Function
 Given: TypeAlias = "fmpq | acb | Expr"
 Number: TypeAlias = Any  # an fmpq while it is rational, and then an acb
 Parameters: TypeAlias = "Mapping[str, Any] | None"
+VARIABLES_HINT = "; to have other variables, solve with variables=[...]"
+
+
+class MissingSymbolsError(InputError):
+    """It has the names, so that a command can word its own advice."""
+
+    def __init__(self, message: str, names: Collection[str] = ()) -> None:
+        super().__init__(message)
+        self.names = sorted(names)
 
 
 def constant(value: Any, label: str) -> Given:
@@ -61,6 +70,7 @@ def coordinates(variables: Sequence[str], point: Sequence[Any]) -> dict[str, Any
     if len(point) != len(variables):
         raise InputError(
             f"a point has one coordinate for each of {', '.join(variables)}; found {len(point)}"
+            + VARIABLES_HINT
         )
     return dict(zip(variables, point))
 
@@ -92,8 +102,9 @@ def symbol_values(functions: Sequence[Function], parameters: Parameters) -> dict
 def require_symbols(functions: Sequence[Function], given: Mapping[str, object]) -> None:
     needed = {g.name for function in functions for g in function.inputs("symbol")}
     if missing := needed - given.keys():
-        raise InputError(
-            f"no value for {_listed(missing)}; give parameters such as {min(missing)}=1"
+        example = ", ".join(f'"{name}": 1' for name in sorted(missing))
+        raise MissingSymbolsError(
+            f"no value for {_listed(missing)}; give, for example, parameters={{{example}}}", missing
         )
 
 

@@ -18,6 +18,7 @@ _SYNTAX = Syntax(
     complex_power="cpow({}, {})",
     to_complex="{}",
     real_part="creal({})",
+    absolute="fabs",
 )
 _BRANCHING = ("if ({}) {", "} else if ({}) {", "} else {", "}", " && ")
 _TYPES = {False: "double", True: "double complex"}

@@ -14,6 +14,7 @@ from exactpde.certify.certified import Certified
 from exactpde.errors import InputError
 from exactpde.reports import summary
 from exactpde.reports.evaluation.function import Function
+from exactpde.reports.evaluation.points import central_ball
 
 # No language has a keyword, a macro or a function that the code calls among these.
 _SAFE = re.compile(rf"(?!I$|lambda$)([A-Za-z]|{'|'.join(GREEK)})[0-9]*(_[0-9]+)*")
@@ -125,6 +126,14 @@ class Contents:
             found[name] = next(option for option in options if option.lower() not in taken)
             taken.add(found[name].lower())
         return found
+
+    def span(self) -> tuple[float, float]:
+        """Where the code is likely to be used: on an ODE's interval, or else from 0 to 1."""
+        ends = self.problem.interval
+        if not ends or any(end.inputs() for end in ends):
+            return 0, 1
+        low, high = (float(central_ball(Function(end), {}, 53).real) for end in ends)
+        return low, high if low < high else low + 1  # initial values give a single point
 
     def caveats(self, is_rounded: bool) -> list[str]:
         """What a reader must not miss."""

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import islice, product
 from typing import NamedTuple
 
 from exactpde.reports.evaluation.program import Atom, Program, Terms, lower
+from exactpde.reports.export.cancellation import cancels
 from exactpde.reports.export.contents import Contents, Quantity
 
 _LONGEST = 56  # characters in an operand; a longer one gets a statement, which also bounds nesting
@@ -24,6 +26,7 @@ class Syntax(NamedTuple):
     complex_power: str
     to_complex: str
     real_part: str
+    absolute: str = "abs"  # the function's name, for a real argument
 
 
 class Code(NamedTuple):
@@ -65,9 +68,27 @@ def routines(contents: Contents, syntax: Syntax) -> Iterator[Routine]:
     for quantity in contents.quantities:
         group = [quantity, quantity.derived()] if quantity.gradient else [quantity]
         functions = [f for q in group for part in (q.edges, *q.pieces) for f in part]
-        program = lower(functions, {})
+        program = lower(functions, {}, is_factored=True)
+        _note_losses(contents, quantity, program)
         outputs = iter(program.outputs)
         yield from (_routine(contents, q, program, outputs, syntax) for q in group)
+
+
+def _note_losses(contents: Contents, quantity: Quantity, program: Program) -> None:
+    if program.has_underflow:
+        contents.remarks.append(
+            f"In {quantity.name}, a term beside an exponential has a coefficient below 2.3e-308, "
+            "and is left out."
+        )
+    low, high = contents.span()
+    if cancels(program, len(quantity.variables), (low, high)):
+        remark = (
+            f"The terms of {quantity.name} cancel badly: with variables from {low:g} to {high:g}, "
+            "it or its gradient may have fewer than 6 correct digits, or none. "
+            "Compare with the method mpmath, or export to sympy."
+        )
+        contents.remarks.append(remark)
+        warnings.warn(remark, RuntimeWarning, stacklevel=2)
 
 
 def _routine(
@@ -202,7 +223,9 @@ class _Block:
         if atom.has_cut and not (self.program.is_real or inner.is_complex):
             inner = Code(syntax.to_complex.format(inner.text), True, holds=inner.holds)
         size, call = abs(atom.exponent), syntax.complex_call if inner.is_complex else syntax.call
-        if atom.function != "power" or size == 0.5:
+        if atom.function == "abs":
+            text = call.format("abs" if inner.is_complex else syntax.absolute, inner.text)
+        elif atom.function != "power" or size == 0.5:
             text = call.format("sqrt" if atom.function == "power" else atom.function, inner.text)
         elif size.denominator > 1:
             power = syntax.complex_power if inner.is_complex else syntax.power

@@ -10,7 +10,7 @@ from flint import acb
 from exactpde.errors import InputError
 from exactpde.progress import steps
 from exactpde.reports.evaluation import inputs, points
-from exactpde.reports.evaluation.arrays import Array
+from exactpde.reports.evaluation.arrays import Array, Call, Frame
 from exactpde.reports.evaluation.function import Function
 
 _VISIBLE = 1e-4  # an error, as a share of the values' range
@@ -28,7 +28,8 @@ class Sampler:
     def doubles(self, function: Function, coordinates: Sequence[Array | float]) -> Array:
         with np.errstate(all="ignore"):
             arrays = np.broadcast_arrays(*(np.asarray(part, float) for part in coordinates))
-            found: Array = function.values(arrays, None, self.parameters)[0]
+            call = Call(arrays, Frame.read(len(arrays)), self.parameters, None, ())
+            found: Array = function.values.sums(call)[0].reshape(arrays[0].shape)
         return found
 
     def constant(self, function: Function) -> float:
