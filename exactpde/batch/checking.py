@@ -39,16 +39,17 @@ class _Case(NamedTuple):
 
 
 def check_paths(
-    paths: Sequence[Path], problem: Mapping[str, Any] | None, workers: Workers
+    paths: Sequence[Path], problem: Mapping[str, Any] | None, workers: Workers, full: bool = False
 ) -> Generator[tuple[str, Verdict], None, None]:
     """A verdict for each file, and for each certificate under a folder.
 
     With the keys of a problem, a certificate that is about another one is rejected.
+    With `full`, long statements have no cuts.
     """
     total = sum(sum(1 for _ in folders.certificates(p)) or 1 if p.is_dir() else 1 for p in paths)
     cases = (case for path in paths for case in _cases(path))
     with closing(
-        run_cases(partial(_judge, problem), cases, workers, "checking", total)
+        run_cases(partial(_judge, problem, full), cases, workers, "checking", total)
     ) as outcomes:
         for case, outcome in outcomes:
             if isinstance(outcome, ExactPDEError):
@@ -74,17 +75,19 @@ def _cases(path: Path) -> Iterator[_Case]:
     is_empty = True
     for file in folders.certificates(path) if path.is_dir() else [path]:
         is_empty = False
-        yield _Case(str(file), content_of(file))
+        mistake = folders.mistaken_for_certificate(file)
+        yield _Case(str(file), MalformedError(mistake) if mistake else content_of(file))
     if is_empty:
         yield _Case(str(path), MalformedError("the folder has no certificate (NAME.cert.json)"))
 
 
-def _judge(problem: Mapping[str, Any] | None, case: _Case) -> Verdict:
+def _judge(problem: Mapping[str, Any] | None, full: bool, case: _Case) -> Verdict:
     try:
         document = parsed(case.content)
         proof = verify(document) if problem is None else _verify_about(document, problem)
     except RefusalError as refusal:
         return Verdict(refusal.verdict, refusal.exit_status, str(refusal))
+    proof.statement.ring.is_brief = not full
     assumptions, name = describe.assumptions(proof.statement), digest(proof.statement.given)
     return Verdict("PROVED", 0, None, proof.claim, proof.lines(), assumptions, name)
 

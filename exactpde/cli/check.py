@@ -24,9 +24,15 @@ from exactpde.cli.job_options import job_options
 )
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON list of verdicts.")
 @click.option("-q", "--quiet", is_flag=True, help="Print only the certificates that fail.")
+@click.option("--full", is_flag=True, help="Print long statements without cuts.")
 @job_options
 def command(
-    paths: tuple[Path, ...], problem: Path | None, as_json: bool, quiet: bool, workers: Workers
+    paths: tuple[Path, ...],
+    problem: Path | None,
+    as_json: bool,
+    quiet: bool,
+    full: bool,
+    workers: Workers,
 ) -> int:
     """Check certificates, and print what each one proves.
 
@@ -35,7 +41,7 @@ def command(
     keys = None if problem is None else _keys(problem)
     counts: Counter[str] = Counter()
     statuses, shown = set(), 0
-    with closing(check_paths(paths, keys, workers)) as verdicts:
+    with closing(check_paths(paths, keys, workers, full)) as verdicts:
         for path, verdict in verdicts:
             counts[verdict.word.lower()] += 1
             statuses.add(verdict.exit_status)

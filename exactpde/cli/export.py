@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from exactpde.certify.certified import Certified
+from exactpde.cli.certificate_argument import read_certificate
 from exactpde.errors import InputError
 from exactpde.reports.export import TARGETS, export
 from exactpde.reports.output import require_free, write_output
@@ -18,6 +18,7 @@ _SUFFIXES = {".c": "c", ".f90": "fortran", ".jl": "julia", ".py": "numpy", ".tex
 @click.argument("certificate", type=Path, metavar="CERT")
 @click.option(
     "--to",
+    "--format",
     "target",
     type=click.Choice(TARGETS, case_sensitive=False),
     help="By default, what the name of FILE suggests.",
@@ -25,7 +26,9 @@ _SUFFIXES = {".c": "c", ".f90": "fortran", ".jl": "julia", ".py": "numpy", ".tex
 @click.option("--name", default="solution", show_default=True, help="How each name starts.")
 @click.option("-o", "--output", type=Path, metavar="FILE", help="Write the code to this file.")
 def command(certificate: Path, target: str | None, name: str, output: Path | None) -> None:
-    """Check a certificate, and print self-contained code for its values and gradients.
+    """Print self-contained code for the answer in a certificate.
+
+    The certificate is checked first. The code gives values and gradients.
 
     \b
     exactpde export helmholtz.cert.json --to c
@@ -33,11 +36,11 @@ def command(certificate: Path, target: str | None, name: str, output: Path | Non
     """
     output = None if output == Path("-") else output
     target = target or _SUFFIXES.get(output.suffix.lower() if output else "")
-    if target is None:
-        raise InputError(f"give the language: --to {'|'.join(TARGETS)}")
     if output:
         require_free(output)
-    certified = Certified.from_file(certificate)
+    certified = read_certificate(certificate)
+    if target is None:
+        raise InputError(f"give the language: --to {'|'.join(TARGETS)}")
     code = export(certified, target, name)
     if output:
         write_output(output, code.encode())

@@ -7,9 +7,10 @@ from typing import Any
 
 import click
 
-from exactpde.certify.certified import Certified
+from exactpde.cli.certificate_argument import read_certificate
 from exactpde.errors import InputError
 from exactpde.language.tokens import spelled_out
+from exactpde.reports.evaluation.inputs import MissingSymbolsError
 from exactpde.reports.output import require_free, write_output
 from exactpde.reports.plots import picture, require_format
 from exactpde.reports.plots.view import View, real_number, span
@@ -28,7 +29,7 @@ from exactpde.reports.plots.view import View, real_number, span
     "ranges",
     multiple=True,
     metavar="[NAME=]LOW:HIGH",
-    help="Of one axis, or without a name of both.",
+    help="Of one axis, or without a name of both. LOW,HIGH works too.",
 )
 @click.option("--slice", "slices", multiple=True, metavar="NAME=VALUE", help="Hold a variable.")
 @click.option(
@@ -37,7 +38,13 @@ from exactpde.reports.plots.view import View, real_number, span
     help="Of a complex answer. By default, the real and the imaginary part.",
 )
 @click.option(
-    "-p", "--parameter", "parameters", multiple=True, metavar="NAME=VALUE", help="For a symbol."
+    "-p",
+    "--parameters",
+    "--parameter",
+    "parameters",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="For a symbol.",
 )
 @click.option("--outside", is_flag=True, help="Draw the field outside a closed surface too.")
 @click.option("--title", help="Instead of the equations.")
@@ -66,8 +73,13 @@ def command(certificate: Path, output: Path, dpi: int, **options: Any) -> None:
         name: real_number(text, f"--slice {name}") for name, text in slices.items()
     }
     options["parameters"] = _named("-p", options["parameters"])
-    certified = Certified.from_file(certificate)
-    write_output(output, picture(certified, View(**options), kind, dpi))
+    certified = read_certificate(certificate)
+    try:
+        content = picture(certified, View(**options), kind, dpi)
+    except MissingSymbolsError as error:
+        names, flags = ", ".join(error.names), " ".join(f"-p {name}=1" for name in error.names)
+        raise InputError(f"no value for {names}; give, for example, {flags}") from None
+    write_output(output, content)
     print(f"PROVED {certified.claim}; picture: {output}")
 
 

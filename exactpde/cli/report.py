@@ -9,12 +9,15 @@ from pathlib import Path
 
 import click
 
-from exactpde.certify.certified import Certified
-from exactpde.reports.intervals import DIGITS, FORMATS, terminal
+from exactpde.cli.certificate_argument import read_certificate
+from exactpde.errors import InputError
+from exactpde.reports.intervals import ALIASES, DIGITS, FORMATS, terminal
 from exactpde.reports.intervals.contents import Report
 from exactpde.reports.output import require_free, write_output
 
-_SUFFIXES = {".md": "markdown", ".tex": "latex", ".htm": "html"} | {f".{f}": f for f in FORMATS}
+_SUFFIXES = {"": "text", ".txt": "text", ".htm": "html"} | {
+    f".{f}": f for f in (*FORMATS, *ALIASES)
+}
 
 
 @click.command()
@@ -30,12 +33,14 @@ _SUFFIXES = {".md": "markdown", ".tex": "latex", ".htm": "html"} | {f".{f}": f f
 @click.option(
     "--format",
     "kind",
-    type=click.Choice(list(FORMATS), case_sensitive=False),
+    type=click.Choice([*FORMATS, *ALIASES], case_sensitive=False),
     help="By default, what the name of FILE suggests, or text.",
 )
 @click.option("-o", "--output", type=Path, metavar="FILE", help="Write the report to this file.")
 def command(certificate: Path, digits: int, kind: str | None, output: Path | None) -> None:
-    """Check a certificate, and print proved bounds on its coefficients, rounded outward.
+    """Print proved bounds on the coefficients in a certificate.
+
+    The certificate is checked first, and the bounds are rounded outward.
 
     \b
     exactpde report helmholtz.cert.json --digits 30
@@ -44,8 +49,11 @@ def command(certificate: Path, digits: int, kind: str | None, output: Path | Non
     output = None if output == Path("-") else output
     if output:
         require_free(output)
-    kind = kind or _SUFFIXES.get(output.suffix.lower() if output else "", "text")
-    report = Report(Certified.from_file(certificate), digits)
+    suffix = output.suffix.lower() if output else ""
+    if not (kind := kind or _SUFFIXES.get(suffix)):
+        raise InputError(f"no format has the suffix {suffix}; give --format {'|'.join(FORMATS)}")
+    kind = ALIASES.get(kind, kind)
+    report = Report(read_certificate(certificate), digits)
     if kind == "text" and not output and sys.stdout.isatty():
         colour = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
         lines = terminal.lines(report, shutil.get_terminal_size().columns, colour)

@@ -10,10 +10,12 @@ from typing import Any
 
 import click
 
+from exactpde.batch.folders import printable
 from exactpde.batch.jobs import Workers
 from exactpde.certify.storage import SUFFIX
 from exactpde.cli.job_options import job_options
 from exactpde.cli.problem_options import ProblemCommand, problem_options, read_options
+from exactpde.errors import InputError
 from exactpde.language.keys import KEYS
 from exactpde.tables import building, family
 
@@ -35,6 +37,8 @@ def command(output: Path, flux: str | None, as_json: bool, workers: Workers, **o
     exactpde table --model stokes -p mu=1 --variables x,y,z --degree 6 -o stokes
     exactpde table "lap(u) + k^2*u = f" -p k=pi --degree 8 -o helmholtz
     """
+    if output == Path("-"):
+        raise InputError("a table is a folder, and cannot go to standard output; give -o FOLDER")
     sources = building.read_family(*read_options(options), flux, output)
     kept = 0
     try:
@@ -46,6 +50,13 @@ def command(output: Path, flux: str | None, as_json: bool, workers: Workers, **o
     except building.NoSolutionError as error:
         print(error, file=sys.stderr)
         return error.exit_status
+    if others := building.strangers(sources, output):
+        names = ", ".join(map(printable, others[:3])) + ", ..." * (len(others) > 3)
+        print(
+            f"warning: {output} also holds {len(others)} certificate{'s' * (len(others) > 1)} "
+            f"from outside this table, left alone: {names}",
+            file=sys.stderr,
+        )
     count, index = len(sources), output / building.INDEX
     if as_json:
         found = {"variables": sources.variables, "degree": sources.degree, "entries": count}

@@ -146,7 +146,7 @@ def test_files_are_of_their_kind_and_repeatable(saved, command, tmp_path, name, 
         (STOKES, "--slice x=1 --slice x=2", "twice"),
         (STOKES, "--slice x=1 --range x=0:1", "both"),
         (STOKES, "--range 2:1", "lower end first"),
-        (STOKES, "--range 0,1", "LOW:HIGH"),
+        (STOKES, "--range 0,1,2", "LOW:HIGH"),
         (STOKES, "--range 0:1e200", "--range"),
         (STOKES, "-p mu=3", "not a symbol"),
         (STOKES | {"parameters": {"mu": "symbol"}}, "", "no value for mu"),
@@ -181,3 +181,22 @@ def test_without_matplotlib(saved, command, tmp_path, monkeypatch):
     status, _, err = command("plot", saved(**STOKES), "-o", tmp_path / "a.png")
     assert status == 2
     assert 'pip install "exactpde[plot]"' in err
+
+
+@pytest.mark.parametrize(
+    ("u", "planes", "x", "y"),
+    [
+        ("sin(pi*x)*sin(pi*y)", ["x = 0", "x = 1", "y = 0", "y = 1"], (0, 1), (0, 1)),
+        ("x*y*(6 - 2*x - 3*y)", ["x = 0", "y = 0", "2*x + 3*y = 6"], (0, 3), (0, 2)),
+        ("(x - 4)*(x - 7)*y", ["x = 4", "x = 7"], (4, 7), (-1, 1)),
+        ("x*y*(y - 1)*(x + y - 2)", ["x = 0", "y = 0", "y = 1", "x + y = 2"], (0, 2), (0, 1)),
+    ],
+)
+def test_planes_set_the_range_and_titles_keep_conditions_whole(saved, u, planes, x, y):
+    conditions = [f"u = 0 on {plane}" for plane in planes]
+    path = saved("-lap(u) = f", conditions=conditions, find="source", candidate=u)
+    scene = compose(Certified.from_file(path), View(resolution=21))
+    assert scene.panels[0].window.axes == {"x": pytest.approx(x), "y": pytest.approx(y)}
+    rows = draw(scene).get_suptitle().split("\n")
+    assert all(row.startswith("u = 0 on") for row in rows[1:])
+    assert all(row.endswith(",") for row in rows[1:-1])

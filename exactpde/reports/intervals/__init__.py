@@ -21,6 +21,7 @@ FORMATS: dict[str, Callable[[Report], Iterable[str]]] = {
     "json": data.json_lines,
     "html": page.lines,
 }
+ALIASES = {"md": "markdown", "tex": "latex"}
 
 
 def report(certified: Certified, format: str = "text", *, digits: int = DIGITS) -> str:
@@ -31,6 +32,7 @@ def report(certified: Certified, format: str = "text", *, digits: int = DIGITS) 
     part,monomial,real_lower,real_upper,imag_lower,imag_upper,correct_digits,exact
     u,x,0.3333,0.3334,0,0,4,(1/3)
     """
-    if not isinstance(format, str) or format.lower() not in FORMATS:
+    if not isinstance(format, str) or format.lower() not in {*FORMATS, *ALIASES}:
         raise InputError(f"the format {format!r} is not one of {', '.join(FORMATS)}")
-    return "\n".join(FORMATS[format.lower()](Report(certified, digits)))
+    kind = ALIASES.get(format.lower(), format.lower())
+    return "\n".join(FORMATS[kind](Report(certified, digits)))

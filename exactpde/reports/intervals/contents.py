@@ -118,8 +118,9 @@ class Report:
             return [message]
         plural = "s" * (self.digits > 1)
         found = [
-            f"Each interval holds its coefficient, and is rounded outward to {self.digits} "
-            f"significant digit{plural}. Monomials that are not listed have coefficient 0."
+            f"Each interval holds its coefficient, and is rounded outward to at most "
+            f"{self.digits} significant digit{plural}. "
+            "Monomials that are not listed have coefficient 0."
         ]
         if self.certified.claim == "residual":
             found.append("The bounds are on the candidate and its residual, not on a solution.")

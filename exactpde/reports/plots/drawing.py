@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from math import ceil
 from typing import Any
@@ -44,7 +45,15 @@ def draw(scene: Scene) -> Figure:
 
 
 def _wrapped(lines: list[str], width: int) -> list[str]:
-    return [part for line in lines for part in textwrap.wrap(line, width)]
+    """A list with two spaces after each comma breaks between its items, where they fit."""
+    rows: list[str] = []
+    for line in lines:
+        first, *others = re.split(r"(?<=,)  ", line)
+        rows.append(first)
+        for item in others:
+            joined = f"{rows[-1]}  {item}"
+            rows[-1:] = [joined] if len(joined) <= width else [rows[-1], item]
+    return [part for row in rows for part in textwrap.wrap(row, width)]
 
 
 def _shape(panel: Field) -> float | None:

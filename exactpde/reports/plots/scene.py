@@ -86,8 +86,9 @@ def _statement(problem: Problem) -> str:
     texts = [equation_text(equation, problem) for equation in problem.equations]
     conditions = [condition_text(c, problem) for c in problem.surfaces]
     conditions += [condition_text(c, problem) for c in problem.conditions]
-    lines = texts[:3] + ["..."] * (len(texts) > 3) + [",  ".join(conditions)] * bool(conditions)
-    return "\n".join(shorten(line, 130) for line in lines)
+    lines = [shorten(text, 130) for text in texts[:3]] + ["..."] * (len(texts) > 3)
+    shown = [shorten(text, 60) for text in conditions[:8]] + ["..."] * (len(conditions) > 8)
+    return "\n".join(lines + [",  ".join(shown)] * bool(shown))
 
 
 class _Composer:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from math import isfinite
 
@@ -37,8 +38,9 @@ def real_number(text: str, label: str) -> float:
 
 
 def span(text: str, label: str) -> Span:
-    """LOW:HIGH, or LOW..HIGH."""
-    ends = text.replace("..", ":").split(":")
+    """LOW:HIGH, LOW..HIGH, LOW,HIGH or [LOW, HIGH]."""
+    inner = re.sub(r"^\s*\[(.*)\]\s*$", r"\1", text)
+    ends = re.split(r":|\.\." if ":" in inner or ".." in inner else ",", inner)
     if len(ends) != 2:
         raise InputError(f"{label} must be LOW:HIGH, such as -1:2, not {text}")
     low, high = (real_number(end, label) for end in ends)

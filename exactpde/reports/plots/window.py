@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactpde.algebra.expr import Expr
 from exactpde.errors import InputError
 from exactpde.reports.evaluation.arrays import Array
 from exactpde.reports.evaluation.function import Function
+from exactpde.reports.plots import polygons
 from exactpde.reports.plots.sampling import Sampler
 from exactpde.reports.plots.view import Span, View
 
@@ -118,11 +120,39 @@ class Framer:
             margin = 1.5 if self.view.outside else _MARGIN if len(free) > 1 else 1
             found = dict(zip(free, closed.spans(margin)))
         else:
-            reach = max((self._reach(surface, free, fixed) for surface in self.surfaces), default=1)
-            found = _box(free, reach)
+            walled = self._between_planes(free, fixed)
+            others = [
+                surface
+                for surface in self.surfaces
+                if any(g.name in set(free) - walled.keys() for g in surface.inputs("variable"))
+            ]
+            reach = max((self._reach(surface, free, fixed) for surface in others), default=1)
+            found = _box(free, reach) | walled
         ranges = self.view.ranges
         shared = {name: ranges[""] for name in self.axes if "" in ranges}
         return {name: (found | shared | ranges)[name] for name in free}
+
+    def _between_planes(self, free: list[str], fixed: dict[str, float]) -> dict[str, Span]:
+        """The ranges that the surfaces enclose, if they are all made of planes."""
+        planes = [
+            Function(plane)
+            for surface in self.surfaces
+            for factor, _ in surface.value.num.factor()[1]
+            if not (plane := Expr(surface.value.tower, factor)).is_constant()
+        ]
+        if not planes or not all(p.value.is_polynomial() and p.value.degree() == 1 for p in planes):
+            return {}
+        origin = [fixed.get(name, 0.0) for name in self.variables]
+        rows = np.array(
+            [[self.sampler.doubles(f, origin) for f in (p, *map(p.diff, free))] for p in planes]
+        )
+        if np.iscomplexobj(rows):
+            return {}
+        margin = 0.25 * self.view.outside
+        return {
+            free[k]: (low - margin * (high - low), high + margin * (high - low))
+            for k, (low, high) in polygons.extent(rows[:, 1:], -rows[:, 0]).items()
+        }
 
     def _reach(self, surface: Function, free: list[str], fixed: dict[str, float]) -> float:
         """The half width of a box that the surface passes through."""

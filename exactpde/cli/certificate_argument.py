@@ -1,0 +1,15 @@
+"""The one certificate that `report`, `export` and `plot` take."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from exactpde.batch.folders import mistaken_for_certificate
+from exactpde.certify.certified import Certified
+from exactpde.errors import InputError
+
+
+def read_certificate(path: Path) -> Certified:
+    if mistake := mistaken_for_certificate(path):
+        raise InputError(f"{path} is not a certificate: {mistake}")
+    return Certified.from_file(path)
