@@ -209,13 +209,10 @@ class Builder:
                 found.append(equation)
                 self.origins.append(relation.sides[0])
         if not any(equation.terms for equation in found):
-            raise (
-                self.relations[0]
-                .sides[0]
-                .error(
-                    f"no unknown is left in the equations; the unknowns are {', '.join(self.lengths)} "
-                    "(--unknowns names others)"
-                )
+            first, names = self.relations[0].sides[0], ", ".join(self.lengths)
+            raise first.error(
+                f"no unknown is left in the equations; the unknowns are {names} "
+                "(--unknowns names others)"
             )
         return found
 
