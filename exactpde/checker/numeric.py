@@ -19,10 +19,13 @@ _FINEST = mpq(1, 2**60)
 
 
 class Evaluator:
-    """Models of polynomials on one cell. Symbols take their samples."""
+    """Models of polynomials on one cell. Symbols take their samples.
 
-    def __init__(self, ring: Ring, rounding: Rounding, cell: Cell) -> None:
-        self.ring, self.rounding, self.cell = ring, rounding, cell
+    If `is_plain`, an interval is just a box. That is exact for a sum of terms that all rise.
+    """
+
+    def __init__(self, ring: Ring, rounding: Rounding, cell: Cell, is_plain: bool = False) -> None:
+        self.ring, self.rounding, self.cell, self.is_plain = ring, rounding, cell, is_plain
         order = 4 if len(cell) < 4 else 3 if len(cell) < 6 else 2 if len(cell) < 9 else 1
         self.one = Model({(): rounding.number(1)}, order)
         self.powers: dict[tuple[int, int], Model] = {}
@@ -32,7 +35,7 @@ class Evaluator:
         if index < 0:
             spend(4, p.bits())
             return self.one.number(p.coefficient(0))
-        if generators[index].kind == "interval":
+        if generators[index].kind == "interval" and not self.is_plain:
             used = p.generators()
             index = max((k for k in used if generators[k].kind != "interval"), default=-1)
             if index < 0:
@@ -54,6 +57,10 @@ class Evaluator:
     def generator(self, index: int) -> Model:
         g, number = self.ring.generators[index], self.rounding.number
         match g.kind:
+            case "interval" if self.is_plain:
+                return self.one.constant(
+                    Box(self.rounding.between(*self.cell[index]), number(0).im)
+                )
             case "interval":
                 return self(Poly.generator(index))
             case "variable":
@@ -159,6 +166,10 @@ def _bisect(
         if not (unmet := _unmet(Evaluator(ring, rounding, cell), goals)):
             continue
         goals = [goal for goal, _ in unmet]
+        # Divisors often have terms of one sign. Formulas do not gain, and are costly to evaluate.
+        is_first_try = count == 1 and not paid_boxes
+        if is_first_try and not _unmet(Evaluator(ring, rounding, cell, is_plain=True), goals):
+            continue
         # What fails at the centre needs more precision, or is false: splitting would not help.
         centre = {k: ((low + high) / 2,) * 2 for k, (low, high) in cell.items()}
         stuck = unmet if centre == cell else _unmet(Evaluator(ring, rounding, centre), goals[:1])

@@ -6,7 +6,7 @@ monomials adds integers. `reach` bounds the exponents, which keeps the digits fr
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from math import perm
 
 from gmpy2 import lcm, mpq, mpz
@@ -83,12 +83,12 @@ class Poly:
             _accumulate(terms, long, shift, factor, bits)
         return Poly(terms, self.den * other.den, reach)
 
-    def __pow__(self, power: int) -> Poly:
-        """For a power that is not negative."""
-        if power < 2:
-            return self if power else ONE
-        half = self ** (power // 2)
-        return half * half * self if power % 2 else half * half
+    def __pow__(self, n: int, reduced: Callable[[Poly], Poly] = lambda p: p) -> Poly:
+        """For n >= 0."""
+        if n < 2:
+            return self if n else ONE
+        half = self.__pow__(n // 2, reduced)
+        return reduced(half * half * self if n % 2 else half * half)
 
     def partial(self, index: int, order: int = 1) -> Poly:
         """A formal derivative. Beyond the first order, exponents must not be negative."""

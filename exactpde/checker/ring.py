@@ -145,7 +145,7 @@ class Ring:
         factors = ((self.generators[index], power) for index, power in exponents(monomial))
         return total(g.argument * Poly.number(power) for g, power in factors if g.kind == "exp")
 
-    def eliminate(self, p: Poly, indices: range) -> Poly:
+    def eliminate(self, p: Poly, indices: Sequence[int]) -> Poly:
         """p times a power of each divisor, with each definition applied, last first."""
         for index in reversed(indices):
             g = self.generators[index]
@@ -161,6 +161,11 @@ class Ring:
             else:
                 p = _horner([parts.get(k, ZERO) for k in range(top, -1, -1)], g.expansion)
         return p
+
+    def power(self, p: Poly, n: int) -> Poly:
+        """For n >= 0. Sums are reduced on the way, or a root of unity's powers would be huge."""
+        algebraic = [k for k, g in enumerate(self.generators) if g.relation and len(p.terms) > 1]
+        return p.__pow__(n, lambda step: self.eliminate(step, algebraic))
 
     def surviving_monomial(self, p: Poly) -> int | None:
         """None if p is zero by the definitions; otherwise a monomial that does not cancel."""

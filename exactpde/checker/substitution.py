@@ -28,12 +28,12 @@ def read_identities(ring: Ring, data: Any) -> None:
         if kind == "reciprocal":
             ring.require_equal(a * v, ONE, what)
         elif kind == "radical":
-            ring.require_equal(v**n, a, what)
+            ring.require_equal(ring.power(v, n), a, what)
         else:
             exponent, power = (a, v) if kind == "exp" else (v, a)
             combined, above, below = _combine(ring, given["combination"])
             ring.require_equal(exponent * Poly.number(n), combined, what)
-            ring.require_equal(power**n * below, above, what)
+            ring.require_equal(ring.power(power, n) * below, above, what)
         if n > 1 or kind == "log":
             _require_branch(ring, kind, a, v, n)
         ring.identities.append((kind, n if kind == "radical" else 0, a, v))
@@ -51,7 +51,8 @@ def _combine(ring: Ring, data: Any) -> tuple[Poly, Poly, Poly]:
         else:
             known, value = (g.argument, own) if g.kind == "exp" else (own, g.argument)
         exponent += known * Poly.number(times)
-        above, below = above * value ** max(times, 0), below * value ** max(-times, 0)
+        above *= ring.power(value, max(times, 0))
+        below *= ring.power(value, max(-times, 0))
     return exponent, above, below
 
 
@@ -80,11 +81,11 @@ def substitute(ring: Ring, p: Poly, values: dict[int, Poly]) -> Poly:
     def power(index: int, e: int) -> Poly:
         g = ring.generators[index]
         if index in values:
-            return values[index] ** e
+            return ring.power(values[index], e)
         if g.inputs.isdisjoint(values) or not e:
             return Poly.generator(index, e)
         if abs(e) > 1:
-            return power(index, e // abs(e)) ** abs(e)
+            return ring.power(power(index, e // abs(e)), abs(e))
         if g.kind in ("cos", "sin"):
             return image(g.expansion)
         argument = image(g.argument) * Poly.number(e)

@@ -157,8 +157,8 @@ def test_taylor_models_hold_the_value_at_each_point(seed):
     polynomials = [{entry["name"]: "1"} for entry in constants] + [{"w^-2": "1"}]
     polynomials += [random_polynomial(generator, names, 9, 6) for _ in range(3)]
     polynomials += [random_polynomial(generator, ["i", "pi", *names[:2], "r", "s"], 2)]
-    evaluate = Evaluator(ring, rounding, cell)
-    models = [(p, evaluate(p)) for p in map(ring.read, polynomials)]
+    evaluators = [Evaluator(ring, rounding, cell, is_plain) for is_plain in (False, True)]
+    models = [(p, evaluate(p)) for p in map(ring.read, polynomials) for evaluate in evaluators]
     for _ in range(4):
         t = {k: generator.choice([-1, 1, mpq(generator.randint(-9, 9), 9)]) for k in cell}
         values = [MP.j, +MP.pi]
@@ -201,7 +201,7 @@ def test_products_and_derivatives_with_negative_exponents(seed):
     def at(p, x=point[0], y=point[1]):
         return value_of(p, [x, y, MP.exp(x - 2 * x * y), MP.exp(y / 3)])
 
-    assert MP.almosteq(at(p * q - q**3 + p), at(p) * at(q) - at(q) ** 3 + at(p), 1e-60)
+    assert MP.almosteq(at(p * q - ring.power(q, 3) + p), at(p) * at(q) - at(q) ** 3 + at(p), 1e-60)
     slope = MP.diff(lambda x, y: at(p, x, y), point, (2, 1))
     assert MP.almosteq(at(ring.differentiate(p, (2, 1))), slope, 1e-40)
 
