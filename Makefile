@@ -35,4 +35,5 @@ $(BIN)/python:
 
 .venv/.developing: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[dev]"
+	$(BIN)/python -m compileall -q exactpde
 	touch $@ .venv/.installed

@@ -1,5 +1,6 @@
 """python -m benchmarks [NAME...]: run all benchmarks or some, and print a Markdown table."""
 
+import compileall
 import os
 import platform
 import sys
@@ -7,6 +8,8 @@ import tempfile
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
+
+import exactpde
 
 MODULES = {
     "particular": ("poisson", "systems"),
@@ -23,6 +26,8 @@ def main(wanted: list[str]) -> None:
     homes = {name: module for module, names in MODULES.items() for name in names}
     if unknown := set(wanted) - homes.keys():
         sys.exit(f"unknown benchmark {min(unknown)}; choose from {', '.join(homes)}")
+    # An installed package has its bytecode; a checkout may not.
+    compileall.compile_dir(exactpde.__path__[0], quiet=1)
     sys.set_int_max_str_digits(0)
     libraries = ", ".join(f"{n} {version(n)}" for n in ("python-flint", "gmpy2", "sympy", "numpy"))
     machine = f"{os.cpu_count()} {platform.machine()} cores"

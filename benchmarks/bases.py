@@ -68,7 +68,7 @@ def bases(folder: Path) -> Iterator[Row]:
             f"{model} basis to degree {first}, as a process, in {duration(seconds)}", peak, 1000
         )
         # The next step would take SymPy about twice as long.
-        for degree in count(first // 2 + 3, first // 10 + 2):
+        for degree in count(first // 2 + 5, first // 20 + 1):
             theirs, dimension = best(partial(_dimension, model, degree), 1)
             if 2 * theirs > PATIENCE:
                 break

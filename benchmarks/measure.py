@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, TypeVar
 
 T = TypeVar("T")
 POINT = (Fraction(1, 2), Fraction(-2, 3), Fraction(3, 5))  # where answers are compared
+_WINDOW = 4  # seconds; a shared machine has slow spells shorter than this
 COMMAND = str(Path(sys.executable).with_name("exactpde"))
 
 
@@ -26,9 +27,9 @@ class Row(NamedTuple):
 
 
 def best(action: Callable[[], T], runs: int = 5) -> tuple[float, T]:
-    """The shortest of several runs, and the result."""
-    times = []
-    for _ in range(runs):
+    """The shortest of several runs, and the result. Repeated runs fill a few seconds at least."""
+    times: list[float] = []
+    while len(times) < runs or (runs > 1 and sum(times) < _WINDOW):
         start = time.perf_counter()
         result = action()
         times.append(time.perf_counter() - start)
@@ -63,7 +64,8 @@ def process(*command: str | Path) -> tuple[float, float]:
     # A small launcher in between keeps this process's own memory out of the child's peak.
     launcher = (
         "import resource, subprocess, sys, time; start = time.perf_counter(); "
-        "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True); "
+        "quiet = subprocess.DEVNULL; "
+        "subprocess.run(sys.argv[1:], stdout=quiet, stderr=quiet, check=True); "
         "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     output = subprocess.check_output(
@@ -73,19 +75,21 @@ def process(*command: str | Path) -> tuple[float, float]:
     return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def pari(call: str, expected: list[Any], runs: int = 3) -> float | None:
+def pari(call: str, expected: list[Any]) -> float | None:
     """PARI/GP's best time for a call, whose values at POINT must be the expected ones."""
     if shutil.which("gp") is None:
         return None
     script = (
-        f"for(run = 1, {runs}, start = getwalltime(); u = {call}; print(getwalltime() - start));\n"
+        f"times = List(); while(#times < 3 || vecsum(Vec(times)) < {1000 * _WINDOW}, "
+        f"start = getwalltime(); u = {call}; listput(times, getwalltime() - start));\n"
+        "print(vecmin(Vec(times)));\n"
         "foreach(concat([], u), part, print(value(part)));\n"
     )
     peer = Path(__file__).with_name("peer.gp")
     command = ["gp", "-q", "-f", "-s", "1G", "-D", "nbthreads=1", str(peer)]
     lines = subprocess.check_output(command, input=script, text=True).split()
-    require_agreement("PARI/GP", [Fraction(line) for line in lines[runs:]], expected)
-    return min(map(int, lines[:runs])) / 1000
+    require_agreement("PARI/GP", [Fraction(line) for line in lines[1:]], expected)
+    return int(lines[0]) / 1000
 
 
 def require_agreement(peer: str, found: Any, expected: Any) -> None:

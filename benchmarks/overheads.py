@@ -52,8 +52,9 @@ def checking(folder: Path) -> Iterator[Row]:
 
 
 def small(folder: Path) -> Iterator[Row]:
-    ours = min(process(COMMAND, "solve", LISTING_2, "-o", folder / "u.json")[0] for _ in range(15))
-    floor = min(process(sys.executable, "-c", "import flint, gmpy2")[0] for _ in range(15))
+    solve = (COMMAND, "solve", LISTING_2, "-o", folder / "u.json")
+    imports = (sys.executable, "-c", "import flint, gmpy2")
+    ours, floor = map(min, zip(*((process(*solve)[0], process(*imports)[0]) for _ in range(30))))
     yield within("A small solve, as a process", ours, "importing flint and gmpy2", floor, 3)
     ours, answer = best(lambda: exactpde.solve(LISTING_2), 500)
     u, axes = answer["u"].to_sympy(), sp.symbols("x y z")

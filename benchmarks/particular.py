@@ -87,7 +87,7 @@ def systems(folder: Path) -> Iterator[Row]:
         arguments = [f"Mat({v}~)" if isinstance(v, list) else str(v) for v in parameters.values()]
         call = f"{model.split('_')[-1]}([{', '.join(SOURCES)}], {', '.join(arguments)})"
         work = f"{model}, dense degree 20"
-        yield faster(work, ours, "PARI/GP", pari(call, expected, 15), 1)
+        yield faster(work, ours, "PARI/GP", pari(call, expected), 1)
         theirs, fields = best(partial(_ring_answer, model), 2)
         require_agreement("SymPy", list(map(ring_peer.value, fields)), expected)
         yield faster(work, ours, "SymPy ring", theirs, 8)
