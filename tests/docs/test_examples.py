@@ -74,7 +74,8 @@ def test_examples(page, tmp_path, monkeypatch):
 
 def test_links_lead_somewhere():
     for page in PAGES:
-        for target in re.findall(r"\]\((?!https?:)([\w./-]+)(?:#[\w-]*)?\)", text_of(page)):
+        prose = re.sub(r"```.*?```|`[^`]*`", "", text_of(page), flags=re.DOTALL)
+        for target in re.findall(r"\]\((?!https?:)([\w./-]+)(?:#[\w-]*)?\)", prose):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
