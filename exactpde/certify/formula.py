@@ -1,4 +1,4 @@
-"""Enclosures with the formula witness: an exact certificate, and an interval for each coefficient."""
+"""Enclosures with the formula witness: an exact certificate, and bounds on its coefficients."""
 
 from __future__ import annotations
 
