@@ -9,7 +9,7 @@ from typing import TypeAlias
 from flint import fmpq, fmpq_mpoly, fmpz
 
 from exactpde.algebra import mpoly
-from exactpde.algebra.polynomial import Monomial, Scalar
+from exactpde.algebra.polynomial import Monomial, Scalar, pairwise_sum
 from exactpde.algebra.tower import Generator, Tower
 from exactpde.errors import LimitError, UndecidedError, require_within
 
@@ -291,11 +291,8 @@ def cancel(tower: Tower, first: fmpq_mpoly, second: fmpq_mpoly) -> tuple[fmpq_mp
 
 
 def total(tower: Tower, parts: Iterable[Expr]) -> Expr:
-    """A sum taken pairwise, which keeps long sums from costing their length squared."""
-    level = [part for part in parts if part] or [Expr.number(tower, 0)]
-    while len(level) > 1:
-        level = [a + b for a, b in zip(level[::2], level[1::2])] + level[len(level) & ~1 :]
-    return level[0]
+    """The sum of any number of parts."""
+    return pairwise_sum([part for part in parts if part] or [Expr.number(tower, 0)])
 
 
 def plain_value(tower: Tower, generator: Generator) -> Expr:

@@ -107,18 +107,22 @@ def derivatives(polynomial: P) -> Callable[[Monomial], P]:
     return derivative
 
 
+def scaling(factor: Scalar) -> Callable[[P], P]:
+    """Multiplication by a coefficient, which copies nothing if that is 1."""
+    is_one = isinstance(factor, (int, fmpq)) and factor == 1
+    return (lambda p: p) if is_one else (lambda p: p * factor)
+
+
 def operator(symbol: P) -> Callable[[P], P]:
     """The differential operator with this symbol."""
-    steps = _horner_steps(symbol.terms(), 0) if not symbol.is_zero() else None
-    return steps or (lambda polynomial: polynomial * 0)
+    return scaling(0) if symbol.is_zero() else _horner_steps(symbol.terms(), 0)
 
 
 def _horner_steps(terms: Mapping[Monomial, Scalar], index: int) -> Callable[[P], P]:
     """Horner's rule in one derivative after another, which takes the fewest derivatives."""
     if index == len(next(iter(terms))):
         (factor,) = terms.values()
-        is_one = isinstance(factor, (int, fmpq)) and factor == 1
-        return (lambda p: p) if is_one else (lambda p: p * factor)
+        return scaling(factor)
     groups: dict[int, dict[Monomial, Scalar]] = {}
     for monomial, coefficient in terms.items():
         groups.setdefault(monomial[index], {})[monomial] = coefficient

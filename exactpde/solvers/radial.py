@@ -9,7 +9,15 @@ from flint import fmpq
 
 from exactpde.algebra.linear import Minors, solve_square
 from exactpde.algebra.mpoly import require_size
-from exactpde.algebra.polynomial import P, is_zero, operator, pairwise_sum, unit
+from exactpde.algebra.polynomial import (
+    P,
+    is_zero,
+    operator,
+    pairwise_sum,
+    reciprocal,
+    scaling,
+    unit,
+)
 from exactpde.solvers.cauchy import Recurrence
 
 _SWEEPS_FROM_DEGREE = 40  # below it, the larger common denominators outweigh the fewer steps
@@ -80,10 +88,10 @@ def _by_sweeps(symbol: P, length: P, source: P) -> P:
     linear in x. Then u = v - r + S(B r), where S is this inverse. The Cauchy data of u need S
     only up to x^2, which is a problem in one variable fewer.
     """
-    recurrence = Recurrence(symbol, lambda lead: _dividing_by(*lead.terms().values()))
+    recurrence = Recurrence(symbol, _dividing_by)
     data, zero = source.by_power(0), source * 0
     parts = length.by_power(0)
-    square = _dividing_by(*parts[2].terms().values())(-parts[0])  # x^2, where the length is zero
+    square = _dividing_by(parts[2])(-parts[0])  # x^2, where the length is zero
     remainder, first, count = [zero, zero], recurrence.run(data), recurrence.count
     require_solution_size(comb(len(first) // 2 + count - 2, count - 1), source.degree())
     for k, derivative in reversed(list(enumerate(first))):
@@ -93,6 +101,5 @@ def _by_sweeps(symbol: P, length: P, source: P) -> P:
     return recurrence.assemble(recurrence.run(data, [start.get(k, zero) for k in (0, 1)]))
 
 
-def _dividing_by(number: fmpq) -> Callable[[P], P]:
-    inverse = 1 / number
-    return lambda polynomial: polynomial if inverse == 1 else polynomial * inverse
+def _dividing_by(constant: P) -> Callable[[P], P]:
+    return scaling(reciprocal(*constant.terms().values()))

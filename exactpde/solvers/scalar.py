@@ -9,7 +9,7 @@ from flint import fmpq
 
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.mpoly import Tally
-from exactpde.algebra.polynomial import P, Scalar, is_zero, operator, reciprocal, unit
+from exactpde.algebra.polynomial import P, Scalar, is_zero, operator, reciprocal, scaling, unit
 from exactpde.solvers.cauchy import Recurrence
 from exactpde.solvers.radial import radial_inverse, require_solution_size
 
@@ -53,7 +53,7 @@ def _homogeneous_inverse(symbol: P) -> Callable[[P], P]:
     terms = symbol.terms()
     count, degree = len(next(iter(terms))), symbol.degree()
     if degree == 0:
-        return operator(symbol.from_terms({(0,) * count: reciprocal(terms[(0,) * count])}))
+        return scaling(reciprocal(terms[(0,) * count]))
     if degree == 1 and (along := _advection_inverse(symbol, count)):
         return along
     if degree == 2 and (radial := radial_inverse(symbol, count)):
@@ -82,11 +82,6 @@ def _advection_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
     return solve
 
 
-def _scaled(polynomial: P, factor: Scalar) -> P:
-    product: P = polynomial * factor
-    return product
-
-
 def _laplacian_power_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
     """The Poisson inverse applied repeatedly, for a multiple of a power of the Laplacian."""
     degree, terms = symbol.degree(), symbol.terms()
@@ -99,12 +94,12 @@ def _laplacian_power_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
     if not (power * scale - symbol).is_zero():
         return None
     invert = _homogeneous_inverse(laplacian)
-    inverse: Scalar = reciprocal(scale)
+    divide: Callable[[P], P] = scaling(reciprocal(scale))
 
     def solve(source: P) -> P:
         for _ in range(degree // 2):
             source = invert(source)
-        return _scaled(source, inverse)
+        return divide(source)
 
     return solve
 
