@@ -20,7 +20,51 @@ from exactpde.reports.evaluation.function import Function
 Parameters = Mapping[str, Any] | None
 
 
-class Evaluable:
+class OnArrays:
+    """Values and gradients in doubles, for whatever defines `_on_arrays`."""
+
+    __slots__ = ()
+
+    def _on_arrays(
+        self, is_gradient: bool, given: Sequence[Any], centre: Any, scale: Any, values: Parameters
+    ) -> Any:
+        raise NotImplementedError
+
+    def __call__(
+        self,
+        *coordinates: Any,
+        centre: Any = None,
+        scale: Any = None,
+        parameters: Parameters = None,
+    ) -> Any:
+        """The values at (coordinates - centre)/scale in doubles, as a NumPy array.
+
+        Give an array for each variable, or one whose last axis runs over the variables. A vector
+        adds a last axis for its components.
+
+        >>> import exactpde
+        >>> exactpde.solve("lap(u) + 4*u = x^2*y")["u"]([0, 1, 2], 2)
+        array([-0.25,  0.25,  1.75])
+        """
+        return self._on_arrays(False, coordinates, centre, scale, parameters)
+
+    def gradient(
+        self,
+        *coordinates: Any,
+        centre: Any = None,
+        scale: Any = None,
+        parameters: Parameters = None,
+    ) -> Any:
+        """The derivatives of what a call returns, by each coordinate, along a new last axis.
+
+        >>> import exactpde
+        >>> exactpde.solve("lap(u) + 4*u = x^2*y")["u"].gradient(1, 2)
+        array([1.   , 0.125])
+        """
+        return self._on_arrays(True, coordinates, centre, scale, parameters)
+
+
+class Evaluable(OnArrays):
     """Values of an expression; of a vector, by component; and of an answer, by unknown.
 
     A point has one coordinate for each variable. `parameters` gives the values of symbols.
@@ -68,39 +112,6 @@ class Evaluable:
         return self._each(
             lambda f: points.to_mpmath(f, points.read_point(f, point, parameters), digits), tuple
         )
-
-    def __call__(
-        self,
-        *coordinates: Any,
-        centre: Any = None,
-        scale: Any = None,
-        parameters: Parameters = None,
-    ) -> Any:
-        """The values at (coordinates - centre)/scale in doubles, as a NumPy array.
-
-        Give an array for each variable, or one whose last axis runs over the variables. A vector
-        adds a last axis for its components.
-
-        >>> import exactpde
-        >>> exactpde.solve("lap(u) + 4*u = x^2*y")["u"]([0, 1, 2], 2)
-        array([-0.25,  0.25,  1.75])
-        """
-        return self._on_arrays(False, coordinates, centre, scale, parameters)
-
-    def gradient(
-        self,
-        *coordinates: Any,
-        centre: Any = None,
-        scale: Any = None,
-        parameters: Parameters = None,
-    ) -> Any:
-        """The derivatives of what a call returns, by each coordinate, along a new last axis.
-
-        >>> import exactpde
-        >>> exactpde.solve("lap(u) + 4*u = x^2*y")["u"].gradient(1, 2)
-        array([1.   , 0.125])
-        """
-        return self._on_arrays(True, coordinates, centre, scale, parameters)
 
     def _on_arrays(
         self, is_gradient: bool, given: Sequence[Any], centre: Any, scale: Any, values: Parameters
@@ -171,7 +182,9 @@ class Expression(Evaluable):
             if not isinstance(name, Integral):
                 count = int(after) if isinstance(after, Integral) else 1
                 require_within("degree", count, "the order of this derivative")
-                function.diff(name := spelled_out(str(name)))  # it must be a variable, even for 0
+                name = spelled_out(str(name))
+                if count < 1:
+                    function.diff(name)  # it must be a variable all the same
                 for _ in range(count):
                     function = function.diff(name)
             elif isinstance(before, Integral) or int(name) < 0:

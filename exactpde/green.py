@@ -11,7 +11,7 @@ from flint import acb, arb
 from exactpde.algebra import operator_text
 from exactpde.algebra.operators import Operator
 from exactpde.certify.ode_text import green_latex
-from exactpde.expression import Expression, Parameters
+from exactpde.expression import Expression, OnArrays, Parameters
 from exactpde.extras import require
 from exactpde.reports.evaluation import inputs, points
 from exactpde.reports.evaluation.green import Kernel
@@ -29,8 +29,10 @@ class Piece(NamedTuple):
     value: Expression
 
 
-class GreenFunction:
+class GreenFunction(OnArrays):
     """g(x, xi), with the methods of an Expression for its values.
+
+    On arrays it is NaN outside the interval, and its gradient is taken within each piece.
 
     >>> import exactpde
     >>> g = exactpde.solve("u'' = f", conditions=["u(0) = 0", "u(1) = 0"], find="green").green
@@ -92,26 +94,6 @@ class GreenFunction:
         self, x: Any, xi: Any, *, digits: int | None = None, parameters: Parameters = None
     ) -> Any:
         return self._piece(x, xi, parameters).mpmath(x, xi, digits=digits, parameters=parameters)
-
-    def __call__(
-        self,
-        *coordinates: Any,
-        centre: Any = None,
-        scale: Any = None,
-        parameters: Parameters = None,
-    ) -> Any:
-        """The values on NumPy arrays of x and xi; NaN outside the interval."""
-        return self._on_arrays(False, coordinates, centre, scale, parameters)
-
-    def gradient(
-        self,
-        *coordinates: Any,
-        centre: Any = None,
-        scale: Any = None,
-        parameters: Parameters = None,
-    ) -> Any:
-        """The derivatives by x and xi within each piece, along a new last axis."""
-        return self._on_arrays(True, coordinates, centre, scale, parameters)
 
     def _on_arrays(
         self, is_gradient: bool, given: Sequence[Any], centre: Any, scale: Any, values: Parameters
