@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from operator import add
 
-from flint import fmpq
-
 from exactpde.algebra.enclose import Evaluator
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.polynomial import Monomial, Scalar, is_zero
@@ -63,10 +61,6 @@ class BallPolynomial:
     def diff(self, index: int) -> BallPolynomial:
         terms = self._terms.items()
         return BallPolynomial({_moved(m, index, -1): c * m[index] for m, c in terms if m[index]})
-
-    def integral(self, index: int) -> BallPolynomial:
-        terms = self._terms.items()
-        return BallPolynomial({_moved(m, index, 1): c * fmpq(1, m[index] + 1) for m, c in terms})
 
     def degree(self) -> int:
         return max(map(sum, self._terms), default=-1)

@@ -62,10 +62,6 @@ class IntegerPolynomial:
     def diff(self, index: int) -> IntegerPolynomial:
         return IntegerPolynomial(self.num.derivative(index), self.den)
 
-    def integral(self, index: int) -> IntegerPolynomial:
-        scale, num = self.num.integral(index)
-        return IntegerPolynomial(num, self.den * scale)
-
     def degree(self) -> int:
         return int(self.num.total_degree())
 
