@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from exactpde.algebra.exponentials import exp
 from exactpde.algebra.printing import Latex
 from exactpde.certify import storage, writer
 from exactpde.certify.certified import Certified, certify
@@ -15,7 +16,7 @@ from exactpde.errors import InputError
 from exactpde.expression import Evaluable, Expression, Vector
 from exactpde.problem import Problem, Solution
 from exactpde.reports import summary
-from exactpde.reports.evaluation.function import Function, midpoint_functions
+from exactpde.reports.evaluation.function import Function, midpoint_function
 
 if TYPE_CHECKING:
     from exactpde.green import GreenFunction
@@ -44,7 +45,8 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     @cached_property
     def _view(self) -> tuple[Problem, Solution]:
         """The answer with the certificate's midpoints, if it is an enclosure."""
-        if self.claim != "enclosure" or self._solution.values is None:
+        is_rounded = self._solution.values is not None or self._solution.has_rounded_basis
+        if self.claim != "enclosure" or not is_rounded:
             return self._problem, self._solution
         problem, solution = self._certified.read()
         problem.find, solution.notes = self._problem.find, self._solution.notes
@@ -61,8 +63,9 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     def _functions(self) -> list[Function]:
         """The solution, by field."""
         values = self._view[1].values or []
-        if values and self.claim == "enclosure":
-            return list(midpoint_functions(self._certified, values))
+        if self.claim == "enclosure":
+            parts = zip(self._problem.fields, values)
+            return [midpoint_function(self._certified, name, value) for name, value in parts]
         return self._exact(values)
 
     @cached_property
@@ -126,8 +129,20 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     @property
     def basis(self) -> list[Fields]:
         """The homogeneous solutions that were asked for, or that leave the solution free."""
-        vectors = summary.basis_vectors(self._view[1]) or []
-        return [self._fields(self._exact(vector)) for vector in vectors]
+        problem, solution = self._view
+        vectors = summary.basis_vectors(solution) or []
+        if not solution.has_rounded_basis:
+            return [self._fields(self._exact(vector)) for vector in vectors]
+        factors = (exp(f.exponent) for f in solution.families or () for _ in f.elements)
+        return [
+            self._fields(
+                [
+                    midpoint_function(self._certified, f"basis[{k}].{name}", value, factor)
+                    for name, value in zip(problem.fields, vector)
+                ]
+            )
+            for k, (vector, factor) in enumerate(zip(vectors, factors))
+        ]
 
     @cached_property
     def green(self) -> GreenFunction | None:

@@ -123,6 +123,14 @@ class Problem:
     def sources(self) -> Vector:
         return [equation.source for equation in self.equations]
 
+    def rows(self) -> list[Equation]:
+        """The equations, and then those that hold on the surfaces."""
+        return self.equations + [condition.equation for condition in self.surfaces]
+
+    def data(self) -> Vector:
+        """The right-hand side of each row."""
+        return [row.source for row in self.rows()]
+
     def points(self) -> Iterator[Expr]:
         """The points that an ODE's conditions mention."""
         for condition in self.conditions:
@@ -163,6 +171,7 @@ class Solution:
     method: str
     values: Vector | None = None
     families: list[Family] | None = None
+    has_rounded_basis: bool = False  # whether the families hold midpoints
     directions: list[Vector] | None = None  # solutions of the homogeneous boundary problem
     projection: Vector | None = None  # what is taken off the source, by exceptional function
     green: Operator | None = None

@@ -48,6 +48,10 @@ class Polynomial(Protocol):
 P = TypeVar("P", bound=Polynomial)
 
 
+def is_ball(value: Scalar) -> bool:
+    return isinstance(value, (arb, acb))
+
+
 def is_zero(value: Scalar) -> bool:
     """Whether a coefficient is exactly zero."""
     return bool(value.is_zero()) if isinstance(value, (arb, acb)) else not value

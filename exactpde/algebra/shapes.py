@@ -207,10 +207,11 @@ def real_zero_set(value: Expr) -> list[tuple[Shape, fmpq_mpoly]]:
     return rewriter.shapes(min(options, key=lambda waves: not rewriter.is_real(waves)))
 
 
-def separate(value: Expr) -> list[tuple[Shape, Expr]]:
+def separate(value: Expr, has_whole_angles: bool = False) -> list[tuple[Shape, Expr]]:
     """Pairs (shape, p) that sum to the value: p is a polynomial in the variables, over constants.
 
-    A shape is a product of elementary functions of the variables, and () stands for 1.
+    A shape is a product of elementary functions of the variables, and () stands for 1. With
+    whole angles it has one sine or cosine at most, and no exponential of an imaginary argument.
     """
     tower = value.tower
     if not any(g.varies and g.kind != "variable" for g in value.generators()) and not any(
@@ -229,9 +230,11 @@ def separate(value: Expr) -> list[tuple[Shape, Expr]]:
         else:
             divisors.append(Factor("", Expr(tower, tower.reduce(factor)), fmpq(-times)))
     laurent = rewriter.laurent(value.num, rewriter.centre(offset))
-    if len(den) > 1 or any(g.kind == "exp" for g in tower.used(den)):
+    turning = [k for k, turns in enumerate(rewriter.turning) if turns]
+    if has_whole_angles and turning:
+        form = rewriter.trigonometric(laurent, [turning])
+    elif len(den) > 1 or any(g.kind == "exp" for g in tower.used(den)):
         # Whether a coefficient is real shows only after this denominator is balanced.
-        turning = [k for k, turns in enumerate(rewriter.turning) if turns]
         options = [rewriter.waves(laurent), rewriter.trigonometric(laurent, [turning])]
         form = options[len(options[1]) <= len(options[0])] if turning else options[0]
     else:

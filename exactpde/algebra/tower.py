@@ -118,6 +118,10 @@ class Tower:
         """The generator of this kind and name, if there is one."""
         return next((g for g in self.generators if g.kind == kind and g.name == name), None)
 
+    def of_kind(self, kind: Kind) -> list[Generator]:
+        """The generators of one kind, oldest first."""
+        return [generator for generator in self.generators if generator.kind == kind]
+
     def used(self, polynomial: fmpq_mpoly) -> list[Generator]:
         """The generators that occur in a polynomial, newest first."""
         return [slot for slot, degree in zip(self.slots, polynomial.degrees()) if degree > 0]

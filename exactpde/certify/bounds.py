@@ -12,21 +12,20 @@ from gmpy2 import f2q, get_exp, mpfr, mpq
 
 from exactpde.certify.certified import Certified
 from exactpde.certify.parts import Factor, Part, parts, terms
+from exactpde.certify.ranges import Multiple, Multiples, ranges
 from exactpde.certify.reader import rational
+from exactpde.certify.rounding import Ends
 from exactpde.certify.sides import Sides
 from exactpde.checker.enclosure import gaussian
 from exactpde.checker.intervals import Box, Interval, Rounding
-from exactpde.checker.numeric import Evaluator, Goal, establish
+from exactpde.checker.numeric import Evaluator
 from exactpde.checker.polynomial import Poly
-from exactpde.checker.refusals import InconclusiveError
 from exactpde.errors import InputError, UndecidedError, limit, require_within
 from exactpde.progress import steps
 
-Ends = tuple[fmpq, fmpq]
 _CANCELLATION = 1 << 14  # bits that may be lost before a coefficient passes for a hidden zero
 _LARGEST_EXPONENT = 1 << 14  # beyond it, a power of ten is kept apart from the ends
 _SIMPLE = 10**6  # the largest denominator worth guessing
-_ATTEMPTS = 4
 
 
 class Rectangle(NamedTuple):
@@ -40,13 +39,6 @@ class Rectangle(NamedTuple):
         low, high = (0, 1) if factor > 0 else (1, 0)
         real, imag = ((ends[low] * factor, ends[high] * factor) for ends in (self.real, self.imag))
         return Rectangle(real, imag, self.scale)
-
-
-class Multiple(NamedTuple):
-    """factor * shape. Coefficients often differ only in the factor, and then share one shape."""
-
-    factor: fmpq
-    shape: Poly
 
 
 @dataclass(slots=True)
@@ -84,7 +76,7 @@ class Bounder:
         self._has_inputs = any(ring.generators[index].inputs for index in ring.constants)
         self._most_bits = limit("bits")
         self._sides = Sides(self._evaluator(256))
-        self._shapes: dict[object, Poly] = {}
+        self._multiple = Multiples()
         self._rectangle = cache(self._enclose)
 
     def __call__(self, part: Part) -> Iterator[Bound]:
@@ -92,20 +84,12 @@ class Bounder:
         for key, factors, coefficient, stated in steps(found, f"bounding {part.name}"):
             exact = self._multiple(coefficient) if coefficient else None
             if stated:
-                rectangle = Rectangle(_rationals(stated[0]), _rationals(stated[1]))
+                rectangle = Rectangle(*stated)
             elif exact and (whole := self._rectangle(exact.shape)):
                 rectangle = whole.times(exact.factor)
             else:
                 continue
             yield Bound(part.name, key, factors, rectangle, exact)
-
-    def _multiple(self, coefficient: Poly) -> Multiple:
-        items = sorted(coefficient.terms.items())
-        lead = items[-1][1]
-        key = tuple((m, mpq(c, lead)) for m, c in items)
-        if key not in self._shapes:
-            self._shapes[key] = Poly(coefficient.terms, lead, coefficient.reach)
-        return Multiple(fmpq(int(lead), int(coefficient.den)), self._shapes[key])
 
     def _enclose(self, c: Poly) -> Rectangle | None:
         """None for a coefficient that cancels."""
@@ -122,7 +106,8 @@ class Bounder:
                 f"the certificate is proved, but its coefficients depend on the symbols ({names}) "
                 "and so have no bounds; solve with a number or an interval for each symbol"
             )
-        return self._over_intervals(c)
+        ((real, imag, _),), _ = ranges(ring, [c], 64)
+        return Rectangle((real.low, real.high), (imag.low, imag.high))
 
     def _box(self, c: Poly, precision: int) -> Box:
         """Term by term, since many coefficients are made of the same few products."""
@@ -159,31 +144,6 @@ class Bounder:
             if self._sides.equals(c, k, mpq(str(guess))):
                 sides[k] = guess, guess
         return Rectangle(sides[0], sides[1], found.scale)
-
-    def _over_intervals(self, c: Poly) -> Rectangle:
-        """A sampled range, once the checker's bisection has proved it."""
-        from exactpde.certify.ranges import Ranges
-
-        reader = self.certified.reader
-        for index in self.ring.constants:  # the tower must be complete before anything is cached
-            reader.generator(index)
-        for effort in range(_ATTEMPTS):
-            ranges = Ranges(reader.tower, 64, effort)
-            for is_real in (True, False):
-                real, imag = ((s.low, s.high) for s in ranges(reader(c), is_real))
-                if self._holds(c, Rectangle(real, imag), ranges.precision + 32):
-                    return Rectangle(real, imag)
-        raise UndecidedError(
-            f"the coefficient {self.ring.text(c)} cannot be bounded; narrower intervals may help"
-        )
-
-    def _holds(self, c: Poly, rectangle: Rectangle, precision: int) -> bool:
-        real, imag = ((mpq(str(low)), mpq(str(high))) for low, high in rectangle[:2])
-        try:
-            establish(self.ring, [Goal(str, [c], lambda box: box.inside(real, imag))], [precision])
-        except InconclusiveError:
-            return False
-        return True
 
 
 def _rationals(ends: tuple[mpq | mpfr, mpq | mpfr]) -> Ends:

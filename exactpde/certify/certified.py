@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import text, zero_set_text
-from exactpde.certify.reader import Reader
+from exactpde.certify.reader import Reader, rational
+from exactpde.certify.rounding import Ends
+from exactpde.checker.enclosure import read_intervals
 from exactpde.checker.reading import parse, read_bytes
 from exactpde.checker.refusals import InconclusiveError, RefusalError, RejectedError
 from exactpde.checker.verify import digest, verify
@@ -41,20 +46,43 @@ class Certified:
         return Reader(self.proof.statement)
 
     @property
-    def formula(self) -> tuple[str, dict[str, Any]] | None:
-        """The exact claim and its answer; an enclosure by elimination has none."""
-        source = self.document["witness"] if self.claim == "enclosure" else self.document
-        return (source["claim"], source["solution"]) if "claim" in source else None
+    def is_eliminated(self) -> bool:
+        """Whether this is an enclosure that has no exact answer behind it."""
+        return self.claim == "enclosure" and self.document["witness"]["kind"] == "elimination"
+
+    @cached_property
+    def inner(self) -> tuple[str, dict[str, Any]]:
+        """The exact claim and its answer. Midpoints stand in for an answer by elimination."""
+        witness = self.document["witness"]
+        if not self.is_eliminated:
+            source = witness if self.claim == "enclosure" else self.document
+            return source["claim"], source["solution"]
+        midpoints, names = self.document["solution"]["midpoints"], self.proof.statement.unknowns
+        data: dict[str, Any] = {"values": midpoints} if "blocks" in witness else {}
+        numbers = count()
+        for family in witness.get("families", ()):
+            prefixes = [f"basis[{next(numbers)}]." for _ in family["free"]]
+            elements = [{name: midpoints[prefix + name] for name in names} for prefix in prefixes]
+            data.setdefault("basis", []).append(elements)
+        return "solution" if "values" in data else "basis", data
+
+    def intervals(self, part: str) -> dict[int, tuple[Ends, Ends]]:
+        """The real and the imaginary interval of an enclosure, by the checker's monomial."""
+        stated = self.document["solution"]["intervals"][part]
+        return {
+            monomial: ((rational(a), rational(b)), (rational(c), rational(d)))
+            for monomial, ((a, b), (c, d)) in read_intervals(self.reader.ring, stated).items()
+        }
 
     def read(self, reader: Reader | None = None) -> tuple[Problem, Solution]:
-        """For an enclosure, the values are the midpoints and the rest is the exact formula."""
+        """For an enclosure, the values are the midpoints, and the rest is exact where it can be."""
         reader = reader or self.reader
-        claim, data = self.formula or ("solution", {})
+        claim, data = self.inner
         problem = reader.problem(claim)
         if self.claim == "enclosure" and claim == "solution":
             data = data | {"values": self.document["solution"]["midpoints"]}
         solution = reader.solution(problem, claim, data)
-        solution.claim = self.claim
+        solution.claim, solution.has_rounded_basis = self.claim, self.is_eliminated
         if claim == "no-solution" and not problem.interval:
             solution.notes = [f"Proved: {self.proof.finding.meaning}."]
         if claim == "residual":
@@ -86,13 +114,19 @@ class Certified:
         return list(dict.fromkeys(found))
 
 
-def certify(document: dict[str, Any]) -> Certified:
-    """Have the checker accept a certificate of our own, where a refusal is not the user's doing."""
+@contextmanager
+def checking_our_own() -> Iterator[None]:
+    """For the checker's work on a solver's answer, where a refusal is not the user's doing."""
     try:
-        return Certified(document)
+        yield
     except InconclusiveError as refusal:
         raise UndecidedError(f"{refusal}; narrower intervals or other values may help") from None
     except RefusalError as refusal:
         if "past the limit" in str(refusal):
             raise LimitError(f"the certificate cannot be checked: {refusal}") from None
         raise ExactPDEError(f"the checker refused the solver's answer: {refusal}") from None
+
+
+def certify(document: dict[str, Any]) -> Certified:
+    with checking_our_own():
+        return Certified(document)

@@ -13,16 +13,15 @@ from exactpde.algebra import shapes
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import brief, shape_text, shorten, text
 from exactpde.certify.certified import Certified
-from exactpde.certify.reader import Reader, rational
+from exactpde.certify.reader import Reader
+from exactpde.certify.rounding import Ends
 from exactpde.certify.spans import Coordinates, ratio, same_span
-from exactpde.checker.enclosure import read_intervals
 from exactpde.checker.polynomial import Poly
 from exactpde.problem import Solution
 
-Ends = tuple[fmpq, fmpq]
 MUCH_WIDER = 4  # times the stored width
 _MOST_LINES = 12
-_NOTHING: list[Ends] = [(fmpq(0), fmpq(0))] * 2
+_NOTHING = ((fmpq(0), fmpq(0)),) * 2
 
 
 class Side:
@@ -30,7 +29,7 @@ class Side:
 
     def __init__(self, certified: Certified, reader: Reader) -> None:
         self.certified, self.reader = certified, reader
-        self.data = (certified.formula or ("", {}))[1]
+        self.data = certified.inner[1]
         # A projection follows from the solution, in coordinates that are the user's choice.
         found = certified.proof.finding.parts
         self.parts = {name: p for name, p in found.items() if not name.startswith("projection ")}
@@ -39,13 +38,10 @@ class Side:
     def solution(self) -> Solution:
         return self.certified.read(self.reader)[1]
 
-    def intervals(self, name: str) -> dict[str, list[Ends]]:
+    def intervals(self, name: str) -> dict[str, tuple[Ends, Ends]]:
         """The real and the imaginary interval, by monomial."""
-        stated = self.certified.document["solution"]["intervals"][name]
-        return {
-            text(self.reader(Poly.monomial(m))): [(rational(a), rational(b)) for a, b in rectangle]
-            for m, rectangle in read_intervals(self.reader.ring, stated).items()
-        }
+        stated = self.certified.intervals(name).items()
+        return {text(self.reader(Poly.monomial(m))): rectangle for m, rectangle in stated}
 
     def divisors(self) -> list[Expr]:
         """The irreducible expressions in symbols that are assumed not to vanish."""
@@ -126,7 +122,7 @@ def _coefficients(value: Expr) -> dict[str, Expr]:
 
 
 def _intervals(
-    name: str, stored: dict[str, list[Ends]], new: dict[str, list[Ends]], bits: int
+    name: str, stored: dict[str, tuple[Ends, Ends]], new: dict[str, tuple[Ends, Ends]], bits: int
 ) -> Iterator[str]:
     largest = _size(ends for rectangle in new.values() for ends in rectangle)
     for monomial in stored | new:

@@ -2,97 +2,96 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
 from exactpde.algebra.constants import imaginary_unit
-from exactpde.algebra.enclose import ends
-from exactpde.algebra.polynomial import Scalar
+from exactpde.algebra.enclose import Evaluator, ends
+from exactpde.algebra.expr import Expr, total
+from exactpde.algebra.polynomial import Monomial, Scalar, is_ball
+from exactpde.algebra.shapes import Shape, shape_value
+from exactpde.certify.encoding import Carrier
 from exactpde.certify.naming import monomial_text
 from exactpde.certify.rounding import Stated, interval_data
 from exactpde.certify.writer import certificate
 from exactpde.errors import UndecidedError, limit, require_within
-from exactpde.problem import Problem, Solution
-from exactpde.solvers import matrix
-from exactpde.solvers.balls import Elimination, NoPivotError, ball_solution, eliminate
+from exactpde.problem import Family, Problem, Solution, Vector
+from exactpde.solvers.balls import BallSolver, Basis, Particular
+from exactpde.solvers.constant import family_exponents
 from exactpde.solvers.matrix import Cell, Column
+from exactpde.solvers.pivoting import Block, NoPivotError
 
 _GUARD = 24  # bits between what is computed and what is stated
+Intervals = dict[Cell, tuple[Stated, Stated]]
 
 
-def elimination_enclosure(
-    problem: Problem, bits: int, effort: int
-) -> tuple[Solution, dict[str, Any]]:
-    """The midpoints and the certificate. Precision rises until the accuracy is met."""
-    is_sharp = not any(g.kind == "interval" for g in problem.tower.generators)
-    data = problem.sources() + [condition.equation.source for condition in problem.surfaces]
+@dataclass
+class Run:
+    """What the solvers found in Arb."""
+
+    problem: Problem
+    precision: int
+    particular: Particular | None
+    bases: list[Basis]
+
+    def columns(self) -> list[Column]:
+        """The balls of the solution, if there is one, and then of each element."""
+        elements = [element for basis in self.bases for element in basis.elements.values()]
+        return [self.particular.balls, *elements] if self.particular else elements
+
+    def stated(self, effort: int) -> list[Intervals]:
+        bits, columns = self.problem.bits or 0, self.columns()
+        is_complex = any(isinstance(ball, acb) for column in columns for ball in column.values())
+        is_sharp = not self.problem.tower.of_kind("interval")
+
+        def stated(ball: Scalar) -> tuple[Stated, Stated]:
+            sides = _sides(ball)
+            if not is_ball(ball):
+                return Stated.exact(ball), Stated.exact(0)
+            size = max(abs(end) for side in sides for end in side)
+            width = max(high - low for low, high in sides)
+            room = size / 2 ** (bits + 3) + width * fmpq(8**effort, 32)
+            real, imag = (Stated.around(*side, room, is_sharp=is_sharp) for side in sides)
+            return real, imag if is_complex else Stated.exact(0)
+
+        return [{cell: stated(ball) for cell, ball in column.items()} for column in columns]
+
+
+def run_in_arb(
+    problem: Problem, effort: int, values: Callable[[Any], Evaluator] = Evaluator.over_intervals
+) -> Run:
+    """Precision rises until the accuracy is met. `values` makes an evaluator for the tower."""
+    is_sharp, bits = not problem.tower.of_kind("interval"), problem.bits or 0
+    degrees = [int(part.num.total_degree()) for part in problem.data()] + (problem.degrees or [])
     # Elimination loses a few bits at each degree.
-    first = precision = (bits + 64 + 5 * max(part.degree() for part in data)) << effort
+    first = precision = (bits + 64 + 5 * max(0, *degrees)) << effort
     while True:
         require_within("bits", precision, "the working precision")
-        may_rise = precision < 8 * first and 2 * precision <= limit("bits")
+        may_rise = is_sharp and precision < 8 * first and 2 * precision <= limit("bits")
         try:
             with ctx.workprec(precision):
-                balls, method, held, found = _run(problem)
-            if not (is_sharp and _is_rough(balls, bits, may_rise)):
-                break
+                run = _run(BallSolver(problem, values(problem.tower)), precision)
+            if not (is_sharp and any(_is_rough(c, bits, may_rise) for c in run.columns())):
+                return run
         except UndecidedError:
-            if not (is_sharp and may_rise):
+            if not may_rise:
                 raise
         precision *= 2
-    is_complex = any(isinstance(ball, acb) for ball in balls.values())
-    stated = {cell: _stated(balls[cell], bits, effort, is_complex) for cell in found.enclosures}
+
+
+def _run(solver: BallSolver, precision: int) -> Run:
+    problem = solver.problem
+    has_values = problem.find != "basis" or any(problem.sources())
+    particular = solver.particular() if has_values else None
+    if problem.degrees is None:
+        return Run(problem, precision, particular, [])
     count = len(problem.fields)
-    # A held coefficient's midpoint is part of the proof; a pivot's is only for show.
-    middles = {cell: _centre(value) for cell, value in held.items() if cell not in stated}
-    stated |= {cell: _stated(balls[cell], bits, effort, is_complex) for cell in middles}
-    middles |= {
-        c: (stated[c][0].middle, stated[c][1].middle) for c in found.enclosures if c[0] < count
-    }
-    real, imaginary = (
-        matrix.as_vector(
-            {k: middle[part] for k, middle in enumerate(middles.values())},
-            list(middles),
-            count + len(problem.surfaces),
-            problem.zero,
-        )
-        for part in (0, 1)
-    )
-    values = [a + b * imaginary_unit(problem.tower) if b else a for a, b in zip(real, imaginary)]
-    solution = Solution("enclosure", f"{method}, in Arb", values[:count])
-    solution.residual = [e.apply(values[:count]) - e.source for e in problem.equations]
-
-    def word(cell: Cell) -> str:
-        return monomial_text(problem.variables, cell[1])
-
-    blocks = [[(r[0], word(r), c[0], word(c)) for r, c in block] for block in found.blocks]
-    solution.witness = {"kind": "elimination", "bits": precision, "quotients": values[count:]}
-    solution.witness["blocks"] = blocks
-    document = certificate(problem, solution)
-    ordered = sorted(stated, reverse=True)
-    intervals = {
-        name: {word(cell): interval_data(*stated[cell]) for cell in ordered if cell[0] == k}
-        for k, name in enumerate(problem.fields)
-    }
-    document["solution"] = {"midpoints": document["solution"]["values"], "intervals": intervals}
-    return solution, document
-
-
-def _run(problem: Problem) -> tuple[Column, str, Column, Elimination]:
-    """Balls that hold both the solver's answer and the one that elimination encloses."""
-    solved = ball_solution(problem)
-    if solved is None:
+    if particular and any(sum(m) > problem.degrees[k % count] for k, m in particular.balls):
         raise NoPivotError
-    balls = dict(sorted(matrix.as_column(solved[0]).items()))
-    held = {cell: c.mid() if isinstance(c, (arb, acb)) else c for cell, c in balls.items()}
-    found = eliminate(problem, held)
-    for cell, value in found.enclosures.items():
-        kind: Any = acb if isinstance(value, acb) or isinstance(balls[cell], acb) else arb
-        balls[cell] = kind(value).union(kind(balls[cell]))
-    if not all(ball.is_finite() for ball in balls.values() if isinstance(ball, (arb, acb))):
-        raise UndecidedError("a divisor cannot be separated from zero")
-    return balls, solved[1], held, found
+    return Run(problem, precision, particular, list(map(solver.basis, family_exponents(problem))))
 
 
 def _is_rough(balls: Column, bits: int, counts_zeros: bool) -> bool:
@@ -100,27 +99,117 @@ def _is_rough(balls: Column, bits: int, counts_zeros: bool) -> bool:
     return any(
         ball.rel_accuracy_bits() < bits + _GUARD and (counts_zeros or not ball.contains(0))
         for ball in balls.values()
-        if isinstance(ball, (arb, acb))
+        if is_ball(ball)
     )
 
 
-def _parts(value: Scalar) -> list[tuple[fmpq, fmpq]]:
+def _sides(value: Scalar) -> list[tuple[fmpq, fmpq]]:
     if isinstance(value, acb):
         return [ends(value.real), ends(value.imag)]
     return [ends(value) if isinstance(value, arb) else (fmpq(value),) * 2, (fmpq(0),) * 2]
 
 
-def _centre(value: Scalar) -> tuple[fmpq, fmpq]:
-    real, imaginary = _parts(value)
-    return real[0], imaginary[0]
+class Draft:
+    """The certificate of a run, with the intervals given for each of its columns."""
+
+    def __init__(self, run: Run, stated: list[Intervals], is_tight: bool = False) -> None:
+        self.run, self.problem, self.stated, self.is_tight = run, run.problem, stated, is_tight
+        self.shapes = run.particular.shapes if run.particular else []
+        self.solution = self._solution()
+        self.document = document = certificate(self.problem, self.solution, has_whole_angles=True)
+        self.words = document["witness"].pop("carriers")
+        document["witness"] |= self._pivots()
+        intervals: dict[str, dict[str, list[str]]] = {}
+        midpoints = dict(document["solution"].get("values", {}))
+        elements = (vector for family in document["solution"].get("basis", []) for vector in family)
+        for k, vector in enumerate(elements):
+            midpoints |= {f"basis[{k}].{name}": part for name, part in vector.items()}
+        for k, cell, name, word in self.coefficients():
+            intervals.setdefault(name, {})[word] = interval_data(*stated[k][cell])
+        ordered = {name: intervals.get(name, {}) for name in midpoints}
+        document["solution"] = {"midpoints": midpoints, "intervals": ordered}
+
+    def coefficients(self) -> Iterator[tuple[int, Cell, str, str]]:
+        """Each as a column and a cell, and then as a part and a monomial of the certificate."""
+        fields, first = self.problem.fields, int(self.run.particular is not None)
+        for k, column in enumerate(self.stated):
+            words = self.words if k < first else ["1"]
+            prefix = "" if k < first else f"basis[{k - first}]."
+            for cell in sorted(column, reverse=True):
+                index, word = self._named(cell, words, len(fields))
+                if index < len(fields):
+                    yield k, cell, prefix + fields[index], word
+
+    def _named(self, cell: Cell, words: list[str], count: int) -> tuple[int, str]:
+        carrier, index = divmod(cell[0], count) if len(words) > 1 else (0, cell[0])
+        factors = (monomial_text(self.problem.variables, cell[1]), words[carrier])
+        return index, "*".join(factor for factor in factors if factor != "1") or "1"
+
+    def _blocks(self, blocks: list[Block], words: list[str]) -> list[Any]:
+        rows, fields = len(self.problem.equations), len(self.problem.fields)
+        return [
+            [
+                [*map(str, (*self._named(row, words, rows), *self._named(column, words, fields)))]
+                for row, column in block
+            ]
+            for block in blocks
+        ]
+
+    def _pivots(self) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        if self.run.particular:
+            found["blocks"] = self._blocks(self.run.particular.blocks, self.words)
+        if self.run.bases:
+            found["families"] = [
+                {
+                    "free": [[*map(str, self._named(cell, ["1"], 0))] for cell in basis.elements],
+                    "blocks": self._blocks(basis.blocks, ["1"]),
+                }
+                for basis in self.run.bases
+            ]
+        return found
+
+    def _solution(self) -> Solution:
+        problem, particular, count = self.problem, self.run.particular, len(self.problem.fields)
+        method = particular.method if particular else "reduced echelon form"
+        solution = Solution("enclosure", f"{method}, in Arb", has_rounded_basis=True)
+        solution.witness = {"kind": "elimination", "bits": self.run.precision}
+        solution.witness["carriers"] = list(map(Carrier, self.shapes))
+        middles = (
+            {cell: (real.middle, imag.middle) for cell, (real, imag) in column.items()}
+            for column in self.stated
+        )
+        if particular:
+            # A held coefficient's midpoint is part of the proof; a pivot's is only for show.
+            size = count * len(self.shapes)
+            shown = {cell: middle for cell, middle in next(middles).items() if cell[0] < size}
+            for cell, value in particular.held.items():
+                real, imag = _sides(value)
+                shown[cell] = real[0], imag[0]
+            parts = _polynomials(problem, shown, size + len(problem.surfaces))
+            solution.values = [
+                _carried(problem, parts[k:size:count], self.shapes) for k in range(count)
+            ]
+            solution.residual = [e.apply(solution.values) - e.source for e in problem.equations]
+            solution.witness["quotients"], solution.notes = parts[size:], list(particular.notes)
+        if self.run.bases:
+            solution.families = [
+                Family(
+                    b.exponent, [_polynomials(problem, next(middles), count) for _ in b.elements]
+                )
+                for b in self.run.bases
+            ]
+        return solution
 
 
-def _stated(ball: Scalar, bits: int, effort: int, is_complex: bool) -> tuple[Stated, Stated]:
-    parts = _parts(ball)
-    if not isinstance(ball, (arb, acb)):
-        return Stated.exact(parts[0][0]), Stated.exact(0)
-    size = max(abs(end) for part in parts for end in part)
-    width = max(high - low for low, high in parts)
-    room = size / 2 ** (bits + 3) + width * fmpq(8**effort, 32)
-    real, imaginary = (Stated.around(low, high, room) for low, high in parts)
-    return real, imaginary if is_complex else Stated.exact(0)
+def _polynomials(problem: Problem, middles: dict[Cell, tuple[fmpq, fmpq]], count: int) -> Vector:
+    terms: list[tuple[dict[Monomial, fmpq], ...]] = [({}, {}) for _ in range(count)]
+    for (index, monomial), middle in middles.items():
+        terms[index][0][monomial], terms[index][1][monomial] = middle
+    pairs = (map(problem.zero.from_terms, pair) for pair in terms)
+    return [real + imag * imaginary_unit(problem.tower) if imag else real for real, imag in pairs]
+
+
+def _carried(problem: Problem, parts: Vector, shapes: list[Shape]) -> Expr:
+    tower = problem.tower
+    return total(tower, (part * shape_value(tower, s) for part, s in zip(parts, shapes)))

@@ -1,38 +1,46 @@
-"""Ball mode: choosing a witness by cost and width, and trying until the checker agrees."""
+"""Ball mode: choosing a witness by cost and width."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from math import comb
-from typing import Any
+
+from flint import fmpq
 
 from exactpde import solvers
 from exactpde.algebra.tower import Generator
-from exactpde.certify.certified import Certified, certify
-from exactpde.certify.elimination import elimination_enclosure
-from exactpde.certify.formula import formula_enclosure, with_imaginary_unit
+from exactpde.certify.certified import Certified, certify, checking_our_own
+from exactpde.certify.elimination import Draft, run_in_arb
+from exactpde.certify.formula import formula_enclosure
 from exactpde.certify.writer import certificate
 from exactpde.errors import LimitError, UndecidedError, limit
 from exactpde.problem import Problem, Solution
-from exactpde.solvers.balls import UNDETERMINED, NoPivotError
 from exactpde.solvers.obstructions import IncompatibleError
+from exactpde.solvers.pivoting import NoPivotError
 
 _ATTEMPTS = 4
 # Terms that a formula may have. It is worth more where it keeps a few intervals tight.
-_BUDGET, _TIGHT_BUDGET, _LAST_BUDGET = 20_000, 400_000, 5_000_000
+_QUICK_BUDGET, _BUDGET, _TIGHT_BUDGET, _LAST_BUDGET = 2_000, 20_000, 400_000, 5_000_000
+_LOOSE = "The intervals may be far wider than the true ranges."
+_FAILURES = (NoPivotError, IncompatibleError, UndecidedError)
 
 
 def enclose(problem: Problem) -> tuple[Solution, Certified]:
     if not _can_eliminate(problem):
         return _by_formula(problem, solvers.solve(problem))
-    intervals = [g for g in problem.tower.generators if g.kind == "interval"]
-    budget = _TIGHT_BUDGET if 1 <= len(intervals) <= 3 else _BUDGET
-    if exact := _formula_within(problem, budget):
+    intervals = problem.tower.of_kind("interval")
+    are_few, draft = 1 <= len(intervals) <= 3, None
+    if are_few and _expected_terms(problem) > _QUICK_BUDGET and _are_narrow(problem):
+        draft = _best_in_models(problem)
+    if draft and draft.is_tight:
+        return _accepted(draft)
+    if exact := _formula_within(problem, _TIGHT_BUDGET if are_few else _BUDGET):
         return _by_formula(problem, exact)
     try:
-        return _by_elimination(problem)
-    except (NoPivotError, IncompatibleError, UndecidedError) as error:
+        draft = draft or (_best_in_models(problem) if are_few else None)
+        return _accepted(draft) if draft else _by_elimination(problem)
+    except _FAILURES as error:
         reason = str(error) if isinstance(error, UndecidedError) else "the equations are dependent"
     if exact := _formula_within(problem, _LAST_BUDGET):
         return _by_formula(problem, exact)
@@ -42,41 +50,51 @@ def enclose(problem: Problem) -> tuple[Solution, Certified]:
 
 
 def _can_eliminate(problem: Problem) -> bool:
-    data = problem.sources() + [condition.equation.source for condition in problem.surfaces]
-    is_plain = problem.find == "solution" and problem.candidate is problem.degrees is None
-    return is_plain and not problem.interval and any(data) and all(f.is_polynomial() for f in data)
+    if problem.interval or problem.candidate is not None:
+        return False
+    if problem.surfaces:
+        data = problem.data()
+        return problem.degrees is None and any(data) and all(f.is_polynomial() for f in data)
+    return problem.degrees is not None or any(problem.sources())
+
+
+def _are_narrow(problem: Problem) -> bool:
+    """Whether the highest power of a parameter changes by little more than its own size."""
+    degree = max(part.degree() for part in problem.data())
+    ends = (generator.bounds for generator in problem.tower.of_kind("interval"))
+    return all((high - low) * degree <= max(-low, high, fmpq(1)) for low, high in ends)
 
 
 def _inexact(problem: Problem) -> set[Generator]:
     """The constants that a formula's denominators would hold."""
-    equations = problem.equations + [condition.equation for condition in problem.surfaces]
-    parts = [c for equation in equations for c in equation.terms.values()]
+    parts = [c for row in problem.rows() for c in row.terms.values()]
     parts += [condition.surface for condition in problem.surfaces]
     return {g for part in parts for g in part.generators() if g.kind not in ("variable", "i")}
 
 
 def _formula_within(problem: Problem, budget: int) -> Solution | None:
     """The exact solution, unless it is expected or found to have more terms than this."""
-    count = len(_inexact(problem))
-    if count and _expected_terms(problem, count) > budget:
+    if _expected_terms(problem) > budget:
         return None
-    problem.tower.term_cap = min(budget, limit("terms")) if count else limit("terms")
+    is_capped = bool(_inexact(problem))
+    problem.tower.term_cap = min(budget, limit("terms")) if is_capped else limit("terms")
     try:
         return solvers.solve(problem)
     except LimitError:
-        if not count:
+        if not is_capped:
             raise
         return None
     finally:
         problem.tower.term_cap = limit("terms")
 
 
-def _expected_terms(problem: Problem, count: int) -> int:
-    """A rough size, for the cases in which merely trying would take long."""
-    dimension = len(problem.variables)
-    degree = max(source.degree() for source in problem.sources())
+def _expected_terms(problem: Problem) -> int:
+    """A rough size of the formula, for the cases in which merely trying would take long."""
+    count, dimension = len(_inexact(problem)), len(problem.variables)
+    degree = max([source.degree() for source in problem.sources()] + (problem.degrees or []))
     if (
-        len(problem.surfaces) == len(problem.fields) == 1
+        count
+        and len(problem.surfaces) == len(problem.fields) == 1
         and problem.surfaces[0].surface.degree() == 2
     ):
         condition = problem.surfaces[0]
@@ -90,36 +108,39 @@ def _expected_terms(problem: Problem, count: int) -> int:
     return 0
 
 
-def _until_accepted(build: Callable[[int], dict[str, Any]]) -> Certified:
-    for effort in range(_ATTEMPTS - 1):
-        document = build(effort)
-        try:
-            return certify(document)
-        except (UndecidedError, LimitError):
-            continue
-    return certify(build(_ATTEMPTS - 1))
+def _best_in_models(problem: Problem) -> Draft | None:
+    from exactpde.certify.tightening import drafts_in_models
+
+    draft = None
+    with suppress(*_FAILURES), checking_our_own():
+        for draft in drafts_in_models(problem):
+            if draft.is_tight:
+                break
+    return draft
 
 
 def _by_elimination(problem: Problem) -> tuple[Solution, Certified]:
-    found = []
+    """The checker's rectangles may be wider than Arb's balls, so each attempt leaves more room."""
+    for effort in range(_ATTEMPTS):
+        run = run_in_arb(problem, effort)
+        draft = Draft(run, run.stated(effort), is_tight=not problem.tower.of_kind("interval"))
+        if effort < _ATTEMPTS - 1:
+            with suppress(UndecidedError, LimitError):
+                return _accepted(draft)
+    return _accepted(draft)
 
-    def build(effort: int) -> dict[str, Any]:
-        solution, document = elimination_enclosure(problem, problem.bits or 0, effort)
-        found.append(solution)
-        return document
 
-    certified = _until_accepted(build)
-    if any(g.kind == "interval" for g in problem.tower.generators):
-        found[-1].notes.append("Enclosed by elimination: the intervals may be far from tight.")
-    if found[-1].method.startswith(UNDETERMINED):
-        found[-1].notes.append("This is one solution; elimination does not look for others.")
-    return found[-1], certified
+def _accepted(draft: Draft) -> tuple[Solution, Certified]:
+    certified = certify(draft.document)
+    draft.solution.notes += [_LOOSE] * (not draft.is_tight)
+    return draft.solution, certified
 
 
 def _by_formula(problem: Problem, solution: Solution) -> tuple[Solution, Certified]:
-    exact = certify(certificate(problem, solution))
+    exact = certificate(problem, solution)
     if solution.claim not in ("solution", "basis", "green"):
-        return solution, exact  # it has no coefficients, and holds on the whole box as it is
-    exact = with_imaginary_unit(exact)
-    certified = _until_accepted(lambda effort: formula_enclosure(exact, problem.bits or 0, effort))
-    return replace(solution, claim="enclosure"), certified
+        return solution, certify(exact)  # it has no coefficients, and holds on the whole box
+    with checking_our_own():
+        document, is_tight = formula_enclosure(exact, problem.bits or 0)
+    notes = solution.notes + [_LOOSE] * (not is_tight)
+    return replace(solution, claim="enclosure", notes=notes), certify(document)

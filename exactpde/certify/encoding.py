@@ -20,14 +20,16 @@ from exactpde.algebra.expr import Expr, cancel, plain_value, total
 from exactpde.algebra.mpoly import split_by
 from exactpde.algebra.substitution import compose
 from exactpde.algebra.tower import Generator, Tower
+from exactpde.errors import UndecidedError
 
 
 class TowerGrewError(Exception):
     """The polynomials encoded so far are in outdated generators."""
 
 
-class _NoRealFormError(Exception):
-    """The checker could not tie the sines and cosines to the exponentials."""
+class _NoRealFormError(UndecidedError):
+    def __init__(self) -> None:
+        super().__init__("the sines and cosines cannot be tied to the exponentials")
 
 
 @dataclass(eq=False)
@@ -81,6 +83,12 @@ class RealForm(NamedTuple):
     value: Expr
 
 
+class Carrier(NamedTuple):
+    """Marks a shape, to be written as a monomial."""
+
+    shape: shapes.Shape
+
+
 def _require_same(rewritten: Expr, value: Expr) -> None:
     """The exponential of a sum may get generators of its own, unrelated to those of its terms."""
     if rewritten != value:
@@ -98,8 +106,9 @@ def _key(*polynomials: fmpq_mpoly) -> Hashable:
 class Encoder:
     """Valid for one state of the tower. With `real_constants`, sin(1) stays real too."""
 
-    def __init__(self, tower: Tower, real_constants: bool = False) -> None:
-        self.tower, self.epoch, self.real_constants = tower, tower.epoch, real_constants
+    def __init__(self, tower: Tower, real_constants: bool, has_whole_angles: bool) -> None:
+        self.tower, self.epoch = tower, tower.epoch
+        self.real_constants, self.has_whole_angles = real_constants, has_whole_angles
         self.definitions: dict[Hashable, Definition] = {}
         self._factorisations: dict[Hashable, Any] = {}
 
@@ -216,7 +225,7 @@ class Encoder:
             return self.plain(value)
         pieces = []
         try:
-            separated = shapes.separate(value)
+            separated = shapes.separate(value, self.has_whole_angles)
             if not value.is_polynomial():
                 _require_same(self._sum(separated), value)
             for shape, part in separated:
@@ -224,8 +233,13 @@ class Encoder:
                 part *= shapes.shape_value(self.tower, tuple(f for f in shape if f not in waves))
                 pieces += self._with_real_constants(part).times(self._shape(waves)).pieces
         except _NoRealFormError:
+            if self.has_whole_angles:
+                raise
             return self.plain(value)
         return Encoded(pieces)
+
+    def carrier(self, shape: shapes.Shape) -> Product:
+        return Product(self._shape(shape))
 
     def _with_real_constants(self, value: Expr) -> Encoded:
         turning = any(g.kind == "exp" and not (g.real or g.varies) for g in value.generators())

@@ -20,6 +20,7 @@ from exactpde.checker.statement import Statement
 from exactpde.language.describe import condition_text, equation_text
 from exactpde.problem import Equation, PointCondition, Problem, SurfaceCondition, Vector
 from exactpde.solvers.candidates import with_manufactured_sources
+from exactpde.solvers.constant import family_exponents
 from exactpde.solvers.systems import waves
 
 T = TypeVar("T")
@@ -134,7 +135,7 @@ class _Comparison:
         self, certified: Certified, reader: Reader, wanted: Problem, searched: list[int] | None
     ) -> None:
         self.certified, self.reader = certified, reader
-        self.claim, self.data = certified.formula or ("solution", {})
+        self.claim, self.data = certified.inner
         self.stated, self.wanted, self.searched = reader.problem(self.claim), wanted, searched
         self.fields = [wanted.fields.index(name) for name in self.stated.fields]
         self.coordinates = Coordinates()
@@ -240,28 +241,19 @@ class _Comparison:
             degrees = [space.degrees[self.fields.index(k)] for k in range(len(needed))]
             if degrees != needed and (bounds or min(degrees) < max(needed)):
                 yield f"its degree is {_degrees(degrees)}, not {_degrees(needed)}"
-            stated, asked = [self.reader(a) for a in space.exponents], self._exponents()
+            stated, asked = [self.reader(a) for a in space.exponents], family_exponents(wanted)
             if any(a not in stated for a in asked) or any(a not in asked for a in stated):
                 theirs, ours = (_listed([*map(exponentials.exp, a)]) for a in (stated, asked))
                 yield f"its exponential factors are {theirs}, not {ours}"
         if bounds and wanted.surfaces and self.claim == "solution":
             # With exponentials in the data, the degree bounds only the free directions.
             for name, value, bound in zip(wanted.fields, self._values(), bounds):
-                if all(f.is_polynomial() for f in self._data()) and not _is_within(value, bound):
+                if all(f.is_polynomial() for f in wanted.data()) and not _is_within(value, bound):
                     yield f"its {name} is past the degree {bound}"
-
-    def _data(self) -> Vector:
-        return self.wanted.sources() + [c.equation.source for c in self.wanted.surfaces]
-
-    def _exponents(self) -> Vector:
-        wanted = self.wanted
-        found = [wave.exponent for wave in waves(self._data())]
-        return [*found, wanted.exponent or wanted.zero] if wanted.exponent or not found else found
 
     def _values(self) -> Vector:
         """In the problem's order: the exact ones if there are any, and otherwise the midpoints."""
-        values = self.data.get("values") or self.certified.proof.finding.parts
-        return [self.reader(values[name]) for name in self.wanted.fields]
+        return [self.reader(self.data["values"][name]) for name in self.wanted.fields]
 
     def _assumptions(self) -> Iterator[str]:
         """Solving an ODE may bring in signs of symbols. A PDE has only those of its normals."""
@@ -274,7 +266,9 @@ class _Comparison:
     def _candidate(self) -> Iterator[str]:
         wanted = self.wanted
         if wanted.candidate is not None and (
-            "values" not in self.data or self._values() != wanted.candidate
+            "values" not in self.data
+            or self.certified.is_eliminated
+            or self._values() != wanted.candidate
         ):
             yield "its solution is not the candidate"
         if wanted.green_candidate is not None:

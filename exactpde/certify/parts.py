@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from exactpde.algebra.printing import text
 from exactpde.certify.certified import Certified
-from exactpde.checker import enclosure
+from exactpde.certify.formula import exact_parts
+from exactpde.certify.rounding import Ends
 from exactpde.checker.polynomial import RADIX, ZERO, Poly, exponents, total
 from exactpde.checker.ring import Ring
 from exactpde.language.describe import derivative_text
@@ -28,7 +29,7 @@ class Summand(NamedTuple):
     key: int  # a monomial of the checker's
     factors: tuple[Factor, ...]
     coefficient: Poly | None
-    stated: enclosure.Rectangle | None
+    stated: tuple[Ends, Ends] | None
 
 
 @dataclass
@@ -39,22 +40,22 @@ class Part:
     component: int | None = None
     place: dict[str, Any] = field(default_factory=dict)  # what tells it from parts of its kind
     factors: tuple[Factor, ...] = ()  # they multiply every monomial
-    intervals: dict[int, enclosure.Rectangle] | None = None
+    intervals: dict[int, tuple[Ends, Ends]] | None = None
 
 
 def parts(certified: Certified) -> list[Part]:
     statement, document = certified.proof.statement, certified.document
     ring, found = statement.ring, []
-    _, data = certified.formula or ("", {})
+    _, data = certified.inner
     exact = certified.proof.finding.parts
     if certified.claim == "enclosure":
-        exact = dict(_formula_parts(ring, data))
+        exact = {} if certified.is_eliminated else exact_parts(ring, data)
     has_values = statement.unknowns[0] in certified.proof.finding.parts
     factors = _basis_factors(certified, data)
     for name in certified.proof.finding.parts:
         part = Part(name, name, exact.get(name, ZERO))
         if certified.claim == "enclosure":
-            part.intervals = enclosure.read_intervals(ring, document["solution"]["intervals"][name])
+            part.intervals = certified.intervals(name)
         if match := _FIELD.fullmatch(name):
             part.unknown, part.component = match[2], int(match[3]) if match[3] else None
             if match[1]:
@@ -74,23 +75,6 @@ def parts(certified: Certified) -> list[Part]:
         stored = enumerate(document["residual"], 1)
         found += [Part(f"residual {k}", f"residual {k}", ring.read(entry)) for k, entry in stored]
     return found
-
-
-def _formula_parts(ring: Ring, data: dict[str, Any]) -> Iterator[tuple[str, Poly]]:
-    """The exact answer behind an enclosure, under the checker's names for its parts."""
-    yield from ((name, ring.read(value)) for name, value in data.get("values", {}).items())
-    vectors = [v for family in data.get("basis", [data.get("directions", [])]) for v in family]
-    for k, vector in enumerate(vectors):
-        yield from ((f"basis[{k}].{name}", ring.read(value)) for name, value in vector.items())
-    for k, value in enumerate(data.get("projection", []), 1):
-        yield f"projection {k}", ring.read(value)
-    if green := data.get("green"):
-        yield "boundary part", ring.read(data["boundary"])
-        for k, piece in enumerate(green["pieces"], 1):
-            for side in ("xi<=x", "x<=xi"):
-                yield f"piece {k}, {side}", ring.read(piece[side])
-        for k, term in enumerate(green["terms"], 1):
-            yield f"term {k}", ring.read(term["coefficient"])
 
 
 def _basis_factors(certified: Certified, data: dict[str, Any]) -> list[tuple[Factor, ...]]:

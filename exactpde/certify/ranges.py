@@ -1,133 +1,210 @@
-"""Estimates of a coefficient's range over the parameter box. The checker proves them or not."""
+"""The ranges of coefficients over the parameter box, proved and measured in one bisection.
+
+The checker's enclosure on a cell also has points inside the true range. Cells are cut until their
+enclosures reach little beyond the points seen, so a range is known to be tight.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import product
+from math import inf, prod
+from typing import NamedTuple
 
-from flint import acb, arb, ctx, fmpq
+from flint import fmpq
+from gmpy2 import mpfr, mpq
 
-from exactpde.algebra.enclose import Evaluator, ends, exact_value
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.tower import Generator, Tower
+from exactpde.certify.reader import rational
 from exactpde.certify.rounding import Stated
-from exactpde.errors import UndecidedError, require_within
+from exactpde.checker.bernstein import Controls
+from exactpde.checker.bisection import Enclosure, Goal, establish
+from exactpde.checker.budget import metered
+from exactpde.checker.enclosure import gaussian
+from exactpde.checker.intervals import Box, Interval
+from exactpde.checker.numeric import Evaluator
+from exactpde.checker.polynomial import Poly
+from exactpde.checker.refusals import RefusalError
+from exactpde.checker.ring import Ring
+from exactpde.errors import UndecidedError, limit, require_within
 
-Point = tuple[fmpq, ...]  # a share of each parameter's interval
-Range = tuple[fmpq, fmpq, fmpq]  # the least and the greatest sample, and the room to leave
-_GRID = {1: 32, 2: 8, 3: 2}
-_REFINEMENTS = 6
+_FEW, _MANY = 40, 1500  # cells, after which a range may change sign, and be loose
 
 
-class Ranges:
-    """`effort` counts the attempts that failed: each brings more samples, room and precision."""
+class Range(NamedTuple):
+    real: Stated
+    imag: Stated
+    is_tight: bool = True
 
-    def __init__(self, tower: Tower, bits: int, effort: int) -> None:
-        self.tower, self.bits, self.effort = tower, bits, effort
-        self.precision = (bits + 64) << effort
-        self._evaluator = cache(lambda precision, inputs: Evaluator(tower, _balls(inputs)))
-        self._known: dict[object, list[Range]] = {}
 
-    def __call__(self, value: Expr, is_real: bool) -> tuple[Stated, Stated]:
-        """Intervals for the real and the imaginary part."""
-        if (number := value.rational()) is not None:
-            return Stated.exact(number), Stated.exact(0)
-        if not value.inputs():
-            return self._sharp(value, is_real)
-        # Coefficients often differ only by a rational factor.
-        factor = value.num.coefficient(0)
-        value /= factor
-        key = (is_real, *(tuple(p.terms()) for p in (value.num, value.den)))
+class Multiple(NamedTuple):
+    factor: fmpq
+    shape: Poly
+
+
+class Multiples:
+    """Coefficients often differ only by a rational factor, and then share one shape."""
+
+    def __init__(self) -> None:
+        self._known: dict[object, Poly] = {}
+
+    @property
+    def shapes(self) -> Iterable[Poly]:
+        return self._known.values()
+
+    def __call__(self, coefficient: Poly) -> Multiple:
+        items = sorted(coefficient.terms.items())
+        lead = items[-1][1]
+        key = tuple((m, mpq(c, lead)) for m, c in items)
         if key not in self._known:
-            self._known[key] = self._sampled(value, is_real)
-        stated = []
-        for *found, room in self._known[key]:
-            low, high = sorted(end * factor for end in found)
-            stated.append(Stated.around(low, high, room * abs(factor), keep_sign=not self.effort))
-        return stated[0], Stated.exact(0) if is_real else stated[1]
+            self._known[key] = Poly(coefficient.terms, lead, coefficient.reach)
+        return Multiple(fmpq(int(lead), int(coefficient.den)), self._known[key])
 
-    def _raise_precision(self) -> None:
-        self.precision *= 2
-        require_within("bits", self.precision, "the working precision")
 
-    def _at(self, value: Expr, inputs: tuple[tuple[Generator, fmpq], ...]) -> acb:
-        numbers: dict[str | int, fmpq] = {f"g{g.order}": number for g, number in inputs}
-        with ctx.workprec(self.precision):
-            evaluate = self._evaluator(self.precision, inputs)
-            top, bottom = (p.subs(numbers) if numbers else p for p in (value.num, value.den))
-            return evaluate.polynomial(top) / evaluate.polynomial(bottom)
+class _Side:
+    """The real or the imaginary part: it takes values down to `least` and up to `most`."""
 
-    def _sharp(self, value: Expr, is_real: bool) -> tuple[Stated, Stated]:
-        target = fmpq(1, 2) ** (self.bits + 3)
-        while True:
-            ball = self._at(value, ())
-            # A zero that algebra missed never gains relative accuracy.
-            is_lost = self.precision > 32 * (self.bits + 64) and ball.contains(0)
-            if ball.is_finite() and (is_lost or ball.rel_accuracy_bits() > self.bits + 24):
-                break
-            self._raise_precision()
-        size = max(abs(end) for part in (ball.real, ball.imag) for end in ends(part))
-        real, imaginary = (
-            Stated.around(*ends(part), size * (2**20 if is_lost else target))
-            for part in (ball.real, ball.imag)
+    def __init__(self) -> None:
+        self.least, self.most = mpfr(inf), mpfr(-inf)
+        self.low, self.high = mpfr(inf), mpfr(-inf)  # of the enclosures that were taken
+
+
+class Survey:
+    """What the enclosures of one coefficient have shown."""
+
+    def __init__(self, parameters: int, bits: int) -> None:
+        self.sides, self.bits = (_Side(), _Side()), bits
+        self.share = 0.035 if parameters < 3 else 0.18  # of the true width, beyond each end
+
+    def see(self, enclosure: Enclosure) -> None:
+        for box in _values(enclosure):
+            for side, part in zip(self.sides, (box.re, box.im)):
+                side.least, side.most = min(side.least, part.high), max(side.most, part.low)
+
+    @property
+    def width(self) -> mpfr:
+        return max(0, *(side.most - side.least for side in self.sides))
+
+    def fits(self, box: Box) -> bool:
+        """Whether a box reaches little beyond the values seen."""
+        size = max(max(side.most, -side.least, 0) for side in self.sides)
+        floor = max(self.width / 10**4, size / mpfr(2) ** (self.bits + 5))
+        return all(
+            max(side.least - part.low, part.high - side.most)
+            <= max((side.most - side.least) * self.share, floor)
+            for side, part in zip(self.sides, (box.re, box.im))
         )
-        return real, Stated.exact(0) if is_real else imaginary
 
-    def _sampled(self, value: Expr, is_real: bool) -> list[Range]:
-        parameters = sorted(value.inputs(), key=lambda g: g.name)
-        for _ in range(5):
-            samples = _Samples(lambda point: self._at(value, _inputs(parameters, point)))
-            parts = ("real",) if is_real else ("real", "imag")
-            found = [samples.extremes(part, len(parameters), self.effort) for part in parts]
-            widest = max(high - low for low, high in found)
-            if samples.error() * 2**24 < widest:
-                break
-            self._raise_precision()
-        share = fmpq(2 if len(parameters) < 3 else 8, 100) * (1, 2, 16, 128)[self.effort]
-        floor = max(widest / 10**4, samples.error() * 2**24)
-        return [(low, high, max(high - low, floor) * share) for low, high in found]
+    def keeps_sign(self, box: Box) -> bool:
+        pairs = zip(self.sides, (box.re, box.im))
+        return not any(p.low <= 0 < side.least or side.most < 0 <= p.high for side, p in pairs)
 
+    def take(self, box: Box) -> None:
+        for side, part in zip(self.sides, (box.re, box.im)):
+            side.low, side.high = min(side.low, part.low), max(side.high, part.high)
 
-def _inputs(parameters: list[Generator], point: Point) -> tuple[tuple[Generator, fmpq], ...]:
-    return tuple(
-        (g, g.bounds[0] + (g.bounds[1] - g.bounds[0]) * t) for g, t in zip(parameters, point)
-    )
-
-
-def _balls(inputs: tuple[tuple[Generator, fmpq], ...]) -> dict[Generator, acb]:
-    return {g: acb(number) for g, number in inputs}
+    def stated(self, factor: fmpq) -> tuple[Stated, Stated]:
+        """Of a multiple. There is a little room, as the checker may cut the box elsewhere."""
+        ends = [sorted(rational(mpq(end)) * factor for end in (s.low, s.high)) for s in self.sides]
+        floor = max(abs(end) for pair in ends for end in pair) / 2 ** (self.bits + 3)
+        real, imag = (
+            Stated.around(
+                low, high, max((high - low) / 128, floor), is_sharp=not self.width, keep_sign=True
+            )
+            if low or high
+            else Stated.exact(0)
+            for low, high in ends
+        )
+        return real, imag
 
 
-class _Samples:
-    def __init__(self, function: Callable[[Point], acb]) -> None:
-        self.function = function
-        self.values: dict[Point, acb] = {}
+def _values(enclosure: Enclosure) -> Iterable[Box]:
+    """Boxes that each hold a value, at the corners where the extremes are likely."""
+    if isinstance(enclosure, Controls):
+        corners = product(*({0, degree} for degree in enclosure.degrees.values()))
+        return (enclosure.boxes[corner] for corner in corners)
+    slopes = {key[0]: c for key, c in enclosure.terms.items() if len(key) == 1}
+    rising = {
+        tuple(k for k, c in slopes.items() if (getattr(c, part).low > 0) == is_up)
+        for part in ("re", "im")[: 1 + any(c.im for c in slopes.values())]
+        for is_up in (True, False)
+    }
+    return (_at_corner(enclosure.terms, corner) for corner in rising)
 
-    def at(self, point: Point, part: str) -> arb:
-        if point not in self.values:
-            self.values[point] = self.function(point)
-            if not self.values[point].is_finite():
-                raise UndecidedError("a divisor cannot be separated from zero in the intervals")
-        found: arb = getattr(self.values[point], part)
-        return found.mid()
 
-    def error(self) -> fmpq:
-        return max(exact_value(ball.rad()) for ball in self.values.values())
+def _at_corner(terms: dict[tuple[int, ...], Box], upper: tuple[int, ...]) -> Box:
+    value = terms[()]
+    for key, c in terms.items():
+        if key:
+            value = value + c if prod(1 if k in upper else -1 for k in key) > 0 else value - c
+    return value
 
-    def extremes(self, part: str, count: int, effort: int) -> tuple[fmpq, fmpq]:
-        """The best points of a grid, improved by a search along each axis."""
-        steps = _GRID.get(count, 0) << (effort * 2 // count + bool(effort))
-        axis = [fmpq(k, steps) for k in range(steps + 1)] if steps else [fmpq(1, 2)]
-        grid = list(product(axis, repeat=count))
-        found = []
-        for choose in (min, max):
-            best, step = choose(grid, key=lambda p: self.at(p, part)), fmpq(1, 2 * steps or 2)
-            for _ in range(_REFINEMENTS):
-                for k in range(count):
-                    moves = [best[k] + d for d in (step, -step) if 0 <= best[k] + d <= 1]
-                    near = [(*best[:k], t, *best[k + 1 :]) for t in moves]
-                    best = choose([best, *near], key=lambda p: self.at(p, part))
-                step /= 2
-            found.append(exact_value(self.at(best, part)))
-        return found[0], found[1]
+
+def _breadth(part: Interval) -> mpfr:
+    return part.high - part.low
+
+
+class _Search(Goal):
+    """A goal that every enclosure meets once it is tight."""
+
+    def __init__(self, ring: Ring, c: Poly, bits: int, last: int) -> None:
+        super().__init__(partial(_failure, ring, c), [c], bool)
+        parameters = len(ring.inputs(c))
+        self.survey, self.is_sharp, self.last = Survey(parameters, bits), not parameters, last
+        self.cells, self.precision, self.is_tight = 0, 0, True
+        self.breadth = mpfr(inf)  # of the latest cell's enclosure
+
+    def is_met(self, enclosure: Enclosure, evaluate: Evaluator) -> bool:
+        survey, box = self.survey, enclosure.range()
+        self.precision = max(self.precision, evaluate.rounding.bits)
+        survey.see(enclosure)
+        breadth = max(_breadth(box.re), _breadth(box.im))
+        is_last = evaluate.rounding.bits == self.last  # algebra may have missed a zero
+        if evaluate.is_point and not self.is_sharp:
+            return is_last or breadth * 2**20 <= self.breadth  # then rounding is not the obstacle
+        self.cells, self.breadth = self.cells + 1, breadth
+        if self.cells < _FEW and not (is_last or survey.keeps_sign(box)):
+            return False
+        if not survey.fits(box):
+            # A coefficient that shows no change at all is constant in disguise.
+            is_spent = self.cells > (_MANY if survey.width else _FEW)
+            if not (is_last if self.is_sharp else is_spent):
+                return False
+            self.is_tight = self.is_tight and not survey.width
+        survey.take(box)
+        return True
+
+
+def _failure(ring: Ring, c: Poly) -> str:
+    return f"the coefficient {ring.text(c, 6)} cannot be bounded; narrower intervals may help"
+
+
+def resolving_bits(ring: Ring) -> int:
+    """The bits that tell the ends of the narrowest interval apart."""
+    boxes = (g.box[0] for g in ring.generators if g.kind == "interval")
+    ratios = (max(-low, high) // (high - low) for low, high in boxes if low < high)
+    return int(max(ratios, default=0).bit_length())
+
+
+def ranges(ring: Ring, coefficients: Sequence[Poly], bits: int) -> tuple[list[Range], int]:
+    """The range of each, and the precision at which the checker can prove them all."""
+    bits += resolving_bits(ring)
+    require_within("bits", bits + 64, "the working precision")
+    precisions = [p for k in range(6) if (p := (bits + 64) << k) <= limit("bits")]
+    multiple = Multiples()
+    multiples = [None if gaussian(ring, c) else multiple(c) for c in coefficients]
+    searches = {shape: _Search(ring, shape, bits, precisions[-1]) for shape in multiple.shapes}
+    try:
+        with metered(is_unpaid=True):
+            establish(ring, list(searches.values()), precisions)
+    except RefusalError as refusal:
+        raise UndecidedError(str(refusal)) from None
+    found = []
+    for c, known in zip(coefficients, multiples):
+        if known is None:
+            real, imag = (Stated.exact(rational(q)) for q in gaussian(ring, c) or ())
+            found.append(Range(real, imag))
+        else:
+            search = searches[known.shape]
+            found.append(Range(*search.survey.stated(known.factor), search.is_tight))
+    return found, max((search.precision for search in searches.values()), default=precisions[0])

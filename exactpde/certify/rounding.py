@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+Ends = tuple[fmpq, fmpq]
+
 
 class Stated(NamedTuple):
     """One real interval of an enclosure."""
@@ -20,8 +22,13 @@ class Stated(NamedTuple):
         return cls(fmpq(value), fmpq(value), fmpq(value))
 
     @classmethod
-    def around(cls, low: fmpq, high: fmpq, room: fmpq, keep_sign: bool = False) -> Stated:
-        """[low, high] with about this much room on each side; less, to keep a sign if asked."""
+    def around(
+        cls, low: fmpq, high: fmpq, room: fmpq, *, is_sharp: bool, keep_sign: bool = False
+    ) -> Stated:
+        """[low, high] with about this much room on each side; less, to keep a sign if asked.
+
+        A sharp value that may be zero is shown as zero.
+        """
         if not room:
             return cls(low, (low + high) / 2, high)
         rooms = [
@@ -31,7 +38,8 @@ class Stated(NamedTuple):
         below, above, unit = (power_of_ten_below(size / 10) for size in (*rooms, room))
         start = ((low - rooms[0]) / below).floor() * below
         end = ((high + rooms[1]) / above).ceil() * above
-        return cls(start, ((start + end) / 2 / unit).floor() * unit, end)
+        middle = fmpq(0) if is_sharp and low <= 0 <= high else (start + end) / 2
+        return cls(start, (middle / unit).floor() * unit, end)
 
 
 def power_of_ten_below(size: fmpq) -> fmpq:

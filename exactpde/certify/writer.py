@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from exactpde.algebra.expr import Expr
-from exactpde.certify.encoding import Encoder, RealForm, TowerGrewError
+from exactpde.certify.encoding import Carrier, Encoder, RealForm, TowerGrewError
 from exactpde.certify.identities import identities
 from exactpde.certify.naming import as_data, monomial_text, name_definitions
 from exactpde.checker.verify import FORMAT, VERSION
@@ -15,7 +15,9 @@ from exactpde.problem import Equation, PointCondition, Problem, Solution, Vector
 _LONGEST_ORIGIN = 200  # terms
 
 
-def certificate(problem: Problem, solution: Solution) -> dict[str, Any]:
+def certificate(
+    problem: Problem, solution: Solution, has_whole_angles: bool = False
+) -> dict[str, Any]:
     """JSON data. `origin` is left empty: only a file needs it."""
     rows = len(problem.equations) + len(problem.surfaces) + len(problem.conditions)
     parts = {
@@ -29,7 +31,7 @@ def certificate(problem: Problem, solution: Solution) -> dict[str, Any]:
 
         parts |= ode.certificate_parts(problem, solution)
     while True:
-        encoder = Encoder(problem.tower, real_constants=problem.bits is not None)
+        encoder = Encoder(problem.tower, problem.bits is not None, has_whole_angles)
         try:
             encoded = _encode(encoder, parts)
             if known := identities(encoder, solution.substitutions):
@@ -50,6 +52,8 @@ def _encode(encoder: Encoder, value: Any) -> Any:
         return encoder.plain(value)
     if isinstance(value, RealForm):
         return encoder.real(value.value)
+    if isinstance(value, Carrier):
+        return encoder.carrier(value.shape)
     if isinstance(value, dict):
         return {key: _encode(encoder, entry) for key, entry in value.items()}
     if isinstance(value, (list, tuple)):

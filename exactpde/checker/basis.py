@@ -11,15 +11,17 @@ from collections.abc import Iterator
 from itertools import combinations, pairwise
 from math import comb
 from operator import ge
-from typing import Any
+from typing import Any, TypeVar
 
 from exactpde.checker.budget import spend
 from exactpde.checker.polynomial import ONE, ZERO, Poly, exponents, total
 from exactpde.checker.reading import array, record
 from exactpde.checker.refusals import MalformedError, expect, require
+from exactpde.checker.ring import Ring
 from exactpde.checker.statement import Equation, Finding, Space, Statement
 from exactpde.checker.substitution import substitute
 
+T = TypeVar("T")
 Cell = tuple[int, int, tuple[int, ...]]  # degree minus the bound, unknown, negated exponents
 
 
@@ -29,6 +31,13 @@ def monomials(count: int, degree: int) -> Iterator[tuple[int, ...]]:
     # Stars and bars: the exponents are the gaps between `count` bars.
     for bars in combinations(range(degree + count), count):
         yield tuple(right - left - 1 for left, right in pairwise((-1, *bars)))
+
+
+def places(statement: Statement, degrees: list[int]) -> Iterator[tuple[int, int]]:
+    """Each unknown with each monomial up to its degree."""
+    for k, degree in enumerate(degrees):
+        for powers in monomials(len(statement.variables), degree):
+            yield k, statement.ring.packed(powers)
 
 
 def cells(statement: Statement, vector: list[Poly], degrees: list[int]) -> dict[Cell, Poly]:
@@ -107,7 +116,7 @@ def _dimension_bound(
     )
 
 
-def named_parts(statement: Statement, vectors: list[list[Poly]]) -> dict[str, Poly]:
+def named_parts(statement: Statement, vectors: list[list[T]]) -> dict[str, T]:
     return {
         f"basis[{k}].{name}": part
         for k, vector in enumerate(vectors)
@@ -115,14 +124,18 @@ def named_parts(statement: Statement, vectors: list[list[Poly]]) -> dict[str, Po
     }
 
 
-def require_in_space(statement: Statement, space: Space, values: list[Poly]) -> None:
-    ring = statement.ring
-    for name, degree, value in zip(statement.unknowns, space.degrees, values):
-        for monomial, c in ring.coefficients(ring.eliminate(value, ring.functions)).items():
-            size = sum(e for index, e in exponents(monomial) if index in ring.variables)
-            exponent = ring.exponent(monomial)
-            fits = size <= degree and any(ring.is_zero(exponent - a) for a in space.exponents)
-            require(fits or ring.is_zero(c), f"{name} does not lie in the stated space")
+def require_homogeneous(statement: Statement) -> None:
+    for k, equation in enumerate(statement.equations, 1):
+        statement.ring.require_equal(equation.source, ZERO, f"the source of equation {k}")
+
+
+def require_in_space(ring: Ring, space: Space, k: int, value: Poly, name: str) -> None:
+    """For the k-th unknown."""
+    for monomial, c in ring.coefficients(ring.eliminate(value, ring.functions)).items():
+        size = sum(e for index, e in exponents(monomial) if index in ring.variables)
+        exponent = ring.exponent(monomial)
+        fits = size <= space.degrees[k] and any(ring.is_zero(exponent - a) for a in space.exponents)
+        require(fits or ring.is_zero(c), f"{name} does not lie in the stated space")
 
 
 def prove_families(statement: Statement, data: Any, completeness: Any) -> Finding:
@@ -156,8 +169,7 @@ def prove_families(statement: Statement, data: Any, completeness: Any) -> Findin
 
 def prove_basis(statement: Statement, solution: Any, witness: Any) -> Finding:
     statement.allow("space")
-    for k, equation in enumerate(statement.equations, 1):
-        statement.ring.require_equal(equation.source, ZERO, f"the source of equation {k}")
+    require_homogeneous(statement)
     elements = record(solution, "the solution", ["basis"])["basis"]
     completeness = record(witness, "the witness", ["completeness"])["completeness"]
     return prove_families(statement, elements, completeness)

@@ -6,20 +6,30 @@ certificate is soon refused, however its definitions multiply, and a large one h
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from math import isqrt
+from math import inf, isqrt
 
 from exactpde.checker.limits import DEFAULTS, limit, past_limit, run
-from exactpde.checker.refusals import MalformedError
+from exactpde.checker.refusals import MalformedError, within
+
+_PAID_BOXES = 1000  # a short formula may honestly need much bisection
 
 
 @contextmanager
-def metered() -> Iterator[None]:
+def metered(is_unpaid: bool = False) -> Iterator[None]:
+    """A solver that borrows the checker's arithmetic is unpaid: only its boxes are counted."""
     run.limits = {name: limit(name) for name in DEFAULTS}
-    run.work = run.limits["work"]
+    run.work, run.boxes = inf if is_unpaid else run.limits["work"], 0
     try:
         yield
     finally:
         vars(run).clear()
+
+
+def count_box() -> None:
+    """Before a box is cut, or tried again."""
+    run.boxes += 1
+    within("boxes", run.boxes, "the bisection")
+    earn(80 if run.boxes <= _PAID_BOXES else 0)
 
 
 def earn(numbers: int, digits: int = 0) -> None:

@@ -68,7 +68,8 @@ def _definition(ring: Ring, data: Any, kinds: dict[str, Any]) -> Generator:
         g.box = ends(given["box"], f"the box of {g.name}", 2)
         expect(g.relation and not ring.has_symbols(*g.relation), f"{g.name} is no number")
     elif kind in ("cos", "sin"):
-        g.expansion = _euler(ring, g, ring.monomial(word(given["exp"], "monomial", ".*")))
+        g.wave = ring.monomial(word(given["exp"], "monomial", ".*"))
+        g.expansion = _euler(ring, g, g.wave)
     return g
 
 

@@ -10,15 +10,17 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from exactpde.checker.elimination import eliminate
-from exactpde.checker.numeric import Goal, establish
+from exactpde.checker import basis
+from exactpde.checker.bisection import Goal, establish
+from exactpde.checker.elimination import Eliminator, Part
 from exactpde.checker.polynomial import RADIX, ZERO, Poly
-from exactpde.checker.reading import array, ends, record, table, whole, word
+from exactpde.checker.reading import array, ends, quoted, record, table, whole, word
 from exactpde.checker.refusals import InconclusiveError, expect, require
 from exactpde.checker.ring import Ring
 from exactpde.checker.statement import Finding, Statement
 
 Rectangle = list[tuple[mpq, mpq]]
+Intervals = dict[str, dict[int, Rectangle]]  # by part and monomial
 _ORIGIN: Rectangle = [(mpq(0), mpq(0))] * 2
 _ENCLOSED = {
     "solution": "an exact solution",
@@ -42,10 +44,8 @@ def read_intervals(ring: Ring, data: Any) -> dict[int, Rectangle]:
     given, found = table(data, "intervals"), {}
     for text, entry in given.items():
         is_real = len(array(entry, "an interval")) == 2
-        found[ring.monomial(text)] = ends(entry + ["0", "0"] * is_real, "an interval", 2)
+        found[ring.varying_monomial(text)] = ends(entry + ["0", "0"] * is_real, "an interval", 2)
     expect(len(found) == len(given), "the intervals have a duplicate monomial")
-    is_plain = all(m % RADIX ** len(ring.constants) == 0 for m in found)
-    expect(is_plain, "the monomial of an interval has a constant in it")
     return found
 
 
@@ -56,39 +56,93 @@ def prove_enclosure(
     expect(all(g.kind != "symbol" for g in ring.generators), "an enclosure cannot have symbols")
     given = record(solution, "the solution", ("midpoints", "intervals"))
     kind = word(table(witness, "the witness").get("kind"), "kind", "formula|elimination")
-    keys = ("claim", "solution", "witness") if kind == "formula" else ("quotients", "blocks")
-    hints = record(witness, "the witness", ("kind", "bits", *keys))
-    bits = whole(hints["bits"], "bits", "bits", 2)
-    parts = dict.fromkeys(statement.unknowns, ZERO)
-    claim = "solution"
-    if kind == "formula":
-        claim = word(hints["claim"], "claim of a formula", "|".join(_ENCLOSED))
-        parts = prove(claim, hints["solution"], hints["witness"]).parts
-    stated = record(given["intervals"], "intervals", parts)
-    intervals = {name: read_intervals(ring, stated[name]) for name in parts}
-    stored = record(given["midpoints"], "midpoints", parts)
-    midpoints = {name: ring.read(stored[name]) for name in parts}
+    intervals = {
+        name: read_intervals(ring, entry)
+        for name, entry in table(given["intervals"], "intervals").items()
+    }
+    stored = record(given["midpoints"], "midpoints", intervals)
+    midpoints = {name: ring.read(stored[name]) for name in intervals}
     for name, part in midpoints.items():
         coefficients = ring.coefficients(part)
         for monomial in coefficients.keys() | intervals[name].keys():
             point = gaussian(ring, coefficients.get(monomial, ZERO))
             inside = point and _holds(intervals[name].get(monomial, _ORIGIN), point)
-            require(inside, f"a midpoint of {name} is no rational point of its interval")
+            require(
+                inside, f"a midpoint of {quoted(name)[1:-1]} is no rational point of its interval"
+            )
     if kind == "formula":
-        goals = (_goals(ring, name, part, intervals[name]) for name, part in parts.items())
-        establish(ring, list(chain.from_iterable(goals)), [bits], paid_boxes=1000)
+        enclosed, names = _by_formula(statement, witness, intervals, prove)
     else:
-        # The other coefficients are held at their midpoints, which lie in their intervals.
-        for (index, monomial), box in eliminate(statement, midpoints, hints, bits).items():
-            name = statement.unknowns[index]
-            if not box.inside(*intervals[name].get(monomial, _ORIGIN)):
-                raise InconclusiveError(_outside(ring, name, monomial))
+        enclosed, names = _by_elimination(statement, witness, intervals, midpoints)
     residual = []
     if all(name in midpoints for name in statement.unknowns):
         values = [midpoints[name] for name in statement.unknowns]
         residual = [statement.apply(e, values) - e.source for e in statement.equations]
-    meaning = "for all parameter values, the stored intervals hold the coefficients of"
-    return Finding(f"{meaning} {_ENCLOSED[claim]}", midpoints, residual)
+    meaning = f"for all parameter values, the stored intervals hold the coefficients of {enclosed}"
+    return Finding(meaning, {name: midpoints[name] for name in names}, residual)
+
+
+def _by_formula(
+    statement: Statement,
+    witness: Any,
+    intervals: Intervals,
+    prove: Callable[[str, Any, Any], Finding],
+) -> tuple[str, list[str]]:
+    """What is enclosed, and the names of its parts."""
+    hints = record(witness, "the witness", ("kind", "bits", "claim", "solution", "witness"))
+    bits = whole(hints["bits"], "bits", "bits", 2)
+    claim = word(hints["claim"], "claim of a formula", "|".join(_ENCLOSED))
+    parts = prove(claim, hints["solution"], hints["witness"]).parts
+    record(intervals, "intervals", parts)
+    goals = (_goals(statement.ring, name, part, intervals[name]) for name, part in parts.items())
+    establish(statement.ring, list(chain.from_iterable(goals)), [bits])
+    return _ENCLOSED[claim], list(parts)
+
+
+def eliminated(statement: Statement, witness: Any, midpoints: dict[str, Poly]) -> dict[str, Part]:
+    """By part, an enclosure of each coefficient that elimination finds."""
+    space = statement.space
+    statement.allow("space" if space else "surfaces")
+    has_values = not space or "blocks" in witness
+    keys = ["quotients", "blocks"] * has_values + ["families"] * bool(space)
+    hints = record(witness, "the witness", ("kind", "bits", *keys), ["order"])
+    order = whole(hints.get("order", "0"), "an order")
+    eliminator = Eliminator(statement, whole(hints["bits"], "bits", "bits", 2), order)
+    found: dict[str, Part] = {}
+    if has_values:
+        expect(midpoints.keys() >= set(statement.unknowns), "an unknown has no intervals")
+        values = [midpoints[name] for name in statement.unknowns]
+        parts = eliminator.solution(values, hints["quotients"], hints["blocks"])
+        found |= zip(statement.unknowns, parts)
+    else:
+        basis.require_homogeneous(statement)
+    if space:
+        families = zip(space.exponents, array(hints["families"], "families", len(space.exponents)))
+        elements = [e for a, family in families for e in eliminator.family(space, a, family)]
+        found |= basis.named_parts(statement, elements)
+    return found
+
+
+def _by_elimination(
+    statement: Statement, witness: Any, intervals: Intervals, midpoints: dict[str, Poly]
+) -> tuple[str, list[str]]:
+    ring, space, found = statement.ring, statement.space, eliminated(statement, witness, midpoints)
+    record(intervals, "intervals", found)
+    for name, part in found.items():
+        for monomial, value in part.items():
+            if not value.range().inside(*intervals[name].get(monomial, _ORIGIN)):
+                raise InconclusiveError(_outside(ring, name, monomial))
+        # A solution's other coefficients are its midpoints; an element's are zero.
+        for monomial, rectangle in intervals[name].items():
+            if name not in statement.unknowns:
+                if monomial not in part and not _holds(rectangle, (mpq(0), mpq(0))):
+                    raise InconclusiveError(_outside(ring, name, monomial))
+            elif space:
+                k = statement.unknowns.index(name)
+                basis.require_in_space(ring, space, k, Poly.monomial(monomial), name)
+    claims = ["solution"] * ("blocks" in witness) + ["basis"] * bool(space)
+    each = ", for each factor on its own" * bool(space and space.exponents[1:])
+    return ", and of ".join(_ENCLOSED[claim] for claim in claims) + each, list(found)
 
 
 def _outside(ring: Ring, name: str, monomial: int) -> str:

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from exactpde.checker.intervals import Box
-from exactpde.checker.numeric import Goal, establish
+from exactpde.checker.bisection import Goal, establish
+from exactpde.checker.intervals import Box, Rounding
+from exactpde.checker.numeric import Evaluator, whole_cell
 from exactpde.checker.polynomial import Poly
 from exactpde.checker.refusals import InconclusiveError, expect
-from exactpde.checker.ring import Ring
+from exactpde.checker.ring import Generator, Ring
 from exactpde.checker.substitution import substitute
 
 
@@ -35,10 +36,19 @@ def nonzero(ring: Ring, p: Poly) -> Goal:
     return goal(ring, p, Box.excludes_zero, "the divisor {} cannot be separated from zero")
 
 
+def _is_plainly_nonzero(ring: Ring, g: Generator) -> bool:
+    """Divisors often have terms of one sign, and then need no bisection."""
+    try:
+        evaluate = Evaluator(ring, Rounding(64), whole_cell(ring, g.inputs), 0)
+        return evaluate(g.argument).range().excludes_zero()
+    except ArithmeticError:
+        return False
+
+
 def require_constants(ring: Ring, positive: list[Poly]) -> None:
     for index in ring.constants:
         g = ring.generators[index]
-        if g.kind == "reciprocal":
+        if g.kind == "reciprocal" and not _is_plainly_nonzero(ring, g):
             establish(ring, [nonzero(ring, g.argument)])
         elif g.kind == "root":
             failure = "the box of {} cannot be shown to hold exactly one root"

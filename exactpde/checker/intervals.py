@@ -6,6 +6,7 @@ finite enclosure raises an ArithmeticError.
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from math import isqrt
 
 import gmpy2
@@ -76,10 +77,13 @@ class Interval:
         product = self * self
         return Interval(max(product.low, _ZERO), product.high, self.rounding)
 
-    def spread(self) -> Interval:
-        """This times [-1, 1]."""
-        mirror = -self
-        return Interval(min(self.low, mirror.low), max(self.high, mirror.high), self.rounding)
+    def spread(self, is_square: bool = False) -> Interval:
+        """This times [-1, 1], or times its square."""
+        r = self.rounding
+        if is_square:
+            return Interval(min(self.low, _ZERO), max(self.high, _ZERO), r)
+        size = max(r.up.minus(self.low), self.high)
+        return Interval(r.down.minus(size), size, r)
 
     def middle(self) -> Interval:
         """Some point of it."""
@@ -113,6 +117,14 @@ class Box:
     def __init__(self, re: Interval, im: Interval) -> None:
         self.re, self.im = re, im
 
+    @staticmethod
+    def hull(boxes: Collection[Box]) -> Box:
+        re, im = (
+            Interval(min(p.low for p in parts), max(p.high for p in parts), parts[0].rounding)
+            for parts in ([box.re for box in boxes], [box.im for box in boxes])
+        )
+        return Box(re, im)
+
     def inside(self, real: tuple[mpq, mpq], imaginary: tuple[mpq, mpq]) -> bool:
         return self.re.inside(*real) and self.im.inside(*imaginary)
 
@@ -139,8 +151,8 @@ class Box:
         spend(4 if im is self.im else 20, a.rounding.bits)
         return Box(re, im)
 
-    def spread(self) -> Box:
-        return Box(self.re.spread(), self.im.spread() if self.im else self.im)
+    def spread(self, is_square: bool = False) -> Box:
+        return Box(self.re.spread(is_square), self.im.spread(is_square) if self.im else self.im)
 
     def middle(self) -> Box:
         return Box(self.re.middle(), self.im.middle())
@@ -153,6 +165,13 @@ class Box:
             return Box(self.re.inverse(), self.im)
         scale = self.norm().inverse()
         return Box(self.re * scale, -self.im * scale)
+
+    def real_root(self, degree: int) -> Box:
+        re, r = self.re, self.re.rounding
+        if self.im or re.low < 0:
+            raise ArithmeticError
+        spend(degree + 2 * isqrt(r.bits), r.bits)
+        return Box(Interval(r.down.rootn(re.low, degree), r.up.rootn(re.high, degree), r), r.zero)
 
     def exp(self) -> Box:
         size = self.re.increasing("exp")

@@ -22,6 +22,7 @@ class _Run(local):
 
     limits: dict[str, int] | None = None  # as they were when it began
     work = inf  # what it has left
+    boxes = 0  # that it has cut
     step = 50  # the work for one term
 
 

@@ -10,11 +10,11 @@ from collections.abc import Iterable, Iterator
 from math import perm, prod
 
 from exactpde.checker.budget import spend
-from exactpde.checker.polynomial import Poly
+from exactpde.checker.polynomial import ZERO, Poly
 from exactpde.checker.ring import Ring
 from exactpde.checker.statement import Equation, Statement
 
-Place = tuple[int, int]  # a row or an unknown, and a monomial in the variables
+Place = tuple[int, int]  # a row or an unknown, and a monomial in the variables and functions
 
 
 def by_place(ring: Ring, vector: list[Poly]) -> dict[Place, Poly]:
@@ -31,12 +31,12 @@ def rows_of(statement: Statement) -> list[Equation]:
 
 
 def columns_of(
-    statement: Statement, places: Iterable[Place]
+    statement: Statement, rows: list[Equation], places: Iterable[Place]
 ) -> Iterator[tuple[Place, dict[Place, Poly]]]:
     """What the rows make of each monomial: constants, by row and monomial."""
     ring = statement.ring
     actions: dict[int, list[tuple[int, tuple[int, ...], int, Poly]]] = {}
-    for index, row in enumerate(rows_of(statement)):
+    for index, row in enumerate(rows):
         for unknown, orders, coefficient in row.terms:
             for m, c in ring.coefficients(coefficient).items():
                 action = index, orders, m - ring.packed(orders), c
@@ -44,6 +44,11 @@ def columns_of(
     costs = {k: sum(8 + len(c.terms) for *_, c in found) for k, found in actions.items()}
     for unknown, monomial in places:
         spend(costs.get(unknown, 0))
+        if ring.functions and not ring.is_polynomial(Poly.monomial(monomial)):
+            vector = [ZERO] * (len(statement.unknowns) + len(statement.surfaces))
+            vector[unknown] = Poly.monomial(monomial)
+            yield (unknown, monomial), by_place(ring, [statement.apply(r, vector) for r in rows])
+            continue
         powers, column = ring.powers(monomial), dict[Place, Poly]()
         for index, orders, shift, c in actions.get(unknown, []):
             if factor := prod(map(perm, powers, orders)):

@@ -1,32 +1,34 @@
-"""Enclosures of polynomials, and proofs over all parameter values by bisection."""
+"""Enclosures of polynomials on one cell of the parameter box."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import TypeVar
 
 from gmpy2 import mpq
 
-from exactpde.checker.budget import earn, spend
+from exactpde.checker.budget import spend
 from exactpde.checker.intervals import Box, Rounding
 from exactpde.checker.polynomial import Poly
-from exactpde.checker.refusals import InconclusiveError, within
 from exactpde.checker.ring import Generator, Ring
 from exactpde.checker.taylor import Cell, Model, expand
 
-PRECISIONS = (64, 256, 1024, 8192)
-_FINEST = mpq(1, 2**60)
+Value = TypeVar("Value", Box, Model)
 
 
 class Evaluator:
     """Models of polynomials on one cell. Symbols take their samples.
 
-    If `is_plain`, an interval is just a box. That is exact for a sum of terms that all rise.
+    At order 0 an interval is just a box. That is exact for a sum of terms that all rise.
     """
 
-    def __init__(self, ring: Ring, rounding: Rounding, cell: Cell, is_plain: bool = False) -> None:
-        self.ring, self.rounding, self.cell, self.is_plain = ring, rounding, cell, is_plain
-        order = 4 if len(cell) < 4 else 3 if len(cell) < 6 else 2 if len(cell) < 9 else 1
+    def __init__(
+        self, ring: Ring, rounding: Rounding, cell: Cell, order: int | None = None
+    ) -> None:
+        self.ring, self.rounding, self.cell = ring, rounding, cell
+        self.is_point = all(low == high for low, high in cell.values())
+        if order is None:
+            order = 4 if len(cell) < 4 else 3 if len(cell) < 6 else 2 if len(cell) < 9 else 1
         self.one = Model({(): rounding.number(1)}, order)
         self.powers: dict[tuple[int, int], Model] = {}
 
@@ -35,7 +37,7 @@ class Evaluator:
         if index < 0:
             spend(4, p.bits())
             return self.one.number(p.coefficient(0))
-        if generators[index].kind == "interval" and not self.is_plain:
+        if generators[index].kind == "interval" and self.one.order:
             used = p.generators()
             index = max((k for k in used if generators[k].kind != "interval"), default=-1)
             if index < 0:
@@ -57,7 +59,7 @@ class Evaluator:
     def generator(self, index: int) -> Model:
         g, number = self.ring.generators[index], self.rounding.number
         match g.kind:
-            case "interval" if self.is_plain:
+            case "interval" if not self.one.order:
                 return self.one.constant(
                     Box(self.rounding.between(*self.cell[index]), number(0).im)
                 )
@@ -74,18 +76,25 @@ class Evaluator:
             case "pi":
                 return self.one.constant(Box(self.rounding.pi(), self.rounding.zero))
             case "root":
-                return self.one.constant(self.root(g))
+                return self.root(g)
             case "radical":
-                return self(g.argument).radical(len(g.relation))
+                return self.radical(g)
             case "cos" | "sin":
                 value = self(g.expansion)
                 return value if self(g.argument).range().im else value.real_part()
         return self(g.argument).apply("inverse" if g.kind == "reciprocal" else g.kind)
 
-    def root(self, g: Generator) -> Box:
+    def radical(self, g: Generator) -> Model:
+        try:
+            return self(g.argument).radical(len(g.relation))
+        except ArithmeticError:  # it has no Taylor series at zero, but it rises from there
+            plain = Evaluator(self.ring, self.rounding, self.cell, 0)(g.argument).range()
+            return self.one.constant(plain.real_root(len(g.relation)))
+
+    def root(self, g: Generator) -> Model:
         """If a Newton step maps the box into itself, the box holds exactly one root."""
-        r = self.rounding
-        monic = [r.number(1), *(self(c).range() for c in reversed(g.relation))]
+        r, models = self.rounding, [self.one, *map(self, reversed(g.relation))]
+        monic = [c.range() for c in models]
         slope = [c * r.number(len(g.relation) - k) for k, c in enumerate(monic[:-1])]
 
         def step(box: Box) -> Box:
@@ -99,23 +108,20 @@ class Evaluator:
             if not (closer := step(box)).inside(*((p.low, p.high) for p in (box.re, box.im))):
                 break
             box = closer
-        return box
+        # The same step from any function of the parameters encloses the root, one order better.
+        model = self.one.constant(box)
+        for _ in range(self.one.order + 1 if any(len(c.terms) > 1 for c in models) else 0):
+            guess = model.middle()
+            between = _value(slope, Box.hull([box, guess.range()]))
+            model = guess - _value(models, guess) * self.one.constant(between.inverse())
+        return model
 
 
-def _value(coefficients: list[Box], point: Box) -> Box:
+def _value(coefficients: list[Value], point: Value) -> Value:
     result = coefficients[0]
     for coefficient in coefficients[1:]:
         result = result * point + coefficient
     return result
-
-
-class Goal(NamedTuple):
-    """`accepts` must hold for the range of `combine` of some polynomials."""
-
-    failure: Callable[[], str]
-    parts: list[Poly]
-    accepts: Callable[[Box], bool]
-    combine: Callable[..., Model] = lambda only: only
 
 
 def whole_cell(ring: Ring, inputs: Iterable[int]) -> Cell:
@@ -124,73 +130,3 @@ def whole_cell(ring: Ring, inputs: Iterable[int]) -> Cell:
     if variables := [k for k, g in found.items() if g.kind == "variable"]:
         cell |= whole_cell(ring, ring.inputs(*ring.domain))
     return cell | dict.fromkeys(variables, (mpq(0), mpq(1)))
-
-
-def establish(
-    ring: Ring, goals: list[Goal], precisions: Sequence[int] = PRECISIONS, paid_boxes: int = 0
-) -> None:
-    """Show each goal for all interval values, and on the whole domain if variables occur.
-
-    The first `paid_boxes` boxes earn work: a short formula may honestly need much bisection.
-    """
-    groups: dict[frozenset[int], list[Goal]] = {}
-    for goal in goals:
-        groups.setdefault(ring.inputs(*goal.parts), []).append(goal)
-    for inputs, group in groups.items():
-        _bisect(ring, whole_cell(ring, inputs), group, precisions, paid_boxes)
-
-
-def _unmet(evaluate: Evaluator, goals: list[Goal]) -> list[tuple[Goal, Model | None]]:
-    found: list[tuple[Goal, Model | None]] = []
-    for goal in goals:
-        try:
-            value = goal.combine(*map(evaluate, goal.parts))
-            if not goal.accepts(value.range()):
-                found.append((goal, value))
-        except ArithmeticError:
-            found.append((goal, None))
-    return found
-
-
-def _bisect(
-    ring: Ring, whole: Cell, goals: list[Goal], precisions: Sequence[int], paid_boxes: int
-) -> None:
-    """A cell leaves the list only once its goals are met, or handed on to cells that cover it."""
-    pending, count = [(whole, goals, precisions)], 0
-    while pending:
-        within("boxes", count := count + 1, "the bisection")
-        earn(40 if count <= paid_boxes else 0)
-        cell, goals, precisions = pending.pop()
-        rounding = Rounding(precisions[0])
-        spend(100 + 20 * len(cell), precisions[0])
-        if not (unmet := _unmet(Evaluator(ring, rounding, cell), goals)):
-            continue
-        goals = [goal for goal, _ in unmet]
-        # Divisors often have terms of one sign. Formulas do not gain, and are costly to evaluate.
-        is_first_try = count == 1 and not paid_boxes
-        if is_first_try and not _unmet(Evaluator(ring, rounding, cell, is_plain=True), goals):
-            continue
-        # What fails at the centre needs more precision, or is false: splitting would not help.
-        centre = {k: ((low + high) / 2,) * 2 for k, (low, high) in cell.items()}
-        stuck = unmet if centre == cell else _unmet(Evaluator(ring, rounding, centre), goals[:1])
-        if stuck and precisions[1:]:
-            pending.append((cell, goals, precisions[1:]))
-        elif stuck or (index := _side_to_split(whole, cell, unmet[0][1])) is None:
-            raise InconclusiveError(goals[0].failure())
-        else:
-            (low, high), middle = cell[index], centre[index][0]
-            halves = (cell | {index: (low, middle)}, cell | {index: (middle, high)})
-            pending += [(half, goals, precisions) for half in halves]
-
-
-def _side_to_split(whole: Cell, cell: Cell, model: Model | None) -> int | None:
-    """A heuristic: the parameter with the most curvature, among those not split far more often."""
-    shares = {k: (b - a) / (whole[k][1] - whole[k][0]) for k, (a, b) in cell.items() if a < b}
-    if max(shares.values(), default=0) < _FINEST:
-        return None
-    curved = [(key, c.spread()) for key, c in model.terms.items() if len(key) > 1] if model else []
-    options = [k for k, share in shares.items() if share * 256 > max(shares.values())]
-    return max(
-        options,
-        key=lambda k: (sum(c.re.high + c.im.high for key, c in curved if k in key), shares[k]),
-    )

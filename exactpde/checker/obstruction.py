@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from exactpde.checker import basis
-from exactpde.checker.matrix import Place, by_place, columns_of
+from exactpde.checker.matrix import Place, by_place, columns_of, rows_of
 from exactpde.checker.polynomial import ONE, ZERO, Poly, total
 from exactpde.checker.reading import record, table
 from exactpde.checker.refusals import MalformedError, require
@@ -56,12 +56,9 @@ def _by_dual_vector(statement: Statement, data: Any) -> Finding:
     on_data = paired(by_place(ring, [row.source for row in rows]))
     ring.require_equal(on_data, ONE, "the dual vector on the data")
     names = statement.unknowns + ["a quotient"] * len(statement.surfaces)
-    places = (
-        (k, ring.packed(powers))
-        for k, degree in enumerate(degrees)
-        for powers in basis.monomials(len(statement.variables), degree)
-    )
-    for (k, _), column in columns_of(statement, places):
+    for (k, _), column in columns_of(
+        statement, rows_of(statement), basis.places(statement, degrees)
+    ):
         ring.require_equal(paired(column), ZERO, f"the dual vector on {names[k]}")
     return Finding(
         "no polynomial in this space solves the equations "

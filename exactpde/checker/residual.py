@@ -7,8 +7,8 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from exactpde.checker.bisection import establish
 from exactpde.checker.existence import goal, nonzero
-from exactpde.checker.numeric import establish
 from exactpde.checker.polynomial import RADIX, ZERO, Poly, exponents
 from exactpde.checker.reading import record
 from exactpde.checker.refusals import MalformedError, require

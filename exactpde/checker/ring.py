@@ -37,7 +37,8 @@ class Generator:
     argument: Poly = ZERO
     inverse: Poly = ZERO  # of the argument of a logarithm or a radical
     relation: list[Poly] = field(default_factory=list)  # r with g^n + r[n-1] g^(n-1) + ... = 0
-    expansion: Poly = ZERO  # of a sine or a cosine, in exponentials
+    wave: int = 0  # the monomial exp(i*argument) of a sine or a cosine
+    expansion: Poly = ZERO  # of a sine or a cosine, in that monomial
     box: list[tuple[mpq, mpq]] = field(default_factory=list)  # an interval, a sample or a root's
     inputs: frozenset[int] = frozenset()  # the variables, symbols and intervals that it depends on
     label: str = ""
@@ -92,6 +93,12 @@ class Ring:
         if len(factors) < len(parts):
             raise MalformedError(f"the monomial {quoted(text)} has a duplicate name")
         return sum(factors.values())
+
+    def varying_monomial(self, text: str) -> int:
+        monomial = self.monomial(text)
+        is_plain = monomial % RADIX ** len(self.constants) == 0
+        expect(is_plain, f"the monomial {quoted(text)} has a constant in it")
+        return monomial
 
     def read(self, value: Any) -> Poly:
         given = table(value, "a polynomial")
@@ -203,10 +210,17 @@ class Ring:
     def _slope(self, index: int, variable: int) -> Poly:
         if (index, variable) not in self._slopes:
             g, own = self.generators[index], Poly.generator(index)
-            inner = g.expansion if g.kind in ("cos", "sin") else g.argument
             outer = {"exp": own, "log": g.inverse, "reciprocal": -own * own}.get(g.kind, ONE)
+            inner = g.argument
             if g.kind == "radical":
                 outer = own * g.inverse * Poly.number(mpq(1, len(g.relation)))
+            elif g.kind in ("cos", "sin"):
+                alike = (k for k in self.functions if self.generators[k].wave == g.wave)
+                partner = next((k for k in alike if self.generators[k].kind != g.kind), None)
+                if partner is None:
+                    inner = g.expansion
+                else:
+                    outer = Poly.generator(partner).scaled(-1 if g.kind == "cos" else 1)
             self._slopes[index, variable] = outer * self.derivative(inner, variable)
         return self._slopes[index, variable]
 

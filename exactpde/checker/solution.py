@@ -55,7 +55,8 @@ def prove_solution(statement: Statement, solution: Any, witness: Any) -> Finding
     meaning = "the stored solution satisfies these exactly"
     finding = Finding(meaning, dict(zip(statement.unknowns, values)), [ZERO] * len(compared))
     if statement.space:
-        basis.require_in_space(statement, statement.space, values)
+        for k, name in enumerate(statement.unknowns):
+            basis.require_in_space(statement.ring, statement.space, k, values[k], name)
         family = basis.prove_families(statement, given["basis"], hints["completeness"])
     elif has_directions:
         family = _prove_directions(statement, given["directions"], hints["directions"])

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
+from exactpde.checker.bisection import Goal, establish
 from exactpde.checker.budget import spend
 from exactpde.checker.definitions import read_ring
 from exactpde.checker.existence import require_constants, require_positive, require_smooth
 from exactpde.checker.intervals import Box
-from exactpde.checker.numeric import Goal, establish
 from exactpde.checker.polynomial import Poly, total
 from exactpde.checker.reading import NAME, array, number, record, table, whole, word
 from exactpde.checker.refusals import expect, within

@@ -7,7 +7,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from exactpde.checker.numeric import Goal, establish
+from exactpde.checker.bisection import Goal, establish
 from exactpde.checker.polynomial import ONE, ZERO, Poly, total
 from exactpde.checker.reading import array, record, table, whole, word
 from exactpde.checker.refusals import InconclusiveError, RejectedError, expect

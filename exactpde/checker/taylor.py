@@ -7,14 +7,16 @@ function if, for each t, the value is that of the polynomial for some choice fro
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import cached_property, lru_cache
 from itertools import accumulate, product
 from math import comb, factorial
 from operator import sub
+from typing import Any
 
-from gmpy2 import lcm, mpq, mpz
+from gmpy2 import lcm, mpfr, mpq, mpz
 
 from exactpde.checker.budget import spend
-from exactpde.checker.intervals import Box
+from exactpde.checker.intervals import Box, Interval
 from exactpde.checker.polynomial import RADIX, Poly
 
 Product = tuple[int, ...]  # of parameters, sorted
@@ -22,28 +24,41 @@ Cell = dict[int, tuple[mpq, mpq]]  # a range of each parameter; a variable's is 
 
 
 class Model:
-    __slots__ = ("order", "terms")
-
     def __init__(self, terms: dict[Product, Box], order: int) -> None:
         self.terms, self.order = terms, order  # the constant term is always there
 
     def constant(self, value: Box) -> Model:
         return Model({(): value}, self.order)
 
+    def holding(self, value: Model | Box | Interval) -> Model:
+        if isinstance(value, Interval):
+            value = Box(value, value.rounding.zero)
+        return value if isinstance(value, Model) else self.constant(value)
+
     def number(self, value: mpq) -> Model:
         return self.constant(self.terms[()].re.rounding.number(value))
 
+    @cached_property
     def _layers(self) -> dict[int, Box]:
         """The range of the terms of each degree."""
         found: dict[int, Box] = {}
         for key, c in self.terms.items():
-            part = c.spread() if key else c
+            part = c.spread(is_square=key[::2] == key[1::2]) if key else c
             found[len(key)] = found[len(key)] + part if len(key) in found else part
         return found
 
     def range(self) -> Box:
-        first, *rest = self._layers().values()
+        first, *rest = self._layers.values()
         return sum(rest, first)
+
+    def bend(self, index: int) -> mpfr:
+        """Roughly, the size of the terms that are not linear and have this parameter."""
+        curved = (c.spread() for key, c in self.terms.items() if len(key) > 1 and index in key)
+        return sum(c.re.high + c.im.high for c in curved)
+
+    def middle(self) -> Model:
+        """One polynomial within the model."""
+        return Model({key: c.middle() for key, c in self.terms.items()}, self.order)
 
     def __add__(self, other: Model) -> Model:
         terms = dict(self.terms)
@@ -55,19 +70,29 @@ class Model:
         return self + other * self.number(-1)
 
     def __mul__(self, other: Model) -> Model:
-        terms: dict[Product, Box] = {}
-        zero = self.terms[()].re.rounding.number(0)
-        for first, c in self.terms.items():
-            room = self.order - len(first)
-            for second, d in other.terms.items():
-                if len(second) <= room:
-                    key = tuple(sorted(first + second))
-                    terms[key] = terms.get(key, zero).plus_product(c, d)
-        if max(map(len, self.terms)) + max(map(len, other.terms)) > self.order:
-            for (m, c), (n, d) in product(self._layers().items(), other._layers().items()):
+        nothing = self.terms[()].re.rounding.zero
+        is_real = not any(c.im for model in (self, other) for c in model.terms.values())
+        left, right = (
+            {k: c.re for k, c in m.terms.items()} if is_real else m.terms for m in (self, other)
+        )
+        zero: Any = nothing if is_real else Box(nothing, nothing)
+        sums: dict[Product, Any] = {}
+        pairs = _pairs(tuple(left), tuple(right), self.order)
+        spend(4 * len(pairs) + len(left) * len(right) // 4, nothing.rounding.bits)
+        for first, second, key in pairs:
+            sums[key] = sums.get(key, zero).plus_product(left[first], right[second])
+        terms = {key: Box(c, nothing) for key, c in sums.items()} if is_real else sums
+        if len(pairs) < len(left) * len(right):
+            for (m, c), (n, d) in product(self._layers.items(), other._layers.items()):
                 if m + n > self.order:
-                    terms[()] += c * d
+                    terms[()] = terms[()].plus_product(c, d)
         return Model(terms, self.order)
+
+    def plus_product(self, left: Model, right: Model) -> Model:
+        return self + left * right
+
+    def inverse(self) -> Model:
+        return self.apply("inverse")
 
     def real_part(self) -> Model:
         return Model({k: Box(c.re, c.re.rounding.zero) for k, c in self.terms.items()}, self.order)
@@ -86,11 +111,19 @@ class Model:
         if function != "inverse":
             return result
         # Here this is far tighter: 1/f = p + (1 - p*f)/f, whatever the polynomial p.
-        guess = Model({key: c.middle() for key, c in result.terms.items()}, self.order)
+        guess = result.middle()
         return guess + self.constant((self.number(1) - guess * self).range() * whole.inverse())
 
     def radical(self, degree: int) -> Model:
         return (self.apply("log") * self.number(mpq(1, degree))).apply("exp")
+
+
+@lru_cache(maxsize=256)
+def _pairs(
+    left: tuple[Product, ...], right: tuple[Product, ...], order: int
+) -> list[tuple[Product, Product, Product]]:
+    """Two products and theirs, wherever that is within the order."""
+    return [(a, b, tuple(sorted(a + b))) for a in left for b in right if len(a + b) <= order]
 
 
 def _series(function: str, point: Box, order: int) -> list[Box]:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 from flint import fmpq
 
-from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import Text, Written, decimal, text
 from exactpde.certify.certified import Certified
 from exactpde.certify.rounding import power_of_ten_below
@@ -17,7 +16,7 @@ T = TypeVar("T")
 
 
 def by_unknown(
-    problem: Problem, vector: Vector, show: Callable[[Expr], T]
+    problem: Problem, vector: Iterable[Any], show: Callable[[Any], T]
 ) -> dict[str, T | list[T]]:
     parts = map(show, vector)
     return {
@@ -32,7 +31,7 @@ def basis_vectors(solution: Solution) -> list[Vector] | None:
         return solution.directions or None
     from exactpde.solvers.bases import functions
 
-    return functions(solution.families)
+    return functions(solution.families, joins_conjugates=not solution.has_rounded_basis)
 
 
 def summary(problem: Problem, solution: Solution) -> dict[str, Any]:
@@ -54,8 +53,10 @@ def summary(problem: Problem, solution: Solution) -> dict[str, Any]:
 
 
 def lines(problem: Problem, solution: Solution, enclosure: Certified | None) -> Iterator[str]:
-    if enclosure and solution.values is not None:
-        yield from _enclosed(enclosure)
+    has_midpoints = solution.values is not None or solution.has_rounded_basis
+    enclosed = _enclosed(enclosure) if enclosure and has_midpoints else {}
+    if enclosed and solution.values is not None:
+        yield from (f"{name} = {enclosed[name]}" for name in problem.fields)
     elif solution.values is not None:
         yield from (f"{name} = {text(v)}" for name, v in zip(problem.fields, solution.values))
         yield from _decomposition(problem, solution)
@@ -73,8 +74,11 @@ def lines(problem: Problem, solution: Solution, enclosure: Certified | None) -> 
         yield count if basis else "Up to this degree, only zero solves the homogeneous equations."
         if not basis and problem.find == "basis" and not problem.exponent:
             yield "For plane waves and the like, give `exponential`, such as exp(2*i*x)."
-        for vector in basis:
-            parts = by_unknown(problem, vector, text).items()
+        for k, vector in enumerate(basis):
+            words: Iterable[str] = map(text, vector)
+            if solution.has_rounded_basis:
+                words = (enclosed[f"basis[{k}].{name}"] for name in problem.fields)
+            parts = by_unknown(problem, words, str).items()
             yield "  " + ", ".join(f"{name} = {_listed(value)}" for name, value in parts)
     if solution.claim == "no-solution" and problem.interval:
         yield "No solution."
@@ -106,24 +110,23 @@ def _decomposition(problem: Problem, solution: Solution) -> Iterator[str]:
             yield f"w = {text(-entries[0]['quotient'])}"
 
 
-def _enclosed(certified: Certified) -> Iterator[str]:
-    """Each coefficient as a centre and a radius that hold its proved interval."""
+def _enclosed(certified: Certified) -> dict[str, str]:
+    """By part, each coefficient as a centre and a radius that hold its proved interval."""
     from exactpde.certify.bounds import bounds
     from exactpde.reports.intervals.labels import Labels
 
-    notation, names = Text(), certified.proof.statement.unknowns
+    notation, names = Text(), certified.proof.finding.parts
     labels = Labels(certified.reader, notation)
     terms: dict[str, list[Written]] = {name: [] for name in names}
     for bound in bounds(certified, 0):
         above, below = labels.factors(bound)
         for (low, high), unit in ((bound.real, []), (bound.imag, [Written("i", 3)])):
-            if bound.part in terms and (low or high):
+            if low or high:
                 size = [] if low == high else [Written(_centre_and_radius(low, high), 0)]
                 term = notation.term(fmpq(1) if size else low, [*size, *unit, *above], below)
                 is_alone = size and not (unit or above or below)
                 terms[bound.part].append(Written(f"({term.text})", 3) if is_alone else term)
-    for name, parts in terms.items():
-        yield f"{name} = {notation.sum(parts).text if parts else 0}"
+    return {name: notation.sum(parts).text if parts else "0" for name, parts in terms.items()}
 
 
 def _centre_and_radius(low: fmpq, high: fmpq) -> str:

@@ -1,155 +1,150 @@
-"""The solvers run in Arb, and a pivot order with which the checker can enclose their answer."""
+"""The solvers run in Arb, with the pivots by which the checker can enclose their answer."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from flint import acb, arb, fmpq
 
+from exactpde.algebra import linear
 from exactpde.algebra.balls import BallPolynomial, ball
 from exactpde.algebra.enclose import Evaluator
 from exactpde.algebra.expr import Expr
-from exactpde.algebra.polynomial import Scalar, is_zero, reciprocal
+from exactpde.algebra.polynomial import Scalar, is_ball
+from exactpde.algebra.shapes import Shape
 from exactpde.errors import UndecidedError
 from exactpde.problem import Equation, Problem
-from exactpde.solvers import matrix
+from exactpde.solvers import matrix, nearby
+from exactpde.solvers.carriers import carriers
 from exactpde.solvers.matrix import Cell, Column, Stencil
-from exactpde.solvers.systems import SystemSolver, Wave
-
-UNDETERMINED = "undetermined coefficients"
-Block: TypeAlias = list[tuple[Cell, Cell]]  # pivots, as (row, column)
-
-
-class NoPivotError(Exception):
-    """The equations depend on one another, so elimination cannot use each one."""
-
-
-def ball_solution(problem: Problem) -> tuple[list[BallPolynomial], str] | None:
-    """The fields and then the surfaces' quotients, for polynomial data, and the method's name."""
-    evaluate = Evaluator.over_intervals(problem.tower)
-
-    def convert(polynomial: Expr) -> BallPolynomial:
-        return BallPolynomial.enclosing(polynomial, evaluate)
-
-    if problem.surfaces:
-        from exactpde.solvers.surfaces import quadric_solution
-
-        if found := quadric_solution(problem, convert):
-            return [*found[0], *found[1]], "Fischer decomposition"
-        return _by_undetermined_coefficients(problem)
-    solver = SystemSolver(problem, convert)
-    return solver.solve(Wave(problem.zero, problem.zero + 1, problem.sources())), solver.method
-
-
-def _by_undetermined_coefficients(problem: Problem) -> tuple[list[BallPolynomial], str] | None:
-    """A rational problem close by shows which coefficients to solve for."""
-    from exactpde.solvers.surfaces.nearby import nearby_solution
-
-    if (nearby := nearby_solution(problem)) is None:
-        return None
-    balls = eliminate(problem, dict.fromkeys(sorted(matrix.as_column(nearby)), fmpq(0))).enclosures
-    parts = [{m: c for (field, m), c in balls.items() if field == k} for k in range(len(nearby))]
-    return list(map(BallPolynomial, parts)), UNDETERMINED
+from exactpde.solvers.pivoting import DATA, Block, Elimination, NoPivotError, eliminate
+from exactpde.solvers.systems import SystemSolver, shifted
 
 
 @dataclass
-class Elimination:
+class Particular:
+    """A cell's field, and a pivot's row, count through the carriers; quotients come last."""
+
+    method: str
+    shapes: list[Shape]
+    balls: Column  # they hold both the solver's answer and the one that elimination encloses
+    held: Column  # the values of the coefficients that are not pivots
     blocks: list[Block]
-    enclosures: Column  # of the pivots, with the other coefficients held at the values given
+    notes: list[str] = field(default_factory=list)
 
 
-def _stencil(equation: Equation, enclose: Callable[[Scalar], Scalar]) -> Stencil:
-    return [(k, orders, m, enclose(c)) for k, orders, m, c in matrix.equation_stencil(equation)]
+@dataclass
+class Basis:
+    exponent: Expr
+    elements: dict[Cell, Column] = field(default_factory=dict)  # by the free cell that holds 1
+    blocks: list[Block] = field(default_factory=list)
 
 
-def eliminate(problem: Problem, held: Column) -> Elimination:
-    """Choose pivots among the coefficients in `held`, from the highest degree down."""
-    evaluate, count = Evaluator.over_intervals(problem.tower), len(problem.fields)
+class BallSolver:
+    """Works at the precision in force, with the parameter values of an evaluator."""
 
-    def enclose(value: Scalar) -> Scalar:
-        return ball(value, evaluate)
+    def __init__(self, problem: Problem, evaluate: Evaluator) -> None:
+        self.problem, self.evaluate = problem, evaluate
 
-    equations = problem.equations + [condition.equation for condition in problem.surfaces]
-    stencils = [_stencil(equation, enclose) for equation in equations]
-    for k, condition in enumerate(problem.surfaces):
-        quotient = Equation(
-            {(count + k, (0,) * len(problem.variables)): -condition.surface}, problem.zero
+    def convert(self, polynomial: Expr) -> BallPolynomial:
+        return BallPolynomial.enclosing(polynomial, self.evaluate)
+
+    def _enclosed(self, stencil: Stencil, first: int = 0) -> Stencil:
+        return [(first + k, orders, m, ball(c, self.evaluate)) for k, orders, m, c in stencil]
+
+    def particular(self) -> Particular:
+        if self.problem.surfaces:
+            return self._on_surfaces()
+        solver = SystemSolver(self.problem, self.convert)
+        shapes, values, stencils, sources = [], list[BallPolynomial](), [], []
+        for group in carriers(self.problem.sources()):
+            rows = group.symbols(solver.symbols)
+            stencils += [self._enclosed(matrix.stencil_of(row), len(values)) for row in rows]
+            sources += [self.convert(part) for vector in group.sources for part in vector]
+            shapes += group.shapes
+            values += group.solve(solver)
+        balls, right = matrix.as_column(values), matrix.as_column(sources)
+        return _with_pivots(solver.method, shapes, balls, stencils, right)
+
+    def _on_surfaces(self) -> Particular:
+        from exactpde.solvers.surfaces import notes
+        from exactpde.solvers.surfaces.quadric import dirichlet_problems, solution_in
+
+        problem, origin = self.problem, (0,) * len(self.problem.variables)
+        rows = list(problem.equations)
+        for k, condition in enumerate(problem.surfaces, len(problem.fields)):
+            terms = condition.equation.terms | {(k, origin): -condition.surface}
+            rows.append(Equation(terms, condition.equation.source))
+        stencils = [self._enclosed(matrix.equation_stencil(row)) for row in rows]
+        right = matrix.as_column([self.convert(row.source) for row in rows])
+        if parts := dirichlet_problems(problem):
+            values, quotients = solution_in(parts, self.convert)
+            balls = matrix.as_column(values + quotients)
+            found = _with_pivots("Fischer decomposition", [()], balls, stencils, right)
+            return replace(found, notes=[notes.uniqueness(parts)])
+        # A rational problem close by shows which coefficients to solve for.
+        if (rounded := nearby.solution(problem)) is None:
+            raise NoPivotError
+        cells = dict.fromkeys(sorted(matrix.as_column(rounded)), fmpq(0))
+        solved = eliminate(stencils, right, cells)
+        note = "This is one solution; elimination does not look for others."
+        method = "undetermined coefficients"
+        return Particular(
+            method,
+            [()],
+            {k: c * arb(1) for k, c in _values(solved).items()},
+            {},
+            solved.blocks,
+            [note],
         )
-        stencils[len(problem.equations) + k] += _stencil(quotient, enclose)
-    right = {k: enclose(c) for k, c in matrix.as_column([e.source for e in equations]).items()}
-    rows: dict[Cell, Column] = {key: {} for key in right}
-    for cell, column in zip(held, matrix.images(stencils, list(held))):
-        for key, entry in column.items():
-            if not is_zero(entry):
-                rows.setdefault(key, {})[cell] = entry
-    top: dict[int, int] = {}
-    for field, monomial in held:
-        top[field] = max(top.get(field, 0), sum(monomial))
-    try:
-        return _by_levels(rows, right, held, {c: top[c[0]] - sum(c[1]) for c in held})
-    except NoPivotError:
-        return _by_levels(rows, right, held, dict.fromkeys(held, 0))
+
+    def basis(self, exponent: Expr) -> Basis:
+        """A rational problem close by shows the pivots of the reduced echelon form."""
+        symbols = shifted(self.problem.symbols(), exponent)
+        cells = matrix.cells(len(self.problem.variables), self.problem.degrees or [])
+        rounded = [matrix.stencil_of(list(map(nearby.rounded, row))) for row in symbols]
+        pivots = linear.solve(matrix.images(rounded, cells), {}, kernel=True).pivots
+        free = [cell for k, cell in enumerate(cells) if k not in pivots]
+        # The checker rounds rationals too, and its errors must fit into these balls.
+        stencils = [
+            [(k, o, m, c * arb(1)) for k, o, m, c in self._enclosed(matrix.stencil_of(row))]
+            for row in symbols
+        ]
+        solved = eliminate(stencils, {}, {cells[k]: fmpq(0) for k in sorted(pivots)}, free)
+        if len(solved.pivots) < len(pivots):
+            raise NoPivotError
+        found = Basis(exponent, {cell: {cell: fmpq(1)} for cell in free}, solved.blocks)
+        for pivot, parts in solved.pivots.items():
+            for cell, value in _finite(parts).items():
+                found.elements[cell][pivot] = value
+        return found
 
 
-def _by_levels(
-    rows: dict[Cell, Column], right: Column, held: Column, level: dict[Cell, int]
-) -> Elimination:
-    levels: dict[int, list[Cell]] = {}
-    # Conditions come first: their pivots are exact, and cause no fill.
-    for key in sorted(rows, reverse=True):
-        levels.setdefault(max((level[c] for c in rows[key]), default=0), []).append(key)
-    known, found = dict(held), Elimination([], {})
-    for depth in sorted(levels):
-        solved: dict[Cell, tuple[int, Column, Scalar]] = {}
-        block: Block = []
-        for key in levels[depth]:
-            row = {c: entry for c, entry in rows[key].items() if level[c] == depth}
-            rest = right.get(key, fmpq(0))
-            rest -= sum(entry * known[c] for c, entry in rows[key].items() if c not in row)
-            rest = _reduce(row, rest, solved)
-            column = _pivot(row)
-            scale = reciprocal(row.pop(column))
-            solved[column] = (
-                len(block),
-                {c: entry * scale for c, entry in row.items()},
-                rest * scale,
-            )
-            block.append((key, column))
-        for column, (_, row, rest) in reversed(solved.items()):
-            value = rest - sum(entry * known[c] for c, entry in row.items())
-            known[column] = found.enclosures[column] = value
-        found.blocks.append(block)
-    return found
+def _values(solved: Elimination) -> Column:
+    return _finite({cell: parts.get(DATA, fmpq(0)) for cell, parts in solved.pivots.items()})
 
 
-def _reduce(row: Column, rest: Scalar, solved: dict[Cell, tuple[int, Column, Scalar]]) -> Scalar:
-    """Remove the earlier pivots from a row, in their order; returns its new right-hand side."""
-    waiting = {solved[c][0]: c for c in row if c in solved}
-    while waiting:
-        column = waiting.pop(min(waiting))
-        factor, (_, other, value) = row.pop(column), solved[column]
-        rest = rest - factor * value
-        for c, entry in other.items():
-            if c in row:
-                row[c] -= factor * entry
-            else:
-                row[c] = -factor * entry
-                if c in solved:
-                    waiting[solved[c][0]] = c
-    return rest
+def _finite(balls: Column) -> Column:
+    if not all(value.is_finite() for value in balls.values() if is_ball(value)):
+        raise UndecidedError("a divisor cannot be separated from zero")
+    return balls
 
 
-def _pivot(row: Column) -> Cell:
-    """An exact entry if there is one, and otherwise the one farthest from zero."""
-    exact = [c for c, entry in row.items() if not isinstance(entry, (arb, acb)) and entry]
-    if exact:
-        return max(exact, key=lambda c: abs(row[c]))
-    sizes = {c: entry.abs_lower() for c, entry in row.items() if isinstance(entry, (arb, acb))}
-    if not sizes:
-        raise NoPivotError
-    best = max(sizes, key=sizes.__getitem__)
-    if not sizes[best] > 0:
-        raise UndecidedError("a pivot cannot be separated from zero")
-    return best
+def _point_in(value: Scalar) -> Scalar:
+    if isinstance(value, acb):
+        return acb(_point_in(value.real), _point_in(value.imag))
+    return value if not is_ball(value) else arb(0) if value.contains(0) else value.mid()
+
+
+def _with_pivots(
+    method: str, shapes: list[Shape], balls: Column, stencils: list[Stencil], right: Column
+) -> Particular:
+    balls = _finite(dict(sorted(balls.items())))
+    held = {cell: _point_in(value) for cell, value in balls.items()}
+    solved = eliminate(stencils, right, held)
+    for cell, value in _values(solved).items():
+        kind: Any = acb if isinstance(value, acb) or isinstance(balls[cell], acb) else arb
+        balls[cell] = kind(value).union(kind(balls[cell]))
+        del held[cell]
+    return Particular(method, shapes, balls, held, solved.blocks)

@@ -58,7 +58,7 @@ def _row_with_lowest_term(problem: Problem, symbols: list[Vector], upto: Sequenc
     return matrix.as_vector(entries, multipliers, len(symbols), problem.zero)
 
 
-def functions(families: Sequence[Family]) -> list[Vector]:
+def functions(families: Sequence[Family], joins_conjugates: bool) -> list[Vector]:
     """The elements times their exponentials. Conjugate ones give their real and imaginary parts."""
     pending = [
         [[part * exp(basis.exponent) for part in element] for element in basis.elements]
@@ -69,7 +69,11 @@ def functions(families: Sequence[Family]) -> list[Vector]:
     found: list[Vector] = []
     while pending:
         vectors = pending.pop()
-        mirror = [list(map(conjugate, vector)) for vector in vectors] if pending else None
+        mirror = (
+            [list(map(conjugate, vector)) for vector in vectors]
+            if pending and joins_conjugates
+            else None
+        )
         twin = next((k for k, other in enumerate(pending) if other == mirror), None)
         if twin is None or not vectors:
             found += vectors

@@ -24,13 +24,18 @@ def solve(problem: Problem) -> Solution:
         return no_solution(problem, error.row)
 
 
+def family_exponents(problem: Problem) -> Vector:
+    """Those of the sources, and the one that is asked for."""
+    exponents = [wave.exponent for wave in waves(problem.data())]
+    if not exponents or (problem.exponent and problem.exponent not in exponents):
+        exponents.append(problem.exponent or problem.zero)
+    return exponents
+
+
 def _whole_family(problem: Problem, degrees: list[int]) -> Solution:
     from exactpde.solvers.bases import family
 
-    found = waves(problem.sources())
-    exponents = [wave.exponent for wave in found]
-    if not found or (problem.exponent and problem.exponent not in exponents):
-        exponents.append(problem.exponent or problem.zero)
+    found, exponents = waves(problem.sources()), family_exponents(problem)
     solver = SystemSolver(problem, lambda polynomial: polynomial)
     # All waves first: an incompatibility proves more than a degree that is too low.
     answers = [solver.solve(wave) for wave in found]
@@ -39,7 +44,7 @@ def _whole_family(problem: Problem, degrees: list[int]) -> Solution:
         if any(part.degree() > degree for part, degree in zip(parts, degrees)):
             symbols, solver.method = shifted(solver.symbols, wave.exponent), "linear algebra"
             if not (parts := within_degrees(symbols, wave.sources, degrees) or []):
-                others = [other for other in exponents if other is not wave.exponent]
+                others = [other for other in exponents if other != wave.exponent]
                 row = row_beyond_degrees(problem, symbols, wave.sources, wave.exponent, others)
                 return no_solution(problem, row, exponents)
         values = [value + part * wave.factor for value, part in zip(values, parts)]

@@ -16,7 +16,6 @@ from exactpde.batch.jobs import Workers, run_cases
 from exactpde.certify import storage
 from exactpde.certify.certified import Certified
 from exactpde.certify.matching import mismatch
-from exactpde.checker.enclosure import read_intervals
 from exactpde.checker.reading import parse, read_bytes
 from exactpde.checker.refusals import RefusalError
 from exactpde.errors import ExactPDEError, InputError
@@ -67,8 +66,8 @@ def _is_sharp(certified: Certified, bits: int) -> bool:
         return int(document["witness"]["bits"]) >= bits  # the widths are the parameters' own
     return all(
         (high - low) * 2**bits <= 2 * max(abs(end) for pair in rectangle for end in pair)
-        for stated in document["solution"]["intervals"].values()
-        for rectangle in read_intervals(ring, stated).values()
+        for part in certified.proof.finding.parts
+        for rectangle in certified.intervals(part).values()
         for low, high in rectangle
         if not low <= 0 <= high
     )

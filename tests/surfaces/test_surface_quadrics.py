@@ -13,6 +13,7 @@ from exactpde.algebra.balls import BallPolynomial
 from exactpde.algebra.enclose import Evaluator
 from exactpde.language.build import build_problem
 from exactpde.solvers import surfaces
+from exactpde.solvers.surfaces.quadric import dirichlet_problems, solution_in
 
 ELLIPSOID = "2*x^2 + 3*y^2 + 4*z^2 = 1"
 
@@ -101,7 +102,7 @@ def test_fast_and_general_methods_agree(seed):
     assert fast.method != general.method
     assert (fast.values, fast.witness) == (general.values, general.witness)
     assert general.directions is None
-    values, quotients = surfaces.quadric_solution(problem, lambda polynomial: polynomial)
+    values, quotients = solution_in(dirichlet_problems(problem), lambda polynomial: polynomial)
     assert (values, quotients) == (fast.values, [fast.witness["surfaces"][0]["quotient"]])
 
 
@@ -131,8 +132,9 @@ def test_balls_hold_the_exact_coefficients(degree):
     problem = build_problem(keys)
     (exact,) = surfaces.solve(problem).values
     with ctx.workprec(400):
-        (balls,), _ = surfaces.quadric_solution(
-            problem, lambda p: BallPolynomial({m: arb(c) for m, c in p.terms().items()})
+        (balls,), _ = solution_in(
+            dirichlet_problems(problem),
+            lambda p: BallPolynomial({m: arb(c) for m, c in p.terms().items()}),
         )
         for monomial, c in exact.terms().items():
             assert balls.terms()[monomial].overlaps(arb(c))
@@ -145,8 +147,8 @@ def test_irrational_axes_in_balls_match_the_formula():
     (exact,) = surfaces.solve(problem).values
     with ctx.workprec(200):
         evaluate = Evaluator(problem.tower)
-        (balls,), _ = surfaces.quadric_solution(
-            problem, lambda p: BallPolynomial.enclosing(p, evaluate)
+        (balls,), _ = solution_in(
+            dirichlet_problems(problem), lambda p: BallPolynomial.enclosing(p, evaluate)
         )
         for monomial, c in exact.terms().items():
             assert abs(evaluate(c) - balls.terms()[monomial]) < arb(fmpq(1, 10**40))

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import fmpq
@@ -13,8 +13,6 @@ from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import Printer
 from exactpde.algebra.tower import Generator, Tower
 from exactpde.certify.certified import Certified
-from exactpde.certify.reader import rational
-from exactpde.checker.enclosure import read_intervals
 from exactpde.checker.polynomial import Poly
 from exactpde.errors import InputError, UndecidedError
 
@@ -123,18 +121,15 @@ def vectorised(functions: Sequence[Function]) -> Vectorised:
     return Vectorised(functions)
 
 
-def midpoint_functions(certified: Certified, values: Sequence[Expr]) -> Iterator[Function]:
-    """The fields of an enclosure. Its intervals are read when a ball first needs them."""
-    ring, stored = certified.proof.statement.ring, certified.document["solution"]["intervals"]
+def midpoint_function(
+    certified: Certified, part: str, value: Expr, factor: Expr | int = 1
+) -> Function:
+    """A part of an enclosure, whose monomials have this factor. Its intervals are read lazily."""
 
-    def terms(name: str) -> list[Spread]:
+    def terms() -> list[Spread]:
         return [
-            Spread(
-                Function(certified.reader(Poly.monomial(monomial))),
-                *((rational(low), rational(high)) for low, high in rectangle),
-            )
-            for monomial, rectangle in read_intervals(ring, stored[name]).items()
+            Spread(Function(certified.reader(Poly.monomial(monomial)) * factor), *rectangle)
+            for monomial, rectangle in certified.intervals(part).items()
         ]
 
-    for name, value in zip(certified.proof.statement.unknowns, values):
-        yield Function(value, spread=cache(partial(terms, name)))
+    return Function(value, spread=cache(terms))

@@ -143,6 +143,8 @@ class Contents:
                 "The coefficients of the solution are the midpoints of proved intervals: "
                 "this is not an exact solution."
             )
+        if self.solution.has_rounded_basis and self.solution.families:
+            found.append("The coefficients of the basis are the midpoints of proved intervals.")
         if self.certified.claim == "residual":
             found.append("This is not an exact solution: only its residual is bounded.")
         if self.intervals and is_rounded:

@@ -10,10 +10,10 @@ from exactpde.solvers.surfaces import notes
 from exactpde.solvers.surfaces.ansatz import Ansatz
 from exactpde.solvers.surfaces.division import Divisor, divide
 from exactpde.solvers.surfaces.initial import taylor_solution
-from exactpde.solvers.surfaces.quadric import dirichlet_problems, exact_solution, quadric_solution
+from exactpde.solvers.surfaces.quadric import dirichlet_problems, exact_solution
 from exactpde.solvers.systems import Wave
 
-__all__ = ["default_degrees", "divide", "general_solution", "quadric_solution", "solve"]
+__all__ = ["default_degrees", "divide", "general_solution", "solve"]
 
 # A failed search is repeated at twice the degree, if that stays within so many coefficients.
 _SMALL_RATIONAL, _SMALL_OTHER = 2500, 250

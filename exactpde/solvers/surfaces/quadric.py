@@ -73,15 +73,9 @@ def _pivot(symbol: Expr, surface: Expr, count: int) -> int | None:
     return min(squares, key=lambda k: pivot_cost(first[squares[k]] * second[squares[k]]))
 
 
-def quadric_solution(
-    problem: Problem, convert: Callable[[Expr], P]
-) -> tuple[list[P], list[P]] | None:
-    """The fields, and the w of each condition C u - g = q*w, in the arithmetic of `convert`.
-
-    None where the theorem does not apply. A bound on the degree is not looked at.
-    """
-    parts = dirichlet_problems(problem)
-    return None if parts is None else _arranged(parts, [_solve(part, convert) for part in parts])
+def solution_in(parts: list[Dirichlet], convert: Callable[[Expr], P]) -> tuple[list[P], list[P]]:
+    """The fields, and the w of each condition C u - g = q*w, in the arithmetic of `convert`."""
+    return _arranged(parts, [_solve(part, convert) for part in parts])
 
 
 def exact_solution(parts: list[Dirichlet]) -> tuple[list[Expr], list[Expr]]:

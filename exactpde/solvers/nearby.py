@@ -11,36 +11,37 @@ from exactpde.algebra.enclose import Evaluator, exact_value
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.polynomial import Scalar
 from exactpde.problem import Equation, Problem, SurfaceCondition, Vector
-from exactpde.solvers import surfaces
 
 _BITS = 24  # enough that no coefficient vanishes by chance, and few enough to stay quick
 
 
-def nearby_solution(problem: Problem) -> Vector | None:
+def solution(problem: Problem) -> Vector | None:
     """The fields and then the quotients, with the constants rounded. None if there is no solution.
 
     The data must be polynomials. Elimination in balls can then enclose the true coefficients.
     """
+    from exactpde.solvers import surfaces
+
     nearby = replace(
         problem,
         equations=list(map(_rounded_equation, problem.equations)),
         surfaces=[
-            SurfaceCondition(_rounded_equation(condition.equation), _rounded(condition.surface))
+            SurfaceCondition(_rounded_equation(condition.equation), rounded(condition.surface))
             for condition in problem.surfaces
         ],
     )
-    solution = surfaces.solve(nearby)
-    if solution.values is None:
+    found = surfaces.solve(nearby)
+    if found.values is None:
         return None
-    return solution.values + [entry["quotient"] for entry in solution.witness["surfaces"]]
+    return found.values + [entry["quotient"] for entry in found.witness["surfaces"]]
 
 
 def _rounded_equation(equation: Equation) -> Equation:
-    terms = {key: _rounded(coefficient) for key, coefficient in equation.terms.items()}
-    return Equation(terms, _rounded(equation.source))
+    terms = {key: rounded(coefficient) for key, coefficient in equation.terms.items()}
+    return Equation(terms, rounded(equation.source))
 
 
-def _rounded(polynomial: Expr) -> Expr:
+def rounded(polynomial: Expr) -> Expr:
     return polynomial.from_terms({m: _number(c) for m, c in polynomial.terms().items()})
 
 
