@@ -7,7 +7,7 @@ from operator import add
 
 from exactpde.algebra.enclose import Evaluator
 from exactpde.algebra.expr import Expr
-from exactpde.algebra.polynomial import Monomial, Scalar, is_zero
+from exactpde.algebra.polynomial import Monomial, Scalar, is_ball, is_zero
 
 
 def ball(value: Scalar, evaluate: Evaluator) -> Scalar:
@@ -61,6 +61,9 @@ class BallPolynomial:
     def diff(self, index: int) -> BallPolynomial:
         terms = self._terms.items()
         return BallPolynomial({_moved(m, index, -1): c * m[index] for m, c in terms if m[index]})
+
+    def real_part(self) -> BallPolynomial:
+        return BallPolynomial({m: c.real if is_ball(c) else c for m, c in self._terms.items()})
 
     def degree(self) -> int:
         return max(map(sum, self._terms), default=-1)

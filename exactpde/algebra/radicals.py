@@ -167,17 +167,27 @@ def approximate_roots(polynomial: Univariate) -> list[acb]:
     raise UndecidedError("the roots of a polynomial are too close to tell apart")
 
 
-def root_near(polynomial: Univariate, guess: acb) -> Expr:
-    """The root of any polynomial that is nearest to the guess."""
+def root_near(polynomial: Univariate, guess: acb, finds_relations: bool = True) -> Expr:
+    """The root of any polynomial that is nearest to the guess.
+
+    Without `finds_relations`, a second root of one polynomial is not written with the first.
+    """
     tower, monic = polynomial[0].tower, factoring.monic(polynomial)
-    for known in tower.algebraic:  # factoring over a large field is slow
-        if list(known.coefficients) == monic:
-            with ctx.workprec(PRECISIONS[1]):
-                value = Evaluator(tower)(plain_value(tower, known))
-                others = (z for z in approximate_roots(monic) if not z.overlaps(value))
-                if all(abs(value - guess) < abs(z - guess) for z in others):
-                    return plain_value(tower, known)
+    siblings = [known for known in tower.algebraic if list(known.coefficients) == monic]
+    for known in siblings:  # factoring over a large field is slow
+        with ctx.workprec(PRECISIONS[1]):
+            value = Evaluator(tower)(plain_value(tower, known))
+            others = (z for z in approximate_roots(monic) if not z.overlaps(value))
+            if all(abs(value - guess) < abs(z - guess) for z in others):
+                return plain_value(tower, known)
+    if siblings and not finds_relations:
+        return nearest_root([monic], guess)
     return nearest_root([part for part, _ in factoring.factor(polynomial)], guess)
+
+
+def separate_roots(monic: Univariate) -> list[Expr]:
+    """All roots of a squarefree polynomial, with no relation between them."""
+    return [root_near(monic, z.mid(), finds_relations=False) for z in approximate_roots(monic)]
 
 
 def nearest_root(factors: list[Univariate], guess: acb) -> Expr:

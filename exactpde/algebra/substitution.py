@@ -39,7 +39,7 @@ def isolated_root(polynomial: list[Expr], bounds: Sequence[fmpq]) -> Expr:
     """The root of a polynomial that lies in a box."""
     with ctx.workprec(256):
         centre = acb(hull(*bounds[:2]), hull(*bounds[2:])).mid()
-    return radicals.root_near(polynomial, centre)
+    return radicals.root_near(polynomial, centre, finds_relations=False)
 
 
 class Substitution:

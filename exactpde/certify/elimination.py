@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from flint import acb, arb, ctx, fmpq
@@ -141,8 +141,10 @@ class Draft:
                     yield k, cell, prefix + fields[index], word
 
     def _named(self, cell: Cell, words: list[str], count: int) -> tuple[int, str]:
-        carrier, index = divmod(cell[0], count) if len(words) > 1 else (0, cell[0])
-        factors = (monomial_text(self.problem.variables, cell[1]), words[carrier])
+        carrier, index = divmod(cell[0], count)
+        if carrier >= len(words):  # a condition or a quotient
+            carrier, index = -1, cell[0] - count * (len(words) - 1)
+        factors = monomial_text(self.problem.variables, cell[1]), [*words, "1"][carrier]
         return index, "*".join(factor for factor in factors if factor != "1") or "1"
 
     def _blocks(self, blocks: list[Block], words: list[str]) -> list[Any]:
@@ -162,7 +164,7 @@ class Draft:
         if self.run.bases:
             found["families"] = [
                 {
-                    "free": [[*map(str, self._named(cell, ["1"], 0))] for cell in basis.elements],
+                    "free": [[*map(str, self._named(cell, ["1"], 1))] for cell in basis.elements],
                     "blocks": self._blocks(basis.blocks, ["1"]),
                 }
                 for basis in self.run.bases
@@ -171,9 +173,10 @@ class Draft:
 
     def _solution(self) -> Solution:
         problem, particular, count = self.problem, self.run.particular, len(self.problem.fields)
-        method = particular.method if particular else "reduced echelon form"
-        solution = Solution("enclosure", f"{method}, in Arb", has_rounded_basis=True)
-        solution.witness = {"kind": "elimination", "bits": self.run.precision}
+        hints = particular.hints if particular else Solution("enclosure", "reduced echelon form")
+        solution = replace(hints, method=f"{hints.method}, in Arb", notes=list(hints.notes))
+        solution.witness = {"kind": "elimination", "bits": self.run.precision, **hints.witness}
+        solution.has_rounded_basis = True
         solution.witness["carriers"] = list(map(Carrier, self.shapes))
         middles = (
             {cell: (real.middle, imag.middle) for cell, (real, imag) in column.items()}
@@ -191,7 +194,7 @@ class Draft:
                 _carried(problem, parts[k:size:count], self.shapes) for k in range(count)
             ]
             solution.residual = [e.apply(solution.values) - e.source for e in problem.equations]
-            solution.witness["quotients"], solution.notes = parts[size:], list(particular.notes)
+            solution.witness["quotients"] = parts[size:]
         if self.run.bases:
             solution.families = [
                 Family(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
-from math import comb
+from math import comb, gcd
 
 from flint import fmpq
 
@@ -14,7 +14,7 @@ from exactpde.certify.certified import Certified, certify, checking_our_own
 from exactpde.certify.elimination import Draft, run_in_arb
 from exactpde.certify.formula import formula_enclosure
 from exactpde.certify.writer import certificate
-from exactpde.errors import LimitError, UndecidedError, limit
+from exactpde.errors import ExactPDEError, LimitError, UndecidedError, limit
 from exactpde.problem import Problem, Solution
 from exactpde.solvers.obstructions import IncompatibleError
 from exactpde.solvers.pivoting import NoPivotError
@@ -35,13 +35,22 @@ def enclose(problem: Problem) -> tuple[Solution, Certified]:
         draft = _best_in_models(problem)
     if draft and draft.is_tight:
         return _accepted(draft)
-    if exact := _formula_within(problem, _TIGHT_BUDGET if are_few else _BUDGET):
-        return _by_formula(problem, exact)
+    refusal: ExactPDEError | None = None
     try:
-        draft = draft or (_best_in_models(problem) if are_few else None)
+        if exact := _formula_within(problem, _TIGHT_BUDGET if are_few else _BUDGET):
+            return _by_formula(problem, exact)
+    except (UndecidedError, LimitError) as error:
+        if not problem.interval:
+            raise
+        refusal = error  # an ODE's roots may be out of the exact solver's reach
+    try:
+        if not draft and (are_few or (intervals and problem.interval)):
+            draft = _best_in_models(problem)
         return _accepted(draft) if draft else _by_elimination(problem)
     except _FAILURES as error:
         reason = str(error) if isinstance(error, UndecidedError) else "the equations are dependent"
+    if refusal:
+        raise refusal
     if exact := _formula_within(problem, _LAST_BUDGET):
         return _by_formula(problem, exact)
     names = ", ".join(g.name for g in intervals)
@@ -50,8 +59,12 @@ def enclose(problem: Problem) -> tuple[Solution, Certified]:
 
 
 def _can_eliminate(problem: Problem) -> bool:
-    if problem.interval or problem.candidate is not None:
+    if problem.candidate is not None:
         return False
+    if problem.interval:
+        from exactpde.solvers.ode.numeric_roots import is_suitable
+
+        return is_suitable(problem)
     if problem.surfaces:
         data = problem.data()
         return problem.degrees is None and any(data) and all(f.is_polynomial() for f in data)
@@ -91,6 +104,13 @@ def _formula_within(problem: Problem, budget: int) -> Solution | None:
 def _expected_terms(problem: Problem) -> int:
     """A rough size of the formula, for the cases in which merely trying would take long."""
     count, dimension = len(_inexact(problem)), len(problem.variables)
+    if problem.interval:
+        from exactpde.solvers.ode.numeric_roots import characteristic_factors
+
+        # Nested radicals in several constants swell, unless a quadratic in a power gives them.
+        supports = ([k for k, c in enumerate(f) if c] for f, _ in characteristic_factors(problem))
+        is_nested = any(powers[-1] > max(3, 2 * gcd(*powers)) for powers in supports)
+        return _LAST_BUDGET * (is_nested and count > 1)
     degree = max([source.degree() for source in problem.sources()] + (problem.degrees or []))
     if (
         count

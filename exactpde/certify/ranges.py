@@ -22,13 +22,14 @@ from exactpde.checker.bisection import Enclosure, Goal, establish
 from exactpde.checker.budget import metered
 from exactpde.checker.enclosure import gaussian
 from exactpde.checker.intervals import Box, Interval
+from exactpde.checker.limits import run
 from exactpde.checker.numeric import Evaluator
 from exactpde.checker.polynomial import Poly
 from exactpde.checker.refusals import RefusalError
 from exactpde.checker.ring import Ring
 from exactpde.errors import UndecidedError, limit, require_within
 
-_FEW, _MANY = 40, 1500  # cells, after which a range may change sign, and be loose
+_FEW = 40  # cells, after which a range may change sign
 
 
 class Range(NamedTuple):
@@ -111,8 +112,8 @@ class Survey:
             Stated.around(
                 low, high, max((high - low) / 128, floor), is_sharp=not self.width, keep_sign=True
             )
-            if low or high
-            else Stated.exact(0)
+            if low < high
+            else Stated.exact(low)
             for low, high in ends
         )
         return real, imag
@@ -166,8 +167,8 @@ class _Search(Goal):
         if self.cells < _FEW and not (is_last or survey.keeps_sign(box)):
             return False
         if not survey.fits(box):
-            # A coefficient that shows no change at all is constant in disguise.
-            is_spent = self.cells > (_MANY if survey.width else _FEW)
+            # Some cuts are kept for the checker. What shows no change is constant in disguise.
+            is_spent = 3 * run.boxes > limit("boxes") if survey.width else self.cells > _FEW
             if not (is_last if self.is_sharp else is_spent):
                 return False
             self.is_tight = self.is_tight and not survey.width

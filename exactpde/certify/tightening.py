@@ -14,6 +14,7 @@ from exactpde.checker.budget import metered
 from exactpde.checker.enclosure import eliminated
 from exactpde.checker.refusals import InconclusiveError
 from exactpde.checker.statement import Statement
+from exactpde.checker.substitution import read_identities
 from exactpde.problem import Problem
 
 _ORDERS, _MOST_TERMS = (1, 2, 3, 5, 8), 35
@@ -25,7 +26,8 @@ def drafts_in_models(problem: Problem) -> Iterator[Draft]:
     if run.particular and run.particular.held:
         return
     blank, count = Draft(run, run.stated(0)), len(problem.tower.of_kind("interval"))
-    statement, witness = Statement(blank.document["statement"]), blank.document["witness"]
+    statement, witness = Statement(blank.document["statement"]), dict(blank.document["witness"])
+    read_identities(statement.ring, witness.pop("identities", []))
     ring, stored = statement.ring, blank.document["solution"]["midpoints"]
     midpoints = {name: ring.read(part) for name, part in stored.items()}
     extra = resolving_bits(ring)

@@ -5,8 +5,8 @@ docs/certificate-format.md says what it must check. A good order for reading:
 1. `verify`, the one place that accepts a certificate; `refusals`, `limits` and `budget`.
 2. Data and algebra: `reading`, `polynomial`, `ring`, `definitions` and `statement`.
 3. `solution`. With rational numbers and quotients as witnesses, it needs nothing below.
-4. What is not zero, and which branch: `intervals`, `taylor`, `numeric`, `existence` and
-   `substitution`.
+4. What is not zero, and which branch: `intervals`, `taylor`, `numeric`, `bernstein`, `bisection`,
+   `existence` and `substitution`.
 5. The other claims: `residual`, `basis`, `matrix`, `obstruction`, `enclosure`, `elimination`,
    `ode_operators` and `ode`.
 6. `describe`, which prints what was proved.

@@ -36,11 +36,13 @@ class Eliminator:
         self.rounding, self.order = Rounding(bits), order
         self.evaluate = Evaluator(self.ring, self.rounding, cell, order or None)
 
-    def solution(self, midpoints: list[Poly], quotients: Any, blocks: Any) -> list[Part]:
+    def solution(self, midpoints: list[Poly], hints: dict[str, Any]) -> list[Part]:
         """For each unknown, the coefficients that are pivots."""
         statement, ring = self.statement, self.ring
-        values = midpoints + ring.read_list(quotients, "quotients", len(statement.surfaces))
-        order = self._blocks(blocks, len(values))
+        values = midpoints + ring.read_list(
+            hints["quotients"], "quotients", len(statement.surfaces)
+        )
+        order = self._blocks(hints["blocks"], len(values))
         columns, held = {column for block in order for _, column in block}, []
         for k, value in enumerate(values):
             groups = [(m, c) for m, c in ring.coefficients(value).items() if (k, m) not in columns]
@@ -49,9 +51,25 @@ class Eliminator:
         rows = rows_of(statement)
         left = by_place(ring, [statement.apply(row, held) - row.source for row in rows])
         system = {place: {_CONSTANT: c} for place, c in left.items()}
+        if ring.domain:
+            system |= self._conditions(held[0], columns, hints.get("primitives", []))
         (parts,) = self._solved(rows, order, [_CONSTANT], system)
         zero = self.evaluate.one.number(0)
         return [{m: p.get(m, zero) for j, m in columns if j == k} for k, p in enumerate(parts)]
+
+    def _conditions(self, held: Poly, columns: set[Place], primitives: Any) -> Rows:
+        """Those of an ODE: one row each, after the equation."""
+        from exactpde.checker.ode_operators import Algebra
+
+        statement, found = self.statement, {}
+        functions = {_CONSTANT: held} | {column: Poly.monomial(column[1]) for column in columns}
+        statement.require_no_dummy(*functions.values())
+        algebra = Algebra(statement, primitives, [])
+        for k, (readings, value) in enumerate(statement.conditions, 1):
+            found[k, 0] = row = {c: algebra.value(readings, f) for c, f in functions.items()}
+            row[_CONSTANT] -= value
+            expect(all(map(self.ring.is_constant, row.values())), "a reading gives no constant")
+        return found
 
     def family(self, space: Space, exponent: Poly, data: Any) -> list[list[Part]]:
         """A basis of the homogeneous solutions with one exponential factor, which is left out."""
@@ -74,7 +92,8 @@ class Eliminator:
         return index, self.ring.varying_monomial(word(given[1], "monomial", ".*"))
 
     def _blocks(self, data: Any, count: int) -> list[Block]:
-        rows, blocks = len(self.statement.equations + self.statement.surfaces), []
+        statement, blocks = self.statement, []
+        rows = len(statement.equations) + len(statement.surfaces) + len(statement.conditions)
         for block in array(data, "blocks"):
             entries = (array(entry, "a pivot", 4) for entry in array(block, "a block"))
             blocks.append([(self._place(e[:2], rows), self._place(e[2:], count)) for e in entries])

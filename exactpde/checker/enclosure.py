@@ -102,18 +102,20 @@ def _by_formula(
 def eliminated(statement: Statement, witness: Any, midpoints: dict[str, Poly]) -> dict[str, Part]:
     """By part, an enclosure of each coefficient that elimination finds."""
     space = statement.space
-    statement.allow("space" if space else "surfaces")
+    is_ode = bool(statement.ring.domain)
+    statement.allow(*["interval", "conditions"] if is_ode else ["space" if space else "surfaces"])
     has_values = not space or "blocks" in witness
     keys = ["quotients", "blocks"] * has_values + ["families"] * bool(space)
-    hints = record(witness, "the witness", ("kind", "bits", *keys), ["order"])
+    hints = record(
+        witness, "the witness", ("kind", "bits", *keys), ["order"] + ["primitives"] * is_ode
+    )
     order = whole(hints.get("order", "0"), "an order")
     eliminator = Eliminator(statement, whole(hints["bits"], "bits", "bits", 2), order)
     found: dict[str, Part] = {}
     if has_values:
         expect(midpoints.keys() >= set(statement.unknowns), "an unknown has no intervals")
         values = [midpoints[name] for name in statement.unknowns]
-        parts = eliminator.solution(values, hints["quotients"], hints["blocks"])
-        found |= zip(statement.unknowns, parts)
+        found |= zip(statement.unknowns, eliminator.solution(values, hints))
     else:
         basis.require_homogeneous(statement)
     if space:

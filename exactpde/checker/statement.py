@@ -100,9 +100,13 @@ class Statement:
 
     def function(self, data: Any) -> Poly:
         """A polynomial in which the variable of integration does not occur."""
-        p, ring = self.ring.read(data), self.ring
-        expect(not ring.domain or ring.index("xi") not in ring.inputs(p), "xi cannot occur here")
+        self.require_no_dummy(p := self.ring.read(data))
         return p
+
+    def require_no_dummy(self, *parts: Poly) -> None:
+        ring = self.ring
+        is_free = not ring.domain or ring.index("xi") not in ring.inputs(*parts)
+        expect(is_free, "xi cannot occur here")
 
     def vector(self, data: Any, what: str) -> list[Poly]:
         """One function for each unknown."""

@@ -2,36 +2,44 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from flint import acb, arb, fmpq
 
 from exactpde.algebra import linear
 from exactpde.algebra.balls import BallPolynomial, ball
+from exactpde.algebra.conjugation import is_real_valued
 from exactpde.algebra.enclose import Evaluator
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.polynomial import Scalar, is_ball
 from exactpde.algebra.shapes import Shape
 from exactpde.errors import UndecidedError
-from exactpde.problem import Equation, Problem
+from exactpde.problem import Equation, Problem, Solution
 from exactpde.solvers import matrix, nearby
-from exactpde.solvers.carriers import carriers
+from exactpde.solvers.carriers import Carriers, carriers
 from exactpde.solvers.matrix import Cell, Column, Stencil
-from exactpde.solvers.pivoting import DATA, Block, Elimination, NoPivotError, eliminate
+from exactpde.solvers.pivoting import (
+    DATA,
+    Block,
+    Elimination,
+    NoPivotError,
+    Rows,
+    eliminate,
+    linear_rows,
+)
 from exactpde.solvers.systems import SystemSolver, shifted
 
 
 @dataclass
 class Particular:
-    """A cell's field, and a pivot's row, count through the carriers; quotients come last."""
+    """A cell's field, and a pivot's row, count through the carriers. Conditions come after."""
 
-    method: str
+    hints: Solution  # the method, and all that is not a value
     shapes: list[Shape]
     balls: Column  # they hold both the solver's answer and the one that elimination encloses
     held: Column  # the values of the coefficients that are not pivots
     blocks: list[Block]
-    notes: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -54,18 +62,39 @@ class BallSolver:
         return [(first + k, orders, m, ball(c, self.evaluate)) for k, orders, m, c in stencil]
 
     def particular(self) -> Particular:
+        if self.problem.interval:
+            return self._on_interval()
         if self.problem.surfaces:
             return self._on_surfaces()
-        solver = SystemSolver(self.problem, self.convert)
-        shapes, values, stencils, sources = [], list[BallPolynomial](), [], []
-        for group in carriers(self.problem.sources()):
-            rows = group.symbols(solver.symbols)
-            stencils += [self._enclosed(matrix.stencil_of(row), len(values)) for row in rows]
-            sources += [self.convert(part) for vector in group.sources for part in vector]
-            shapes += group.shapes
-            values += group.solve(solver)
-        balls, right = matrix.as_column(values), matrix.as_column(sources)
-        return _with_pivots(solver.method, shapes, balls, stencils, right)
+        solver, groups = SystemSolver(self.problem, self.convert), carriers(self.problem.sources())
+        balls = matrix.as_column([value for group in groups for value in group.solve(solver)])
+        shapes = [shape for group in groups for shape in group.shapes]
+        hints = Solution("enclosure", solver.method)
+        return _from_answer(hints, shapes, balls, self._rows(groups, sorted(balls)))
+
+    def _rows(self, groups: list[Carriers], cells: list[Cell]) -> Rows:
+        symbols, stencils, first = self.problem.symbols(), [], 0
+        for group in groups:
+            rows = group.symbols(symbols)
+            stencils += [self._enclosed(matrix.stencil_of(row), first) for row in rows]
+            first += len(rows[0])
+        exact = (part for group in groups for vector in group.sources for part in vector)
+        # A constant such as sin(1) is written with i, and would leave an imaginary error.
+        sources = [
+            self.convert(p).real_part() if is_real_valued(p) else self.convert(p) for p in exact
+        ]
+        return linear_rows(stencils, matrix.as_column(sources), cells)
+
+    def _on_interval(self) -> Particular:
+        from exactpde.solvers.ode.numeric_roots import linear_system
+
+        groups, readings, hints = linear_system(self.problem)
+        shapes = [shape for group in groups for shape in group.shapes]
+        rows = self._rows(groups, list(readings))
+        for k, condition in enumerate(self.problem.conditions):
+            row = {DATA: -condition.value} | {cell: found[k] for cell, found in readings.items()}
+            rows[len(shapes) + k, (0,)] = {c: ball(v, self.evaluate) for c, v in row.items() if v}
+        return _from_rows(hints, shapes, list(readings), rows)
 
     def _on_surfaces(self) -> Particular:
         from exactpde.solvers.surfaces import notes
@@ -81,23 +110,15 @@ class BallSolver:
         if parts := dirichlet_problems(problem):
             values, quotients = solution_in(parts, self.convert)
             balls = matrix.as_column(values + quotients)
-            found = _with_pivots("Fischer decomposition", [()], balls, stencils, right)
-            return replace(found, notes=[notes.uniqueness(parts)])
+            hints = Solution("enclosure", "Fischer decomposition", notes=[notes.uniqueness(parts)])
+            return _from_answer(hints, [()], balls, linear_rows(stencils, right, sorted(balls)))
         # A rational problem close by shows which coefficients to solve for.
         if (rounded := nearby.solution(problem)) is None:
             raise NoPivotError
-        cells = dict.fromkeys(sorted(matrix.as_column(rounded)), fmpq(0))
-        solved = eliminate(stencils, right, cells)
-        note = "This is one solution; elimination does not look for others."
-        method = "undetermined coefficients"
-        return Particular(
-            method,
-            [()],
-            {k: c * arb(1) for k, c in _values(solved).items()},
-            {},
-            solved.blocks,
-            [note],
-        )
+        cells = sorted(matrix.as_column(rounded))
+        hints = Solution("enclosure", "undetermined coefficients")
+        hints.notes = ["This is one solution; elimination does not look for others."]
+        return _from_rows(hints, [()], cells, linear_rows(stencils, right, cells))
 
     def basis(self, exponent: Expr) -> Basis:
         """A rational problem close by shows the pivots of the reduced echelon form."""
@@ -111,7 +132,8 @@ class BallSolver:
             [(k, o, m, c * arb(1)) for k, o, m, c in self._enclosed(matrix.stencil_of(row))]
             for row in symbols
         ]
-        solved = eliminate(stencils, {}, {cells[k]: fmpq(0) for k in sorted(pivots)}, free)
+        held = {cells[k]: fmpq(0) for k in sorted(pivots)}
+        solved = eliminate(linear_rows(stencils, {}, cells), held, free)
         if len(solved.pivots) < len(pivots):
             raise NoPivotError
         found = Basis(exponent, {cell: {cell: fmpq(1)} for cell in free}, solved.blocks)
@@ -137,14 +159,17 @@ def _point_in(value: Scalar) -> Scalar:
     return value if not is_ball(value) else arb(0) if value.contains(0) else value.mid()
 
 
-def _with_pivots(
-    method: str, shapes: list[Shape], balls: Column, stencils: list[Stencil], right: Column
-) -> Particular:
-    balls = _finite(dict(sorted(balls.items())))
-    held = {cell: _point_in(value) for cell, value in balls.items()}
-    solved = eliminate(stencils, right, held)
+def _from_rows(hints: Solution, shapes: list[Shape], cells: list[Cell], rows: Rows) -> Particular:
+    solved = eliminate(rows, dict.fromkeys(cells, fmpq(0)))
+    balls = {cell: value * arb(1) for cell, value in _values(solved).items()}
+    return Particular(hints, shapes, balls, {}, solved.blocks)
+
+
+def _from_answer(hints: Solution, shapes: list[Shape], balls: Column, rows: Rows) -> Particular:
+    held = {cell: _point_in(value) for cell, value in sorted(_finite(balls).items())}
+    solved = eliminate(rows, held)
     for cell, value in _values(solved).items():
         kind: Any = acb if isinstance(value, acb) or isinstance(balls[cell], acb) else arb
         balls[cell] = kind(value).union(kind(balls[cell]))
         del held[cell]
-    return Particular(method, shapes, balls, held, solved.blocks)
+    return Particular(hints, shapes, balls, held, solved.blocks)

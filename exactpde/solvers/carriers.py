@@ -53,7 +53,7 @@ class Carriers(NamedTuple):
         up = solver.solve(next(waves))
         rows = (*solver.symbols, *self.sources, [self.growth, self.angle])
         if all(is_real_valued(entry) for row in rows for entry in row):
-            return [_real_part(part * turn) for turn in (2, acb(0, 2)) for part in up]
+            return [(part * turn).real_part() for turn in (2, acb(0, 2)) for part in up]
         pairs = list(zip(up, solver.solve(next(waves))))
         return [a + b for a, b in pairs] + [(a - b) * acb(0, 1) for a, b in pairs]
 
@@ -63,10 +63,6 @@ class Carriers(NamedTuple):
             exponent = self.growth + self.angle * turn
             sources = [(cosine - sine * turn) / 2 for cosine, sine in zip(*self.sources)]
             yield Wave(exponent, exponentials.exp(exponent), sources)
-
-
-def _real_part(polynomial: BallPolynomial) -> BallPolynomial:
-    return BallPolynomial({m: acb(c).real for m, c in polynomial.terms().items()})
 
 
 def carriers(sources: Vector) -> list[Carriers]:

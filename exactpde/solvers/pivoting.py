@@ -16,6 +16,7 @@ from exactpde.solvers.matrix import Cell, Column, Stencil
 Block: TypeAlias = list[tuple[Cell, Cell]]  # pivots, as (row, column)
 # A value as a sum over the free cells. DATA stands for what depends on none of them.
 Sum: TypeAlias = dict[Cell, Scalar]
+Rows: TypeAlias = dict[Cell, Column]
 DATA: Cell = (-1, ())
 
 
@@ -29,19 +30,22 @@ class Elimination:
     pivots: dict[Cell, Sum]
 
 
-def eliminate(
-    stencils: Sequence[Stencil], right: Column, held: Column, free: Sequence[Cell] = ()
-) -> Elimination:
-    """Choose pivots among the cells of `held`, from the highest degree down.
-
-    Those that are not chosen keep the values given.
-    """
-    cells = [*held, *free]
-    rows: dict[Cell, Column] = {key: {DATA: -value} for key, value in right.items()}
+def linear_rows(stencils: Sequence[Stencil], right: Column, cells: Sequence[Cell]) -> Rows:
+    """The coefficients of each equation's left side minus its right."""
+    rows: Rows = {key: {DATA: -value} for key, value in right.items()}
     for cell, column in zip(cells, matrix.images(stencils, cells)):
         for key, entry in column.items():
             if not is_zero(entry):
                 rows.setdefault(key, {})[cell] = entry
+    # Conditions on surfaces come first: their pivots are exact, and cause no fill.
+    return dict(sorted(rows.items(), key=lambda row: row[0], reverse=True))
+
+
+def eliminate(rows: Rows, held: Column, free: Sequence[Cell] = ()) -> Elimination:
+    """Choose pivots among the cells of `held`, from the highest degree down if that works.
+
+    Those that are not chosen keep the values given.
+    """
     known = {cell: {cell: fmpq(1)} for cell in (DATA, *free)}
     known |= {cell: {DATA: value} for cell, value in held.items()}
     top: dict[int, int] = {}
@@ -53,12 +57,9 @@ def eliminate(
         return _by_levels(rows, known, dict.fromkeys(held, 0))
 
 
-def _by_levels(
-    rows: dict[Cell, Column], known: dict[Cell, Sum], level: Mapping[Cell, int]
-) -> Elimination:
+def _by_levels(rows: Rows, known: dict[Cell, Sum], level: Mapping[Cell, int]) -> Elimination:
     levels: dict[int, list[Cell]] = {}
-    # Conditions come first: their pivots are exact, and cause no fill.
-    for key in sorted(rows, reverse=True):
+    for key in rows:
         levels.setdefault(max((level.get(c, 0) for c in rows[key]), default=0), []).append(key)
     found = Elimination([], {})
     for depth in sorted(levels):

@@ -3,12 +3,14 @@
 import math
 import operator
 import random
+from itertools import product
 
 import gmpy2
 import mpmath
 import pytest
 from gmpy2 import mpq
 
+from exactpde.checker.bernstein import Quotient
 from exactpde.checker.definitions import read_ring
 from exactpde.checker.intervals import Box, Rounding
 from exactpde.checker.numeric import Evaluator, whole_cell
@@ -132,6 +134,13 @@ def value_of(p, values):
     return MP.fsum(terms)
 
 
+def at_point(model, t, rounding):
+    box = rounding.number(0)
+    for key, c in model.terms.items():
+        box += c * rounding.number(math.prod(t[k] for k in key))
+    return box
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_taylor_models_hold_the_value_at_each_point(seed):
     """Not only in their range: at that point's parameters, where a wrong remainder shows."""
@@ -157,7 +166,7 @@ def test_taylor_models_hold_the_value_at_each_point(seed):
     polynomials = [{entry["name"]: "1"} for entry in constants] + [{"w^-2": "1"}]
     polynomials += [random_polynomial(generator, names, 9, 6) for _ in range(3)]
     polynomials += [random_polynomial(generator, ["i", "pi", *names[:2], "r", "s"], 2)]
-    evaluators = [Evaluator(ring, rounding, cell, is_plain) for is_plain in (False, True)]
+    evaluators = [Evaluator(ring, rounding, cell, order) for order in (None, 0)]
     models = [(p, evaluate(p)) for p in map(ring.read, polynomials) for evaluate in evaluators]
     for _ in range(4):
         t = {k: generator.choice([-1, 1, mpq(generator.randint(-9, 9), 9)]) for k in cell}
@@ -167,10 +176,7 @@ def test_taylor_models_hold_the_value_at_each_point(seed):
         values += [1 / z, MP.exp(z), MP.log(z), MP.cbrt(z), MP.expj(angle)]
         values += [MP.sin(angle), MP.cos(angle)]
         for p, model in models:
-            box = rounding.number(0)
-            for key, c in model.terms.items():
-                box += c * rounding.number(math.prod(t[k] for k in key))
-            assert contains(box, value_of(p, values))
+            assert contains(at_point(model, t, rounding), value_of(p, values))
             assert contains(model.range(), value_of(p, values))
 
 
@@ -181,6 +187,67 @@ def test_a_root_is_refined_to_the_precision(box):
     guess = MP.mpc(approximate(mpq(box[0])), approximate(mpq(box[2])))
     assert contains(found, MP.findroot(lambda z: z**3 - z - 1, guess))
     assert mpq(found.re.high) - mpq(found.re.low) < mpq(1, 2**190)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_root_follows_its_parameters(seed):
+    generator = random.Random(seed)
+    box = [["12/10", "145/100", "0", "0"], ["-78/100", "-54/100", "44/100", "68/100"]][seed % 2]
+    constants = [{"name": n, "kind": "interval", "ends": ["99/100", "101/100"]} for n in "ab"]
+    constants += [{"name": "r", "kind": "root", "box": box}]
+    constants[2]["coefficients"] = [{"a": "-1"}, {"b^2": "-1"}, {}]
+    ring = read_ring(constants, ["x"], [])
+    rounding = Rounding(generator.choice([24, 90]))
+    model = Evaluator(ring, rounding, whole_cell(ring, ring.constants), seed // 2).power(2, 1)
+    for _ in range(6):
+        t = [generator.choice([-1, 1, mpq(generator.randint(-9, 9), 9)]) for _ in "ab"]
+        a, b = (approximate(1 + mpq(share, 100)) for share in t)
+        guess = MP.mpc(approximate(mpq(box[0])), approximate(mpq(box[2])))
+        found = at_point(model, t, rounding)
+        assert contains(found, MP.findroot(lambda z, a=a, b=b: z**3 - b * b * z - a, guess))
+        assert seed < 4 or found.re.high - found.re.low < 1e-4
+
+
+@pytest.mark.parametrize("bits", PRECISIONS)
+def test_a_radical_may_start_at_zero(bits):
+    for high in (mpq(k, 7) for k in range(1, 30)):
+        for low in (mpq(0), high / 3):
+            box = Box(Rounding(bits).between(low, high), Rounding(bits).zero).real_root(3)
+            assert all(contains(box, MP.cbrt(approximate(end))) for end in (low, high))
+    for real, imaginary in ((-1, 0), (1, 1)):
+        with pytest.raises(ArithmeticError) as refusal:
+            Rounding(bits).number(real, imaginary).real_root(3)
+        assert type(refusal.value) is ArithmeticError
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_controls_hold_a_rational_function(seed):
+    """A divisor that vanishes, or is not real, must give none."""
+    generator = random.Random(seed)
+    names, sharp = list("abc"[: 1 + seed % 3]), generator.choice([[], ["pi"], ["i", "pi"]])
+    constants = [{"name": "i", "kind": "i"}, {"name": "pi", "kind": "pi"}]
+    for name in names:
+        low = mpq(generator.randint(-12, 9), 10)
+        ends = [str(low), str(low + mpq(generator.randint(1, 15), 7))]
+        constants.append({"name": name, "kind": "interval", "ends": ends})
+    argument = random_polynomial(generator, sharp + names, 2, 2) | {"1": str(seed % 7 - 3)}
+    constants.append({"name": "r", "kind": "reciprocal", "argument": argument | {"a^3": "1/9"}})
+    ring = read_ring(constants, ["x"], [])
+    divisor, cell = ring.generators[-2].argument, whole_cell(ring, ring.constants)
+    for p in (
+        ring.read(random_polynomial(generator, [*sharp, *names, "r"], 3) | {"a^4*r": "1"}),
+        ring.read({"a^4": "1", "a^2": "-1"}),
+    ):
+        try:
+            controls = Quotient(ring, p).controls(Evaluator(ring, Rounding(30), cell))
+        except ZeroDivisionError:
+            assert p.last() == ring.index("r")
+            continue
+        for t in product([0, mpq(1, 3), mpq(6, 11), 1], repeat=len(cell)):
+            values = [MP.j, +MP.pi]
+            values += [approximate(a + (b - a) * s) for (a, b), s in zip(cell.values(), t)]
+            values.append(1 / value_of(divisor, values) if p.last() == ring.index("r") else 0)
+            assert contains(controls.range(), value_of(p, values))
 
 
 @pytest.mark.parametrize("seed", range(20))

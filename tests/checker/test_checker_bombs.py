@@ -118,6 +118,7 @@ BOMBS = {
 @pytest.mark.parametrize("name", BOMBS)
 def test_it_meets_a_limit(name, monkeypatch):
     monkeypatch.setenv("EXACTPDE_MAX_WORK", "10000000")
+    monkeypatch.setenv("EXACTPDE_MAX_BOXES", "200")
     found, reason = verdict(json.dumps(BOMBS[name]).encode())
     assert found == "MALFORMED"
     assert "past the limit" in reason

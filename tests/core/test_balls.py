@@ -22,6 +22,15 @@ PROBLEMS = {
         {"model": "elastostatics", "source": ["x*y", "1"]},
         {"mu": ("1", "2"), "nu": ("0.2", "0.45")},
     ),
+    "wide axes": (
+        {"equations": "lap(u) = 0", "conditions": "u = x^6 on x^2/a^2 + y^2/b^2 = 1"},
+        {"a": ("1", "2"), "b": ("0.5", "3")},
+    ),
+    "a high degree": (
+        {"equations": "lap(u) = 0", "conditions": "u = x^12 on a*x^2 + 3*y^2 + b*z^2 = 1"},
+        {"a": ("1.999", "2.001"), "b": ("3.99", "4.01")},
+    ),
+    "very narrow": ({"model": "helmholtz", "source": "x^4"}, {"k": ("3", "3." + "0" * 59 + "1")}),
     "ellipsoid": (ELLIPSOID, {"a": ("1.9", "2.1"), "b": ("2.9", "3.1"), "c": ("3.8", "4.2")}),
 }
 
@@ -85,9 +94,12 @@ def assert_inside(stated, exact):
 def test_random_points_lie_inside_and_the_widths_are_tight(name, tmp_path):
     random, count = Random(name), len(PROBLEMS[name][1])
     stated = intervals(stored(enclose(name), tmp_path))
-    steps = {1: 23, 2: 8, 3: 1}[count]
+    steps = 1 if name == "a high degree" else {1: 23, 2: 8, 3: 1}[count]
     points = list(product([Fraction(k, steps) for k in range(steps + 1)], repeat=count))
-    points += [[Fraction(random.randint(0, 997), 997) for _ in range(count)] for _ in range(10)]
+    points += [
+        [Fraction(random.randint(0, 997), 997) for _ in range(count)]
+        for _ in range(min(10, 3 * steps))
+    ]
     samples = [exact_at(name, point) for point in points]
     for sample in samples:
         assert_inside(stated, sample)
@@ -140,16 +152,67 @@ def test_precision_rises_to_meet_the_accuracy(bits, witness, request, tmp_path):
     assert high - low < abs(low) / 2**bits
 
 
-def test_twenty_one_measured_constants(tmp_path):
-    centre = [
-        [20 * (j == k) + (j + 1) * (k + 1) % 7 + j + k + 1 for k in range(6)] for j in range(6)
-    ]
-    measured = {f"c{j}{k}": f"{centre[j][k]} +/- 1e-9" for j in range(6) for k in range(j, 6)}
+def measured_and_exact(**keys):
+    """A material with 21 constants known to 1e-9, and one at a corner of that box."""
+    random, pairs = Random(2), [(j, k) for j in range(6) for k in range(j, 6)]
+    centre = {f"c{j}{k}": 20 * (j == k) + (j + 1) * (k + 1) % 7 + j + k + 1 for j, k in pairs}
     names = [[f"c{min(j, k)}{max(j, k)}" for k in range(6)] for j in range(6)]
-    keys = {"model": "anisotropic_elastostatics", "source": ["x^2*y^2*z^2", "y^6", "x*z"]}
-    stated = intervals(stored(exactpde.solve(parameters=measured | {"C": names}, **keys), tmp_path))
-    assert_inside(stated, coefficients(exactpde.solve(parameters={"C": centre}, **keys)))
+    return [
+        exactpde.solve(model="anisotropic_elastostatics", parameters=values | {"C": names}, **keys)
+        for values in (
+            {name: f"{c} +/- 1e-9" for name, c in centre.items()},
+            {name: c + Fraction(random.choice([-1, 1]), 10**9) for name, c in centre.items()},
+        )
+    ]
+
+
+def test_twenty_one_measured_constants(tmp_path):
+    measured, exact = measured_and_exact(source=["x^2*y^2*z^2", "y^6", "x*z"])
+    stated = intervals(stored(measured, tmp_path))
+    assert_inside(stated, coefficients(exact))
     assert max(high - low for low, high in stated.values()) < 1e-6
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"source": ["x*exp(y)", "0", "x^2"]},
+        {"source": ["x*y*cos(x)*sin(2*z)", "exp(-x)*sin(y + 1)", "0"]},
+        {"source": ["y*exp(i*x)", "0", "i*z"]},
+        {"find": "basis", "degree": 3},
+        {"source": ["1", "0", "x"], "degree": 3},
+    ],
+)
+def test_they_go_with_waves_and_bases(keys, tmp_path):
+    measured, exact = measured_and_exact(**keys)
+    measured = exactpde.load(measured.save(tmp_path / "a.cert.json"))
+    assert len(measured.basis) == len(exact.basis) == (48 if "degree" in keys else 0)
+    is_real = "i*" not in str(keys)
+    for rough, sharp in zip([measured, *measured.basis], [exact, *exact.basis]):
+        for name in sharp:
+            for ball, value in zip(*(f[name].ball("1/3", 2, "-3/4") for f in (rough, sharp))):
+                assert ball.overlaps(value)
+                assert ball.rad() < 1e-4
+                assert isinstance(ball, arb) or not is_real
+
+
+@pytest.mark.parametrize("source", ["sqrt(a)*x", "(1 - a)^(1/3)*x"])
+def test_a_root_may_reach_zero(source, tmp_path):
+    answer = exactpde.solve(f"u = {source}", parameters={"a": "interval(0, 1)"})
+    low, high = intervals(stored(answer, tmp_path))["u", read("x"), 0]
+    assert -0.05 < low <= 0 and 1 <= high < 1.05
+
+
+def test_a_narrow_peak_is_found(tmp_path):
+    answer = exactpde.solve("((k - 1/3)^2 + 1e-16)*u = 1", parameters={"k": "interval(0, 1)"})
+    low, high = intervals(stored(answer, tmp_path))["u", 1, 0]
+    assert low < sp.Rational(9, 4) and 10**16 <= high < 1.05e16
+
+
+def test_a_constant_part_beside_one_that_varies(tmp_path):
+    stated = intervals(stored(exactpde.solve("u = interval(1, 2) + i/3"), tmp_path))
+    low, high = stated["u", 1, 1]
+    assert low <= sp.Rational(1, 3) <= high < low + sp.Rational(1, 10**30)
 
 
 def test_arb_and_acb_values(tmp_path):

@@ -58,6 +58,39 @@ def test_a_greens_function(tmp_path):
     assert holds(found, "x", 1, 1e-30, side="x<=xi")
 
 
+def shooting(coefficients, conditions, point):
+    """u(point) for T u = 1 with zero conditions (order, place), from mpmath's roots."""
+    roots = mpmath.polyroots(coefficients, maxsteps=200, extraprec=200)
+    level = 1 / mpmath.mpf(coefficients[-1])
+    rows = [[r**order * mpmath.exp(r * place) for r in roots] for order, place in conditions]
+    weights = mpmath.lu_solve(rows, [-level * (not order) for order, _ in conditions])
+    return level + sum(w * mpmath.exp(r * point) for w, r in zip(weights, roots))
+
+
+@pytest.mark.parametrize(
+    ("coefficients", "k", "radius"),
+    [
+        (["1", "0", "0", "k", "1"], "1 +/- 0.01", 0.05),
+        (["1", "k", "sqrt(2)", "1", "pi"], "2 +/- 1e-6", 1e-5),
+        (["1", "0", "0", "0", "k", "1"], "3 +/- 1e-3", 1e-3),
+        (["k", "0", "1", "pi", "0", "0", "-1", "2"], "sqrt(3)", 1e-30),
+    ],
+)
+def test_any_order_has_an_enclosure(coefficients, k, radius):
+    order = len(coefficients) - 1
+    left = " + ".join(f"({c})*diff(u, x, {order - n})" for n, c in enumerate(coefficients))
+    places = [(n // 2, n % 2) for n in range(order)]
+    conditions = "; ".join(f"diff(u, x, {n})({place}) = 0" for n, place in places)
+    found = solve(f"{left} = 1", conditions, parameters={"k": k}, mode="ball")["u"].ball("2/5")
+    assert found.rad() < radius
+    centre, _, spread = k.partition("+/-")
+    for side in (-1, 1):
+        value = read(centre) + side * read(spread or "0")
+        numbers = [mpmath.mpf(read(c).subs("k", value).n(60)) for c in coefficients]
+        true = shooting(numbers, places, mpmath.mpf(2) / 5).real
+        assert abs(mpmath.mpf(found.real.mid().str(55, radius=False)) - true) <= float(found.rad())
+
+
 def test_a_singular_problem():
     answer = solve("a*u'' = x", NEUMANN, parameters={"a": "2 +/- 0.1"}, exceptional=[1])
     assert (answer.claim, [b["u"] for b in answer.basis]) == ("enclosure", [1])

@@ -43,7 +43,8 @@ class Folder:
         return {(): self.values[name]} if name in self.values else self.atom("name", name)
 
     def _root(self, tower: Tower, generator: Generator) -> Folded:
-        return {(): enclose.Evaluator(tower)(plain_value(tower, generator))}
+        inputs = {g: acb(self.values[g.name]) for g in generator.inputs}
+        return {(): enclose.Evaluator(tower, inputs)(plain_value(tower, generator))}
 
     def _call(self, function: str, argument: Tree) -> Folded:
         inner = self(argument)

@@ -14,7 +14,7 @@ from exactpde.algebra.printing import Printer
 from exactpde.algebra.tower import Generator, Tower
 from exactpde.certify.certified import Certified
 from exactpde.checker.polynomial import Poly
-from exactpde.errors import InputError, UndecidedError
+from exactpde.errors import InputError
 
 if TYPE_CHECKING:
     from exactpde.reports.evaluation.arrays import Vectorised
@@ -41,8 +41,6 @@ class _Trees:
             for g in self.tower.algebraic
             if g.bounds == tuple(box) and list(map(printer, g.coefficients)) == list(coefficients)
         )
-        if generator.inputs:
-            raise UndecidedError("a root that depends on a parameter cannot be evaluated")
         return "root", self.tower, generator
 
     def power(self, base: Tree, exponent: fmpq) -> Tree:
