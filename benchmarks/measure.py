@@ -7,7 +7,8 @@ import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -15,6 +16,8 @@ from typing import Any, NamedTuple, TypeVar
 T = TypeVar("T")
 POINT = (Fraction(1, 2), Fraction(-2, 3), Fraction(3, 5))  # where answers are compared
 _WINDOW = 4  # seconds; a shared machine has slow spells shorter than this
+_TURN = 0.6  # seconds
+Timer = Callable[[], float]  # runs something once, and gives the seconds
 COMMAND = str(Path(sys.executable).with_name("exactpde"))
 
 
@@ -34,6 +37,26 @@ def best(action: Callable[[], T], runs: int = 5) -> tuple[float, T]:
         result = action()
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def timed(action: Callable[[], object]) -> Timer:
+    def run() -> float:
+        start = time.perf_counter()
+        action()
+        return time.perf_counter() - start
+
+    return run
+
+
+def race(*timers: Timer | None, rounds: int = 6) -> list[Any]:
+    """The best time of each. They take turns, so that the machine's slow spells meet them all."""
+    times: list[list[float]] = [[] for _ in timers]
+    for _ in range(rounds):
+        for timer, own in zip(timers, times):
+            end = time.perf_counter() + _TURN
+            while timer and time.perf_counter() < end:
+                own.append(timer())
+    return [min(own, default=None) for own in times]
 
 
 def duration(seconds: float) -> str:
@@ -75,21 +98,27 @@ def process(*command: str | Path) -> tuple[float, float]:
     return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def pari(call: str, expected: list[Any]) -> float | None:
-    """PARI/GP's best time for a call, whose values at POINT must be the expected ones."""
+@contextmanager
+def pari(call: str, expected: list[Any]) -> Iterator[Timer | None]:
+    """A timer of a call in PARI/GP, whose values at POINT must be the expected ones."""
     if shutil.which("gp") is None:
-        return None
-    script = (
-        f"times = List(); while(#times < 3 || vecsum(Vec(times)) < {1000 * _WINDOW}, "
-        f"start = getwalltime(); u = {call}; listput(times, getwalltime() - start));\n"
-        "print(vecmin(Vec(times)));\n"
-        "foreach(concat([], u), part, print(value(part)));\n"
-    )
-    peer = Path(__file__).with_name("peer.gp")
+        yield None
+        return
+    peer, pipe = Path(__file__).with_name("peer.gp"), subprocess.PIPE
     command = ["gp", "-q", "-f", "-s", "1G", "-D", "nbthreads=1", str(peer)]
-    lines = subprocess.check_output(command, input=script, text=True).split()
-    require_agreement("PARI/GP", [Fraction(line) for line in lines[1:]], expected)
-    return int(lines[0]) / 1000
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, bufsize=1) as gp:
+
+        def ask(line: str) -> str:
+            gp.stdin.write(line + "\n")
+            return gp.stdout.readline()
+
+        def run() -> float:
+            return int(ask(f"t = getwalltime(); u = {call}; print(getwalltime() - t);")) / 1000
+
+        run()
+        values = ask('print(strjoin(apply(value, concat([], u)), " "));').split()
+        require_agreement("PARI/GP", list(map(Fraction, values)), expected)
+        yield run
 
 
 def require_agreement(peer: str, found: Any, expected: Any) -> None:

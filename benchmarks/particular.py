@@ -20,7 +20,9 @@ from benchmarks.measure import (
     memory,
     pari,
     process,
+    race,
     require_agreement,
+    timed,
     within,
 )
 from benchmarks.ring_peer import X, Y, Z
@@ -60,13 +62,15 @@ def bare_poisson() -> Any:
 
 def poisson(folder: Path) -> Iterator[Row]:
     work = "Poisson, (1 + x + 2y + 3z)^60"
-    ours, answer = best(lambda: exactpde.solve(POISSON, check=False))
-    expected = answer["u"].at(*POINT)
-    yield faster(work, ours, "PARI/GP", pari("poisson((1 + x + 2*y + 3*z)^60)", [expected]), 5)
+    solve = partial(exactpde.solve, POISSON, check=False)
+    expected = solve()["u"].at(*POINT)
+    with pari("poisson((1 + x + 2*y + 3*z)^60)", [expected]) as peer:
+        ours, theirs, bare = race(timed(solve), peer, timed(bare_poisson))
+    yield faster(work, ours, "PARI/GP", theirs, 5)
     theirs, u = best(lambda: ring_peer.poisson((1 + X + 2 * Y + 3 * Z) ** 60), 1)
     require_agreement("SymPy", ring_peer.value(u), expected)
     yield faster(work, ours, "SymPy ring", theirs)
-    yield within(work, ours, "bare python-flint", best(bare_poisson)[0], 2)
+    yield within(work, ours, "bare python-flint", bare, 2)
     peak = process(COMMAND, "solve", POISSON, "-o", folder / "u.cert.json")[1]
     yield memory(f"{work}: solved, checked, written and printed", peak, 500)
 
@@ -79,7 +83,7 @@ def _ring_answer(model: str) -> list[Any]:
 def systems(folder: Path) -> Iterator[Row]:
     for model, parameters in SYSTEMS.items():
         solve = partial(exactpde.solve, model=model, source=SOURCES, parameters=parameters)
-        ours, answer = best(partial(solve, check=False), 15)
+        answer = solve(check=False)
         parts = [p for v in answer.values() for p in (v if isinstance(v, tuple) else [v])]
         expected = [part.at(*POINT) for part in parts]
         if model == "maxwell":  # the peers leave out the factor i of E
@@ -87,7 +91,9 @@ def systems(folder: Path) -> Iterator[Row]:
         arguments = [f"Mat({v}~)" if isinstance(v, list) else str(v) for v in parameters.values()]
         call = f"{model.split('_')[-1]}([{', '.join(SOURCES)}], {', '.join(arguments)})"
         work = f"{model}, dense degree 20"
-        yield faster(work, ours, "PARI/GP", pari(call, expected), 1)
-        theirs, fields = best(partial(_ring_answer, model), 2)
-        require_agreement("SymPy", list(map(ring_peer.value, fields)), expected)
-        yield faster(work, ours, "SymPy ring", theirs, 8)
+        ring = partial(_ring_answer, model)
+        require_agreement("SymPy", list(map(ring_peer.value, ring())), expected)
+        with pari(call, expected) as peer:
+            ours, gp, sympy = race(timed(partial(solve, check=False)), peer, timed(ring))
+        yield faster(work, ours, "PARI/GP", gp, 1)
+        yield faster(work, ours, "SymPy ring", sympy, 8)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,9 @@ from benchmarks.measure import (
     memory,
     pari,
     process,
+    race,
     require_agreement,
+    timed,
     within,
 )
 
@@ -37,10 +40,12 @@ def _by_linsolve(power: int) -> Any:
 
 
 def ellipsoid(folder: Path) -> Iterator[Row]:
-    ours, answer = best(lambda: exactpde.solve("lap(u) = 0", conditions=condition(40), check=False))
-    theirs = pari("ellipsoid(40, 2, 3, 4)", [answer["u"].at(*POINT)])
+    solve = partial(exactpde.solve, "lap(u) = 0")
+    large = partial(solve, conditions=condition(40), check=False)
+    with pari("ellipsoid(40, 2, 3, 4)", [large()["u"].at(*POINT)]) as peer:
+        ours, theirs = race(timed(large), peer)
     yield faster("x^40 on 2x² + 3y² + 4z² = 1", ours, "PARI/GP", theirs, 10)
-    ours, answer = best(lambda: exactpde.solve("lap(u) = 0", conditions=condition(12), check=False))
+    ours, answer = best(partial(solve, conditions=condition(12), check=False))
     theirs, u = best(lambda: _by_linsolve(12), 1)
     point = dict(zip(ring_peer.RING.symbols, map(sp.Rational, POINT)))
     require_agreement("SymPy", u.xreplace(point), sp.Rational(answer["u"].at(*POINT)))
@@ -52,6 +57,8 @@ def ellipsoid(folder: Path) -> Iterator[Row]:
         f"x^60 there: solved, checked, written and printed in {duration(seconds)}", peak, 2000
     )
     irrational = condition(30, ("pi", "sqrt(2)", "exp(1)"))
-    ours, _ = best(lambda: exactpde.solve("lap(u) = 0", conditions=irrational, mode="ball"))
-    exact, _ = best(lambda: exactpde.solve("lap(u) = 0", conditions=condition(30)))
+    ours, exact = race(
+        timed(partial(solve, conditions=irrational, mode="ball")),
+        timed(partial(solve, conditions=condition(30))),
+    )
     yield within("x^30 with irrational axes, enclosure proved", ours, "rational axes", exact, 10)

@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from exactpde import solvers
+from exactpde.algebra import pool
 from exactpde.answer import Answer
 from exactpde.certify.certified import Certified, certify
 from exactpde.certify.writer import certificate
-from exactpde.errors import InputError, LimitError, RefutedError
+from exactpde.errors import InputError, LimitError, RefutedError, held
 from exactpde.language.build import build_problem
 from exactpde.language.keys import spelled_keys
 from exactpde.problem import Problem
@@ -41,9 +42,11 @@ def problem_keys(given: Any, overrides: Mapping[str, Any] | None = None) -> dict
 
 
 def read_problem(given: Any, overrides: Mapping[str, Any] | None = None) -> Problem:
+    pool.tidy()
     return build_problem(problem_keys(given, overrides))
 
 
+@held()
 def answer_to(problem: Problem, check: bool = True) -> Answer:
     try:
         if problem.bits is not None:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from math import perm
 from operator import add
 
 from exactpde.algebra.enclose import Evaluator
 from exactpde.algebra.expr import Expr
-from exactpde.algebra.polynomial import Monomial, Scalar, is_ball, is_zero
+from exactpde.algebra.polynomial import Monomial, Scalar, is_ball, is_zero, with_power
 
 
 def ball(value: Scalar, evaluate: Evaluator) -> Scalar:
@@ -58,9 +59,11 @@ class BallPolynomial:
     def is_zero(self) -> bool:
         return not self._terms
 
-    def diff(self, index: int) -> BallPolynomial:
-        terms = self._terms.items()
-        return BallPolynomial({_moved(m, index, -1): c * m[index] for m, c in terms if m[index]})
+    def diff(self, index: int, order: int = 1) -> BallPolynomial:
+        kept = ((m, c) for m, c in self._terms.items() if m[index] >= order)
+        return BallPolynomial(
+            {with_power(m, index, m[index] - order): c * perm(m[index], order) for m, c in kept}
+        )
 
     def real_part(self) -> BallPolynomial:
         return BallPolynomial({m: c.real if is_ball(c) else c for m, c in self._terms.items()})
@@ -77,7 +80,7 @@ class BallPolynomial:
     def by_power(self, index: int) -> dict[int, BallPolynomial]:
         parts: dict[int, dict[Monomial, Scalar]] = {}
         for m, c in self._terms.items():
-            parts.setdefault(m[index], {})[_moved(m, index, -m[index])] = c
+            parts.setdefault(m[index], {})[with_power(m, index, 0)] = c
         return {power: BallPolynomial(part) for power, part in parts.items()}
 
     def terms(self) -> dict[Monomial, Scalar]:
@@ -85,7 +88,3 @@ class BallPolynomial:
 
     def from_terms(self, terms: Mapping[Monomial, Scalar]) -> BallPolynomial:
         return BallPolynomial(terms)
-
-
-def _moved(monomial: Monomial, index: int, step: int) -> Monomial:
-    return (*monomial[:index], monomial[index] + step, *monomial[index + 1 :])

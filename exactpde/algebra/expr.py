@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import reduce
 from math import prod
 from typing import TypeAlias
 
@@ -198,14 +199,15 @@ class Expr:
             g.varies and g not in self.tower.variables for g in used(self._num)
         )
 
-    def diff(self, index: int) -> Expr:
-        """The derivative by the variable with this index."""
+    def diff(self, index: int, order: int = 1) -> Expr:
+        """A derivative by the variable with this index."""
         tower = self.tower
         if self._den is tower.unit and not tower.functions:
-            return Expr(
-                tower, self._num.derivative(len(tower.slots) - len(tower.variables) + index)
-            )
-        return self.derive(tower.variables[index])
+            num, slot = self._num, tower.first_variable + index
+            for _ in range(order):
+                num = num.derivative(slot)
+            return Expr(tower, num)
+        return reduce(Expr.derive, [tower.variables[index]] * order, self)
 
     def derive(self, by: Generator) -> Expr:
         """The derivative by a variable."""
@@ -232,7 +234,7 @@ class Expr:
     def degree(self) -> int:
         if all(g.kind == "variable" for g in self.tower.used(self.num)):
             return int(self._num.total_degree())
-        first = len(self.tower.slots) - len(self.tower.variables)
+        first = self.tower.first_variable
         return max(int(sum(exponents[first:])) for exponents in self._num.monoms())
 
     def homogeneous_parts(self) -> dict[int, Expr]:
@@ -245,7 +247,7 @@ class Expr:
 
     def terms(self) -> dict[Monomial, Scalar]:
         tower, num = self.tower, self.num
-        first = len(tower.slots) - len(tower.variables)
+        first = tower.first_variable
         if self._den.is_one() and not any(degree > 0 for degree in num.degrees()[:first]):
             return {tuple(map(int, m[first:])): c for m, c in zip(num.monoms(), num.coeffs())}
         padding = (0,) * len(tower.variables)
@@ -264,7 +266,7 @@ class Expr:
 
     def from_terms(self, terms: Mapping[Monomial, Scalar]) -> Expr:
         tower = self.tower
-        padding = (0,) * (len(tower.slots) - len(tower.variables))
+        padding = (0,) * tower.first_variable
         plain = {padding + m: c for m, c in terms.items() if not isinstance(c, Expr)}
         parts = [Expr(tower, tower.context.from_dict(plain))]
         for m, c in terms.items():

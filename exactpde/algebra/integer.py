@@ -12,12 +12,12 @@ from functools import reduce
 from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from exactpde.algebra.expr import Expr
-from exactpde.algebra.polynomial import Monomial, Scalar
+from exactpde.algebra.polynomial import Monomial, Scalar, with_power
 from exactpde.algebra.tower import Tower
 
 
 class IntegerPolynomial:
-    """An integer polynomial over a positive integer, not always in lowest terms."""
+    """An integer polynomial over an integer, not always in lowest terms."""
 
     __slots__ = ("den", "num")
 
@@ -32,7 +32,8 @@ class IntegerPolynomial:
         return zero.from_terms(polynomial.terms())
 
     def exact(self, tower: Tower) -> Expr:
-        return Expr(tower, (fmpq_mpoly(self.num) / self.den).project_to_context(tower.context))
+        (whole := fmpq_mpoly(self.num)).imul(fmpq(1, self.den))
+        return Expr(tower, whole.project_to_context(tower.context))
 
     def _aligned(self, other: IntegerPolynomial) -> tuple[fmpz_mpoly, fmpz_mpoly, fmpz]:
         den = self.den.lcm(other.den)
@@ -48,19 +49,21 @@ class IntegerPolynomial:
         return IntegerPolynomial(mine - theirs, den)
 
     def __neg__(self) -> IntegerPolynomial:
-        return IntegerPolynomial(-self.num, self.den)
+        return IntegerPolynomial(self.num, -self.den)
 
     def __mul__(self, other: IntegerPolynomial | Scalar) -> IntegerPolynomial:
         if isinstance(other, IntegerPolynomial):
             return IntegerPolynomial(self.num * other.num, self.den * other.den)
         scale = fmpq(other) / self.den
-        return IntegerPolynomial(self.num if scale.p == 1 else self.num * scale.p, scale.q)
+        if abs(scale.p) == 1:
+            return IntegerPolynomial(self.num, scale.p * scale.q)
+        return IntegerPolynomial(self.num * scale.p, scale.q)
 
     def is_zero(self) -> bool:
         return self.num.is_zero()
 
-    def diff(self, index: int) -> IntegerPolynomial:
-        return IntegerPolynomial(self.num.derivative(index), self.den)
+    def diff(self, index: int, order: int = 1) -> IntegerPolynomial:
+        return IntegerPolynomial(reduce(fmpz_mpoly.derivative, [index] * order, self.num), self.den)
 
     def degree(self) -> int:
         return int(self.num.total_degree())
@@ -82,7 +85,7 @@ class IntegerPolynomial:
         return self._grouped(lambda m: (sum(m), m))
 
     def by_power(self, index: int) -> dict[int, IntegerPolynomial]:
-        return self._grouped(lambda m: (m[index], (*m[:index], 0, *m[index + 1 :])))
+        return self._grouped(lambda m: (m[index], with_power(m, index, 0)))
 
     def terms(self) -> dict[Monomial, Scalar]:
         pairs = zip(self.num.monoms(), self.num.coeffs())

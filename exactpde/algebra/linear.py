@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
-from flint import acb, acb_mat, arb, arb_mat, fmpq, fmpq_mat
+from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactpde.algebra.echelon import (
     NumberField,
@@ -19,7 +19,7 @@ from exactpde.algebra.echelon import (
 )
 from exactpde.algebra.expr import Expr, total
 from exactpde.algebra.fraction_free import cleared, diagonalize, reduce_guided
-from exactpde.algebra.polynomial import Scalar, is_zero, reciprocal
+from exactpde.algebra.polynomial import Scalar, is_ball, is_zero, reciprocal
 from exactpde.errors import UndecidedError
 
 __all__ = [
@@ -164,8 +164,11 @@ def solve_square(matrix: list[list[Scalar]], right: list[Scalar]) -> list[Scalar
         return _solve_rational(matrix, right)
     make: Scalar = acb_mat if acb in kinds else arb_mat
     try:
-        # Plain elimination widens badly scaled systems far more than preconditioning does.
-        found = make(matrix).solve(make([[entry] for entry in right]), algorithm="precond")
+        # Plain elimination is quicker but widens more, which precision mends only if all is sharp.
+        balls = (entry for row in matrix for entry in row if is_ball(entry))
+        is_sharp = all(2 * ball.rel_accuracy_bits() > ctx.prec for ball in balls)
+        column = make([[entry] for entry in right])
+        found = make(matrix).solve(column, algorithm="lu" if is_sharp else "precond")
         return list(found.entries())
     except ZeroDivisionError:
         raise UndecidedError("a determinant cannot be separated from zero") from None

@@ -6,7 +6,8 @@ a polynomial too, its symbol, in which each variable stands for the derivative b
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from math import comb, perm, prod
 from typing import Any, Protocol, Self, TypeAlias, TypeVar
 
@@ -27,7 +28,7 @@ class Polynomial(Protocol):
     def __neg__(self) -> Self: ...
     def __mul__(self, other: Self | Scalar, /) -> Self: ...
     def is_zero(self) -> bool: ...
-    def diff(self, index: int) -> Self: ...
+    def diff(self, index: int, order: int = 1) -> Self: ...
 
     def degree(self) -> int:
         """The total degree; -1 for zero."""
@@ -67,6 +68,10 @@ def reciprocal(value: Scalar) -> Scalar:
 def unit(count: int, index: int, power: int = 1) -> Monomial:
     """The monomial that is a power of one variable."""
     return tuple(power if k == index else 0 for k in range(count))
+
+
+def with_power(monomial: Monomial, index: int, power: int) -> Monomial:
+    return (*monomial[:index], power, *monomial[index + 1 :])
 
 
 def monomials(count: int, degree: int) -> Iterator[Monomial]:
@@ -129,24 +134,30 @@ def _horner_steps(terms: Mapping[Monomial, Scalar], index: int) -> Callable[[P],
     groups: dict[int, dict[Monomial, Scalar]] = {}
     for monomial, coefficient in terms.items():
         groups.setdefault(monomial[index], {})[monomial] = coefficient
-    inner: dict[int, Callable[[P], P]] = {n: _horner_steps(g, index + 1) for n, g in groups.items()}
-    top = max(inner)
+    orders = sorted(groups, reverse=True)
+    inner: list[Callable[[P], P]] = [_horner_steps(groups[n], index + 1) for n in orders]
+    first, later = inner[0], [(a - b, step) for (a, b), step in zip(pairwise(orders), inner[1:])]
+    last = orders[-1]
 
     def apply(polynomial: P) -> P:
-        result = inner[top](polynomial)
-        for order in reversed(range(top)):
-            result = result.diff(index)
-            if order in inner:
-                result = result + inner[order](polynomial)
-        return result
+        result = first(polynomial)
+        for gap, step in later:
+            result = result.diff(index, gap) + step(polynomial)
+        return result.diff(index, last) if last else result
 
-    return apply if top else inner[0]
+    return apply if orders[0] else first
 
 
-def apply_row(symbols: Sequence[P], values: Sequence[P]) -> P:
-    """One row of an operator matrix applied to a vector."""
-    parts = [operator(s)(value) for s, value in zip(symbols, values) if not s.is_zero()]
-    return sum(parts[1:], parts[0]) if parts else values[0] * 0
+def apply_row(symbols: Iterable[P], values: Sequence[P]) -> P:
+    """One row of an operator matrix applied to a vector. A subtraction spares a scaling."""
+    added, taken = [], []
+    for symbol, value in zip(symbols, values):
+        if all(isinstance(c, fmpq) and c < 0 for c in symbol.terms().values()):
+            taken += [] if symbol.is_zero() else [operator(-symbol)(value)]
+        else:
+            added.append(operator(symbol)(value))
+    result = pairwise_sum(added or [values[0] * 0])
+    return result - pairwise_sum(taken) if taken else result
 
 
 def pairwise_sum(parts: Sequence[P]) -> P:

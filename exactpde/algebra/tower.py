@@ -81,6 +81,7 @@ class Tower:
         names = tuple(f"g{order}" for order in reversed(range(len(self.generators))))
         self.context = fmpq_mpoly_ctx.get(names, "lex")
         self.slots = self.generators[::-1]
+        self.first_variable = len(self.slots) - len(self.variables)  # the slot of x
         self.unit = self.context.constant(1)
 
     def adjoin(self, generator: Generator) -> Generator:

@@ -54,8 +54,8 @@ class Run:
             size = max(abs(end) for side in sides for end in side)
             width = max(high - low for low, high in sides)
             room = size / 2 ** (bits + 3) + width * fmpq(8**effort, 32)
-            real, imag = (Stated.around(*side, room, is_sharp=is_sharp) for side in sides)
-            return real, imag if is_complex else Stated.exact(0)
+            found = (Stated.around(*side, room, is_sharp=is_sharp) for side in sides)
+            return next(found), next(found) if is_complex else Stated.exact(0)
 
         return [{cell: stated(ball) for cell, ball in column.items()} for column in columns]
 

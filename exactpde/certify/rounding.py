@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from math import floor, log10
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 Ends = tuple[fmpq, fmpq]
 
@@ -31,23 +32,35 @@ class Stated(NamedTuple):
         """
         if not room:
             return cls(low, (low + high) / 2, high)
-        rooms = [
-            min(room, abs(end) / 16) if keep_sign and low * high > 0 else room
-            for end in (low, high)
-        ]
-        below, above, unit = (power_of_ten_below(size / 10) for size in (*rooms, room))
+        rooms = [room, room]
+        below = above = unit = power_of_ten_below(room / 10)
+        if keep_sign and low * high > 0:
+            rooms = [min(room, abs(end) / 16) for end in (low, high)]
+            below, above = (power_of_ten_below(size / 10) for size in rooms)
         start = ((low - rooms[0]) / below).floor() * below
         end = ((high + rooms[1]) / above).ceil() * above
         middle = fmpq(0) if is_sharp and low <= 0 <= high else (start + end) / 2
         return cls(start, (middle / unit).floor() * unit, end)
 
 
+@lru_cache(maxsize=4096)
+def ten_to(power: int) -> fmpz:
+    return fmpz(10) ** power
+
+
+def magnitude(size: fmpq) -> int:
+    """The exponent of the leading digit of a positive number."""
+    top, bottom = size.p, size.q
+    exponent = floor((top.bit_length() - bottom.bit_length() - 1) * log10(2) - 1e-6)
+    while top * ten_to(max(-exponent - 1, 0)) >= bottom * ten_to(max(exponent + 1, 0)):
+        exponent += 1
+    return exponent
+
+
 def power_of_ten_below(size: fmpq) -> fmpq:
     """The largest power of ten that is at most this positive number."""
-    power = fmpq(10) ** floor((size.p.bit_length() - size.q.bit_length() - 1) * log10(2) - 1)
-    while power * 10 <= size:
-        power *= 10
-    return power
+    exponent = magnitude(size)
+    return fmpq(ten_to(max(exponent, 0)), ten_to(max(-exponent, 0)))
 
 
 def interval_data(real: Stated, imaginary: Stated) -> list[str]:

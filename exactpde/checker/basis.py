@@ -138,6 +138,11 @@ def require_in_space(ring: Ring, space: Space, k: int, value: Poly, name: str) -
         require(fits or ring.is_zero(c), f"{name} does not lie in the stated space")
 
 
+def scope(space: Space) -> str:
+    """Two exponents may coincide, for some values of the parameters."""
+    return " in this space" + ", for each factor on its own" * (len(space.exponents) > 1)
+
+
 def prove_families(statement: Statement, data: Any, completeness: Any) -> Finding:
     if statement.space is None:
         raise MalformedError("a basis needs a space")
@@ -161,9 +166,9 @@ def prove_families(statement: Statement, data: Any, completeness: Any) -> Findin
         sizes.append(
             f"{bound} for the factor exp({ring.text(exponent)})" if exponent else str(bound)
         )
-    meaning = "the stored elements are a basis of the homogeneous solutions in this space"
-    if len(factors) > 1:  # two exponents may coincide, for some values of the parameters
-        meaning += ", for each factor on its own"
+    meaning = "the stored elements are a basis of the homogeneous solutions" + scope(
+        statement.space
+    )
     return Finding(f"{meaning} (dimension {', '.join(sizes)})", named_parts(statement, everything))
 
 

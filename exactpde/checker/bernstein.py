@@ -101,10 +101,11 @@ def _basis(low: mpq, high: mpq, stride: int, degree: int) -> dict[int, list[mpz]
 
     The parameter to the power `stride` is low*(1 - t) + high*t, for the ends of its own range.
     """
+    size = max(abs(end.numerator) + end.denominator for end in (low, high)).bit_length()
+    spend(4 * (degree + 1) ** 2, 2 * size * stride * max(degree, 1))
     ends = [low**stride, high**stride] + [mpq(0)] * (low < 0 < high)
     scale = lcm(*(end.denominator for end in ends))
     low, high = mpz(min(ends) * scale), mpz(max(ends) * scale)
-    spend(4 * degree**2, degree * (abs(low) + abs(high) + scale).bit_length())
     rows = {0: [comb(degree, j) * scale**degree for j in range(degree + 1)]}
     for e in range(degree):
         # Take out one factor (1 - t) + t, and put in the parameter.
@@ -116,7 +117,8 @@ def _basis(low: mpq, high: mpq, stride: int, degree: int) -> dict[int, list[mpz]
 
 def _converted(table: Table, basis: dict[int, list[mpz]]) -> Table:
     """The first index, a power, gives way to a last one, the number of a B_j."""
-    bits = max(map(abs, table.values())).bit_length() + max(basis[0]).bit_length()
+    extremes = (table.values(), basis[0] + basis[max(basis)])
+    bits = sum(max(map(abs, numbers)).bit_length() for numbers in extremes)
     spend(len(table) * (2 + len(basis)), bits)
     lines: dict[tuple[int, ...], dict[int, mpz]] = {}
     for powers, c in table.items():

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from gmpy2 import mpq
 
 from exactpde.checker.bernstein import Controls, Quotient, is_rational
-from exactpde.checker.budget import count_box, spend
+from exactpde.checker.budget import bisecting, count_box, spend
 from exactpde.checker.intervals import Box, Rounding
 from exactpde.checker.numeric import Evaluator, whole_cell
 from exactpde.checker.polynomial import Poly
@@ -49,7 +49,8 @@ def establish(ring: Ring, goals: Sequence[Goal], precisions: Sequence[int] = PRE
     for goal in goals:
         groups.setdefault(ring.inputs(*goal.parts), []).append(goal)
     for inputs, group in groups.items():
-        _bisect(ring, whole_cell(ring, inputs), group, precisions)
+        with bisecting():
+            _bisect(ring, whole_cell(ring, inputs), group, precisions)
 
 
 def _unmet(evaluate: Evaluator, goals: list[Goal]) -> list[tuple[Goal, Enclosure | None]]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from math import inf, isqrt
 
-from exactpde.checker.limits import DEFAULTS, limit, past_limit, run
+from exactpde.checker.limits import held, limit, past_limit, run
 from exactpde.checker.refusals import MalformedError, within
 
 _PAID_BOXES = 1000  # a short formula may honestly need much bisection
@@ -17,12 +17,17 @@ _PAID_BOXES = 1000  # a short formula may honestly need much bisection
 @contextmanager
 def metered(is_unpaid: bool = False) -> Iterator[None]:
     """A solver that borrows the checker's arithmetic is unpaid: only its boxes are counted."""
-    run.limits = {name: limit(name) for name in DEFAULTS}
-    run.work, run.boxes = inf if is_unpaid else run.limits["work"], 0
-    try:
+    with held():
+        run.work, run.boxes = inf if is_unpaid else limit("work"), 0
         yield
-    finally:
-        vars(run).clear()
+
+
+@contextmanager
+def bisecting() -> Iterator[None]:
+    """What the cuts earn is theirs alone."""
+    before = run.work
+    yield
+    run.work = min(run.work, before)
 
 
 def count_box() -> None:

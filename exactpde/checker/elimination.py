@@ -8,6 +8,7 @@ free: every equation is used, so there is one element for each, and no other.
 from __future__ import annotations
 
 from functools import cache
+from itertools import islice
 from typing import Any
 
 from exactpde.checker import basis
@@ -80,7 +81,7 @@ class Eliminator:
             self._place(array(e, "a free cell", 2), count) for e in array(given["free"], "free")
         ]
         named = free + [column for block in order for _, column in block]
-        cells = basis.places(statement, space.degrees)
+        cells = islice(basis.places(statement, space.degrees), len(named) + 1)
         require(sorted(named) == sorted(cells), "each cell of the space must be a pivot or free")
         symbols = (basis.symbols(statement, equation) for equation in statement.equations)
         rows = [basis.as_equation(statement, basis.shift(statement, s, exponent)) for s in symbols]

@@ -71,13 +71,16 @@ def prove_enclosure(
                 inside, f"a midpoint of {quoted(name)[1:-1]} is no rational point of its interval"
             )
     if kind == "formula":
-        enclosed, names = _by_formula(statement, witness, intervals, prove)
+        claim, names = _by_formula(statement, witness, intervals, prove)
     else:
-        enclosed, names = _by_elimination(statement, witness, intervals, midpoints)
+        claim, names = _by_elimination(statement, witness, intervals, midpoints)
     residual = []
     if all(name in midpoints for name in statement.unknowns):
         values = [midpoints[name] for name in statement.unknowns]
         residual = [statement.apply(e, values) - e.source for e in statement.equations]
+    enclosed = _ENCLOSED[claim]
+    if space := statement.space:
+        enclosed += f", and of {_ENCLOSED['basis']}" * (claim != "basis") + basis.scope(space)
     meaning = f"for all parameter values, the stored intervals hold the coefficients of {enclosed}"
     return Finding(meaning, {name: midpoints[name] for name in names}, residual)
 
@@ -88,7 +91,7 @@ def _by_formula(
     intervals: Intervals,
     prove: Callable[[str, Any, Any], Finding],
 ) -> tuple[str, list[str]]:
-    """What is enclosed, and the names of its parts."""
+    """The claim whose answer is enclosed, and the names of its parts."""
     hints = record(witness, "the witness", ("kind", "bits", "claim", "solution", "witness"))
     bits = whole(hints["bits"], "bits", "bits", 2)
     claim = word(hints["claim"], "claim of a formula", "|".join(_ENCLOSED))
@@ -96,7 +99,7 @@ def _by_formula(
     record(intervals, "intervals", parts)
     goals = (_goals(statement.ring, name, part, intervals[name]) for name, part in parts.items())
     establish(statement.ring, list(chain.from_iterable(goals)), [bits])
-    return _ENCLOSED[claim], list(parts)
+    return claim, list(parts)
 
 
 def eliminated(statement: Statement, witness: Any, midpoints: dict[str, Poly]) -> dict[str, Part]:
@@ -110,6 +113,7 @@ def eliminated(statement: Statement, witness: Any, midpoints: dict[str, Poly]) -
         witness, "the witness", ("kind", "bits", *keys), ["order"] + ["primitives"] * is_ode
     )
     order = whole(hints.get("order", "0"), "an order")
+    expect(order <= 8, "the order of the models is at most 8")
     eliminator = Eliminator(statement, whole(hints["bits"], "bits", "bits", 2), order)
     found: dict[str, Part] = {}
     if has_values:
@@ -142,9 +146,7 @@ def _by_elimination(
             elif space:
                 k = statement.unknowns.index(name)
                 basis.require_in_space(ring, space, k, Poly.monomial(monomial), name)
-    claims = ["solution"] * ("blocks" in witness) + ["basis"] * bool(space)
-    each = ", for each factor on its own" * bool(space and space.exponents[1:])
-    return ", and of ".join(_ENCLOSED[claim] for claim in claims) + each, list(found)
+    return "solution" if "blocks" in witness else "basis", list(found)
 
 
 def _outside(ring: Ring, name: str, monomial: int) -> str:

@@ -1,6 +1,8 @@
 """Size limits. The environment variable EXACTPDE_MAX_<NAME> changes each one."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from math import inf
 from threading import local
 
@@ -36,6 +38,18 @@ def limit(name: str) -> int:
     setting = os.environ.get(f"EXACTPDE_MAX_{name.upper()}", "")
     usable = setting.isascii() and setting.isdigit() and len(setting) < 19
     return int(setting) if usable else DEFAULTS[name]
+
+
+@contextmanager
+def held() -> Iterator[None]:
+    """Keep the limits as they are now, which spares many readings of the environment."""
+    before = dict(vars(run))
+    run.limits = {name: limit(name) for name in DEFAULTS}
+    try:
+        yield
+    finally:
+        vars(run).clear()
+        vars(run).update(before)
 
 
 def past_limit(name: str, what: str) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import TypeVar
 
 from gmpy2 import mpq
@@ -88,8 +89,12 @@ class Evaluator:
         try:
             return self(g.argument).radical(len(g.relation))
         except ArithmeticError:  # it has no Taylor series at zero, but it rises from there
-            plain = Evaluator(self.ring, self.rounding, self.cell, 0)(g.argument).range()
-            return self.one.constant(plain.real_root(len(g.relation)))
+            plain = self.plain if self.one.order else self
+            return self.one.constant(plain(g.argument).range().real_root(len(g.relation)))
+
+    @cached_property
+    def plain(self) -> Evaluator:
+        return Evaluator(self.ring, self.rounding, self.cell, 0)
 
     def root(self, g: Generator) -> Model:
         """If a Newton step maps the box into itself, the box holds exactly one root."""

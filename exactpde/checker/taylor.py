@@ -77,8 +77,9 @@ class Model:
         )
         zero: Any = nothing if is_real else Box(nothing, nothing)
         sums: dict[Product, Any] = {}
+        spend(len(left) * len(right))
         pairs = _pairs(tuple(left), tuple(right), self.order)
-        spend(4 * len(pairs) + len(left) * len(right) // 4, nothing.rounding.bits)
+        spend(4 * len(pairs), nothing.rounding.bits)
         for first, second, key in pairs:
             sums[key] = sums.get(key, zero).plus_product(left[first], right[second])
         terms = {key: Box(c, nothing) for key, c in sums.items()} if is_real else sums
@@ -118,7 +119,7 @@ class Model:
         return (self.apply("log") * self.number(mpq(1, degree))).apply("exp")
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=64)
 def _pairs(
     left: tuple[Product, ...], right: tuple[Product, ...], order: int
 ) -> list[tuple[Product, Product, Product]]:
@@ -153,7 +154,7 @@ def expand(p: Poly, cell: Cell, one: Model) -> Model:
         powers = {m // place % RADIX for m in p.terms}
         top, depth = max(powers), order if radius else 0
         bits += top * (abs(middle) + radius + scale).bit_length()
-        spend(40 * len(powers) + 6 * sum(map(len, terms.values())), bits)
+        spend(40 * len(powers) + (4 + 2 * min(top, depth)) * sum(map(len, terms.values())), bits)
         rows, sizes = {}, {}  # sizes[e][j] bounds what the row has from t^j on
         for e in powers:
             lift, steps = scale ** (top - e), range(min(e, depth) + 1)

@@ -13,7 +13,7 @@ from exactpde.checker.budget import metered
 from exactpde.checker.enclosure import prove_enclosure
 from exactpde.checker.polynomial import Poly
 from exactpde.checker.reading import record, table, word
-from exactpde.checker.refusals import MalformedError, expect
+from exactpde.checker.refusals import InconclusiveError, MalformedError, expect
 from exactpde.checker.statement import Finding, Statement
 from exactpde.checker.substitution import read_identities
 
@@ -65,6 +65,8 @@ def verify(document: Any) -> Proof:
         expect(len(stored) == count, f"the residual must have {count} entries, not {len(stored)}")
         for k, (computed, kept) in enumerate(zip(finding.residual, stored), 1):
             ring.require_equal(computed, kept, f"residual {k}")
+    except ArithmeticError:
+        raise InconclusiveError("a number has no finite enclosure") from None
     except RecursionError:
         raise MalformedError("the certificate is past the limit on nesting") from None
     is_operator = {claim, witness.get("claim")} & {"green", "factors"}

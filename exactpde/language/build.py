@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from flint import fmpq
 
 from exactpde.algebra import exponentials
+from exactpde.algebra.constants import imaginary_unit
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import brief, shorten
 from exactpde.algebra.tower import Tower
-from exactpde.errors import InputError
+from exactpde.errors import InputError, held
 from exactpde.language import boundary, conditions, forms
 from exactpde.language.evaluate import Binding, Scope
 from exactpde.language.keys import Keys, named_table, read_keys
 from exactpde.language.parser import Node, Parser, Relation, Vocabulary
-from exactpde.language.potentials import potential_steps
+from exactpde.language.potentials import model_relation, potential_steps
 from exactpde.language.tokens import Source
 from exactpde.language.values import Written, written
 from exactpde.language.variables import DEFAULT_VARIABLES, default_variables, require_clear_primes
@@ -26,6 +28,7 @@ DEFAULT_BITS = 128
 _RANKS = {"scalar": (0,), "vector": (1,), "matrix": (2,), "stiffness": (2, 4)}
 
 
+@held()
 def build_problem(given: Mapping[str, Any]) -> Problem:
     """The problem that the keys of a problem file describe."""
     try:
@@ -49,11 +52,15 @@ class Builder:
         self.origins: list[Node] = []  # where each expanded equation was written
         parameters = {name: self.parameter(name) for name in sorted(keys.parameters)}
         self.relations = [
-            self.relation(text, f"the {keys.model.name} equation" if keys.model else label)
-            for label, text in _labelled(
-                "equation", keys.model.equations if keys.model else keys.equations
-            )
+            self.relation(t, label) for label, t in _labelled("equation", keys.equations)
         ]
+        if keys.model:
+            for relation, names in map(
+                partial(model_relation, keys.model.name), keys.model.equations
+            ):
+                self.relations.append(relation)
+                self.spatial += relation.sides
+                self.mentioned |= names
         self.conditions = [
             self.relation(t, label) for label, t in _labelled("condition", keys.conditions)
         ]
@@ -72,6 +79,8 @@ class Builder:
         self.scope = Scope(Tower(variables), dict(parameters))
         for name in parameters:
             self.scope.lookup(name)
+        if "i" in self.mentioned:  # now, or each long source would be copied to make room for it
+            imaginary_unit(self.scope.tower)
         if "vector" in keys.unknowns.values() and not self.scope.space:
             raise InputError("a vector unknown needs a variable other than t")
         size = len(self.scope.space)

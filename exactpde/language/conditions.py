@@ -18,27 +18,28 @@ from exactpde.problem import Equation, PointCondition, Reading, SurfaceCondition
 
 
 def differences(scope: Scope, sides: list[Node]) -> list[Form]:
-    """Left minus right, for each pair of sides and each component."""
+    """Right minus left, so that a long source is not copied; by pair of sides and component."""
     found: list[Form] = []
     for (_, left), (node, right) in pairwise([(side, scope(side)) for side in sides]):
         try:
-            found += map(forms.as_form, forms.flatten(forms.add([left, forms.negate(right)])))
+            found += map(forms.as_form, forms.flatten(forms.add([forms.negate(left), right])))
         except MeaninglessError as error:
             raise node.error(f"the two sides differ in shape: {error}") from None
     return found
 
 
 def equation_of(form: Form, node: Node) -> Equation:
+    """From its right side minus its left."""
     if any(atom.place for atom in form.terms):
         raise node.error("values and integrals of the unknown belong in the conditions of an ODE")
-    return Equation({(a.field, a.orders): c for a, c in form.terms.items()}, -form.known)
+    return Equation({(a.field, a.orders): -c for a, c in form.terms.items()}, form.known)
 
 
 def point_conditions(scope: Scope, relation: Relation) -> list[PointCondition]:
     found = []
     for form in differences(scope, relation.sides):
         readings = [
-            Reading(atom.orders[0], weight, atom.place.start, atom.place.end)
+            Reading(atom.orders[0], -weight, atom.place.start, atom.place.end)
             for atom, weight in form.terms.items()
             if atom.place
         ]
@@ -47,7 +48,7 @@ def point_conditions(scope: Scope, relation: Relation) -> list[PointCondition]:
                 "a condition needs the unknown and a place for it: "
                 "'u(0) = 1' for an ODE, or 'u = 1 on x = 0'"
             )
-        found.append(PointCondition(readings, -form.known))
+        found.append(PointCondition(readings, form.known))
     return found
 
 

@@ -9,15 +9,19 @@ from exactpde.algebra.polynomial import Monomial, Scalar
 from exactpde.errors import InputError
 from exactpde.language import forms
 from exactpde.language.evaluate import Scope
-from exactpde.language.parser import Node, Parser, Vocabulary
+from exactpde.language.parser import Parser, Relation, Vocabulary
 from exactpde.language.tokens import CONSTANTS, Source
-from exactpde.models import Model
+from exactpde.models import Model, catalogue
 from exactpde.problem import Step
 
 
 @cache
-def _sides(line: str) -> list[Node]:
-    return Parser(Source("the model", line), Vocabulary((), (), ())).relation().sides
+def model_relation(name: str, line: str) -> tuple[Relation, set[str]]:
+    """One line of a model and the names in it. Nothing that a user declares changes its reading."""
+    parser = Parser(
+        Source(f"the {name} equation", line), Vocabulary((), (), catalogue()[name].unknowns)
+    )
+    return parser.relation(), parser.mentioned
 
 
 def potential_steps(model: Model, scope: Scope) -> list[Step] | None:
@@ -25,7 +29,8 @@ def potential_steps(model: Model, scope: Scope) -> list[Step] | None:
     lengths: dict[str, int | None] = {"f": len(scope.space)}
     steps = []
     try:
-        for left, right in map(_sides, model.potential):
+        for line in model.potential:
+            left, right = model_relation(model.name, line)[0].sides
             names = {node.value for node in left.walk() if node.kind == "name"}
             (new,) = names - {*model.parameters, *CONSTANTS}
             value = scope.with_names(scope.unknowns(lengths))(right)

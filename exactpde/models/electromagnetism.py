@@ -18,8 +18,8 @@ MODELS = (
         source="vector",
         potential=(
             "lap(g) + omega^2*epsilon*mu*g = f",
-            "d = div(g)",
-            "i*E = grad(d)/(omega*epsilon) + omega*mu*g",
+            "omega*epsilon*d = div(g)",
+            "i*E = grad(d) + omega*mu*g",
             "H = -curl(g)",
         ),
         reference=f"{ANDERSON}, 3.4",

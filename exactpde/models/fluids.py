@@ -10,13 +10,8 @@ MODELS = (
         parameters={"mu": "scalar"},
         unknowns={"u": "vector", "p": "scalar"},
         source="vector",
-        potential=(
-            "mu*lap(h) = f",
-            "lap(g) = h",
-            "d = div(g)",
-            "u = h - grad(d)",
-            "p = -mu*div(h)",
-        ),
+        # The paper has d = div(g) with lap(g) = h. Both are the one solution that r^2 divides.
+        potential=("mu*lap(h) = f", "q = div(h)", "lap(d) = q", "u = h - grad(d)", "p = -mu*q"),
         reference=f"{ANDERSON}, 5.4",
     ),
     Model(
@@ -31,9 +26,9 @@ MODELS = (
             "lap(lap(h)) - alpha^4*h = f",
             "lap(g) = h",
             "d = div(g)",
-            "w = h - grad(d)",
             "q = div(h)",
-            "u = lap(w) + alpha^2*w",
+            "w = q + alpha^2*d",
+            "u = lap(h) + alpha^2*h - grad(w)",
             "Re*p = alpha^4*d - lap(q)",
         ),
         reference=f"{ANDERSON}, 5.5",

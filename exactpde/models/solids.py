@@ -15,12 +15,8 @@ MODELS = (
         parameters={"mu": "scalar", "nu": "scalar"},
         unknowns={"u": "vector"},
         source="vector",
-        potential=(
-            "2*mu*(1 - nu)*lap(h) = f",
-            "lap(g) = h",
-            "d = div(g)",
-            "u = 2*(1 - nu)*h - grad(d)",
-        ),
+        # As for Stokes, d is the divergence of the paper's g, which has lap(g) = h.
+        potential=("2*mu*(1 - nu)*lap(h) = f", "lap(d) = div(h)", "u = 2*(1 - nu)*h - grad(d)"),
         reference=f"{ANDERSON}, 5.3",
     ),
     Model(

@@ -9,7 +9,7 @@ from flint import fmpq
 
 from exactpde.algebra.printing import Text, Written, decimal, text
 from exactpde.certify.certified import Certified
-from exactpde.certify.rounding import power_of_ten_below
+from exactpde.certify.rounding import magnitude, power_of_ten_below
 from exactpde.problem import Problem, Solution, Vector
 
 T = TypeVar("T")
@@ -142,4 +142,4 @@ def _short(number: fmpq) -> str:
         return decimal(number)
     power = power_of_ten_below(abs(number))
     digits = decimal(number / power)
-    return str(number) if "/" in digits else f"{digits}e{len(str(power.p)) - len(str(power.q))}"
+    return str(number) if "/" in digits else f"{digits}e{magnitude(power)}"

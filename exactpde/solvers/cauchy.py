@@ -24,17 +24,22 @@ class Recurrence(Generic[P]):
         self.index = next(k for k, power in enumerate(leading) if power)
         self.order, slices = leading[self.index], symbol.by_power(self.index)
         self.invert = inverse_of(slices.pop(self.order))
-        self.lower = {power: operator(-part) for power, part in slices.items()}
+        self.lower = {power: operator(part) for power, part in slices.items()}
+
+    def derivatives(self, source: P) -> dict[int, P]:
+        """Those at zero that do not vanish, by order."""
+        return {k: part * factorial(k) for k, part in source.by_power(self.index).items()}
 
     def run(self, source: Mapping[int, P], start: Sequence[P] = ()) -> list[P]:
-        """The solution's derivatives at zero, from the source by power and the first of them."""
+        """The solution's derivatives at zero, from the source's and from the first of its own."""
         found, last = list(start) or [self.zero] * self.order, max(source, default=0)
         tally = Tally()
         while (k := len(found) - self.order) <= last or not all(p.is_zero() for p in found[k:]):
+            rest = source.get(k, self.zero)
             known = ((apply, found[k + power]) for power, apply in self.lower.items())
-            parts = [apply(part) for apply, part in known if not part.is_zero()]
-            parts += [source[k] * factorial(k)] if k in source else []
-            found.append(self.invert(sum(parts[1:], parts[0])) if parts else self.zero)
+            if parts := [apply(part) for apply, part in known if not part.is_zero()]:
+                rest = rest - pairwise_sum(parts)
+            found.append(rest if rest.is_zero() else self.invert(rest))
             tally.add(found[-1])
         return found
 

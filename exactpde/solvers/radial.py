@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import comb, factorial, log10
+from math import comb, log10
 
 from flint import fmpq
 
@@ -89,13 +89,13 @@ def _by_sweeps(symbol: P, length: P, source: P) -> P:
     only up to x^2, which is a problem in one variable fewer.
     """
     recurrence = Recurrence(symbol, _dividing_by)
-    data, zero = source.by_power(0), source * 0
+    data, zero = recurrence.derivatives(source), symbol * 0
     parts = length.by_power(0)
     square = _dividing_by(parts[2])(-parts[0])  # x^2, where the length is zero
     remainder, first, count = [zero, zero], recurrence.run(data), recurrence.count
     require_solution_size(comb(len(first) // 2 + count - 2, count - 1), source.degree())
     for k, derivative in reversed(list(enumerate(first))):
-        remainder[k % 2] = remainder[k % 2] * square + derivative * fmpq(1, factorial(k))
+        remainder[k % 2] = remainder[k % 2] * (square * fmpq(1, (k + 1) * (k + 2))) + derivative
     linear, apply = recurrence.assemble(remainder), operator(symbol.by_power(0)[0])
     start = (_by_horner(apply, parts[0], count, apply(linear)) - linear).by_power(0)
     return recurrence.assemble(recurrence.run(data, [start.get(k, zero) for k in (0, 1)]))

@@ -16,7 +16,7 @@ from exactpde.solvers.radial import radial_inverse, require_solution_size
 
 def right_inverse(symbol: P) -> Callable[[P], P]:
     """A map S with symbol(S f) = f: the Neumann series around the lowest-order part."""
-    parts = symbol.homogeneous_parts()
+    parts = symbol.homogeneous_parts() if symbol.degree() else {0: symbol}
     invert = _homogeneous_inverse(parts.pop(min(parts)))
     if not parts:
         return invert
@@ -42,11 +42,11 @@ def neumann_series(invert: Callable[[P], P], rest: Callable[[P], P]) -> Callable
 
 def require_answer_size(source: Expr) -> None:
     """Refuse a source whose solution could not be stored."""
-    count = len(source.tower.variables)
-    if source.num.total_degree() > 20 and (degree := source.degree()) > 20:
-        halves = [int(power) // 2 for power in source.num.degrees()[-count:] if power > 0]
-        terms = min(prod(half + 1 for half in halves), comb(degree // 2 + len(halves), len(halves)))
-        require_solution_size(terms, degree)
+    powers = [int(n) for n in source.num.degrees()[source.tower.first_variable :] if n > 0]
+    terms = prod(power // 2 + 1 for power in powers)
+    if terms * sum(powers) > 100_000:  # or it is plainly small
+        degree = source.degree()
+        require_solution_size(min(terms, comb(degree // 2 + len(powers), len(powers))), degree)
 
 
 def _homogeneous_inverse(symbol: P) -> Callable[[P], P]:
@@ -54,6 +54,15 @@ def _homogeneous_inverse(symbol: P) -> Callable[[P], P]:
     count, degree = len(next(iter(terms))), symbol.degree()
     if degree == 0:
         return scaling(reciprocal(terms[(0,) * count]))
+    lead, *others = terms.values()
+    if (
+        isinstance(lead, fmpq)
+        and lead != 1
+        and all(isinstance(c, fmpq) and c == lead for c in others)
+    ):
+        # A multiple of the Laplacian would otherwise scale at every step.
+        monic = _homogeneous_inverse(symbol * (1 / lead))
+        return lambda source: monic(source * (1 / lead))
     if degree == 1 and (along := _advection_inverse(symbol, count)):
         return along
     if degree == 2 and (radial := radial_inverse(symbol, count)):
@@ -110,4 +119,4 @@ def _leading_term_inverse(symbol: P) -> Callable[[P], P]:
     if not any(leading):
         return _homogeneous_inverse(symbol)
     recurrence = Recurrence(symbol, _leading_term_inverse)
-    return lambda source: recurrence.assemble(recurrence.run(source.by_power(recurrence.index)))
+    return lambda source: recurrence.assemble(recurrence.run(recurrence.derivatives(source)))

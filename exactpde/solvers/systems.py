@@ -11,7 +11,7 @@ from exactpde.algebra import exponentials, linear
 from exactpde.algebra.echelon import pivot_cost
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.linear import Minors
-from exactpde.algebra.polynomial import P, apply_row, operator, pairwise_sum
+from exactpde.algebra.polynomial import P, apply_row
 from exactpde.algebra.substitution import shifted_symbol
 from exactpde.problem import Problem, Step, Vector
 from exactpde.solvers import matrix
@@ -95,8 +95,8 @@ class SystemSolver(Generic[P]):
         for factor, rows in steps:
             invert = right_inverse(moved(factor))
             for row in rows:
-                parts = [operator(moved(symbol))(values[k]) for k, symbol in row.items()]
-                values.append(invert(pairwise_sum(parts or [values[0] * 0])))
+                operands = [values[k] for k in row] or values
+                values.append(invert(apply_row(map(moved, row.values()), operands)))
         return values[-len(self.problem.fields) :]
 
     def series(self, symbols: list[Vector], sources: list[P]) -> list[P] | None:

@@ -65,7 +65,8 @@ def from_text(builder: Builder, unknowns: list[str], text: str) -> Flux:
 
     def along(normal: Sequence[int]) -> tuple[list[Terms], bool]:
         value = scope.with_names(fields | {"n": [scope.zero + n for n in normal]})(node)
-        parts = [conditions.equation_of(forms.as_form(p), node) for p in forms.flatten(value)]
+        moved = forms.flatten(forms.negate(value))
+        parts = [conditions.equation_of(forms.as_form(part), node) for part in moved]
         if any(e.source or not all(c.is_constant() for c in e.terms.values()) for e in parts):
             raise node.error("a flux must be linear in the unknowns, with constant coefficients")
         return [part.terms for part in parts], isinstance(value, list)

@@ -77,6 +77,39 @@ def nearly_zero_on_a_sphere():
     return with_statement("solution", constants=[*constants, reciprocal])
 
 
+def intervals(names, high="1"):
+    return [{"name": name, "kind": "interval", "ends": ["0", high]} for name in names]
+
+
+def enclosed(constants, value, **witness):
+    """The claim that u = value, a constant, is zero."""
+    document = with_statement("enclosure_formula", constants=constants)
+    document["statement"]["equations"] = [{"operator": {"u": {"1": ONE}}, "source": value}]
+    document["solution"] = {"midpoints": {"u": {}}, "intervals": {"u": {}}}
+    document["witness"]["solution"]["values"]["u"] = value
+    return document | ({"witness": witness} if witness else {})
+
+
+def high_stride():
+    close = {"name": "a", "kind": "interval", "ends": ["1", f"{10**100 + 1}/{10**100}"]}
+    divisors = tower("a", 2, lambda t: {"kind": "reciprocal", "argument": {f"{t}^2000": "1"}})
+    return enclosed([close, *divisors], {"t1^20": "1"})
+
+
+def large_models():
+    names, pivots = [f"a{k}" for k in range(30)], [[["0", "1", "0", "1"]]]
+    witness = {"kind": "elimination", "bits": "64", "order": "8", "quotients": [], "blocks": pivots}
+    return enclosed(intervals(names), {"*".join(f"{name}^9" for name in names): "1"}, **witness)
+
+
+def work_saved_from_cuts():
+    near = ({"a^2": "9", "a": "-6", "1": f"{10**30 + k}/{10**30}"} for k in (1, 2, 3))
+    divisors = [{"name": f"r{k}", "kind": "reciprocal", "argument": p} for k, p in enumerate(near)]
+    document = large_space("basis", ["z"], 300)
+    document["statement"]["constants"] += [*intervals("a"), *divisors]
+    return document
+
+
 def high_precision():
     constants = tower("pi", 40, lambda t: {"kind": "exp", "argument": {f"i*{t}": "1/3"}})
     document = with_statement("enclosure_elimination_complex", constants=constants)
@@ -110,6 +143,13 @@ BOMBS = {
     "a large basis": large_space("basis", list("abcdefgh"), 500),
     "a large dual vector": large_space("no_solution_dual", [], 500),
     "endless bisection": nearly_zero_on_a_sphere(),
+    "a high stride": high_stride(),
+    "a large end": enclosed(
+        intervals("abcdefghjlmno") + intervals("z", str(10**100)),
+        dict.fromkeys([*"abcdefghjlmno", "z^2000"], "1"),
+    ),
+    "large models": large_models(),
+    "work saved from cuts": work_saved_from_cuts(),
     "high precision": high_precision(),
     "a high operator": high_operator(),
 }

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
-from math import floor, inf, log10
+from math import inf, log10
 from typing import NamedTuple
 
 from flint import fmpq, fmpz
+
+from exactpde.certify.rounding import magnitude, ten_to
 
 
 class Decimal(NamedTuple):
@@ -41,20 +42,6 @@ class Rounded(NamedTuple):
 ZERO = Rounded("0", "0", None)
 
 
-@lru_cache(maxsize=4096)
-def _ten_to(power: int) -> fmpz:
-    return fmpz(10) ** power
-
-
-def magnitude(size: fmpq) -> int:
-    """The exponent of the leading digit of a positive number."""
-    top, bottom = size.p, size.q
-    exponent = floor((top.bit_length() - bottom.bit_length() - 1) * log10(2) - 1e-6)
-    while top * _ten_to(max(-exponent - 1, 0)) >= bottom * _ten_to(max(exponent + 1, 0)):
-        exponent += 1
-    return exponent
-
-
 def logarithm(number: fmpq) -> float:
     """log10 of the size, which may be far outside the range of a float."""
     return log10(abs(int(number.p))) - log10(int(number.q)) if number else -inf
@@ -66,12 +53,12 @@ def _between(number: fmpq, digits: int, scale: int) -> tuple[Decimal, Decimal]:
         return (Decimal(fmpz(0), 0, digits),) * 2
     exponent = magnitude(abs(number)) - digits + 1
     if exponent < 0:
-        below, rest = divmod(number.p * _ten_to(-exponent), number.q)
+        below, rest = divmod(number.p * ten_to(-exponent), number.q)
     else:
-        below, rest = divmod(number.p, number.q * _ten_to(exponent))
+        below, rest = divmod(number.p, number.q * ten_to(exponent))
     down, up = (
         Decimal(m // 10, exponent + scale + 1, digits, bool(rest))
-        if abs(m) == _ten_to(digits)
+        if abs(m) == ten_to(digits)
         else Decimal(m, exponent + scale, digits, bool(rest))
         for m in (below, below + 1 if rest else below)
     )

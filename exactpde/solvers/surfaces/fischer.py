@@ -27,6 +27,7 @@ from exactpde.algebra.polynomial import (
     operator,
     reciprocal,
     unit,
+    with_power,
 )
 from exactpde.errors import LimitError, require_within
 from exactpde.progress import steps
@@ -185,7 +186,7 @@ class Fischer(Generic[P]):
                 yield self.moved(monomial, power)
 
     def moved(self, monomial: Monomial, power: int) -> Monomial:
-        return (*monomial[: self.pivot], power, *monomial[self.pivot + 1 :])
+        return with_power(monomial, self.pivot, power)
 
     def remainders(self, unknowns: list[Monomial], degree: int) -> list[matrix.Column]:
         """The remainder of the solution that each monomial starts, all in one computation.

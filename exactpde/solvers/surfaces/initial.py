@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import factorial
 
 from exactpde.algebra.expr import Expr, total
-from exactpde.algebra.polynomial import derivatives, unit
+from exactpde.algebra.polynomial import derivatives, unit, with_power
 from exactpde.algebra.substitution import at
 from exactpde.problem import Equation, Problem, Vector
 from exactpde.solvers.surfaces.division import Divisor
@@ -36,7 +36,7 @@ def taylor_solution(problem: Problem) -> Vector | None:
             rest = source.get(step, problem.zero) * factorial(step)
             for (k, term), c in equation.terms.items():
                 if (k, term) != lead and (known := layers[k][step + term[index]]):
-                    rest -= c * derivatives(known)((*term[:index], 0, *term[index + 1 :]))
+                    rest -= c * derivatives(known)(with_power(term, index, 0))
             layers[field].append(rest / equation.terms[lead])
     return None
 

@@ -107,7 +107,8 @@ def _solve(part: Dirichlet, convert: Callable[[Expr], P]) -> tuple[P, P]:
         rest = data - right_inverse(convert(part.symbol))(convert(part.source))
     quotient, common = Fischer(symbol, surface, part.pivot).quotient(rest)
     value = data * common - surface * quotient
-    quotient *= convert(-part.weight * Expr(tower, tower.reduce(part.surface.den)))
+    (factor,) = convert(-part.weight * Expr(tower, tower.reduce(part.surface.den))).terms().values()
+    quotient *= factor
     return _over(value, common), _over(quotient, common)
 
 
