@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from exactpde.algebra.exponentials import exp
-from exactpde.algebra.printing import Latex
+from exactpde.algebra.notation import Latex
 from exactpde.certify import storage, writer
 from exactpde.certify.certified import Certified, certify
 from exactpde.errors import InputError
@@ -30,6 +30,8 @@ class _NoSuchUnknownError(InputError, KeyError):
 
 class Answer(Evaluable, Mapping[str, Expression | Vector]):
     """The solution, by unknown, and whatever else was asked for. In ball mode: the midpoints."""
+
+    # Members with an underscore are shared within the package, and are not public.
 
     def __init__(
         self, problem: Problem, solution: Solution, certified: Certified | None = None
@@ -118,8 +120,7 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     @property
     def assumptions(self) -> list[str]:
         """The side conditions on symbols, such as "k != 0"."""
-        has_symbols = any(g.kind == "symbol" for g in self._problem.tower.generators)
-        return list(self._certified.assumptions) if has_symbols else []
+        return list(self._certified.assumptions) if self._problem.tower.of_kind("symbol") else []
 
     @property
     def digest(self) -> str:
@@ -191,6 +192,9 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
         origin = document["origin"] or writer.origin(self._problem, self._solution)
         return document | {"origin": origin}
 
+    def _content(self) -> bytes:
+        return storage.encoded(self._document())
+
     def __repr__(self) -> str:
         enclosure = self._certified if self.claim == "enclosure" else None
         lines = summary.lines(self._problem, self._solution, enclosure)
@@ -215,6 +219,10 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     def __reduce__(self) -> tuple[Any, ...]:
         """An answer travels as its certificate, and is checked again on arrival."""
         return _unpickled, (self._document(), self._problem.find, self._solution.notes)
+
+
+def answer_in(certified: Certified) -> Answer:
+    return Answer(*certified.read(), certified)
 
 
 def _unpickled(document: dict[str, Any], find: str, notes: list[str]) -> Answer:

@@ -10,7 +10,7 @@ from typing import Any
 
 from exactpde import solvers
 from exactpde.algebra import pool
-from exactpde.answer import Answer
+from exactpde.answer import Answer, answer_in
 from exactpde.certify.certified import Certified, certify
 from exactpde.certify.writer import certificate
 from exactpde.errors import InputError, LimitError, RefutedError, held
@@ -24,6 +24,11 @@ FilePath = str | os.PathLike[str]
 def is_problem_file(given: object) -> bool:
     is_name = isinstance(given, str) and given.lower().endswith(".toml") and "\n" not in given
     return is_name or isinstance(given, os.PathLike)
+
+
+def as_given(arguments: tuple[Any, ...]) -> Any:
+    """One argument may be a file or a table of keys; several are equations."""
+    return arguments[0] if len(arguments) == 1 else list(arguments) or None
 
 
 def problem_keys(given: Any, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
@@ -50,7 +55,7 @@ def read_problem(given: Any, overrides: Mapping[str, Any] | None = None) -> Prob
 def answer_to(problem: Problem, check: bool = True) -> Answer:
     try:
         if problem.bits is not None:
-            from exactpde.certify.enclosing import enclose
+            from exactpde.certify.enclosures.choice import enclose
 
             return Answer(problem, *enclose(problem))
         solution = solvers.solve(problem)
@@ -67,8 +72,7 @@ def solve(*equations: Any, check: bool = True, **keys: Any) -> Answer:
     >>> solve("lap(u) + k^2*u = x^2*y", parameters={"k": 2})["u"]
     1/4*x^2*y - 1/8*y
     """
-    given = equations[0] if len(equations) == 1 else list(equations) or None
-    return answer_to(read_problem(given, keys), check)
+    return answer_to(read_problem(as_given(equations), keys), check)
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,7 @@ def check(certificate: FilePath, *, problem: FilePath | Mapping[str, Any] | None
 
     A false certificate raises RefutedError, and a malformed one InputError.
     """
-    from exactpde.certify.matching import mismatch
+    from exactpde.certify.comparison.problems import mismatch
 
     certified = _from_file(certificate)
     if problem is not None:
@@ -108,5 +112,4 @@ def check(certificate: FilePath, *, problem: FilePath | Mapping[str, Any] | None
 
 def load(certificate: FilePath) -> Answer:
     """The answer in a certificate, which is checked first."""
-    certified = _from_file(certificate)
-    return Answer(*certified.read(), certified)
+    return answer_in(_from_file(certificate))

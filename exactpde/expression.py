@@ -12,7 +12,7 @@ from exactpde.algebra.printing import brief, latex, text
 from exactpde.algebra.substitution import Substitution
 from exactpde.errors import InputError, require_within
 from exactpde.extras import require
-from exactpde.language.build import read_expression
+from exactpde.language.single import read_expression
 from exactpde.language.tokens import spelled_out
 from exactpde.reports.evaluation import arithmetic, points
 from exactpde.reports.evaluation.function import Function
@@ -118,12 +118,13 @@ class Evaluable(OnArrays):
     ) -> Any:
         numpy = require("numpy", "evaluation on arrays")
         from exactpde.reports.evaluation import arrays
+        from exactpde.reports.evaluation.coordinates import Frame, by_axis
 
         evaluate = arrays.gradients if is_gradient else arrays.values
 
         def act(function: Function) -> Any:
-            frame = arrays.Frame.read(len(function.variables), centre, scale)
-            return evaluate(function, arrays.by_axis(function.variables, given), frame, values)
+            frame = Frame.read(len(function.variables), centre, scale)
+            return evaluate(function, by_axis(function.variables, given), frame, values)
 
         return self._each(act, lambda parts: numpy.stack(parts, axis=-1 - is_gradient))
 

@@ -10,11 +10,12 @@ from flint import acb, arb
 
 from exactpde.algebra import operator_text
 from exactpde.algebra.operators import Operator
-from exactpde.certify.ode_text import green_latex
 from exactpde.expression import Expression, OnArrays, Parameters
 from exactpde.extras import require
+from exactpde.language.describe import side_text
 from exactpde.reports.evaluation import inputs, points
 from exactpde.reports.evaluation.green import Kernel
+from exactpde.reports.ode_text import green_latex
 
 if TYPE_CHECKING:
     from exactpde.answer import Answer
@@ -100,11 +101,12 @@ class GreenFunction(OnArrays):
     ) -> Any:
         require("numpy", "evaluation on arrays")
         from exactpde.reports.evaluation import arrays
+        from exactpde.reports.evaluation.coordinates import Frame, by_axis
 
         evaluate = arrays.gradients if is_gradient else arrays.values
         frame, coordinates = (
-            arrays.Frame.read(2, centre, scale),
-            arrays.by_axis(self.variables, given),
+            Frame.read(2, centre, scale),
+            by_axis(self.variables, given),
         )
         return self._kernel.on_arrays(coordinates, frame, values, evaluate)
 
@@ -127,8 +129,7 @@ class GreenFunction(OnArrays):
     def __repr__(self) -> str:
         x = self.variables[0]
         return "\n".join(
-            f"g({x}, xi) = {value}   for {f'xi <= {x}' if side == 'xi<=x' else f'{x} <= xi'}, "
-            f"{start} <= xi <= {end}"
+            f"g({x}, xi) = {value}   for {side_text(side, x)}, {start} <= xi <= {end}"
             for start, end, side, value in self.pieces
         )
 

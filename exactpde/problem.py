@@ -125,11 +125,16 @@ class Problem:
 
     def rows(self) -> list[Equation]:
         """The equations, and then those that hold on the surfaces."""
-        return self.equations + [condition.equation for condition in self.surfaces]
+        return [*self.equations, *(condition.equation for condition in self.surfaces)]
 
     def data(self) -> Vector:
         """The right-hand side of each row."""
         return [row.source for row in self.rows()]
+
+    def operator_parts(self) -> Vector:
+        """All that a linear system's matrix is made of: coefficients, and surfaces."""
+        coefficients = (c for row in self.rows() for c in row.terms.values())
+        return [*coefficients, *(condition.surface for condition in self.surfaces)]
 
     def points(self) -> Iterator[Expr]:
         """The points that an ODE's conditions mention."""

@@ -68,7 +68,7 @@ def _simple_roots(monic: Univariate) -> list[Expr]:
 
 def _some_root(monic: Univariate, real: bool) -> Expr:
     """The root furthest to the right, among the real ones if the polynomial is real."""
-    if any(g.kind == "symbol" for coefficient in monic for g in coefficient.inputs()):
+    if any(coefficient.inputs_of("symbol") for coefficient in monic):
         raise UndecidedError(
             f"the characteristic polynomial has an irreducible factor of degree {len(monic) - 1} "
             "with symbols in it; give numbers for them, or write it as a product of factors"

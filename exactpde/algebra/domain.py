@@ -35,8 +35,7 @@ class Domain:
         with ctx.workprec(128):
             evaluate = Evaluator(self.start.tower)
             start, end = (exact_value(evaluate(p).real.mid()) for p in (self.start, self.end))
-        variables = (g for g in self.start.tower.generators if g.kind == "variable")
-        for k, variable in enumerate(variables):
+        for k, variable in enumerate(self.start.tower.of_kind("variable")):
             variable.sample = start + (end - start) * fmpq(59, 101 + 52 * k)
 
     def require_smooth(self, values: Iterable[Expr]) -> None:
@@ -53,7 +52,7 @@ class Domain:
     def require_no_zero(self, value: Expr, role: str) -> None:
         """Give up unless the factors of the numerator that vary have no zero here."""
         tower = value.tower
-        variables = {g for g in value.inputs() if g.kind == "variable"}
+        variables = set(value.inputs_of("variable"))
         if not variables or (len(value.num) == 1 and _are_exponentials(value)):
             return
         for part, _ in varying_part(tower, value.num, variables).factor()[1]:
@@ -89,7 +88,7 @@ class Domain:
     def _holds(self, value: Expr, sides: tuple[int, ...], test: Callable[[acb], bool]) -> bool:
         if not any(map(_has_symbols, (value, self.start, self.end))):
             return self._everywhere(value, test)
-        variable, *others = (g for g in value.inputs() if g.kind == "variable")
+        variable, *others = value.inputs_of("variable")
         if others or not value.derive(variable).is_constant():
             raise UndecidedError(
                 f"the sign of {brief(value)} on {self} depends on symbols; give numbers for them"
@@ -142,7 +141,7 @@ class Domain:
 
 
 def _has_symbols(value: Expr) -> bool:
-    return any(generator.kind == "symbol" for generator in value.inputs())
+    return bool(value.inputs_of("symbol"))
 
 
 def _are_exponentials(value: Expr) -> bool:

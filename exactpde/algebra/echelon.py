@@ -1,4 +1,4 @@
-"""Reduced echelon forms: by sparse elimination, and by FLINT over a number field.
+"""Reduced echelon forms: by sparse elimination, and by FLINT over the rationals.
 
 An echelon form is given by pivot column and without the pivots' ones. Column `last`, the largest,
 is a right-hand side: a pivot there says only that there is no solution.
@@ -9,20 +9,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from functools import reduce
 from heapq import heappop, heappush
-from itertools import count, product
-from math import inf, prod
+from itertools import count
+from math import inf
 from typing import NamedTuple, TypeAlias
 
-from flint import acb, arb, fmpq, fmpq_mat, fmpq_mpoly, fmpz, fmpz_mat, nmod_mat
+from flint import fmpq_mat, fmpz, fmpz_mat, nmod_mat
 
 from exactpde.algebra.expr import Expr
-from exactpde.algebra.polynomial import Monomial, Scalar, is_zero, reciprocal
-from exactpde.algebra.tower import Generator, Tower
+from exactpde.algebra.polynomial import Scalar, is_ball, is_zero, reciprocal
 from exactpde.errors import UndecidedError, require_within
 
 Row: TypeAlias = dict[int, Scalar]  # the non-zero entries, by column
-# A system over a number field becomes a rational one that is this many times as wide.
-_LARGEST_FIELD = 32
 
 
 def columns_of(rows: Iterable[Row]) -> list[int]:
@@ -31,7 +28,7 @@ def columns_of(rows: Iterable[Row]) -> list[int]:
 
 def pivot_cost(entry: Scalar) -> tuple[float, float]:
     """A key that puts the best divisor first. One free of parameters assumes nothing."""
-    if isinstance(entry, (arb, acb)):
+    if is_ball(entry):
         return 0, -float(entry.abs_lower())
     if isinstance(entry, Expr):
         is_algebraic = all(generator.degree for generator in entry.generators())
@@ -45,7 +42,7 @@ def subtract_multiple(row: Row, factor: Scalar, other: Row) -> None:
         if is_zero(value):
             row.pop(column, None)
         else:
-            row[column] = value.scalar() if isinstance(value, Expr) else value
+            row[column] = _plain(value)
 
 
 def reduce_sparse(
@@ -85,7 +82,7 @@ def reduce_sparse(
 
 
 def _may_be_zero(value: Scalar) -> bool:
-    return isinstance(value, (arb, acb)) and not abs(value) > 0
+    return is_ball(value) and not abs(value) > 0
 
 
 def _plain(value: Scalar) -> Scalar:
@@ -178,94 +175,3 @@ def large_primes() -> Iterator[int]:
     """Primes of one machine word, modulo which i and the small square roots exist."""
     stride = 16 * 9 * 5 * 7 * 11 * 13
     return (p for p in count(2**62 // stride * stride + 1, stride) if fmpz(p).is_prime())
-
-
-def with_relations(tower: Tower, used: Iterable[Generator]) -> list[Generator]:
-    """Some generators and those in their relations, oldest first."""
-    found = set(used)
-    for generator in tower.slots:
-        if generator in found and generator.relation is not None:
-            found.update(tower.used(generator.relation.num))
-    return sorted(found, key=lambda generator: generator.order)
-
-
-def common_denominator(tower: Tower, entries: Iterable[Scalar]) -> fmpq_mpoly:
-    common = tower.unit
-    for entry in entries:
-        if isinstance(entry, Expr) and not entry.den.is_one():
-            common *= entry.den / common.gcd(entry.den)
-    return common
-
-
-def numerator(tower: Tower, entry: Scalar, common: fmpq_mpoly) -> fmpq_mpoly:
-    """An entry times a multiple of its denominator, not reduced by the relations."""
-    result: fmpq_mpoly = (
-        entry.num * (common / entry.den) if isinstance(entry, Expr) else common * entry
-    )
-    return result
-
-
-class NumberField:
-    """The algebraic numbers that some entries generate, as a rational vector space."""
-
-    def __init__(self, tower: Tower, generators: list[Generator]) -> None:
-        self.tower = tower
-        self.slots = [tower.slot(generator) for generator in generators]
-        powers = list(product(*(range(generator.degree) for generator in generators)))
-        self.place = {exponents: k for k, exponents in enumerate(powers)}
-        gens = [tower.context.gen(slot) for slot in self.slots]
-        self.basis = [prod((g**n for g, n in zip(gens, e)), start=tower.unit) for e in powers]
-
-    @classmethod
-    def of(cls, tower: Tower, entries: Iterable[Scalar]) -> NumberField | None:
-        """None unless the entries lie in a number field of small degree."""
-        exact = [entry for entry in entries if isinstance(entry, Expr)]
-        generators = with_relations(tower, {g for entry in exact for g in entry.generators()})
-        is_small = 0 < prod(generator.degree for generator in generators) <= _LARGEST_FIELD
-        return cls(tower, generators) if is_small and all(e.den.is_one() for e in exact) else None
-
-    def coordinates(self, value: fmpq_mpoly) -> Iterable[tuple[int, Monomial, fmpq]]:
-        """The terms as a basis element, a monomial in the other generators and a rational."""
-        value = self.tower.reduce(value)
-        for exponents, coefficient in zip(value.monoms(), value.coeffs()):
-            outside = tuple(0 if k in self.slots else int(e) for k, e in enumerate(exponents))
-            yield self.place[tuple(int(exponents[k]) for k in self.slots)], outside, coefficient
-
-    def reduce(self, rows: list[Row], last: int, kernel: bool) -> dict[int, Row] | None:
-        """The echelon form, by way of a rational one. The right-hand side may be anything."""
-        tower, size = self.tower, len(self.basis)
-        common = common_denominator(tower, (row.get(last) for row in rows))
-        sides: dict[Monomial, int] = {}
-        wide: list[Row] = [{} for _ in range(len(rows) * size)]
-        for r, row in enumerate(rows):
-            for column, entry in row.items():
-                if column == last:
-                    for k, outside, c in self.coordinates(numerator(tower, entry, common)):
-                        wide[r * size + k][last * size + sides.setdefault(outside, len(sides))] = c
-                    continue
-                for j, element in enumerate(self.basis):
-                    if not isinstance(entry, Expr):
-                        wide[r * size + j][column * size + j] = entry
-                        continue
-                    for k, _, c in self.coordinates(entry.num * element):
-                        wide[r * size + k][column * size + j] = c
-        found = reduce_rational(wide, last * size, kernel)
-        reduced: dict[int, Row] = {last: {}} if found.pop(last * size, None) is not None else {}
-        pivots = {pivot // size for pivot in found}
-        if len(found) != size * len(pivots):
-            return None  # a relation is reducible, so this is no field
-        outsides = [tower.context.from_dict({outside: 1}) for outside in sides]
-        for pivot in pivots:
-            sums: dict[int, fmpq_mpoly] = {}
-            for j, element in enumerate(self.basis):
-                for column, c in found[pivot * size + j].items():
-                    if column >= last * size:
-                        term = element * outsides[column - last * size] * c
-                        sums[last] = term + sums.get(last, 0)
-                    elif column % size == 0:
-                        sums[column // size] = element * c + sums.get(column // size, 0)
-            reduced[pivot] = {
-                k: Expr.quotient(tower, value, common if k == last else tower.unit).scalar()
-                for k, value in sums.items()
-            }
-        return reduced

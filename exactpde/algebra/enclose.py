@@ -50,8 +50,7 @@ class Evaluator:
     @classmethod
     def over_intervals(cls, tower: Tower) -> Evaluator:
         """An evaluator in which each interval parameter is its whole interval."""
-        intervals = (g for g in tower.generators if g.kind == "interval")
-        return cls(tower, {g: acb(hull(*g.bounds)) for g in intervals})
+        return cls(tower, {g: acb(hull(*g.bounds)) for g in tower.of_kind("interval")})
 
     def __call__(self, value: Expr | fmpq | int) -> acb:
         if not isinstance(value, Expr):

@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_mpoly, fmpz
 
 from exactpde.algebra import mpoly
 from exactpde.algebra.polynomial import Monomial, Scalar, pairwise_sum
-from exactpde.algebra.tower import Generator, Tower
+from exactpde.algebra.tower import Generator, Kind, Tower
 from exactpde.errors import LimitError, UndecidedError, require_within
 
 Operand: TypeAlias = "Expr | int | fmpz | fmpq"
@@ -187,6 +187,14 @@ class Expr:
     def inputs(self) -> frozenset[Generator]:
         """The variables, symbols and intervals that the value depends on."""
         return frozenset().union(*(generator.inputs for generator in self.generators()))
+
+    def inputs_of(self, kind: Kind) -> list[Generator]:
+        """Those of one kind, oldest first."""
+        return sorted((g for g in self.inputs() if g.kind == kind), key=lambda g: g.order)
+
+    def is_plain(self) -> bool:
+        """Whether only rationals and variables occur."""
+        return all(generator.kind == "variable" for generator in self.generators())
 
     def is_constant(self) -> bool:
         """Whether no variable occurs."""

@@ -63,9 +63,7 @@ def _flatten(polynomial: Univariate) -> fmpq_mpoly:
     """A multiple without denominators, with the unknown as a new first generator."""
     tower = polynomial[0].tower
     context = fmpq_mpoly_ctx.get(("s", *tower.context.names()), "lex")
-    common = tower.unit
-    for coefficient in polynomial:
-        common *= coefficient.den / common.gcd(coefficient.den)
+    common = mpoly.lcm(tower.unit, (coefficient.den for coefficient in polynomial))
     result = context.constant(0)
     for power, c in enumerate(polynomial):
         result += (c.num * (common / c.den)).project_to_context(context) * context.gen(0) ** power
@@ -108,15 +106,9 @@ def _transcendentals(values: list[Expr]) -> set[Generator]:
     return {generator for generator in field_of(values) if generator.relation is None}
 
 
-def field_of(values: list[Expr]) -> set[Generator]:
+def field_of(values: list[Expr]) -> list[Generator]:
     """The generators of the values, and those of their relations in turn."""
-    found: set[Generator] = set()
-    pending = list(values)
-    while pending:
-        new = set(pending.pop().generators()) - found
-        found |= new
-        pending += [generator.relation for generator in new if generator.relation is not None]
-    return found
+    return values[0].tower.with_relations(g for value in values for g in value.generators())
 
 
 def _split(squarefree: Univariate) -> list[Univariate]:

@@ -17,11 +17,8 @@ from flint import fmpq, fmpq_mpoly, fmpz, nmod, nmod_poly
 from exactpde.algebra import mpoly
 from exactpde.algebra.echelon import (
     Row,
-    common_denominator,
     large_primes,
-    numerator,
     outline,
-    with_relations,
 )
 from exactpde.algebra.enclose import require_nonzero
 from exactpde.algebra.expr import Expr
@@ -41,7 +38,7 @@ def ratio(tower: Tower, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Expr:
         require_nonzero(Expr(tower, bottom))
         return _cancelled(tower, tower.reduce(top), bottom)
     divisor = Expr(tower, tower.reduce(bottom))
-    has_interval = any(g.kind == "interval" for g in divisor.inputs())
+    has_interval = bool(divisor.inputs_of("interval"))
     is_long = len(bottom) > _LONGEST_RATIONALIZED and not all(g.degree for g in used)
     if (has_interval or is_long) and all(g.real for g in used):
         require_nonzero(divisor)
@@ -60,7 +57,7 @@ def _cancelled(tower: Tower, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Expr:
 
 def _modular_point(tower: Tower, used: Iterable[Generator]) -> tuple[int, list[fmpz]] | None:
     """A prime, and random residues for the generators that satisfy their relations."""
-    random, generators = Random(0), with_relations(tower, used)
+    random, generators = Random(0), tower.with_relations(used)
     for prime in islice(large_primes(), 200):
         point = [fmpz(0)] * len(tower.slots)
         for generator in generators:
@@ -80,6 +77,18 @@ def _modular_point(tower: Tower, used: Iterable[Generator]) -> tuple[int, list[f
 
 def _residue(value: Scalar, prime: int) -> nmod:
     return nmod(fmpq(value).p, prime) / nmod(fmpq(value).q, prime)
+
+
+def common_denominator(tower: Tower, entries: Iterable[Scalar]) -> fmpq_mpoly:
+    return mpoly.lcm(tower.unit, (entry.den for entry in entries if isinstance(entry, Expr)))
+
+
+def numerator(tower: Tower, entry: Scalar, common: fmpq_mpoly) -> fmpq_mpoly:
+    """An entry times a multiple of its denominator, not reduced by the relations."""
+    result: fmpq_mpoly = (
+        entry.num * (common / entry.den) if isinstance(entry, Expr) else common * entry
+    )
+    return result
 
 
 def cleared(tower: Tower, row: Row) -> PolynomialRow:

@@ -9,16 +9,15 @@ from typing import Generic, TypeVar
 from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from exactpde.algebra.echelon import (
-    NumberField,
     Row,
     columns_of,
-    common_denominator,
     pivot_cost,
     reduce_rational,
     reduce_sparse,
 )
 from exactpde.algebra.expr import Expr, total
-from exactpde.algebra.fraction_free import cleared, diagonalize, reduce_guided
+from exactpde.algebra.fraction_free import cleared, common_denominator, diagonalize, reduce_guided
+from exactpde.algebra.number_field import NumberField
 from exactpde.algebra.polynomial import Scalar, is_ball, is_zero, reciprocal
 from exactpde.errors import UndecidedError
 

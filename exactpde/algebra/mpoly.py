@@ -39,6 +39,15 @@ def by_degree(polynomial: fmpq_mpoly, count: int) -> dict[int, fmpq_mpoly]:
     return {degree: part.project_to_context(context) for degree, part in parts.items()}
 
 
+def lcm(unit: fmpq_mpoly, polynomials: Iterable[fmpq_mpoly]) -> fmpq_mpoly:
+    """The least common multiple; `unit` is that of none."""
+    common = unit
+    for polynomial in polynomials:
+        if not polynomial.is_one():
+            common *= polynomial / common.gcd(polynomial)
+    return common
+
+
 def quick_factors(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
     """Like `factor`, but with coarser factors where that could take hours.
 

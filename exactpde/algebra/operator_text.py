@@ -8,9 +8,10 @@ from exactpde.algebra.collecting import varying_part
 from exactpde.algebra.conjugation import conjugate
 from exactpde.algebra.constants import imaginary_unit, is_real
 from exactpde.algebra.expr import Expr
+from exactpde.algebra.notation import Latex, Text, Written
 from exactpde.algebra.operators import INTEGRAL, Operator, dummy, on_diagonal, same_place, separated
 from exactpde.algebra.ordering import ascending
-from exactpde.algebra.printing import Latex, Printer, Term, Text, Written
+from exactpde.algebra.printing import Printer, Term
 
 
 def real_pairs(kernel: Expr) -> list[tuple[Expr, Expr]]:

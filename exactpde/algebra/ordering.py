@@ -37,7 +37,7 @@ def ascending(points: Iterable[Expr]) -> list[Expr]:
 
 def search_samples(values: Iterable[Expr], test: Callable[[], T | None]) -> T | None:
     """Move the samples of the values' symbols until the test gives something, or put them back."""
-    inputs = {g for value in values for g in value.inputs() if g.kind == "symbol"}
+    inputs = {g for value in values for g in value.inputs_of("symbol")}
     before = {symbol: symbol.sample for symbol in sorted(inputs, key=lambda g: g.order)}
     random = Random(0)
     for _ in range(400 if before else 1):

@@ -60,7 +60,7 @@ def is_zero(value: Scalar) -> bool:
 
 def reciprocal(value: Scalar) -> Scalar:
     """1/value, for a coefficient that is not exactly zero."""
-    if isinstance(value, (arb, acb)) and not (value.is_finite() and abs(value) > 0):
+    if is_ball(value) and not (value.is_finite() and abs(value) > 0):
         raise UndecidedError("a divisor cannot be separated from zero")
     return fmpq(1, value) if isinstance(value, int) else 1 / value
 

@@ -30,7 +30,7 @@ def real_sign(value: Expr, everywhere: bool = False) -> int | None:
     """The sign of a real constant at the sample inputs, or for all inputs; None if unclear."""
     if (number := value.rational()) is not None:
         return (number > 0) - (number < 0)
-    if everywhere and any(generator.kind == "symbol" for generator in value.inputs()):
+    if everywhere and value.inputs_of("symbol"):
         return None
     for bits in PRECISIONS:
         with ctx.workprec(bits):
@@ -95,9 +95,10 @@ def _by_factors(surface: Expr) -> Points:
     if len(seen := [kind for kind in kinds if kind != "none"]) <= 1 and seen != ["surface"]:
         return seen[0] if seen else "none"
     # Factors that differ over the rationals may agree for some values of the other constants.
-    is_rational = all(g.kind == "variable" for g in surface.generators())
     is_simple = all(times == 1 for _, times in factors)
-    return "surface" if is_rational and is_simple and set(kinds) == {"surface"} else "unknown"
+    return (
+        "surface" if surface.is_plain() and is_simple and set(kinds) == {"surface"} else "unknown"
+    )
 
 
 def _even_powers(surface: Expr) -> Points:

@@ -7,7 +7,7 @@ from math import prod
 
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpz, fmpz_poly
 
-from exactpde.algebra import factoring
+from exactpde.algebra import factoring, mpoly
 from exactpde.algebra.constants import imaginary_unit, is_real, real_and_imaginary
 from exactpde.algebra.enclose import PRECISIONS, Evaluator, exact_value, require_nonzero, sign
 from exactpde.algebra.expr import Expr, plain_value
@@ -137,9 +137,7 @@ def _adjoin(generator: Generator, polynomial: Univariate) -> Expr:
     tower = polynomial[0].tower
     generator.degree = degree = len(polynomial) - 1
     generator.inputs = frozenset().union(*(coefficient.inputs() for coefficient in polynomial))
-    common = tower.unit
-    for coefficient in polynomial:
-        common *= coefficient.den / common.gcd(coefficient.den)
+    common = mpoly.lcm(tower.unit, (coefficient.den for coefficient in polynomial))
     scale = Expr(tower, tower.reduce(common))
     if not common.is_one():
         generator.scale = scale

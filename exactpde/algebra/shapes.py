@@ -221,7 +221,7 @@ def separate(value: Expr, has_whole_angles: bool = False) -> list[tuple[Shape, E
     waves = [g for g in tower.slots if g.kind == "exp" and g.varies and g in value.generators()]
     rewriter = _Rewriter(tower, waves)
     # The constant part may have a high degree in exponentials, and is not worth factoring.
-    varying = varying_part(tower, value.den, {g for g in value.inputs() if g.kind == "variable"})
+    varying = varying_part(tower, value.den, set(value.inputs_of("variable")))
     content, factors = varying.factor()
     den, offset, divisors = value.den / varying * content, tower.unit, []
     for factor, times in factors:

@@ -6,7 +6,7 @@ next used, by replaying the tower's `history`.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from exactpde.algebra.expr import Expr
 
 Kind = Literal["variable", "symbol", "interval", "i", "pi", "exp", "log", "radical", "root"]
+BOUND_NAME = "root"  # of the symbol for the unknown inside root(...); users cannot declare it
 
 
 @dataclass(eq=False)
@@ -119,9 +120,20 @@ class Tower:
         """The generator of this kind and name, if there is one."""
         return next((g for g in self.generators if g.kind == kind and g.name == name), None)
 
-    def of_kind(self, kind: Kind) -> list[Generator]:
-        """The generators of one kind, oldest first."""
-        return [generator for generator in self.generators if generator.kind == kind]
+    def inputs(self) -> list[Generator]:
+        """The variables, symbols and intervals, oldest first."""
+        return [g for g in self.generators if g.inputs == {g} and g.name != BOUND_NAME]
+
+    def of_kind(self, kind: Literal["variable", "symbol", "interval"]) -> list[Generator]:
+        return [generator for generator in self.inputs() if generator.kind == kind]
+
+    def with_relations(self, used: Iterable[Generator]) -> list[Generator]:
+        """Some generators and those in their relations, oldest first."""
+        found = set(used)
+        for generator in self.slots:
+            if generator in found and generator.relation is not None:
+                found.update(self.used(generator.relation.num))
+        return sorted(found, key=lambda generator: generator.order)
 
     def used(self, polynomial: fmpq_mpoly) -> list[Generator]:
         """The generators that occur in a polynomial, newest first."""

@@ -7,9 +7,8 @@ from pathlib import Path
 from exactpde.answer import Answer
 from exactpde.batch.regression import store, stored_at
 from exactpde.batch.replaying import Result, baseline, compare
-from exactpde.certify import storage
-from exactpde.certify.comparing import Side
-from exactpde.certify.matching import problem_of
+from exactpde.certify.comparison.answers import Side
+from exactpde.certify.comparison.problems import problem_of
 
 
 def against_stored(answer: Answer, path: Path, update: bool) -> Result:
@@ -18,7 +17,7 @@ def against_stored(answer: Answer, path: Path, update: bool) -> Result:
     stored = baseline(stored_at(path), wanted)
     result = compare(stored, new, wanted) if isinstance(stored, Side) else stored
     if update and not result.passes:
-        result.replacement = storage.encoded(answer._document())
+        result.replacement = answer._content()
         path.parent.mkdir(parents=True, exist_ok=True)
         store(path, result)
     return result

@@ -95,7 +95,7 @@ def _judge(problem: Mapping[str, Any] | None, full: bool, case: _Case) -> Verdic
 def _verify_about(document: Any, problem: Mapping[str, Any]) -> Proof:
     from exactpde.api import read_problem
     from exactpde.certify.certified import Certified
-    from exactpde.certify.matching import mismatch
+    from exactpde.certify.comparison.problems import mismatch
 
     certified = Certified(document)
     if reason := mismatch(certified, read_problem(problem)):

@@ -10,10 +10,9 @@ from typing import Any, NamedTuple
 
 from exactpde.api import answer_to, read_problem
 from exactpde.batch.checking import parsed
-from exactpde.certify import storage
 from exactpde.certify.certified import Certified
-from exactpde.certify.comparing import Side, diff
-from exactpde.certify.matching import match
+from exactpde.certify.comparison.answers import Side, diff
+from exactpde.certify.comparison.problems import match
 from exactpde.checker.refusals import RefusalError
 from exactpde.errors import ExactPDEError
 from exactpde.problem import Problem
@@ -92,6 +91,6 @@ def replay(case: Replay) -> Result:
             result = compare(stored, answer._certified, wanted)
         result.is_solvable = True
         if case.wants_replacement and not result.passes:
-            result.replacement = storage.encoded(answer._document())
+            result.replacement = answer._content()
     result.seconds = perf_counter() - start
     return result

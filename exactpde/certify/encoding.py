@@ -177,7 +177,7 @@ class Encoder:
         """With symbols, the checker needs each varying divisor to be positive on the interval."""
         content, coarse = coarse_factors(self.tower, den)
         factors = [(p, k) for f, k in coarse for p in split_by(f, self._by_varying(num))]
-        if any(g.kind == "symbol" for g in self.tower.generators):
+        if self.tower.of_kind("symbol"):
             for k, (factor, times) in enumerate(factors):
                 value = Expr(self.tower, self.tower.reduce(factor))
                 if not value.is_constant() and sign(value) == -1:
@@ -248,8 +248,7 @@ class Encoder:
         self.require_current()
         tower, pieces = self.tower, []
         num, den = shapes.unscaled(value)
-        variables = {g for g in tower.generators if g.kind == "variable"}
-        varying = varying_part(tower, den, variables)
+        varying = varying_part(tower, den, set(tower.of_kind("variable")))
         for group in self._by_varying(num):
             powers = [e * g.varies for e, g in zip(group.monomial(0), tower.slots)]
             monomial = tower.context.from_dict({tuple(powers): 1})

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.operators import INTEGRAL, Operator, Term
 from exactpde.certify.encoding import RealForm
-from exactpde.certify.ode_text import lines, summary
 from exactpde.certify.writer import condition_data, equation_data, vector_data
 from exactpde.errors import RefutedError
 from exactpde.problem import BoundaryProblem, PointCondition, Problem, Solution
@@ -16,8 +15,6 @@ from exactpde.solvers.ode.setting import functional_of, readings_of
 
 if TYPE_CHECKING:
     from exactpde.certify.reader import Reader
-
-__all__ = ["certificate_parts", "is_candidate", "lines", "read_solution", "summary"]
 
 
 def certificate_parts(problem: Problem, solution: Solution) -> dict[str, Any]:

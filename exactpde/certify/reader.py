@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
+from gmpy2 import mpq
 
 from exactpde.algebra import constants, exponentials, radicals
 from exactpde.algebra.expr import Expr
@@ -30,6 +31,10 @@ from exactpde.problem import (
 def rational(number: Any) -> fmpq:
     """A gmpy2 rational as FLINT's."""
     return fmpq(int(number.numerator), int(number.denominator))
+
+
+def for_checker(number: fmpq) -> mpq:
+    return mpq(int(number.p), int(number.q))
 
 
 class Reader:

@@ -132,7 +132,7 @@ def _solution(problem: Problem, solution: Solution) -> dict[str, Any]:
 def origin(problem: Problem, solution: Solution) -> dict[str, Any]:
     """For people. The text is the canonical one, so that equal problems give equal bytes."""
     found: dict[str, Any] = {"model": problem.model} if problem.model else {}
-    sources = problem.sources() + [condition.equation.source for condition in problem.surfaces]
+    sources = problem.data()
     if sum(len(source.num) for source in sources) <= _LONGEST_ORIGIN:
         found["problem"] = [equation_text(equation, problem) for equation in problem.equations]
         found["problem"] += [condition_text(c, problem) for c in problem.surfaces]

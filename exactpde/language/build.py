@@ -264,7 +264,7 @@ class Builder:
                     "those of a PDE must be "
                     f"constant{hint if len(problem.variables) == 1 else ''}"
                 )
-        data = problem.sources() + [c.equation.source for c in problem.surfaces]
+        data = problem.data()
         allowed, arguments = exponentials.is_exponential_polynomial, "linear arguments"
         if problem.candidate is not None:
             allowed, arguments, data = _is_entire, "polynomials", problem.candidate + data
@@ -275,13 +275,13 @@ class Builder:
             )
 
     def bits(self) -> int | None:
-        keys, generators = self.keys, self.scope.tower.generators
-        has_interval = any(g.kind == "interval" for g in generators)
+        keys, tower = self.keys, self.scope.tower
+        has_interval = bool(tower.of_kind("interval"))
         if has_interval and keys.mode == "exact":
             raise InputError('an interval needs mode = "ball"')
         if not (has_interval or keys.mode == "ball" or keys.bits):
             return None
-        if symbols := [g.name for g in generators if g.kind == "symbol" and g.name != "root"]:
+        if symbols := [g.name for g in tower.of_kind("symbol")]:
             raise InputError(f"ball mode needs a number or an interval for {', '.join(symbols)}")
         return keys.bits or DEFAULT_BITS
 
@@ -310,15 +310,3 @@ def _operator_first(sides: list[Node], scope: Scope) -> list[Node]:
             "the other"
         )
     return [left, right]
-
-
-def read_expression(value: object, tower: Tower, label: str = "expression") -> Expr:
-    """A scalar in the variables and parameters that a tower already has."""
-    variables = tuple(g.name for g in tower.variables)
-    inputs = (g for g in tower.generators if g.inputs == {g} and g.name not in variables)
-    names: dict[str, Binding] = {g.name: Expr.of(tower, g) for g in inputs}
-    text = written(value, label, variables)
-    if not isinstance(text, str):
-        raise InputError(f"{label} must be a scalar")
-    parser = Parser(Source(label, text), Vocabulary(variables, (), {*variables, *names}))
-    return Scope(tower, names).function(parser.whole_expression())

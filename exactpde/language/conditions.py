@@ -122,7 +122,7 @@ def _square_root(square: Expr, positive: list[Expr]) -> Expr:
     for polynomial, side in ((square.num, 1), (square.den, -1)):
         for factor, times in polynomial.factor()[1]:
             base = Expr(tower, tower.reduce(factor))
-            has_symbol = any(generator.kind == "symbol" for generator in base.inputs())
+            has_symbol = bool(base.inputs_of("symbol"))
             if times > 1 and is_real(base) and (sign := real_sign(base, not has_symbol)):
                 outside *= (base * sign) ** (side * (times // 2))
                 if has_symbol and base * sign not in positive:

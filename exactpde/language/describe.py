@@ -7,8 +7,9 @@ from collections.abc import Iterable, Sequence
 from flint import fmpq
 
 from exactpde.algebra.expr import Expr
+from exactpde.algebra.notation import Text, Written
 from exactpde.algebra.polynomial import Monomial
-from exactpde.algebra.printing import Printer, Term, Text, Written, text
+from exactpde.algebra.printing import Printer, Term, text
 from exactpde.problem import Equation, PointCondition, Problem, Reading, SurfaceCondition
 
 
@@ -19,6 +20,11 @@ def derivative_text(name: str, orders: Monomial, variables: Sequence[str]) -> st
         return name + "'" * orders[0]
     steps = [v if n == 1 else f"{v}, {n}" for v, n in zip(variables, orders) if n]
     return f"diff({name}, {', '.join(steps)})"
+
+
+def side_text(side: str, variable: str) -> str:
+    """A side of a Green's function's diagonal."""
+    return f"xi <= {variable}" if side == "xi<=x" else f"{variable} <= xi"
 
 
 def combination_text(parts: Iterable[tuple[Expr | None, str]]) -> str:

@@ -13,7 +13,7 @@ from exactpde.algebra import constants, exponentials, mpoly, radicals
 from exactpde.algebra.enclose import Evaluator, sign
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.substitution import at
-from exactpde.algebra.tower import Tower
+from exactpde.algebra.tower import BOUND_NAME, Tower
 from exactpde.errors import LimitError, require_within
 from exactpde.language import forms, numbers
 from exactpde.language.forms import Atom, Form, MeaninglessError, Place, Value
@@ -337,7 +337,7 @@ class Scope:
         names -= {"i", "I", "im", "pi", "e"}
         if len(names) != 1:
             raise MeaninglessError("root needs a polynomial in one new name: root(s^3 - 2, 1.3)")
-        unknown = constants.symbol(self.tower, "root")
+        unknown = constants.symbol(self.tower, BOUND_NAME)
         value = self.with_names({names.pop(): unknown}).constant(body)
         (generator,) = unknown.generators()
         parts = mpoly.by_power(value.num, self.tower.slot(generator))

@@ -128,9 +128,10 @@ def _from_sympy(value: Any, label: str) -> str:
     # Names stand in for the constants, so that a user's own E or I keeps its meaning.
     exact = {sympy.E: "exp(1)", sympy.I: "i", sympy.GoldenRatio: "((1 + sqrt(5))/2)"}
     exact |= {f: f"({_shortest(f._mpf_, f._prec, label)})" for f in value.atoms(sympy.Float)}
+    unknown = sympy.Symbol(max(["s", *map(str, value.free_symbols)], key=len) + "0")
     for root in value.atoms(sympy.CRootOf):
-        guess = "({}) + ({})*i".format(*root.evalf(30).as_real_imag())
-        exact[root] = f"root({root.poly.as_expr(sympy.Symbol('s0'))}, {guess})"
+        guess = "({}) + ({})*i".format(*root.eval_approx(30).as_real_imag())
+        exact[root] = f"root({root.poly.as_expr(unknown)}, {guess})"
     stand_ins = {number: sympy.Symbol(text) for number, text in exact.items()}
     return str(sympy.sstr(value.xreplace(stand_ins), order="none"))
 

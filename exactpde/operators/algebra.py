@@ -13,10 +13,8 @@ from exactpde.algebra.substitution import Substitution
 from exactpde.algebra.tower import Tower
 from exactpde.errors import InputError, require_within
 from exactpde.expression import Expression
-from exactpde.language.evaluate import Binding, Scope
 from exactpde.language.keys import declared_name
-from exactpde.language.parser import Parser, Vocabulary
-from exactpde.language.tokens import Source
+from exactpde.language.single import read_expression
 from exactpde.language.values import written
 
 Form = operators.Operator
@@ -142,7 +140,7 @@ def _defined() -> Iterator[None]:
 
 def symbols_of(form: Form) -> set[str]:
     values = (value for p, _, c in form.terms for value in (p, c) if value is not None)
-    return {g.name for value in values for g in value.inputs() if g.kind == "symbol"}
+    return {g.name for value in values for g in value.inputs_of("symbol")}
 
 
 def together(*values: object) -> list[Form]:
@@ -168,17 +166,13 @@ def _unwrapped(value: object) -> object:
 
 
 def _exact(value: Expr) -> Expr:
-    if any(generator.kind == "interval" for generator in value.inputs()):
+    if value.inputs_of("interval"):
         raise InputError("an operator takes exact numbers and symbols; intervals are for `solve`")
     return value
 
 
-def _parsed(value: object, tower: Tower, known: Mapping[str, Binding]) -> Expr:
-    line = written(value, "a function", ["x"])
-    if not isinstance(line, str):
-        raise InputError("a function must be a number or an expression, not a list")
-    parser = Parser(Source("function", line), Vocabulary(("x",), (), {"x", *known}))
-    return _exact(Scope(tower, dict(known)).function(parser.whole_expression()))
+def _parsed(value: object, tower: Tower, known: Mapping[str, Expr]) -> Expr:
+    return _exact(read_expression(value, tower, "a function", known))
 
 
 def as_function(form: Form, role: str) -> Expr:

@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 from flint import fmpq
 
-from exactpde.algebra.printing import Text, Written, decimal, text
+from exactpde.algebra.notation import Text, Written, decimal
+from exactpde.algebra.printing import text
 from exactpde.certify.certified import Certified
 from exactpde.certify.rounding import magnitude, power_of_ten_below
 from exactpde.problem import Problem, Solution, Vector
@@ -46,9 +47,9 @@ def summary(problem: Problem, solution: Solution) -> dict[str, Any]:
     if solution.claim == "residual":
         found["residual"] = [text(part) for part in solution.residual or []]
     if problem.interval:
-        from exactpde.certify import ode
+        from exactpde.reports import ode_text
 
-        found |= ode.summary(problem, solution)
+        found |= ode_text.summary(problem, solution)
     return found
 
 
@@ -83,9 +84,9 @@ def lines(problem: Problem, solution: Solution, enclosure: Certified | None) -> 
     if solution.claim == "no-solution" and problem.interval:
         yield "No solution."
     if problem.interval:
-        from exactpde.certify import ode
+        from exactpde.reports import ode_text
 
-        yield from ode.lines(problem, solution)
+        yield from ode_text.lines(problem, solution)
     yield from solution.notes
 
 
@@ -112,7 +113,7 @@ def _decomposition(problem: Problem, solution: Solution) -> Iterator[str]:
 
 def _enclosed(certified: Certified) -> dict[str, str]:
     """By part, each coefficient as a centre and a radius that hold its proved interval."""
-    from exactpde.certify.bounds import bounds
+    from exactpde.reports.intervals.bounds import bounds
     from exactpde.reports.intervals.labels import Labels
 
     notation, names = Text(), certified.proof.finding.parts

@@ -85,7 +85,7 @@ def scaling_hint(problem: Problem, values: Vector) -> str:
 
 def _samples(value: Expr) -> list[Evaluator]:
     """The usual sample of the intervals, and some corners of their box."""
-    intervals = sorted((g for g in value.inputs() if g.kind == "interval"), key=lambda g: g.name)
+    intervals = value.inputs_of("interval")
     corners = islice(product(*(g.bounds for g in intervals)), 16 if intervals else 0)
     points = [{}, *(dict(zip(intervals, map(acb, corner))) for corner in corners)]
     return [Evaluator(value.tower, point) for point in points]
@@ -93,7 +93,7 @@ def _samples(value: Expr) -> list[Evaluator]:
 
 def require_within_tolerance(residuals: Mapping[str, Expr], tolerance: fmpq) -> None:
     """Refute a coefficient that is certainly larger; the checker proves the bound."""
-    if any(g.kind == "symbol" for r in residuals.values() for g in r.inputs()):
+    if any(r.inputs_of("symbol") for r in residuals.values()):
         raise InputError("a tolerance needs a number or an interval for each symbol")
     for label, residual in residuals.items():
         samples = _samples(residual)

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from exactpde.algebra.printing import text
-from exactpde.answer import Answer
+from exactpde.answer import Answer, answer_in
 from exactpde.api import answer_to
 from exactpde.batch.jobs import Workers, run_cases
 from exactpde.certify import storage
 from exactpde.certify.certified import Certified
-from exactpde.certify.matching import mismatch
+from exactpde.certify.comparison.problems import mismatch
 from exactpde.checker.reading import parse, read_bytes
 from exactpde.checker.refusals import RefusalError
 from exactpde.errors import ExactPDEError, InputError
@@ -41,8 +41,7 @@ class Outcome(NamedTuple):
 
 
 def checked(content: bytes) -> Answer:
-    certified = Certified(parse(content))
-    return Answer(*certified.read(), certified)
+    return answer_in(Certified(parse(content)))
 
 
 def _resumed(content: bytes, wanted: Problem) -> Answer | str:
@@ -55,7 +54,7 @@ def _resumed(content: bytes, wanted: Problem) -> Answer | str:
             return "its unknowns were in another order"
         if wanted.bits and certified.claim == "enclosure" and not _is_sharp(certified, wanted.bits):
             return f"it had fewer than {wanted.bits} bits"
-        return Answer(*certified.read(), certified)
+        return answer_in(certified)
     except (RefusalError, InputError) as refusal:
         return f"the checker refused it: {refusal}"
 
@@ -83,7 +82,7 @@ def _work(
         answer, content, complaint = found, old, None
     else:
         answer, complaint = answer_to(family.problem(source)), str(found) if old else None
-        content = storage.encoded(answer._document())
+        content = answer._content()
     row = _row(family, source, answer) if has_index and answer else None
     kept = answer if is_local else None
     return Outcome(content, answer is found, complaint, row, bool(answer), kept)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 from flint import fmpq
 
-from exactpde.algebra.expr import Expr, total
+from exactpde.algebra.expr import Expr
 from exactpde.algebra.polynomial import Monomial, derivatives
 from exactpde.algebra.substitution import Substitution
 from exactpde.errors import InputError
@@ -17,7 +16,8 @@ from exactpde.language.build import Builder
 from exactpde.language.describe import operator_text
 from exactpde.language.parser import Vocabulary
 from exactpde.problem import Equation
-from exactpde.reports.evaluation.function import Function, Spread
+from exactpde.reports.evaluation.arithmetic import combination
+from exactpde.reports.evaluation.function import Function
 
 Terms = dict[tuple[int, Monomial], Expr]
 
@@ -30,20 +30,14 @@ class Flux:
     def of(self, fields: Sequence[Function]) -> list[list[Function]]:
         """What multiplies each component of the normal."""
         tower = fields[0].value.tower
-        move, slopes = Substitution(tower), [derivatives(field.value) for field in fields]
+        move = Substitution(tower)
+
+        def term(orders: Monomial, c: Expr) -> Callable[[Expr], Expr]:
+            return lambda value: derivatives(value)(orders) * (c.rational() or move(c))
 
         def apply(terms: Terms) -> Function:
-            moved = {key: c.rational() or move(c) for key, c in terms.items()}
-            value = total(tower, (slopes[k](orders) * c for (k, orders), c in moved.items()))
-
-            def spread() -> list[Spread]:
-                return [
-                    term._replace(monomial=Function(derivatives(term.monomial.value)(orders) * c))
-                    for (k, orders), c in moved.items()
-                    for term in (fields[k].spread or list)()
-                ]
-
-            return Function(value, (), fields[0].positive, fields[0].spread and cache(spread))
+            parts = [(fields[k], term(orders, c)) for (k, orders), c in terms.items()]
+            return replace(combination(tower, parts), positive=fields[0].positive)
 
         return [[apply(terms) for terms in row] for row in self.rows]
 

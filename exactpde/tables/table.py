@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
-from exactpde.algebra.expr import total
+from exactpde.algebra.expr import Expr
 from exactpde.algebra.substitution import Substitution
 from exactpde.answer import Answer
+from exactpde.api import as_given
 from exactpde.batch.jobs import Workers
 from exactpde.errors import InputError
 from exactpde.expression import Expression, Parameters, Vector
 from exactpde.extras import require
-from exactpde.language.build import read_expression
+from exactpde.language.single import read_expression
 from exactpde.reports.evaluation import inputs, points
-from exactpde.reports.evaluation.function import Function, Spread, vectorised
+from exactpde.reports.evaluation.arithmetic import combination
+from exactpde.reports.evaluation.function import Function, vectorised
 from exactpde.tables import building
 from exactpde.tables.family import Family, Source
 
@@ -56,19 +58,11 @@ class Entry:
         move = Substitution(tower)
         weights = [read_expression(value, tower, "the normal") for value in given.values()]
 
-        def combined(row: list[Function]) -> Expression:
-            def spread() -> list[Spread]:
-                return [
-                    term._replace(monomial=Function(move(term.monomial.value) * weight))
-                    for part, weight in zip(row, weights)
-                    for term in (part.spread or list)()
-                ]
+        def times(weight: Expr) -> Callable[[Expr], Expr]:
+            return lambda value: move(value) * weight
 
-            value = total(tower, (move(part.value) * weight for part, weight in zip(row, weights)))
-            is_enclosure = self.answer.claim == "enclosure"
-            return Expression(Function(value, spread=spread if is_enclosure else None))
-
-        parts = Vector(map(combined, self._fluxes))
+        rows = (combination(tower, list(zip(row, map(times, weights)))) for row in self._fluxes)
+        parts = Vector(map(Expression, rows))
         return parts if self._family.conormal.is_vector else parts[0]
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -161,11 +155,11 @@ class Table(Sequence[Entry]):
         in (x - centre)/scale. The last axis of `normals` runs over the variables other than t.
         """
         numpy = require("numpy", "evaluation on arrays")
-        from exactpde.reports.evaluation import arrays
+        from exactpde.reports.evaluation.coordinates import Frame, by_axis
 
         count = len(self.variables)
-        axes = arrays.by_axis(self.variables, coordinates)
-        frame, shape = arrays.Frame.read(count, centre, scale), axes[0].shape
+        axes = by_axis(self.variables, coordinates)
+        frame, shape = Frame.read(count, centre, scale), axes[0].shape
         weights = None if normals is None else self._normals(normals, shape)
         # A shift commutes with the operator, and a scale only multiplies each monomial.
         factors = numpy.prod(frame.scale ** -numpy.array([e.exponents for e in self]), axis=1)
@@ -187,9 +181,9 @@ class Table(Sequence[Entry]):
     def _normals(self, normals: Any, shape: tuple[int, ...]) -> list[Any]:
         import numpy
 
-        from exactpde.reports.evaluation import arrays
+        from exactpde.reports.evaluation.coordinates import as_numbers
 
-        space, given = _space(self._family), arrays.as_numbers(normals, "normals")
+        space, given = _space(self._family), as_numbers(normals, "normals")
         if not space:
             raise InputError("a flux needs a variable other than t")
         if given.shape[-1:] == (len(space),):
@@ -234,7 +228,6 @@ def table(
     (6, 1/4*x^2 - 1/8, 1/2*x)
     """
     place = None if folder is None else Path(folder)
-    given = equations[0] if len(equations) == 1 else list(equations) or None
-    family = building.read_family(given, keys, flux, place)
+    family = building.read_family(as_given(equations), keys, flux, place)
     built = building.build(family, place, Workers(jobs, timeout, scheduler, executor))
     return Table(family, [Entry(family, source, o.content, o.answer) for source, o in built])

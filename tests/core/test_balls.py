@@ -11,7 +11,7 @@ from flint import acb, arb
 from judge import read
 
 import exactpde
-from exactpde.certify import enclosing
+from exactpde.certify.enclosures import choice
 
 ELLIPSOID = {"equations": "lap(u) = 0", "conditions": "u = x^4 on a*x^2 + b*y^2 + c*z^2 = 1"}
 PROBLEMS = {
@@ -81,7 +81,7 @@ def exact_at(name, shares):
 
 @pytest.fixture
 def by_elimination(monkeypatch):
-    monkeypatch.setattr(enclosing, "_formula_within", lambda problem, budget: None)
+    monkeypatch.setattr(choice, "_formula_within", lambda problem, budget: None)
 
 
 def assert_inside(stated, exact):

@@ -122,7 +122,7 @@ def test_use_leaves_an_answer_as_it_was():
 @pytest.mark.parametrize("is_formula", [True, False])
 def test_a_ball_holds_the_solution_for_every_parameter(is_formula, monkeypatch):
     if not is_formula:
-        monkeypatch.setattr("exactpde.certify.enclosing._formula_within", lambda *_: None)
+        monkeypatch.setattr("exactpde.certify.enclosures.choice._formula_within", lambda *_: None)
     equation, point = "lap(u) + k^2*u = x^4*y^2 + i*y", ("3/2", "-2/3")
     u = exactpde.solve(equation, parameters={"k": "interval(1.9, 2.1)"})["u"]
     for value in ("1.9", "2.03", "2.1"):

@@ -13,7 +13,7 @@ from exactpde.algebra.expr import Expr
 from exactpde.algebra.integration import definite_integral
 from exactpde.algebra.printing import latex, text
 from exactpde.algebra.tower import Tower
-from exactpde.language.build import read_expression
+from exactpde.language.single import read_expression
 
 
 def parse(line):

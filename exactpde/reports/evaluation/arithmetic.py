@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 
 from flint import fmpq
 
-from exactpde.algebra.expr import Expr
+from exactpde.algebra.expr import Expr, total
 from exactpde.algebra.substitution import Substitution
+from exactpde.algebra.tower import Tower
 from exactpde.errors import InputError
-from exactpde.language.build import read_expression
+from exactpde.language.single import read_expression
 from exactpde.reports.evaluation import points
 from exactpde.reports.evaluation.function import Function, Spread
 
@@ -37,10 +38,9 @@ def together(first: Function, second: object) -> tuple[Function, Function]:
         return replace(changed, extra=large.extra, positive=list(map(move, function.positive)))
 
     for function in (first, second):  # an enclosure's monomials may use any of its names
-        for g in function.value.tower.generators:
-            if g.inputs == {g} and g.name != "root":
-                move(Expr.of(function.value.tower, g))
-    names_used = [g.name for g in move.target.generators if g.inputs == {g} and g.name != "root"]
+        for g in function.value.tower.inputs():
+            move(Expr.of(function.value.tower, g))
+    names_used = [g.name for g in move.target.inputs()]
     if clashes := sorted({name for name in names_used if names_used.count(name) > 1}):
         raise InputError(f"{clashes[0]} means different things in these two functions")
     return moved(first), moved(second)
@@ -86,3 +86,12 @@ def power(base: Function, exponent: int) -> Function:
     if base.spread:
         raise InputError(_UNSOUND.format("a power of an enclosure, or a division by one,"))
     return replace(base, value=base.value**exponent)
+
+
+def combination(tower: Tower, parts: Sequence[tuple[Function, Callable[[Expr], Expr]]]) -> Function:
+    """The sum of linear maps of some functions, with values in one tower."""
+    images = [_mapped(function, act) for function, act in parts]
+    value = total(tower, (image.value for image in images))
+    if not any(image.spread for image in images):
+        return Function(value)
+    return Function(value, spread=cache(lambda: [t for image in images for t in _terms(image)]))

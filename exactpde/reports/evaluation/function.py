@@ -11,7 +11,7 @@ from flint import fmpq
 
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import Printer
-from exactpde.algebra.tower import Generator, Tower
+from exactpde.algebra.tower import Tower
 from exactpde.certify.certified import Certified
 from exactpde.checker.polynomial import Poly
 from exactpde.errors import InputError
@@ -72,10 +72,6 @@ class Function:
     @property
     def variables(self) -> list[str]:
         return [*(generator.name for generator in self.value.tower.variables), *self.extra]
-
-    def inputs(self, kind: str) -> list[Generator]:
-        """The variables, symbols or intervals that occur."""
-        return sorted((g for g in self.value.inputs() if g.kind == kind), key=lambda g: g.name)
 
     @cached_property
     def tree(self) -> Tree:

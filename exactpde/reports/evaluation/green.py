@@ -19,7 +19,7 @@ from exactpde.reports.evaluation.inputs import Given, Parameters
 from exactpde.solvers.ode import green_function
 
 if TYPE_CHECKING:
-    from exactpde.reports.evaluation.arrays import Array, Frame
+    from exactpde.reports.evaluation.coordinates import Array, Frame
 
 
 class Kernel:
@@ -53,7 +53,7 @@ class Kernel:
                 raise InputError("a Green's function takes real points")
             return True if ball >= 0 else False if ball < 0 else None
 
-        x, xi = (Expr.of(tower, g) for g in tower.generators if g.kind == "variable")
+        x, xi = (Expr.of(tower, g) for g in tower.of_kind("variable"))
         edges = [move(point.value) for point in self.breaks]
         for point in (x, xi):
             if is_ordered(edges[0], point) is False or is_ordered(point, edges[-1]) is False:

@@ -13,7 +13,7 @@ from exactpde.algebra.printing import brief
 from exactpde.algebra.substitution import Substitution
 from exactpde.algebra.tower import Tower
 from exactpde.errors import InputError
-from exactpde.language.build import read_expression
+from exactpde.language.single import read_expression
 from exactpde.language.tokens import spelled_out
 from exactpde.reports.evaluation.function import Function
 
@@ -86,7 +86,7 @@ def symbol_values(functions: Sequence[Function], parameters: Parameters) -> dict
     found: dict[str, Any] = {}
     pending = [(spelled_out(str(name)), value) for name, value in (parameters or {}).items()]
     towers = {function.value.tower for function in functions} if pending else set()
-    known = {g.name for tower in towers for g in tower.generators if g.kind == "symbol"} - {"root"}
+    known = {g.name for tower in towers for g in tower.of_kind("symbol")}
     for name, value in pending:
         if name not in known and any(other.startswith(f"{name}_") for other in known):
             entries = value if _is_list(value) else ()
@@ -100,7 +100,7 @@ def symbol_values(functions: Sequence[Function], parameters: Parameters) -> dict
 
 
 def require_symbols(functions: Sequence[Function], given: Mapping[str, object]) -> None:
-    needed = {g.name for function in functions for g in function.inputs("symbol")}
+    needed = {g.name for function in functions for g in function.value.inputs_of("symbol")}
     if missing := needed - given.keys():
         example = ", ".join(f'"{name}": 1' for name in sorted(missing))
         raise MissingSymbolsError(

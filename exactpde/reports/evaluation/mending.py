@@ -11,14 +11,14 @@ import warnings
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from flint import acb
 
 from exactpde.errors import ExactPDEError
 from exactpde.reports.evaluation import inputs, points
 from exactpde.reports.evaluation.conditioning import TOLERANCE, UNIT
 
 if TYPE_CHECKING:
-    from exactpde.reports.evaluation.arrays import Array, Call, Vectorised
+    from exactpde.reports.evaluation.arrays import Vectorised
+    from exactpde.reports.evaluation.coordinates import Array, Call
 
 _SAMPLE = 16  # points that stand for all, where a lower bound on the size will do
 _BALL_WORK = 50_000  # terms times points: about a second
@@ -86,13 +86,11 @@ def mend(evaluate: Vectorised, call: Call, found: Array, largest: Array) -> None
 
 def _in_balls(evaluate: Vectorised, group: range, call: Call, place: int) -> complex:
     named = inputs.symbol_values(evaluate.owners, call.parameters)
-    point = (complex(x[0]) for x in call.points(slice(place, place + 1)))
-    given = {name: inputs.double(value, name) for name, value in named.items()}
-    given |= dict(zip(evaluate.variables, map(acb, point)))
+    point = [complex(x[0]) for x in call.points(slice(place, place + 1))]
     weights = [weight.flat[place] for weight in call.weights] or [1]
     total = 0j
     for k, weight in zip(group, weights):
-        ball = points.central_ball(evaluate.functions[k], given, 53)
+        ball = points.at_doubles(evaluate.functions[k], point, named)
         factor = 1 if call.factors is None else call.factors[k]
         total += 0 if ball.contains(0) else complex(ball) * weight * factor
     return total

@@ -7,16 +7,14 @@ from typing import Any
 from exactpde.algebra import constants
 from exactpde.algebra.printing import text
 from exactpde.algebra.tower import Tower
-from exactpde.language.build import read_expression
+from exactpde.language.single import read_expression
 from exactpde.reports.evaluation.function import Function, Spread
 
 
 def pack(function: Function) -> tuple[Any, ...]:
     tower = function.value.tower
     named = [
-        (g.kind, g.name, g.bounds, g.sample)
-        for g in tower.generators
-        if g.inputs == {g} and g not in tower.variables and g.name != "root"
+        (g.kind, g.name, g.bounds, g.sample) for g in tower.inputs() if g not in tower.variables
     ]
     spread = function.spread and [(pack(t.monomial), t.real, t.imag) for t in function.spread()]
     formulas = [text(value) for value in (function.value, *function.positive)]

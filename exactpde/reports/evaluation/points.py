@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -15,7 +15,7 @@ from exactpde.algebra.printing import brief
 from exactpde.algebra.substitution import Substitution
 from exactpde.algebra.tower import Tower
 from exactpde.errors import InputError, UndecidedError, require_within
-from exactpde.language.build import read_expression
+from exactpde.language.single import read_expression
 from exactpde.reports.evaluation import inputs
 from exactpde.reports.evaluation.folding import Folder
 from exactpde.reports.evaluation.function import Function, Spread
@@ -31,8 +31,8 @@ def scratch_tower(function: Function) -> Tower:
     tower = Tower([generator.name for generator in source.variables])
     for name in function.extra:
         constants.named(tower, "variable", name)
-    for g in source.generators:
-        if g.kind == "symbol" and g.name != "root":
+    for g in source.inputs():
+        if g.kind == "symbol":
             constants.named(tower, "symbol", g.name).sample = g.sample
         elif g.kind == "interval":
             constants.interval(tower, g.name, *g.bounds)
@@ -45,7 +45,7 @@ def substituted(function: Function, point: Sequence[Any], parameters: Parameters
     given |= inputs.symbol_values([function], parameters)
     tower = scratch_tower(function)
     images = {name: read_expression(value, tower, name) for name, value in given.items()}
-    named = (g for g in function.value.tower.generators if g.inputs == {g})
+    named = function.value.tower.inputs()
     substitute = Substitution(tower, {g: images[g.name] for g in named if g.name in images})
     try:
         positive = inputs.remaining_assumptions(function, substitute)
@@ -74,12 +74,12 @@ def read_point(
 
 def middles(function: Function) -> dict[str, Number]:
     """Each interval parameter at its midpoint."""
-    return {g.name: sum(g.bounds) / 2 for g in function.inputs("interval")}
+    return {g.name: sum(g.bounds) / 2 for g in function.value.inputs_of("interval")}
 
 
 def _over_intervals(function: Function, values: Mapping[str, Number]) -> acb:
     if function.spread is None:
-        whole = {g.name: acb(hull(*g.bounds)) for g in function.inputs("interval")}
+        whole = {g.name: acb(hull(*g.bounds)) for g in function.value.inputs_of("interval")}
         return acb(Folder({**whole, **values}).number(function.tree))
     return sum((_term(term, values) for term in function.spread()), acb(0))
 
@@ -131,6 +131,12 @@ def central_ball(function: Function, given: Mapping[str, Given], bits: int) -> a
     return _refined(
         function, given, bits, lambda values: acb(Folder(fixed | values).number(function.tree))
     )
+
+
+def at_doubles(function: Function, point: Iterable[complex], symbols: Mapping[str, Any]) -> acb:
+    """The value of the midpoints, to a double's accuracy however much its terms cancel."""
+    given = {name: inputs.double(value, name) for name, value in symbols.items()}
+    return central_ball(function, given | dict(zip(function.variables, map(acb, point))), 53)
 
 
 def to_mpmath(function: Function, given: Mapping[str, Given], digits: int | None) -> Any:

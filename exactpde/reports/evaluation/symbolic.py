@@ -14,8 +14,8 @@ from exactpde.algebra.printing import brief
 from exactpde.algebra.tower import Generator, Tower
 from exactpde.errors import InputError, UndecidedError
 from exactpde.extras import require
-from exactpde.language.build import read_expression
 from exactpde.language.keys import declared_name
+from exactpde.language.single import read_expression
 from exactpde.language.variables import DEFAULT_VARIABLES
 from exactpde.reports.evaluation.function import Function, Tree
 
@@ -96,9 +96,4 @@ def from_sympy(value: Any, variables: Sequence[object] | str | None) -> Function
     tower = Tower(chosen)
     for name in sorted(names - set(chosen)):
         constants.symbol(tower, name)
-    unknown = sympy.Symbol(max(["s", *chosen, *names], key=len) + "0")
-    roots = {}
-    for root in value.atoms(sympy.CRootOf):
-        near = str(root.eval_approx(30)).replace("I", "i")
-        roots[root] = sympy.Symbol(f"root({root.poly.as_expr(unknown)}, {near})")
-    return Function(read_expression(value.xreplace(roots), tower))
+    return Function(read_expression(value, tower))

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from exactpde.algebra.expr import Expr
-from exactpde.algebra.printing import GREEK, shorten
+from exactpde.algebra.notation import GREEK
+from exactpde.algebra.printing import shorten
 from exactpde.certify.certified import Certified
 from exactpde.errors import InputError
 from exactpde.reports import summary
@@ -95,7 +96,7 @@ class Contents:
             yield self._plain("basis", meaning, problem.fields, basis, is_basis=True)
 
     def _green(self) -> Iterator[Quantity]:
-        from exactpde.certify import ode
+        from exactpde.reports import ode_text
         from exactpde.reports.evaluation.green import Kernel
 
         problem, solution = self.problem, self.solution
@@ -110,7 +111,7 @@ class Contents:
         if boundary := solution.witness["boundary"]:
             meaning = "What the conditions add to the integral of the Green's function times f."
             yield self._plain("boundary", meaning, ["b"], [[boundary]])
-        told = ode.summary(problem, solution)
+        told = ode_text.summary(problem, solution)
         if terms := told.get("green_point_terms"):
             self.remarks.append(f"To the integral of the Green's function times f, add {terms}.")
         self.remarks += [f"Compatibility condition: {c} = 0." for c in told["compatibility"]]

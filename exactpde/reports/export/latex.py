@@ -6,7 +6,8 @@ import re
 import textwrap
 from collections.abc import Iterator
 
-from exactpde.algebra.printing import Latex, latex
+from exactpde.algebra.notation import Latex
+from exactpde.algebra.printing import latex
 from exactpde.reports.export.contents import Contents, Quantity
 
 _PREAMBLE = r"""\documentclass{article}

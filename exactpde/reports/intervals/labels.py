@@ -6,12 +6,13 @@ from functools import cache
 
 from flint import fmpq
 
-from exactpde.algebra.printing import Printer, Term, Text, Written
-from exactpde.certify.bounds import Bound
-from exactpde.certify.parts import Factor
+from exactpde.algebra.notation import Text, Written
+from exactpde.algebra.printing import Printer, Term
 from exactpde.certify.reader import Reader, rational
 from exactpde.checker.polynomial import RADIX, Poly, exponents, total
 from exactpde.errors import LimitError, UndecidedError
+from exactpde.reports.intervals.bounds import Bound
+from exactpde.reports.intervals.parts import Factor
 
 _MOST_TERMS, _MOST_BITS = 12, 160  # an exact value past these is not worth writing out
 _PLAIN = {"i", "pi", "interval", "radical", "log"}

@@ -14,7 +14,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
 
-from exactpde.reports.evaluation.arrays import Array
+from exactpde.reports.evaluation.coordinates import Array
 from exactpde.reports.plots.scene import Curves, Field, Scene
 
 _INK, _SOFT = "#1d2430", "#5d6778"

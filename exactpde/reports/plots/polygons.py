@@ -7,7 +7,7 @@ from math import comb
 
 import numpy as np
 
-from exactpde.reports.evaluation.arrays import Array
+from exactpde.reports.evaluation.coordinates import Array
 from exactpde.reports.plots.view import Span
 
 _MOST_CORNERS = 500

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from flint import acb
 
 from exactpde.errors import InputError
 from exactpde.progress import steps
 from exactpde.reports.evaluation import inputs, points
-from exactpde.reports.evaluation.arrays import Array, Call, Frame
+from exactpde.reports.evaluation.coordinates import Array, Call, Frame
 from exactpde.reports.evaluation.function import Function
 
 _VISIBLE = 1e-4  # an error, as a share of the values' range
@@ -60,9 +59,8 @@ class Sampler:
 
     def _ball(self, function: Function, coordinates: Sequence[Array], place: int) -> complex:
         named = inputs.symbol_values([function], self.parameters)
-        given = {name: inputs.constant(value, name) for name, value in named.items()}
-        given |= {v: acb(float(x.flat[place])) for v, x in zip(function.variables, coordinates)}
-        return complex(points.central_ball(function, given, 53))
+        point = (float(x.flat[place]) for x in coordinates)
+        return complex(points.at_doubles(function, point, named))
 
 
 def _require_drawable(value: complex) -> None:

@@ -13,7 +13,7 @@ from exactpde.certify.certified import Certified
 from exactpde.errors import InputError
 from exactpde.language.describe import condition_text, equation_text
 from exactpde.problem import Problem, Solution
-from exactpde.reports.evaluation.arrays import Array, Frame
+from exactpde.reports.evaluation.coordinates import Array, Frame
 from exactpde.reports.evaluation.function import Function
 from exactpde.reports.evaluation.green import Kernel
 from exactpde.reports.plots.sampling import CancellationError, Sampler
@@ -142,7 +142,7 @@ class _Composer:
         def is_blank(window: Window) -> bool:
             return not all(self.sample.doubles(f, window.grid(8)).any() for f in functions)
 
-        used = {g.name for f in [*functions, *self.surfaces] for g in f.inputs("variable")}
+        used = {g.name for f in [*functions, *self.surfaces] for g in f.value.inputs_of("variable")}
         if any(subject.is_vector for subject in chosen):
             used = set()  # a vector field needs two axes in space
         framer = Framer(self.problem.variables, self.surfaces, self.view, self.sample, used)

@@ -10,7 +10,7 @@ import numpy as np
 
 from exactpde.algebra.expr import Expr
 from exactpde.errors import InputError
-from exactpde.reports.evaluation.arrays import Array
+from exactpde.reports.evaluation.coordinates import Array
 from exactpde.reports.evaluation.function import Function
 from exactpde.reports.plots import polygons
 from exactpde.reports.plots.sampling import Sampler
@@ -124,7 +124,9 @@ class Framer:
             others = [
                 surface
                 for surface in self.surfaces
-                if any(g.name in set(free) - walled.keys() for g in surface.inputs("variable"))
+                if any(
+                    g.name in set(free) - walled.keys() for g in surface.value.inputs_of("variable")
+                )
             ]
             reach = max((self._reach(surface, free, fixed) for surface in others), default=1)
             found = _box(free, reach) | walled

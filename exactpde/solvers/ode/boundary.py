@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from exactpde.algebra import factoring, linear, shapes
+from exactpde.algebra import factoring, linear, mpoly, shapes
 from exactpde.algebra.collecting import collect, monomial, varying_part
 from exactpde.algebra.constants import variable
 from exactpde.algebra.expr import Expr
@@ -38,11 +38,9 @@ def coordinates(operators: list[Operator]) -> list[dict[Any, Scalar]]:
             continue
         seen.append((point, order))
         tower, variables = value.tower, {*value.tower.variables, dummy(value.tower)}
-        common = tower.unit
         entries = [operator.coefficient(point, order) for operator in operators]
         divisors = [varying_part(tower, e.den, variables) for e in entries]
-        for divisor in divisors:
-            common *= divisor / common.gcd(divisor)
+        common = mpoly.lcm(tower.unit, divisors)
         varying = [generator for generator in tower.generators if generator.varies]
         for vector, entry, divisor in zip(vectors, entries, divisors):
             top = tower.reduce(entry.num * (common / divisor))
@@ -59,9 +57,7 @@ def independent(operators: list[Operator]) -> linear.Solved:
 def without_divisors(row: list[Expr]) -> list[Expr]:
     """A multiple of the row in which no sum divides: such quotients rarely cancel, and swell."""
     tower = row[0].tower
-    common = tower.unit
-    for den in (entry.den / entry.den.term_content() for entry in row):
-        common *= den / common.gcd(den)
+    common = mpoly.lcm(tower.unit, (entry.den / entry.den.term_content() for entry in row))
     return [
         Expr.quotient(tower, tower.reduce(e.num * (common / shared)), e.den / shared)
         for e in row

@@ -19,7 +19,7 @@ from exactpde.solvers.ode.boundary import (
     tidy_scale,
     without_divisors,
 )
-from exactpde.solvers.ode.fundamental import Characteristic, System, conjugate, wronskian_matrix
+from exactpde.solvers.ode.fundamental import Characteristic, System, paired_root, wronskian_matrix
 from exactpde.solvers.ode.setting import Setting, combine, dot, equation_of, readings_of
 
 _TRIES = 40
@@ -147,6 +147,6 @@ def _by_roots(form: Characteristic) -> Iterator[list[Expr]]:
             yield form.solutions([(root, 1) for root in own])
     yield from (form.solutions([(root, 1)]) for root in roots if is_real(root))
     for root in roots if order > 2 else ():
-        if (other := conjugate(root)) is not None and other in roots:
+        if (other := paired_root(root)) is not None and other in roots:
             yield form.solutions([(root, 1), (other, 1)])
     yield form.solutions([(roots[0], 1)])

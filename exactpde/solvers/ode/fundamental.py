@@ -51,7 +51,7 @@ class Characteristic:
             if (root, times) in paired:
                 continue
             waves = [exponentials.exp(root * self.clock)]
-            if (other := conjugate(root)) is not None and (other, times) in roots:
+            if (other := paired_root(root)) is not None and (other, times) in roots:
                 paired.append((other, times))
                 real, imaginary = real_and_imaginary(root) or (root, root)
                 angle = imaginary * self.clock * (sign(imaginary) or 1)
@@ -74,7 +74,7 @@ class Characteristic:
         return total(elapsed.tower, parts) * in_dummy(self.unit) ** (len(self.polynomial) - 2)
 
 
-def conjugate(root: Expr) -> Expr | None:
+def paired_root(root: Expr) -> Expr | None:
     """The conjugate of a number that is not real, where it can be read off."""
     parts = None if is_real(root) else real_and_imaginary(root)
     return None if parts is None else parts[0] * 2 - root

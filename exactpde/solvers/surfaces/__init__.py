@@ -30,7 +30,7 @@ def solve(problem: Problem) -> Solution:
 
 
 def _solve(problem: Problem) -> Solution:
-    if not all(part.is_polynomial() for part in _data(problem)):
+    if not all(part.is_polynomial() for part in problem.data()):
         return _with_exponentials(problem)
     direct = _on_quadrics(problem) or _from_initial_data(problem)
     if direct is None or any(
@@ -58,22 +58,14 @@ def _from_initial_data(problem: Problem) -> Solution | None:
     return solution
 
 
-def _data(problem: Problem) -> Vector:
-    return problem.sources() + [condition.equation.source for condition in problem.surfaces]
-
-
 def _is_rational(problem: Problem) -> bool:
     """Whether the matrices are; the data may hold any constants."""
-    equations = problem.equations + [condition.equation for condition in problem.surfaces]
-    parts = [c for equation in equations for c in equation.terms.values()]
-    parts += [condition.surface for condition in problem.surfaces]
-    return all(g.kind == "variable" for part in parts for g in part.generators())
+    return all(part.is_plain() for part in problem.operator_parts())
 
 
 def _search_degrees(problem: Problem) -> list[int]:
     """The degrees to search in turn: 2 more than the data need, then twice that if it is small."""
-    equations = problem.equations + [condition.equation for condition in problem.surfaces]
-    first = 2 + max(max(e.source.degree(), 0) + e.order for e in equations)
+    first = 2 + max(max(e.source.degree(), 0) + e.order for e in problem.rows())
     room, count = _SMALL_RATIONAL if _is_rational(problem) else _SMALL_OTHER, len(problem.variables)
     size = len(problem.fields)
     fitting = [n for n in range(first + 1, 2 * first + 1) if size * comb(n + count, count) <= room]

@@ -11,9 +11,8 @@ from operator import add, ge, sub
 from typing import NamedTuple
 
 from exactpde.algebra import exponentials, linear
-from exactpde.algebra.echelon import common_denominator, numerator
 from exactpde.algebra.expr import Expr, total
-from exactpde.algebra.fraction_free import ratio
+from exactpde.algebra.fraction_free import common_denominator, numerator, ratio
 from exactpde.algebra.polynomial import Monomial, Scalar, is_zero, monomials_up_to, reciprocal
 from exactpde.problem import Equation, Problem, Vector
 from exactpde.progress import steps

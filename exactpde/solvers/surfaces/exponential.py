@@ -10,7 +10,7 @@ from itertools import combinations, product
 
 from flint import fmpq
 
-from exactpde.algebra import characteristic, exponentials
+from exactpde.algebra import characteristic, exponentials, factoring
 from exactpde.algebra.conjugation import conjugate, is_real_valued
 from exactpde.algebra.constants import variable
 from exactpde.algebra.enclose import Evaluator
@@ -26,7 +26,7 @@ from exactpde.solvers.systems import Wave, waves
 
 def exponential_solution(problem: Problem) -> Vector:
     """A solution that is a sum of polynomials times exponentials."""
-    data = waves(problem.sources() + [c.equation.source for c in problem.surfaces])
+    data = waves(problem.data())
     least = max(part.degree() for wave in data for part in wave.sources)
     order = max(equation.order for equation in problem.equations)
     size = len(problem.fields)
@@ -82,17 +82,13 @@ def _rates(problem: Problem, along: Expr, normal: Expr) -> Vector:
     determinant = next(filter(None, (minors(rows, tuple(range(size))) for rows in choices)), None)
     if determinant is None or determinant.is_constant():
         return []
-    powers = determinant.by_power(0)
-    polynomial = [powers.get(k, problem.zero) for k in range(max(powers) + 1)]
-    rates = [root for root, _ in characteristic.roots(polynomial)]
+    rates = [root for root, _ in characteristic.roots(factoring.univariate(determinant))]
     return sorted(rates, key=lambda rate: float(Evaluator(tower)(rate).real.mid()))
 
 
 def _real_part(problem: Problem, values: Vector) -> Vector:
     """The real part of a solution of a real problem is one too."""
-    equations = problem.equations + [condition.equation for condition in problem.surfaces]
-    given = [part for e in equations for part in (e.source, *e.terms.values())]
-    if not all(map(is_real_valued, given + [c.surface for c in problem.surfaces])):
+    if not all(map(is_real_valued, problem.operator_parts() + problem.data())):
         return values
     pairs = [(value, other) for value in values if (other := conjugate(value)) is not None]
     return [(a + b) * fmpq(1, 2) for a, b in pairs] if len(pairs) == len(values) else values

@@ -14,7 +14,7 @@ from math import comb, log10
 from operator import xor
 from typing import Generic
 
-from flint import acb, arb, fmpq
+from flint import fmpq
 
 from exactpde.algebra import linear
 from exactpde.algebra.expr import Expr
@@ -23,6 +23,7 @@ from exactpde.algebra.polynomial import (
     Monomial,
     P,
     Scalar,
+    is_ball,
     monomials,
     operator,
     reciprocal,
@@ -75,7 +76,7 @@ class Fischer(Generic[P]):
         self.form, self.count = self.parts[2], len(next(iter(symbol.terms())))
         self.classes = ParityClasses(self.count, [*symbol.terms(), *self.form.terms()])
         entries = (*symbol.terms().values(), *self.form.terms().values())
-        self.is_inexact = any(isinstance(entry, (arb, acb)) for entry in entries)
+        self.is_inexact = any(map(is_ball, entries))
         square = unit(self.count, pivot, 2)
         self.scale: Scalar = reciprocal(self.form.terms()[square])
         self.reducers = (self.form * self.scale).by_power(pivot)

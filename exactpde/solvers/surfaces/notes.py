@@ -39,7 +39,7 @@ def initial(problem: Problem) -> str:
     """The Taylor recurrence divides by the coefficients of derivatives across the plane."""
     surface = problem.surfaces[0].surface
     along = [k for k in range(len(problem.variables)) if not surface.diff(k)]
-    equations = problem.equations + [condition.equation for condition in problem.surfaces]
+    equations = problem.rows()
     across = (c for e in equations for (_, o), c in e.terms.items() if not any(o[k] for k in along))
     if any(coefficient.inputs() for coefficient in across):
         return "This is the only polynomial solution, unless a coefficient vanishes."

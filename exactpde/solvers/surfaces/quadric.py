@@ -83,7 +83,7 @@ def exact_solution(parts: list[Dirichlet]) -> tuple[list[Expr], list[Expr]]:
     solved = []
     for part in parts:
         given = (part.symbol, part.source, part.weight, part.data, part.surface)
-        if all(g.kind == "variable" for entry in given for g in entry.generators()):
+        if all(entry.is_plain() for entry in given):
             value, quotient = _solve(part, IntegerPolynomial.of)
             solved.append((value.exact(part.data.tower), quotient.exact(part.data.tower)))
         else:

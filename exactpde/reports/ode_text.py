@@ -14,6 +14,7 @@ from exactpde.language.describe import (
     derivative_text,
     equation_text,
     readings_text,
+    side_text,
 )
 from exactpde.problem import GreenPiece, Problem, Solution
 from exactpde.solvers.ode import green_function
@@ -124,7 +125,7 @@ def _green(problem: Problem, solution: Solution, green: Operator) -> list[str]:
     found = [formula + "".join(f", plus {part}" for part in extra)]
     pieces = _pieces(problem, green)
     for piece in pieces:
-        where = f"xi <= {x}" if piece.side == "xi<=x" else f"{x} <= xi"
+        where = side_text(piece.side, x)
         where += f", {text(piece.start)} < xi < {text(piece.end)}" if len(pieces) > 2 else ""
         found.append(f"g({x}, xi) = {text(piece.value)}   for {where}")
     found.append(f"G = {operator_text.text(green)}")

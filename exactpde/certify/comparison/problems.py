@@ -14,8 +14,8 @@ from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import brief, shorten
 from exactpde.algebra.tower import Generator
 from exactpde.certify.certified import Certified
+from exactpde.certify.comparison.spans import Coordinates, first_outside, ratio, same_span
 from exactpde.certify.reader import Reader, rational
-from exactpde.certify.spans import Coordinates, first_outside, ratio, same_span
 from exactpde.checker.statement import Statement
 from exactpde.language.describe import condition_text, equation_text
 from exactpde.problem import Equation, PointCondition, Problem, SurfaceCondition, Vector
@@ -100,7 +100,7 @@ def _readers(statement: Statement, wanted: Problem) -> Iterator[Reader]:
         for index, g in enumerate(statement.ring.generators)
         if g.kind == "interval"
     }
-    available = [g for g in wanted.tower.generators if g.kind == "interval"]
+    available = wanted.tower.of_kind("interval")
 
     def pairings(left: list[int], free: list[Generator]) -> Iterator[dict[int, Generator]]:
         if not left:
@@ -259,7 +259,7 @@ class _Comparison:
         """Solving an ODE may bring in signs of symbols. A PDE has only those of its normals."""
         allowed = [value for condition in self.wanted.surfaces for value in condition.positive]
         for value in map(self.reader, self.reader.statement.positive):
-            has_symbol = any(g.kind == "symbol" for g in value.inputs())
+            has_symbol = bool(value.inputs_of("symbol"))
             if has_symbol and not self.wanted.interval and value not in allowed:
                 yield f"it assumes {brief(value)} > 0, which the problem does not"
 

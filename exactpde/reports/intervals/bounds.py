@@ -11,17 +11,17 @@ from flint import fmpq
 from gmpy2 import f2q, get_exp, mpfr, mpq
 
 from exactpde.certify.certified import Certified
-from exactpde.certify.parts import Factor, Part, parts, terms
-from exactpde.certify.ranges import Multiple, Multiples, ranges
-from exactpde.certify.reader import rational
+from exactpde.certify.enclosures.ranges import Multiple, Multiples, ranges
+from exactpde.certify.reader import for_checker, rational
 from exactpde.certify.rounding import Ends
-from exactpde.certify.sides import Sides
 from exactpde.checker.enclosure import gaussian
 from exactpde.checker.intervals import Box, Interval, Rounding
 from exactpde.checker.numeric import Evaluator
 from exactpde.checker.polynomial import Poly
 from exactpde.errors import InputError, UndecidedError, limit, require_within
 from exactpde.progress import steps
+from exactpde.reports.intervals.parts import Factor, Part, parts, terms
+from exactpde.reports.intervals.sides import Sides
 
 _CANCELLATION = 1 << 14  # bits that may be lost before a coefficient passes for a hidden zero
 _LARGEST_EXPONENT = 1 << 14  # beyond it, a power of ten is kept apart from the ends
@@ -141,7 +141,7 @@ class Bounder:
             guess = _simple_fraction(low, high) if low < high else None
             if guess is None or (guess and found.scale):
                 continue
-            if self._sides.equals(c, k, mpq(str(guess))):
+            if self._sides.equals(c, k, for_checker(guess)):
                 sides[k] = guess, guess
         return Rectangle(sides[0], sides[1], found.scale)
 

@@ -7,15 +7,15 @@ from functools import cached_property
 from itertools import islice
 
 from flint import fmpq
-from gmpy2 import mpfr, mpq
+from gmpy2 import mpfr
 
 from exactpde.algebra import shapes
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import brief, shape_text, shorten, text
 from exactpde.certify.certified import Certified
-from exactpde.certify.reader import Reader
+from exactpde.certify.comparison.spans import Coordinates, ratio, same_span
+from exactpde.certify.reader import Reader, for_checker
 from exactpde.certify.rounding import Ends
-from exactpde.certify.spans import Coordinates, ratio, same_span
 from exactpde.checker.polynomial import Poly
 from exactpde.problem import Solution
 
@@ -145,7 +145,7 @@ def _size(intervals: Iterable[Ends]) -> fmpq:
 
 def _ball(ends: Ends) -> str:
     """Rounded for the eye."""
-    centre, radius = (mpfr(mpq(str(q / 2))) for q in (ends[1] + ends[0], ends[1] - ends[0]))
+    centre, radius = (mpfr(for_checker(q / 2)) for q in (ends[1] + ends[0], ends[1] - ends[0]))
     return f"{centre:.12g} +/- {radius:.2g}" if radius else f"{centre:.12g}"
 
 

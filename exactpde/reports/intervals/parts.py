@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 from exactpde.algebra.printing import text
 from exactpde.certify.certified import Certified
-from exactpde.certify.formula import exact_parts
+from exactpde.certify.enclosures.formula import exact_parts
 from exactpde.certify.rounding import Ends
 from exactpde.checker.polynomial import RADIX, ZERO, Poly, exponents, total
 from exactpde.checker.ring import Ring
-from exactpde.language.describe import derivative_text
+from exactpde.language.describe import derivative_text, side_text
 
 _FIELD = re.compile(r"(?:basis\[(\d+)\]\.)?(\w+)(?:\[(\d+)\])?")
 _FACTOR = re.compile(r"(\w+ factor), D\^(\d+)")
@@ -90,7 +90,7 @@ def _name_green(certified: Certified, green: dict[str, Any], part: Part) -> None
     if match := _PIECE.fullmatch(part.name):
         ends = [statement.ring.domain[0], *(piece["end"] for piece in green["pieces"])]
         start, end = (text(reader(point)) for point in ends[int(match[1]) - 1 :][:2])
-        where = f"xi <= {x}" if match[2] == "xi<=x" else f"{x} <= xi"
+        where = side_text(match[2], x)
         where += f", {start} < xi < {end}" * (len(ends) > 2)
         part.name, part.unknown = f"g({x}, xi) for {where}", "g"
         part.place = {"xi": [start, end], "side": match[2]}

@@ -8,8 +8,9 @@ from math import comb
 from flint import fmpq
 
 from exactpde.algebra.enclose import Evaluator
-from exactpde.certify.elimination import Draft, run_in_arb
-from exactpde.certify.ranges import Survey, resolving_bits
+from exactpde.certify.enclosures.draft import Draft
+from exactpde.certify.enclosures.ranges import Survey, resolving_bits
+from exactpde.certify.enclosures.run import run_in_arb
 from exactpde.checker.budget import metered
 from exactpde.checker.enclosure import eliminated
 from exactpde.checker.refusals import InconclusiveError

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from exactpde.certify.enclosures.ranges import ranges
 from exactpde.certify.naming import monomial_text
-from exactpde.certify.ranges import ranges
 from exactpde.certify.rounding import interval_data
 from exactpde.checker.budget import metered
 from exactpde.checker.polynomial import Poly, exponents

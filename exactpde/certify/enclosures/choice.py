@@ -11,8 +11,9 @@ from flint import fmpq
 from exactpde import solvers
 from exactpde.algebra.tower import Generator
 from exactpde.certify.certified import Certified, certify, checking_our_own
-from exactpde.certify.elimination import Draft, run_in_arb
-from exactpde.certify.formula import formula_enclosure
+from exactpde.certify.enclosures.draft import Draft
+from exactpde.certify.enclosures.formula import formula_enclosure
+from exactpde.certify.enclosures.run import run_in_arb
 from exactpde.certify.writer import certificate
 from exactpde.errors import ExactPDEError, LimitError, UndecidedError, limit
 from exactpde.problem import Problem, Solution
@@ -80,8 +81,7 @@ def _are_narrow(problem: Problem) -> bool:
 
 def _inexact(problem: Problem) -> set[Generator]:
     """The constants that a formula's denominators would hold."""
-    parts = [c for row in problem.rows() for c in row.terms.values()]
-    parts += [condition.surface for condition in problem.surfaces]
+    parts = problem.operator_parts()
     return {g for part in parts for g in part.generators() if g.kind not in ("variable", "i")}
 
 
@@ -129,7 +129,7 @@ def _expected_terms(problem: Problem) -> int:
 
 
 def _best_in_models(problem: Problem) -> Draft | None:
-    from exactpde.certify.tightening import drafts_in_models
+    from exactpde.certify.enclosures.tightening import drafts_in_models
 
     draft = None
     with suppress(*_FAILURES), checking_our_own():

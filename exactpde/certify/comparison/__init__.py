@@ -1,0 +1,1 @@
+"""Whether two problems, or two answers, are the same mathematics."""
