@@ -1,41 +1,16 @@
-"""Small folders of problems, ways to run the command, and cases that misbehave."""
+"""Small folders of problems, and cases that misbehave."""
 
-import io
 import json
 import os
-import subprocess
-import sys
 import time
-from contextlib import redirect_stderr, redirect_stdout, suppress
+from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 import exactpde
-from exactpde import cli
 
-COMMAND = [sys.executable, "-m", "exactpde"]
 POISSON = 'equations = ["lap(u) = x*y"]\n'
 HELMHOLTZ = 'model = "helmholtz"\nsource = "x^2*y"\nparameters = { k = 2 }\n'
 MEASURED = 'model = "helmholtz"\nsource = "x^2*y"\nparameters = { k = "2 +/- 0.02" }\n'
-
-
-class Done(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-
-def command(*arguments):
-    out, err = io.StringIO(), io.StringIO()
-    with redirect_stdout(out), redirect_stderr(err):
-        status = cli.run(list(map(str, arguments)))
-    return Done(status, out.getvalue(), err.getvalue())
-
-
-def process(*arguments, **keys):
-    words = [*COMMAND, *map(str, arguments)]
-    done = subprocess.run(words, capture_output=True, text=True, timeout=120, **keys)
-    return Done(done.returncode, done.stdout, done.stderr)
 
 
 def store(folder, name, text, **overrides):

@@ -4,7 +4,8 @@ import subprocess
 import sys
 
 import pytest
-from batch_helpers import HELMHOLTZ, POISSON, command, edit, falsify, process, store
+from batch_helpers import HELMHOLTZ, POISSON, edit, falsify, store
+from running import command, process
 
 
 @pytest.fixture

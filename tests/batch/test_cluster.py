@@ -9,7 +9,6 @@ import pytest
 from batch_helpers import (
     HELMHOLTZ,
     POISSON,
-    command,
     falsify,
     is_gone,
     misbehave,
@@ -19,6 +18,7 @@ from batch_helpers import (
     wait_for,
     with_trap,
 )
+from running import command
 
 from exactpde.batch.isolation import TimedOutError, WorkerDiedError
 from exactpde.batch.jobs import Workers, run_cases
@@ -53,12 +53,11 @@ def cluster(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", ["check", "regress"])
-def test_losing_a_worker_changes_no_result(cluster, tmp_path, monkeypatch, name):
+def test_losing_a_worker_changes_no_result(cluster, tmp_path, name):
     for k in range(12):
         store(tmp_path, f"p{k:02}", HELMHOLTZ.replace("x^2", f"x^{k}"))
     falsify(tmp_path / "p05.cert.json")
-    monkeypatch.chdir(tmp_path)  # the workers are elsewhere, and could not open these paths
-    expected = command(name, ".")
+    expected = command(name, ".")  # the workers are elsewhere, and could not open this path
     cluster.wait_for_workers(2)
     before = set(cluster.scheduler.workers)
     cluster.armed.touch()
@@ -66,11 +65,10 @@ def test_losing_a_worker_changes_no_result(cluster, tmp_path, monkeypatch, name)
     assert expected.status == 1 and before - set(cluster.scheduler.workers)
 
 
-def test_an_update_is_written_by_the_caller(cluster, tmp_path, monkeypatch):
+def test_an_update_is_written_by_the_caller(cluster, tmp_path):
     path = store(tmp_path, "a", POISSON)
     expected = path.read_bytes()
     path.unlink()
-    monkeypatch.chdir(tmp_path)
     assert command("regress", ".", "--update", "--scheduler", cluster.scheduler_address).status == 0
     assert path.read_bytes() == expected
 

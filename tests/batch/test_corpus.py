@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
-from batch_helpers import command
+from running import command
 
 import exactpde
 from exactpde.batch.baselines import against_stored

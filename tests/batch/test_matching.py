@@ -130,21 +130,16 @@ DIFFERENT = [
 ]
 
 
-@pytest.fixture
-def saved(tmp_path):
-    return lambda keys: exactpde.solve(**keys).save(tmp_path / "a.cert.json")
-
-
 @pytest.mark.parametrize(("solved", "asked"), SAME)
 def test_another_spelling_passes(saved, solved, asked):
-    path = saved(solved)
+    path = saved(**solved)
     assert exactpde.check(path, problem=asked).claim == json.loads(path.read_text())["claim"]
 
 
 @pytest.mark.parametrize(("solved", "asked", "reason"), DIFFERENT)
 def test_another_problem_fails(saved, solved, asked, reason):
     with pytest.raises(exactpde.RefutedError, match=f"another problem: .*{reason}"):
-        exactpde.check(saved(solved), problem=asked)
+        exactpde.check(saved(**solved), problem=asked)
 
 
 def repeat_a_reading(document):
@@ -169,7 +164,7 @@ def narrow_the_symbol(document):
     ],
 )
 def test_true_certificates_that_no_solver_writes(saved, solved, change, asked, reason):
-    path = saved(solved)
+    path = saved(**solved)
     edit(path, change)
     assert exactpde.check(path).claim in ("solution", "residual")
     with pytest.raises(exactpde.RefutedError, match=f"another problem: .*{reason}"):

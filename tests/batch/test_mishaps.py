@@ -6,19 +6,8 @@ import subprocess
 from contextlib import suppress
 
 import pytest
-from batch_helpers import (
-    COMMAND,
-    HELMHOLTZ,
-    POISSON,
-    command,
-    falsify,
-    is_gone,
-    process,
-    snapshot,
-    store,
-    wait_for,
-    with_trap,
-)
+from batch_helpers import HELMHOLTZ, POISSON, falsify, is_gone, snapshot, store, wait_for, with_trap
+from running import COMMAND, command, process
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses signals and terminals")
 READ = "exactpde.checker.reading.parse"

@@ -4,17 +4,8 @@ import shlex
 from xml.etree import ElementTree
 
 import pytest
-from batch_helpers import (
-    HELMHOLTZ,
-    MEASURED,
-    POISSON,
-    command,
-    edit,
-    falsify,
-    process,
-    snapshot,
-    store,
-)
+from batch_helpers import HELMHOLTZ, MEASURED, POISSON, edit, falsify, snapshot, store
+from running import command, process
 
 import exactpde
 

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from running import COMMAND, command, process
 
 from exactpde.cli.solve import command as solve
 from exactpde.language.keys import KEYS
@@ -13,13 +14,7 @@ from exactpde.language.keys import KEYS
 MAIN_JOB = "lap(u) + 4*u = x^2*y^3*z"
 
 
-def process(*arguments, **options):
-    return subprocess.Popen(
-        [sys.executable, "-m", "exactpde", *arguments], stderr=subprocess.PIPE, **options
-    )
-
-
-def test_the_main_job(command):
+def test_the_main_job():
     status, output, messages = command("solve", MAIN_JOB)
     assert (status, messages) == (0, "")
     assert output.startswith("u = 1/4*x^2*y^3*z - 3/8*x^2*y*z - 1/8*y^3*z + 3/8*y*z\n")
@@ -29,7 +24,7 @@ def test_the_main_job(command):
     assert path.name.removeprefix("exactpde-").removesuffix(".cert.json") in output
 
 
-def test_a_problem_file_with_a_flag_on_top(command):
+def test_a_problem_file_with_a_flag_on_top():
     Path("wave.toml").write_text('equations = ["u_x + k*u = a"]\nparameters = { k = 2, a = 6 }')
     answer = json.loads(command("solve", "wave.toml", "-p", "k=3", "--json")[1])
     assert (answer["solution"], answer["certificate"]) == ({"u": "2"}, "wave.cert.json")
@@ -52,7 +47,7 @@ def test_every_key_has_a_flag():
         (["u_r = 1", "--variables", "r,s", "--candidate", "u=r + s"], "u = r + s"),
     ],
 )
-def test_flags(command, arguments, first_line):
+def test_flags(arguments, first_line):
     assert command("solve", *arguments)[1].split("\n")[0] == first_line
 
 
@@ -68,23 +63,23 @@ def test_flags(command, arguments, first_line):
         (["u_x + k*u = 1", "-p", "k=interval(-1, 1)"], 4, "zero"),
     ],
 )
-def test_a_failure_writes_nothing(command, arguments, status, says):
+def test_a_failure_writes_nothing(arguments, status, says):
     found, output, messages = command("solve", *arguments)
     assert (found, output) == (status, "")
     assert says in messages
     assert not list(Path().iterdir())
 
 
-def test_no_solution_is_proved_and_written(command):
+def test_no_solution_is_proved_and_written():
     assert command("solve", "grad(u) = [y, 0]", "-o", "none.cert.json")[0] == 3
     assert command("check", "none.cert.json")[0] == 0
 
 
-def test_an_unused_parameter_is_pointed_out(command):
+def test_an_unused_parameter_is_pointed_out():
     assert "parameter k" in command("solve", "u = 1", "-p", "k=1")[2]
 
 
-def test_only_a_certificate_is_replaced(command):
+def test_only_a_certificate_is_replaced():
     Path("notes.json").write_text('{"mine": true}')
     assert command("solve", "u = 1", "-o", "notes.json")[0] == 2
     assert Path("notes.json").read_text() == '{"mine": true}'
@@ -92,17 +87,15 @@ def test_only_a_certificate_is_replaced(command):
     assert "77" in Path("u.json").read_text()
 
 
-def test_an_ascii_terminal(tmp_path):
+def test_an_ascii_terminal():
     plain = os.environ | {"PYTHONIOENCODING": "ascii", "NO_COLOR": "1"}
-    child = process("solve", "Δu = κ", cwd=tmp_path, env=plain)
-    assert b"kappa is not declared" in child.communicate()[1]
-    assert child.returncode == 2
+    done = process("solve", "Δu = κ", env=plain)
+    assert (done.status, "kappa is not declared" in done.err) == (2, True)
 
 
 def test_a_pipe_that_closes_early(tmp_path):
-    child = process(
-        "solve", "lap(u) = (1 + x + y + z)^25", "-o", "u.json", cwd=tmp_path, stdout=subprocess.PIPE
-    )
+    words = [*COMMAND, "solve", "lap(u) = (1 + x + y + z)^25", "-o", "u.json"]
+    child = subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
     child.stdout.close()
     assert child.communicate()[1] == b""
     assert (tmp_path / "u.json").exists()

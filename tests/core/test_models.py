@@ -5,6 +5,7 @@ from itertools import product
 import pytest
 import sympy as sp
 from judge import curl, div, grad, lap, read, t, x, y, z
+from running import command
 
 import exactpde
 from exactpde.models import catalogue
@@ -156,7 +157,7 @@ def test_a_full_tensor_is_its_voigt_matrix():
     assert len(digests) == 1
 
 
-def test_models_shows_each_equation(command):
+def test_models_shows_each_equation():
     status, output, _ = command("models")
     assert status == 0
     assert "mu*lap(u) - grad(p) = f" in output

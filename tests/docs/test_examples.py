@@ -59,8 +59,7 @@ def run_python(block, names):
     [page for page in PAGES if any(kind in ("console", "python") for kind, _ in blocks(page))],
     ids=lambda page: page.name,
 )
-def test_examples(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_examples(page):
     names = {}
     for kind, block in blocks(page):
         if kind == "toml" and (name := re.match(r"# (\S+\.toml)\n", block)):

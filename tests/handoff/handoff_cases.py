@@ -69,3 +69,9 @@ def green():
     return exactpde.solve(
         "u'' + k^2*u = f", conditions=conditions, find="green", parameters={"k": "symbol"}
     )
+
+
+def module_of(code):
+    names = {}
+    exec(code, names)
+    return names

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from handoff_cases import ENDS
+from handoff_cases import ENDS, module_of
 
 import exactpde
 from exactpde.reports.evaluation.function import vectorised
@@ -20,9 +20,7 @@ def manufactured(candidate, **keys):
 
 
 def exported(answer):
-    names = {}
-    exec(answer.export("numpy"), names)
-    return names
+    return module_of(answer.export("numpy"))
 
 
 def test_repeated_factors_stay_whole():

@@ -10,7 +10,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
-from handoff_cases import CASES, ENDS, POINT, components, green, solved
+from handoff_cases import CASES, ENDS, POINT, components, green, module_of, solved
 
 import exactpde
 from exactpde.cli import run
@@ -142,12 +142,6 @@ def test_fortran(exports, tmp_path):
     main = ["program main", *(f"use {p}_module" for p in exports), *lines, "end program\n"]
     compiler = ["gfortran", "-std=f2008", "-Wall", "-Wno-unused-dummy-argument", "-Werror"]
     compile_and_compare(exports, tmp_path, compiler, {"main.f90": "\n".join(code + main)})
-
-
-def module_of(code):
-    names = {}
-    exec(code, names)
-    return names
 
 
 def test_numpy(exports):

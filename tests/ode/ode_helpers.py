@@ -1,6 +1,4 @@
-"""Short ways to state a boundary problem, and to read an answer with SymPy."""
-
-import re
+"""Short ways to state a boundary problem on an interval."""
 
 import sympy as sp
 
@@ -24,27 +22,6 @@ def solve(equation, conditions, symbols="", **more):
 
 def green(equation, conditions, symbols="", **more):
     return solve(equation, conditions, symbols, find="green", **more)
-
-
-def _root(polynomial, guess):
-    found = sp.Poly(polynomial, *polynomial.free_symbols).nroots(n=60, maxsteps=500)
-    return min(found, key=lambda z: abs(z - guess))
-
-
-def read(text, **values):
-    """Text in the problem language as SymPy's expression, with numbers for some names."""
-    names = {word: sp.Symbol(word) for word in re.findall(r"[A-Za-z]\w*", text)}
-    names |= {
-        name: getattr(sp, name)
-        for name in ["exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "pi"]
-    }
-    names |= {"i": sp.I, "e": sp.E} | {k: sp.sympify(v, rational=True) for k, v in values.items()}
-    roots = {}
-
-    def root(*arguments):
-        return roots.get(arguments) or roots.setdefault(arguments, _root(*arguments))
-
-    return sp.sympify(text, locals=names | {"root": root}, rational=True)
 
 
 def is_small(value, **point):

@@ -4,19 +4,16 @@ import json
 
 import mpmath
 import pytest
-from click.testing import CliRunner
-from ode_helpers import DIRICHLET, NEUMANN, green, read, solve
+from judge import read
+from ode_helpers import DIRICHLET, NEUMANN, green, solve
 
 from exactpde import UndecidedError
-from exactpde.cli.report import command as report
 
 SAMPLES = ("1.9", "1.97", "2.1")
 
 
-def rows(answer, folder):
-    path = answer.save(folder / "answer.cert.json")
-    done = CliRunner().invoke(report, [str(path), "--format", "json", "--digits", "40"])
-    return json.loads(done.stdout)
+def rows(answer):
+    return json.loads(answer.report("json", digits=40))
 
 
 def holds(found, monomial, value, width, **more):
@@ -31,27 +28,27 @@ def _precision():
         yield
 
 
-def test_an_interval_coefficient(tmp_path):
+def test_an_interval_coefficient():
     answer = solve("u'' + k^2*u = x", DIRICHLET, parameters={"k": "2 +/- 0.1"})
-    found = rows(answer, tmp_path)
+    found = rows(answer)
     for k in map(mpmath.mpf, SAMPLES):
         assert holds(found, "x", 1 / k**2, 0.056)
         assert holds(found, "sin(k*x)", -1 / (k**2 * mpmath.sin(k)), 0.04)
 
 
-def test_an_interval_length(tmp_path):
-    found = rows(solve("u'' = 2", "u(0) = 0; u(L) = 0", parameters={"L": "2 +/- 0.1"}), tmp_path)
+def test_an_interval_length():
+    found = rows(solve("u'' = 2", "u(0) = 0; u(L) = 0", parameters={"L": "2 +/- 0.1"}))
     assert all(holds(found, "x", -mpmath.mpf(length), 0.21) for length in SAMPLES)
 
 
-def test_sharp_constants(tmp_path):
-    found = rows(solve("u'' + u'/x = 1", "u(1) = 0; u(2) = 0", mode="ball"), tmp_path)
+def test_sharp_constants():
+    found = rows(solve("u'' + u'/x = 1", "u(1) = 0; u(2) = 0", mode="ball"))
     assert holds(found, "log(x)", -3 / (4 * mpmath.log(2)), 1e-36)
 
 
-def test_a_greens_function(tmp_path):
+def test_a_greens_function():
     answer = green("-u'' = f", "u(0) = 0; u(1) + b*u'(1) = 0", parameters={"b": "2 +/- 0.1"})
-    found = rows(answer, tmp_path)
+    found = rows(answer)
     for b in map(mpmath.mpf, SAMPLES):
         assert holds(found, "x*xi", -1 / (1 + b), 0.025, side="xi<=x")
     assert holds(found, "xi", 1, 1e-30, side="xi<=x")

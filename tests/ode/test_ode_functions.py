@@ -3,7 +3,8 @@
 import mpmath
 import pytest
 import sympy as sp
-from ode_helpers import X, is_small, read
+from judge import read
+from ode_helpers import X, is_small
 
 from exactpde import UndecidedError
 from exactpde.algebra import constants, factoring

@@ -7,7 +7,8 @@ from random import Random
 import mpmath
 import pytest
 import sympy as sp
-from ode_helpers import X, read
+from judge import read
+from ode_helpers import X
 
 import exactpde
 from exactpde import InputError, UndecidedError

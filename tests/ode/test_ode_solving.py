@@ -6,7 +6,8 @@ import re
 import mpmath
 import pytest
 import sympy as sp
-from ode_helpers import CLAMPED, DIRICHLET, NEUMANN, XI, X, green, is_small, keys, read, solve
+from judge import read
+from ode_helpers import CLAMPED, DIRICHLET, NEUMANN, XI, X, green, is_small, keys, solve
 
 import exactpde
 from exactpde import InputError, RefutedError, UndecidedError

@@ -1,14 +1,10 @@
 """Other spellings of options, and files given in the wrong place."""
 
 import pytest
+from running import command
 
 
-@pytest.fixture(autouse=True)
-def _in_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def test_other_spellings(saved, command):
+def test_other_spellings(saved):
     path = saved("lap(u) + k*u = x*y", parameters={"k": "symbol"})
     assert command("export", path, "--format", "c") == command("export", path, "--to", "c")
     assert command("report", path, "--format", "md") == command("report", path, "--format=markdown")
@@ -18,7 +14,7 @@ def test_other_spellings(saved, command):
     assert "-p k=1" in command("plot", path, "-o", "c.svg")[2]
 
 
-def test_no_file_is_written_by_mistake(saved, command, tmp_path):
+def test_no_file_is_written_by_mistake(saved, tmp_path):
     path = saved("lap(u) = x*y")
     assert command("report", path, "-o", "-") == command("report", path)
     assert command("export", path, "--to", "c", "-o", "-") == command("export", path, "--to", "c")
@@ -30,7 +26,7 @@ def test_no_file_is_written_by_mistake(saved, command, tmp_path):
 
 
 @pytest.mark.parametrize("words", ["check", "report", "export", "plot -o a.png"])
-def test_a_problem_file_is_recognised(command, tmp_path, words):
+def test_a_problem_file_is_recognised(tmp_path, words):
     (tmp_path / "p.toml").write_text('equations = ["lap(u) = x"]')
     status, out, err = command(*words.split(), "p.toml")
     assert status == 2
@@ -39,16 +35,16 @@ def test_a_problem_file_is_recognised(command, tmp_path, words):
     assert "folder" in "".join(command(*words.split(), ".")[1:])
 
 
-def test_a_table_mentions_other_certificates(command):
+def test_a_table_mentions_other_certificates():
     assert command("table", "lap(u) = f", "--degree", 1, "-o", "t")[2] == ""
     assert "2 certificates" in command("table", "lap(u) = f", "--degree", 0, "-o", "t")[2]
 
 
-def test_a_full_statement_has_no_cuts(saved, command):
+def test_a_full_statement_has_no_cuts(saved):
     path = saved("lap(u) = (x + y + 1)^12")
     assert "..." in command("check", path)[1]
     assert "..." not in command("check", path, "--full")[1]
 
 
-def test_the_help_has_no_cuts(command):
+def test_the_help_has_no_cuts():
     assert "..." not in command("--help")[1].partition("Commands:")[2]

@@ -4,6 +4,7 @@ import json
 import sys
 
 import pytest
+from running import command
 
 from exactpde.certify.certified import Certified
 from exactpde.reports.plots.view import View
@@ -122,7 +123,7 @@ def test_the_panels_fill_the_figure(saved, keys):
     ("name", "start"),
     [("a.png", b"\x89PNG"), ("a.SVG", b"<?xml"), ("a.pdf", b"%PDF"), ("a.jpg", b"\xff\xd8")],
 )
-def test_files_are_of_their_kind_and_repeatable(saved, command, tmp_path, name, start):
+def test_files_are_of_their_kind_and_repeatable(saved, tmp_path, name, start):
     words = ["plot", saved(**ELLIPSE), "-o", tmp_path / name, "--resolution", 12, "--dpi", 40]
     contents = []
     for _ in range(2):
@@ -157,18 +158,18 @@ def test_files_are_of_their_kind_and_repeatable(saved, command, tmp_path, name, 
         ({"equations": ["u'' = 1"], "conditions": ["u'(0) = 0", "u'(1) = 0"]}, "", "no solution"),
     ],
 )
-def test_bad_requests(saved, command, tmp_path, keys, options, cause):
+def test_bad_requests(saved, tmp_path, keys, options, cause):
     path = saved(**keys)
     status, _, err = command("plot", path, "-o", tmp_path / "a.png", *options.split())
     assert (status, list(tmp_path.iterdir())) == (2, [path])
     assert cause in err
 
 
-def test_an_unknown_kind_of_file(saved, command, tmp_path):
+def test_an_unknown_kind_of_file(saved, tmp_path):
     assert ".png" in command("plot", saved(**STOKES), "-o", tmp_path / "a.txt")[2]
 
 
-def test_a_false_certificate_is_not_drawn(saved, command, tmp_path):
+def test_a_false_certificate_is_not_drawn(saved, tmp_path):
     document = json.loads((path := saved(**STOKES)).read_text())
     document["solution"]["values"]["p"] = {"x": "1"}
     path.write_text(json.dumps(document))
@@ -176,7 +177,7 @@ def test_a_false_certificate_is_not_drawn(saved, command, tmp_path):
     assert list(tmp_path.iterdir()) == [path]
 
 
-def test_without_matplotlib(saved, command, tmp_path, monkeypatch):
+def test_without_matplotlib(saved, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     status, _, err = command("plot", saved(**STOKES), "-o", tmp_path / "a.png")
     assert status == 2

@@ -6,10 +6,10 @@ import json
 import re
 import shutil
 import subprocess
-import sys
 from xml.etree import ElementTree
 
 import pytest
+from running import command
 
 import exactpde
 from exactpde.reports.intervals import FORMATS
@@ -30,7 +30,7 @@ def test_every_format_has_the_same_ends(kind):
     assert kind == "csv" or ("PROVED enclosure" in text and answer.digest in text)
 
 
-def test_the_text_table(saved, command):
+def test_the_text_table(saved):
     status, out, err = command("report", saved(**HELMHOLTZ), "--digits", 6)
     assert (status, err) == (0, "")
     assert "  x^2*y*z    [-0.0615959, -0.0615958]       6  -6/pi^4\n" in out
@@ -39,12 +39,11 @@ def test_the_text_table(saved, command):
 
 @pytest.mark.parametrize("digits", [15, 40, 60])
 @pytest.mark.parametrize("no_colour", ["", "1"])
-def test_a_terminal(saved, command, monkeypatch, digits, no_colour):
+def test_a_terminal(saved, monkeypatch, digits, no_colour):
     path = saved(**HELMHOLTZ)
-    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     for name, value in {"COLUMNS": "80", "NO_COLOR": no_colour, "TERM": "xterm"}.items():
         monkeypatch.setenv(name, value)
-    _, out, _ = command("report", path, "--digits", digits)
+    out = command("report", path, "--digits", digits, is_terminal=True).out
     assert ("\x1b[" in out) == (not no_colour)
     assert max(map(len, re.sub("\x1b.*?m", "", out).split("\n"))) <= 80
     rows = json.loads(command("report", path, "--digits", digits, "--format", "json")[1])
@@ -112,21 +111,21 @@ def test_latex_compiles_and_fits(tmp_path, keys, digits):
 
 @pytest.mark.parametrize("kind", FORMATS)
 @pytest.mark.parametrize("keys", [NO_SOLUTION, {"equations": ["lap(u) = 0"]}])
-def test_nothing_to_bound(saved, command, kind, keys):
+def test_nothing_to_bound(saved, kind, keys):
     status, out, err = command("report", saved(**keys), "--format", kind)
     assert status == 0
     assert "no coefficients to bound" in (err if kind in ("csv", "json") else out)
     assert kind != "json" or json.loads(out) == []
 
 
-def test_symbols_have_no_bounds(saved, command):
+def test_symbols_have_no_bounds(saved):
     status, out, err = command("report", saved("lap(u) + k*u = x", parameters={"k": "symbol"}))
     assert (status, out) == (2, "")
     assert "symbols (k)" in err
 
 
 @pytest.mark.parametrize("mode", ["exact", "ball"])
-def test_a_false_certificate_gives_no_report(saved, command, tmp_path, mode):
+def test_a_false_certificate_gives_no_report(saved, tmp_path, mode):
     document = json.loads((path := saved(**HELMHOLTZ, mode=mode)).read_text())
     document["statement"]["equations"][0]["source"] = {"x^2*y^3*z": "2"}
     path.write_text(json.dumps(document))
@@ -136,7 +135,7 @@ def test_a_false_certificate_gives_no_report(saved, command, tmp_path, mode):
 
 
 @pytest.mark.parametrize("digits", ["0", "-3", "1.5", "many", "50000", "1" + "0" * 30])
-def test_bad_digits(saved, command, digits):
+def test_bad_digits(saved, digits):
     status, out, err = command("report", saved(**HELMHOLTZ), "--digits", digits)
     assert (status, out) == (2, "")
     assert "digits" in err
@@ -151,7 +150,7 @@ def test_bad_arguments_in_python(keys):
 @pytest.mark.parametrize(
     ("name", "kind"), [("r.md", "markdown"), ("r.TEX", "latex"), ("r", "text")]
 )
-def test_the_file_name_chooses_the_format(saved, command, tmp_path, name, kind):
+def test_the_file_name_chooses_the_format(saved, tmp_path, name, kind):
     path = saved(**HELMHOLTZ)
     (tmp_path / name).write_text("an older report")
     assert command("report", path, "-o", tmp_path / name)[0] == 0
@@ -159,7 +158,7 @@ def test_the_file_name_chooses_the_format(saved, command, tmp_path, name, kind):
 
 
 @pytest.mark.parametrize("verb", ["report", "plot"])
-def test_certificates_and_problem_files_are_never_replaced(saved, command, tmp_path, verb):
+def test_certificates_and_problem_files_are_never_replaced(saved, tmp_path, verb):
     path = saved(**HELMHOLTZ)
     (tmp_path / "problem.toml").write_text('equations = ["lap(u) = 1"]')
     shutil.copy(path, tmp_path / "renamed.png")

@@ -7,19 +7,16 @@ import random
 import mpmath
 import pytest
 import sympy as sp
+from judge import read, x, y
 
 import exactpde
 
-x, xi, y = sp.symbols("x xi y")
+xi = sp.Symbol("xi")
 ENDS = ["u(0) = 0", "u(1) = 0"]
 
 
 def rows(*equations, digits=30, **keys):
     return json.loads(exactpde.solve(*equations, **keys).report("json", digits=digits))
-
-
-def read(text):
-    return sp.sympify(text, {"i": sp.I}, rational=True)
 
 
 def row_of(found, monomial, **place):

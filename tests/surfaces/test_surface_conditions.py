@@ -3,7 +3,8 @@
 import mpmath
 import pytest
 import sympy as sp
-from surface_judge import LAPLACE, SQUARE, is_multiple, lap, notes, read, solve, t, x, y, z
+from judge import lap, read, t, x, y, z
+from surface_helpers import LAPLACE, SQUARE, is_multiple, notes, solve
 
 import exactpde
 from exactpde.language.build import build_problem

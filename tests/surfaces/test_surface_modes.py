@@ -5,7 +5,8 @@ from fractions import Fraction
 
 import pytest
 import sympy as sp
-from surface_judge import LAPLACE, SQUARE, read, solve, t, x, y
+from judge import read, t, x, y
+from surface_helpers import LAPLACE, SQUARE, solve
 
 import exactpde
 

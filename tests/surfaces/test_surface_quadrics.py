@@ -6,7 +6,8 @@ from random import Random
 import pytest
 import sympy as sp
 from flint import arb, ctx, fmpq
-from surface_judge import LAPLACE, is_multiple, lap, notes, read, solve, x, y, z
+from judge import lap, read, x, y, z
+from surface_helpers import LAPLACE, is_multiple, notes, solve
 
 import exactpde
 from exactpde.algebra.balls import BallPolynomial
@@ -23,7 +24,7 @@ def test_example_4_1():
     w = sp.Poly(sp.cancel((u - x**4 * y**3) / (2 * x**2 + 3 * y**2 + 4 * z**2 - 1)), x, y, z)
     assert w.coeff_monomial(y) == sp.Rational(-701980831, 500699327115)
     assert w.coeff_monomial(x**2 * y * z**2) == sp.Rational(3712712, 60434439)
-    assert lap(u) == 0
+    assert sp.expand(lap(u)) == 0
 
 
 def test_example_4_2():
@@ -70,7 +71,7 @@ def test_example_4_3(surface, centre):
 def test_sympy_confirms_the_answer(surface, symbols):
     answer = solve("lap(u) = x*z", f"3*u = x^3*y - z^2 on {surface} = 0", symbols=symbols)
     top, bottom = sp.fraction(sp.together(read(answer["u"])))
-    assert lap(top) == sp.expand(bottom * x * z)
+    assert sp.expand(lap(top) - bottom * x * z) == 0
     assert is_multiple(3 * top - bottom * (x**3 * y - z**2), read(surface))
     assert "only" in notes(answer)
 

@@ -5,6 +5,7 @@ from random import Random
 import pytest
 import sympy as sp
 from flint import arb, fmpq
+from judge import read
 from sympy.polys.matrices import DomainMatrix
 
 from exactpde.algebra import constants, linear, radicals
@@ -35,7 +36,7 @@ def numbers(kind):
 
 
 def as_sympy(entry):
-    return sp.sympify(text(entry) if isinstance(entry, Expr) else str(entry), locals={"i": sp.I})
+    return read(text(entry) if isinstance(entry, Expr) else entry)
 
 
 @pytest.mark.parametrize("kind", DOMAINS)

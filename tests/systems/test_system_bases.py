@@ -6,15 +6,14 @@ from random import Random
 
 import pytest
 import sympy as sp
+from judge import read, x, y, z
 
 import exactpde
-
-x, y, z = sp.symbols("x y z")
 
 
 def basis(*equations, **keys):
     answer = exactpde.solve(*equations, find="basis", **keys)
-    return [sp.sympify(str(element["u"]), locals={"i": sp.I}) for element in answer.basis]
+    return [read(element["u"]) for element in answer.basis]
 
 
 def rank(polynomials):

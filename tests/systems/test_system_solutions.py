@@ -5,24 +5,12 @@ from random import Random
 
 import pytest
 import sympy as sp
+from judge import lap, read, t, vanishes, x, y
 
 import exactpde
 
-x, y, z, t, k = sp.symbols("x y z t k")
+k = sp.Symbol("k")
 VECTOR, PAIR = {"u": "vector"}, {"u": "scalar", "v": "scalar"}
-
-
-def read(value):
-    return sp.sympify(str(value), locals={"i": sp.I}, rational=True)
-
-
-def vanishes(value):
-    point = {s: sp.Rational(5 + 3 * n, 11) for n, s in enumerate((x, y, z, t, k))}
-    return abs(value.subs(point).evalf(60, maxn=200)) < 1e-45
-
-
-def lap(u):
-    return u.diff(x, 2) + u.diff(y, 2)
 
 
 @pytest.mark.parametrize(

@@ -1,23 +1,28 @@
 """SymPy as the judge of printed answers."""
 
 import re
+from functools import cache
 
 import sympy as sp
 
 x, y, z, t = sp.symbols("x y z t")
-FUNCTIONS = {name: getattr(sp, name) for name in ("exp", "log", "sqrt", "sin", "cos", "pi")}
+FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "pi")
 
 
+@cache
 def nearest_root(polynomial, guess):
-    return min(sp.Poly(polynomial).nroots(n=80), key=lambda root: abs(root - guess))
+    found = sp.Poly(polynomial, *polynomial.free_symbols).nroots(n=80, maxsteps=500)
+    return min(found, key=lambda root: abs(root - guess))
 
 
-def read(value):
-    """An expression, or a vector of them, from its printed text."""
+def read(value, **numbers):
+    """An expression, or a vector of them, from its printed text, with numbers for some names."""
     if isinstance(value, (list, tuple)):
-        return sp.Matrix([read(part) for part in value])
+        return sp.Matrix([read(part, **numbers) for part in value])
     names = {word: sp.Symbol(word) for word in re.findall(r"[A-Za-z]\w*", str(value))}
-    names |= FUNCTIONS | {"i": sp.I, "root": nearest_root}
+    names |= {name: getattr(sp, name) for name in FUNCTIONS}
+    names |= {"i": sp.I, "e": sp.E, "root": nearest_root}
+    names |= {name: sp.sympify(number, rational=True) for name, number in numbers.items()}
     return sp.sympify(str(value), locals=names, rational=True)
 
 
@@ -31,7 +36,7 @@ def vanishes(expression):
     return value == 0 if value.is_Rational else abs(value.evalf(70, maxn=300)) < 1e-50
 
 
-def lap(u, space):
+def lap(u, space=(x, y, z)):
     return sum((u.diff(v, 2) for v in space), 0 * u)
 
 

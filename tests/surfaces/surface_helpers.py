@@ -1,10 +1,10 @@
-"""SymPy's verdict on answers to boundary problems."""
+"""Short ways to state a problem on surfaces, and to judge its answer."""
 
 import sympy as sp
+from judge import x
 
 import exactpde
 
-x, y, z, t = sp.symbols("x y z t")
 LAPLACE = "lap(u) = 0"
 SQUARE = ["x = 0", "x = 1", "y = 0", "y = 1"]
 
@@ -14,15 +14,6 @@ def solve(equations, *conditions, symbols="", **keys):
     return exactpde.solve(
         equations=equations, conditions=list(conditions), parameters=parameters, **keys
     )
-
-
-def read(value):
-    """From the printed text, so that what users see is what is judged."""
-    return sp.sympify(str(value), locals={"i": sp.I}, rational=True)
-
-
-def lap(u, space=(x, y, z)):
-    return sp.expand(sum(u.diff(v, 2) for v in space))
 
 
 def is_multiple(value, surface, variable=x):

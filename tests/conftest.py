@@ -1,7 +1,11 @@
 import pytest
 
 import exactpde
-from exactpde.cli import run
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture
@@ -12,14 +16,3 @@ def saved(tmp_path):
         return exactpde.solve(*equations, **keys).save(tmp_path / "answer.cert.json")
 
     return save
-
-
-@pytest.fixture
-def command(capsys):
-    """Runs a command, and gives its exit status and its two streams."""
-
-    def call(*words):
-        status = run(list(map(str, words)))
-        return status, *capsys.readouterr()
-
-    return call
