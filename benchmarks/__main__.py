@@ -16,6 +16,7 @@ MODULES = {
     "quadrics": ("ellipsoid",),
     "bases": ("bases",),
     "odes": ("odes",),
+    "enclosures": ("enclosures",),
     "overheads": ("checking", "small", "reading"),
     "evaluation": ("table", "exported"),
     "growth": ("growth",),

@@ -12,7 +12,7 @@ import numpy as np
 import sympy
 
 import exactpde
-from benchmarks.measure import Row, best, faster, require_agreement
+from benchmarks.measure import Row, best, duration, faster, race, require_agreement, timed
 
 # The function is in a file of its own, so that the compiler neither inlines nor hoists the call.
 _DRIVER = """
@@ -38,20 +38,24 @@ def table(folder: Path) -> Iterator[Row]:
     fields = [f for entry in found for f in (*entry.answer["u"], entry.answer["p"])]
     formulas = [g.to_sympy() for f in fields for g in (f, *map(f.diff, "xyz"))]
     preparing, peer = best(lambda: sympy.lambdify(axes, formulas, "numpy", cse=True), 1)
-    theirs, arrays = best(lambda: peer(*points), 9)
-    expected = [np.broadcast_to(array, points[0].shape)[-1] for array in arrays]
-    del arrays
-    stacked, _ = best(lambda: np.array(np.broadcast_arrays(*peer(*points))).shape, 9)
+    expected = [np.broadcast_to(array, points[0].shape)[-1] for array in peer(*points)]
     fresh = exactpde.table(**keys)
-    first = best(lambda: fresh.evaluate(*points), 1)[0]
-    ours, (values, gradients, _) = best(lambda: fresh.evaluate(*points), 9)
+    first, (values, gradients, _) = best(lambda: fresh.evaluate(*points), 1)
     last = np.concatenate([values[-1, ..., None], gradients[-1]], -1).ravel()
     require_agreement("lambdify", np.allclose(last, expected, rtol=1e-9, atol=1e-15), True)
-    work = "Stokes table, degree 6, 3D: values and gradients at 10,000 points"
-    yield faster(work, ours, "`lambdify` with `cse`", theirs, 5)
-    yield faster("The same", ours, "`lambdify`, gathered into one array", stacked, 5)
-    yield faster("The same, first call", first, "`lambdify`, and a call", preparing + theirs, 5)
     del values, gradients
+    ours, gathered, loose, floor = race(
+        timed(lambda: fresh.evaluate(*points)),
+        timed(lambda: np.array(np.broadcast_arrays(*peer(*points)))),
+        timed(lambda: peer(*points)),
+        timed(lambda: np.ones((len(formulas), points.shape[1]))),
+        rounds=12,
+    )
+    work = "Stokes table, degree 6, 3D: values and gradients at 10,000 points"
+    yield faster(work, ours, "`lambdify` with `cse`, into one array", gathered, 5)
+    yield faster("The same", ours, "`lambdify`, left as a list", loose, 5)
+    yield faster("The same, first call", first, "`lambdify`, and a call", preparing + loose, 5)
+    yield Row("The same", duration(ours), f"only filling the result: {duration(floor)}")
     for count in (10_000, 40_000):
         many = np.ones((3, count))
         tracemalloc.start()

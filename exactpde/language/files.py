@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from exactpde.errors import InputError, require_within
+from exactpde.language.tokens import require_short
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,12 +21,15 @@ _MARKS = (
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff\x1a]")
 # A string with any kind of quotes, a comment, or a Greek key or a minus sign outside both.
+# No part scans a stretch twice, even if a quote is never closed.
 _PIECE = re.compile(
-    r"""\"\"\".*?\"\"\"|'''.*?'''|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|\#[^\n]*"""
-    r"""|[“”„«](?P<double>[^"“”»\n]*)["“”»]|[‘‚](?P<single>[^"\n]*?)[’‘'](?=\s*(?:[,\]}#\n]|\Z))"""
-    r"""|(?P<key>\w*[µα-ωΑ-Ωϵϕϑϱ]\w*)(?=\s*=)|(?P<minus>[−–])""",
+    r"""\"\"\".*?\"\"\"|'''.*?'''|"(?:[^"\\\n]++|\\.)*+"?|'[^'\n]*'|\#[^\n]*"""
+    r"""|[“”„«](?P<double>[^"“”„«»\n]*+)["“”»]"""
+    r"""|[‘‚](?P<single>[^"\n]*?)[’‘'](?=\s*+(?:[,\]}#\n]|\Z))|[‘‚][^"\n]*"""
+    r"""|(?P<key>\b(?=\w*?[µα-ωΑ-Ωϵϕϑϱ])\w++)(?=\s*+=)|(?P<minus>[−–])""",
     re.DOTALL,
 )
+_DOTTED = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){3,}+""")
 
 
 def decode(data: bytes) -> str:
@@ -51,6 +55,8 @@ def parse_toml(text: str) -> dict[str, Any]:
     text = _INVISIBLE.sub("", _SPACES.sub(" ", text)).replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         text = _PIECE.sub(_straighten, text)
+    for key in _DOTTED.findall(text):  # tomllib's memory is quadratic in the parts of a key
+        require_within("nesting", key.count("."), "a dotted key")
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except RecursionError:
@@ -77,7 +83,7 @@ def _explain(message: str, text: str) -> str:
 def read_problem_file(path: Path) -> dict[str, Any]:
     """The keys of a problem file."""
     try:
-        require_within("bytes", 10 * path.stat().st_size, f"ten times the size of {path}")
+        require_short(path.stat().st_size, str(path))
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None

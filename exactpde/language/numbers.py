@@ -49,5 +49,6 @@ def polynomial_of_run(run: Sequence[tuple[str, ...]], names: Sequence[str], zero
         key = tuple(exponents)
         coefficient = -coefficient if sign == "-" else coefficient
         terms[key] = terms[key] + coefficient if key in terms else coefficient
-    require_within("degree", max(map(sum, terms)), "the degree of a term")
+    degree = max(map(sum, terms))
+    require_within("degree", degree, f"a term of degree {degree}, further on in this sum,")
     return zero.from_terms(terms)

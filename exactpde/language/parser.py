@@ -9,10 +9,11 @@ from functools import cache
 from typing import Any
 
 from exactpde.errors import InputError, LimitError, limit, require_within
-from exactpde.language.tokens import FUNCTIONS, NUMBER, Source, Token, tokens
+from exactpde.language.tokens import FUNCTIONS, NUMBER, Source, Token, require_short, tokens
 
 _STARTS_FACTOR = frozenset(("number", "name", "(", "[", "Δ", "∇", "√"))
 _LONG_TEXT = 1000
+_INDEX = re.compile(r"\[[0-9]{1,3}\]")
 _SIGNED = rf"\s*[-−]?\s*{NUMBER}\s*"
 # 2 +- 0.02, 2.00(2) and (1.9, 2.1), of which the first two would pass for a sum and a product.
 _UNCERTAINTY = re.compile(
@@ -74,6 +75,7 @@ class Parser:
     ) -> None:
         self.source, self.vocabulary = source, vocabulary
         self.mentioned = set() if mentioned is None else mentioned  # collects the names read
+        require_short(len(source.text), source.label)
         self.depth, self.deepest = 0, limit("nesting")
         self.restart(0)
 
@@ -272,7 +274,7 @@ class Parser:
             self.deeper()
 
     def is_index(self) -> bool:
-        return bool(re.match(r"\[[0-9]{1,3}\]", self.source.text[self.token.start :][:5]))
+        return bool(_INDEX.match(self.source.text, self.token.start))
 
     def items(self, closing: str) -> list[Node]:
         items = [self.expression()]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from exactpde.algebra.notation import GREEK
-from exactpde.errors import InputError
+from exactpde.errors import InputError, require_within
 
 ELEMENTARY = ("sqrt", "exp", "log", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh")
 CALCULUS = ("lap", "grad", "div", "curl", "dot", "cross", "transpose", "trace", "diff", "dn")
@@ -40,7 +40,7 @@ _SIGNS = {
     "＝": "=",
 }
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
-NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
+NUMBER = r"(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
 _TOKEN = re.compile(
     rf"""[\s\u200b\u2060\ufeff]*(?:
         (?P<number>[0-9]+//[0-9]+|{NUMBER})
@@ -72,6 +72,11 @@ class Token(NamedTuple):
     text: str
     start: int
     end: int
+
+
+def require_short(length: int, what: str) -> None:
+    """Typed text takes far more time and memory to read than a certificate of its length."""
+    require_within("bytes", 30 * length, f"30 times the size of {what}")
 
 
 def spelled_out(name: str) -> str:

@@ -12,7 +12,7 @@ from gmpy2 import mpq
 
 from exactpde.checker.bernstein import Quotient
 from exactpde.checker.definitions import read_ring
-from exactpde.checker.intervals import Box, Rounding
+from exactpde.checker.intervals import Box, Interval, Rounding
 from exactpde.checker.numeric import Evaluator, whole_cell
 from exactpde.checker.polynomial import Poly, exponents, total
 
@@ -306,3 +306,10 @@ def test_zero_is_what_the_relations_give_and_no_more(seed):
     assert ring.is_zero(zero)
     for monomial in generator.sample(sorted(zero.terms), min(3, len(zero.terms))):
         assert not ring.is_zero(zero + Poly.monomial(monomial))
+
+
+@pytest.mark.parametrize("ends", [(mpq(-7, 3), mpq(1)), (mpq(-1), mpq(7, 3))])
+def test_a_spread_holds_the_mirror_image_of_finer_ends(ends):
+    fine = Rounding(90).between(*ends)
+    spread = Interval(fine.low, fine.high, Rounding(3)).spread()
+    assert -3 < spread.low <= mpq(-7, 3) and mpq(7, 3) <= spread.high < 3

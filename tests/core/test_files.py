@@ -51,8 +51,13 @@ def test_the_same_answer_as_a_clean_file(tmp_path, data):
         (CLEAN + "degree = 3", "move it above"),
         ('Model = "heat"\n' + CLEAN, "twice"),
         ("", "equations or a model"),
+        ("a." * 200_000 + "a = 1", "limit on nesting"),
+        *(
+            (f"# é\nsource = {piece * 500_000}", "not valid TOML")
+            for piece in ("α", "«", "‚", '\\"')
+        ),
     ],
-    ids=range(9),
+    ids=lambda text: ascii(text[-20:]),
 )
 def test_what_is_unclear_is_named(tmp_path, text, cause):
     (tmp_path / "bad.toml").write_text(text, encoding="utf-8")

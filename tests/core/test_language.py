@@ -127,6 +127,9 @@ def test_bad_keys(keys, cause):
         ("x^200*y^200*z^100", "bytes"),
         ("(" * 500 + "x" + ")" * 500, "nesting"),
         ("-" * 5000 + "x", "nesting"),
+        ("x + " + "7" * 200_001, "digits"),
+        ("y" + " + x" * 300 + " + x^501", "degree"),
+        ("z" + " " * 10**7, "bytes"),
     ],
     ids=lambda text: text[:20],
 )
