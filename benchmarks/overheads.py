@@ -10,7 +10,7 @@ from pathlib import Path
 import sympy as sp
 
 import exactpde
-from benchmarks.measure import COMMAND, Row, best, faster, process, within
+from benchmarks.measure import COMMAND, Row, best, faster, process, race, timed, within
 from benchmarks.particular import POISSON
 from benchmarks.quadrics import condition
 from exactpde import solvers
@@ -33,8 +33,11 @@ def checking(folder: Path) -> Iterator[Row]:
         "x^40 on the ellipsoid": {"equations": "lap(u) = 0", "conditions": condition(40)},
     }
     for name, keys in large.items():
-        made, _ = best(partial(_solve_and_write, keys, folder / "large.json"), 3)
-        checked, _ = best(partial(exactpde.check, folder / "large.json"), 3)
+        made, checked = race(
+            timed(partial(_solve_and_write, keys, folder / "large.json")),
+            timed(partial(exactpde.check, folder / "large.json")),
+            rounds=10,
+        )
         yield within(f"Checking: {name}", checked, "solving and writing", made, 2)
     for count in (1, 1000, 10_000):
         (folder / str(count)).mkdir()

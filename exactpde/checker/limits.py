@@ -14,7 +14,7 @@ DEFAULTS = {
     "terms": 2_000_000,  # one polynomial, and the values in a certificate file
     "names": 500,  # variables, unknowns, constants and functions of one problem
     "bits": 100_000,  # working precision
-    "boxes": 2_500,  # cuts of the parameter box
+    "boxes": 1_700,  # cuts of the parameter box
     "work": 200_000_000,  # a solver's products in one step; see budget.py for the checker
 }
 

@@ -168,7 +168,7 @@ class _Search(Goal):
             return False
         if not survey.fits(box):
             # Some cuts are kept for the checker. What shows no change is constant in disguise.
-            is_spent = 3 * run.boxes > limit("boxes") if survey.width else self.cells > _FEW
+            is_spent = 2 * run.boxes > limit("boxes") if survey.width else self.cells > _FEW
             if not (is_last if self.is_sharp else is_spent):
                 return False
             self.is_tight = self.is_tight and not survey.width
