@@ -31,16 +31,30 @@ class Goal:
     accepts: Callable[[Box], bool]
     combine: Callable[..., Model] | None = None
     quotient: Quotient | None = None  # made only once a model has failed, as it may be costly
+    tries_plain = False  # plain intervals beat a model of exp, sin or cos on a wide cell
+    is_broad = False  # whether large cells go first; going deep finds a fault sooner
 
     def enclosure(self, evaluate: Evaluator) -> Enclosure:
         if self.quotient and not evaluate.is_point:
             with suppress(ArithmeticError):
                 return self.quotient.controls(evaluate)
-        models = map(evaluate, self.parts)
-        return self.combine(*models) if self.combine else next(models)
+        if self.combine:
+            return self.combine(*map(evaluate, self.parts))
+        try:
+            return evaluate(self.parts[0])
+        except ArithmeticError:
+            if not self.tries_plain:
+                raise
+            return evaluate.plain(self.parts[0])
+
+    def range(self, enclosure: Enclosure, evaluate: Evaluator) -> Box:
+        if self.tries_plain and not evaluate.is_point:
+            with suppress(ArithmeticError):
+                return enclosure.range() & evaluate.plain(self.parts[0]).range()
+        return enclosure.range()
 
     def is_met(self, enclosure: Enclosure, evaluate: Evaluator) -> bool:
-        return self.accepts(enclosure.range())
+        return self.accepts(self.range(enclosure, evaluate))
 
 
 def establish(ring: Ring, goals: Sequence[Goal], precisions: Sequence[int] = PRECISIONS) -> None:
@@ -70,7 +84,7 @@ def _bisect(ring: Ring, whole: Cell, goals: list[Goal], precisions: Sequence[int
     """A cell leaves the list only once its goals are met, or handed on to cells that cover it."""
     pending, is_first = [(whole, goals, precisions)], True
     while pending:
-        cell, goals, precisions = pending.pop()
+        cell, goals, precisions = pending.pop(0 if goals[0].is_broad else -1)
         evaluate = Evaluator(ring, Rounding(precisions[0]), cell)
         spend(100 + 20 * len(cell), precisions[0])
         if not (unmet := _unmet(evaluate, goals)):
@@ -78,8 +92,9 @@ def _bisect(ring: Ring, whole: Cell, goals: list[Goal], precisions: Sequence[int
         count_box()
         goals = [goal for goal, _ in unmet]
         if is_first and not evaluate.is_point:
-            for goal in goals:
-                if not goal.combine and is_rational(ring, goal.parts[0]):
+            for goal in (goal for goal in goals if not goal.combine):
+                goal.tries_plain = not is_rational(ring, goal.parts[0])
+                if not goal.tries_plain:
                     quotient = Quotient(ring, goal.parts[0])
                     goal.quotient = quotient if quotient.is_usable else None
             is_first = False

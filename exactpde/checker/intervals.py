@@ -49,6 +49,10 @@ class Interval:
     def inside(self, low: mpq, high: mpq) -> bool:
         return bool(low <= self.low and self.high <= high)
 
+    def __and__(self, other: Interval) -> Interval:
+        """The common part of two intervals that hold the same value."""
+        return Interval(max(self.low, other.low), min(self.high, other.high), self.rounding)
+
     def __add__(self, other: Interval) -> Interval:
         r = self.rounding
         return Interval(r.down.add(self.low, other.low), r.up.add(self.high, other.high), r)
@@ -107,8 +111,9 @@ class Interval:
         """sin or cos, whose slope is at most 1."""
         if not self.inside(-(2**64), 2**64):
             raise OverflowError
-        start = Interval(self.low, self.low, self.rounding)
-        return start.increasing(function) + (self - start).spread()
+        middle = self.middle()
+        near = middle.increasing(function) + (self - middle).spread()
+        return near & self.rounding.between(mpq(-1), mpq(1))
 
 
 class Box:
@@ -124,6 +129,9 @@ class Box:
             for parts in ([box.re for box in boxes], [box.im for box in boxes])
         )
         return Box(re, im)
+
+    def __and__(self, other: Box) -> Box:
+        return Box(self.re & other.re, self.im & other.im)
 
     def inside(self, real: tuple[mpq, mpq], imaginary: tuple[mpq, mpq]) -> bool:
         return self.re.inside(*real) and self.im.inside(*imaginary)

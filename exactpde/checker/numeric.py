@@ -48,10 +48,11 @@ class Evaluator:
 
     def power(self, index: int, e: int) -> Model:
         if (index, e) not in self.powers:
-            if e > 1:
+            g = self.ring.generators[index]
+            if e < 0 or (g.kind == "exp" and not self.one.order):  # plain products lose much
+                value = self(g.argument * Poly.number(e)).apply("exp")
+            elif e > 1:
                 value = self.power(index, e // 2) * self.power(index, e - e // 2)
-            elif e < 0:
-                value = self(self.ring.generators[index].argument * Poly.number(e)).apply("exp")
             else:
                 value = self.generator(index) if e else self.one
             self.powers[index, e] = value
@@ -81,8 +82,11 @@ class Evaluator:
             case "radical":
                 return self.radical(g)
             case "cos" | "sin":
-                value = self(g.expansion)
-                return value if self(g.argument).range().im else value.real_part()
+                if (angle := self(g.argument)).range().im:
+                    return self(g.expansion)
+                wave = (angle * self.one.constant(number(0, 1))).apply("exp")
+                turn = number(1) if g.kind == "cos" else number(0, -1)
+                return (wave * self.one.constant(turn)).real_part()
         return self(g.argument).apply("inverse" if g.kind == "reciprocal" else g.kind)
 
     def radical(self, g: Generator) -> Model:

@@ -209,6 +209,26 @@ def test_a_narrow_peak_is_found(tmp_path):
     assert low < sp.Rational(9, 4) and 10**16 <= high < 1.05e16
 
 
+@pytest.mark.parametrize(
+    ("value", "least", "most"),
+    [
+        ("sin(a)*cos(b)", -1, 1),
+        ("cos(a + b)^2", 0, 1),
+        ("3*sin(a) + 4*cos(a) + b/7", -5, 6),
+        ("1/(1 + exp(a*b))", 1 / (1 + sp.exp(490)), sp.S.Half),
+    ],
+)
+def test_many_turns_of_an_angle_and_steep_exponentials(value, least, most, tmp_path):
+    wide = {"a": "interval(0, 70)", "b": "interval(0, 7)"}
+    document = stored(exactpde.solve(f"u = {value}", parameters=wide), tmp_path)
+    low, high = intervals(document)["u", 1, 0]
+    assert low <= least and most <= high and high - low < 1.1 * (most - least)
+    document["solution"]["intervals"]["u"]["1"][1] = str(most - sp.Rational(1, 50))
+    (tmp_path / "short.json").write_text(json.dumps(document))
+    with pytest.raises(exactpde.RefutedError):
+        exactpde.check(tmp_path / "short.json")
+
+
 def test_a_constant_part_beside_one_that_varies(tmp_path):
     stated = intervals(stored(exactpde.solve("u = interval(1, 2) + i/3"), tmp_path))
     low, high = stated["u", 1, 1]

@@ -148,6 +148,8 @@ def _breadth(part: Interval) -> mpfr:
 class _Search(Goal):
     """A goal that every enclosure meets once it is tight."""
 
+    is_broad = True  # so that no large cell is left if the cuts run out
+
     def __init__(self, ring: Ring, c: Poly, bits: int, last: int) -> None:
         super().__init__(partial(_failure, ring, c), [c], bool)
         parameters = len(ring.inputs(c))
@@ -156,7 +158,7 @@ class _Search(Goal):
         self.breadth = mpfr(inf)  # of the latest cell's enclosure
 
     def is_met(self, enclosure: Enclosure, evaluate: Evaluator) -> bool:
-        survey, box = self.survey, enclosure.range()
+        survey, box = self.survey, self.range(enclosure, evaluate)
         self.precision = max(self.precision, evaluate.rounding.bits)
         survey.see(enclosure)
         breadth = max(_breadth(box.re), _breadth(box.im))
