@@ -8,7 +8,7 @@ from flint import fmpq
 
 from exactpde.algebra import factoring, radicals
 from exactpde.algebra.constants import imaginary_unit, is_real
-from exactpde.algebra.enclose import sign
+from exactpde.algebra.enclose import Evaluator, sign
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.factoring import Univariate
 from exactpde.errors import UndecidedError
@@ -102,6 +102,8 @@ def _any_root(value: Expr, index: int) -> Expr:
 def _binomial(value: Expr, index: int) -> list[Expr]:
     """The roots of s^index = value."""
     negative = is_real(value) and sign(value) == -1
+    if not is_real(value) and value.inputs_of("interval"):  # keep the box clear of the branch cut
+        negative = Evaluator(value.tower)(value).real < 0
     size = _any_root(-value if negative else value, index)
     if index == 2:
         size *= imaginary_unit(value.tower) if negative else 1

@@ -180,6 +180,13 @@ class Operator:
         points = [p for p, k, _ in self.terms if k == INTEGRAL and p is not None]
         return ascending(points)[0] if points else Expr.number(self.tower, 0)
 
+    def require_convergence(self) -> None:
+        """Integrals that had different starts must all exist from the lowest one."""
+        base, x = self.base(), self.tower.variables[0]
+        for end, kernel in self.integrals(base):
+            inner = (on_diagonal(part) for _, part in separated(kernel, x))
+            Domain(base, base if end is None else end).require_smooth(inner)
+
     def __mul__(self, other: Operator) -> Operator:
         parts = [other.derived(k).at(p).scaled(c) for p, k, c in self.terms if k != INTEGRAL]
         base = self.base()

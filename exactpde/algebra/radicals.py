@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from math import prod
+from math import gcd, prod
 
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpz, fmpz_poly
 
@@ -14,6 +14,8 @@ from exactpde.algebra.expr import Expr, plain_value
 from exactpde.algebra.factoring import Univariate
 from exactpde.algebra.tower import Generator, Tower
 from exactpde.errors import UndecidedError, require_within
+
+_LARGEST_SPLIT = 16  # the degree of the field, if a radical is one of each prime
 
 
 def prime_powers(number: fmpq) -> list[tuple[int, int]]:
@@ -82,9 +84,11 @@ def rational_power(base: Expr, exponent: fmpq) -> Expr:
 
 
 def _radicands(value: Expr, index: int) -> list[tuple[Expr, int]]:
-    """Like `positive_factors`, but a nested radical stays whole: its parts need a larger field."""
+    """Like `positive_factors`, but the parts stay together where they need a far larger field."""
     factors = positive_factors(value)
-    if not any(len(p.num) > 1 and any(g.degree for g in p.generators()) for p, _ in factors):
+    is_nested = any(len(p.num) > 1 and any(g.degree for g in p.generators()) for p, _ in factors)
+    field = prod(index // gcd(index, times) for p, times in factors if p.rational() is not None)
+    if not is_nested and field <= max(index, _LARGEST_SPLIT):
         return factors
     rest = prod((part ** (times % index) for part, times in factors), start=value * 0 + 1)
     return [(part, times - times % index) for part, times in factors] + [(rest, 1)]
@@ -222,7 +226,9 @@ def _isolating_box(polynomial: Univariate, ball: acb, real: bool) -> tuple[fmpq,
             move = balls(centre) / balls.derivative()(box)
             if move.is_finite() and abs(move) < arb(radius) * 0.8:
                 return re - radius, re + radius, im - height, im + height
-    raise UndecidedError("a root cannot be isolated for all parameter values; narrow the intervals")
+    names = ", ".join(sorted({g.name for c in polynomial for g in c.inputs_of("interval")}))
+    advice = f" for all values of {names}; narrower intervals may help" if names else ""
+    raise UndecidedError(f"a root of a polynomial cannot be isolated{advice}")
 
 
 def unity_degree(turn: fmpq) -> int:

@@ -40,7 +40,7 @@ class Stated(NamedTuple):
         start = ((low - rooms[0]) / below).floor() * below
         end = ((high + rooms[1]) / above).ceil() * above
         middle = fmpq(0) if is_sharp and low <= 0 <= high else (start + end) / 2
-        return cls(start, (middle / unit).floor() * unit, end)
+        return cls(start, round(middle / unit) * unit, end)
 
 
 @lru_cache(maxsize=4096)

@@ -2,7 +2,8 @@
 
 On a cell, N = sum of n_j*B_j and D = sum of d_j*B_j for the same polynomials B_j, which are not
 negative and have no common zero. If the d_j are real and of one sign, N/D is a weighted mean of the
-controls n_j/d_j. The control at a corner is the value there.
+controls n_j/d_j. The control at a corner is the value there. Any other real generator that moves
+may count as one more parameter, over its own range; the corners are then no values.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ from itertools import accumulate, product
 from math import comb, gcd, prod
 from operator import mul
 
-from gmpy2 import lcm, mpq, mpz
+from gmpy2 import get_exp, lcm, mpq, mpz
 
 from exactpde.checker.budget import spend
 from exactpde.checker.intervals import Box
@@ -21,7 +22,7 @@ from exactpde.checker.polynomial import RADIX, Poly, exponents
 from exactpde.checker.ring import Ring
 
 Table = dict[tuple[int, ...], mpz]  # coefficients, by an index for each parameter
-_MOST_PRODUCTS = 3_000_000
+_MOST_PRODUCTS = {True: 3_000_000, False: 20_000}  # by whether the quotient is rational
 
 
 class Controls:
@@ -49,18 +50,22 @@ def is_rational(ring: Ring, p: Poly) -> bool:
 
 
 class Quotient:
-    """A polynomial that `is_rational`, as N/D."""
+    """A polynomial as N/D, without divisors that move."""
 
     def __init__(self, ring: Ring, p: Poly) -> None:
-        axes, spare = sorted(ring.inputs(p)), len(ring.generators)
+        self.is_rational, spare = is_rational(ring, p), len(ring.generators)
         divisors = [k for k, g in enumerate(ring.generators) if g.kind == "reciprocal" and g.inputs]
         both = ring.eliminate(p + Poly.generator(spare), divisors)  # N + spare*D
+        moving = {k for k in both.generators() - {spare} if ring.generators[k].inputs}
+        axes = sorted(moving | ring.inputs(p))
         spend(8 * len(both.terms))
         # For N and for D, by monomial in the sharp constants.
         self.sides: tuple[dict[int, Table], dict[int, Table]] = ({}, {})
+        # A common factor clears the negative powers of exponentials.
+        lowest = {k: 0 if self.is_rational else min(0, *both.by_power(k)) for k in axes}
         for monomial, c in both.terms.items():
             found = dict(exponents(monomial))
-            side, powers = found.pop(spare, 0), tuple(found.pop(k, 0) for k in axes)
+            side, powers = found.pop(spare, 0), tuple(found.pop(k, 0) - lowest[k] for k in axes)
             sharp = sum(e * RADIX**k for k, e in found.items())
             self.sides[side].setdefault(sharp, {})[powers] = c
         tables = [table for side in self.sides for table in side.values()]
@@ -69,11 +74,12 @@ class Quotient:
         self.strides = {k: gcd(*column) or 1 for k, column in zip(axes, columns)}
         self.degrees = {k: max(column) // self.strides[k] for k, column in zip(axes, columns)}
         sizes = [degree + 1 for degree in self.degrees.values()]
-        self.is_usable = all(self.sides) and len(tables) * prod(sizes) * sum(sizes) < _MOST_PRODUCTS
+        products = len(tables) * prod(sizes) * sum(sizes)
+        self.is_usable = all(self.sides) and products < _MOST_PRODUCTS[self.is_rational]
 
     def controls(self, evaluate: Evaluator) -> Controls:
         """Or some of them, with the same hull: the extremes, and the corners."""
-        bases = [_basis(*evaluate.cell[k], self.strides[k], n) for k, n in self.degrees.items()]
+        bases = [_basis(*_ends(evaluate, k), self.strides[k], n) for k, n in self.degrees.items()]
 
         def converted(side: int) -> dict[int, Table]:
             return {m: reduce(_converted, bases, table) for m, table in self.sides[side].items()}
@@ -89,6 +95,15 @@ class Quotient:
         _require_one_sign([(0, 0) if d.im else (d.re.low, d.re.high) for d in below.values()])
         above = _enclosed(converted(0), evaluate)
         return Controls({j: above[j] * d.inverse() for j, d in below.items()}, self.degrees)
+
+
+def _ends(evaluate: Evaluator, index: int) -> tuple[mpq, mpq]:
+    if evaluate.ring.generators[index].kind == "interval":
+        return evaluate.cell[index]
+    box = evaluate.plain.power(index, 1).range()
+    if box.im or max(abs(get_exp(end)) for end in (box.re.low, box.re.high)) > 2**17:
+        raise OverflowError  # not real, or too long as a fraction
+    return mpq(box.re.low), mpq(box.re.high)
 
 
 def _require_one_sign(intervals: list[tuple[mpz, mpz]]) -> None:

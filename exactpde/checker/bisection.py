@@ -31,11 +31,11 @@ class Goal:
     accepts: Callable[[Box], bool]
     combine: Callable[..., Model] | None = None
     quotient: Quotient | None = None  # made only once a model has failed, as it may be costly
-    tries_plain = False  # plain intervals beat a model of exp, sin or cos on a wide cell
+    is_irrational = False  # set at that time too
     is_broad = False  # whether large cells go first; going deep finds a fault sooner
 
     def enclosure(self, evaluate: Evaluator) -> Enclosure:
-        if self.quotient and not evaluate.is_point:
+        if self.quotient and not (self.is_irrational or evaluate.is_point):
             with suppress(ArithmeticError):
                 return self.quotient.controls(evaluate)
         if self.combine:
@@ -43,15 +43,19 @@ class Goal:
         try:
             return evaluate(self.parts[0])
         except ArithmeticError:
-            if not self.tries_plain:
+            if not self.is_irrational:
                 raise
             return evaluate.plain(self.parts[0])
 
     def range(self, enclosure: Enclosure, evaluate: Evaluator) -> Box:
-        if self.tries_plain and not evaluate.is_point:
+        """Plain intervals and controls beat a model of exp, sin or cos on a wide cell."""
+        box = enclosure.range()
+        if self.is_irrational and not evaluate.is_point:
             with suppress(ArithmeticError):
-                return enclosure.range() & evaluate.plain(self.parts[0]).range()
-        return enclosure.range()
+                box &= evaluate.plain(self.parts[0]).range()
+            with suppress(ArithmeticError):
+                box &= self.quotient.controls(evaluate).range() if self.quotient else box
+        return box
 
     def is_met(self, enclosure: Enclosure, evaluate: Evaluator) -> bool:
         return self.accepts(self.range(enclosure, evaluate))
@@ -93,8 +97,8 @@ def _bisect(ring: Ring, whole: Cell, goals: list[Goal], precisions: Sequence[int
         goals = [goal for goal, _ in unmet]
         if is_first and not evaluate.is_point:
             for goal in (goal for goal in goals if not goal.combine):
-                goal.tries_plain = not is_rational(ring, goal.parts[0])
-                if not goal.tries_plain:
+                goal.is_irrational = not is_rational(ring, goal.parts[0])
+                if not goal.is_irrational or len(goal.parts[0].terms) < 100:
                     quotient = Quotient(ring, goal.parts[0])
                     goal.quotient = quotient if quotient.is_usable else None
             is_first = False

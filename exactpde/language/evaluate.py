@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from difflib import get_close_matches
+from itertools import count
 from typing import TypeAlias
 
 from flint import ctx, fmpq
@@ -69,11 +70,11 @@ class Scope:
     def unknowns(self, lengths: dict[str, int | None]) -> dict[str, Binding]:
         """Bindings that make these names the unknowns, with their fields numbered in order."""
         bound: dict[str, Binding] = {}
-        count, one = 0, self.zero + 1
+        first, one = 0, self.zero + 1
         for name, length in lengths.items():
-            atoms = [Atom(count + k, (0,) * len(self.variables)) for k in range(length or 1)]
+            atoms = [Atom(first + k, (0,) * len(self.variables)) for k in range(length or 1)]
             parts = [Form({atom: one}, self.zero) for atom in atoms]
-            bound[name], count = parts[0] if length is None else parts, count + len(parts)
+            bound[name], first = parts[0] if length is None else parts, first + len(parts)
         return bound
 
     def __call__(self, node: Node) -> Value:
@@ -205,14 +206,17 @@ class Scope:
         centre, radius = self(node.children[0]), self.constant(node.children[1])
         if radius and sign(radius) != 1:
             raise MeaninglessError("the radius of an interval must be real and not negative")
-        return forms.each(lambda c: self.interval(c - radius, c + radius, c), self.known(centre))
+        whole = None if isinstance(centre, list) else node
+        return forms.each(
+            lambda c: self.interval(c - radius, c + radius, c, whole), self.known(centre)
+        )
 
     def known(self, value: Value) -> Value:
         if any(isinstance(leaf, Form) or not leaf.is_constant() for leaf in forms.flatten(value)):
             raise MeaninglessError("the centre of an interval must be a constant; add brackets")
         return value
 
-    def interval(self, low: Expr, high: Expr, centre: Expr) -> Expr:
+    def interval(self, low: Expr, high: Expr, centre: Expr, written: Node | None) -> Expr:
         """Each interval that is written is a parameter of its own."""
         if low != high and (sign(high - low) != 1 or low.inputs() or high.inputs()):
             raise MeaninglessError(
@@ -220,10 +224,12 @@ class Scope:
                 "interval(a, b) + i*interval(c, d)"
             )
         start, end = low.rational(), high.rational()
-        name = stem = self.open[-1] if self.open and start is not None else "interval"
-        taken = {g.name for g in self.tower.generators} | (self.names.keys() - {stem})
-        for count in range(2, len(taken) + 3):
-            name = f"{stem}_{count}" if name in taken else name
+        stem = self.open[-1] if self.open else "interval"
+        taken = {g.name for g in self.tower.generators} | self.names.keys()
+        name = next(name for k in count(1) if (name := f"{stem}_{k}") not in taken)
+        # It has a parameter's name only if it is that parameter, and not a part of it.
+        if start is not None and end is not None and written and self.names.get(stem) is written:
+            name = stem
         if start is not None and end is not None:
             return constants.interval(self.tower, name, start, end)
         return centre + (high - centre) * constants.interval(self.tower, name, fmpq(-1), fmpq(1))
@@ -294,7 +300,7 @@ class Scope:
             return value
         if name == "interval":
             low, high = map(self.constant, arguments)
-            return self.interval(low, high, (low + high) / 2)
+            return self.interval(low, high, (low + high) / 2, node)
         return {"dn": self._dn, "root": self._root, "integral": self._integral}[name](node)
 
     def _diff(self, node: Node) -> Value:

@@ -39,6 +39,7 @@ class Operator:
     def __init__(self, form: Form) -> None:
         if not isinstance(form, Form):
             raise TypeError("make operators from D, integral, evaluation and function")
+        form.require_convergence()
         self._form = form
 
     def __add__(self, other: object) -> Operator:

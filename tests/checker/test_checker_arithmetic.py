@@ -313,3 +313,42 @@ def test_a_spread_holds_the_mirror_image_of_finer_ends(ends):
     fine = Rounding(90).between(*ends)
     spread = Interval(fine.low, fine.high, Rounding(3)).spread()
     assert -3 < spread.low <= mpq(-7, 3) and mpq(7, 3) <= spread.high < 3
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_controls_hold_a_quotient_of_exponentials_and_waves(seed):
+    generator = random.Random(seed)
+    low = mpq(generator.randint(-40, 30), 10)
+    high = low + mpq(generator.choice([1, 10, 60]), 10)
+    constants = [
+        {"name": "i", "kind": "i"},
+        {"name": "a", "kind": "interval", "ends": [str(low), str(high)]},
+        {"name": "w", "kind": "exp", "argument": {"a": "3"}},
+        {"name": "v", "kind": "exp", "argument": {"i*a": "1"}},
+        {"name": "s", "kind": "sin", "argument": {"a": "1"}, "exp": "v"},
+        {
+            "name": "r",
+            "kind": "reciprocal",
+            "argument": {"w": "1", "w^-2": "2", "s": "1", "1": "2"},
+        },
+    ]
+    ring = read_ring(constants, ["x"], [])
+    p = ring.read(random_polynomial(generator, ["a", "w", "s", "r"], 3) | {"w^-1*r": "3"})
+    evaluate = Evaluator(ring, Rounding(generator.choice([24, 90])), whole_cell(ring, [1]))
+    found = Quotient(ring, p).controls(evaluate).range()
+    for a in (approximate(low + (high - low) * k / 12) for k in range(13)):
+        w, s = MP.exp(3 * a), MP.sin(a)
+        assert contains(found, value_of(p, [MP.j, a, w, MP.expj(a), s, 1 / (w + 2 / w**2 + s + 2)]))
+    with pytest.raises(ArithmeticError):
+        Quotient(ring, ring.read({"v": "1"})).controls(evaluate)
+
+
+def test_controls_refuse_an_end_too_long_for_a_fraction():
+    constants = [
+        {"name": "a", "kind": "interval", "ends": ["1", "2"]},
+        {"name": "w", "kind": "exp", "argument": {"a": "-100000"}},
+    ]
+    ring = read_ring(constants, ["x"], [])
+    evaluate = Evaluator(ring, Rounding(53), whole_cell(ring, [0]))
+    with pytest.raises(OverflowError):
+        Quotient(ring, ring.read({"w": "1"})).controls(evaluate)

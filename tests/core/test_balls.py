@@ -235,6 +235,15 @@ def test_a_constant_part_beside_one_that_varies(tmp_path):
     assert low <= sp.Rational(1, 3) <= high < low + sp.Rational(1, 10**30)
 
 
+@pytest.mark.parametrize("source", ["(1 + i*a)/3", "(a + 2*i)*5/7"])
+def test_a_constant_part_need_not_be_binary(source, tmp_path):
+    answer = exactpde.solve(f"u = {source}", parameters={"a": "1 +/- 0.1"})
+    stated = intervals(stored(answer, tmp_path))
+    parts = read(source, a="1.1").expand().as_real_imag()
+    assert_inside(stated, {("u", 1, k): part for k, part in enumerate(parts)})
+    assert min(high - low for low, high in stated.values()) < 1e-35
+
+
 def test_arb_and_acb_values(tmp_path):
     for k, true in (
         (arb(2, 0.25), sp.Rational(4, 9)),

@@ -56,6 +56,8 @@ def test_random_operators(seed):
     "zero",
     [
         "sqrt(6) - sqrt(2)*sqrt(3)",
+        "105^(1/4) - 15^(1/4)*7^(1/4)",
+        "sqrt(2310) - sqrt(30)*sqrt(77)",
         "exp(1) - exp(1/2)^2",
         "exp(i*pi/4) - (1 + i)/sqrt(2)",
         "log(4) - 2*log(2)",

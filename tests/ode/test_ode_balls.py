@@ -107,3 +107,27 @@ def test_a_singular_problem():
 def test_a_box_with_an_exception_is_undecided(equation, conditions, value):
     with pytest.raises(UndecidedError, match="zero"):
         solve(equation, conditions, parameters={"a": value})
+
+
+@pytest.mark.parametrize("equation", ["-eps^2*u'' + u = 1", "-eps*u'' + u' + u = 1"])
+def test_a_boundary_layer_is_tight_and_its_midpoints_solve_the_central_problem(equation):
+    answer = solve(equation, DIRICHLET, parameters={"eps": "0.002 +/- 0.001"})
+    assert "wider" not in str(answer)
+    ends = [list(map(mpmath.mpf, row["real"])) for row in rows(answer)]
+    assert any(-1 - mpmath.mpf("1e-30") < low <= -1 <= high < -0.999999 for low, high in ends)
+    central, points = solve(equation, DIRICHLET, parameters={"eps": "0.002"}), [0, 0.5, 0.999, 1]
+    assert answer["u"](points) == pytest.approx(central["u"](points), abs=1e-12)
+
+
+def test_a_complex_interval_may_touch_the_real_axis():
+    answer = solve("u'' + q*u = 1", DIRICHLET, parameters={"q": "2 + i*interval(0, 0.1)"})
+    assert "q_1 is in [0, 0.1]." in str(answer) and "i*q_1 + 2" in str(answer["u"])
+    for q in (2, mpmath.mpc(2, "0.1")):
+        middle = (1 - 1 / mpmath.cos(mpmath.sqrt(q) / 2)) / q
+        assert answer["u"].ball("1/2").contains(complex(middle))
+
+
+def test_conjugate_roots_by_elimination_give_real_arrays():
+    conditions = "u(0) = 0; u'(0) = 0; u''(0) = 0; u(1) = 0; u'(1) = 0"
+    u = solve("diff(u, x, 5) + pi*u' + u = 1", conditions, mode="ball")["u"]
+    assert u([0.5]).dtype == float

@@ -137,6 +137,8 @@ def test_the_text_is_the_operator(family):
         (lambda: A("1/x"), UndecidedError, "singular points"),
         (lambda: integral(-1, 1)("1/x^2"), UndecidedError, "singular points"),
         (lambda: integral(-1, 1) * "1/x^2" * A, UndecidedError, "singular points"),
+        (lambda: integral(1) * "1/x^2" * A, UndecidedError, "singular points"),
+        (lambda: integral(1) * "1/x" + A, UndecidedError, "singular points"),
         (lambda: A("exp(x^2)"), UndecidedError, "no antiderivative"),
         (lambda: BoundaryProblem(A, [E(0)]), InputError, "not a differential operator"),
         (lambda: BoundaryProblem(D, [x * E(0)]), InputError, "to numbers"),

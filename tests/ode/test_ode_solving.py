@@ -45,6 +45,7 @@ def residuals(u, equation, conditions):
         ("diff(u, x, 4) + 2*u'' + u = cos(x)", CLAMPED, {}),
         ("diff(u, x, 3) - u' - u = x", "u(0) = 2; u'(0) = 0; u(1) = 3", {}),
         ("diff(u, x, 4) + u' + u = 1", "u(0) = 0; u'(0) = 0; u''(0) = 0; diff(u, x, 3)(0) = 1", {}),
+        ("diff(u, x, 4) + 3.9*u = 1", CLAMPED, {}),
         ("-u''/1000 + u' = 1", DIRICHLET, {}),
         ("u'' + k*u = x", "u(0) = 1; u'(L) = 0", {"symbols": "k L"}),
         ("u'' + 2*a*u' + k^2*u = cos(x)", "u(0) = 1; u'(0) = 0", {"symbols": "a k"}),

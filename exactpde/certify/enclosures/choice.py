@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from math import comb, gcd
@@ -9,6 +10,7 @@ from math import comb, gcd
 from flint import fmpq
 
 from exactpde import solvers
+from exactpde.algebra.notation import decimal
 from exactpde.algebra.tower import Generator
 from exactpde.certify.certified import Certified, certify, checking_our_own
 from exactpde.certify.enclosures.draft import Draft
@@ -28,6 +30,16 @@ _FAILURES = (NoPivotError, IncompatibleError, UndecidedError)
 
 
 def enclose(problem: Problem) -> tuple[Solution, Certified]:
+    solution, certified = _enclosed(problem)
+    shows_formulas = solution.values is None and not solution.has_rounded_basis
+    for g in problem.tower.of_kind("interval"):
+        is_shown = shows_formulas or any(g in f.inputs for f in problem.tower.functions)
+        if is_shown and re.search(r"_\d+$", g.name):  # a name that the user did not give
+            solution.notes.append("{} is in [{}, {}].".format(g.name, *map(decimal, g.bounds)))
+    return solution, certified
+
+
+def _enclosed(problem: Problem) -> tuple[Solution, Certified]:
     if not _can_eliminate(problem):
         return _by_formula(problem, solvers.solve(problem))
     intervals = problem.tower.of_kind("interval")
@@ -51,7 +63,8 @@ def enclose(problem: Problem) -> tuple[Solution, Certified]:
     except _FAILURES as error:
         reason = str(error) if isinstance(error, UndecidedError) else "the equations are dependent"
     if refusal:
-        raise refusal
+        is_news = "isolated" in reason and reason != str(refusal)
+        raise type(refusal)(f"{refusal}; and in balls, {reason}") if is_news else refusal
     if exact := _formula_within(problem, _LAST_BUDGET):
         return _by_formula(problem, exact)
     names = ", ".join(g.name for g in intervals)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from exactpde.certify.enclosures.ranges import ranges
+from exactpde.certify.enclosures.ranges import centred, ranges
 from exactpde.certify.naming import monomial_text
 from exactpde.certify.rounding import interval_data
 from exactpde.checker.budget import metered
@@ -43,6 +43,10 @@ def formula_enclosure(document: dict[str, Any], bits: int) -> tuple[dict[str, An
     found, precision = ranges(ring, [c for _, _, c in terms], bits)
     midpoints: dict[str, dict[str, str]] = {name: {} for name in parts}
     intervals: dict[str, dict[str, list[str]]] = {name: {} for name in parts}
+    # Beside a function such as exp(x/eps), only the coefficients at one eps give a solution.
+    moving = ring.inputs(*(Poly.monomial(monomial) for _, monomial, _ in terms))
+    if any(ring.generators[k].kind == "interval" for k in moving):
+        found = centred(ring, [c for _, _, c in terms], found, bits, precision)
     for (name, monomial, _), (real, imag, _) in zip(terms, found):
         intervals[name][word := _text(ring, monomial)] = interval_data(real, imag)
         middle = {f"i*{word}".removesuffix("*1"): imag.middle, word: real.middle}

@@ -21,9 +21,9 @@ from exactpde.checker.bernstein import Controls
 from exactpde.checker.bisection import Enclosure, Goal, establish
 from exactpde.checker.budget import metered
 from exactpde.checker.enclosure import gaussian
-from exactpde.checker.intervals import Box, Interval
+from exactpde.checker.intervals import Box, Interval, Rounding
 from exactpde.checker.limits import run
-from exactpde.checker.numeric import Evaluator
+from exactpde.checker.numeric import Evaluator, whole_cell
 from exactpde.checker.polynomial import Poly
 from exactpde.checker.refusals import RefusalError
 from exactpde.checker.ring import Ring
@@ -86,10 +86,13 @@ class Survey:
     def width(self) -> mpfr:
         return max(0, *(side.most - side.least for side in self.sides))
 
+    @property
+    def size(self) -> mpfr:
+        return max(max(side.most, -side.least, 0) for side in self.sides)
+
     def fits(self, box: Box) -> bool:
         """Whether a box reaches little beyond the values seen."""
-        size = max(max(side.most, -side.least, 0) for side in self.sides)
-        floor = max(self.width / 10**4, size / mpfr(2) ** (self.bits + 5))
+        floor = max(self.width / 10**4, self.size / mpfr(2) ** (self.bits + 5))
         return all(
             max(side.least - part.low, part.high - side.most)
             <= max((side.most - side.least) * self.share, floor)
@@ -108,11 +111,13 @@ class Survey:
         """Of a multiple. There is a little room, as the checker may cut the box elsewhere."""
         ends = [sorted(rational(mpq(end)) * factor for end in (s.low, s.high)) for s in self.sides]
         floor = max(abs(end) for pair in ends for end in pair) / 2 ** (self.bits + 3)
+        # The checker computes the multiple itself, in binary: a third is not exact there.
+        is_binary = factor.q.bit_length() < 32 and 2**32 % factor.q == 0 and abs(factor.p) < 2**32
         real, imag = (
             Stated.around(
                 low, high, max((high - low) / 128, floor), is_sharp=not self.width, keep_sign=True
             )
-            if low < high
+            if low < high or (low and not is_binary)
             else Stated.exact(low)
             for low, high in ends
         )
@@ -173,7 +178,7 @@ class _Search(Goal):
             is_spent = 2 * run.boxes > limit("boxes") if survey.width else self.cells > _FEW
             if not (is_last if self.is_sharp else is_spent):
                 return False
-            self.is_tight = self.is_tight and not survey.width
+            self.is_tight &= not survey.width and breadth * 2**20 <= max(survey.size, 1)
         survey.take(box)
         return True
 
@@ -211,3 +216,24 @@ def ranges(ring: Ring, coefficients: Sequence[Poly], bits: int) -> tuple[list[Ra
             search = searches[known.shape]
             found.append(Range(*search.survey.stated(known.factor), search.is_tight))
     return found, max((search.precision for search in searches.values()), default=precisions[0])
+
+
+def centred(
+    ring: Ring, coefficients: Sequence[Poly], found: list[Range], bits: int, precision: int
+) -> list[Range]:
+    """The same ranges, each with the value at the centre of the parameter box as its middle."""
+    whole = whole_cell(ring, ring.constants)
+    centre = {k: ((low + high) / 2,) * 2 for k, (low, high) in whole.items()}
+    evaluate = Evaluator(ring, Rounding(2 * precision), centre, 0)
+
+    def moved(side: Stated, value: Interval) -> Stated:
+        low, high = rational(mpq(value.low)), rational(mpq(value.high))
+        middle = Stated.around(low, high, max(-low, high) / 2**bits, is_sharp=True).middle
+        return side._replace(middle=min(max(side.low, middle), side.high))
+
+    with metered(is_unpaid=True):
+        boxes = [evaluate(c).range() for c in coefficients]
+    return [
+        Range(moved(real, box.re), moved(imag, box.im), is_tight)
+        for (real, imag, is_tight), box in zip(found, boxes)
+    ]

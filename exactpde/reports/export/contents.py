@@ -169,8 +169,9 @@ class Contents:
             lines.append("Each coefficient is the double nearest to its value.")
         return [part for line in lines for part in comment(mark, line)]
 
-    def renamed(self, mark: str) -> list[str]:
-        changes = [f"{new} is {old}" for old, new in self.identifiers.items() if old != new]
+    def renamed(self, mark: str, *, is_rounded: bool = True) -> list[str]:
+        used = (old for old in self.identifiers if not (is_rounded and old in self.intervals))
+        changes = [f"{new} is {old}" for old in used if (new := self.identifiers[old]) != old]
         return comment(mark, f"In this code, {', '.join(changes)}.") if changes else []
 
 

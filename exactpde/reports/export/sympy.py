@@ -30,7 +30,7 @@ def write(contents: Contents) -> Iterator[str]:
     for quantity in contents.quantities:
         for q in [quantity, quantity.derived()] if quantity.gradient else [quantity]:
             lines += ["", *comment("#", q.meaning), *writer.definition(q)]
-    yield from [*contents.header("#", is_rounded=False), *contents.renamed("#")]
+    yield from [*contents.header("#", is_rounded=False), *contents.renamed("#", is_rounded=False)]
     yield from ("", "import sympy as sp", _NEAREST_ROOT if writer.roots else "")
     yield from (f"{new} = sp.Symbol({old!r})" for old, new in contents.identifiers.items())
     yield from (f"{name} = {text}" for name, text in writer.roots.values())
