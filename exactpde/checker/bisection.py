@@ -38,13 +38,12 @@ class Goal:
         if self.quotient and not (self.is_irrational or evaluate.is_point):
             with suppress(ArithmeticError):
                 return self.quotient.controls(evaluate)
-        if self.combine:
-            return self.combine(*map(evaluate, self.parts))
+        if not self.is_irrational:
+            models = map(evaluate, self.parts)
+            return self.combine(*models) if self.combine else next(models)
         try:
             return evaluate(self.parts[0])
         except ArithmeticError:
-            if not self.is_irrational:
-                raise
             return evaluate.plain(self.parts[0])
 
     def range(self, enclosure: Enclosure, evaluate: Evaluator) -> Box:

@@ -93,8 +93,10 @@ class Evaluator:
         try:
             return self(g.argument).radical(len(g.relation))
         except ArithmeticError:  # it has no Taylor series at zero, but it rises from there
-            plain = self.plain if self.one.order else self
-            return self.one.constant(plain(g.argument).range().real_root(len(g.relation)))
+            box = (self.plain if self.one.order else self)(g.argument).range()
+            if box.excludes_zero():
+                raise  # only the cell is too wide; a constant would hide which side to cut
+            return self.one.constant(box.real_root(len(g.relation)))
 
     @cached_property
     def plain(self) -> Evaluator:

@@ -352,3 +352,15 @@ def test_controls_refuse_an_end_too_long_for_a_fraction():
     evaluate = Evaluator(ring, Rounding(53), whole_cell(ring, [0]))
     with pytest.raises(OverflowError):
         Quotient(ring, ring.read({"w": "1"})).controls(evaluate)
+
+
+def test_a_radical_that_is_clear_of_zero_asks_for_a_smaller_cell():
+    constants = [
+        {"name": "a", "kind": "interval", "ends": ["1", "9"]},
+        {"name": "s", "kind": "radical", "argument": {"a^2": "1", "1": "1"}, "degree": "2"},
+    ]
+    ring = read_ring(constants, ["x"], [])
+    evaluate = Evaluator(ring, Rounding(53), whole_cell(ring, [0]))
+    with pytest.raises(ArithmeticError):
+        evaluate.power(1, 1)
+    assert contains(evaluate.plain.power(1, 1).range(), MP.sqrt(82))

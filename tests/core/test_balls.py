@@ -223,7 +223,7 @@ def test_many_turns_of_an_angle_and_steep_exponentials(value, least, most, tmp_p
     document = stored(exactpde.solve(f"u = {value}", parameters=wide), tmp_path)
     low, high = intervals(document)["u", 1, 0]
     assert low <= least and most <= high and high - low < 1.1 * (most - least)
-    document["solution"]["intervals"]["u"]["1"][1] = str(most - sp.Rational(1, 50))
+    document["solution"]["intervals"]["u"]["1"][1] = str(sp.floor(98 * most) / 100)
     (tmp_path / "short.json").write_text(json.dumps(document))
     with pytest.raises(exactpde.RefutedError):
         exactpde.check(tmp_path / "short.json")
