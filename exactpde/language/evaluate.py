@@ -227,12 +227,12 @@ class Scope:
         stem = self.open[-1] if self.open else "interval"
         taken = {g.name for g in self.tower.generators} | self.names.keys()
         name = next(name for k in count(1) if (name := f"{stem}_{k}") not in taken)
+        if start is None or end is None:
+            unit = constants.interval(self.tower, name, fmpq(-1), fmpq(1))
+            return centre + (high - centre) * unit
         # It has a parameter's name only if it is that parameter, and not a part of it.
-        if start is not None and end is not None and written and self.names.get(stem) is written:
-            name = stem
-        if start is not None and end is not None:
-            return constants.interval(self.tower, name, start, end)
-        return centre + (high - centre) * constants.interval(self.tower, name, fmpq(-1), fmpq(1))
+        is_whole = written is not None and self.names.get(stem) is written
+        return constants.interval(self.tower, stem if is_whole else name, start, end)
 
     def _prime(self, node: Node) -> Value:
         if len(self.variables) > 1 and "x" not in self.variables:
