@@ -22,7 +22,7 @@ from exactpde.checker.polynomial import RADIX, Poly, exponents
 from exactpde.checker.ring import Ring
 
 Table = dict[tuple[int, ...], mpz]  # coefficients, by an index for each parameter
-_MOST_PRODUCTS = {True: 3_000_000, False: 20_000}  # by whether the quotient is rational
+_MOST_PRODUCTS, _MOST_BESIDE_A_MODEL = 3_000_000, 20_000
 
 
 class Controls:
@@ -53,7 +53,7 @@ class Quotient:
     """A polynomial as N/D, without divisors that move."""
 
     def __init__(self, ring: Ring, p: Poly) -> None:
-        self.is_rational, spare = is_rational(ring, p), len(ring.generators)
+        spare = len(ring.generators)
         divisors = [k for k, g in enumerate(ring.generators) if g.kind == "reciprocal" and g.inputs]
         both = ring.eliminate(p + Poly.generator(spare), divisors)  # N + spare*D
         moving = {k for k in both.generators() - {spare} if ring.generators[k].inputs}
@@ -62,7 +62,8 @@ class Quotient:
         # For N and for D, by monomial in the sharp constants.
         self.sides: tuple[dict[int, Table], dict[int, Table]] = ({}, {})
         # A common factor clears the negative powers of exponentials.
-        lowest = {k: 0 if self.is_rational else min(0, *both.by_power(k)) for k in axes}
+        kinds = {k: ring.generators[k].kind for k in axes}
+        lowest = {k: min(0, *both.by_power(k)) if kinds[k] == "exp" else 0 for k in axes}
         for monomial, c in both.terms.items():
             found = dict(exponents(monomial))
             side, powers = found.pop(spare, 0), tuple(found.pop(k, 0) - lowest[k] for k in axes)
@@ -75,7 +76,8 @@ class Quotient:
         self.degrees = {k: max(column) // self.strides[k] for k, column in zip(axes, columns)}
         sizes = [degree + 1 for degree in self.degrees.values()]
         products = len(tables) * prod(sizes) * sum(sizes)
-        self.is_usable = all(self.sides) and products < _MOST_PRODUCTS[self.is_rational]
+        most = _MOST_PRODUCTS if set(kinds.values()) <= {"interval"} else _MOST_BESIDE_A_MODEL
+        self.is_usable = all(self.sides) and products < most
 
     def controls(self, evaluate: Evaluator) -> Controls:
         """Or some of them, with the same hull: the extremes, and the corners."""

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from exactpde.checker.bernstein import Controls, Quotient, is_rational
 from exactpde.checker.budget import bisecting, count_box, spend
 from exactpde.checker.intervals import Box, Rounding
-from exactpde.checker.numeric import Evaluator, whole_cell
+from exactpde.checker.numeric import Evaluator, centre_of, whole_cell
 from exactpde.checker.polynomial import Poly
 from exactpde.checker.refusals import InconclusiveError
 from exactpde.checker.ring import Ring
@@ -105,7 +105,7 @@ def _bisect(ring: Ring, whole: Cell, goals: list[Goal], precisions: Sequence[int
                 pending.append((cell, goals, precisions))
                 continue
         # What fails at the centre needs more precision, or is false: splitting would not help.
-        centre = {k: ((low + high) / 2,) * 2 for k, (low, high) in cell.items()}
+        centre = centre_of(cell)
         is_stuck = centre == cell or _unmet(Evaluator(ring, evaluate.rounding, centre), goals[:1])
         if is_stuck and precisions[1:]:
             pending.append((cell, goals, precisions[1:]))

@@ -141,3 +141,7 @@ def whole_cell(ring: Ring, inputs: Iterable[int]) -> Cell:
     if variables := [k for k, g in found.items() if g.kind == "variable"]:
         cell |= whole_cell(ring, ring.inputs(*ring.domain))
     return cell | dict.fromkeys(variables, (mpq(0), mpq(1)))
+
+
+def centre_of(cell: Cell) -> Cell:
+    return {k: ((low + high) / 2,) * 2 for k, (low, high) in cell.items()}

@@ -23,7 +23,7 @@ from exactpde.checker.budget import metered
 from exactpde.checker.enclosure import gaussian
 from exactpde.checker.intervals import Box, Interval, Rounding
 from exactpde.checker.limits import run
-from exactpde.checker.numeric import Evaluator, whole_cell
+from exactpde.checker.numeric import Evaluator, centre_of, whole_cell
 from exactpde.checker.polynomial import Poly
 from exactpde.checker.refusals import RefusalError
 from exactpde.checker.ring import Ring
@@ -222,8 +222,7 @@ def centred(
     ring: Ring, coefficients: Sequence[Poly], found: list[Range], bits: int, precision: int
 ) -> list[Range]:
     """The same ranges, each with the value at the centre of the parameter box as its middle."""
-    whole = whole_cell(ring, ring.constants)
-    centre = {k: ((low + high) / 2,) * 2 for k, (low, high) in whole.items()}
+    centre = centre_of(whole_cell(ring, ring.constants))
     evaluate = Evaluator(ring, Rounding(2 * precision), centre, 0)
 
     def moved(side: Stated, value: Interval) -> Stated:
