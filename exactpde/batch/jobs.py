@@ -9,6 +9,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sized
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, wait
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 from exactpde.batch.isolation import WorkerDiedError, attempt, packer, run_isolated, stop
@@ -18,6 +19,7 @@ from exactpde.progress import steps
 Case = TypeVar("Case")
 Result = TypeVar("Result")
 _AHEAD = 16  # cases in hand for each worker, so that a slow one does not idle the others
+_RETRIES = 3
 
 
 @dataclass(frozen=True)
@@ -86,10 +88,7 @@ def _on_workers(
         def finished(keep: int) -> Iterator[tuple[Case, Any]]:
             while waiting and (len(waiting) > keep or waiting[0][1].done()):
                 case, future = waiting[0]
-                try:
-                    outcome = run.outcome(future)
-                except BrokenExecutor:
-                    outcome = run.outcome(run.local().submit(*run.call(pack(case))))
+                outcome = run.outcome(future, partial(pack, case))
                 waiting.popleft()
                 yield case, outcome
 
@@ -132,27 +131,37 @@ class _Run:
     def call(self, request: bytes) -> tuple[Callable[..., bytes], bytes, float | None, str]:
         return run_isolated, request, self.timeout, self.name
 
+    def submit_locally(self, request: bytes) -> Future[bytes]:
+        return self.local().submit(*self.call(request))
+
     def submit(self, request: bytes) -> Future[bytes]:
         try:
             return self.executor.submit(*self.call(request))
         except BrokenExecutor:
-            return self.local().submit(*self.call(request))
+            return self.submit_locally(request)
         except Exception as error:
             raise _unusable(error) from None
 
-    def outcome(self, future: Future[bytes]) -> Any:
+    def outcome(
+        self, future: Future[bytes], request: Callable[[], bytes], retries: int = _RETRIES
+    ) -> Any:
+        """A case that the executor itself fails is submitted again.
+
+        Dask's does so, with any kind of error, if a worker dies just as its result is fetched.
+        """
         # A Dask client that loses its scheduler may never settle the futures that it gave out.
         while not (future.done() or wait([future], timeout=1).done):
             if getattr(self.client, "status", None) in ("closing", "closed"):
                 raise _unusable(CancelledError())
         try:
             return pickle.loads(future.result())
-        except BrokenExecutor:
-            raise
         except Exception as error:
             if type(error).__name__ == "KilledWorker":  # Dask has tried it on several
                 return WorkerDiedError("each Dask worker that took it died")
-            raise _unusable(error) from None
+            if isinstance(error, CancelledError) or not retries:
+                raise _unusable(error) from None
+            submit = self.submit_locally if isinstance(error, BrokenExecutor) else self.submit
+        return self.outcome(submit(request()), request, retries - 1)
 
 
 def _unusable(error: Exception) -> ExactPDEError:

@@ -71,6 +71,25 @@ def test_a_process_pool_survives_an_abort_and_is_replaced_once_broken():
         assert isinstance(doomed.exception(), BrokenExecutor)
 
 
+class Faltering(ThreadPoolExecutor):
+    """Its first futures fail as Dask's do when a worker dies while a result is fetched."""
+
+    def __init__(self, faults):
+        super().__init__(1)
+        self.faults = faults
+
+    def submit(self, *call):
+        self.faults -= 1
+        return super().submit(*call) if self.faults < 0 else super().submit(int, "lost")
+
+
+def test_a_lost_result_is_computed_again_but_not_for_ever():
+    with Faltering(3) as executor:
+        assert results(abs, [-1, -2], Workers(executor=executor)) == [1, 2]
+    with Faltering(100) as executor, pytest.raises(InputError, match=r"cannot be used.*lost"):
+        results(abs, [-1], Workers(executor=executor))
+
+
 def test_the_callers_limits_reach_a_worker_that_is_already_running(monkeypatch):
     with ThreadPoolExecutor(1) as threads:
         monkeypatch.setenv("EXACTPDE_MAX_DEGREE", "7")
