@@ -7,6 +7,7 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
+from exactpde.algebra.enclose import is_nonzero
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import brief, latex, text
 from exactpde.algebra.substitution import Substitution
@@ -139,6 +140,8 @@ class Evaluable(OnArrays):
 class Expression(Evaluable):
     """An exact scalar function. It equals any number, text or expression with the same value.
 
+    A comparison that can be neither proved nor refuted raises UndecidedError.
+
     >>> import exactpde
     >>> u = exactpde.solve("lap(u) + 4*u = x^2")["u"]
     >>> u, u == "(2x^2 - 1)/8", u.diff("x")
@@ -253,19 +256,20 @@ class Expression(Evaluable):
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Expression) and other._value.tower is self._value.tower:
-            return self._value == other._value
+            return not is_nonzero(self._value - other._value)
         move = Substitution(points.scratch_tower(self._function))
         if isinstance(other, Expression):
-            return move(self._value) == move(other._value)
+            return not is_nonzero(move(self._value) - move(other._value))
         try:
-            return move(self._value) == read_expression(other, move.target)
+            given = read_expression(other, move.target)
         except InputError:
             if isinstance(other, str):
                 raise
             return NotImplemented
+        return not is_nonzero(move(self._value) - given)
 
     def __bool__(self) -> bool:
-        return bool(self._value)
+        return is_nonzero(self._value)
 
     def __complex__(self) -> complex:
         if not self._value.is_constant():

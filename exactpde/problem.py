@@ -48,7 +48,8 @@ class SurfaceCondition:
 
     equation: Equation
     surface: Expr
-    positive: Vector = field(default_factory=list)  # what its unit normal assumes of symbols
+    # For dn(u) = 0 where the unit normal is no polynomial, the surface's gradient stands in.
+    has_arbitrary_scale: bool = False
 
 
 class Reading(NamedTuple):
@@ -76,6 +77,15 @@ class Step(NamedTuple):
 
 
 @dataclass
+class Premises:
+    """What reading a problem took for granted about its parameters."""
+
+    positive: Vector = field(default_factory=list)  # such as a radius, or the distance to a pole
+    nonzero: Vector = field(default_factory=list)  # factors that were cancelled from both sides
+    divisors: Vector = field(default_factory=list)  # typed ones, without which there is no problem
+
+
+@dataclass
 class Problem:
     tower: Tower
     unknowns: dict[str, int | None]  # a vector's length, or None for a scalar
@@ -94,7 +104,9 @@ class Problem:
     bits: int | None = None  # set exactly in ball mode
     model: str | None = None
     potential: list[Step] | None = None  # from the sources to the fields, which come last
-    warnings: list[str] = field(default_factory=list)  # about likely slips in what was typed
+    premises: Premises = field(default_factory=Premises)
+    warnings: list[str] = field(default_factory=list)  # about input that has no effect
+    doubts: list[str] = field(default_factory=list)  # about text that may mean something else
 
     @property
     def variables(self) -> list[str]:

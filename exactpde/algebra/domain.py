@@ -21,9 +21,10 @@ _BOXES, _NARROWEST = 4000, fmpq(1, 2**90)
 class Domain:
     """A closed interval, with what must be assumed of symbols for functions to be smooth on it."""
 
-    def __init__(self, start: Expr, end: Expr) -> None:
+    def __init__(self, start: Expr, end: Expr, positive: list[Expr] | None = None) -> None:
+        """`positive` holds what is assumed so far, and gains the new assumptions."""
         self.start, self.end = start, end
-        self.positive: list[Expr] = []
+        self.positive = [] if positive is None else positive
         self.smooth: set[Generator] = set()
         self.divisors: list[Expr] = []
 

@@ -136,6 +136,26 @@ def require_nonzero(value: Expr) -> None:
         )
 
 
+def is_nonzero(value: Expr) -> bool:
+    """False if algebra shows zero, and True if an enclosure excludes it at some point."""
+    if (number := value.rational()) is not None:
+        return number != 0
+    if all(generator.inputs == {generator} for generator in value.generators()):
+        return True  # a quotient of polynomials in independent names
+    free = sorted((g for g in value.inputs() if not g.bounds), key=lambda g: g.order)
+    # Branches part far from the samples, as sqrt(x^2) and x do. A symbol may be complex.
+    for turn in range(1, 8 if free else 0):
+        with ctx.workprec(PRECISIONS[1]):
+            point = {
+                g: acb((-1) ** (turn >> k % 3) * turn, 4 * turn * (g.kind == "symbol")) * g.sample
+                for k, g in enumerate(free)
+            }
+            if not Evaluator(value.tower, point)(value).contains(0):
+                return True
+    require_nonzero(value)
+    return True
+
+
 def sign(value: Expr) -> int | None:
     """The sign at the sample inputs; None if the value is not real there, or too close to call."""
     if (number := value.rational()) is not None:

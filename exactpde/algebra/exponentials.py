@@ -16,6 +16,7 @@ from exactpde.algebra.collecting import collect, monomial
 from exactpde.algebra.constants import imaginary_unit, is_real, pi, real_and_imaginary
 from exactpde.algebra.enclose import require_nonzero, sign
 from exactpde.algebra.expr import Expr, total
+from exactpde.algebra.realness import has_real_logarithm
 from exactpde.algebra.tower import Generator
 
 # Exponentials whose ratio needs a higher power stay unrelated; gcds would choke on the degree.
@@ -123,8 +124,7 @@ def _log_generator(argument: Expr) -> Expr:
         if known.kind == "log" and known.varies and (ratio := radicals.stretch(known, argument)):
             return Expr.of(tower, known) + log(Expr.number(tower, ratio))
     require_nonzero(argument)
-    inputs = argument.inputs()
-    real = is_real(argument) and (bool(inputs) or sign(argument) == 1)
+    inputs, real = argument.inputs(), has_real_logarithm(argument)
     generator = Generator("log", argument=argument, inputs=inputs, real=real)
     return Expr.of(tower, tower.adjoin(generator))
 

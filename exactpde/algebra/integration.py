@@ -29,9 +29,9 @@ class NoAntiderivativeError(UndecidedError):
         super().__init__(f"no antiderivative of {brief(integrand)} was found in closed form")
 
 
-def definite_integral(function: Expr, start: Expr, end: Expr) -> Expr:
-    """The integral of a function that is smooth from start to end."""
-    domain, x = Domain(start, end), function.tower.variables[0]
+def definite_integral(function: Expr, domain: Domain) -> Expr:
+    """The integral of a smooth function. The domain records what that assumes of symbols."""
+    start, end, x = domain.start, domain.end, function.tower.variables[0]
     domain.require_smooth([function])
     primitive = antiderivative(function, start)
     domain.require_smooth([primitive])

@@ -199,7 +199,8 @@ class Operator:
                 parts.append((primitive.at(end) - primitive.at(base)).scaled(outer))
         return Operator.sum(self.tower, parts)
 
-    def __call__(self, function: Expr) -> Expr:
+    def __call__(self, function: Expr, positive: list[Expr] | None = None) -> Expr:
+        """`positive` gains what the integrals assume of symbols."""
         x, base, parts = self.tower.variables[0], self.base(), []
         derivatives = [function]
         for point, order, coefficient in (t for t in self.terms if t.order != INTEGRAL):
@@ -211,9 +212,10 @@ class Operator:
             for outer, inner in separated(kernel, self.tower.variables[0]):
                 integrand = on_diagonal(inner) * function
                 if end is None:
-                    Domain(base, base).require_smooth([integrand])
+                    Domain(base, base, positive).require_smooth([integrand])
                     primitive = antiderivative(integrand, base)
                     parts.append(outer * (primitive - at(primitive, x, base)))
                 else:
-                    parts.append(outer * definite_integral(integrand, base, end))
+                    domain = Domain(base, end, positive)
+                    parts.append(outer * definite_integral(integrand, domain))
         return total(self.tower, parts)

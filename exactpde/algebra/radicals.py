@@ -12,6 +12,7 @@ from exactpde.algebra.constants import imaginary_unit, is_real, real_and_imagina
 from exactpde.algebra.enclose import PRECISIONS, Evaluator, exact_value, require_nonzero, sign
 from exactpde.algebra.expr import Expr, plain_value
 from exactpde.algebra.factoring import Univariate
+from exactpde.algebra.realness import has_real_logarithm, is_real_throughout
 from exactpde.algebra.tower import Generator, Tower
 from exactpde.errors import UndecidedError, require_within
 
@@ -69,7 +70,7 @@ def rational_power(base: Expr, exponent: fmpq) -> Expr:
     result = Expr.number(tower, 1)
     for part, times in _radicands(base, int(exponent.q)) if side else [(base, 1)]:
         generator = sole_generator(part)
-        if generator and generator.kind == "exp" and generator.real:
+        if generator and generator.kind == "exp" and is_real_throughout(generator.operand):
             result *= exp(generator.operand * (exponent * times))
             continue
         rest = exponent * times
@@ -125,8 +126,7 @@ def _prime_radical(base: Expr, index: int) -> Expr:
             with ctx.workprec(PRECISIONS[2]):
                 guess = Evaluator(tower)(base).root(index)
             return nearest_root([part for part, _ in factors], guess)
-    stays_real = is_real(base) and (bool(base.inputs()) or sign(base) == 1)
-    return _adjoin(Generator("radical", argument=base, real=stays_real), polynomial)
+    return _adjoin(Generator("radical", argument=base, real=has_real_logarithm(base)), polynomial)
 
 
 def _is_new_prime_radical(base: Expr) -> bool:

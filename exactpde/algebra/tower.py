@@ -30,7 +30,7 @@ class Generator:
     order: int = 0
     argument: Expr | None = None
     inputs: frozenset[Generator] = field(default_factory=frozenset)  # variables and parameters
-    real: bool = True  # for real inputs
+    real: bool = True  # near the samples of the inputs; see `is_real_throughout`
     bounds: tuple[fmpq, ...] = ()  # an interval's ends; a root's box as (re, re, im, im)
     sample: fmpq = field(default_factory=fmpq)  # where an input is put to show "not zero"
     reach: int = 1  # the largest power of an exponential that was handed out

@@ -15,7 +15,12 @@ from exactpde.certify.reader import Reader, rational
 from exactpde.certify.rounding import Ends
 from exactpde.checker.enclosure import read_intervals
 from exactpde.checker.reading import parse, read_bytes
-from exactpde.checker.refusals import InconclusiveError, RefusalError, RejectedError
+from exactpde.checker.refusals import (
+    AmbiguousError,
+    InconclusiveError,
+    RefusalError,
+    RejectedError,
+)
 from exactpde.checker.verify import digest, verify
 from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
 from exactpde.problem import Problem, Solution
@@ -121,6 +126,10 @@ def checking_our_own() -> Iterator[None]:
         yield
     except InconclusiveError as refusal:
         raise UndecidedError(f"{refusal}; narrower intervals or other values may help") from None
+    except AmbiguousError as refusal:
+        raise UndecidedError(
+            f"{refusal}, since a tolerance bounds coefficients, and these are not unique"
+        ) from None
     except RefusalError as refusal:
         if "past the limit" in str(refusal):
             raise LimitError(f"the certificate cannot be checked: {refusal}") from None

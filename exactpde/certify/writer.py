@@ -30,10 +30,13 @@ def certificate(
         from exactpde.certify import ode
 
         parts |= ode.certificate_parts(problem, solution)
+    premises = problem.premises
+    reciprocals = [value.inverse() for value in (*premises.nonzero, *premises.divisors)]
     while True:
         encoder = Encoder(problem.tower, problem.bits is not None, has_whole_angles)
         try:
             encoded = _encode(encoder, parts)
+            _encode(encoder, reciprocals)  # their definitions are the assumptions "not zero"
             if known := identities(encoder, solution.substitutions):
                 encoded["witness"]["identities"] = known
             encoder.require_current()

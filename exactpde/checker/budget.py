@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from math import inf, isqrt
 
+import gmpy2
+
 from exactpde.checker.limits import held, limit, past_limit, run
 from exactpde.checker.refusals import MalformedError, within
 
@@ -17,7 +19,7 @@ _PAID_BOXES = 1000  # a short formula may honestly need much bisection
 @contextmanager
 def metered(is_unpaid: bool = False) -> Iterator[None]:
     """A solver that borrows the checker's arithmetic is unpaid: only its boxes are counted."""
-    with held():
+    with held(), gmpy2.context():  # a context of its own, whatever traps the caller has set
         run.work, run.boxes = inf if is_unpaid else limit("work"), 0
         yield
 

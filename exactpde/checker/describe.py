@@ -70,6 +70,11 @@ def statement_lines(statement: Statement, forcing: str) -> Iterator[str]:
             yield f"where {g.name} is {text}"
 
 
+def residual_lines(statement: Statement, residual: list[Poly]) -> Iterator[str]:
+    """Small coefficients may stand before large functions, so the reader must see both."""
+    return (f"residual {k} is {statement.ring.text(p)}" for k, p in enumerate(residual, 1))
+
+
 def assumptions(statement: Statement) -> list[str]:
     ring = statement.ring
     constants = (ring.generators[index] for index in ring.constants)

@@ -7,22 +7,60 @@ finite enclosure raises an ArithmeticError.
 from __future__ import annotations
 
 from collections.abc import Collection
+from functools import cache
 from math import isqrt
 
 import gmpy2
 from gmpy2 import mpfr, mpq
 
 from exactpde.checker.budget import spend
+from exactpde.checker.refusals import BrokenRoundingError
 
 _ZERO = mpfr(0)
+# Each rounding method that is used here, its arguments, and its value times 2^8 rounded down.
+_PROBES = (
+    ("add", (1.0, 2.0**-9), 256),
+    ("sub", (1.0, 2.0**-9), 255),
+    ("minus", (1 + 2.0**-9,), -257),
+    ("div", (1.0, 3.0), 85),
+    ("div_2exp", (1 + 2.0**-9, 1), 128),
+    ("fma", (3.0, 2.0**-9, 1.0), 257),
+    ("rootn", (2.0, 2), 362),
+    ("exp", (1.0,), 695),
+    ("log", (2.0,), 177),
+    ("atan", (2.0,), 283),
+    ("sin", (1.0,), 215),
+    ("cos", (1.0,), 138),
+    ("const_pi", (), 804),
+)
+
+
+def _contexts(bits: int) -> list[gmpy2.context]:
+    traps = {"trap_invalid": True, "trap_overflow": True, "trap_divzero": True}
+    directions = (gmpy2.RoundDown, gmpy2.RoundUp)
+    return [gmpy2.context(precision=bits, round=direction, **traps) for direction in directions]
+
+
+@cache
+def _require_directed_rounding() -> None:
+    """Try each method at 6 bits. Division ignores its context in gmpy2 2.2, for one."""
+    contexts = _contexts(6)
+    found = {"conversion": (85, [mpfr(mpq(1, 3), 0, context) for context in contexts])}
+    for name, given, value in _PROBES:
+        arguments = [mpfr(a, 53) if isinstance(a, float) else a for a in given]
+        found[name] = value, [getattr(context, name)(*arguments) for context in contexts]
+    for name, (value, (low, high)) in found.items():
+        if not (low <= mpq(value, 256) and mpq(value + 1, 256) <= high):
+            raise BrokenRoundingError(
+                f"gmpy2 {gmpy2.version()} does not round {name} in the direction that is asked, "
+                "so nothing can be proved with it; install gmpy2 2.3 or later"
+            )
 
 
 class Rounding:
     def __init__(self, bits: int) -> None:
-        traps = {"trap_invalid": True, "trap_overflow": True, "trap_divzero": True}
-        self.bits = bits
-        self.down = gmpy2.context(precision=bits, round=gmpy2.RoundDown, **traps)
-        self.up = gmpy2.context(precision=bits, round=gmpy2.RoundUp, **traps)
+        _require_directed_rounding()
+        self.bits, (self.down, self.up) = bits, _contexts(bits)
         self.zero = self.between(0, 0)
 
     def between(self, low: mpq, high: mpq) -> Interval:

@@ -23,6 +23,14 @@ class InconclusiveError(RejectedError):
     """Interval arithmetic could not establish something, which may still be true."""
 
 
+class AmbiguousError(RejectedError):
+    """A residual is not in the normal form that gives its coefficients a meaning."""
+
+
+class BrokenRoundingError(RuntimeError):
+    """The arithmetic library does not round as it is told, so no verdict can be given."""
+
+
 def expect(holds: object, message: str) -> None:
     """An obligation on the form of a certificate."""
     if not holds:

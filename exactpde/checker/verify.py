@@ -33,12 +33,14 @@ class Proof:
     statement: Statement
     finding: Finding
     is_operator: bool  # whether the claim is about every right-hand side
+    residual: list[Poly]  # the one whose coefficients are bounded, if that is the claim
 
     def lines(self) -> list[str]:
         """What was established, for people."""
         return [
             *describe.statement_lines(self.statement, "f" * self.is_operator),
             *(f"assuming {text}" for text in describe.assumptions(self.statement)),
+            *describe.residual_lines(self.statement, self.residual),
             self.finding.meaning,
             f"statement digest {digest(self.statement.given)}",
         ]
@@ -70,7 +72,7 @@ def verify(document: Any) -> Proof:
     except RecursionError:
         raise MalformedError("the certificate is past the limit on nesting") from None
     is_operator = {claim, witness.get("claim")} & {"green", "factors"}
-    return Proof(claim, statement, finding, bool(is_operator))
+    return Proof(claim, statement, finding, bool(is_operator), stored * (claim == "residual"))
 
 
 def _prove(

@@ -17,6 +17,7 @@ from exactpde.api import answer_to, read_problem
 from exactpde.certify import storage
 from exactpde.cli.problem_options import ProblemCommand, problem_options, read_options
 from exactpde.errors import InputError
+from exactpde.language.describe import problem_lines
 
 _LONGEST_ON_TERMINAL = 4000
 
@@ -55,7 +56,9 @@ def command(output: Path | None, as_json: bool, **options: Any) -> int:
         output = storage.beside(Path(given))
         if keys:
             problem.warnings.append(f"with these flags, {output} may not be about {given}; see -o")
-    for warning in problem.warnings:
+    if sys.stderr.isatty():
+        print(*problem_lines(problem), sep="\n", file=sys.stderr)
+    for warning in (*problem.doubts, *problem.warnings):
         print(f"warning: {warning}", file=sys.stderr)
     if output is not None:
         storage.require_replaceable(output)

@@ -8,8 +8,11 @@ from typing import TYPE_CHECKING
 from exactpde.algebra import ordering
 from exactpde.algebra.constants import named
 from exactpde.algebra.expr import Expr
+from exactpde.algebra.printing import brief, shorten
 from exactpde.errors import InputError, UndecidedError
 from exactpde.language import conditions
+from exactpde.language.describe import condition_text
+from exactpde.language.evaluate import Scope
 from exactpde.language.keys import choose
 from exactpde.language.parser import Node, Vocabulary
 from exactpde.problem import Equation, GreenPiece, Problem
@@ -24,7 +27,15 @@ def place_on_interval(builder: Builder, problem: Problem) -> None:
     is_ode = len(problem.variables) == len(problem.fields) == len(problem.equations) == 1
     points = [conditions.as_point_condition(c) if is_ode else None for c in problem.surfaces]
     if all(points) and (keys.degree is None or problem.conditions):
-        problem.conditions += [point for point in points if point and point.readings]
+        for surface, point in zip(problem.surfaces, filter(None, points)):
+            builder.scope.note_divisor(surface.surface.diff(0), problem.premises.nonzero)
+            if point.readings:
+                problem.conditions.append(point)
+                continue
+            typed = f"the condition {shorten(condition_text(surface, problem))}"
+            if point.value:
+                raise InputError(f"{typed} loses its unknown there: 0 = {brief(point.value)}")
+            problem.doubts.append(f"{typed} holds for every smooth function, and is left out")
         problem.surfaces = []
     only_odes = (keys.interval, keys.exceptional, keys.fundamental_system)
     if not (problem.conditions or keys.find in ("green", "factors")) and all(
@@ -44,6 +55,8 @@ def place_on_interval(builder: Builder, problem: Problem) -> None:
         )
     if problem.equations[0].order == 0:
         raise InputError("a boundary problem needs a derivative in its equation")
+    if problem.degrees is not None:
+        problem.warnings.append("a boundary problem at points does not use the degree")
     problem.degrees = None
     if keys.interval is None:
         if not problem.conditions:
@@ -83,11 +96,15 @@ def green_pieces(builder: Builder, problem: Problem) -> list[GreenPiece]:
     return pieces
 
 
-def per_unit_forcing(equation: Equation, forcing: int, node: Node, is_model: bool) -> Equation:
+def per_unit_forcing(
+    equation: Equation, forcing: int, node: Node, is_model: bool, scope: Scope
+) -> Equation:
     """T u = f from an equation in which f is one more field."""
     weights = {orders: c for (index, orders), c in equation.terms.items() if index == forcing}
     if equation.source or not (is_model or (len(weights) == 1 and not any(next(iter(weights))))):
         raise node.error('with find = "green" or "factors" the right-hand side is the name f')
+    for weight in weights.values():
+        scope.note_divisor(weight, scope.premises.nonzero)
     scale = -next(iter(weights.values())).inverse() if weights else 1
     terms = {key: c * scale for key, c in equation.terms.items() if key[0] != forcing}
     return Equation(terms, equation.source)

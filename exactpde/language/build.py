@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 from flint import fmpq
@@ -15,6 +14,7 @@ from exactpde.algebra.printing import brief, shorten
 from exactpde.algebra.tower import Tower
 from exactpde.errors import InputError, held
 from exactpde.language import boundary, conditions, forms
+from exactpde.language.ambiguity import require_one_order
 from exactpde.language.evaluate import Binding, Scope
 from exactpde.language.keys import Keys, named_table, read_keys
 from exactpde.language.parser import Node, Parser, Relation, Vocabulary
@@ -22,6 +22,7 @@ from exactpde.language.potentials import model_relation, potential_steps
 from exactpde.language.tokens import Source
 from exactpde.language.values import Written, written
 from exactpde.language.variables import DEFAULT_VARIABLES, default_variables, require_clear_primes
+from exactpde.models import Model
 from exactpde.problem import Equation, Problem
 
 DEFAULT_BITS = 128
@@ -43,7 +44,8 @@ class Builder:
     def __init__(self, keys: Keys) -> None:
         self.keys = keys
         declared = {*keys.unknowns, *keys.parameters}
-        self.forcing = keys.find in ("green", "factors", "source") and "f" not in declared
+        is_free = "f" not in declared and "f" not in (keys.variables or ())
+        self.forcing = keys.find in ("green", "factors", "source") and is_free
         available = tuple(keys.variables or (n for n in DEFAULT_VARIABLES if n not in declared))
         functions = {*keys.unknowns, *("f" if self.forcing else "")}
         self.vocabulary = Vocabulary(available, functions, {*declared, *available, *functions})
@@ -54,13 +56,6 @@ class Builder:
         self.relations = [
             self.relation(t, label) for label, t in _labelled("equation", keys.equations)
         ]
-        if keys.model:
-            for relation, names in map(
-                partial(model_relation, keys.model.name), keys.model.equations
-            ):
-                self.relations.append(relation)
-                self.spatial += relation.sides
-                self.mentioned |= names
         self.conditions = [
             self.relation(t, label) for label, t in _labelled("condition", keys.conditions)
         ]
@@ -70,12 +65,15 @@ class Builder:
             if (value := getattr(keys, key)) is not None
         }
         self.candidate = self.candidate_trees()
+        if keys.model:
+            self.add_model(keys.model)
         least = 2 if "vector" in keys.unknowns.values() else 1 if keys.find == "green" else 0
         variables = keys.variables or default_variables(self.spatial, parameters, available, least)
         if not keys.variables:
             require_clear_primes(self.spatial, variables)
         if not variables:
             raise InputError("x, y and z are all declared as other things; give the variables")
+        require_one_order([*self.relations, *self.conditions], functions, variables)
         self.scope = Scope(Tower(variables), dict(parameters))
         for name in parameters:
             self.scope.lookup(name)
@@ -85,6 +83,17 @@ class Builder:
             raise InputError("a vector unknown needs a variable other than t")
         size = len(self.scope.space)
         self.lengths = {n: size if kind == "vector" else None for n, kind in keys.unknowns.items()}
+
+    def add_model(self, model: Model) -> None:
+        """The model's f is its source. A parameter f that nothing else uses is that source."""
+        is_spare = "f" in self.keys.parameters and "f" not in self.mentioned
+        if is_spare and "source" not in self.trees and self.keys.find == "solution":
+            self.trees["source"] = self.tree("f", "source")
+        for line in model.equations:
+            relation, names = model_relation(model.name, line)
+            self.relations.append(relation)
+            self.spatial += relation.sides
+            self.mentioned |= names - {"f"}
 
     def parse(self, text: Written, label: str, vocabulary: Vocabulary | None = None) -> Node:
         if isinstance(text, str):
@@ -156,10 +165,12 @@ class Builder:
         keys, scope = self.keys, self.scope
         inner = scope.with_names(scope.unknowns(self.lengths))
         problem = Problem(scope.tower, self.lengths, self.equations(inner), keys.find)
+        problem.premises, problem.doubts = scope.premises, scope.doubts
         for relation in self.conditions:
             if relation.surface:
-                sides, where = relation.sides, relation.surface
-                problem.surfaces += conditions.surface_conditions(inner, sides, where)
+                problem.surfaces += conditions.surface_conditions(
+                    inner, relation.sides, relation.surface, keys.tolerance is not None
+                )
             else:
                 problem.conditions += conditions.point_conditions(inner, relation)
         if self.candidate:
@@ -178,11 +189,15 @@ class Builder:
         self.require_supported(problem)
         problem.bits = self.bits()
         unused = [name for name in keys.parameters if name not in self.mentioned]
-        problem.warnings = [f"the problem does not use the parameter {name}" for name in unused]
+        problem.warnings += [f"the problem does not use the parameter {name}" for name in unused]
         if "E" in keys.parameters and "I" in self.mentioned.difference(self.vocabulary.names):
             problem.warnings.append("I is not declared, and so is the imaginary unit")
+        if keys.find == "source" and any(problem.sources()):
+            problem.doubts.append('find = "source" replaces the right-hand side that is given')
+        problem.doubts = list(dict.fromkeys(problem.doubts))
         if keys.model:
-            problem.model, problem.potential = keys.model.name, potential_steps(keys.model, scope)
+            apart = Scope(scope.tower, scope.names)  # a recipe's divisors are no premises
+            problem.model, problem.potential = keys.model.name, potential_steps(keys.model, apart)
         return problem
 
     def equations(self, inner: Scope) -> list[Equation]:
@@ -196,8 +211,9 @@ class Builder:
                     )
             length = len(self.scope.space) if model.source == "vector" else None
             source = [self.scope.zero] * (length or 1)
-            if "source" in self.trees and self.trees["source"].value != "f":
-                source = self.functions(self.trees["source"], length)
+            tree = self.trees.get("source")
+            if tree and not (self.forcing and (tree.kind, tree.value) == ("name", "f")):
+                source = self.functions(tree, length)
             extra["f"] = source if length else source[0]
         elif self.keys.find == "source" and self.forcing:
             extra["f"] = self.scope.zero
@@ -213,7 +229,7 @@ class Builder:
                 equation = conditions.equation_of(form, relation.sides[0])
                 if self.keys.find in ("green", "factors"):
                     equation = boundary.per_unit_forcing(
-                        equation, count, relation.sides[-1], bool(model)
+                        equation, count, relation.sides[-1], bool(model), inner
                     )
                 found.append(equation)
                 self.origins.append(relation.sides[0])

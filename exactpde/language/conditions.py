@@ -10,6 +10,7 @@ from exactpde.algebra.constants import is_real
 from exactpde.algebra.expr import Expr, total
 from exactpde.algebra.printing import brief
 from exactpde.algebra.quadrics import real_points, real_sign
+from exactpde.errors import InputError
 from exactpde.language import forms
 from exactpde.language.evaluate import Scope
 from exactpde.language.forms import Form, MeaninglessError
@@ -36,8 +37,9 @@ def equation_of(form: Form, node: Node) -> Equation:
 
 
 def point_conditions(scope: Scope, relation: Relation) -> list[PointCondition]:
-    found = []
-    for form in differences(scope, relation.sides):
+    found, scope.wants_values = [], True
+    sides, scope.wants_values = differences(scope, relation.sides), False
+    for form in sides:
         readings = [
             Reading(atom.orders[0], -weight, atom.place.start, atom.place.end)
             for atom, weight in form.terms.items()
@@ -53,7 +55,7 @@ def point_conditions(scope: Scope, relation: Relation) -> list[PointCondition]:
 
 
 def surface_conditions(
-    scope: Scope, sides: list[Node], where: list[Node]
+    scope: Scope, sides: list[Node], where: list[Node], has_tolerance: bool
 ) -> list[SurfaceCondition]:
     if len(where) > 2:
         raise where[2].error("a surface is one equation")
@@ -65,15 +67,18 @@ def surface_conditions(
     if (points := real_points(surface)) in ("none", "one"):
         count = "no real points" if points == "none" else "only one real point"
         raise where[0].error(f"this surface has {count}")
-    positive: list[Expr] = []
-    scope.normal = lambda: _normal(surface, sides, positive)
+    # In dn(u) = 0 the normal's length does not matter, unless a tolerance measures what is left.
+    is_homogeneous = any(map(_is_zero, sides)) and all(_is_dn(s) or not _holds_dn(s) for s in sides)
+    is_scaled = is_homogeneous and any(map(_is_dn, sides))
+    is_scaled = is_scaled and not (has_tolerance and _squared_slope(surface))
+    scope.normal = lambda: _normal(surface, sides, scope.premises.positive, is_scaled)
     found = [equation_of(form, sides[0]) for form in differences(scope, sides)]
     scope.normal = None
     if not any(equation.terms for equation in found):
         raise sides[0].error("this condition has no unknown in it")
     if not all(c.is_polynomial() for equation in found for c in equation.terms.values()):
         raise sides[0].error("the coefficients of a condition must be polynomials")
-    return [SurfaceCondition(equation, surface, positive) for equation in found]
+    return [SurfaceCondition(equation, surface, is_scaled) for equation in found]
 
 
 def as_point_condition(condition: SurfaceCondition) -> PointCondition | None:
@@ -85,12 +90,26 @@ def as_point_condition(condition: SurfaceCondition) -> PointCondition | None:
         return None
     x = surface.tower.variables[0]
     point = -at(surface, x, surface * 0) / surface.diff(0)
+    try:
+        value = at(equation.source, x, point)
+    except ZeroDivisionError:
+        raise InputError(f"a condition's data have no value at {x.name} = {brief(point)}") from None
     readings = [Reading(o[0], at(c, x, point), point) for (_, o), c in equation.terms.items()]
-    return PointCondition([r for r in readings if r.weight], at(equation.source, x, point))
+    return PointCondition([reading for reading in readings if reading.weight], value)
 
 
-def _normal(surface: Expr, sides: list[Node], positive: list[Expr]) -> list[Expr]:
-    """The unit normal, where the gradient's length is constant on the surface.
+def _squared_slope(surface: Expr) -> Expr | None:
+    """The squared length of the gradient, if that is a positive constant on the surface."""
+    slopes = (surface.diff(k) for k in range(len(surface.tower.variables)))
+    square = total(surface.tower, [slope * slope for slope in slopes])
+    top, coefficient = max(surface.terms().items(), key=lambda term: sum(term[0]))
+    square -= surface * square.terms().get(top, 0) / coefficient
+    is_positive = square.is_constant() and is_real_valued(square) and real_sign(square) == 1
+    return square if is_positive else None
+
+
+def _normal(surface: Expr, sides: list[Node], positive: list[Expr], is_scaled: bool) -> list[Expr]:
+    """The unit normal, or the gradient if any multiple of it will do.
 
     What it assumes to be positive is added to `positive`.
     """
@@ -101,12 +120,9 @@ def _normal(surface: Expr, sides: list[Node], positive: list[Expr]) -> list[Expr
             "on a curved surface the normal is known only on the surface, so dn(...) cannot be "
             "differentiated; write the derivatives out, with polynomial coefficients"
         )
-    if any(map(_is_zero, sides)) and all(_is_dn(s) or not _holds_dn(s) for s in sides):
+    if is_scaled:
         return gradient
-    square = total(tower, [part * part for part in gradient])
-    top, coefficient = max(surface.terms().items(), key=lambda term: sum(term[0]))
-    square -= surface * square.terms().get(top, 0) / coefficient
-    if not (square.is_constant() and is_real_valued(square) and real_sign(square) == 1):
+    if (square := _squared_slope(surface)) is None:
         vector = ", ".join(brief(p) for p, g in zip(gradient, tower.variables) if g.name != "t")
         raise MeaninglessError(
             "dn needs a plane, a sphere, or the form dn(u) = 0, because the unit normal is not a "

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from flint import fmpq
 
 from exactpde.algebra.expr import Expr
-from exactpde.algebra.notation import Text, Written
+from exactpde.algebra.notation import Text, Written, decimal
 from exactpde.algebra.polynomial import Monomial
-from exactpde.algebra.printing import Printer, Term, text
+from exactpde.algebra.printing import Printer, Term, brief, shorten, text
 from exactpde.problem import Equation, PointCondition, Problem, Reading, SurfaceCondition
+
+_MOST_TERMS_SHOWN = 200
 
 
 def derivative_text(name: str, orders: Monomial, variables: Sequence[str]) -> str:
@@ -69,3 +71,31 @@ def condition_text(condition: PointCondition | SurfaceCondition, problem: Proble
         return f"{equation_text(condition.equation, problem)} on {text(condition.surface)} = 0"
     left = readings_text(condition.readings, problem.fields[0], problem.variables)
     return f"{left} = {text(condition.value)}"
+
+
+def problem_lines(problem: Problem) -> Iterator[str]:
+    """The problem as it was read, in a few short lines."""
+    yield f"Read as a problem for {', '.join(problem.fields)} in {', '.join(problem.variables)}:"
+    lines = [_short_equation(equation, problem) for equation in problem.equations]
+    lines += [
+        f"{_short_equation(condition.equation, problem, True)} on {brief(condition.surface)} = 0"
+        for condition in problem.surfaces
+    ]
+    lines += [condition_text(condition, problem) for condition in problem.conditions]
+    if problem.interval:
+        lines.append("on the interval [{}, {}]".format(*map(brief, problem.interval)))
+    for name, value in zip(problem.fields, problem.candidate or ()):
+        lines.append(f"candidate {name} = {_short(value)}")
+    for g in problem.tower.of_kind("interval"):
+        lines.append("{} in [{}, {}]".format(g.name, *map(decimal, g.bounds)))
+    yield from (f"  {shorten(line, 400)}" for line in lines)
+
+
+def _short(value: Expr) -> str:
+    return brief(value) if len(value.num) <= _MOST_TERMS_SHOWN else f"({len(value.num)} terms)"
+
+
+def _short_equation(equation: Equation, problem: Problem, is_condition: bool = False) -> str:
+    is_open = problem.find in ("green", "factors", "source") and not is_condition
+    right = "f" if is_open else _short(equation.source)
+    return f"{operator_text(equation, problem.fields, problem.variables)} = {right}"

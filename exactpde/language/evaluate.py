@@ -4,22 +4,25 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from difflib import get_close_matches
-from itertools import count
+from itertools import count, pairwise
 from typing import TypeAlias
 
 from flint import ctx, fmpq
 
 from exactpde.algebra import constants, exponentials, mpoly, radicals
+from exactpde.algebra.collecting import varying_part
+from exactpde.algebra.domain import Domain
 from exactpde.algebra.enclose import Evaluator, sign
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.substitution import at
 from exactpde.algebra.tower import BOUND_NAME, Tower
 from exactpde.errors import LimitError, require_within
-from exactpde.language import forms, numbers
+from exactpde.language import ambiguity, forms, numbers
+from exactpde.language.advice import undeclared_name
 from exactpde.language.forms import Atom, Form, MeaninglessError, Place, Value
 from exactpde.language.parser import Node
-from exactpde.language.tokens import FUNCTIONS
+from exactpde.language.tokens import Token
+from exactpde.problem import Premises
 
 _ELEMENTARY: dict[str, Callable[[Expr], Expr]] = {
     "sqrt": radicals.sqrt,
@@ -35,16 +38,6 @@ _ELEMENTARY: dict[str, Callable[[Expr], Expr]] = {
 }
 _CALCULUS = {"lap": forms.lap, "grad": forms.grad, "div": forms.div, "curl": forms.curl}
 _ARITIES = {"dot": 2, "cross": 2, "root": 2, "interval": 2, "integral": 3}
-_REMEDIES = {
-    "f": "for any right-hand side of an ODE add --find green, to get f from a candidate add "
-    "--find source, and otherwise write it out or give it under parameters (-p f=VALUE)",
-    "at": "a condition is written 'u = 0 on x = 0', or 'u(0) = 0' for an ODE",
-    **dict.fromkeys(("laplacian", "laplace", "del2"), "the Laplacian is lap"),
-    **dict.fromkeys(
-        ("abs", "sign", "min", "max", "erf", "atan", "arctan", "asin", "acos", "heaviside"),
-        "the language has no such function",
-    ),
-}
 Binding: TypeAlias = "Value | Node"
 
 
@@ -63,9 +56,23 @@ class Scope:
         self.normal: Callable[[], list[Expr]] | None = None  # set while a surface is in force
         self.places: list[Place] = []
         self.open: list[str] = []
+        self.wants_values = False  # set in a condition at points, where `u (0)` can only be a value
+        self.premises = Premises()
+        self.doubts: list[str] = []
 
     def with_names(self, names: dict[str, Binding]) -> Scope:
-        return Scope(self.tower, self.names | names)
+        scope = Scope(self.tower, self.names | names)
+        scope.premises, scope.doubts = self.premises, self.doubts
+        return scope
+
+    def note_divisor(self, divisor: Expr, divisors: list[Expr]) -> None:
+        """Keep the factor that depends on parameters alone, since a quotient may cancel it."""
+        if any(source.kind != "variable" for source in divisor.inputs()):
+            moving = varying_part(self.tower, divisor.num, set(divisor.inputs_of("variable")))
+            factor = Expr(self.tower, divisor.num / moving)
+            is_bound = any(source.name == BOUND_NAME for source in factor.inputs())
+            if factor.inputs() and not is_bound and factor not in divisors:
+                divisors.append(factor)
 
     def unknowns(self, lengths: dict[str, int | None]) -> dict[str, Binding]:
         """Bindings that make these names the unknowns, with their fields numbered in order."""
@@ -131,19 +138,7 @@ class Scope:
             return constants.imaginary_unit(self.tower)
         if name in ("pi", "e"):
             return constants.pi(self.tower) if name == "pi" else exponentials.exp(self.zero + 1)
-        if name.lower() in ("inf", "infinity", "oo", "nan"):
-            raise MeaninglessError(f"{name} is not a finite number")
-        if remedy := _REMEDIES.get(name.lower() if len(name) > 1 else name):
-            raise MeaninglessError(f"{name} is not declared; {remedy}")
-        if re.fullmatch(r"d[0-9]?[a-zA-Z]", name) and name[-1] in {*self.names, *self.variables}:
-            raise MeaninglessError(f"{name} is not declared; write u_t, diff(u, x, 2) or dn(u)")
-        known = [*self.names, *self.variables, *FUNCTIONS]
-        close = [n for n in known if n.lower() == name.lower()] or get_close_matches(name, known, 1)
-        hint = f"did you mean {close[0]}? Otherwise " if close else ""
-        raise MeaninglessError(
-            f"{name} is not declared; {hint}give it under parameters (-p {name}=VALUE or "
-            f"-p {name}=symbol), variables or unknowns"
-        )
+        raise MeaninglessError(undeclared_name(name, [*self.names, *self.variables]))
 
     def lookup(self, name: str) -> Value:
         binding = self.names[name]
@@ -168,16 +163,38 @@ class Scope:
     def _neg(self, node: Node) -> Value:
         return forms.negate(self(node.children[0]))
 
-    def _product(self, node: Node) -> Value:
-        result = self(node.children[0])
-        for operator, child in zip(node.value, node.children[1:]):
-            factor: Value
+    def factors(self, node: Node) -> list[tuple[Token, Value]]:
+        """Each factor after its sign, with divisors inverted and points applied."""
+        found = [(node.value[0], self(node.children[0]))]
+        for operator, (left, child) in zip(node.value, pairwise(node.children)):
             if operator.kind == "/":
                 if not (divisor := self.function(child)):
                     raise child.error(self.blame("division by zero", child))
-                factor = divisor.inverse()
-            else:
-                factor = self(child)
+                self.note_divisor(divisor, self.premises.divisors)
+                found.append((operator, divisor.inverse()))
+                continue
+            (sign_before, before), factor = found[-1], self(child)
+            opening = "" if operator.text else node.source.text[operator.start]
+            if opening == "[" and forms.shape(factor) == (1,):
+                raise child.error("a point stands in round brackets, and an index after a name")
+            if opening == "(":
+                is_point = child.is_bracketed and len(self.variables) == 1
+                is_point = is_point and self.wants_values and ambiguity.holds_function(before)
+                if is_point and isinstance(factor, Expr) and factor.is_constant():
+                    found[-1] = sign_before, self.value_at(before, factor)
+                    continue
+                bracket = child
+                while not bracket.is_bracketed:
+                    bracket = bracket.children[0]
+                inside = factor if bracket is child else self(bracket)
+                if doubt := ambiguity.judge_bracket(left, before, bracket, inside):
+                    self.doubts.append(doubt)
+            found.append((operator, factor))
+        return found
+
+    def _product(self, node: Node) -> Value:
+        (_, result), *rest = self.factors(node)
+        for operator, factor in rest:
             combine = forms.contract if operator.kind == ":" else forms.multiply
             if isinstance(result, list) and isinstance(factor, list):
                 combine = {"·": forms.dot, "×": forms.cross}.get(operator.kind, combine)
@@ -200,6 +217,8 @@ class Scope:
         if (number := exponent.rational()) is not None:
             degree = int(abs(number).floor()) * _variable_degree(base)
             require_within("degree", degree, "the degree of this power")
+        if number is None or number < 0:
+            self.note_divisor(base, self.premises.divisors)
         return exponentials.power(base, exponent)
 
     def _plus_minus(self, node: Node) -> Value:
@@ -212,7 +231,7 @@ class Scope:
         )
 
     def known(self, value: Value) -> Value:
-        if any(isinstance(leaf, Form) or not leaf.is_constant() for leaf in forms.flatten(value)):
+        if ambiguity.varies(value):
             raise MeaninglessError("the centre of an interval must be a constant; add brackets")
         return value
 
@@ -238,10 +257,19 @@ class Scope:
         if len(self.variables) > 1 and "x" not in self.variables:
             raise MeaninglessError("a prime is a derivative by x; use diff(u, variable)")
         index = self.variables.index("x") if "x" in self.variables else 0
-        return forms.differentiate(self(node.children[0]), index)
+        return forms.differentiate(self.differentiated(node), index)
+
+    def differentiated(self, node: Node) -> Value:
+        """The operand of a prime or a subscript. k' and k_x are often names of other constants."""
+        value, (child,) = self(node.children[0]), node.children
+        if child.kind == "name" and not ambiguity.varies(value):
+            self.doubts.append(
+                node.remark(f"this is read as a derivative of the constant {child.value}, so as 0")
+            )
+        return value
 
     def _subscript(self, node: Node) -> Value:
-        value = self(node.children[0])
+        value = self.differentiated(node)
         names = re.findall("|".join(sorted(self.variables, key=len)[::-1]), node.value)
         if "".join(names) != node.value:
             raise MeaninglessError(
@@ -263,12 +291,16 @@ class Scope:
         value, arguments = self(node.children[0]), node.children[1:]
         names = [argument.value for argument in arguments if argument.kind == "name"]
         if len(names) == len(arguments) and sorted(names) == sorted(self.variables):
+            if names != self.variables and not ambiguity.holds_function(value):
+                raise MeaninglessError(f"the arguments are {', '.join(self.variables)}, in order")
             return value
         if len(self.variables) > 1 or len(arguments) > 1:
             raise MeaninglessError(
                 "values at a point are for ODEs; write 'u = g on x = 0', or '*' before the bracket"
             )
-        point = self.constant(arguments[0])
+        return self.value_at(value, self.constant(arguments[0]))
+
+    def value_at(self, value: Value, point: Expr) -> Value:
         return self.placed(value, Place(point), lambda c: at(c, self.tower.variables[0], point))
 
     def placed(self, value: Value, place: Place, read: Callable[[Expr], Expr]) -> Value:
@@ -290,11 +322,16 @@ class Scope:
             comma = "; a decimal is written with a point" if len(arguments) > count else ""
             raise MeaninglessError(f"{name} takes {count} argument{'s' * (count > 1)}{comma}")
         if name in _ELEMENTARY:
-            return _ELEMENTARY[name](self.function(arguments[0]))
+            argument = self.function(arguments[0])
+            if name in ("log", "ln"):
+                self.note_divisor(argument, self.premises.divisors)
+            return _ELEMENTARY[name](argument)
         if name in _CALCULUS:
             if not self.space:
                 raise MeaninglessError(f"{name} needs a variable other than t")
-            return _CALCULUS[name](self(arguments[0]), self.space)
+            operand = self(arguments[0])
+            self.require_field(node, operand)
+            return _CALCULUS[name](operand, self.space)
         if name in ("dot", "cross", "transpose", "trace"):
             value: Value = getattr(forms, name)(*map(self, arguments))
             return value
@@ -302,6 +339,17 @@ class Scope:
             low, high = map(self.constant, arguments)
             return self.interval(low, high, (low + high) / 2, node)
         return {"dn": self._dn, "root": self._root, "integral": self._integral}[name](node)
+
+    def require_field(self, node: Node, operand: Value) -> None:
+        """Δt is a time step to most readers, and Δku is not lap(k)*u."""
+        (child,) = node.children
+        is_prefix = node.source.text[node.position] in "Δ∆∇" and not child.is_bracketed
+        is_variable = child.kind == "name" and child.value in self.variables
+        if is_prefix and (is_variable or not ambiguity.varies(operand)):
+            raise MeaninglessError(
+                f"this is ambiguous: write {node.value}(...) with brackets around all that it "
+                "acts on; a step size needs a plain name, such as dt"
+            )
 
     def _diff(self, node: Node) -> Value:
         value, index = self(node.children[0]), None
@@ -334,8 +382,10 @@ class Scope:
         if len(self.variables) > 1:
             raise MeaninglessError("integral is for the conditions of an ODE")
         start, end = map(self.constant, node.children[1:])
-        value = self(node.children[0])
-        return self.placed(value, Place(start, end), lambda c: definite_integral(c, start, end))
+        wanted, self.wants_values = self.wants_values, False
+        value, self.wants_values = self(node.children[0]), wanted
+        domain = Domain(start, end, self.premises.positive)
+        return self.placed(value, Place(start, end), lambda c: definite_integral(c, domain))
 
     def _root(self, node: Node) -> Value:
         body, guess = node.children[0], self.constant(node.children[1])

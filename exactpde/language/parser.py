@@ -9,7 +9,16 @@ from functools import cache
 from typing import Any
 
 from exactpde.errors import InputError, LimitError, limit, require_within
-from exactpde.language.tokens import FUNCTIONS, NUMBER, Source, Token, require_short, tokens
+from exactpde.language.advice import undeclared_call
+from exactpde.language.tokens import (
+    CONSTANTS,
+    FUNCTIONS,
+    NUMBER,
+    Source,
+    Token,
+    require_short,
+    tokens,
+)
 
 _STARTS_FACTOR = frozenset(("number", "name", "(", "[", "Δ", "∇", "√"))
 _LONG_TEXT = 1000
@@ -34,6 +43,10 @@ class Node:
     position: int
     value: Any = None
     children: tuple[Node, ...] = ()
+    is_bracketed: bool = False
+
+    def remark(self, cause: str) -> str:
+        return self.source.remark(self.position, cause)
 
     def error(self, cause: str) -> InputError:
         return self.source.error(self.position, cause)
@@ -77,6 +90,7 @@ class Parser:
         self.mentioned = set() if mentioned is None else mentioned  # collects the names read
         require_short(len(source.text), source.label)
         self.depth, self.deepest = 0, limit("nesting")
+        self.open_roots = 0  # inside root(...), one name needs no declaration
         self.restart(0)
 
     def restart(self, position: int) -> None:
@@ -173,6 +187,8 @@ class Parser:
             token = self.token
             if token.kind in ("*", "/", "·", "×", ":"):
                 signs.append(self.take())
+                if token.kind == "/":
+                    self.require_no_fraction(self.token)
             elif token.kind in _STARTS_FACTOR:
                 self.require_one_reading(start, signs[-1] if signs else None, factors[-1])
                 signs.append(Token("*", "", token.start, token.start))
@@ -186,7 +202,7 @@ class Parser:
         token, text = self.token, self.source.text
         if token.kind == "number":
             raise self.unexpected("an operator between the two")
-        is_exponent = last.kind == "^" and last.value is not None
+        is_exponent = last.kind == "^" and last.value is not None and not last.is_bracketed
         if is_exponent or (sign and sign.kind == "/"):
             cut = last.value if is_exponent else sign.end if sign else start
             self.unary()
@@ -196,6 +212,15 @@ class Parser:
                 token.start,
                 f"{text[start : self.previous.end]} is ambiguous: "
                 f"write ({head}{tail})*{more} or {head}({tail}*{more})",
+            )
+
+    def require_no_fraction(self, token: Token) -> None:
+        """p//q is one number here, and in Julia a division that comes after powers."""
+        if token.kind == "number" and "//" in token.text:
+            raise self.source.error(
+                token.start,
+                f"{token.text} is ambiguous here: write ({token.text}) for the fraction, or one "
+                "slash for a division",
             )
 
     def unary(self) -> Node:
@@ -231,6 +256,8 @@ class Parser:
                 raise self.unexpected("a small power of the Laplacian")
             name, times = "lap", int(self.take().text) // half
         node = self.unary()
+        if node.kind == "number" and not node.is_bracketed:
+            self.require_no_fraction(self.previous)
         for _ in range(times):
             node = self.node("call", token.start, name, node)
         return node
@@ -240,6 +267,12 @@ class Parser:
         if not self.accept("^"):
             return base
         caret, exponent = self.previous, self.unary()
+        self.require_no_fraction(self.previous)
+        if self.previous.kind in ("'", "subscript"):
+            raise self.source.error(
+                self.previous.start,
+                "this is ambiguous: it may differentiate the power or its exponent; add brackets",
+            )
         # x^2y is x^2*y to everyone, but e^2x and x^ny are not.
         is_clear = self.previous.kind == ")" or (
             self.previous.kind == "number" and (base.kind, base.value) != ("name", "e")
@@ -248,6 +281,8 @@ class Parser:
 
     def postfix(self) -> Node:
         node, depth = self.atom(), self.depth
+        if self.token.kind in ("^", "raised"):
+            self.require_no_fraction(self.previous)
         is_unknown = node.kind == "name" and node.value in self.vocabulary.functions
         takes_point = is_unknown or (node.kind, node.value) == ("call", "diff")
         while True:
@@ -290,11 +325,17 @@ class Parser:
         if self.accept("("):
             node = self.expression()
             self.expect(")", "an operator or ')'")
+            node.is_bracketed = True
             return node
         if self.accept("["):
             return self.node("vector", token.start, None, *self.items("]"))
         self.expect("name", "a number, a name or a bracket")
         if token.text not in FUNCTIONS:
+            is_known = token.text in self.vocabulary.names or token.text in CONSTANTS
+            if self.token.kind == "(" and not (is_known or self.open_roots):
+                raise self.source.error(
+                    token.start, undeclared_call(token.text, self.vocabulary.names)
+                )
             self.mentioned.add(token.text)
             return self.node("name", token.start, token.text)
         exponent = None
@@ -303,5 +344,7 @@ class Parser:
                 raise self.unexpected(f"'(' after {token.text}")
             exponent = self.node("number", self.token.start, self.take().text)
         self.expect("(", f"'(' after {token.text}")
+        self.open_roots += token.text == "root"
         call = self.node("call", token.start, token.text, *self.items(")"))
+        self.open_roots -= token.text == "root"
         return self.node("^", token.start, None, call, exponent) if exponent else call

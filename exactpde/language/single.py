@@ -24,4 +24,8 @@ def read_expression(
     if not isinstance(text, str):
         raise InputError(f"{label} must be a scalar, not a list")
     parser = Parser(Source(label, text), Vocabulary(variables, (), {*variables, *names}))
-    return Scope(tower, dict(names)).function(parser.whole_expression())
+    scope = Scope(tower, dict(names))
+    found = scope.function(parser.whole_expression())
+    if scope.premises.positive:
+        raise InputError(f"{label}: an integral exists only for some values of its symbols")
+    return found

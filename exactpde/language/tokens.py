@@ -15,6 +15,18 @@ ELEMENTARY = ("sqrt", "exp", "log", "ln", "sin", "cos", "tan", "sinh", "cosh", "
 CALCULUS = ("lap", "grad", "div", "curl", "dot", "cross", "transpose", "trace", "diff", "dn")
 FUNCTIONS = frozenset((*ELEMENTARY, *CALCULUS, "root", "interval", "integral"))
 CONSTANTS = frozenset(("i", "I", "im", "pi", "e"))
+# Functions that users know from elsewhere, in lower case. They are never split into letters.
+FOREIGN_FUNCTIONS = frozenset(
+    {
+        *("sec", "csc", "cot", "sech", "csch", "coth", "sinc", "log2", "log10", "pow", "cbrt"),
+        *(prefix + name for prefix in ("a", "arc") for name in ELEMENTARY[4:]),
+        *("atan2", "arctan2", "abs", "sign", "sgn", "min", "max", "floor", "ceil", "mod"),
+        *("re", "im", "arg", "conj", "delta", "dirac", "diracdelta", "heaviside", "step", "theta"),
+        *("piecewise", "erf", "erfc", "erfi", "ei", "si", "ci", "gamma", "beta", "zeta", "psi"),
+        *("besselj", "bessely", "besseli", "besselk", "hankel1", "hankel2", "j0", "j1", "ai", "bi"),
+        *("airy", "legendre", "factorial", "sum", "det", "inv", "norm", "sym", "outer", "hessian"),
+    }
+)
 RESERVED = FUNCTIONS | {"i", "pi", "on"}
 
 _LETTERS = dict(zip("αβγδεζηθικλμνξπρστφχψω", GREEK))
@@ -43,7 +55,7 @@ _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 NUMBER = r"(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
 _TOKEN = re.compile(
     rf"""[\s\u200b\u2060\ufeff]*(?:
-        (?P<number>[0-9]+//[0-9]+|{NUMBER})
+        (?P<number>[0-9]++//[0-9]++(?!\.|[eE][-+−]?[0-9])|{NUMBER})
       | (?P<word>[A-Za-z][A-Za-z0-9]*|[{"".join(_LETTERS)}][0-9₀-₉]*)
         (?P<tail>(?:_[A-Za-z0-9]+|_\{{[A-Za-z0-9]+\}}|[₀-₉ₓₜ]+)*)
       | (?P<raised>⁻?[⁰¹²³⁴-⁹]+)
@@ -60,11 +72,14 @@ class Source:
     label: str
     text: str
 
+    def remark(self, position: int, cause: str) -> str:
+        return f"{self.label}, column {position + 1}: {cause}"
+
     def error(self, position: int, cause: str) -> InputError:
         start = max(0, position - 60)
         excerpt = "".join(c if c.isprintable() else " " for c in self.text[start : position + 40])
         pointer = " " * (position - start) + "^"
-        return InputError(f"{self.label}, column {position + 1}: {cause}\n  {excerpt}\n  {pointer}")
+        return InputError(f"{self.remark(position, cause)}\n  {excerpt}\n  {pointer}")
 
 
 class Token(NamedTuple):
@@ -94,7 +109,7 @@ def tokens(source: Source, declared: Collection[str], position: int = 0) -> Iter
             continue
         position = match.end()
         if kind == "tail":
-            called = source.text[position : position + 1] == "("
+            called = source.text[position : position + 9].lstrip()[:1] == "("
             yield from _word(match, declared, called)
         elif kind == "sign":
             sign = _SIGNS.get(match[kind], match[kind])
@@ -120,7 +135,7 @@ def _word(match: re.Match[str], declared: Collection[str], called: bool) -> Iter
     head, _, subscript = (whole, "", "") if known(whole) else whole.rpartition("_")
     head, subscript = (head, subscript) if head else (whole, "")
     names = [head]
-    if not known(head) and head not in GREEK:
+    if not (known(head) or head in GREEK or (called and whole.lower() in FOREIGN_FUNCTIONS)):
         last = next(
             (f for f in sorted(FUNCTIONS, key=len)[::-1] if called and head.endswith(f)), ""
         )

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from numbers import Integral
 
 from exactpde.algebra import constants, operator_text, operators, ordering
-from exactpde.algebra.enclose import is_separated, require_nonzero
+from exactpde.algebra.enclose import is_nonzero, is_separated
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.substitution import Substitution
 from exactpde.algebra.tower import Tower
@@ -16,6 +16,7 @@ from exactpde.expression import Expression
 from exactpde.language.keys import declared_name
 from exactpde.language.single import read_expression
 from exactpde.language.values import written
+from exactpde.reports.evaluation.function import Function
 
 Form = operators.Operator
 
@@ -94,8 +95,10 @@ class Operator:
     def __call__(self, operand: object) -> Expression:
         """The result of applying this to a function."""
         form, given = together(self, operand)
+        positive: list[Expr] = []
         with _defined():
-            return Expression(form(as_function(given, "the operand")))
+            value = form(as_function(given, "the operand"), positive)
+        return Expression(Function(value, positive=positive))
 
     def __eq__(self, other: object) -> bool:
         """Decided by the normal form; "unequal" is confirmed by an enclosure."""
@@ -110,9 +113,7 @@ class Operator:
 
     def __bool__(self) -> bool:
         values = [term.coefficient for term in self._form.terms]
-        if values and not any(map(is_separated, values)):
-            require_nonzero(values[0])
-        return bool(values)
+        return bool(values) and (any(map(is_separated, values)) or is_nonzero(values[0]))
 
     def __repr__(self) -> str:
         return operator_text.text(self._form)

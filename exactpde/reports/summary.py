@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from flint import fmpq
 
+from exactpde.algebra.exponentials import exp
 from exactpde.algebra.notation import Text, Written, decimal
 from exactpde.algebra.printing import text
 from exactpde.certify.certified import Certified
@@ -72,7 +73,7 @@ def lines(problem: Problem, solution: Solution, enclosure: Certified | None) -> 
     if (basis := basis_vectors(solution)) is not None:
         start = "A basis has" if solution.values is None else "Add any combination of"
         count = f"{start} {len(basis)} element{'s' * (len(basis) != 1)}:"
-        yield count if basis else "Up to this degree, only zero solves the homogeneous equations."
+        yield count if basis else _only_zero(solution)
         if not basis and problem.find == "basis" and not problem.exponent:
             yield "For plane waves and the like, give `exponential`, such as exp(2*i*x)."
         for k, vector in enumerate(basis):
@@ -88,6 +89,18 @@ def lines(problem: Problem, solution: Solution, enclosure: Certified | None) -> 
 
         yield from ode_text.lines(problem, solution)
     yield from solution.notes
+
+
+def _only_zero(solution: Solution) -> str:
+    """Only the exponentials of the source, or the one that was asked for, are searched."""
+    exponents = [family.exponent for family in solution.families or ()]
+    if not any(exponents):
+        return "Up to this degree, only zero solves the homogeneous equations."
+    factors = " or ".join(text(exp(exponent)) for exponent in exponents)
+    return (
+        f"Among polynomials up to this degree times {factors}, the homogeneous equations have no "
+        "solution but zero. Other exponents were not searched."
+    )
 
 
 def _listed(value: str | list[str]) -> str:

@@ -11,7 +11,7 @@ def solve(problem: Problem) -> Solution:
     if problem.find == "source":
         problem.equations = candidates.with_manufactured_sources(problem).equations
     solution = _dispatch(problem)
-    for assumed in (value for condition in problem.surfaces for value in condition.positive):
+    for assumed in problem.premises.positive:
         if assumed not in solution.positive:
             solution.positive.append(assumed)
     return solution

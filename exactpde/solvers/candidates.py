@@ -13,7 +13,8 @@ from exactpde.algebra.enclose import PRECISIONS, Evaluator, is_separated
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import brief, shorten, text
 from exactpde.errors import InputError, RefutedError, UndecidedError
-from exactpde.problem import Equation, Problem, Solution, Vector
+from exactpde.problem import Equation, Problem, Solution, SurfaceCondition, Vector
+from exactpde.solvers.repairs import repair_hint
 
 
 def with_manufactured_sources(problem: Problem) -> Problem:
@@ -36,14 +37,40 @@ def check_candidate(problem: Problem) -> Solution:
             entry, remainder, substitutions = divide(condition, values)
             solution.witness["surfaces"].append(entry)
             solution.substitutions += substitutions
+            if remainder and condition.has_arbitrary_scale and problem.tolerance is not None:
+                raise UndecidedError(_no_unit_normal(problem, condition, k))
             residual.append(remainder)
             labels.append(f"condition {k}")
     if problem.tolerance is not None:
         require_within_tolerance(dict(zip(labels, residual)), problem.tolerance)
         solution.claim, solution.residual = "residual", residual
     elif any(residual):
-        refute(dict(zip(labels, residual)), scaling_hint(problem, values))
+        refute(dict(zip(labels, residual)), _hint(problem, values))
     return solution
+
+
+def _no_unit_normal(problem: Problem, condition: SurfaceCondition, number: int) -> str:
+    slopes = (condition.surface.diff(k) for k, name in enumerate(problem.variables) if name != "t")
+    return (
+        f"condition {number} does not hold exactly, and a tolerance cannot measure dn where the "
+        "unit normal is not a polynomial; choose a multiple of it, as in "
+        f"dot([{', '.join(map(brief, slopes))}], grad(u)) = 0"
+    )
+
+
+def _hint(problem: Problem, values: Vector) -> str:
+    from exactpde.solvers.surfaces.division import Divisor
+
+    divisors = [Divisor(condition.surface) for condition in problem.surfaces]
+
+    def restricted(rows: Vector) -> Vector:
+        count = len(problem.equations)
+        return rows[:count] + [d.remainder(row) for d, row in zip(divisors, rows[count:])]
+
+    def left_sides(part: Vector) -> Vector:
+        return restricted([row.apply(part) for row in problem.rows()])
+
+    return repair_hint(problem, values, left_sides, restricted(problem.data()))
 
 
 def _listing(residuals: Mapping[str, Expr]) -> str:
@@ -58,29 +85,6 @@ def refute(residuals: Mapping[str, Expr], hint: str = "") -> None:
             f"the candidate's residual cannot be separated from zero; {_listing(residuals)}"
         )
     raise RefutedError(f"the candidate is wrong: {_listing(residuals)}" + (hint and f"\n{hint}"))
-
-
-def scaling_hint(problem: Problem, values: Vector) -> str:
-    """Says so if a constant factor on all unknowns, or on one, would satisfy the equations."""
-    residual = [equation.apply(values) - equation.source for equation in problem.equations]
-    groups = {"it": list(problem.unknowns)}
-    groups |= {name: [name] for name in problem.unknowns if len(problem.unknowns) > 1}
-    factors = {}
-    for label, names in groups.items():
-        part = [v if name in names else v * 0 for v, (name, _) in zip(values, problem.components)]
-        images = [equation.apply(part) for equation in problem.equations]
-        share = next((r / image for r, image in zip(residual, images) if r and image), None)
-        if share and share.is_constant() and all(r == share * b for r, b in zip(residual, images)):
-            factors[label] = 1 - share
-    if label := next((label for label, factor in factors.items() if factor == -1), ""):
-        return f"Only the sign is wrong: negate {label}, and the equations hold."
-    if label := next((label for label, factor in factors.items() if factor), ""):
-        fix = f"multiply {label} by {brief(factors[label])}"
-        number = factors[label].rational()
-        is_close = number is not None and abs(number - 1) < fmpq(1, 100)
-        rounded = " For rounded coefficients, give a tolerance." * is_close
-        return f"It is off by a constant factor: {fix}, and the equations hold.{rounded}"
-    return ""
 
 
 def _samples(value: Expr) -> list[Evaluator]:

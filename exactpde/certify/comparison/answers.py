@@ -13,6 +13,7 @@ from exactpde.algebra import shapes
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import brief, shape_text, shorten, text
 from exactpde.certify.certified import Certified
+from exactpde.certify.comparison.divisors import assumed_nonzero
 from exactpde.certify.comparison.spans import Coordinates, ratio, same_span
 from exactpde.certify.reader import Reader, for_checker
 from exactpde.certify.rounding import Ends
@@ -45,11 +46,9 @@ class Side:
 
     def divisors(self) -> list[Expr]:
         """The irreducible expressions in symbols that are assumed not to vanish."""
-        ring, tower = self.reader.ring, self.reader.tower
-        arguments = [g.argument for g in ring.generators if g.kind == "reciprocal"]
-        values = [self.reader(p) for p in arguments if ring.has_symbols(p) and ring.is_constant(p)]
-        factors = [Expr(tower, factor) for v in values for factor, _ in v.num.factor()[1]]
-        return [f for f in factors if f.inputs() and not _is_exponential(f)]
+        if all(g.kind != "symbol" for g in self.reader.ring.generators):
+            return []
+        return [factor for factor in assumed_nonzero(self.reader) if factor.inputs_of("symbol")]
 
     def signs(self) -> list[Expr]:
         return [
@@ -154,10 +153,6 @@ def _factor_conditions(stored: Solution, new: Solution) -> Iterator[str]:
     for side, *pair in zip(("left", "right"), stored.factors or [], new.factors or []):
         if not same_span(*([*map(coordinates.of_condition, f.conditions)] for f in pair)):
             yield f"{side} factor: its conditions differ"
-
-
-def _is_exponential(factor: Expr) -> bool:
-    return len(factor.num) == 1 and all(g.kind == "exp" for g in factor.generators())
 
 
 def _assumptions(stored: list[Expr], new: list[Expr], relation: str) -> Iterator[str]:

@@ -14,6 +14,7 @@ from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import brief, shorten
 from exactpde.algebra.tower import Generator
 from exactpde.certify.certified import Certified
+from exactpde.certify.comparison.divisors import assumed_nonzero, is_never_zero, parameter_factors
 from exactpde.certify.comparison.spans import Coordinates, first_outside, ratio, same_span
 from exactpde.certify.reader import Reader, rational
 from exactpde.checker.statement import Statement
@@ -69,8 +70,8 @@ def problem_of(certified: Certified) -> Problem:
     if space := reader.statement.space:
         driven = [wave.exponent for wave in waves(problem.sources())]
         problem.exponent = next((a for a in map(reader, space.exponents) if a not in driven), None)
-    if problem.surfaces:
-        problem.surfaces[0].positive = solution.positive
+    if not problem.interval:
+        problem.premises.positive = solution.positive
     return problem
 
 
@@ -188,12 +189,20 @@ class _Comparison:
         elif theirs or ours:
             yield f"it also states {theirs[0]}" if theirs else f"it does not state {ours[0]}"
 
-    def _is_multiple(self, pairs: list[tuple[Expr, Expr]], is_rigid: bool = False) -> bool:
+    def _is_multiple(
+        self, pairs: list[tuple[Expr, Expr]], is_rigid: bool = False, is_exact: bool = False
+    ) -> bool:
         """A factor would change a residual's size, and a right-hand side that is the answer."""
         factor = ratio(pairs)
         if is_rigid:
             return factor == 1
-        return factor in (1, -1) if self.wanted.tolerance is not None else factor is not None
+        is_measured = self.wanted.tolerance is not None and not is_exact
+        return factor in (1, -1) if is_measured else factor is not None
+
+    def _holds_exactly(self, row: Equation) -> bool:
+        """Whether a stated condition on a surface leaves no residual."""
+        stored = zip(self.stated.rows(), self.certified.document["residual"])
+        return any(other is row and not residual for other, residual in stored)
 
     def _equation(self, stated: Equation, wanted: Equation, is_condition: bool = False) -> bool:
         terms = {(self.fields[index], orders): c for (index, orders), c in stated.terms.items()}
@@ -201,10 +210,13 @@ class _Comparison:
             return False
         pairs = [(c, wanted.terms[key]) for key, c in terms.items()]
         is_rigid = self.wanted.find in ("green", "factors", "source") and not is_condition
-        return self._is_multiple([*pairs, (stated.source, wanted.source)], is_rigid)
+        is_exact = is_condition and self._holds_exactly(stated)
+        return self._is_multiple([*pairs, (stated.source, wanted.source)], is_rigid, is_exact)
 
     def _surface(self, stated: SurfaceCondition, wanted: SurfaceCondition) -> bool:
         same_place = ratio([(stated.surface, wanted.surface)]) is not None
+        if wanted.has_arbitrary_scale and self.claim == "residual":
+            same_place = same_place and self._holds_exactly(stated.equation)
         return same_place and self._equation(stated.equation, wanted.equation, is_condition=True)
 
     def _point(self, stated: PointCondition, wanted: PointCondition) -> bool:
@@ -256,12 +268,20 @@ class _Comparison:
         return [self.reader(self.data["values"][name]) for name in self.wanted.fields]
 
     def _assumptions(self) -> Iterator[str]:
-        """Solving an ODE may bring in signs of symbols. A PDE has only those of its normals."""
-        allowed = [value for condition in self.wanted.surfaces for value in condition.positive]
-        for value in map(self.reader, self.reader.statement.positive):
+        """It must assume what reading the problem did. Solving an ODE may bring in more signs."""
+        premises = self.wanted.premises
+        positive = [self.reader(p) for p in self.reader.statement.positive]
+        for value in positive:
             has_symbol = bool(value.inputs_of("symbol"))
-            if has_symbol and not self.wanted.interval and value not in allowed:
+            if has_symbol and not self.wanted.interval and value not in premises.positive:
                 yield f"it assumes {brief(value)} > 0, which the problem does not"
+        for value in premises.positive:
+            if not any(((value / p).rational() or 0) > 0 for p in positive):
+                yield f"it does not assume {brief(value)} > 0, which the problem needs"
+        for factor in (f for value in premises.nonzero for f in parameter_factors(value)):
+            known = assumed_nonzero(self.reader) + positive
+            if not (any((factor / other).rational() for other in known) or is_never_zero(factor)):
+                yield f"it does not assume {brief(factor)} != 0, which the problem needs"
 
     def _candidate(self) -> Iterator[str]:
         wanted = self.wanted

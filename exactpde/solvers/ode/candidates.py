@@ -17,6 +17,7 @@ from exactpde.solvers.ode import answers, green_function
 from exactpde.solvers.ode.boundary import Analysis, coordinates
 from exactpde.solvers.ode.fundamental import recognise
 from exactpde.solvers.ode.setting import Setting, dot
+from exactpde.solvers.repairs import repair_hint
 
 
 def check_solution(setting: Setting, u: Expr) -> Solution:
@@ -36,13 +37,20 @@ def check_solution(setting: Setting, u: Expr) -> Solution:
         residual = list(residuals.values())
         return setting.solution("residual", "given candidate", {}, values=[u], residual=residual)
     if any(residuals.values()):
-        hint = candidates.scaling_hint(problem, [u]) if residuals["equation 1"] else ""
-        candidates.refute(residuals, hint)
+        candidates.refute(residuals, "" if setting.exceptional else _repair(setting, u))
     if not setting.exceptional:
         return setting.solution("solution", "given candidate", {}, values=[u])
     analysis = Analysis(setting)
     analysis.require_complement()
     return answers.unique_solution(analysis, u, projection, "given candidate")
+
+
+def _repair(setting: Setting, u: Expr) -> str:
+    def left_sides(part: list[Expr]) -> list[Expr]:
+        return [setting.operator(part[0]), *setting.measure(setting.conditions, part[0])]
+
+    data = [*setting.problem.sources(), *setting.values]
+    return repair_hint(setting.problem, [u], left_sides, data)
 
 
 def _projection(setting: Setting, left: Expr) -> list[Expr]:

@@ -101,7 +101,7 @@ class Setting:
             raise TypeError("a boundary problem has an interval")
         self.problem, self.tower, self.zero = problem, problem.tower, problem.zero
         self.x, self.xi = self.tower.variables[0], dummy(self.tower)
-        self.domain = Domain(*problem.interval)
+        self.domain = Domain(*problem.interval, list(problem.premises.positive))
         self.start = self.domain.start
         self.points = ordering.ascending([*problem.interval, *problem.points()])
         self._place_points()

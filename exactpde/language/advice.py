@@ -1,0 +1,60 @@
+"""What to say about a name that is not declared."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from difflib import get_close_matches
+
+from exactpde.language.tokens import ELEMENTARY, FOREIGN_FUNCTIONS, FUNCTIONS
+
+_REMEDIES = {
+    "f": "for any right-hand side of an ODE add --find green, to get f from a candidate add "
+    "--find source, and otherwise write it out or give it under parameters (-p f=VALUE)",
+    "at": "a condition is written 'u = 0 on x = 0', or 'u(0) = 0' for an ODE",
+    **dict.fromkeys(("laplacian", "laplace", "del2"), "the Laplacian is lap"),
+}
+
+
+def _remedy(name: str, declared: Collection[str]) -> str | None:
+    if re.fullmatch(r"d[0-9]?[a-zA-Z]", name) and name[-1] in declared:
+        return "write u_t, diff(u, x, 2) or dn(u)"
+    return _REMEDIES.get(name.lower() if len(name) > 1 else name)
+
+
+def _closest(name: str, known: Collection[str]) -> str | None:
+    close = [n for n in known if n.lower() == name.lower()] or get_close_matches(name, known, 1)
+    return close[0] if close else None
+
+
+def undeclared_name(name: str, declared: Collection[str]) -> str:
+    """The message for a name that stands without a bracket after it."""
+    if name.lower() in ("inf", "infinity", "oo", "nan"):
+        return f"{name} is not a finite number"
+    if remedy := _remedy(name, declared):
+        return f"{name} is not declared; {remedy}"
+    close = _closest(name, [*declared, *sorted(FUNCTIONS)])
+    hint = f"did you mean {close}? Otherwise " if close else ""
+    return (
+        f"{name} is not declared; {hint}give it under parameters (-p {name}=VALUE or "
+        f"-p {name}=symbol), variables or unknowns"
+    )
+
+
+def undeclared_call(name: str, declared: Collection[str]) -> str:
+    """The message for a name before a bracket. Declaring it would make the call a product."""
+    if name != "f" and (remedy := _remedy(name, declared)):
+        return f"{name} is not declared; {remedy}"
+    start = f"{name} is not declared, and the language has no such function"
+    if name == "f":
+        return f"{start}; write f without the bracket: {_REMEDIES['f']}"
+    if name[0] in declared and name[1:] in FUNCTIONS:
+        return f"{start}; for a product write {name[0]}*{name[1:]}(...)"
+    if name.lower() in FOREIGN_FUNCTIONS:
+        return f"{start}; it has {', '.join(ELEMENTARY)}"
+    if len(name) > 2 and (close := _closest(name, sorted(FUNCTIONS))):
+        return f"{start}; did you mean {close}?"
+    return (
+        f"{start}; if it is an unknown, give it under unknowns, and if it is a factor, write "
+        f"{name}*(...) and give it under parameters"
+    )
