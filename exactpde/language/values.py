@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -24,15 +25,29 @@ def written(value: object, label: str, variables: Sequence[str], depth: int = 0)
         return value
     if isinstance(value, Mapping):
         return _from_terms(value, label, variables)
-    if hasattr(value, "tolist") and getattr(value, "shape", True) != ():
-        rows = value.tolist() if not hasattr(value, "dtype") else list(value)  # type: ignore
-        is_column = not hasattr(value, "dtype") and all(len(row) == 1 for row in rows)
-        value = [row[0] for row in rows] if is_column else rows
+    if (parts := entries(value)) is None:
+        return _scalar(value, label)
+    if not parts:
+        raise InputError(f"{label} is an empty list")
+    return [written(part, label, variables, depth + 1) for part in parts]
+
+
+def entries(value: Any) -> list[Any] | None:
+    """The components of a vector or the rows of a matrix, of any library; None for a scalar.
+
+    SymPy, mpmath and FLINT write a vector as a column, and `numpy.matrix` as a row or a column.
+    """
     if isinstance(value, (list, tuple)):
-        if not value:
-            raise InputError(f"{label} is an empty list")
-        return [written(part, label, variables, depth + 1) for part in value]
-    return _scalar(value, label)
+        return list(value)
+    if not hasattr(value, "tolist") or getattr(value, "shape", True) == ():
+        return None
+    if hasattr(value, "getA"):  # the rows of a numpy.matrix are matrices again, without end
+        return list(value.getA1() if value.shape.count(1) == 1 else value.getA())
+    if hasattr(value, "dtype"):
+        return list(value)
+    rows = value.tolist()
+    is_column = all(isinstance(row, list) and len(row) == 1 for row in rows)
+    return [row[0] for row in rows] if is_column else list(rows)
 
 
 def _scalar(value: Any, label: str) -> str:
@@ -78,7 +93,7 @@ def _binary(end: tuple[int, int, int, int], label: str) -> str:
 
 def _shortest(number: tuple[int, int, int, int], precision: int, label: str) -> str:
     """A binary float as the shortest decimal that gives it back, as Python prints its own."""
-    from mpmath.libmp import from_str, prec_to_dps, to_str
+    from mpmath.libmp import prec_to_dps, to_str
 
     _, _, exponent, size = number
     if size < 0:
@@ -89,9 +104,18 @@ def _shortest(number: tuple[int, int, int, int], precision: int, label: str) -> 
         return _binary(number, label) if size else "0"  # far too plain to have been rounded
     sure = prec_to_dps(precision)
     texts = (to_str(number, digits) for digits in range(sure, sure + 5))
-    text: str = next(text for text in texts if from_str(text, precision, "n") == number)
+    text: str = next(text for text in texts if _nearest_binary(text, precision) == number)
     _warn_if_rounded(text, sure, label)
     return text
+
+
+def _nearest_binary(text: str, precision: int) -> Any:
+    """The float that mpmath reads in a text, even past Python's limit on digits."""
+    from mpmath.libmp import from_rational, from_str
+
+    if len(text) < sys.int_info.default_max_str_digits:
+        return from_str(text, precision, "n")
+    return from_rational(*Decimal(text).as_integer_ratio(), precision, "n")
 
 
 def _warn_if_rounded(text: str, sure: int, label: str) -> None:
@@ -111,12 +135,28 @@ def _decimal(value: Any, label: str) -> str:
 
         mantissa, exponent = map(int, value.as_mantissa_exp())
         return _shortest(from_man_exp(mantissa, exponent), value.precision, label)
-    text = str(value)
+    text = _numpy_text(value) if hasattr(value, "dtype") else str(value)
     if any(word in text.lower() for word in ("inf", "nan")):
         raise InputError(f"{label} must be finite, not {text}")
     if not isinstance(value, Decimal):
         _warn_if_rounded(text, {2: 3, 4: 6}.get(getattr(value, "itemsize", 8), 15), label)
     return text
+
+
+def _numpy_text(value: Any) -> str:
+    import numpy
+
+    with numpy.printoptions(legacy=False):  # the caller's choice may print only 12 digits
+        return str(value)
+
+
+def _sympy_text(value: Any) -> str:
+    """SymPy's own text, with numbers that may pass Python's limit on the digits of an integer."""
+    from sympy.printing.str import StrPrinter
+
+    printer = StrPrinter({"order": "none"})
+    printer._print_Integer = printer._print_Rational = lambda n: str(fmpq(int(n.p), int(n.q)))
+    return str(printer.doprint(value))
 
 
 def _from_sympy(value: Any, label: str) -> str:
@@ -131,15 +171,18 @@ def _from_sympy(value: Any, label: str) -> str:
     unknown = sympy.Symbol(max(["s", *map(str, value.free_symbols)], key=len) + "0")
     for root in value.atoms(sympy.CRootOf):
         guess = "({}) + ({})*i".format(*root.eval_approx(30).as_real_imag())
-        exact[root] = f"root({root.poly.as_expr(unknown)}, {guess})"
+        exact[root] = f"root({_sympy_text(root.poly.as_expr(unknown))}, {guess})"
     stand_ins = {number: sympy.Symbol(text) for number, text in exact.items()}
-    return str(sympy.sstr(value.xreplace(stand_ins), order="none"))
+    return _sympy_text(value.xreplace(stand_ins))
 
 
 def _from_terms(terms: Mapping[Any, object], label: str, variables: Sequence[str]) -> str:
     parts = []
     for key, coefficient in terms.items():
         exponents = key if isinstance(key, tuple) else (key,)
+        for exponent in exponents:
+            if isinstance(exponent, Integral):  # before any message can print it
+                require_within("degree", abs(int(exponent)), f"an exponent of {label}")
         usable = all(isinstance(e, (Integral, fmpz)) and int(e) >= 0 for e in exponents)
         if not usable or len(exponents) > len(variables):
             raise InputError(

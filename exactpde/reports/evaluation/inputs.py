@@ -15,6 +15,7 @@ from exactpde.algebra.tower import Tower
 from exactpde.errors import InputError
 from exactpde.language.single import read_expression
 from exactpde.language.tokens import spelled_out
+from exactpde.language.values import entries
 from exactpde.reports.evaluation.function import Function
 
 Given: TypeAlias = "fmpq | acb | Expr"
@@ -65,8 +66,8 @@ def enclosed(value: Given) -> Number:
 
 def coordinates(variables: Sequence[str], point: Sequence[Any]) -> dict[str, Any]:
     """A point by variable. It is one argument for each, or one sequence."""
-    if len(point) == 1 and _is_list(point[0]):
-        point = list(point[0])
+    if len(point) == 1 and (parts := _entries(point[0])) is not None:
+        point = parts
     if len(point) != len(variables):
         raise InputError(
             f"a point has one coordinate for each of {', '.join(variables)}; found {len(point)}"
@@ -75,8 +76,10 @@ def coordinates(variables: Sequence[str], point: Sequence[Any]) -> dict[str, Any
     return dict(zip(variables, point))
 
 
-def _is_list(value: Any) -> bool:
-    return isinstance(value, (list, tuple)) or getattr(value, "ndim", 0) > 0
+def _entries(value: Any) -> list[Any] | None:
+    """Arrays that only have axes and can be iterated count too."""
+    parts = entries(value)
+    return list(value) if parts is None and getattr(value, "ndim", 0) > 0 else parts
 
 
 def symbol_values(functions: Sequence[Function], parameters: Parameters) -> dict[str, Any]:
@@ -89,8 +92,7 @@ def symbol_values(functions: Sequence[Function], parameters: Parameters) -> dict
     known = {g.name for tower in towers for g in tower.of_kind("symbol")}
     for name, value in pending:
         if name not in known and any(other.startswith(f"{name}_") for other in known):
-            entries = value if _is_list(value) else ()
-            parts = ((f"{name}_{k}", entry) for k, entry in enumerate(entries))
+            parts = ((f"{name}_{k}", entry) for k, entry in enumerate(_entries(value) or ()))
             pending += [(n, v) for n, v in parts if any(f"{k}_".startswith(f"{n}_") for k in known)]
         elif name not in known:
             raise InputError(f"{name} is not a symbol here; they are: {_listed(known) or 'none'}")
