@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from exactpde.algebra.exponentials import exp
 from exactpde.algebra.notation import Latex
+from exactpde.caller_state import shielded, shielded_members
 from exactpde.certify import storage, writer
 from exactpde.certify.certified import Certified, certify
 from exactpde.errors import InputError
@@ -28,6 +29,7 @@ class _NoSuchUnknownError(InputError, KeyError):
     __str__ = InputError.__str__
 
 
+@shielded_members
 class Answer(Evaluable, Mapping[str, Expression | Vector]):
     """The solution, by unknown, and whatever else was asked for. In ball mode: the midpoints."""
 
@@ -225,6 +227,7 @@ def answer_in(certified: Certified) -> Answer:
     return Answer(*certified.read(), certified)
 
 
+@shielded
 def _unpickled(document: dict[str, Any], find: str, notes: list[str]) -> Answer:
     certified = certify(document)
     problem, solution = certified.read()

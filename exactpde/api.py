@@ -11,6 +11,7 @@ from typing import Any
 from exactpde import solvers
 from exactpde.algebra import pool
 from exactpde.answer import Answer, answer_in
+from exactpde.caller_state import shielded
 from exactpde.certify.certified import Certified, certify
 from exactpde.certify.writer import certificate
 from exactpde.errors import InputError, LimitError, RefutedError, held
@@ -64,6 +65,7 @@ def answer_to(problem: Problem, check: bool = True) -> Answer:
         raise LimitError("the problem is past Python's limit on nesting") from None
 
 
+@shielded
 def solve(*equations: Any, check: bool = True, **keys: Any) -> Answer:
     """Solve equations, or a problem file. The keywords are the keys of a problem file.
 
@@ -94,6 +96,7 @@ def _from_file(certificate: object) -> Certified:
     return Certified.from_file(Path(certificate))
 
 
+@shielded
 def check(certificate: FilePath, *, problem: FilePath | Mapping[str, Any] | None = None) -> Proof:
     """Check a certificate, and that it is about `problem`: a problem file, or its keys.
 
@@ -110,6 +113,7 @@ def check(certificate: FilePath, *, problem: FilePath | Mapping[str, Any] | None
     return Proof(certified.claim, statement, tuple(certified.assumptions), certified.digest)
 
 
+@shielded
 def load(certificate: FilePath) -> Answer:
     """The answer in a certificate, which is checked first."""
     return answer_in(_from_file(certificate))

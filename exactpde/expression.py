@@ -11,6 +11,7 @@ from exactpde.algebra.enclose import is_nonzero
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import brief, latex, text
 from exactpde.algebra.substitution import Substitution
+from exactpde.caller_state import shielded, shielded_members, with_quiet_numpy
 from exactpde.errors import InputError, require_within
 from exactpde.extras import require
 from exactpde.language.single import read_expression
@@ -21,6 +22,7 @@ from exactpde.reports.evaluation.function import Function
 Parameters = Mapping[str, Any] | None
 
 
+@shielded_members
 class OnArrays:
     """Values and gradients in doubles, for whatever defines `_on_arrays`."""
 
@@ -65,6 +67,7 @@ class OnArrays:
         return self._on_arrays(True, coordinates, centre, scale, parameters)
 
 
+@shielded_members
 class Evaluable(OnArrays):
     """Values of an expression; of a vector, by component; and of an answer, by unknown.
 
@@ -114,10 +117,12 @@ class Evaluable(OnArrays):
             lambda f: points.to_mpmath(f, points.read_point(f, point, parameters), digits), tuple
         )
 
+    @with_quiet_numpy
     def _on_arrays(
         self, is_gradient: bool, given: Sequence[Any], centre: Any, scale: Any, values: Parameters
     ) -> Any:
-        numpy = require("numpy", "evaluation on arrays")
+        import numpy
+
         from exactpde.reports.evaluation import arrays
         from exactpde.reports.evaluation.coordinates import Frame, by_axis
 
@@ -137,6 +142,7 @@ class Evaluable(OnArrays):
         return self._each(to_sympy, sympy.Matrix)
 
 
+@shielded_members
 class Expression(Evaluable):
     """An exact scalar function. It equals any number, text or expression with the same value.
 
@@ -304,12 +310,14 @@ def _displayed(formula: str, parts: Sequence[Expression]) -> str:
     return "$" + formula + r"\quad\text{(midpoint)}" * is_midpoint + "$"
 
 
+@shielded
 def _unpickled(data: tuple[Any, ...]) -> Expression:
     from exactpde.reports.evaluation.packing import unpack
 
     return Expression(unpack(data))
 
 
+@shielded_members
 class Vector(Evaluable, tuple[Expression, ...]):
     """The components of a vector. Arithmetic is that of vectors, not that of tuples."""
 

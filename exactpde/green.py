@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 from exactpde.algebra import operator_text
 from exactpde.algebra.operators import Operator
+from exactpde.caller_state import shielded_members, with_quiet_numpy
 from exactpde.expression import Expression, OnArrays, Parameters
 from exactpde.extras import require
 from exactpde.language.describe import side_text
@@ -19,6 +20,8 @@ from exactpde.reports.ode_text import green_latex
 
 if TYPE_CHECKING:
     from exactpde.answer import Answer
+
+_GUARD_BITS = 32
 
 
 class Piece(NamedTuple):
@@ -30,6 +33,7 @@ class Piece(NamedTuple):
     value: Expression
 
 
+@shielded_members
 class GreenFunction(OnArrays):
     """g(x, xi), with the methods of an Expression for its values.
 
@@ -87,8 +91,9 @@ class GreenFunction(OnArrays):
         parts = [points.ball(function, given, bits) for function in self._kernel.candidates(given)]
         if len(parts) == 1:
             return parts[0]
-        real = reduce(arb.union, (part.real for part in parts))
-        imaginary = reduce(arb.union, (part.imag for part in parts))
+        with ctx.workprec(int(bits) + _GUARD_BITS):
+            real = reduce(arb.union, (part.real for part in parts))
+            imaginary = reduce(arb.union, (part.imag for part in parts))
         return real if imaginary.is_zero() else acb(real, imaginary)
 
     def mpmath(
@@ -96,10 +101,10 @@ class GreenFunction(OnArrays):
     ) -> Any:
         return self._piece(x, xi, parameters).mpmath(x, xi, digits=digits, parameters=parameters)
 
+    @with_quiet_numpy
     def _on_arrays(
         self, is_gradient: bool, given: Sequence[Any], centre: Any, scale: Any, values: Parameters
     ) -> Any:
-        require("numpy", "evaluation on arrays")
         from exactpde.reports.evaluation import arrays
         from exactpde.reports.evaluation.coordinates import Frame, by_axis
 

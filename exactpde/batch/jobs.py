@@ -13,6 +13,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from exactpde.batch.isolation import WorkerDiedError, attempt, packer, run_isolated, stop
+from exactpde.caller_state import others_may_run
 from exactpde.errors import ExactPDEError, InputError
 from exactpde.progress import steps
 
@@ -82,7 +83,9 @@ def _on_workers(
     function: Callable[[Case], Any], cases: Iterable[Case], workers: Workers
 ) -> Generator[tuple[Case, Any], None, None]:
     with ExitStack() as stack:
-        run, pack = _Run(workers, stack), packer(function)
+        with others_may_run():  # a cluster may take long to get its first worker
+            run = _Run(workers, stack)
+        pack = packer(function)
         waiting: deque[tuple[Case, Future[bytes]]] = deque()
 
         def finished(keep: int) -> Iterator[tuple[Case, Any]]:
@@ -149,10 +152,11 @@ class _Run:
 
         Dask's does so, with any kind of error, if a worker dies just as its result is fetched.
         """
-        # A Dask client that loses its scheduler may never settle the futures that it gave out.
-        while not (future.done() or wait([future], timeout=1).done):
-            if getattr(self.client, "status", None) in ("closing", "closed"):
-                raise _unusable(CancelledError())
+        with others_may_run():  # the executor may first have to finish the caller's own solves
+            # A Dask client that loses its scheduler may never settle the futures that it gave out.
+            while not (future.done() or wait([future], timeout=1).done):
+                if getattr(self.client, "status", None) in ("closing", "closed"):
+                    raise _unusable(CancelledError())
         try:
             return pickle.loads(future.result())
         except Exception as error:

@@ -11,6 +11,7 @@ from exactpde.algebra.enclose import is_nonzero, is_separated
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.substitution import Substitution
 from exactpde.algebra.tower import Tower
+from exactpde.caller_state import shielded, shielded_members
 from exactpde.errors import InputError, require_within
 from exactpde.expression import Expression
 from exactpde.language.keys import declared_name
@@ -21,6 +22,7 @@ from exactpde.reports.evaluation.function import Function
 Form = operators.Operator
 
 
+@shielded_members
 class Operator:
     """An integro-differential operator in normal form. It cannot be changed.
 
@@ -188,6 +190,7 @@ def as_point(form: Form) -> Expr:
     return point
 
 
+@shielded
 def function(value: object, /, **parameters: object) -> Operator:
     """The multiplication by a function of x. A parameter is a number, a function or "symbol".
 
@@ -212,6 +215,7 @@ def _symbol(name: str) -> Operator:
     return Operator(Form.differential([constants.symbol(Tower(["x"]), name)]))
 
 
+@shielded
 def evaluation(point: object) -> Operator:
     """E[point]: the value at a real point, as a constant function.
 
@@ -222,6 +226,7 @@ def evaluation(point: object) -> Operator:
     return Operator(Form.identity(place.tower).at(place))
 
 
+@shielded
 def integral(start: object = 0, end: object = None) -> Operator:
     """A[start], or A if it is 0: the integral from a point up to x, or up to `end`.
 

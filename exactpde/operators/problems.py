@@ -10,6 +10,7 @@ from exactpde.algebra import operator_text, ordering
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.operators import INTEGRAL
 from exactpde.algebra.printing import text
+from exactpde.caller_state import shielded_members
 from exactpde.certify.certified import certify
 from exactpde.certify.writer import certificate
 from exactpde.errors import InputError, UndecidedError
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from exactpde.answer import Answer
 
 
+@shielded_members
 class BoundaryProblem:
     """T u = f with b u = 0 for each condition b. `*` composes two problems.
 

@@ -13,9 +13,9 @@ from exactpde.algebra.substitution import Substitution
 from exactpde.answer import Answer
 from exactpde.api import as_given
 from exactpde.batch.jobs import Workers
+from exactpde.caller_state import shielded, shielded_members, with_quiet_numpy
 from exactpde.errors import InputError
 from exactpde.expression import Expression, Parameters, Vector
-from exactpde.extras import require
 from exactpde.language.single import read_expression
 from exactpde.reports.evaluation import inputs, points
 from exactpde.reports.evaluation.arithmetic import combination
@@ -31,6 +31,7 @@ class _NotAnIndexError(InputError, TypeError):
     pass
 
 
+@shielded_members
 class Entry:
     """The solution for one source: a monomial, times the unit vector `component` for systems."""
 
@@ -84,6 +85,7 @@ def _space(family: Family) -> list[str]:
     return [name for name in family.variables if name != "t"]
 
 
+@shielded_members
 class Table(Sequence[Entry]):
     """The entries by rising degree, then falling powers of the first variables, then component."""
 
@@ -140,6 +142,7 @@ class Table(Sequence[Entry]):
     def _fluxes(self) -> Vectorised:
         return vectorised([part for entry in self for row in entry._fluxes for part in row])
 
+    @with_quiet_numpy
     def evaluate(
         self,
         *coordinates: Any,
@@ -154,7 +157,8 @@ class Table(Sequence[Entry]):
         With a centre and a scale, these are the solutions of the same equations for the monomials
         in (x - centre)/scale. The last axis of `normals` runs over the variables other than t.
         """
-        numpy = require("numpy", "evaluation on arrays")
+        import numpy
+
         from exactpde.reports.evaluation.coordinates import Frame, by_axis
 
         count = len(self.variables)
@@ -207,6 +211,7 @@ class Table(Sequence[Entry]):
         )
 
 
+@shielded
 def table(
     *equations: Any,
     folder: str | os.PathLike[str] | None = None,

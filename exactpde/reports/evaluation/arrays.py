@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from exactpde.caller_state import others_may_run
 from exactpde.reports.evaluation import inputs, mending
 from exactpde.reports.evaluation.coordinates import Array, Call, Frame, flat
 from exactpde.reports.evaluation.function import Function
@@ -64,7 +65,12 @@ class Vectorised:
 
     def sums(self, call: Call, *, of_sizes: bool = False) -> tuple[Array, Array]:
         """A row of plain sums for each result, and a bound on the sum of its terms' sizes."""
-        compiled, weights = self._compiled(call.parameters), call.weights
+        compiled = self._compiled(call.parameters)
+        with others_may_run():
+            return self._sums(compiled, call, of_sizes)
+
+    def _sums(self, compiled: Compiled, call: Call, of_sizes: bool) -> tuple[Array, Array]:
+        weights = call.weights
         is_real = compiled.program.is_real
         is_real &= not any(array.dtype.kind == "c" for array in (*call.coordinates, *weights))
         count, size = len(self.functions) // (len(weights) or 1), call.coordinates[0].size
