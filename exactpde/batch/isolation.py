@@ -21,10 +21,13 @@ from functools import lru_cache
 from typing import IO, Any, cast
 
 from exactpde import __version__
+from exactpde.caller_state import shielded
+from exactpde.checker.console import flush_or_discard, open_closed_streams
 from exactpde.checker.limits import DEFAULTS
 from exactpde.errors import ExactPDEError, LimitError, UndecidedError, limit
 
 _PR_SET_PDEATHSIG = 1
+_GREETING = b"\0exactpde worker ready\n"
 _own = threading.local()
 _busy: dict[_Child, str] = {}  # with the run that each works for
 _stopped: deque[str] = deque(maxlen=64)
@@ -38,6 +41,7 @@ class TimedOutError(UndecidedError):
     """A case passed its time limit."""
 
 
+@shielded
 def attempt(function: Callable[[Any], Any], case: Any) -> Any:
     """The function's result, or the error that takes its place."""
     try:
@@ -83,7 +87,7 @@ def stop(run: str) -> None:
 
 class _Child:
     def __init__(self) -> None:
-        self.parent = os.getpid()
+        self.parent, self.has_greeted = os.getpid(), False
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
             stdin=subprocess.PIPE,
@@ -108,6 +112,9 @@ class _Child:
         timer = threading.Timer(min(timeout or 0, threading.TIMEOUT_MAX), expire)
         is_answered = False
         try:
+            if not self.has_greeted:
+                _skip_to_greeting(replies)
+                self.has_greeted = True
             _send(requests, request)
             _receive(replies)  # its imports are done, so the time from here is the case's own
             if timeout is not None:
@@ -136,6 +143,12 @@ def _close(process: subprocess.Popen[bytes], parent: int) -> None:
         with suppress(OSError), process:
             process.kill()
         process.wait()
+
+
+def _skip_to_greeting(pipe: IO[bytes]) -> None:
+    """Drop what the interpreter printed as it started, from a `sitecustomize` or a `.pth` file."""
+    if not any(line.endswith(_GREETING) for line in pipe):
+        raise EOFError
 
 
 def _send(pipe: IO[bytes], data: bytes) -> None:
@@ -174,9 +187,13 @@ def serve() -> None:
 
         # A killed parent takes its child along, even in the middle of a call to FLINT.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    open_closed_streams()
+    flush_or_discard(sys.stdout)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # FLINT prints its last words on standard output
     with suppress(EOFError, BrokenPipeError), replies:
+        replies.write(_GREETING)
+        replies.flush()
         while True:
             outcome = attempt(_unpack, _receive(sys.stdin.buffer))
             _send(replies, b"")

@@ -6,6 +6,7 @@ Check files or folders with the checker alone. --full prints long statements wit
 import sys
 from pathlib import Path
 
+from exactpde.checker import console
 from exactpde.checker.reading import parse, read_bytes
 from exactpde.checker.refusals import MalformedError, RefusalError
 from exactpde.checker.verify import verify
@@ -29,7 +30,9 @@ def check(path: Path, is_full: bool) -> int:
 
 
 def main(arguments: list[str]) -> int:
-    paths = [Path(argument) for argument in arguments if argument != "--full"]
+    paths = [
+        Path(name) for word in arguments if word != "--full" for name in console.expanded(word)
+    ]
     if not paths or {"-h", "--help"} & set(arguments):
         print(__doc__, file=sys.stderr)
         return 2  # never 0: nothing was checked
@@ -39,12 +42,18 @@ def main(arguments: list[str]) -> int:
 
 
 if __name__ == "__main__":
+    console.open_closed_streams()
+    sys.stderr = console.Messages(sys.stderr)
     try:
         status = main(sys.argv[1:])
         sys.stdout.flush()
     except BrokenPipeError:
-        sys.stdout, status = None, 141  # as if by SIGPIPE; no verdict was delivered
+        status = 141  # as if by SIGPIPE; no verdict was delivered
+    except OSError as error:  # such as a full disk under standard output
+        print(f"error: {error}", file=sys.stderr)
+        status = 2
     except Exception as error:  # Python's own status for this, 1, would mean "false"
         print(f"internal error: {error!r}", file=sys.stderr)
         status = 5
+    console.flush_or_discard(sys.stdout)
     sys.exit(status)

@@ -14,10 +14,13 @@ from typing import NoReturn
 import click
 
 from exactpde import __version__
+from exactpde.caller_state import shielded
+from exactpde.checker import console
 from exactpde.errors import ExactPDEError
 from exactpde.progress import on_terminal
 
 COMMANDS = ("solve", "check", "report", "regress", "table", "export", "plot", "models")
+_WITH_FORMULAS = ("solve", "table", "plot")
 
 
 class _Commands(click.Group):
@@ -41,9 +44,21 @@ def group() -> None:
     """
 
 
+def _with_wildcards_expanded(arguments: list[str]) -> list[str]:
+    """In a command that takes formulas, `*` is a product unless the word names one of our files."""
+    has_formulas = any(name in _WITH_FORMULAS for name in arguments[:1])
+    words = []
+    for word in arguments:
+        is_path = not has_formulas or word.lower().endswith((".toml", ".json"))
+        words += console.expanded(word) if is_path else [word]
+    return words
+
+
+@shielded
 def run(arguments: list[str]) -> int:
     """The exit status of one command. Whatever goes wrong becomes a message."""
     try:
+        arguments = _with_wildcards_expanded(arguments)
         try:
             with on_terminal(), group.make_context("exactpde", arguments) as context:
                 status = group.invoke(context) or 0
@@ -52,16 +67,14 @@ def run(arguments: list[str]) -> int:
         sys.stdout.flush()
         return int(status)
     except click.ClickException as error:
-        error.show()
+        error.show(sys.stderr)
         return 2
     except ExactPDEError as error:
         word = {1: "false", 2: "error", 4: "undecided"}.get(error.exit_status, "internal error")
         return _fail(f"{word}: {error}", error.exit_status)
     except BrokenPipeError:
-        _discard_output()
         return 141  # as if by SIGPIPE
     except OSError as error:
-        _discard_output()
         return _fail(f"error: {error}", 2)
     except MemoryError:
         return _fail("error: the input is past the limit of this machine's memory", 2)
@@ -78,20 +91,17 @@ def _fail(message: str, status: int) -> int:
     return status
 
 
-def _discard_output() -> None:
-    """Python would otherwise try the failed write again on its way out, and complain."""
-    try:
-        sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
 def main() -> NoReturn:
+    console.open_closed_streams()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    sys.stderr = console.Messages(sys.stderr)
     gc.set_threshold(200_000, 50, 100)  # large certificates hold many objects, and few cycles
     warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
     # Leaving by an exception lets a write in progress remove its draft.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    sys.exit(run(sys.argv[1:]))
+    try:
+        sys.exit(run(sys.argv[1:]))
+    finally:
+        console.flush_or_discard(sys.stdout)
