@@ -1,7 +1,7 @@
 """Collects a folder of problems and certificates as tests, and compares answers with stored ones.
 
 Every pytest run in the environment loads this module, so it imports nothing of ours until it is
-used.
+used, and it must load under any version of pytest.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ import re
 from collections.abc import Callable, Iterator
 from hashlib import sha256
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import pytest
 
@@ -21,6 +21,21 @@ if TYPE_CHECKING:
     from exactpde.batch.jobs import Workers
 
 _UPDATE = "--exactpde-update"
+_TIMEOUT = ("exactpde_timeout", "seconds that one problem of those folders may take")
+_PYTEST_FOR_FIXTURE, _PYTEST_FOR_FOLDERS = (7, 0), (7, 2)
+
+
+def _has_pytest(version: tuple[int, int]) -> bool:
+    return getattr(pytest, "version_tuple", (0, 0))[:2] >= version  # the name is new in 7.0
+
+
+def _require_pytest(version: tuple[int, int], feature: str) -> None:
+    __tracebackhide__ = True
+    if not _has_pytest(version):
+        raise pytest.UsageError(
+            f"exactpde: {feature} needs pytest {version[0]}.{version[1]} or later, and this is "
+            f"{pytest.__version__}; upgrade it with: pip install --upgrade pytest"
+        )
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -33,22 +48,28 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         help="replay each NAME.toml under this folder against NAME.cert.json",
     )
     group.addoption(_UPDATE, action="store_true", help="store new certificates where they differ")
-    parser.addini("exactpde_folders", "folders of problems and certificates", type="paths")
-    parser.addini("exactpde_timeout", "seconds that one problem of those folders may take")
+    kind: Literal["paths", "args"] = "paths" if _has_pytest((7, 0)) else "args"
+    parser.addini("exactpde_folders", "folders of problems and certificates", type=kind)
+    parser.addini(*_TIMEOUT)
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    start = config.invocation_params.dir
-    given = [start / name for name in config.getoption("--exactpde")]
-    configured: list[Path] = config.getini("exactpde_folders")
-    if not (given or configured):
+    if config.getoption(_UPDATE):
+        _require_pytest(_PYTEST_FOR_FIXTURE, _UPDATE)
+    try:
+        configured: list[Path] = config.getini("exactpde_folders")
+    except TypeError as error:
+        raise pytest.UsageError(f"exactpde: {error}") from None
+    if not (config.getoption("--exactpde") or configured):
         return
+    _require_pytest(_PYTEST_FOR_FOLDERS, "a folder of problems")
     from exactpde.errors import InputError
 
+    start = config.invocation_params.dir
+    given = [start / name for name in config.getoption("--exactpde")]
     try:
-        timeout = config.getini("exactpde_timeout")
-        plugin = _Folders(given + configured, float(timeout) if timeout else None)
-    except (InputError, ValueError) as error:
+        plugin = _Folders(given + configured, _timeout(config))
+    except InputError as error:
         raise pytest.UsageError(f"exactpde: {error}") from None
     config.pluginmanager.register(plugin, "exactpde-folders")
     config.addinivalue_line("markers", "exactpde: a problem against its stored certificate")
@@ -58,6 +79,21 @@ def pytest_configure(config: pytest.Config) -> None:
         roots = (_absolute(start / argument) for argument in config.args)
         if not any(folder.is_relative_to(root) for root in roots):
             config.args.append(str(folder))
+
+
+def _timeout(config: pytest.Config) -> float | None:
+    """The setting may be text or a number."""
+    name = _TIMEOUT[0]
+    try:
+        try:
+            seconds = config.getini(name)
+        except (TypeError, pytest.UsageError):
+            # The TOML settings of pytest 9 must have the declared type, so declare the other one.
+            config._parser.addini(*_TIMEOUT, type="float")
+            seconds = config.getini(name)
+        return None if seconds in ("", None) else float(seconds)
+    except (TypeError, ValueError, OverflowError, pytest.UsageError):
+        raise pytest.UsageError(f"exactpde: {name} must be a number of seconds") from None
 
 
 def _absolute(path: Path) -> Path:
@@ -110,8 +146,10 @@ class _Item(pytest.Item):
 
     def runtest(self) -> None:
         from exactpde.batch.regression import description, mending_flag, regress, remedy
+        from exactpde.caller_state import shielded
 
-        ((_, result),) = regress([self.entry], self.workers, self.config.getoption(_UPDATE))
+        update = self.config.getoption(_UPDATE)
+        ((_, result),) = shielded(lambda: list(regress([self.entry], self.workers, update)))()
         if not result.passes:
             path = _shown(self.config, self.path)
             flag = mending_flag(self.entry.certificate, result)
@@ -134,6 +172,8 @@ def exactpde_regression(request: pytest.FixtureRequest) -> Callable[..., None]:
 
     The path is relative to the test's file. The default is MODULE.certificates/TEST.cert.json.
     """
+    __tracebackhide__ = True
+    _require_pytest(_PYTEST_FOR_FIXTURE, "the fixture exactpde_regression")
     calls = 0
 
     def compare(answer: Answer, path: str | os.PathLike[str] | None = None) -> None:

@@ -73,6 +73,73 @@ def test_a_folder_without_problems_is_a_usage_error(tmp_path, run):
     assert status == pytest.ExitCode.USAGE_ERROR and "no problem file" in out
 
 
+@pytest.mark.parametrize("table", ["tool.pytest.ini_options", "tool.pytest"])
+@pytest.mark.parametrize(
+    ("seconds", "says"),
+    [
+        ("600", "1 passed"),
+        ('"600"', "1 passed"),
+        ("1e-9", "passed the timeout of 1e-09 s"),
+        ("0", "must be a positive number of seconds"),
+        ("[1]", "exactpde_timeout must be a number of seconds"),
+    ],
+)
+def test_a_timeout_in_toml(tmp_path, run, table, seconds, says):
+    if table == "tool.pytest" and pytest.version_tuple < (9,):
+        pytest.skip("this table is new in pytest 9")
+    store(tmp_path / "certificates", "a", POISSON)
+    if seconds == "1e-9":  # then the problem must outlast the start of a timer
+        long_problem = 'equations = ["lap(u) = (1 + x + y + z)^80"]'
+        (tmp_path / "certificates" / "a.toml").write_text(long_problem)
+    settings = f'[{table}]\nexactpde_folders = ["certificates"]\nexactpde_timeout = {seconds}'
+    (tmp_path / "pyproject.toml").write_text(settings)
+    out = run("-c", "pyproject.toml")[1]
+    assert says in out and "INTERNALERROR" not in out
+
+
+OLD_PYTEST = """
+import pytest
+del pytest.version_tuple
+pytest.__version__, addini = "6.2.5", pytest.Parser.addini
+
+def old_addini(self, name, help, type=None, **keys):
+    assert type in (None, "pathlist", "args", "linelist", "bool", "string")
+    addini(self, name, help, type, **keys)
+
+def pytest_addoption(pluginmanager):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pytest.Parser, "addini", old_addini)
+        pluginmanager.import_plugin("exactpde.pytest_plugin")
+"""
+
+
+def test_an_old_pytest_hears_of_the_plugin_only_when_it_is_used(tmp_path, run, monkeypatch):
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
+    monkeypatch.setenv("PYTEST_PLUGINS", "old_pytest")
+    (tmp_path / "old_pytest.py").write_text(OLD_PYTEST)
+    (tmp_path / "test_mine.py").write_text(
+        "def test_plain(): assert 1 < 2\ndef test_ours(exactpde_regression): assert 1 < 2"
+    )
+    out = run()[1]
+    assert "1 passed, 1 error" in out and "needs pytest 7.0 or later, and this is 6.2.5" in out
+    for status, out in (run("--exactpde=."), run(ini="exactpde_folders = .")):
+        assert status == pytest.ExitCode.USAGE_ERROR and "needs pytest 7.2" in out
+
+
+def test_the_tests_own_settings_do_not_reach_a_comparison(tmp_path, run):
+    problem = 'equations = ["lap(u) + k^2*u = x^2"]\nparameters = { k = "2 +/- 0.01" }'
+    store(tmp_path / "certificates", "a", problem)
+    (tmp_path / "test_mine.py").write_text(
+        "import exactpde\ndef test_mine(exactpde_regression):\n"
+        "    exactpde_regression(exactpde.solve('certificates/a.toml'), 'certificates/a.cert.json')"
+    )
+    (tmp_path / "conftest.py").write_text(
+        "import flint, gmpy2\nflint.ctx.prec = 2\n"
+        "gmpy2.set_context(gmpy2.context(precision=2, trap_inexact=True))"
+    )
+    assert "2 passed" in run("--exactpde=certificates")[1]
+
+
 def test_the_fixture(tmp_path, run):
     module = tmp_path / "test_mine.py"
     module.write_text("KEYS = {}" + FIXTURE_TESTS)
