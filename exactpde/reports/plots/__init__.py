@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import io
+import re
+from hashlib import sha256
 from typing import TYPE_CHECKING
 
 from exactpde.errors import InputError
@@ -45,4 +47,12 @@ def picture(certified: Certified, view: View, format: str = "png", dpi: int = 15
     scene, buffer = compose(certified, view), io.BytesIO()
     with style.context(["default", _STYLE]):
         draw(scene).savefig(buffer, format=format, dpi=dpi, metadata=_FORMATS[format] or None)
-    return buffer.getvalue()
+    return _with_stable_clip_names(buffer.getvalue()) if format == "svg" else buffer.getvalue()
+
+
+def _with_stable_clip_names(svg: bytes) -> bytes:
+    """Name each clipping path by its content. Older Matplotlib uses its address in memory."""
+    clips = re.findall(rb'<clipPath id="(\w+)">(.*?)</clipPath>', svg, re.DOTALL)
+    for place, (name, outline) in enumerate(clips):
+        svg = svg.replace(name, b"p" + sha256(b"%d" % place + outline).hexdigest()[:10].encode())
+    return svg
