@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel-test bench clean
+.PHONY: demo test lowest-test lint wheel-test bench clean
 
 demo: .venv/.installed
 	$(BIN)/exactpde solve "lap(u) + 4*u = x^2*y^3*z" -o demo.cert.json
@@ -10,6 +10,9 @@ demo: .venv/.installed
 test: .venv/.developing
 	$(BIN)/python -m pytest -q -n auto
 	$(BIN)/exactpde regress certificates
+
+lowest-test:
+	$(PYTHON) tools/lowest_versions.py $(ARGS)
 
 lint: .venv/.developing
 	$(BIN)/ruff check .
@@ -24,7 +27,7 @@ bench: .venv/.developing
 	$(BIN)/python -m benchmarks $(ARGS)
 
 clean:
-	rm -rf .venv build dist *.egg-info demo.cert.json
+	rm -rf .venv .venv-lowest build dist *.egg-info demo.cert.json
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
