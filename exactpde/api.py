@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -74,7 +75,10 @@ def solve(*equations: Any, check: bool = True, **keys: Any) -> Answer:
     >>> solve("lap(u) + k^2*u = x^2*y", parameters={"k": 2})["u"]
     1/4*x^2*y - 1/8*y
     """
-    return answer_to(read_problem(as_given(equations), keys), check)
+    problem = read_problem(as_given(equations), keys)
+    for doubt in problem.doubts:
+        warnings.warn(doubt, stacklevel=3)  # past the shield, to the caller
+    return answer_to(problem, check)
 
 
 @dataclass(frozen=True)

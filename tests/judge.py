@@ -11,6 +11,8 @@ FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "pi")
 
 @cache
 def nearest_root(polynomial, guess):
+    # Before SymPy 1.14, nroots has only a double's precision if a coefficient holds pi.
+    polynomial = polynomial.subs(sp.pi, sp.Rational(str(sp.pi.evalf(100))))
     found = sp.Poly(polynomial, *polynomial.free_symbols).nroots(n=80, maxsteps=500)
     return min(found, key=lambda root: abs(root - guess))
 

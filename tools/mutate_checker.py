@@ -19,7 +19,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-TESTS = ["test_checker_verdicts.py", "test_checker_files.py", "test_checker_arithmetic.py"]
+TESTS = [f"test_checker_{name}.py" for name in ("verdicts", "rounding", "files", "arithmetic")]
 _GUARDS = re.compile(
     r"expect|within|establish|allow|record|table|_bisect|_?require.*|compatibility"
 )
@@ -42,7 +42,7 @@ def changes(source: str) -> Iterator[tuple[str, ast.AST, str]]:
             case ast.Expr(ast.Call(ast.Name(name) | ast.Attribute(attr=name), arguments)):
                 if _GUARDS.fullmatch(name):
                     yield "guards", node, "pass"
-                if name in ("expect", "require"):
+                if name in ("expect", "require", "_require_clear"):
                     parts = operands(arguments[0], ast.And)
                     yield from (("conditions", part, "True") for part in parts)
             case ast.Attribute(owner, "down" | "up" as direction, ast.Load()):
@@ -87,6 +87,8 @@ def main(selection: list[str]) -> int:
             return 2
         tried, missed = Counter[str](), Counter[str]()
         for path in sorted(copy.glob("exactpde/checker/*.py")):
+            if path.name == "console.py":  # no verdict depends on it
+                continue
             source = path.read_text(encoding="utf-8")
             for kind, node, text in changes(source):
                 place = f"{path.name}:{node.lineno}"

@@ -25,9 +25,6 @@ from exactpde.errors import UndecidedError
 class NoAntiderivativeError(UndecidedError):
     """An integrand is outside the functions that can be integrated here."""
 
-    def __init__(self, integrand: Expr) -> None:
-        super().__init__(f"no antiderivative of {brief(integrand)} was found in closed form")
-
 
 def definite_integral(function: Expr, domain: Domain) -> Expr:
     """The integral of a smooth function. The domain records what that assumes of symbols."""
@@ -54,7 +51,9 @@ def antiderivative(function: Expr, inside: Expr) -> Expr:
     for factor, rate, part in terms:
         multiplier = _over_logarithms(part, rate, logs, inside)
         if multiplier is None:
-            raise NoAntiderivativeError(part * factor)
+            raise NoAntiderivativeError(
+                f"no antiderivative of {brief(part * factor)} was found in closed form"
+            )
         found.append(multiplier * factor)
     return total(tower, found)
 

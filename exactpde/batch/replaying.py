@@ -73,7 +73,7 @@ def compare(stored: Side, new: Certified, wanted: Problem) -> Result:
     reader, difference = match(new, wanted)
     if difference:
         raise ExactPDEError(f"the new certificate is not about this problem: {difference}")
-    lines = diff(stored, Side(new, reader), wanted.bits)
+    lines = diff(stored, Side(new, reader), wanted)
     return Result(State.CHANGED if lines else State.UNCHANGED, lines)
 
 

@@ -23,7 +23,7 @@ def repair_hint(problem: Problem, values: Vector, left_sides: LeftSides, data: V
     if len(data) > len(problem.equations):
         outcome = "the equations and the conditions hold"
     if signs := [name for name, factor in factors.items() if factor == -1]:
-        others = "".join(f" They also hold if you negate {name} instead." for name in signs[1:2])
+        others = "".join(f"\nThey also hold if you negate {name} instead." for name in signs[1:2])
         return f"Only the sign is wrong: negate {signs[0]}, and {outcome}.{others}"
     for name, factor in factors.items():
         # Some factor makes any one number right, which says nothing about a slip.

@@ -391,3 +391,10 @@ def test_a_comparison_that_cannot_be_decided_says_so():
 def test_functions_that_agree_near_the_sample_are_told_apart():
     assert solve("u_x = 1")["u"] != "sqrt(x^2)"
     assert solve("u = k", parameters={"k": "symbol"})["u"] != "log(exp(k))"
+
+
+def test_a_baseline_that_does_not_name_a_typed_divisor_stays_unchanged(tmp_path):
+    solve("u_x = k + 1", parameters={"k": "symbol"}).save("p.cert.json")
+    problem = 'equations = "u_x = (k^2 - 1)/(k - 1)"\nparameters = { k = "symbol" }'
+    (tmp_path / "p.toml").write_text(problem)
+    assert command("regress", ".").status == 0

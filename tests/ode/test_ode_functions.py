@@ -11,6 +11,7 @@ from exactpde.algebra import constants, factoring
 from exactpde.algebra.characteristic import roots
 from exactpde.algebra.collecting import coarse_factors
 from exactpde.algebra.expr import Expr
+from exactpde.algebra.domain import Domain
 from exactpde.algebra.integration import definite_integral
 from exactpde.algebra.printing import latex, text
 from exactpde.algebra.tower import Tower
@@ -26,7 +27,9 @@ def parse(line):
 
 def integrate(line, start, end):
     function = parse(line)
-    return definite_integral(function, *(Expr.number(function.tower, p) for p in (start, end)))
+    return definite_integral(
+        function, Domain(*(Expr.number(function.tower, p) for p in (start, end)))
+    )
 
 
 @pytest.mark.parametrize(

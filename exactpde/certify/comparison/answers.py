@@ -13,12 +13,12 @@ from exactpde.algebra import shapes
 from exactpde.algebra.expr import Expr
 from exactpde.algebra.printing import brief, shape_text, shorten, text
 from exactpde.certify.certified import Certified
-from exactpde.certify.comparison.divisors import assumed_nonzero
+from exactpde.certify.comparison.divisors import assumed_nonzero, parameter_factors
 from exactpde.certify.comparison.spans import Coordinates, ratio, same_span
 from exactpde.certify.reader import Reader, for_checker
 from exactpde.certify.rounding import Ends
 from exactpde.checker.polynomial import Poly
-from exactpde.problem import Solution
+from exactpde.problem import Problem, Solution
 
 MUCH_WIDER = 4  # times the stored width
 _MOST_LINES = 12
@@ -65,18 +65,16 @@ class Side:
         return "none of any kind" if self.certified.claim == "no-solution" else "a solution"
 
 
-def diff(stored: Side, new: Side, bits: int | None) -> list[str]:
-    """A few lines by unknown and monomial, or none if the answers are the same.
-
-    `bits` is the accuracy that the problem asks for in ball mode.
-    """
-    found = _differences(stored, new, bits or 0)
+def diff(stored: Side, new: Side, problem: Problem) -> list[str]:
+    """A few lines by unknown and monomial, or none if the answers are the same."""
+    found = _differences(stored, new, problem)
     lines = list(islice(found, _MOST_LINES))
     rest = sum(1 for _ in found)
     return lines + [f"... and {rest} more"] * bool(rest)
 
 
-def _differences(stored: Side, new: Side, bits: int) -> Iterator[str]:
+def _differences(stored: Side, new: Side, problem: Problem) -> Iterator[str]:
+    bits = problem.bits or 0
     if stored.certified.claim != new.certified.claim:
         yield f"the claim: stored {stored.certified.claim}, now {new.certified.claim}"
         return
@@ -94,7 +92,9 @@ def _differences(stored: Side, new: Side, bits: int) -> Iterator[str]:
             yield from _terms(name, stored.reader(stored.parts[name]), new.reader(new.parts[name]))
     if new.certified.claim == "factors":
         yield from _factor_conditions(stored.solution, new.solution)
-    yield from _assumptions(stored.divisors(), new.divisors(), "!= 0")
+    # Where a typed divisor vanishes there is no problem, so assuming it or not changes nothing.
+    typed = [factor for value in problem.premises.divisors for factor in parameter_factors(value)]
+    yield from _assumptions(stored.divisors() + typed, new.divisors() + typed, "!= 0")
     yield from _assumptions(stored.signs(), new.signs(), "> 0")
 
 
