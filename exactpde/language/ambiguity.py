@@ -41,7 +41,7 @@ def judge_bracket(left: Node, before: Value, bracket: Node, inside: Value) -> st
             "a point, as in u(0); any other function is written without arguments"
         )
     is_known_function = left.kind == "name" and left.value.lower() in FOREIGN_FUNCTIONS
-    is_named = left.kind in ("name", "prime", "subscript")
+    is_named = left.kind in ("name", "prime", "subscript") and not left.is_bracketed
     if is_known_function or (name and is_variable) or (is_named and is_function):
         word = left.value if left.kind == "name" else "the unknown"
         return bracket.remark(

@@ -10,8 +10,8 @@ from exactpde import UndecidedError
 from exactpde.algebra import constants, factoring
 from exactpde.algebra.characteristic import roots
 from exactpde.algebra.collecting import coarse_factors
-from exactpde.algebra.expr import Expr
 from exactpde.algebra.domain import Domain
+from exactpde.algebra.expr import Expr
 from exactpde.algebra.integration import definite_integral
 from exactpde.algebra.printing import latex, text
 from exactpde.algebra.tower import Tower
