@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from exactpde.checker import basis
 from exactpde.checker.bisection import Goal, establish
 from exactpde.checker.elimination import Eliminator, Part
-from exactpde.checker.polynomial import RADIX, ZERO, Poly
+from exactpde.checker.polynomial import RADIX, ZERO, Poly, exponents
 from exactpde.checker.reading import array, ends, quoted, record, table, whole, word
 from exactpde.checker.refusals import InconclusiveError, expect, require
 from exactpde.checker.ring import Ring
@@ -82,6 +82,10 @@ def prove_enclosure(
     if space := statement.space:
         enclosed += f", and of {_ENCLOSED['basis']}" * (claim != "basis") + basis.scope(space)
     meaning = f"for all parameter values, the stored intervals hold the coefficients of {enclosed}"
+    # A narrow interval says little before a large function, so the reader must see these too.
+    used = {k for part in intervals.values() for m in part for k, _ in exponents(m)}
+    if labels := [ring.generators[k].label for k in ring.functions if k in used]:
+        meaning += f"; their monomials hold {', '.join(labels)}"
     return Finding(meaning, {name: midpoints[name] for name in names}, residual)
 
 

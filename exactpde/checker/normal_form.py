@@ -19,7 +19,6 @@ from exactpde.checker.numeric import Evaluator, whole_cell
 from exactpde.checker.polynomial import RADIX, ZERO, Poly, exponents
 from exactpde.checker.refusals import AmbiguousError
 from exactpde.checker.ring import Generator, Ring
-from exactpde.checker.substitution import substitute
 
 
 def _require_clear(holds: object, message: str) -> None:
@@ -35,6 +34,15 @@ def _is_somewhere_nonzero(ring: Ring, constant: Poly) -> bool:
     return any(value.range().excludes_zero() for value in values)
 
 
+def _is_present(ring: Ring, constant: Poly, where: str) -> bool:
+    """False if algebra shows zero. A zero in disguise could pose as a term, and is refused."""
+    if ring.is_zero(constant):
+        return False
+    is_shown = _is_somewhere_nonzero(ring, constant)
+    _require_clear(is_shown, f"a coefficient of {where} cannot be separated from zero")
+    return True
+
+
 def require_remainder(ring: Ring, residual: Poly, surface: Poly, witness: dict[str, object]) -> str:
     """The residual is a remainder by the surface's polynomial. Returns the monomial taken out.
 
@@ -42,6 +50,7 @@ def require_remainder(ring: Ring, residual: Poly, surface: Poly, witness: dict[s
     one variable first, so there are no more remainders than variables.
     """
     terms = {ring.powers(m): c for m, c in ring.coefficients(surface).items()}
+    terms = {powers: c for powers, c in terms.items() if _is_present(ring, c, "a surface")}
     is_plane = max(map(sum, terms)) == 1
     # On a curved surface, substitution could add a multiple of its polynomial to an exponent.
     _require_clear(is_plane or "quotient" in witness, "a curved surface needs a quotient here")
@@ -53,24 +62,27 @@ def require_remainder(ring: Ring, residual: Poly, surface: Poly, witness: dict[s
         else:
             rows = ([factors.get(k, 0) for k in ring.variables] for factors in found)
             is_left = any(all(map(ge, powers, lead)) for powers in rows)
-        if lead[first] and not is_left and _is_somewhere_nonzero(ring, terms[lead]):
+        if lead[first] and not is_left:
             return ring.text(ring.power_product(lead))
     raise AmbiguousError("the residual of a condition is not a remainder by its surface")
 
 
-def require_normal_form(ring: Ring, residual: Poly) -> None:
-    """A coefficient must not hide in a scaled function, or be spread over copies of one."""
+def bounded_coefficients(ring: Ring, residual: Poly) -> list[Poly]:
+    """Those of a residual in normal form, and those of its numerator in lowest terms.
+
+    A coefficient must not hide in a scaled function, or be spread over copies of one.
+    """
     monomials = list(ring.coefficients(residual))
     used = sorted({k for m in monomials for k, _ in exponents(m) if k in ring.functions})
     for g in (ring.generators[k] for k in used):
         _require_clear(_is_plain(ring, g), f"a residual cannot hold {g.label}")
     _require_independent(ring, monomials)
-    _require_reduced_radicals(ring, residual, [k for k in used if ring.generators[k].relation])
+    _require_reduced(ring, residual, [k for k in used if ring.generators[k].inverse])
     divisors = [k for k in used if ring.generators[k].kind == "reciprocal"]
     factors = ({k for k, _ in exponents(m)} & {*divisors, ring.variables[0]} for m in monomials)
     is_in_partial_fractions = all(len(own) <= 1 for own in factors)
-    for index in () if is_in_partial_fractions else divisors:
-        _require_lowest_terms(ring, residual, index)
+    parts = [] if is_in_partial_fractions else _lowest_terms(ring, residual, divisors)
+    return [c for part in (residual, *parts) for c in ring.coefficients(part).values()]
 
 
 def _is_plain(ring: Ring, g: Generator) -> bool:
@@ -102,31 +114,44 @@ def _require_independent(ring: Ring, monomials: list[int]) -> None:
         establish(ring, [nonzero(ring, next((c for c in rates if not ring.is_zero(c)), ZERO))])
 
 
-def _require_reduced_radicals(ring: Ring, residual: Poly, radicals: list[int]) -> None:
-    """No product of radicals may be a polynomial, as sqrt(x + 10^15)^2 is."""
-    for index in radicals:
+def _require_reduced(ring: Ring, residual: Poly, indices: list[int]) -> None:
+    """For logarithms and radicals: none has a copy, and no power of one is a polynomial."""
+    for index in indices:
         g = ring.generators[index]
-        is_reduced = max(residual.by_power(index)) < len(g.relation)
+        is_reduced = not g.relation or max(residual.by_power(index)) < len(g.relation)
         _require_clear(is_reduced, f"a power of {g.label} in a residual is not reduced")
-    for first, second in combinations((ring.generators[k] for k in radicals), 2):
+    for first, second in combinations((ring.generators[k] for k in indices), 2):
         gaps = ring.coefficients(first.argument - second.argument).values()
         is_coprime = gcd(len(first.relation), len(second.relation)) == 1
         _require_clear(
-            is_coprime or any(_is_somewhere_nonzero(ring, gap) for gap in gaps),
+            first.kind != second.kind
+            or is_coprime
+            or any(_is_somewhere_nonzero(ring, gap) for gap in gaps),
             f"a residual cannot hold both {first.label} and {second.label}",
         )
 
 
-def _require_lowest_terms(ring: Ring, residual: Poly, index: int) -> None:
-    """A divisor c + x or c - x divides every term equally often, and does not cancel."""
-    g, x = ring.generators[index], ring.variables[0]
-    parts = g.argument.by_power(x)
-    if 0 not in parts:
-        return  # a power of x moves no coefficient
-    _require_clear(len(residual.by_power(index)) == 1, f"{g.label} is not common to a residual")
-    pole = {x: -parts[0] * parts[1]}
-    numerators = residual.split(ring.functions.start).values()
-    _require_clear(
-        any(_is_somewhere_nonzero(ring, substitute(ring, p, pole)) for p in numerators),
-        f"{g.label} may cancel in a residual",
-    )
+def _lowest_terms(ring: Ring, residual: Poly, divisors: list[int]) -> list[Poly]:
+    """The polynomials before the functions in one fraction, once its divisors are cancelled."""
+    x = ring.variables[0]
+    numerators = list(ring.eliminate(residual, divisors).split(ring.functions.start).values())
+    for index in divisors:
+        g, powers = ring.generators[index], residual.by_power(index)
+        if 0 not in (parts := g.argument.by_power(x)):
+            continue  # a power of x moves no coefficient
+        _require_clear(len(powers) == 1, f"{g.label} is not common to a residual")
+        for _ in range(max(powers)):
+            pairs = [_divided(p, x, -parts[0] * parts[1]) for p in numerators]
+            if any(_is_present(ring, remainder, "a residual") for _, remainder in pairs):
+                break
+            numerators = [quotient for quotient, _ in pairs]
+    return numerators
+
+
+def _divided(p: Poly, x: int, root: Poly) -> tuple[Poly, Poly]:
+    """The quotient and the remainder by x - root."""
+    parts, quotient, carry = p.by_power(x), ZERO, ZERO
+    for power in range(max(parts, default=0), -1, -1):
+        quotient = quotient * Poly.generator(x) + carry
+        carry = carry * root + parts.get(power, ZERO)
+    return quotient, carry

@@ -6,7 +6,7 @@ from typing import Any
 
 from exactpde.checker.bisection import establish
 from exactpde.checker.existence import goal
-from exactpde.checker.normal_form import require_normal_form, require_remainder
+from exactpde.checker.normal_form import bounded_coefficients, require_remainder
 from exactpde.checker.polynomial import ZERO, Poly
 from exactpde.checker.reading import record
 from exactpde.checker.refusals import MalformedError, require
@@ -40,9 +40,8 @@ def bound_residual(
         raise MalformedError("a residual needs a tolerance that is not negative, and no symbols")
     goals = []
     for k, part in enumerate(stored, 1):
-        require_normal_form(ring, part)
         failure = f"residual {k}: the coefficient {{}} cannot be shown to be within the tolerance"
-        for c in ring.coefficients(part).values():
+        for c in bounded_coefficients(ring, part):
             if c.last() < 0:
                 require(abs(c.coefficient(0)) <= tolerance, failure.format(ring.text(c)))
             else:

@@ -276,11 +276,18 @@ def test_a_residual_without_a_normal_form_is_undecided(candidate):
 
 
 @pytest.mark.parametrize(
-    "candidate", ["(x + 1)^(7/6)", "log(x + 1) + x^2", "1/x + x", "sqrt(x + 1)*sqrt(x + 2)/x"]
+    "candidate",
+    [
+        "(x + 1)^(7/6)",
+        "log(x + 1) + x^2",
+        "1/x + x",
+        "1/(x + sqrt(2)) + 1/(x + 1)",
+        "sqrt(x + 1)*sqrt(x + 2)/x",
+    ],
 )
 def test_the_residuals_that_solve_writes_are_in_normal_form(candidate):
-    answer = solve("u' = 0", interval=[1, 2], candidate=f"({candidate})/10^9", tolerance="1e-3")
-    assert vanishes(read(answer.as_dict()["residual"][0]) - read(candidate).diff(x) / 10**9)
+    answer = solve("u'' = 0", interval=[1, 2], candidate=f"({candidate})/10^9", tolerance="1e-3")
+    assert vanishes(read(answer.as_dict()["residual"][0]) - read(candidate).diff(x, 2) / 10**9)
 
 
 @pytest.mark.parametrize(
