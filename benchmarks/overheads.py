@@ -14,7 +14,7 @@ from benchmarks.measure import COMMAND, Row, best, faster, process, race, timed,
 from benchmarks.particular import POISSON
 from benchmarks.quadrics import condition
 from exactpde import solvers
-from exactpde.certify import storage, writer
+from exactpde.certify.write import storage, writer
 from exactpde.language.build import build_problem
 
 LISTING_2 = "lap(u) + 4*u = x^2*y^3*z"

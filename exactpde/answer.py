@@ -8,16 +8,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from exactpde.algebra.exponentials import exp
-from exactpde.algebra.notation import Latex
+from exactpde.algebra.field.exponentials import exp
+from exactpde.algebra.forms.notation import Latex
 from exactpde.caller_state import shielded, shielded_members
-from exactpde.certify import storage, writer
-from exactpde.certify.certified import Certified, certify
+from exactpde.certify.read.certified import Certified, certify
+from exactpde.certify.write import storage, writer
 from exactpde.errors import InputError
+from exactpde.evaluation.function import Function, midpoint_function
 from exactpde.expression import Evaluable, Expression, Vector
 from exactpde.problem import Problem, Solution
 from exactpde.reports import summary
-from exactpde.reports.evaluation.function import Function, midpoint_function
 
 if TYPE_CHECKING:
     from exactpde.green import GreenFunction
@@ -179,7 +179,7 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
 
     def export(self, to: str, *, name: str = "solution") -> str:
         """Self-contained code in c, fortran, julia, numpy, sympy or latex."""
-        from exactpde.reports.export import export
+        from exactpde.export import export
 
         return export(self._certified, to, name)
 

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from exactpde import solvers
-from exactpde.algebra import pool
+from exactpde.algebra.field import pool
 from exactpde.answer import Answer, answer_in
 from exactpde.caller_state import shielded
-from exactpde.certify.certified import Certified, certify
-from exactpde.certify.writer import certificate
+from exactpde.certify.read.certified import Certified, certify
+from exactpde.certify.write.writer import certificate
 from exactpde.errors import InputError, LimitError, RefutedError, held
 from exactpde.language.build import build_problem
 from exactpde.language.keys import spelled_keys
@@ -57,7 +57,7 @@ def read_problem(given: Any, overrides: Mapping[str, Any] | None = None) -> Prob
 def answer_to(problem: Problem, check: bool = True) -> Answer:
     try:
         if problem.bits is not None:
-            from exactpde.certify.enclosures.choice import enclose
+            from exactpde.certify.enclose.choice import enclose
 
             return Answer(problem, *enclose(problem))
         solution = solvers.solve(problem)
@@ -106,7 +106,7 @@ def check(certificate: FilePath, *, problem: FilePath | Mapping[str, Any] | None
 
     A false certificate raises RefutedError, and a malformed one InputError.
     """
-    from exactpde.certify.comparison.problems import mismatch
+    from exactpde.certify.compare.problems import mismatch
 
     certified = _from_file(certificate)
     if problem is not None:

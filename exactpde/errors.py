@@ -1,6 +1,6 @@
 """The exceptions that users meet, each with its exit status."""
 
-from exactpde.checker.limits import held, limit, past_limit
+from exactpde.checker.core.limits import held, limit, past_limit
 
 __all__ = [
     "ExactPDEError",

@@ -7,17 +7,17 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
-from exactpde.algebra.enclose import is_nonzero
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.printing import brief, latex, text
-from exactpde.algebra.substitution import Substitution
+from exactpde.algebra.field.enclose import is_nonzero
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.substitution import Substitution
+from exactpde.algebra.forms.printing import brief, latex, text
 from exactpde.caller_state import shielded, shielded_members, with_quiet_numpy
 from exactpde.errors import InputError, require_within
+from exactpde.evaluation import arithmetic, points
+from exactpde.evaluation.function import Function
 from exactpde.extras import require
 from exactpde.language.single import read_expression
 from exactpde.language.tokens import spelled_out
-from exactpde.reports.evaluation import arithmetic, points
-from exactpde.reports.evaluation.function import Function
 
 Parameters = Mapping[str, Any] | None
 
@@ -123,8 +123,8 @@ class Evaluable(OnArrays):
     ) -> Any:
         import numpy
 
-        from exactpde.reports.evaluation import arrays
-        from exactpde.reports.evaluation.coordinates import Frame, by_axis
+        from exactpde.evaluation import arrays
+        from exactpde.evaluation.coordinates import Frame, by_axis
 
         evaluate = arrays.gradients if is_gradient else arrays.values
 
@@ -137,7 +137,7 @@ class Evaluable(OnArrays):
     def to_sympy(self) -> Any:
         """A SymPy expression, or a column matrix for a vector. The symbols have no assumptions."""
         sympy = require("sympy", "conversion to SymPy")
-        from exactpde.reports.evaluation.symbolic import to_sympy
+        from exactpde.evaluation.symbolic import to_sympy
 
         return self._each(to_sympy, sympy.Matrix)
 
@@ -168,7 +168,7 @@ class Expression(Evaluable):
         >>> Expression.from_sympy(sympy.sympify("sin(k*x)")).diff("x")
         k*cos(k*x)
         """
-        from exactpde.reports.evaluation.symbolic import from_sympy
+        from exactpde.evaluation.symbolic import from_sympy
 
         return cls(from_sympy(value, variables))
 
@@ -242,8 +242,8 @@ class Expression(Evaluable):
         >>> exactpde.solve("lap(u) + 4*u = x^2")["u"].coefficients()
         {(2, 0): Fraction(1, 4), (0, 0): Fraction(-1, 8)}
         """
-        from exactpde.algebra.collecting import collect
-        from exactpde.algebra.constants import named
+        from exactpde.algebra.field.collecting import collect
+        from exactpde.algebra.field.constants import named
 
         value = self._value
         if any(g.varies for g in value.tower.used(value.den)) or any(
@@ -288,7 +288,7 @@ class Expression(Evaluable):
         return number.real
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from exactpde.reports.evaluation.packing import pack
+        from exactpde.evaluation.packing import pack
 
         return _unpickled, (pack(self._function),)
 
@@ -312,7 +312,7 @@ def _displayed(formula: str, parts: Sequence[Expression]) -> str:
 
 @shielded
 def _unpickled(data: tuple[Any, ...]) -> Expression:
-    from exactpde.reports.evaluation.packing import unpack
+    from exactpde.evaluation.packing import unpack
 
     return Expression(unpack(data))
 

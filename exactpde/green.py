@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import acb, arb, ctx
 
-from exactpde.algebra import operator_text
-from exactpde.algebra.operators import Operator
+from exactpde.algebra.calculus import operator_text
+from exactpde.algebra.calculus.operators import Operator
 from exactpde.caller_state import shielded_members, with_quiet_numpy
+from exactpde.evaluation import inputs, points
+from exactpde.evaluation.green import Kernel
 from exactpde.expression import Expression, OnArrays, Parameters
 from exactpde.extras import require
 from exactpde.language.describe import side_text
-from exactpde.reports.evaluation import inputs, points
-from exactpde.reports.evaluation.green import Kernel
 from exactpde.reports.ode_text import green_latex
 
 if TYPE_CHECKING:
@@ -105,8 +105,8 @@ class GreenFunction(OnArrays):
     def _on_arrays(
         self, is_gradient: bool, given: Sequence[Any], centre: Any, scale: Any, values: Parameters
     ) -> Any:
-        from exactpde.reports.evaluation import arrays
-        from exactpde.reports.evaluation.coordinates import Frame, by_axis
+        from exactpde.evaluation import arrays
+        from exactpde.evaluation.coordinates import Frame, by_axis
 
         evaluate = arrays.gradients if is_gradient else arrays.values
         frame, coordinates = (

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from flint import fmpq
 
-from exactpde.algebra.expr import Expr, total
-from exactpde.algebra.polynomial import Monomial, derivatives
-from exactpde.algebra.tower import Generator, Tower
+from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.field.tower import Generator, Tower
+from exactpde.algebra.polynomials.interface import Monomial, derivatives
 
 if TYPE_CHECKING:
-    from exactpde.algebra.operators import Operator
+    from exactpde.algebra.calculus.operators import Operator
 
 Vector: TypeAlias = list[Expr]  # one entry for each field
 

@@ -17,8 +17,8 @@ import pytest
 
 if TYPE_CHECKING:
     from exactpde.answer import Answer
-    from exactpde.batch.folders import Entry
-    from exactpde.batch.jobs import Workers
+    from exactpde.regression.folders import Entry
+    from exactpde.workers.jobs import Workers
 
 _UPDATE = "--exactpde-update"
 _TIMEOUT = ("exactpde_timeout", "seconds that one problem of those folders may take")
@@ -104,8 +104,8 @@ class _Folders:
     """The hooks that run once a folder is named."""
 
     def __init__(self, folders: list[Path], timeout: float | None) -> None:
-        from exactpde.batch.folders import count_entries, entries
-        from exactpde.batch.jobs import Workers
+        from exactpde.regression.folders import count_entries, entries
+        from exactpde.workers.jobs import Workers
 
         self.workers = Workers(timeout=timeout)
         self.entries: dict[Path, Entry] = {}
@@ -145,8 +145,8 @@ class _Item(pytest.Item):
         self.entry, self.workers = file.entry, file.workers
 
     def runtest(self) -> None:
-        from exactpde.batch.regression import description, mending_flag, regress, remedy
         from exactpde.caller_state import shielded
+        from exactpde.regression.running import description, mending_flag, regress, remedy
 
         update = self.config.getoption(_UPDATE)
         ((_, result),) = shielded(lambda: list(regress([self.entry], self.workers, update)))()
@@ -178,8 +178,8 @@ def exactpde_regression(request: pytest.FixtureRequest) -> Callable[..., None]:
 
     def compare(answer: Answer, path: str | os.PathLike[str] | None = None) -> None:
         from exactpde.answer import Answer
-        from exactpde.batch.baselines import against_stored
-        from exactpde.batch.regression import description
+        from exactpde.regression.baselines import against_stored
+        from exactpde.regression.running import description
 
         __tracebackhide__ = True
         nonlocal calls

@@ -60,7 +60,7 @@ def replaced(source: str, node: ast.AST, text: str) -> str:
 def tests_pass(copy: Path) -> bool:
     command = [sys.executable, "-m", "pytest", "-xq", "--assert=plain", "--tb=no", *TESTS]
     environment = os.environ | {"PYTHONPATH": str(copy), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
-    for stale in copy.glob("exactpde/checker/__pycache__/*"):
+    for stale in copy.glob("exactpde/checker/**/__pycache__/*"):
         stale.unlink()
     try:
         done = subprocess.run(
@@ -86,7 +86,7 @@ def main(selection: list[str]) -> int:
             print("the tests fail with every guard in place")
             return 2
         tried, missed = Counter[str](), Counter[str]()
-        for path in sorted(copy.glob("exactpde/checker/*.py")):
+        for path in sorted(copy.glob("exactpde/checker/**/*.py")):
             if path.name == "console.py":  # no verdict depends on it
                 continue
             source = path.read_text(encoding="utf-8")

@@ -11,9 +11,9 @@ from functools import reduce
 
 from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.polynomial import Monomial, Scalar, with_power
-from exactpde.algebra.tower import Tower
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.tower import Tower
+from exactpde.algebra.polynomials.interface import Monomial, Scalar, with_power
 
 
 class IntegerPolynomial:

@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 
 from exactpde.checker import console
-from exactpde.checker.reading import parse, read_bytes
-from exactpde.checker.refusals import MalformedError, RefusalError
+from exactpde.checker.core.reading import parse, read_bytes
+from exactpde.checker.core.refusals import MalformedError, RefusalError
 from exactpde.checker.verify import verify
 
 

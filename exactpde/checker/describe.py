@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from exactpde.checker.definitions import formula
-from exactpde.checker.polynomial import Poly
-from exactpde.checker.ring import Ring
+from exactpde.checker.core.definitions import formula
+from exactpde.checker.core.polynomial import Poly
+from exactpde.checker.core.ring import Ring
 from exactpde.checker.statement import Condition, Equation, Statement
 
 

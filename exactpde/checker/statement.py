@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from exactpde.checker.bisection import Goal, establish
-from exactpde.checker.budget import spend
-from exactpde.checker.definitions import read_ring
-from exactpde.checker.existence import require_constants, require_positive, require_smooth
-from exactpde.checker.intervals import Box
-from exactpde.checker.polynomial import Poly, total
-from exactpde.checker.reading import NAME, array, number, record, table, whole, word
-from exactpde.checker.refusals import expect, within
-from exactpde.checker.taylor import Model
+from exactpde.checker.core.budget import spend
+from exactpde.checker.core.definitions import read_ring
+from exactpde.checker.core.polynomial import Poly, total
+from exactpde.checker.core.reading import NAME, array, number, record, table, whole, word
+from exactpde.checker.core.refusals import expect, within
+from exactpde.checker.numbers.bisection import Goal, establish
+from exactpde.checker.numbers.existence import require_constants, require_positive, require_smooth
+from exactpde.checker.numbers.intervals import Box
+from exactpde.checker.numbers.taylor import Model
 
 _REQUIRED = ("variables", "unknowns", "constants", "functions", "equations")
 _OPTIONAL = ("surfaces", "space", "tolerance", "interval", "conditions", "exceptional")

@@ -8,14 +8,15 @@ from functools import partial
 from hashlib import sha256
 from typing import Any
 
-from exactpde.checker import basis, describe, obstruction, residual, solution
-from exactpde.checker.budget import metered
-from exactpde.checker.enclosure import prove_enclosure
-from exactpde.checker.polynomial import Poly
-from exactpde.checker.reading import record, table, word
-from exactpde.checker.refusals import InconclusiveError, MalformedError, expect
+from exactpde.checker import describe
+from exactpde.checker.claims import basis, obstruction, residual, solution
+from exactpde.checker.claims.enclosure import prove_enclosure
+from exactpde.checker.core.budget import metered
+from exactpde.checker.core.polynomial import Poly
+from exactpde.checker.core.reading import record, table, word
+from exactpde.checker.core.refusals import InconclusiveError, MalformedError, expect
+from exactpde.checker.numbers.substitution import read_identities
 from exactpde.checker.statement import Finding, Statement
-from exactpde.checker.substitution import read_identities
 
 FORMAT, VERSION = "exactpde-certificate", 1
 _KEYS = ("format", "version", "claim", "statement", "solution", "residual", "witness", "origin")
@@ -81,7 +82,7 @@ def _prove(
     if claim == "enclosure":
         return prove_enclosure(statement, answer, witness, partial(_prove, statement, stored))
     if statement.ring.domain:
-        from exactpde.checker import ode
+        from exactpde.checker.claims import ode
 
         return ode.prove(statement, claim, answer, witness, stored)
     if claim == "residual":

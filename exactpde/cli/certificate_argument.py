@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from exactpde.batch.folders import mistaken_for_certificate
-from exactpde.certify.certified import Certified
+from exactpde.certify.read.certified import Certified
 from exactpde.errors import InputError
+from exactpde.regression.folders import mistaken_for_certificate
 
 
 def read_certificate(path: Path) -> Certified:

@@ -11,10 +11,10 @@ from typing import Any
 
 import click
 
-from exactpde.batch.checking import Verdict, check_paths
-from exactpde.batch.folders import printable
-from exactpde.batch.jobs import Workers
 from exactpde.cli.job_options import job_options
+from exactpde.regression.checking import Verdict, check_paths
+from exactpde.regression.folders import printable
+from exactpde.workers.jobs import Workers
 
 
 @click.command()

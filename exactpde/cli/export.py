@@ -8,7 +8,7 @@ import click
 
 from exactpde.cli.certificate_argument import read_certificate
 from exactpde.errors import InputError
-from exactpde.reports.export import TARGETS, export
+from exactpde.export import TARGETS, export
 from exactpde.reports.output import require_free, write_output
 
 _SUFFIXES = {".c": "c", ".f90": "fortran", ".jl": "julia", ".py": "numpy", ".tex": "latex"}

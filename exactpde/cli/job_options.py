@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from exactpde.batch.jobs import Workers
+from exactpde.workers.jobs import Workers
 
 
 def job_options(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -9,11 +9,11 @@ import click
 
 from exactpde.cli.certificate_argument import read_certificate
 from exactpde.errors import InputError
+from exactpde.evaluation.inputs import MissingSymbolsError
 from exactpde.language.tokens import spelled_out
-from exactpde.reports.evaluation.inputs import MissingSymbolsError
+from exactpde.plots import picture, require_format
+from exactpde.plots.view import View, real_number, span
 from exactpde.reports.output import require_free, write_output
-from exactpde.reports.plots import picture, require_format
-from exactpde.reports.plots.view import View, real_number, span
 
 
 @click.command()

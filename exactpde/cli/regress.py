@@ -8,11 +8,11 @@ from pathlib import Path
 
 import click
 
-from exactpde.batch.folders import count_entries, entries
-from exactpde.batch.jobs import Workers
-from exactpde.batch.regression import Pruner, description, mending_flag, regress, remedy
-from exactpde.batch.replaying import State
 from exactpde.cli.job_options import job_options
+from exactpde.regression.folders import count_entries, entries
+from exactpde.regression.replaying import State
+from exactpde.regression.running import Pruner, description, mending_flag, regress, remedy
+from exactpde.workers.jobs import Workers
 
 
 @click.command()
@@ -45,7 +45,7 @@ def command(
         if junitxml is not None:
             from tempfile import TemporaryFile
 
-            from exactpde.batch.junit import JUnitReport
+            from exactpde.regression.junit import JUnitReport
 
             report = JUnitReport(junitxml, stack.enter_context(TemporaryFile()))
         found = (entry for folder in folders for entry in entries(folder))

@@ -14,7 +14,7 @@ from typing import Any
 import click
 
 from exactpde.api import answer_to, read_problem
-from exactpde.certify import storage
+from exactpde.certify.write import storage
 from exactpde.cli.problem_options import ProblemCommand, problem_options, read_options
 from exactpde.errors import InputError
 from exactpde.language.describe import problem_lines

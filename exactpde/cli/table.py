@@ -10,14 +10,14 @@ from typing import Any
 
 import click
 
-from exactpde.batch.folders import printable
-from exactpde.batch.jobs import Workers
-from exactpde.certify.storage import SUFFIX
+from exactpde.certify.write.storage import SUFFIX
 from exactpde.cli.job_options import job_options
 from exactpde.cli.problem_options import ProblemCommand, problem_options, read_options
 from exactpde.errors import InputError
 from exactpde.language.keys import KEYS
+from exactpde.regression.folders import printable
 from exactpde.tables import building, family
+from exactpde.workers.jobs import Workers
 
 
 @click.command(cls=ProblemCommand)

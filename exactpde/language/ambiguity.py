@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 
-from exactpde.algebra.expr import Expr
+from exactpde.algebra.field.expr import Expr
 from exactpde.language import forms
 from exactpde.language.forms import Form, Value
 from exactpde.language.parser import Node, Relation

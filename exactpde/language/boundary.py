@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from exactpde.algebra import ordering
-from exactpde.algebra.constants import named
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.printing import brief, shorten
+from exactpde.algebra.calculus import ordering
+from exactpde.algebra.field.constants import named
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.forms.printing import brief, shorten
 from exactpde.errors import InputError, UndecidedError
 from exactpde.language import conditions
 from exactpde.language.describe import condition_text

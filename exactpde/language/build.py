@@ -7,11 +7,11 @@ from typing import Any
 
 from flint import fmpq
 
-from exactpde.algebra import exponentials
-from exactpde.algebra.constants import imaginary_unit
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.printing import brief, shorten
-from exactpde.algebra.tower import Tower
+from exactpde.algebra.field import exponentials
+from exactpde.algebra.field.constants import imaginary_unit
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.tower import Tower
+from exactpde.algebra.forms.printing import brief, shorten
 from exactpde.errors import InputError, held
 from exactpde.language import boundary, conditions, forms
 from exactpde.language.ambiguity import require_one_order

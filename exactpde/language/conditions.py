@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from exactpde.algebra import radicals
-from exactpde.algebra.conjugation import conjugate, is_real_valued
-from exactpde.algebra.constants import is_real
-from exactpde.algebra.expr import Expr, total
-from exactpde.algebra.printing import brief
-from exactpde.algebra.quadrics import real_points, real_sign
+from exactpde.algebra.calculus.quadrics import real_points, real_sign
+from exactpde.algebra.field import radicals
+from exactpde.algebra.field.conjugation import conjugate, is_real_valued
+from exactpde.algebra.field.constants import is_real
+from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.forms.printing import brief
 from exactpde.errors import InputError
 from exactpde.language import forms
 from exactpde.language.evaluate import Scope
@@ -83,7 +83,7 @@ def surface_conditions(
 
 def as_point_condition(condition: SurfaceCondition) -> PointCondition | None:
     """In one variable, a condition on x = a is a condition at a point."""
-    from exactpde.algebra.substitution import at
+    from exactpde.algebra.field.substitution import at
 
     surface, equation = condition.surface, condition.equation
     if surface.degree() != 1:

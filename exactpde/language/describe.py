@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from flint import fmpq
 
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.notation import Text, Written, decimal
-from exactpde.algebra.polynomial import Monomial
-from exactpde.algebra.printing import Printer, Term, brief, shorten, text
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.forms.notation import Text, Written, decimal
+from exactpde.algebra.forms.printing import Printer, Term, brief, shorten, text
+from exactpde.algebra.polynomials.interface import Monomial
 from exactpde.problem import Equation, PointCondition, Problem, Reading, SurfaceCondition
 
 _MOST_TERMS_SHOWN = 200

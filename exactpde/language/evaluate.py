@@ -9,13 +9,14 @@ from typing import TypeAlias
 
 from flint import ctx, fmpq
 
-from exactpde.algebra import constants, exponentials, mpoly, radicals
-from exactpde.algebra.collecting import varying_part
-from exactpde.algebra.domain import Domain
-from exactpde.algebra.enclose import Evaluator, sign
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.substitution import at
-from exactpde.algebra.tower import BOUND_NAME, Tower
+from exactpde.algebra.calculus.domain import Domain
+from exactpde.algebra.field import constants, exponentials, radicals
+from exactpde.algebra.field.collecting import varying_part
+from exactpde.algebra.field.enclose import Evaluator, sign
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.substitution import at
+from exactpde.algebra.field.tower import BOUND_NAME, Tower
+from exactpde.algebra.polynomials import mpoly
 from exactpde.errors import LimitError, require_within
 from exactpde.language import ambiguity, forms, numbers
 from exactpde.language.advice import undeclared_name
@@ -377,7 +378,7 @@ class Scope:
         return forms.add([forms.multiply(n, slope) for n, slope in zip(self.normal(), slopes)])
 
     def _integral(self, node: Node) -> Value:
-        from exactpde.algebra.integration import definite_integral
+        from exactpde.algebra.calculus.integration import definite_integral
 
         if len(self.variables) > 1:
             raise MeaninglessError("integral is for the conditions of an ODE")

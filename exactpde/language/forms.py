@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
-from exactpde.algebra.expr import Expr, total
-from exactpde.algebra.polynomial import Monomial
+from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.polynomials.interface import Monomial
 from exactpde.errors import require_within
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from flint import fmpq, fmpz
 
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.polynomial import Monomial
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.polynomials.interface import Monomial
 from exactpde.errors import require_within
 
 

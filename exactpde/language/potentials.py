@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from functools import cache
 
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.polynomial import Monomial, Scalar
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.polynomials.interface import Monomial, Scalar
 from exactpde.errors import InputError
 from exactpde.language import forms
 from exactpde.language.evaluate import Scope

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.tower import Tower
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.tower import Tower
 from exactpde.errors import InputError
 from exactpde.language.evaluate import Scope
 from exactpde.language.parser import Parser, Vocabulary

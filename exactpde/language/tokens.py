@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from exactpde.algebra.notation import GREEK
+from exactpde.algebra.forms.notation import GREEK
 from exactpde.errors import InputError, require_within
 
 ELEMENTARY = ("sqrt", "exp", "log", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh")

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from flint import acb, arb, fmpq, fmpq_mpoly, fmpz, fmpz_mpoly
 
-from exactpde.algebra.enclose import ends
+from exactpde.algebra.field.enclose import ends
 from exactpde.errors import InputError, require_within
 
 Written: TypeAlias = "str | list[Any]"

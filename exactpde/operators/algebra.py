@@ -6,18 +6,19 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from numbers import Integral
 
-from exactpde.algebra import constants, operator_text, operators, ordering
-from exactpde.algebra.enclose import is_nonzero, is_separated
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.substitution import Substitution
-from exactpde.algebra.tower import Tower
+from exactpde.algebra.calculus import operator_text, operators, ordering
+from exactpde.algebra.field import constants
+from exactpde.algebra.field.enclose import is_nonzero, is_separated
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.substitution import Substitution
+from exactpde.algebra.field.tower import Tower
 from exactpde.caller_state import shielded, shielded_members
 from exactpde.errors import InputError, require_within
+from exactpde.evaluation.function import Function
 from exactpde.expression import Expression
 from exactpde.language.keys import declared_name
 from exactpde.language.single import read_expression
 from exactpde.language.values import written
-from exactpde.reports.evaluation.function import Function
 
 Form = operators.Operator
 

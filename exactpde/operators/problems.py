@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from exactpde.algebra import operator_text, ordering
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.operators import INTEGRAL
-from exactpde.algebra.printing import text
+from exactpde.algebra.calculus import operator_text, ordering
+from exactpde.algebra.calculus.operators import INTEGRAL
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.forms.printing import text
 from exactpde.caller_state import shielded_members
-from exactpde.certify.certified import certify
-from exactpde.certify.writer import certificate
+from exactpde.certify.read.certified import certify
+from exactpde.certify.write.writer import certificate
 from exactpde.errors import InputError, UndecidedError
 from exactpde.expression import Expression
 from exactpde.language import describe

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from exactpde.algebra import operator_text
-from exactpde.algebra.expr import Expr, total
-from exactpde.algebra.operators import Operator
-from exactpde.algebra.printing import latex, text
+from exactpde.algebra.calculus import operator_text
+from exactpde.algebra.calculus.operators import Operator
+from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.forms.printing import latex, text
 from exactpde.language.describe import (
     combination_text,
     condition_text,

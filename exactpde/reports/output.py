@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from exactpde.certify import storage
+from exactpde.certify.write import storage
 from exactpde.errors import InputError
 
 

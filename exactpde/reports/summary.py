@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 from flint import fmpq
 
-from exactpde.algebra.exponentials import exp
-from exactpde.algebra.notation import Text, Written, decimal
-from exactpde.algebra.printing import text
-from exactpde.certify.certified import Certified
+from exactpde.algebra.field.exponentials import exp
+from exactpde.algebra.forms.notation import Text, Written, decimal
+from exactpde.algebra.forms.printing import text
+from exactpde.certify.read.certified import Certified
 from exactpde.certify.rounding import magnitude, power_of_ten_below
 from exactpde.problem import Problem, Solution, Vector
 
@@ -31,7 +31,7 @@ def basis_vectors(solution: Solution) -> list[Vector] | None:
     """The homogeneous solutions that come with an answer, exponentials included."""
     if solution.families is None:
         return solution.directions or None
-    from exactpde.solvers.bases import functions
+    from exactpde.solvers.systems.bases import functions
 
     return functions(solution.families, joins_conjugates=not solution.has_rounded_basis)
 

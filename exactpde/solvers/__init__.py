@@ -1,7 +1,8 @@
 """The solvers, and the choice between them."""
 
 from exactpde.problem import Problem, Solution
-from exactpde.solvers import candidates, constant
+from exactpde.solvers.candidates import checking
+from exactpde.solvers.systems import solving
 
 
 def solve(problem: Problem) -> Solution:
@@ -9,7 +10,7 @@ def solve(problem: Problem) -> Solution:
     problem's right-hand sides are filled in.
     """
     if problem.find == "source":
-        problem.equations = candidates.with_manufactured_sources(problem).equations
+        problem.equations = checking.with_manufactured_sources(problem).equations
     solution = _dispatch(problem)
     for assumed in problem.premises.positive:
         if assumed not in solution.positive:
@@ -23,9 +24,9 @@ def _dispatch(problem: Problem) -> Solution:
 
         return ode.solve(problem)
     if problem.candidate is not None:
-        return candidates.check_candidate(problem)
+        return checking.check_candidate(problem)
     if problem.surfaces:
         from exactpde.solvers import surfaces
 
         return surfaces.solve(problem)
-    return constant.solve(problem)
+    return solving.solve(problem)

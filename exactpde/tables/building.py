@@ -9,18 +9,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from exactpde.algebra.printing import text
+from exactpde.algebra.forms.printing import text
 from exactpde.answer import Answer, answer_in
 from exactpde.api import answer_to
-from exactpde.batch.jobs import Workers, run_cases
-from exactpde.certify import storage
-from exactpde.certify.certified import Certified
-from exactpde.certify.comparison.problems import mismatch
-from exactpde.checker.reading import parse, read_bytes
-from exactpde.checker.refusals import RefusalError
+from exactpde.certify.compare.problems import mismatch
+from exactpde.certify.read.certified import Certified
+from exactpde.certify.write import storage
+from exactpde.checker.core.reading import parse, read_bytes
+from exactpde.checker.core.refusals import RefusalError
 from exactpde.errors import ExactPDEError, InputError
 from exactpde.problem import Problem
 from exactpde.tables.family import Family, Source
+from exactpde.workers.jobs import Workers, run_cases
 
 INDEX, _FORMAT = "table.json", "exactpde-table"
 

@@ -8,9 +8,9 @@ from functools import cached_property
 from math import comb
 from typing import Any, NamedTuple
 
-from exactpde.algebra.polynomial import Monomial, monomials
+from exactpde.algebra.polynomials.interface import Monomial, monomials
 from exactpde.api import problem_keys
-from exactpde.certify.naming import monomial_text
+from exactpde.certify.write.naming import monomial_text
 from exactpde.errors import InputError, require_within
 from exactpde.language.build import Builder, build_problem
 from exactpde.language.keys import read_keys

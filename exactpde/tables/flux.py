@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 
 from flint import fmpq
 
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.polynomial import Monomial, derivatives
-from exactpde.algebra.substitution import Substitution
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.substitution import Substitution
+from exactpde.algebra.polynomials.interface import Monomial, derivatives
 from exactpde.errors import InputError
+from exactpde.evaluation.arithmetic import combination
+from exactpde.evaluation.function import Function
 from exactpde.language import conditions, forms
 from exactpde.language.build import Builder
 from exactpde.language.describe import operator_text
 from exactpde.language.parser import Vocabulary
 from exactpde.problem import Equation
-from exactpde.reports.evaluation.arithmetic import combination
-from exactpde.reports.evaluation.function import Function
 
 Terms = dict[tuple[int, Monomial], Expr]
 

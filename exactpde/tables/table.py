@@ -8,23 +8,23 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.substitution import Substitution
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.substitution import Substitution
 from exactpde.answer import Answer
 from exactpde.api import as_given
-from exactpde.batch.jobs import Workers
 from exactpde.caller_state import shielded, shielded_members, with_quiet_numpy
 from exactpde.errors import InputError
+from exactpde.evaluation import inputs, points
+from exactpde.evaluation.arithmetic import combination
+from exactpde.evaluation.function import Function, vectorised
 from exactpde.expression import Expression, Parameters, Vector
 from exactpde.language.single import read_expression
-from exactpde.reports.evaluation import inputs, points
-from exactpde.reports.evaluation.arithmetic import combination
-from exactpde.reports.evaluation.function import Function, vectorised
 from exactpde.tables import building
 from exactpde.tables.family import Family, Source
+from exactpde.workers.jobs import Workers
 
 if TYPE_CHECKING:
-    from exactpde.reports.evaluation.arrays import Vectorised
+    from exactpde.evaluation.arrays import Vectorised
 
 
 class _NotAnIndexError(InputError, TypeError):
@@ -159,7 +159,7 @@ class Table(Sequence[Entry]):
         """
         import numpy
 
-        from exactpde.reports.evaluation.coordinates import Frame, by_axis
+        from exactpde.evaluation.coordinates import Frame, by_axis
 
         count = len(self.variables)
         axes = by_axis(self.variables, coordinates)
@@ -185,7 +185,7 @@ class Table(Sequence[Entry]):
     def _normals(self, normals: Any, shape: tuple[int, ...]) -> list[Any]:
         import numpy
 
-        from exactpde.reports.evaluation.coordinates import as_numbers
+        from exactpde.evaluation.coordinates import as_numbers
 
         space, given = _space(self._family), as_numbers(normals, "normals")
         if not space:

@@ -15,8 +15,8 @@ import json
 from pathlib import Path
 from typing import NamedTuple
 
-from exactpde.checker.reading import parse
-from exactpde.checker.refusals import RefusalError
+from exactpde.checker.core.reading import parse
+from exactpde.checker.core.refusals import RefusalError
 from exactpde.checker.verify import verify
 
 FOLDER = Path(__file__).parent

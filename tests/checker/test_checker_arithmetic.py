@@ -10,11 +10,11 @@ import mpmath
 import pytest
 from gmpy2 import mpq
 
-from exactpde.checker.bernstein import Quotient
-from exactpde.checker.definitions import read_ring
-from exactpde.checker.intervals import Box, Interval, Rounding
-from exactpde.checker.numeric import Evaluator, whole_cell
-from exactpde.checker.polynomial import Poly, exponents, total
+from exactpde.checker.core.definitions import read_ring
+from exactpde.checker.core.polynomial import Poly, exponents, total
+from exactpde.checker.numbers.bernstein import Quotient
+from exactpde.checker.numbers.intervals import Box, Interval, Rounding
+from exactpde.checker.numbers.numeric import Evaluator, whole_cell
 
 MP = mpmath.mp.clone()
 MP.dps = 80

@@ -10,7 +10,7 @@ import pytest
 from certificate_cases import FOLDER, FROZEN, case, frozen, verdict
 
 from exactpde.checker.__main__ import main
-from exactpde.checker.limits import DEFAULTS, limit
+from exactpde.checker.core.limits import DEFAULTS, limit
 
 RESAVED = {
     "CRLF": lambda text: text.replace("\n", "\r\n").encode(),

@@ -5,8 +5,8 @@ import mpmath
 import pytest
 from certificate_cases import FROZEN, verdict
 
-from exactpde.checker import intervals
-from exactpde.checker.refusals import BrokenRoundingError
+from exactpde.checker.core.refusals import BrokenRoundingError
+from exactpde.checker.numbers import intervals
 
 ENCLOSURE = FROZEN["enclosure_formula"].read_bytes()
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pytest
 
-from exactpde.checker.limits import DEFAULTS
+from exactpde.checker.core.limits import DEFAULTS
 from exactpde.cli import COMMANDS, run
 from exactpde.language.keys import KEYS
 from exactpde.models import catalogue

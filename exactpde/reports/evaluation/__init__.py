@@ -1,1 +1,1 @@
-"""Values of exact functions: exactly, as balls, in mpmath, on NumPy arrays and in SymPy."""
+"""Only what pickles of version 1.0.0 look for under this name."""

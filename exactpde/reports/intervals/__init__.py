@@ -10,7 +10,7 @@ from exactpde.reports.intervals import data, latex, markdown, page, terminal
 from exactpde.reports.intervals.contents import Report
 
 if TYPE_CHECKING:
-    from exactpde.certify.certified import Certified
+    from exactpde.certify.read.certified import Certified
 
 DIGITS = 15
 FORMATS: dict[str, Callable[[Report], Iterable[str]]] = {

@@ -10,14 +10,14 @@ from typing import NamedTuple
 from flint import fmpq
 from gmpy2 import f2q, get_exp, mpfr, mpq
 
-from exactpde.certify.certified import Certified
-from exactpde.certify.enclosures.ranges import Multiple, Multiples, ranges
-from exactpde.certify.reader import for_checker, rational
+from exactpde.certify.enclose.ranges import Multiple, Multiples, ranges
+from exactpde.certify.read.certified import Certified
+from exactpde.certify.read.reader import for_checker, rational
 from exactpde.certify.rounding import Ends
-from exactpde.checker.enclosure import gaussian
-from exactpde.checker.intervals import Box, Interval, Rounding
-from exactpde.checker.numeric import Evaluator
-from exactpde.checker.polynomial import Poly
+from exactpde.checker.claims.enclosure import gaussian
+from exactpde.checker.core.polynomial import Poly
+from exactpde.checker.numbers.intervals import Box, Interval, Rounding
+from exactpde.checker.numbers.numeric import Evaluator
 from exactpde.errors import InputError, UndecidedError, limit, require_within
 from exactpde.progress import steps
 from exactpde.reports.intervals.parts import Factor, Part, parts, terms

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from exactpde.algebra.notation import Text
-from exactpde.certify.certified import Certified
+from exactpde.algebra.forms.notation import Text
+from exactpde.certify.read.certified import Certified
 from exactpde.errors import InputError, require_within
 from exactpde.reports.intervals.bounds import Bound, Bounder
 from exactpde.reports.intervals.decimals import ZERO, Rounded, outward

@@ -6,10 +6,10 @@ from functools import cache
 
 from flint import fmpq
 
-from exactpde.algebra.notation import Text, Written
-from exactpde.algebra.printing import Printer, Term
-from exactpde.certify.reader import Reader, rational
-from exactpde.checker.polynomial import RADIX, Poly, exponents, total
+from exactpde.algebra.forms.notation import Text, Written
+from exactpde.algebra.forms.printing import Printer, Term
+from exactpde.certify.read.reader import Reader, rational
+from exactpde.checker.core.polynomial import RADIX, Poly, exponents, total
 from exactpde.errors import LimitError, UndecidedError
 from exactpde.reports.intervals.bounds import Bound
 from exactpde.reports.intervals.parts import Factor

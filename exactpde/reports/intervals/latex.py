@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from exactpde.algebra.notation import Latex
+from exactpde.algebra.forms.notation import Latex
 from exactpde.reports.intervals.contents import Line, Report
 from exactpde.reports.intervals.labels import Labels
 

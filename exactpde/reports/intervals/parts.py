@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from exactpde.algebra.printing import text
-from exactpde.certify.certified import Certified
-from exactpde.certify.enclosures.formula import exact_parts
+from exactpde.algebra.forms.printing import text
+from exactpde.certify.enclose.formula import exact_parts
+from exactpde.certify.read.certified import Certified
 from exactpde.certify.rounding import Ends
-from exactpde.checker.polynomial import RADIX, ZERO, Poly, exponents, total
-from exactpde.checker.ring import Ring
+from exactpde.checker.core.polynomial import RADIX, ZERO, Poly, exponents, total
+from exactpde.checker.core.ring import Ring
 from exactpde.language.describe import derivative_text, side_text
 
 _FIELD = re.compile(r"(?:basis\[(\d+)\]\.)?(\w+)(?:\[(\d+)\])?")

@@ -9,9 +9,9 @@ from functools import cache
 
 from gmpy2 import mpq
 
-from exactpde.checker.numeric import Evaluator
-from exactpde.checker.polynomial import ONE, ZERO, Poly
-from exactpde.checker.refusals import RefusalError
+from exactpde.checker.core.polynomial import ONE, ZERO, Poly
+from exactpde.checker.core.refusals import RefusalError
+from exactpde.checker.numbers.numeric import Evaluator
 
 Quotient = tuple[Poly, Poly]  # the second is not zero
 _MOST_TERMS = 2000

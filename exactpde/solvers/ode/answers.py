@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.integration import NoAntiderivativeError
-from exactpde.algebra.operators import Operator
+from exactpde.algebra.calculus.integration import NoAntiderivativeError
+from exactpde.algebra.calculus.operators import Operator
+from exactpde.algebra.field.expr import Expr
 from exactpde.errors import UndecidedError
 from exactpde.problem import Solution
 from exactpde.solvers.ode.boundary import Analysis, Relation

@@ -6,13 +6,16 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from exactpde.algebra import factoring, linear, mpoly, shapes
-from exactpde.algebra.collecting import collect, monomial, varying_part
-from exactpde.algebra.constants import variable
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.operators import Operator, dummy, same_place
-from exactpde.algebra.polynomial import Scalar
-from exactpde.algebra.printing import brief, text
+from exactpde.algebra import linear
+from exactpde.algebra.calculus.operators import Operator, dummy, same_place
+from exactpde.algebra.field import factoring
+from exactpde.algebra.field.collecting import collect, monomial, varying_part
+from exactpde.algebra.field.constants import variable
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.forms import shapes
+from exactpde.algebra.forms.printing import brief, text
+from exactpde.algebra.polynomials import mpoly
+from exactpde.algebra.polynomials.interface import Scalar
 from exactpde.errors import InputError, UndecidedError
 from exactpde.language.describe import readings_text
 from exactpde.problem import Reading

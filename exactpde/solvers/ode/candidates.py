@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from exactpde.algebra import linear, ordering
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.integration import NoAntiderivativeError
-from exactpde.algebra.operators import INTEGRAL, Operator
-from exactpde.algebra.printing import brief
-from exactpde.algebra.substitution import at
+from exactpde.algebra import linear
+from exactpde.algebra.calculus import ordering
+from exactpde.algebra.calculus.integration import NoAntiderivativeError
+from exactpde.algebra.calculus.operators import INTEGRAL, Operator
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.substitution import at
+from exactpde.algebra.forms.printing import brief
 from exactpde.language.describe import derivative_text
 from exactpde.problem import GreenPiece, Solution
-from exactpde.solvers import candidates
+from exactpde.solvers.candidates import checking
+from exactpde.solvers.candidates.repairs import repair_hint
 from exactpde.solvers.ode import answers, green_function
 from exactpde.solvers.ode.boundary import Analysis, coordinates
 from exactpde.solvers.ode.fundamental import recognise
 from exactpde.solvers.ode.setting import Setting, dot
-from exactpde.solvers.repairs import repair_hint
 
 
 def check_solution(setting: Setting, u: Expr) -> Solution:
@@ -33,11 +34,11 @@ def check_solution(setting: Setting, u: Expr) -> Solution:
         f"condition {k}": b - g for k, (b, g) in enumerate(zip(reached, setting.values), 1)
     }
     if problem.tolerance is not None:
-        candidates.require_within_tolerance(residuals, problem.tolerance)
+        checking.require_within_tolerance(residuals, problem.tolerance)
         residual = list(residuals.values())
         return setting.solution("residual", "given candidate", {}, values=[u], residual=residual)
     if any(residuals.values()):
-        candidates.refute(residuals, "" if setting.exceptional else _repair(setting, u))
+        checking.refute(residuals, "" if setting.exceptional else _repair(setting, u))
     if not setting.exceptional:
         return setting.solution("solution", "given candidate", {}, values=[u])
     analysis = Analysis(setting)
@@ -108,7 +109,7 @@ def _refute(setting: Setting, proposed: Operator, projector: Operator, hint: str
         for start, end, side, value in green_function.pieces(operator, points):
             where = f"{side}, " if operator.coefficient(None, INTEGRAL) else ""
             parts[f"{label}, the kernel for {where}xi in [{brief(start)}, {brief(end)}]"] = value
-    candidates.refute(parts, hint)
+    checking.refute(parts, hint)
 
 
 def _hint(setting: Setting, proposed: Operator, green: Operator) -> str:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import combinations, islice
 
-from exactpde.algebra import factoring, linear
-from exactpde.algebra.constants import imaginary_unit, is_real
-from exactpde.algebra.expr import Expr
+from exactpde.algebra import linear
+from exactpde.algebra.calculus.operators import Operator, Term
+from exactpde.algebra.field import factoring
+from exactpde.algebra.field.constants import imaginary_unit, is_real
+from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.linear import Minors
-from exactpde.algebra.operators import Operator, Term
 from exactpde.errors import InputError, UndecidedError
 from exactpde.problem import BoundaryProblem, PointCondition, Solution
 from exactpde.solvers.ode.boundary import (

@@ -6,19 +6,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import factorial
 
-from exactpde.algebra import characteristic, exponentials, factoring
-from exactpde.algebra.constants import is_real, real_and_imaginary, variable
-from exactpde.algebra.domain import Domain
-from exactpde.algebra.enclose import require_nonzero, sign
-from exactpde.algebra.expr import Expr, total
-from exactpde.algebra.factoring import Univariate
-from exactpde.algebra.integration import antiderivative
+from exactpde.algebra.calculus.domain import Domain
+from exactpde.algebra.calculus.integration import antiderivative
+from exactpde.algebra.calculus.operators import Operator, in_dummy, on_diagonal, separated
+from exactpde.algebra.field import characteristic, exponentials, factoring
+from exactpde.algebra.field.constants import is_real, real_and_imaginary, variable
+from exactpde.algebra.field.enclose import require_nonzero, sign
+from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.field.factoring import Univariate
+from exactpde.algebra.field.substitution import at, shifted_symbol
+from exactpde.algebra.forms.printing import brief
 from exactpde.algebra.linear import Minors
-from exactpde.algebra.operators import Operator, in_dummy, on_diagonal, separated
-from exactpde.algebra.printing import brief
-from exactpde.algebra.substitution import at, shifted_symbol
 from exactpde.errors import InputError, UndecidedError
-from exactpde.solvers.scalar import right_inverse
+from exactpde.solvers.particular.scalar import right_inverse
 
 
 class UnknownSystemError(UndecidedError):

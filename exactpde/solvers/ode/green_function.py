@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from exactpde.algebra import ordering
-from exactpde.algebra.enclose import require_nonzero
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.operators import INTEGRAL, Operator, Term
-from exactpde.algebra.printing import brief
+from exactpde.algebra.calculus import ordering
+from exactpde.algebra.calculus.operators import INTEGRAL, Operator, Term
+from exactpde.algebra.field.enclose import require_nonzero
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.forms.printing import brief
 from exactpde.errors import InputError, RefutedError
 from exactpde.problem import GreenPiece, Problem
 

@@ -7,13 +7,14 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from exactpde.algebra import linear, ordering
-from exactpde.algebra.domain import Domain
-from exactpde.algebra.expr import Expr, total
-from exactpde.algebra.integration import antiderivative
-from exactpde.algebra.operators import INTEGRAL, Operator, Term, dummy, on_diagonal
-from exactpde.algebra.polynomial import derivatives
-from exactpde.algebra.substitution import at
+from exactpde.algebra import linear
+from exactpde.algebra.calculus import ordering
+from exactpde.algebra.calculus.domain import Domain
+from exactpde.algebra.calculus.integration import antiderivative
+from exactpde.algebra.calculus.operators import INTEGRAL, Operator, Term, dummy, on_diagonal
+from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.field.substitution import at
+from exactpde.algebra.polynomials.interface import derivatives
 from exactpde.problem import Equation, Problem, Reading, Solution
 from exactpde.solvers.ode.fundamental import System, wronskian_matrix
 

@@ -11,7 +11,7 @@ from exactpde.solvers.surfaces.ansatz import Ansatz
 from exactpde.solvers.surfaces.division import Divisor, divide
 from exactpde.solvers.surfaces.initial import taylor_solution
 from exactpde.solvers.surfaces.quadric import dirichlet_problems, exact_solution
-from exactpde.solvers.systems import Wave
+from exactpde.solvers.systems.particular import Wave
 
 __all__ = ["default_degrees", "divide", "general_solution", "solve"]
 

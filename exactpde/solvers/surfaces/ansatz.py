@@ -10,16 +10,23 @@ from collections.abc import Iterator
 from operator import add, ge, sub
 from typing import NamedTuple
 
-from exactpde.algebra import exponentials, linear
-from exactpde.algebra.expr import Expr, total
-from exactpde.algebra.fraction_free import common_denominator, numerator, ratio
-from exactpde.algebra.polynomial import Monomial, Scalar, is_zero, monomials_up_to, reciprocal
+from exactpde.algebra import linear
+from exactpde.algebra.field import exponentials
+from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.linear.fraction_free import common_denominator, numerator, ratio
+from exactpde.algebra.polynomials.interface import (
+    Monomial,
+    Scalar,
+    is_zero,
+    monomials_up_to,
+    reciprocal,
+)
 from exactpde.problem import Equation, Problem, Vector
 from exactpde.progress import steps
-from exactpde.solvers import matrix
-from exactpde.solvers.matrix import Cell, Column
 from exactpde.solvers.surfaces.division import Divisor
-from exactpde.solvers.systems import Wave, shifted
+from exactpde.solvers.systems import matrix
+from exactpde.solvers.systems.matrix import Cell, Column
+from exactpde.solvers.systems.particular import Wave, shifted
 
 
 class Found(NamedTuple):

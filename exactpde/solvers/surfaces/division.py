@@ -8,13 +8,13 @@ from typing import Any
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError
 
-from exactpde.algebra import mpoly
-from exactpde.algebra.echelon import pivot_cost
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.fraction_free import ratio
-from exactpde.algebra.polynomial import Monomial
-from exactpde.algebra.substitution import at
-from exactpde.algebra.tower import Generator
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.substitution import at
+from exactpde.algebra.field.tower import Generator
+from exactpde.algebra.linear.echelon import pivot_cost
+from exactpde.algebra.linear.fraction_free import ratio
+from exactpde.algebra.polynomials import mpoly
+from exactpde.algebra.polynomials.interface import Monomial
 from exactpde.problem import SurfaceCondition, Vector
 
 

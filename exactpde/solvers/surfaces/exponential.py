@@ -10,18 +10,18 @@ from itertools import combinations, product
 
 from flint import fmpq
 
-from exactpde.algebra import characteristic, exponentials, factoring
-from exactpde.algebra.conjugation import conjugate, is_real_valued
-from exactpde.algebra.constants import variable
-from exactpde.algebra.enclose import Evaluator
-from exactpde.algebra.expr import Expr, total
+from exactpde.algebra.field import characteristic, exponentials, factoring
+from exactpde.algebra.field.conjugation import conjugate, is_real_valued
+from exactpde.algebra.field.constants import variable
+from exactpde.algebra.field.enclose import Evaluator
+from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.field.substitution import Substitution
 from exactpde.algebra.linear import Minors
-from exactpde.algebra.substitution import Substitution
 from exactpde.errors import UndecidedError
 from exactpde.problem import Problem, Vector
 from exactpde.solvers.surfaces.ansatz import Ansatz
 from exactpde.solvers.surfaces.division import Divisor
-from exactpde.solvers.systems import Wave, waves
+from exactpde.solvers.systems.particular import Wave, waves
 
 
 def exponential_solution(problem: Problem) -> Vector:

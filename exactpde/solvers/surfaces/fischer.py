@@ -17,9 +17,8 @@ from typing import Generic
 from flint import fmpq
 
 from exactpde.algebra import linear
-from exactpde.algebra.expr import Expr
-from exactpde.algebra.mpoly import digits, require_size
-from exactpde.algebra.polynomial import (
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.polynomials.interface import (
     Monomial,
     P,
     Scalar,
@@ -30,9 +29,10 @@ from exactpde.algebra.polynomial import (
     unit,
     with_power,
 )
+from exactpde.algebra.polynomials.mpoly import digits, require_size
 from exactpde.errors import LimitError, require_within
 from exactpde.progress import steps
-from exactpde.solvers import matrix
+from exactpde.solvers.systems import matrix
 
 # In balls the paper's system loses about 2 bits a degree and the smaller one 15, so the former is
 # used while a class has no more monomials than this.

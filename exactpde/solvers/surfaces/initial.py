@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from math import factorial
 
-from exactpde.algebra.expr import Expr, total
-from exactpde.algebra.polynomial import derivatives, unit, with_power
-from exactpde.algebra.substitution import at
+from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.field.substitution import at
+from exactpde.algebra.polynomials.interface import derivatives, unit, with_power
 from exactpde.problem import Equation, Problem, Vector
 from exactpde.solvers.surfaces.division import Divisor
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from exactpde.algebra.quadrics import definite_rank, real_points
+from exactpde.algebra.calculus.quadrics import definite_rank, real_points
 from exactpde.problem import Problem
 from exactpde.solvers.surfaces.quadric import Dirichlet
 

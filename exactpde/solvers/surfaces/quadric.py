@@ -6,15 +6,15 @@ from collections.abc import Callable
 from math import comb, log10
 from typing import NamedTuple
 
-from exactpde.algebra.echelon import pivot_cost
-from exactpde.algebra.expr import Expr, total
-from exactpde.algebra.fraction_free import ratio
+from exactpde.algebra.calculus.quadrics import definite_rank
+from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.integer import IntegerPolynomial
-from exactpde.algebra.mpoly import require_size
-from exactpde.algebra.polynomial import P, Scalar, reciprocal, unit
-from exactpde.algebra.quadrics import definite_rank
+from exactpde.algebra.linear.echelon import pivot_cost
+from exactpde.algebra.linear.fraction_free import ratio
+from exactpde.algebra.polynomials.interface import P, Scalar, reciprocal, unit
+from exactpde.algebra.polynomials.mpoly import require_size
 from exactpde.problem import Problem
-from exactpde.solvers.scalar import require_answer_size, right_inverse
+from exactpde.solvers.particular.scalar import require_answer_size, right_inverse
 from exactpde.solvers.surfaces.fischer import Fischer
 
 

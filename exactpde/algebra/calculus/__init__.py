@@ -1,0 +1,1 @@
+"""Functions on an interval or a surface: smoothness, integrals and integral operators."""

@@ -1,0 +1,1 @@
+"""Exact numbers and functions: quotients of polynomials in the generators of a tower."""

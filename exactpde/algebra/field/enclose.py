@@ -1,0 +1,170 @@
+"""Arb enclosures of exact expressions."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mpoly
+
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.tower import Generator, Tower
+from exactpde.errors import UndecidedError, require_within
+
+PRECISIONS = (64, 256, 1024, 8192)
+
+
+def hull(low: fmpq, high: fmpq) -> arb:
+    """A ball that holds an interval."""
+    return arb(low).union(arb(high))
+
+
+def exact_value(point: arb) -> fmpq:
+    """The rational that an exact ball is."""
+    _, exponent = point.man_exp()
+    require_within("digits", abs(int(exponent)) // 3, "the size of a number")
+    return point.fmpq()
+
+
+def ends(ball: arb) -> tuple[fmpq, fmpq]:
+    """The exact ends of a finite ball."""
+    middle, radius = exact_value(ball.mid()), exact_value(ball.rad())
+    return middle - radius, middle + radius
+
+
+def power(base: acb, exponent: int) -> acb:
+    """An integer power that keeps a real ball real."""
+    if exponent < 2:
+        return base if exponent else acb(1)
+    half = power(base, exponent // 2)
+    return half * half * base if exponent % 2 else half * half
+
+
+class Evaluator:
+    """Encloses expressions at the precision in force. Inputs not given take their samples."""
+
+    def __init__(self, tower: Tower, inputs: Mapping[Generator, acb] | None = None) -> None:
+        self.tower = tower
+        self.values: dict[Generator, acb] = dict(inputs or {})
+        self.powers: dict[tuple[Generator, int], acb] = {}
+
+    @classmethod
+    def over_intervals(cls, tower: Tower) -> Evaluator:
+        """An evaluator in which each interval parameter is its whole interval."""
+        return cls(tower, {g: acb(hull(*g.bounds)) for g in tower.of_kind("interval")})
+
+    def __call__(self, value: Expr | fmpq | int) -> acb:
+        if not isinstance(value, Expr):
+            return acb(value)
+        top = self.polynomial(value.num)
+        return top if value.den.is_one() else top / self.polynomial(value.den)
+
+    def polynomial(self, polynomial: fmpq_mpoly) -> acb:
+        result = acb(0)
+        used = [(self.tower.slot(g), g) for g in self.tower.used(polynomial)]
+        for exponents, coefficient in zip(polynomial.monoms(), polynomial.coeffs()):
+            term = acb(coefficient)
+            for slot, generator in used:
+                if exponents[slot]:
+                    key = (generator, int(exponents[slot]))
+                    if key not in self.powers:
+                        self.powers[key] = power(self.generator(generator), key[1])
+                    term *= self.powers[key]
+            result += term
+        return result
+
+    def generator(self, generator: Generator) -> acb:
+        if generator not in self.values:
+            value = self._define(generator)
+            self.values[generator] = value * self(generator.scale) if generator.scale else value
+        return self.values[generator]
+
+    def _define(self, generator: Generator) -> acb:
+        match generator.kind:
+            case "i":
+                return acb(0, 1)
+            case "pi":
+                return acb.pi()
+            case "exp":
+                return self(generator.operand).exp()
+            case "log":
+                return self(generator.operand).log()
+            case "radical":
+                return self(generator.operand).root(generator.degree)
+            case "root":
+                return self._root(generator)
+        return acb(generator.sample)
+
+    def _root(self, generator: Generator) -> acb:
+        """Interval Newton steps from the isolating box."""
+        polynomial = acb_poly([self(c) for c in generator.coefficients])
+        slope = polynomial.derivative()
+        box = acb(hull(*generator.bounds[:2]), hull(*generator.bounds[2:]))
+        for _ in range(ctx.prec.bit_length() + 4):
+            step = box.mid() - polynomial(box.mid()) / slope(box)
+            if not (step.is_finite() and step.rad() < box.rad()):
+                break
+            box = acb(step.real) if generator.real else step
+        return box
+
+
+def is_separated(value: Expr) -> bool:
+    """Whether an enclosure shows that the value is not zero, at the sample inputs or near them."""
+    inputs = sorted(value.inputs(), key=lambda generator: generator.order)
+    for attempt, bits in enumerate(PRECISIONS):
+        with ctx.workprec(bits):
+            # A sample may happen to be a zero; the function is not zero because of that.
+            moved = {g: acb(_near_sample(g, attempt * (k + 2))) for k, g in enumerate(inputs)}
+            ball = Evaluator(value.tower, moved)(value)
+            if ball.is_finite() and not ball.contains(0):
+                return True
+    return False
+
+
+def _near_sample(generator: Generator, step: int) -> fmpq:
+    room = generator.bounds[1] - generator.sample if generator.bounds else fmpq(1, 16)
+    return generator.sample + room * fmpq(step, step + 97)
+
+
+def require_nonzero(value: Expr) -> None:
+    """Give up on a value that is not zero by algebra and that no enclosure separates from zero."""
+    if not is_separated(value):
+        from exactpde.algebra.forms.printing import brief
+
+        raise UndecidedError(
+            f"{brief(value)} cannot be separated from zero, nor shown to be zero; "
+            "if it is zero, simplify the constants in the problem"
+        )
+
+
+def is_nonzero(value: Expr) -> bool:
+    """False if algebra shows zero, and True if an enclosure excludes it at some point."""
+    if (number := value.rational()) is not None:
+        return number != 0
+    if all(generator.inputs == {generator} for generator in value.generators()):
+        return True  # a quotient of polynomials in independent names
+    free = sorted((g for g in value.inputs() if not g.bounds), key=lambda g: g.order)
+    # Branches part far from the samples, as sqrt(x^2) and x do. A symbol may be complex.
+    for turn in range(1, 8 if free else 0):
+        with ctx.workprec(PRECISIONS[1]):
+            point = {
+                g: acb((-1) ** (turn >> k % 3) * turn, 4 * turn * (g.kind == "symbol")) * g.sample
+                for k, g in enumerate(free)
+            }
+            if not Evaluator(value.tower, point)(value).contains(0):
+                return True
+    require_nonzero(value)
+    return True
+
+
+def sign(value: Expr) -> int | None:
+    """The sign at the sample inputs; None if the value is not real there, or too close to call."""
+    if (number := value.rational()) is not None:
+        return (number > 0) - (number < 0)
+    for bits in PRECISIONS:
+        with ctx.workprec(bits):
+            ball = Evaluator(value.tower)(value)
+            if ball.imag.is_zero() and (ball.real > 0 or ball.real < 0):
+                return 1 if ball.real > 0 else -1
+            if not ball.imag.contains(0):
+                return None
+    return None

@@ -1,0 +1,102 @@
+"""Replacing generators by expressions: evaluation, and moving a value to another tower."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from flint import acb, ctx, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+from exactpde.algebra.field import constants, exponentials, radicals
+from exactpde.algebra.field.enclose import hull
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.tower import Generator, Tower
+
+
+def compose(polynomial: fmpq_mpoly, images: Sequence[Expr | None], target: Tower) -> Expr:
+    """The polynomial at the images of its generators; one that does not occur needs no image."""
+    tops = [target.unit if image is None else image.num for image in images]
+    degrees = polynomial.degrees()
+    fractions = [
+        (k, image.den)
+        for k, image in enumerate(images)
+        if image is not None and degrees[k] > 0 and not image.den.is_one()
+    ]
+    den = target.unit
+    if fractions:
+        # Homogenising keeps the whole substitution inside one FLINT call.
+        wider = fmpq_mpoly_ctx.get([f"g{k}" for k in range(len(images) + len(fractions))], "lex")
+        terms = zip(polynomial.monoms(), polynomial.coeffs())
+        polynomial = wider.from_dict(
+            {(*m, *(degrees[k] - m[k] for k, _ in fractions)): c for m, c in terms}
+        )
+        for k, bottom in fractions:
+            tops.append(bottom)
+            den *= bottom ** degrees[k]
+    return Expr.quotient(target, target.reduce(polynomial.compose(*tops, ctx=target.context)), den)
+
+
+def isolated_root(polynomial: list[Expr], bounds: Sequence[fmpq]) -> Expr:
+    """The root of a polynomial that lies in a box."""
+    with ctx.workprec(256):
+        centre = acb(hull(*bounds[:2]), hull(*bounds[2:])).mid()
+    return radicals.root_near(polynomial, centre, finds_relations=False)
+
+
+class Substitution:
+    """Replaces inputs by values. With another tower as the target, it rebuilds values there."""
+
+    def __init__(self, target: Tower, values: Mapping[Generator, Expr] | None = None) -> None:
+        self.target = target
+        self.images = dict(values or {})
+        self.replaced = frozenset(self.images)
+
+    def __call__(self, value: Expr) -> Expr:
+        source = value.tower
+        if source is self.target and self.replaced.isdisjoint(value.inputs()):
+            return value
+        # Making one image may grow the tower or refine an exponential, which changes the others.
+        epoch = None
+        while epoch != (source.epoch, self.target.epoch):
+            epoch = (source.epoch, self.target.epoch)
+            images = {g: self._image(source, g) for g in value.generators()}
+        ordered = [images.get(generator) for generator in source.slots]
+        top = compose(value.num, ordered, self.target)
+        return top if value.den.is_one() else top / compose(value.den, ordered, self.target)
+
+    def _image(self, source: Tower, generator: Generator) -> Expr:
+        if source is self.target and self.replaced.isdisjoint(generator.inputs):
+            return Expr.of(source, generator)
+        if generator.kind == "exp":
+            return exponentials.exp(self(generator.operand))
+        if generator not in self.images:
+            image = self._rebuild(generator)
+            self.images[generator] = image * self(generator.scale) if generator.scale else image
+        return self.images[generator]
+
+    def _rebuild(self, generator: Generator) -> Expr:
+        match generator.kind:
+            case "i":
+                return constants.imaginary_unit(self.target)
+            case "interval":
+                return constants.interval(self.target, generator.name, *generator.bounds)
+            case "log":
+                return exponentials.log(self(generator.operand))
+            case "radical":
+                return radicals.rational_power(self(generator.operand), fmpq(1, generator.degree))
+            case "root":
+                return isolated_root([self(c) for c in generator.coefficients], generator.bounds)
+        return Expr.of(self.target, constants.named(self.target, generator.kind, generator.name))
+
+
+def at(value: Expr, variable: Generator, point: Expr) -> Expr:
+    """The value with one variable replaced."""
+    return Substitution(value.tower, {variable: point})(value)
+
+
+def shifted_symbol(symbol: Expr, exponent: Expr) -> Expr:
+    """The symbol that acts on p as the given one acts on exp(exponent)*p."""
+    tower = symbol.tower
+    if exponent.is_zero():
+        return symbol
+    moved = {g: Expr.of(tower, g) + exponent.derive(g) for g in tower.variables}
+    return Substitution(tower, moved)(symbol)

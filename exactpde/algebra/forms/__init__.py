@@ -1,0 +1,1 @@
+"""The way between exact expressions and expression trees, in both directions."""

@@ -1,0 +1,275 @@
+"""Linear algebra over any coefficients. Rational blocks go to FLINT."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat
+
+from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.linear.echelon import (
+    Row,
+    columns_of,
+    pivot_cost,
+    reduce_rational,
+    reduce_sparse,
+)
+from exactpde.algebra.linear.fraction_free import (
+    cleared,
+    common_denominator,
+    diagonalize,
+    reduce_guided,
+)
+from exactpde.algebra.linear.number_field import NumberField
+from exactpde.algebra.polynomials.interface import Scalar, is_ball, is_zero, reciprocal
+from exactpde.errors import UndecidedError
+
+Key = TypeVar("Key", bound=Hashable)
+T = TypeVar("T")
+# Up to this size elimination beats p-adic lifting, for the long right-hand sides met here.
+_LARGEST_FRACTION_FREE = 45
+_LARGEST_GUIDED = 1_000_000  # entries
+
+
+@dataclass
+class Solved:
+    """The solutions of a linear system; earlier columns are preferred as pivots."""
+
+    particular: Row | None  # None if there is no solution
+    pivots: set[int] = field(default_factory=set)
+    kernel: dict[int, Row] = field(default_factory=dict)  # by free column, where it holds 1
+
+
+class Minors(Generic[T]):
+    """Determinants of a small matrix without division, sharing their subdeterminants."""
+
+    def __init__(self, matrix: Sequence[Sequence[T]], one: T) -> None:
+        self.matrix: Sequence[Sequence[Scalar]] = matrix
+        self.known: dict[tuple[tuple[int, ...], tuple[int, ...]], Scalar] = {((), ()): one}
+
+    def __call__(self, rows: tuple[int, ...], columns: tuple[int, ...]) -> T:
+        if (rows, columns) not in self.known:
+            value = self.known[(), ()] * 0
+            for k, row in enumerate(rows):
+                if not is_zero(entry := self.matrix[row][columns[-1]]):
+                    term = self(rows[:k] + rows[k + 1 :], columns[:-1]) * entry
+                    value = value + term if (len(rows) - k) % 2 else value - term
+            self.known[rows, columns] = value
+        result: T = self.known[rows, columns]
+        return result
+
+    def determinant(self) -> T:
+        everything = tuple(range(len(self.matrix)))
+        return self(everything, everything)
+
+    def adjugate(self) -> list[list[T]]:
+        size = len(self.matrix)
+        without = [tuple(k for k in range(size) if k != skip) for skip in range(size)]
+        minors: list[list[Scalar]] = [[self(rows, cut) for rows in without] for cut in without]
+        return [[-m if (j + k) % 2 else m for k, m in enumerate(r)] for j, r in enumerate(minors)]
+
+
+def transposed(columns: Iterable[Mapping[Key, Scalar]]) -> dict[Key, Row]:
+    rows: dict[Key, Row] = {}
+    for index, column in enumerate(columns):
+        for key, entry in column.items():
+            if not is_zero(entry):
+                rows.setdefault(key, {})[index] = entry
+    return rows
+
+
+def blocks(rows: Mapping[Key, Row]) -> list[list[Key]]:
+    """The rows, in groups that share no column."""
+    parent: dict[int, int] = {}
+
+    def find(column: int) -> int:
+        while parent.setdefault(column, column) != column:
+            parent[column] = parent[parent[column]]
+            column = parent[column]
+        return column
+
+    for row in rows.values():
+        roots = [find(column) for column in row]
+        for root in roots:
+            parent[root] = roots[0]
+    groups: dict[int, list[Key]] = {}
+    for key, row in rows.items():
+        groups.setdefault(find(next(iter(row))), []).append(key)
+    return list(groups.values())
+
+
+def solve(
+    columns: Sequence[Mapping[Key, Scalar]], right: Mapping[Key, Scalar], kernel: bool = False
+) -> Solved:
+    """Solve sum of x[j]*columns[j] = right, and find the kernel if asked."""
+    rows, last = transposed(columns), len(columns)
+    right = {key: entry for key, entry in right.items() if not is_zero(entry)}
+    particular: Row = {}
+    solved = Solved(particular if right.keys() <= rows.keys() else None)
+    if kernel:
+        solved.kernel = {column: {column: fmpq(1)} for column in range(last)}
+    for block in blocks(rows):
+        if not kernel and (solved.particular is None or right.keys().isdisjoint(block)):
+            continue
+        reduced = reduce(
+            [rows[k] | {last: right[k]} if k in right else rows[k] for k in block], last, kernel
+        )
+        if reduced.pop(last, None) is not None:
+            solved.particular = None
+        for pivot, row in reduced.items():
+            solved.pivots.add(pivot)
+            solved.kernel.pop(pivot, None)
+            for column, entry in row.items():
+                if column == last:
+                    particular[pivot] = entry
+                elif kernel:
+                    solved.kernel[column][pivot] = -entry
+    return solved
+
+
+def separating_vector(
+    columns: Sequence[Mapping[Key, Scalar]], right: Mapping[Key, Scalar], rank: Callable[[Key], int]
+) -> dict[Key, Scalar] | None:
+    """A vector y with y.column = 0 for every column and y.right = 1, if there is one.
+
+    Rows without parameters are used first, as they assume nothing, and then those of low `rank`.
+    """
+    rows = transposed([*columns, right])
+    keys = sorted(
+        rows, key=lambda key: (max(pivot_cost(c)[0] for c in rows[key].values()), rank(key))
+    )
+    found = solve([rows[key] for key in keys], {len(columns): fmpq(1)}).particular
+    return None if found is None else {keys[k]: entry for k, entry in found.items()}
+
+
+def solve_square(matrix: list[list[Scalar]], right: list[Scalar]) -> list[Scalar] | None:
+    """The solution of a dense square system, or None if it is singular."""
+    kinds = {type(entry) for row in (*matrix, right) for entry in row}
+    if Expr in kinds:
+        solved = solve([dict(enumerate(c)) for c in zip(*matrix)], dict(enumerate(right)), True)
+        if solved.kernel or solved.particular is None:
+            return None
+        return [solved.particular.get(k, 0) for k in range(len(right))]
+    if kinds.isdisjoint((arb, acb)):
+        return _solve_rational(matrix, right)
+    make: Scalar = acb_mat if acb in kinds else arb_mat
+    try:
+        # Plain elimination is quicker but widens more, which precision mends only if all is sharp.
+        balls = (entry for row in matrix for entry in row if is_ball(entry))
+        is_sharp = all(2 * ball.rel_accuracy_bits() > ctx.prec for ball in balls)
+        column = make([[entry] for entry in right])
+        found = make(matrix).solve(column, algorithm="lu" if is_sharp else "precond")
+        return list(found.entries())
+    except ZeroDivisionError:
+        raise UndecidedError("a determinant cannot be separated from zero") from None
+
+
+def _solve_rational(matrix: list[list[Scalar]], right: list[Scalar]) -> list[Scalar] | None:
+    # FLINT clears denominators by rows, which would spread those of the right-hand side.
+    whole, scale = fmpq_mat([[entry] for entry in right]).numer_denom()
+    try:
+        method: Scalar = "fflu" if len(matrix) <= _LARGEST_FRACTION_FREE else "dixon"
+        return list((fmpq_mat(matrix).solve(fmpq_mat(whole), method) / scale).entries())
+    except ZeroDivisionError:
+        return None
+
+
+def solve_scaled(
+    columns: Sequence[Mapping[Key, Scalar]], right: Mapping[Key, Scalar]
+) -> tuple[Row, Scalar]:
+    """(x, d) with sum of x[j]*columns[j] = d*right, for a regular square system.
+
+    d is a common denominator where there is one, so that dividing by it can be left to the end.
+    """
+    rows, size = transposed(columns), len(columns)
+    entries = [entry for row in rows.values() for entry in row.values()]
+    kinds = set(map(type, (*entries, *right.values())))
+    if Expr not in kinds:
+        values: Row = {}
+        for block in blocks(rows):
+            own = columns_of(rows[key] for key in block)
+            matrix = [[rows[key].get(k, 0) for k in own] for key in block]
+            values.update(
+                zip(own, solve_square(matrix, [right.get(key, 0) for key in block]) or ())
+            )
+        if not kinds.isdisjoint((arb, acb)):
+            return values, 1
+        whole, scale = fmpq_mat([list(values.values())]).numer_denom()
+        return dict(zip(values, map(fmpq, whole.entries()))), fmpq(scale)
+    tower = next(e.tower for e in (*entries, *right.values()) if isinstance(e, Expr))
+    if NumberField.of(tower, entries):
+        return solve(columns, right).particular or {}, 1
+    # The inverse is far smaller than the right-hand side, so eliminate first and multiply after.
+    sides = {key: size + k for k, key in enumerate(right)}
+    wide = [row | {sides[key]: 1} if key in right else row for key, row in rows.items()]
+    inverse = diagonalize(tower, [cleared(tower, row) for row in wide], set(range(size)))
+    inverse = {k: row for k, row in inverse.items() if len(row) > 1}
+    common = common_denominator(tower, (Expr(tower, tower.unit, r[k]) for k, r in inverse.items()))
+    found: Row = {}
+    for k, row in inverse.items():
+        cofactor = common / row[k]
+        found[k] = total(
+            tower,
+            (
+                Expr(tower, tower.reduce(row[sides[key]] * cofactor)) * entry
+                for key, entry in right.items()
+                if sides[key] in row
+            ),
+        )
+    return found, Expr(tower, tower.reduce(common)).scalar()
+
+
+def reduce(rows: list[Row], last: int, kernel: bool = True) -> dict[int, Row]:
+    """The reduced echelon form, by pivot column and without the pivots' ones.
+
+    Column `last` is a right-hand side: a pivot there says only that there is no solution.
+    Without `kernel`, the entries in the other free columns may be left out.
+    """
+    entries = [entry for row in rows for entry in row.values()]
+    cells = len(rows) * len(columns_of(rows))
+    is_echelon = len({min(row) for row in rows if row}) == len(rows)
+    is_sparse = is_echelon or 5 * len(entries) <= cells
+    kinds = set(map(type, entries))
+    if kinds <= {int, fmpq}:
+        found = reduce_sparse(rows, last, kernel, cells // 2) if is_sparse else None
+        return reduce_rational(rows, last, kernel) if found is None else found
+    exact = [entry for entry in entries if isinstance(entry, Expr)]
+    used = {g for entry in exact for g in entry.generators()}
+    if len(rows) <= 12 and any(g.degree for g in used) and any(g.kind == "exp" for g in used):
+        # Quotients of such entries do not cancel, so elimination would swell; Cramer's rule won't.
+        return _reduce_by_minors(rows)
+    if exact and len(rows) > 2 and not is_echelon:
+        tower, budget = exact[0].tower, 4 * len(entries) + cells // 20
+        if is_sparse and (found := reduce_sparse(rows, last, kernel, budget)) is not None:
+            return found
+        field = NumberField.of(tower, (e for row in rows for k, e in row.items() if k != last))
+        if field and (found := field.reduce(rows, last, kernel)) is not None:
+            return found
+        if (
+            cells <= _LARGEST_GUIDED
+            and (found := reduce_guided(tower, rows, last, kernel)) is not None
+        ):
+            return found
+    return reduce_sparse(rows, last, kernel) or {}
+
+
+def _reduce_by_minors(rows: list[Row]) -> dict[int, Row]:
+    columns = columns_of(rows)
+    minors = Minors([[row.get(column, 0) for column in columns] for row in rows], fmpq(1))
+    chosen: tuple[int, ...] = ()
+    pivots: tuple[int, ...] = ()
+    for k in range(len(columns)):
+        options = (tuple(sorted((*chosen, r))) for r in range(len(rows)) if r not in chosen)
+        if wider := next((o for o in options if not is_zero(minors(o, (*pivots, k)))), None):
+            chosen, pivots = wider, (*pivots, k)
+    inverse = reciprocal(minors(chosen, pivots))
+    reduced: dict[int, Row] = {columns[pivot]: {} for pivot in pivots}
+    for k in set(range(len(columns))) - set(pivots):
+        for j, pivot in enumerate(pivots):
+            if not is_zero(minor := minors(chosen, (*pivots[:j], *pivots[j + 1 :], k))):
+                reduced[columns[pivot]][columns[k]] = (
+                    minor * inverse * (-1) ** (len(pivots) - j - 1)
+                )
+    return reduced

@@ -1,0 +1,1 @@
+"""The polynomial interface that the solvers are written against, and its implementations."""

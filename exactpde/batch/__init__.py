@@ -1,1 +1,0 @@
-"""Many cases in one call: workers, checking folders, and regression."""

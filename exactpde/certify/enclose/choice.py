@@ -1,0 +1,179 @@
+"""Ball mode: choosing a witness by cost and width."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from math import comb, gcd
+
+from flint import fmpq
+
+from exactpde import solvers
+from exactpde.algebra.field.tower import Generator
+from exactpde.algebra.forms.notation import decimal
+from exactpde.certify.enclose.draft import Draft
+from exactpde.certify.enclose.formula import formula_enclosure
+from exactpde.certify.enclose.run import run_in_arb
+from exactpde.certify.read.certified import Certified, certify, checking_our_own
+from exactpde.certify.write.writer import certificate
+from exactpde.errors import ExactPDEError, LimitError, UndecidedError, limit
+from exactpde.problem import Problem, Solution
+from exactpde.solvers.balls.pivoting import NoPivotError
+from exactpde.solvers.systems.obstructions import IncompatibleError
+
+_ATTEMPTS = 4
+# Terms that a formula may have. It is worth more where it keeps a few intervals tight.
+_QUICK_BUDGET, _BUDGET, _TIGHT_BUDGET, _LAST_BUDGET = 2_000, 20_000, 400_000, 5_000_000
+_LOOSE = "The intervals may be far wider than the true ranges."
+_FAILURES = (NoPivotError, IncompatibleError, UndecidedError)
+
+
+def enclose(problem: Problem) -> tuple[Solution, Certified]:
+    solution, certified = _enclosed(problem)
+    shows_formulas = solution.values is None and not solution.has_rounded_basis
+    for g in problem.tower.of_kind("interval"):
+        is_shown = shows_formulas or any(g in f.inputs for f in problem.tower.functions)
+        if is_shown and re.search(r"_\d+$", g.name):  # a name that the user did not give
+            solution.notes.append("{} is in [{}, {}].".format(g.name, *map(decimal, g.bounds)))
+    return solution, certified
+
+
+def _enclosed(problem: Problem) -> tuple[Solution, Certified]:
+    if not _can_eliminate(problem):
+        return _by_formula(problem, solvers.solve(problem))
+    intervals = problem.tower.of_kind("interval")
+    are_few, draft = 1 <= len(intervals) <= 3, None
+    if are_few and _expected_terms(problem) > _QUICK_BUDGET and _are_narrow(problem):
+        draft = _best_in_models(problem)
+    if draft and draft.is_tight:
+        return _accepted(draft)
+    refusal: ExactPDEError | None = None
+    try:
+        if exact := _formula_within(problem, _TIGHT_BUDGET if are_few else _BUDGET):
+            return _by_formula(problem, exact)
+    except (UndecidedError, LimitError) as error:
+        if not problem.interval:
+            raise
+        refusal = error  # an ODE's roots may be out of the exact solver's reach
+    try:
+        if not draft and (are_few or (intervals and problem.interval)):
+            draft = _best_in_models(problem)
+        return _accepted(draft) if draft else _by_elimination(problem)
+    except _FAILURES as error:
+        reason = str(error) if isinstance(error, UndecidedError) else "the equations are dependent"
+    if refusal:
+        is_news = "isolated" in reason and reason != str(refusal)
+        raise type(refusal)(f"{refusal}; and in balls, {reason}") if is_news else refusal
+    if exact := _formula_within(problem, _LAST_BUDGET):
+        return _by_formula(problem, exact)
+    names = ", ".join(g.name for g in intervals)
+    advice = f"narrow the intervals of {names}, or lower the degree" if names else "use exact mode"
+    raise UndecidedError(f"the formula is too large, and elimination fails: {reason}; {advice}")
+
+
+def _can_eliminate(problem: Problem) -> bool:
+    if problem.candidate is not None:
+        return False
+    if problem.interval:
+        from exactpde.solvers.balls.ode import is_suitable
+
+        return is_suitable(problem)
+    if problem.surfaces:
+        data = problem.data()
+        return problem.degrees is None and any(data) and all(f.is_polynomial() for f in data)
+    return problem.degrees is not None or any(problem.sources())
+
+
+def _are_narrow(problem: Problem) -> bool:
+    """Whether the highest power of a parameter changes by little more than its own size."""
+    degree = max(part.degree() for part in problem.data())
+    ends = (generator.bounds for generator in problem.tower.of_kind("interval"))
+    return all((high - low) * degree <= max(-low, high, fmpq(1)) for low, high in ends)
+
+
+def _inexact(problem: Problem) -> set[Generator]:
+    """The constants that a formula's denominators would hold."""
+    parts = problem.operator_parts()
+    return {g for part in parts for g in part.generators() if g.kind not in ("variable", "i")}
+
+
+def _formula_within(problem: Problem, budget: int) -> Solution | None:
+    """The exact solution, unless it is expected or found to have more terms than this."""
+    if _expected_terms(problem) > budget:
+        return None
+    is_capped = bool(_inexact(problem))
+    problem.tower.term_cap = min(budget, limit("terms")) if is_capped else limit("terms")
+    try:
+        return solvers.solve(problem)
+    except LimitError:
+        if not is_capped:
+            raise
+        return None
+    finally:
+        problem.tower.term_cap = limit("terms")
+
+
+def _expected_terms(problem: Problem) -> int:
+    """A rough size of the formula, for the cases in which merely trying would take long."""
+    count, dimension = len(_inexact(problem)), len(problem.variables)
+    if problem.interval:
+        from exactpde.solvers.balls.ode import characteristic_factors
+
+        # Nested radicals in several constants swell, unless a quadratic in a power gives them.
+        supports = ([k for k, c in enumerate(f) if c] for f, _ in characteristic_factors(problem))
+        is_nested = any(powers[-1] > max(3, 2 * gcd(*powers)) for powers in supports)
+        return _LAST_BUDGET * (is_nested and count > 1)
+    degree = max([source.degree() for source in problem.sources()] + (problem.degrees or []))
+    if (
+        count
+        and len(problem.surfaces) == len(problem.fields) == 1
+        and problem.surfaces[0].surface.degree() == 2
+    ):
+        condition = problem.surfaces[0]
+        is_diagonal = all(e % 2 == 0 for monomial in condition.surface.terms() for e in monomial)
+        half = max(degree + 2, condition.equation.source.degree()) // (1 + is_diagonal)
+        # The denominator is a product of determinants, one for each degree.
+        height = comb(half + dimension - 1, dimension)
+        return comb(height + min(count, 8), min(count, 8)) * comb(half + dimension, dimension) // 8
+    if count > 6 and not problem.surfaces:
+        return comb(max(degree, 0) + len(problem.fields) + count, count)
+    return 0
+
+
+def _best_in_models(problem: Problem) -> Draft | None:
+    from exactpde.certify.enclose.tightening import drafts_in_models
+
+    draft = None
+    with suppress(*_FAILURES), checking_our_own():
+        for draft in drafts_in_models(problem):
+            if draft.is_tight:
+                break
+    return draft
+
+
+def _by_elimination(problem: Problem) -> tuple[Solution, Certified]:
+    """The checker's rectangles may be wider than Arb's balls, so each attempt leaves more room."""
+    for effort in range(_ATTEMPTS):
+        run = run_in_arb(problem, effort)
+        draft = Draft(run, run.stated(effort), is_tight=not problem.tower.of_kind("interval"))
+        if effort < _ATTEMPTS - 1:
+            with suppress(UndecidedError, LimitError):
+                return _accepted(draft)
+    return _accepted(draft)
+
+
+def _accepted(draft: Draft) -> tuple[Solution, Certified]:
+    certified = certify(draft.document)
+    draft.solution.notes += [_LOOSE] * (not draft.is_tight)
+    return draft.solution, certified
+
+
+def _by_formula(problem: Problem, solution: Solution) -> tuple[Solution, Certified]:
+    exact = certificate(problem, solution)
+    if solution.claim not in ("solution", "basis", "green"):
+        return solution, certify(exact)  # it has no coefficients, and holds on the whole box
+    with checking_our_own():
+        document, is_tight = formula_enclosure(exact, problem.bits or 0)
+    notes = solution.notes + [_LOOSE] * (not is_tight)
+    return replace(solution, claim="enclosure", notes=notes), certify(document)

@@ -1,0 +1,238 @@
+"""The ranges of coefficients over the parameter box, proved and measured in one bisection.
+
+The checker's enclosure on a cell also has points inside the true range. Cells are cut until their
+enclosures reach little beyond the points seen, so a range is known to be tight.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from itertools import product
+from math import inf, prod
+from typing import NamedTuple
+
+from flint import fmpq
+from gmpy2 import mpfr, mpq
+
+from exactpde.certify.read.reader import rational
+from exactpde.certify.rounding import Stated
+from exactpde.checker.claims.enclosure import gaussian
+from exactpde.checker.core.budget import metered
+from exactpde.checker.core.limits import run
+from exactpde.checker.core.polynomial import Poly
+from exactpde.checker.core.refusals import RefusalError
+from exactpde.checker.core.ring import Ring
+from exactpde.checker.numbers.bernstein import Controls
+from exactpde.checker.numbers.bisection import Enclosure, Goal, establish
+from exactpde.checker.numbers.intervals import Box, Interval, Rounding
+from exactpde.checker.numbers.numeric import Evaluator, centre_of, whole_cell
+from exactpde.errors import UndecidedError, limit, require_within
+
+_FEW = 40  # cells, after which a range may change sign
+
+
+class Range(NamedTuple):
+    real: Stated
+    imag: Stated
+    is_tight: bool = True
+
+
+class Multiple(NamedTuple):
+    factor: fmpq
+    shape: Poly
+
+
+class Multiples:
+    """Coefficients often differ only by a rational factor, and then share one shape."""
+
+    def __init__(self) -> None:
+        self._known: dict[object, Poly] = {}
+
+    @property
+    def shapes(self) -> Iterable[Poly]:
+        return self._known.values()
+
+    def __call__(self, coefficient: Poly) -> Multiple:
+        items = sorted(coefficient.terms.items())
+        lead = items[-1][1]
+        key = tuple((m, mpq(c, lead)) for m, c in items)
+        if key not in self._known:
+            self._known[key] = Poly(coefficient.terms, lead, coefficient.reach)
+        return Multiple(fmpq(int(lead), int(coefficient.den)), self._known[key])
+
+
+class _Side:
+    """The real or the imaginary part: it takes values down to `least` and up to `most`."""
+
+    def __init__(self) -> None:
+        self.least, self.most = mpfr(inf), mpfr(-inf)
+        self.low, self.high = mpfr(inf), mpfr(-inf)  # of the enclosures that were taken
+
+
+class Survey:
+    """What the enclosures of one coefficient have shown."""
+
+    def __init__(self, parameters: int, bits: int) -> None:
+        self.sides, self.bits = (_Side(), _Side()), bits
+        self.share = 0.035 if parameters < 3 else 0.18  # of the true width, beyond each end
+
+    def see(self, enclosure: Enclosure) -> None:
+        for box in _values(enclosure):
+            for side, part in zip(self.sides, (box.re, box.im)):
+                side.least, side.most = min(side.least, part.high), max(side.most, part.low)
+
+    @property
+    def width(self) -> mpfr:
+        return max(0, *(side.most - side.least for side in self.sides))
+
+    @property
+    def size(self) -> mpfr:
+        return max(max(side.most, -side.least, 0) for side in self.sides)
+
+    def fits(self, box: Box) -> bool:
+        """Whether a box reaches little beyond the values seen."""
+        floor = max(self.width / 10**4, self.size / mpfr(2) ** (self.bits + 5))
+        return all(
+            max(side.least - part.low, part.high - side.most)
+            <= max((side.most - side.least) * self.share, floor)
+            for side, part in zip(self.sides, (box.re, box.im))
+        )
+
+    def keeps_sign(self, box: Box) -> bool:
+        pairs = zip(self.sides, (box.re, box.im))
+        return not any(p.low <= 0 < side.least or side.most < 0 <= p.high for side, p in pairs)
+
+    def take(self, box: Box) -> None:
+        for side, part in zip(self.sides, (box.re, box.im)):
+            side.low, side.high = min(side.low, part.low), max(side.high, part.high)
+
+    def stated(self, factor: fmpq) -> tuple[Stated, Stated]:
+        """Of a multiple. There is a little room, as the checker may cut the box elsewhere."""
+        ends = [sorted(rational(mpq(end)) * factor for end in (s.low, s.high)) for s in self.sides]
+        floor = max(abs(end) for pair in ends for end in pair) / 2 ** (self.bits + 3)
+        # The checker computes the multiple itself, in binary: a third is not exact there.
+        is_binary = factor.q.bit_length() < 32 and 2**32 % factor.q == 0 and abs(factor.p) < 2**32
+        real, imag = (
+            Stated.around(
+                low, high, max((high - low) / 128, floor), is_sharp=not self.width, keep_sign=True
+            )
+            if low < high or (low and not is_binary)
+            else Stated.exact(low)
+            for low, high in ends
+        )
+        return real, imag
+
+
+def _values(enclosure: Enclosure) -> Iterable[Box]:
+    """Boxes that each hold a value, at the corners where the extremes are likely."""
+    if isinstance(enclosure, Controls):
+        corners = product(*({0, degree} for degree in enclosure.degrees.values()))
+        return (enclosure.boxes[corner] for corner in corners)
+    slopes = {key[0]: c for key, c in enclosure.terms.items() if len(key) == 1}
+    rising = {
+        tuple(k for k, c in slopes.items() if (getattr(c, part).low > 0) == is_up)
+        for part in ("re", "im")[: 1 + any(c.im for c in slopes.values())]
+        for is_up in (True, False)
+    }
+    return (_at_corner(enclosure.terms, corner) for corner in rising)
+
+
+def _at_corner(terms: dict[tuple[int, ...], Box], upper: tuple[int, ...]) -> Box:
+    value = terms[()]
+    for key, c in terms.items():
+        if key:
+            value = value + c if prod(1 if k in upper else -1 for k in key) > 0 else value - c
+    return value
+
+
+def _breadth(part: Interval) -> mpfr:
+    return part.high - part.low
+
+
+class _Search(Goal):
+    """A goal that every enclosure meets once it is tight."""
+
+    is_broad = True  # so that no large cell is left if the cuts run out
+
+    def __init__(self, ring: Ring, c: Poly, bits: int, last: int) -> None:
+        super().__init__(partial(_failure, ring, c), [c], bool)
+        parameters = len(ring.inputs(c))
+        self.survey, self.is_sharp, self.last = Survey(parameters, bits), not parameters, last
+        self.cells, self.precision, self.is_tight = 0, 0, True
+        self.breadth = mpfr(inf)  # of the latest cell's enclosure
+
+    def is_met(self, enclosure: Enclosure, evaluate: Evaluator) -> bool:
+        survey, box = self.survey, self.range(enclosure, evaluate)
+        self.precision = max(self.precision, evaluate.rounding.bits)
+        survey.see(enclosure)
+        breadth = max(_breadth(box.re), _breadth(box.im))
+        is_last = evaluate.rounding.bits == self.last  # algebra may have missed a zero
+        if evaluate.is_point and not self.is_sharp:
+            return is_last or breadth * 2**20 <= self.breadth  # then rounding is not the obstacle
+        self.cells, self.breadth = self.cells + 1, breadth
+        if self.cells < _FEW and not (is_last or survey.keeps_sign(box)):
+            return False
+        if not survey.fits(box):
+            # Some cuts are kept for the checker. What shows no change is constant in disguise.
+            is_spent = 2 * run.boxes > limit("boxes") if survey.width else self.cells > _FEW
+            if not (is_last if self.is_sharp else is_spent):
+                return False
+            self.is_tight &= not survey.width and breadth * 2**20 <= max(survey.size, 1)
+        survey.take(box)
+        return True
+
+
+def _failure(ring: Ring, c: Poly) -> str:
+    return f"the coefficient {ring.text(c, 6)} cannot be bounded; narrower intervals may help"
+
+
+def resolving_bits(ring: Ring) -> int:
+    """The bits that tell the ends of the narrowest interval apart."""
+    boxes = (g.box[0] for g in ring.generators if g.kind == "interval")
+    ratios = (max(-low, high) // (high - low) for low, high in boxes if low < high)
+    return int(max(ratios, default=0).bit_length())
+
+
+def ranges(ring: Ring, coefficients: Sequence[Poly], bits: int) -> tuple[list[Range], int]:
+    """The range of each, and the precision at which the checker can prove them all."""
+    bits += resolving_bits(ring)
+    require_within("bits", bits + 64, "the working precision")
+    precisions = [p for k in range(6) if (p := (bits + 64) << k) <= limit("bits")]
+    multiple = Multiples()
+    multiples = [None if gaussian(ring, c) else multiple(c) for c in coefficients]
+    searches = {shape: _Search(ring, shape, bits, precisions[-1]) for shape in multiple.shapes}
+    try:
+        with metered(is_unpaid=True):
+            establish(ring, list(searches.values()), precisions)
+    except RefusalError as refusal:
+        raise UndecidedError(str(refusal)) from None
+    found = []
+    for c, known in zip(coefficients, multiples):
+        if known is None:
+            real, imag = (Stated.exact(rational(q)) for q in gaussian(ring, c) or ())
+            found.append(Range(real, imag))
+        else:
+            search = searches[known.shape]
+            found.append(Range(*search.survey.stated(known.factor), search.is_tight))
+    return found, max((search.precision for search in searches.values()), default=precisions[0])
+
+
+def centred(
+    ring: Ring, coefficients: Sequence[Poly], found: list[Range], bits: int, precision: int
+) -> list[Range]:
+    """The same ranges, each with the value at the centre of the parameter box as its middle."""
+    centre = centre_of(whole_cell(ring, ring.constants))
+    evaluate = Evaluator(ring, Rounding(2 * precision), centre, 0)
+
+    def moved(side: Stated, value: Interval) -> Stated:
+        low, high = rational(mpq(value.low)), rational(mpq(value.high))
+        middle = Stated.around(low, high, max(-low, high) / 2**bits, is_sharp=True).middle
+        return side._replace(middle=min(max(side.low, middle), side.high))
+
+    with metered(is_unpaid=True):
+        boxes = [evaluate(c).range() for c in coefficients]
+    return [
+        Range(moved(real, box.re), moved(imag, box.im), is_tight)
+        for (real, imag, is_tight), box in zip(found, boxes)
+    ]

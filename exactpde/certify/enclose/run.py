@@ -1,0 +1,103 @@
+"""A run of the solvers in Arb, at a precision that meets the accuracy asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from flint import acb, arb, ctx, fmpq
+
+from exactpde.algebra.field.enclose import Evaluator, ends
+from exactpde.algebra.polynomials.interface import Scalar, is_ball
+from exactpde.certify.rounding import Stated
+from exactpde.errors import UndecidedError, limit, require_within
+from exactpde.problem import Problem
+from exactpde.solvers.balls.pivoting import NoPivotError
+from exactpde.solvers.balls.solver import BallSolver, Basis, Particular
+from exactpde.solvers.systems.matrix import Cell, Column
+from exactpde.solvers.systems.solving import family_exponents
+
+_GUARD = 24  # bits between what is computed and what is stated
+Intervals = dict[Cell, tuple[Stated, Stated]]
+
+
+@dataclass
+class Run:
+    """What the solvers found in Arb."""
+
+    problem: Problem
+    precision: int
+    particular: Particular | None
+    bases: list[Basis]
+
+    def columns(self) -> list[Column]:
+        """The balls of the solution, if there is one, and then of each element."""
+        elements = [element for basis in self.bases for element in basis.elements.values()]
+        return [self.particular.balls, *elements] if self.particular else elements
+
+    def stated(self, effort: int) -> list[Intervals]:
+        bits, columns = self.problem.bits or 0, self.columns()
+        is_complex = any(isinstance(ball, acb) for column in columns for ball in column.values())
+        is_sharp = not self.problem.tower.of_kind("interval")
+
+        def stated(ball: Scalar) -> tuple[Stated, Stated]:
+            sides = sides_of(ball)
+            if not is_ball(ball):
+                return Stated.exact(ball), Stated.exact(0)
+            size = max(abs(end) for side in sides for end in side)
+            width = max(high - low for low, high in sides)
+            room = size / 2 ** (bits + 3) + width * fmpq(8**effort, 32)
+            found = (Stated.around(*side, room, is_sharp=is_sharp) for side in sides)
+            return next(found), next(found) if is_complex else Stated.exact(0)
+
+        return [{cell: stated(ball) for cell, ball in column.items()} for column in columns]
+
+
+def run_in_arb(
+    problem: Problem, effort: int, values: Callable[[Any], Evaluator] = Evaluator.over_intervals
+) -> Run:
+    """Precision rises until the accuracy is met. `values` makes an evaluator for the tower."""
+    is_sharp, bits = not problem.tower.of_kind("interval"), problem.bits or 0
+    degrees = [int(part.num.total_degree()) for part in problem.data()] + (problem.degrees or [])
+    # Elimination loses a few bits at each degree.
+    first = precision = (bits + 64 + 5 * max(0, *degrees)) << effort
+    while True:
+        require_within("bits", precision, "the working precision")
+        may_rise = is_sharp and precision < 8 * first and 2 * precision <= limit("bits")
+        try:
+            with ctx.workprec(precision):
+                run = _run(BallSolver(problem, values(problem.tower)), precision)
+            if not (is_sharp and any(_is_rough(c, bits, may_rise) for c in run.columns())):
+                return run
+        except UndecidedError:
+            if not may_rise:
+                raise
+        precision *= 2
+
+
+def _run(solver: BallSolver, precision: int) -> Run:
+    problem = solver.problem
+    has_values = problem.find != "basis" or any(problem.sources())
+    particular = solver.particular() if has_values else None
+    if problem.degrees is None:
+        return Run(problem, precision, particular, [])
+    count = len(problem.fields)
+    if particular and any(sum(m) > problem.degrees[k % count] for k, m in particular.balls):
+        raise NoPivotError
+    return Run(problem, precision, particular, list(map(solver.basis, family_exponents(problem))))
+
+
+def _is_rough(balls: Column, bits: int, counts_zeros: bool) -> bool:
+    """Whether more precision is due. In the end, a ball around zero is taken to be a zero."""
+    return any(
+        ball.rel_accuracy_bits() < bits + _GUARD and (counts_zeros or not ball.contains(0))
+        for ball in balls.values()
+        if is_ball(ball)
+    )
+
+
+def sides_of(value: Scalar) -> list[tuple[fmpq, fmpq]]:
+    if isinstance(value, acb):
+        return [ends(value.real), ends(value.imag)]
+    return [ends(value) if isinstance(value, arb) else (fmpq(value),) * 2, (fmpq(0),) * 2]

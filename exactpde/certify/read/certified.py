@@ -1,0 +1,141 @@
+"""A certificate together with the checker's proof of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.forms.printing import text, zero_set_text
+from exactpde.certify.read.reader import Reader, rational
+from exactpde.certify.rounding import Ends
+from exactpde.checker.claims.enclosure import read_intervals
+from exactpde.checker.core.reading import parse, read_bytes
+from exactpde.checker.core.refusals import (
+    AmbiguousError,
+    InconclusiveError,
+    RefusalError,
+    RejectedError,
+)
+from exactpde.checker.verify import digest, verify
+from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
+from exactpde.problem import Problem, Solution
+
+
+class Certified:
+    """It exists only for certificates that the checker accepts."""
+
+    def __init__(self, document: dict[str, Any]) -> None:
+        self.proof = verify(document)
+        self.document = document
+        self.claim = self.proof.claim
+
+    @classmethod
+    def from_file(cls, path: Path) -> Certified:
+        try:
+            return cls(parse(read_bytes(path)))
+        except RefusalError as refusal:
+            error = RefutedError if isinstance(refusal, RejectedError) else InputError
+            raise error(f"{refusal.verdict} {path}: {refusal}") from None
+
+    @cached_property
+    def digest(self) -> str:
+        return digest(self.document["statement"])
+
+    @cached_property
+    def reader(self) -> Reader:
+        return Reader(self.proof.statement)
+
+    @property
+    def is_eliminated(self) -> bool:
+        """Whether this is an enclosure that has no exact answer behind it."""
+        return self.claim == "enclosure" and self.document["witness"]["kind"] == "elimination"
+
+    @cached_property
+    def inner(self) -> tuple[str, dict[str, Any]]:
+        """The exact claim and its answer. Midpoints stand in for an answer by elimination."""
+        witness = self.document["witness"]
+        if not self.is_eliminated:
+            source = witness if self.claim == "enclosure" else self.document
+            return source["claim"], source["solution"]
+        midpoints, names = self.document["solution"]["midpoints"], self.proof.statement.unknowns
+        data: dict[str, Any] = {"values": midpoints} if "blocks" in witness else {}
+        numbers = count()
+        for family in witness.get("families", ()):
+            prefixes = [f"basis[{next(numbers)}]." for _ in family["free"]]
+            elements = [{name: midpoints[prefix + name] for name in names} for prefix in prefixes]
+            data.setdefault("basis", []).append(elements)
+        return "solution" if "values" in data else "basis", data
+
+    def intervals(self, part: str) -> dict[int, tuple[Ends, Ends]]:
+        """The real and the imaginary interval of an enclosure, by the checker's monomial."""
+        stated = self.document["solution"]["intervals"][part]
+        return {
+            monomial: ((rational(a), rational(b)), (rational(c), rational(d)))
+            for monomial, ((a, b), (c, d)) in read_intervals(self.reader.ring, stated).items()
+        }
+
+    def read(self, reader: Reader | None = None) -> tuple[Problem, Solution]:
+        """For an enclosure, the values are the midpoints, and the rest is exact where it can be."""
+        reader = reader or self.reader
+        claim, data = self.inner
+        problem = reader.problem(claim)
+        if self.claim == "enclosure" and claim == "solution":
+            data = data | {"values": self.document["solution"]["midpoints"]}
+        solution = reader.solution(problem, claim, data)
+        solution.claim, solution.has_rounded_basis = self.claim, self.is_eliminated
+        if claim == "no-solution" and not problem.interval:
+            solution.notes = [f"Proved: {self.proof.finding.meaning}."]
+        if claim == "residual":
+            solution.residual = [reader(entry) for entry in self.document["residual"]]
+        if self.claim == "enclosure":
+            problem.bits = int(self.document["witness"]["bits"])
+        return problem, solution
+
+    @cached_property
+    def assumptions(self) -> list[str]:
+        """The checker's assumptions, with sines for its exponentials."""
+        ring = self.proof.statement.ring
+        definitions = (ring.generators[index] for index in ring.constants)
+        divisors = [g.argument for g in definitions if g.kind == "reciprocal"]
+        # Factors in the same exponentials read better together: sin(k), not its half angles.
+        groups: dict[object, Expr] = {}
+        for k, p in enumerate(p for p in divisors if ring.has_symbols(p)):
+            value = self.reader(p)
+            is_wave = all(g.kind in ("exp", "i") for g in value.generators())
+            key = frozenset(g for g in value.generators() if g.kind == "exp") if is_wave else k
+            groups[key] = groups[key] * value if key in groups else value
+        positive = [self.reader(p) for p in self.proof.statement.positive]
+        found = [
+            f"{zero_set_text(value)} != 0"
+            for value in groups.values()
+            if not any((value / p).rational() for p in positive)
+        ]
+        found += [f"{text(p / abs(p.num.coefficient(0)))} > 0" for p in positive]
+        return list(dict.fromkeys(found))
+
+
+@contextmanager
+def checking_our_own() -> Iterator[None]:
+    """For the checker's work on a solver's answer, where a refusal is not the user's doing."""
+    try:
+        yield
+    except InconclusiveError as refusal:
+        raise UndecidedError(f"{refusal}; narrower intervals or other values may help") from None
+    except AmbiguousError as refusal:
+        raise UndecidedError(
+            f"{refusal}, since a tolerance bounds coefficients, and these are not unique"
+        ) from None
+    except RefusalError as refusal:
+        if "past the limit" in str(refusal):
+            raise LimitError(f"the certificate cannot be checked: {refusal}") from None
+        raise ExactPDEError(f"the checker refused the solver's answer: {refusal}") from None
+
+
+def certify(document: dict[str, Any]) -> Certified:
+    with checking_our_own():
+        return Certified(document)

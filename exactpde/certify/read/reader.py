@@ -1,0 +1,141 @@
+"""A certificate that the checker accepted, as a problem and a solution again."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx
+from gmpy2 import mpq
+
+from exactpde.algebra.field import constants, exponentials, radicals
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.substitution import compose, isolated_root
+from exactpde.algebra.field.tower import Tower
+from exactpde.checker import statement as checked
+from exactpde.checker.core.polynomial import Poly, exponents
+from exactpde.checker.core.ring import Ring
+from exactpde.errors import InputError
+from exactpde.problem import (
+    Equation,
+    Family,
+    PointCondition,
+    Problem,
+    Reading,
+    Solution,
+    SurfaceCondition,
+    Vector,
+)
+
+
+def rational(number: Any) -> fmpq:
+    """A gmpy2 rational as FLINT's."""
+    return fmpq(int(number.numerator), int(number.denominator))
+
+
+def for_checker(number: fmpq) -> mpq:
+    return mpq(int(number.p), int(number.q))
+
+
+class Reader:
+    """Rebuilds the checker's polynomials, in a new tower or in one with the same variables."""
+
+    def __init__(self, statement: checked.Statement, tower: Tower | None = None) -> None:
+        self.statement = statement
+        self.ring: Ring = statement.ring
+        self.tower = tower or Tower(statement.variables)
+        self.generator = cache(self._generator)
+
+    def __call__(self, value: Poly | dict[str, str]) -> Expr:
+        """A polynomial of the checker's, or its JSON data."""
+        p = value if isinstance(value, Poly) else self.ring.read(value)
+        terms = {tuple(exponents(monomial)): int(c) for monomial, c in p.terms.items()}
+        used = sorted({(index, e < 0) for monomial in terms for index, e in monomial})
+        place, rows = {key: k for k, key in enumerate(used)}, {}
+        for monomial, c in terms.items():
+            row = [0] * len(used)
+            for index, e in monomial:
+                row[place[index, e < 0]] = abs(e)
+            rows[tuple(row)] = c
+        images = [self.generator(index) ** (-1 if inverted else 1) for index, inverted in used]
+        context = fmpq_mpoly_ctx.get(tuple(f"g{k}" for k in range(len(used))), "lex")
+        return compose(context.from_dict(rows) / int(p.den), images, self.tower)
+
+    def _generator(self, index: int) -> Expr:
+        g, tower = self.ring.generators[index], self.tower
+        box = [rational(end) for pair in g.box for end in pair]
+        match g.kind:
+            case "i":
+                return constants.imaginary_unit(tower)
+            case "pi":
+                return constants.pi(tower)
+            case "variable":
+                return Expr.of(tower, constants.named(tower, "variable", g.name))
+            case "symbol":
+                if tower.find("symbol", g.name) is None:
+                    constants.named(tower, "symbol", g.name).sample = box[0]
+                return constants.symbol(tower, g.name)
+            case "interval":
+                return constants.interval(tower, g.name, *box)
+            case "root":
+                return isolated_root([*map(self, g.relation), Expr.number(tower, 1)], box)
+            case "radical":
+                return radicals.rational_power(self(g.argument), fmpq(1, len(g.relation)))
+            case "reciprocal":
+                return self(g.argument).inverse()
+        value: Expr = getattr(exponentials, g.kind)(self(g.argument))
+        return value
+
+    def equation(self, equation: checked.Equation) -> Equation:
+        terms = {(index, orders): self(c) for index, orders, c in equation.terms}
+        return Equation({key: c for key, c in terms.items() if c}, self(equation.source))
+
+    def condition(self, condition: checked.Condition) -> PointCondition:
+        readings = [
+            Reading(order, self(weight), self(start), None if end is None else self(end))
+            for order, weight, start, end in condition.readings
+        ]
+        return PointCondition(readings, self(condition.value))
+
+    def vector(self, data: dict[str, Any]) -> Vector:
+        return [self(data[name]) for name in self.statement.unknowns]
+
+    def problem(self, claim: str) -> Problem:
+        s = self.statement
+        unknowns: dict[str, int | None] = {}
+        for name, bracket, _ in (field.partition("[") for field in s.unknowns):
+            unknowns[name] = (unknowns.get(name) or 0) + 1 if bracket else None
+        problem = Problem(self.tower, unknowns, [self.equation(e) for e in s.equations])
+        if problem.fields != s.unknowns:
+            raise InputError("the components of a vector unknown are not listed in order")
+        problem.find = claim if claim in ("basis", "green", "factors") else "solution"
+        problem.surfaces = [
+            SurfaceCondition(self.equation(e), self(e.surface or {})) for e in s.surfaces
+        ]
+        problem.conditions = [self.condition(condition) for condition in s.conditions]
+        if self.ring.domain:
+            problem.interval = self(self.ring.domain[0]), self(self.ring.domain[1])
+        if "exceptional" in s.given:
+            problem.exceptional = [self(function) for function in s.exceptional]
+        problem.degrees = s.space.degrees if s.space else None
+        problem.tolerance = None if s.tolerance is None else rational(s.tolerance)
+        return problem
+
+    def solution(self, problem: Problem, claim: str, data: dict[str, Any]) -> Solution:
+        """What a claim other than `enclosure` holds, without its witness."""
+        solution = Solution(claim, "read from a certificate")
+        if "values" in data:
+            solution.values = self.vector(data["values"])
+        if "directions" in data:
+            solution.directions = [self.vector(entry) for entry in data["directions"]]
+        if "basis" in data and self.statement.space:
+            solution.families = [
+                Family(self(exponent), [self.vector(entry) for entry in elements])
+                for exponent, elements in zip(self.statement.space.exponents, data["basis"])
+            ]
+        solution.positive = [self(p) for p in self.statement.positive]
+        if problem.interval:
+            from exactpde.certify.write import ode
+
+            ode.read_solution(self, problem, solution, data)
+        return solution

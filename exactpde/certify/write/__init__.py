@@ -1,0 +1,1 @@
+"""Turning a problem and its solution into a certificate file."""

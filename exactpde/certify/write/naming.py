@@ -1,0 +1,119 @@
+"""Encoded polynomials as JSON data, with canonical names and a canonical order of terms."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Collection, Iterable, Iterator
+from itertools import count
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from exactpde.certify.write.encoding import Definition, Encoded, Powers, Product
+
+_KINDS = ("i", "pi", "symbol", "interval", "radical", "root", "exp", "log", "cos", "sin")
+_VARIABLES, _FUNCTIONS = 10**6, 2 * 10**6  # where their ranks start; constants come first
+
+
+class Combination(NamedTuple):
+    """Whole multiples of generators."""
+
+    multiples: Powers
+
+
+def name_definitions(
+    definitions: Iterable[Definition], variables: list[str], taken: Collection[str]
+) -> tuple[list[Any], list[Any]]:
+    """Name everything, and return the statement's constants and functions."""
+    pending = []
+    for d in definitions:
+        if d.kind == "variable":
+            d.rank = _VARIABLES + [*variables, "xi"].index(d.name)
+        else:
+            pending.append(d)
+    used = {*taken, *variables, *(d.name for d in pending)}
+    fresh = [_fresh_names(prefix, used) for prefix in "cf"]
+    lists: tuple[list[Any], list[Any]] = ([], [])
+    while pending:
+        ready = [d for d in pending if all(need.rank >= 0 for need in _needs(d.fields))]
+        entries = [(d, as_data(d.fields)) for d in ready]
+        for d, data in sorted(entries, key=_canonical_order):
+            d.name = d.name or next(fresh[d.varies])
+            d.rank = _FUNCTIONS * d.varies + len(lists[d.varies])
+            lists[d.varies].append({"name": d.name, "kind": d.kind, **data})
+        pending = [d for d in pending if d.rank < 0]
+    return lists
+
+
+def _fresh_names(prefix: str, used: set[str]) -> Iterator[str]:
+    return (f"{prefix}{k}" for k in count(1) if f"{prefix}{k}" not in used)
+
+
+def _canonical_order(entry: tuple[Definition, Any]) -> tuple[int, str, str]:
+    d, data = entry
+    return _KINDS.index(d.kind) if d.kind in _KINDS else len(_KINDS), d.name, json.dumps(data)
+
+
+def _needs(value: Any) -> set[Definition]:
+    if isinstance(value, Encoded):
+        return value.definitions()
+    if isinstance(value, Product):
+        return set(value.powers)
+    parts = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return set().union(*map(_needs, parts))
+
+
+def as_data(value: Any) -> Any:
+    """Plain JSON data, with numbers as strings."""
+    if isinstance(value, Encoded):
+        return _terms(value)
+    if isinstance(value, Product):
+        ordered = sorted(value.powers.items(), key=lambda entry: entry[0].rank)
+        return monomial_text([d.name for d, _ in ordered], [e for _, e in ordered])
+    if isinstance(value, Combination):
+        return dict(sorted((d.name, str(times)) for d, times in value.multiples.items()))
+    if isinstance(value, dict):
+        return {key: as_data(entry) for key, entry in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [as_data(entry) for entry in value]
+    return str(value)
+
+
+def monomial_text(names: Iterable[str], exponents: Iterable[int]) -> str:
+    return "*".join([n if e == 1 else f"{n}^{e}" for n, e in zip(names, exponents) if e]) or "1"
+
+
+def _terms(encoded: Encoded) -> dict[str, str]:
+    if not encoded.pieces:
+        return {}
+    used = sorted(encoded.definitions(), key=lambda d: d.rank)
+    first = sum(d.rank < _VARIABLES for d in used)
+    if len(encoded.pieces) == 1 and not first:
+        polynomial, slots, extra = encoded.pieces[0]
+        if not extra and list(slots.values()) == used:
+            return _sorted_terms(polynomial, slots)
+    place = {d: k for k, d in enumerate(used)}
+    rows: dict[tuple[int, ...], fmpq] = {}
+    for polynomial, slots, extra in encoded.pieces:
+        base = [extra.get(d, 0) for d in used]
+        moves = [(slot, place[d]) for slot, d in slots.items()]
+        for m, c in zip(polynomial.monoms(), polynomial.coeffs()):
+            row = list(base)
+            for slot, k in moves:
+                row[k] += int(m[slot])
+            key = tuple(row)
+            rows[key] = rows[key] + c if key in rows else c
+    names = [d.name for d in used]
+    ordered = sorted(rows, key=lambda row: (row[first:], row), reverse=True)
+    return {monomial_text(names, row): str(rows[row]) for row in ordered if rows[row]}
+
+
+def _sorted_terms(polynomial: Any, slots: dict[int, Definition]) -> dict[str, str]:
+    """The common large case: FLINT's order is already the canonical one."""
+    degrees, monomials = polynomial.degrees(), polynomial.monoms()
+    columns = []
+    for slot, d in slots.items():
+        words = ["", f"*{d.name}", *(f"*{d.name}^{e}" for e in range(2, int(degrees[slot]) + 1))]
+        columns.append([words[m[slot]] for m in monomials])
+    keys = ["".join(parts)[1:] or "1" for parts in zip(*columns)] if columns else ["1"]
+    return dict(zip(keys, map(str, polynomial.coeffs())))

@@ -1,0 +1,1 @@
+"""The obligations of each claim."""

@@ -1,0 +1,1 @@
+"""Reading a certificate within limits, and the exact algebra of its polynomials."""

@@ -1,0 +1,57 @@
+"""Work is paid for before it is done. Nothing here can lead to acceptance.
+
+A check may do `work` units of about 5 ns, and earns more for each number that it reads. So a small
+certificate is soon refused, however its definitions multiply, and a large one has time.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import inf, isqrt
+
+import gmpy2
+
+from exactpde.checker.core.limits import held, limit, past_limit, run
+from exactpde.checker.core.refusals import MalformedError, within
+
+_PAID_BOXES = 1000  # a short formula may honestly need much bisection
+
+
+@contextmanager
+def metered(is_unpaid: bool = False) -> Iterator[None]:
+    """A solver that borrows the checker's arithmetic is unpaid: only its boxes are counted."""
+    with held(), gmpy2.context():  # a context of its own, whatever traps the caller has set
+        run.work, run.boxes = inf if is_unpaid else limit("work"), 0
+        yield
+
+
+@contextmanager
+def bisecting() -> Iterator[None]:
+    """What the cuts earn is theirs alone."""
+    before = run.work
+    yield
+    run.work = min(run.work, before)
+
+
+def count_box() -> None:
+    """Before a box is cut, or tried again."""
+    run.boxes += 1
+    within("boxes", run.boxes, "the bisection")
+    earn(80 if run.boxes <= _PAID_BOXES else 0)
+
+
+def earn(numbers: int, digits: int = 0) -> None:
+    """About 3 ms for each number, and 5 us for each digit."""
+    if run.limits:
+        run.work += run.limits["work"] * (600 * numbers + digits) // 200_000
+
+
+def widen(generators: int) -> None:
+    """With many generators, each monomial is a long integer."""
+    run.step = 50 + generators * (80 + generators) // 32
+
+
+def spend(steps: int, bits: int = 0) -> None:
+    """Pay for so many operations on numbers of this length."""
+    run.work -= 400 + steps * (run.step + bits // 16 * (1 + isqrt(bits) // 128))
+    if run.work < 0:
+        raise MalformedError(past_limit("work", "checking this certificate"))

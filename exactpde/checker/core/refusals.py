@@ -1,0 +1,49 @@
+"""The ways in which a certificate is refused."""
+
+from exactpde.checker.core.limits import limit, past_limit
+
+
+class RefusalError(Exception):
+    verdict = "MALFORMED"
+    exit_status = 2
+
+
+class MalformedError(RefusalError):
+    """The file is no certificate of a known version, or is past a limit."""
+
+
+class RejectedError(RefusalError):
+    """The certificate does not establish its claim."""
+
+    verdict = "REJECTED"
+    exit_status = 1
+
+
+class InconclusiveError(RejectedError):
+    """Interval arithmetic could not establish something, which may still be true."""
+
+
+class AmbiguousError(RejectedError):
+    """A residual is not in the normal form that gives its coefficients a meaning."""
+
+
+class BrokenRoundingError(RuntimeError):
+    """The arithmetic library does not round as it is told, so no verdict can be given."""
+
+
+def expect(holds: object, message: str) -> None:
+    """An obligation on the form of a certificate."""
+    if not holds:
+        raise MalformedError(message)
+
+
+def require(holds: object, message: str) -> None:
+    """An obligation on its mathematics."""
+    if not holds:
+        raise RejectedError(message)
+
+
+def within(name: str, size: int, what: str) -> None:
+    """An obligation on its size, to be met before the work is done."""
+    if size > limit(name):
+        raise MalformedError(past_limit(name, what))

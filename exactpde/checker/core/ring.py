@@ -1,0 +1,271 @@
+"""What the generators of a certificate mean: when a polynomial is zero, and its derivatives.
+
+Generators are numbered constants first, then variables, then functions. Each is defined by earlier
+ones. `existence.py` shows that the definitions have values; the algebra here then holds for them.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from heapq import nlargest
+from typing import Any
+
+from gmpy2 import mpq, mpz
+
+from exactpde.checker.core.budget import spend, widen
+from exactpde.checker.core.polynomial import (
+    ONE,
+    RADIX,
+    ZERO,
+    Poly,
+    common_denominator,
+    exponents,
+    total,
+)
+from exactpde.checker.core.reading import NAME, array, fractions, quoted, table
+from exactpde.checker.core.refusals import MalformedError, RejectedError, expect, within
+
+_FACTOR = re.compile(rf"({NAME})(?:\^(-?[1-9][0-9]*))?")
+
+
+@dataclass
+class Generator:
+    name: str
+    kind: str
+    argument: Poly = ZERO
+    inverse: Poly = ZERO  # of the argument of a logarithm or a radical
+    relation: list[Poly] = field(default_factory=list)  # r with g^n + r[n-1] g^(n-1) + ... = 0
+    wave: int = 0  # the monomial exp(i*argument) of a sine or a cosine
+    expansion: Poly = ZERO  # of a sine or a cosine, in that monomial
+    box: list[tuple[mpq, mpq]] = field(default_factory=list)  # an interval, a sample or a root's
+    inputs: frozenset[int] = frozenset()  # the variables, symbols and intervals that it depends on
+    label: str = ""
+
+
+class Ring:
+    def __init__(self) -> None:
+        self.generators: list[Generator] = []
+        self.indices: dict[str, int] = {}
+        self.constants = range(0)
+        self.variables = range(0)
+        self.functions = range(0)
+        self.domain: list[Poly] = []  # an ODE's interval
+        self.identities: list[tuple[str, int, Poly, Poly]] = []  # kind, degree, argument, value
+        self.is_brief = True  # whether `text` cuts long polynomials and numbers short
+        self._factors: dict[str, tuple[str, int]] = {}
+        self._slopes: dict[tuple[int, int], Poly] = {}
+        self._reach = 0
+
+    def add(self, generator: Generator) -> None:
+        expect(generator.name not in self.indices, f"the name {generator.name} is a duplicate")
+        within("names", len(self.generators) // 4, "the number of names")
+        widen(len(self.generators))
+        self.indices[generator.name] = len(self.generators)
+        self.generators.append(generator)
+
+    def index(self, name: str) -> int:
+        expect(name in self.indices, f"{quoted(name)} is not defined where it is used")
+        return self.indices[name]
+
+    def named(self, name: str) -> Poly:
+        return Poly.generator(self.index(name))
+
+    def _factor(self, text: str) -> tuple[str, int]:
+        match = _FACTOR.fullmatch(text)
+        if match is None:
+            raise MalformedError(f"bad monomial: {quoted(text)}")
+        index, power = self.index(match[1]), int((match[2] or "1")[:30])  # or past any limit
+        is_exponential = self.generators[index].kind == "exp"
+        expect(power > 0 or is_exponential, f"{text[:90]} has a negative exponent")
+        within("degree", abs(power) // (100 if is_exponential else 4), f"the power {text[:90]}")
+        expect(abs(power) < RADIX // 4, "an exponent is past the limit of the format")
+        self._reach = max(self._reach, abs(power))
+        self._factors[text] = match[1], power * RADIX**index
+        return self._factors[text]
+
+    def monomial(self, text: str) -> int:
+        if text == "1":
+            return 0
+        parts, known = text.split("*", len(self.generators)), self._factors
+        factors = dict([known.get(part) or self._factor(part) for part in parts])
+        if len(factors) < len(parts):
+            raise MalformedError(f"the monomial {quoted(text)} has a duplicate name")
+        return sum(factors.values())
+
+    def varying_monomial(self, text: str) -> int:
+        monomial = self.monomial(text)
+        is_plain = monomial % RADIX ** len(self.constants) == 0
+        expect(is_plain, f"the monomial {quoted(text)} has a constant in it")
+        return monomial
+
+    def read(self, value: Any) -> Poly:
+        given = table(value, "a polynomial")
+        numbers = fractions(given.values())
+        bottoms = {text: mpz(text) for text in dict.fromkeys(bottom for _, bottom in numbers)}
+        den = common_denominator(bottoms.values(), len(given))
+        scales = {text: den // bottom for text, bottom in bottoms.items()}
+        terms = {self.monomial(m): mpz(p) * scales[q] for m, (p, q) in zip(given, numbers)}
+        expect(len(terms) == len(given), "a polynomial has a duplicate monomial")
+        return Poly({m: c for m, c in terms.items() if c}, den, self._reach)
+
+    def read_list(self, value: Any, what: str, length: int | None = None) -> list[Poly]:
+        return [self.read(entry) for entry in array(value, what, length)]
+
+    def read_constant(self, value: Any) -> Poly:
+        found = self.read(value)
+        expect(self.is_constant(found), "expected a constant, found a function of the variables")
+        return found
+
+    def is_constant(self, p: Poly) -> bool:
+        return p.last() < self.variables.start
+
+    def is_polynomial(self, p: Poly) -> bool:
+        return p.last() < self.functions.start
+
+    def inputs(self, *parts: Poly) -> frozenset[int]:
+        used = set().union(*(part.generators() for part in parts))
+        return frozenset().union(*(self.generators[index].inputs for index in used))
+
+    def has_symbols(self, *parts: Poly) -> bool:
+        return any(self.generators[index].kind == "symbol" for index in self.inputs(*parts))
+
+    def coefficients(self, p: Poly) -> dict[int, Poly]:
+        """The constant coefficient of each monomial in the variables and functions."""
+        return p.split(len(self.constants))
+
+    def powers(self, monomial: int) -> tuple[int, ...]:
+        """The exponent of each variable in a monomial that has nothing else in it."""
+        found = dict(exponents(monomial))
+        expect(all(index in self.variables for index in found), "expected only variables")
+        return tuple(found.get(index, 0) for index in self.variables)
+
+    def packed(self, powers: Sequence[int]) -> int:
+        return sum(e * RADIX**index for index, e in zip(self.variables, powers))
+
+    def power_product(self, powers: Sequence[int]) -> Poly:
+        return Poly.monomial(self.packed(powers))
+
+    def exponent(self, monomial: int) -> Poly:
+        """The logarithm of the exponentials in a monomial."""
+        factors = ((self.generators[index], power) for index, power in exponents(monomial))
+        return total(g.argument * Poly.number(power) for g, power in factors if g.kind == "exp")
+
+    def eliminate(self, p: Poly, indices: Sequence[int]) -> Poly:
+        """p times a power of each divisor, with each definition applied, last first."""
+        for index in reversed(indices):
+            g = self.generators[index]
+            if not p or not (g.relation or g.kind in ("reciprocal", "cos", "sin")):
+                continue
+            parts = p.by_power(index)
+            if (top := max(parts)) < max(len(g.relation), 1):
+                continue
+            if g.relation:
+                p = _remainder(parts, g.relation, index)
+            elif g.kind == "reciprocal":
+                p = _horner([parts.get(k, ZERO) for k in range(min(parts), top + 1)], g.argument)
+            else:
+                p = _horner([parts.get(k, ZERO) for k in range(top, -1, -1)], g.expansion)
+        return p
+
+    def power(self, p: Poly, n: int) -> Poly:
+        """For n >= 0. Sums are reduced on the way, or a root of unity's powers would be huge."""
+        algebraic = [k for k, g in enumerate(self.generators) if g.relation and len(p.terms) > 1]
+        return p.__pow__(n, lambda step: self.eliminate(step, algebraic))
+
+    def surviving_monomial(self, p: Poly) -> int | None:
+        """None if p is zero by the definitions; otherwise a monomial that does not cancel."""
+        p = self.eliminate(p, self.functions)
+        if not any(self.generators[index].kind == "reciprocal" for index in self.constants):
+            return max(self.coefficients(self.eliminate(p, self.constants)), default=None)
+        # Each coefficient is cleared of its own divisors only.
+        groups = self.coefficients(p).items()
+        return next((m for m, c in groups if self.eliminate(c, self.constants)), None)
+
+    def is_zero(self, p: Poly) -> bool:
+        return not p or self.surviving_monomial(p) is None
+
+    def require_equal(self, left: Poly, right: Poly, what: str) -> None:
+        difference = left - right
+        if difference and (monomial := self.surviving_monomial(difference)) is not None:
+            # A spare generator keeps the sides apart, while both lose the same divisors.
+            spare = len(self.generators)
+            both = self.eliminate(left + right * Poly.generator(spare), self.functions)
+            sides = (self.coefficients(both.by_power(spare).get(k, ZERO)) for k in (0, 1))
+            found, wanted = (self.text(side.get(monomial, ZERO)) for side in sides)
+            name = self.text(Poly.monomial(monomial))
+            raise RejectedError(f"{what}: the coefficient of {name} is {found}, not {wanted}")
+
+    def derivative(self, p: Poly, variable: int, order: int = 1) -> Poly:
+        """By the generator with this index, with the chain rule."""
+        if not self.functions:
+            return p.partial(variable, order) if order else p
+        for _ in range(order):
+            outer = ((k, p.partial(k)) for k in range(self.functions.start, p.last() + 1))
+            chain = [part * self._slope(k, variable) for k, part in outer if part]
+            p = total([p.partial(variable), *chain])
+        return p
+
+    def _slope(self, index: int, variable: int) -> Poly:
+        if (index, variable) not in self._slopes:
+            g, own = self.generators[index], Poly.generator(index)
+            outer = {"exp": own, "log": g.inverse, "reciprocal": -own * own}.get(g.kind, ONE)
+            inner = g.argument
+            if g.kind == "radical":
+                outer = own * g.inverse * Poly.number(mpq(1, len(g.relation)))
+            elif g.kind in ("cos", "sin"):
+                alike = (k for k in self.functions if self.generators[k].wave == g.wave)
+                partner = next((k for k in alike if self.generators[k].kind != g.kind), None)
+                if partner is None:
+                    inner = g.expansion
+                else:
+                    outer = Poly.generator(partner).scaled(-1 if g.kind == "cos" else 1)
+            self._slopes[index, variable] = outer * self.derivative(inner, variable)
+        return self._slopes[index, variable]
+
+    def differentiate(self, p: Poly, orders: Sequence[int]) -> Poly:
+        for variable, order in zip(self.variables, orders):
+            p = self.derivative(p, variable, order)
+        return p
+
+    def _rank(self, monomial: int) -> tuple[Any, ...]:
+        """For printing: by degree in the variables, and then x before y."""
+        factors = [(-index, e) for index, e in exponents(monomial)]
+        varying = [factor for factor in factors if -factor[0] in self.variables]
+        return sum([e for _, e in varying]), varying, sum([e for _, e in factors]), factors
+
+    def text(self, p: Poly, most: int = 24) -> str:
+        """The polynomial in the problem language. Dots show where it was cut short."""
+        terms = []
+        for monomial in nlargest(most if self.is_brief else len(p.terms), p.terms, self._rank):
+            spend(16, p.terms[monomial].bit_length() + p.den.bit_length())
+            factors = [(self.generators[index].label, e) for index, e in exponents(monomial)]
+            words = [label if e == 1 else f"{label}^{e}" for label, e in factors]
+            size = str(abs(value := p.coefficient(monomial)))
+            if self.is_brief:
+                size = re.sub(r"(\d{30})\d{20,}(\d{10})", r"\1...\2", size)
+            product = "*".join(words if size == "1" and words else [size, *words])
+            terms.append(f"{'-' if value < 0 else '+'} {product}")
+        joined = " ".join(terms) + f" + ... ({len(p.terms)} terms)" * (len(terms) < len(p.terms))
+        return "-" + joined[2:] if joined[:1] == "-" else joined[2:] or "0"
+
+
+def _horner(coefficients: list[Poly], point: Poly) -> Poly:
+    """The value of a polynomial, from its highest coefficient down."""
+    spend(8 * len(coefficients))
+    result = ZERO
+    for coefficient in coefficients:
+        result = result * point + coefficient
+    return result
+
+
+def _remainder(parts: dict[int, Poly], relation: list[Poly], index: int) -> Poly:
+    """The sum of parts[k] * g^k modulo the relation of the generator g."""
+    spend(max(parts))
+    lower = [(k - len(relation), c) for k, c in enumerate(relation) if c]
+    for power in range(max(parts), len(relation) - 1, -1):
+        if lead := parts.pop(power, ZERO):
+            for step, c in lower:
+                parts[power + step] = parts.get(power + step, ZERO) - lead * c
+    return total(part * Poly.generator(index, power) for power, part in parts.items())

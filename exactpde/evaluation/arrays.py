@@ -1,0 +1,130 @@
+"""Many functions at many points, in doubles."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from exactpde.caller_state import others_may_run
+from exactpde.evaluation import inputs, mending
+from exactpde.evaluation.coordinates import Array, Call, Frame, flat
+from exactpde.evaluation.function import Function
+from exactpde.evaluation.inputs import Parameters
+from exactpde.evaluation.plan import CACHED_NUMBERS, Block, Compiled
+from exactpde.evaluation.program import lower
+
+_ONE_THREAD = 500_000  # BLAS shares out larger products, and then waits for any busy processor
+
+
+class Vectorised:
+    """Functions of the same variables. The last values of the symbols stay compiled."""
+
+    def __init__(self, functions: Sequence[Function], whole: Vectorised | None = None) -> None:
+        """Functions that are chosen from a whole keep their repeated factors."""
+        self.functions, self.variables = functions, functions[0].variables
+        self.owners: Sequence[Function] = whole.functions if whole else functions
+        self._last: tuple[dict[str, Any], Compiled] | None = None
+        self._factored: tuple[tuple[int, ...], Vectorised] | None = None
+
+    def factored(self, chosen: tuple[int, ...]) -> Vectorised:
+        if (last := self._factored) is None or last[0] != chosen:
+            self._factored = last = chosen, Vectorised([self.functions[k] for k in chosen], self)
+        return last[1]
+
+    def _compiled(self, parameters: Parameters) -> Compiled:
+        named = inputs.symbol_values(self.owners, parameters)
+        given = {name: inputs.double(value, name) for name, value in named.items()}
+        key = {name: (type(value), value) for name, value in named.items()}
+        if (last := self._last) is None or last[0] != key:
+            inputs.require_symbols(self.functions, given)
+            inputs.require_assumptions(self.functions[0], given)
+            is_factored = self.owners is not self.functions
+            program = lower(self.functions, given, may_underflow=True, is_factored=is_factored)
+            self._last = last = key, Compiled(program, len(self.variables))
+        return last[1]
+
+    def __call__(
+        self,
+        coordinates: Sequence[Array],
+        frame: Frame | None = None,
+        parameters: Parameters = None,
+        *,
+        factors: Array | None = None,
+        weights: Sequence[Array] = (),
+    ) -> Array:
+        """The results of a `Call` along the first axis, then the points' shape."""
+        call = Call(
+            coordinates, frame or Frame.read(len(coordinates)), parameters, factors, weights
+        )
+        found, largest = self.sums(call)
+        with np.errstate(all="ignore"):
+            mending.mend(self, call, found, largest)
+        return found.reshape(len(found), *coordinates[0].shape)
+
+    def sums(self, call: Call, *, of_sizes: bool = False) -> tuple[Array, Array]:
+        """A row of plain sums for each result, and a bound on the sum of its terms' sizes."""
+        compiled = self._compiled(call.parameters)
+        with others_may_run():
+            return self._sums(compiled, call, of_sizes)
+
+    def _sums(self, compiled: Compiled, call: Call, of_sizes: bool) -> tuple[Array, Array]:
+        weights = call.weights
+        is_real = compiled.program.is_real
+        is_real &= not any(array.dtype.kind == "c" for array in (*call.coordinates, *weights))
+        count, size = len(self.functions) // (len(weights) or 1), call.coordinates[0].size
+        found = np.zeros((count, size), float if is_real or of_sizes else complex)
+        blocks = compiled.plan.blocks
+        if call.factors is not None:
+            blocks = [b._replace(matrix=b.matrix * call.factors[b.rows, None]) for b in blocks]
+        if weights:
+            blocks = [part for block in blocks for part in _by_weight(block, len(weights))]
+        if of_sizes:
+            blocks = [block._replace(matrix=np.abs(block.matrix)) for block in blocks]
+        peaks: Any = 0.0  # of each atom, and then of each weight
+        for start in range(0, size, compiled.batch):
+            span = slice(start, start + compiled.batch)
+            atoms = compiled.atoms(call.points(span))
+            local = [flat(weight)[span] for weight in weights]
+            sizes = np.abs([*atoms.values(), *local])
+            peaks = np.fmax(peaks, np.fmax.reduce(sizes, axis=1))
+            if of_sizes:
+                atoms, local = dict(zip(atoms, sizes)), list(sizes[len(atoms) :])
+            monomials = compiled.plan.monomials(atoms)
+            for rows, columns, matrix in blocks:
+                basis = monomials[columns]
+                if local:
+                    basis, rows = basis * local[rows[0] % len(local)], rows // len(local)
+                step = max(8, min(CACHED_NUMBERS // basis.shape[1], _ONE_THREAD // basis.size))
+                for first in range(0, len(rows), step):
+                    some = slice(first, first + step)
+                    part = matrix[some] @ basis
+                    part = part.real if is_real else part
+                    found[rows[some], span] = found[rows[some], span] + part if local else part
+        if not size:
+            return found, np.zeros(count)
+        largest = np.zeros(len(self.functions))
+        with np.errstate(all="ignore"):
+            tops = compiled.plan.monomials(dict(zip(atoms, peaks[:, None])))[:, 0]
+            for rows, columns, matrix in blocks:
+                largest[rows] = np.abs(matrix) @ tops[columns]
+            largest = largest.reshape(count, -1) @ (peaks[len(atoms) :] if weights else [1])
+        return found, np.where(np.isnan(largest), np.inf, largest)
+
+
+def _by_weight(block: Block, count: int) -> list[Block]:
+    chosen = (block.rows % count == k for k in range(count))
+    return [Block(block.rows[c], block.columns, block.matrix[c]) for c in chosen if c.any()]
+
+
+def values(function: Function, points: Sequence[Array], frame: Frame, given: Parameters) -> Array:
+    found: Array = function.values(points, frame, given)[0]
+    return found
+
+
+def gradients(
+    function: Function, points: Sequence[Array], frame: Frame, given: Parameters
+) -> Array:
+    """By the given coordinates, which run along the last axis."""
+    return np.moveaxis(function.slopes(points, frame, given, factors=1 / frame.scale), 0, -1)

@@ -1,0 +1,100 @@
+"""To and from SymPy."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from flint import acb, ctx, fmpq
+
+from exactpde.algebra.field import constants
+from exactpde.algebra.field.enclose import Evaluator
+from exactpde.algebra.field.expr import Expr, plain_value
+from exactpde.algebra.field.tower import Generator, Tower
+from exactpde.algebra.forms.printing import brief
+from exactpde.algebra.polynomials import mpoly
+from exactpde.errors import InputError, UndecidedError
+from exactpde.evaluation.function import Function, Tree
+from exactpde.extras import require
+from exactpde.language.keys import declared_name
+from exactpde.language.single import read_expression
+from exactpde.language.variables import DEFAULT_VARIABLES
+
+ROOT_DIGITS = 60  # that tell the roots of one polynomial apart
+
+
+def decimals(ball: acb) -> list[str]:
+    return [part.mid().str(ROOT_DIGITS, radius=False) for part in (ball.real, ball.imag)]
+
+
+def rational_polynomial(tower: Tower, root: Generator) -> tuple[list[fmpq], acb]:
+    """The minimal polynomial of a root, constant term first, and a narrow ball around the root."""
+    value = plain_value(tower, root)
+    norm = (root.relation or value).num
+    while others := [g for g in tower.used(norm) if g is not root]:
+        if others[0].relation is None:
+            raise UndecidedError(f"SymPy has no form for {brief(value)}, which is not algebraic")
+        norm = norm.resultant(others[0].relation.num, tower.slot(others[0]))
+    scale = root.scale.rational() if root.scale else fmpq(1)
+    with ctx.workprec(512):
+        evaluate = Evaluator(tower)
+        factors = [f for f, _ in norm.factor()[1] if evaluate(Expr(tower, f)).contains(0)]
+        if scale is None or len(factors) != 1:
+            raise UndecidedError(f"SymPy has no form for {brief(value)}")
+        parts = mpoly.by_power(factors[0], tower.slot(root))
+        powers = range(max(parts) + 1)
+        found = [parts[k].coefficient(0) * scale**k if k in parts else fmpq(0) for k in powers]
+        return found, evaluate(value)
+
+
+def to_sympy(function: Function) -> Any:
+    sympy = require("sympy", "conversion to SymPy")
+
+    def number(value: fmpq) -> Any:
+        return sympy.Rational(int(value.p), int(value.q))
+
+    def approximate(root: Any) -> Any:
+        return root.xreplace({r: r.eval_approx(ROOT_DIGITS) for r in root.atoms(sympy.CRootOf)}).n(
+            ROOT_DIGITS
+        )
+
+    def build(tree: Tree) -> Any:
+        match tree:
+            case "name", name:
+                return {"i": sympy.I, "pi": sympy.pi}.get(name) or sympy.Symbol(name)
+            case "call", name, argument:
+                return getattr(sympy, name)(build(argument))
+            case "power", base, exponent:
+                return build(base) ** number(exponent)
+            case "term", c, above, below:
+                return sympy.Mul(number(c), *map(build, above), *(1 / build(t) for t in below))
+            case "root", tower, root:
+                coefficients, ball = rational_polynomial(tower, root)
+                polynomial = sympy.Poly(map(number, coefficients[::-1]), sympy.Symbol("s"))
+                roots = polynomial.all_roots(radicals=False)
+                real, imaginary = (sympy.Float(part, ROOT_DIGITS) for part in decimals(ball))
+                return min(roots, key=lambda r: abs(approximate(r) - real - imaginary * sympy.I))
+        return sympy.Add(*map(build, tree[1]))
+
+    return build(function.tree)
+
+
+def from_sympy(value: Any, variables: Sequence[object] | str | None) -> Function:
+    sympy = require("sympy", "conversion from SymPy")
+    try:
+        value = sympy.sympify(value, strict=True)
+    except sympy.SympifyError:
+        raise InputError(f"expected a SymPy expression, not a {type(value).__name__}") from None
+    names = {declared_name(symbol, "a symbol") for symbol in value.free_symbols}
+    if variables is None:
+        space = DEFAULT_VARIABLES[:3]
+        count = max((k + 1 for k, name in enumerate(space) if name in names), default=0)
+        variables = [*space[:count], *names & {"t"}] or ["x"]
+    listed = variables.replace(",", " ").split() if isinstance(variables, str) else variables
+    chosen = [declared_name(name, "a variable") for name in listed]
+    if len(set(chosen)) < max(len(chosen), 1):
+        raise InputError("variables must be one name or more, none of them twice")
+    tower = Tower(chosen)
+    for name in sorted(names - set(chosen)):
+        constants.symbol(tower, name)
+    return Function(read_expression(value, tower))

@@ -1,0 +1,63 @@
+"""A LaTeX document. Each formula is a paragraph, so that a long one breaks into lines."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Iterator
+
+from exactpde.algebra.forms.notation import Latex
+from exactpde.algebra.forms.printing import latex
+from exactpde.export.contents import Contents, Quantity
+
+_PREAMBLE = r"""\documentclass{article}
+\usepackage{amsmath}
+\providecommand{\formula}[1]{{\raggedright\hangindent=2em\lineskiplimit=4pt\lineskip=4pt
+  \noindent$\displaystyle #1$\par\smallskip}}
+\begin{document}"""
+_ESCAPES = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}"}
+
+
+def write(contents: Contents) -> Iterator[str]:
+    yield from contents.header("%", is_rounded=False)
+    yield _PREAMBLE
+    yield rf"\noindent Digest {{\footnotesize\texttt{{{contents.certified.digest}}}}}\par"
+    assumptions = [f"Assuming {text}." for text in contents.certified.assumptions]
+    for remark in [*contents.caveats(is_rounded=False), *assumptions]:
+        yield from _wrapped(rf"{{\raggedright\noindent\texttt{{{_escaped(remark)}}}\par}}")
+    for quantity in contents.quantities:
+        yield ""
+        yield rf"\medskip\noindent {_escaped(quantity.meaning)}\par"
+        for formula in _formulas(quantity):
+            # Sized brackets are boxes, which never break.
+            plain = formula.replace(r"\left(", r"\bigl(").replace(r"\right)", r"\bigr)")
+            yield from _wrapped(rf"\formula{{{plain}}}")
+    yield r"\end{document}"
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"[\\^~_%$#&{}]", lambda sign: _ESCAPES.get(sign[0], "\\" + sign[0]), text)
+
+
+def _wrapped(line: str) -> list[str]:
+    return textwrap.wrap(line, 100, break_long_words=False, break_on_hyphens=False)
+
+
+def _formulas(quantity: Quantity) -> Iterator[str]:
+    variables = [Latex().name(name).text for name in quantity.variables]
+    edges = [latex(edge.value) for edge in quantity.edges]
+    for k, piece in enumerate(quantity.pieces):
+        where = ""
+        if len(quantity.pieces) > 1:
+            x, xi = variables
+            tests = [rf"{x} < {xi}" if k % 2 else rf"{xi} \le {x}"]
+            tests += [rf"{edge} \le {xi}" for edge in edges[: k // 2][-1:]]
+            tests += [rf"{xi} < {edge}" for edge in edges[k // 2 :][:1]]
+            where = r" \quad\allowbreak \text{for } {" + r",\ ".join(tests) + "}"
+        for (field, element), function in zip(quantity.labels, piece):
+            name, _, index = field.rstrip("]").partition("[")
+            label = Latex().name(name).text + (f"_{{{index}}}" if index else "")
+            label += "" if element is None else f"^{{({element})}}"
+            yield f"{label} = {latex(function.value)}{where}"
+            for by, slope in zip(variables, function.gradient() if quantity.gradient else ()):
+                yield rf"\partial_{{{by}}} {label} = {latex(slope.value)}{where}"

@@ -1,0 +1,58 @@
+"""A Python module that needs only NumPy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from exactpde.export.contents import Contents, comment
+from exactpde.export.horner import Routine, Statement, Syntax, routines
+
+_SYNTAX = Syntax(
+    real="{}",
+    complex="({} + {}j)",
+    call="np.{}({})",
+    complex_call="np.{}({})",
+    power="np.power({}, {})",
+    complex_power="np.power({}, {})",
+    to_complex="({} + 0j)",
+    real_part="np.real({})",
+)
+
+
+def write(contents: Contents) -> Iterator[str]:
+    found = list(routines(contents, _SYNTAX))
+    yield from [*contents.header("#"), *contents.renamed("#")]
+    yield "# Arguments broadcast. A result has their shape, and then its own indices."
+    yield from ("", "import numpy as np")
+    for routine in found:
+        yield from ("", "", *comment("#", routine.meaning))
+        yield f"def {routine.name}({', '.join(routine.arguments)}):"
+        yield from (f"    {line}" for line in _body(routine))
+
+
+def _assignments(statements: Iterable[Statement], points: str) -> Iterator[str]:
+    for target, text in statements:
+        name = (
+            target if isinstance(target, str) else f"res[{', '.join([points, *map(str, target)])}]"
+        )
+        yield f"{name} = {text}"
+
+
+def _body(routine: Routine) -> Iterator[str]:
+    names = f"[{', '.join(routine.arguments)}]"
+    yield f"given = np.broadcast_arrays(*(np.asarray(each, dtype=float) for each in {names}))"
+    yield f"{names} = given"
+    shape = f" + {routine.shape}" if routine.shape else ""
+    yield f"res = np.empty(given[0].shape{shape}, {'complex' if routine.is_complex else 'float'})"
+    yield from _assignments(routine.prelude, "...")
+    if len(routine.cases) == 1:
+        yield from _assignments(routine.cases[0].statements, "...")
+    else:
+        last = len(routine.cases) - 1
+        tests = (" & ".join(f"({c})" for c in case.comparisons) for case in routine.cases[:last])
+        yield f"piece = np.select([{', '.join(tests)}], list(range({last})), {last})"
+        for k, case in enumerate(routine.cases):
+            yield f"chosen = piece == {k}"
+            yield f"{names} = (each[chosen] for each in given)"
+            yield from _assignments(case.statements, "chosen")
+    yield "return res[()]"

@@ -1,0 +1,78 @@
+"""The functions of an answer that a view selects."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from exactpde.errors import InputError
+from exactpde.evaluation.function import Function
+from exactpde.plots.view import View
+from exactpde.problem import Problem, Solution, Vector
+from exactpde.reports.summary import basis_vectors, by_unknown
+
+MOST = 12  # panels in one picture
+
+
+class Subject(NamedTuple):
+    name: str
+    functions: list[Function]
+    is_vector: bool = False
+
+
+def subjects(problem: Problem, solution: Solution, view: View) -> tuple[list[Subject], list[str]]:
+    """With notes on what is left out."""
+    basis, notes = basis_vectors(solution) or [], []
+    vectors: list[tuple[str, Vector]]
+    if view.element is not None:
+        if not 0 <= view.element < len(basis):
+            held = f"its elements are 0 to {len(basis) - 1}" if basis else "it has none"
+            raise InputError(f"the certificate has no basis element {view.element}: {held}")
+        vectors = [(f"basis[{view.element}].", basis[view.element])]
+    elif solution.values is not None:
+        vectors = [("", solution.values)]
+        if basis:
+            notes.append(f"one of many solutions; --element draws a free direction of {len(basis)}")
+    elif basis:
+        vectors = [(f"basis[{k}].", vector) for k, vector in enumerate(basis)]
+    else:
+        reasons = {"no-solution": "proves that there is no solution", "factors": "holds factors"}
+        reason = reasons.get(solution.claim, "holds an empty basis")
+        raise InputError(f"there is nothing to plot: the certificate {reason}")
+    groups = [_select(problem, solution, view, *entry) for entry in vectors[:MOST]]
+    shown = groups[: max(MOST // len(groups[0]), 1)]
+    if len(shown) < len(vectors):
+        notes.append(f"the first {len(shown)} of {len(vectors)} elements; --element draws any one")
+    return [subject for group in shown for subject in group], notes
+
+
+def _select(
+    problem: Problem, solution: Solution, view: View, prefix: str, vector: Vector
+) -> list[Subject]:
+    named = by_unknown(problem, vector, lambda value: Function(value, (), solution.positive))
+    if solution.claim == "residual":
+        residual = (solution.residual or [])[: len(problem.equations)]
+        named |= {f"residual {k}": Function(value) for k, value in enumerate(residual, 1)}
+    name, component = view.unknown, view.component
+    if name and (match := re.fullmatch(r"(\w+)\[(\d{1,9})\]", name)):
+        if component not in (None, int(match[2])):
+            raise InputError(f"{name} and --component {component} contradict each other")
+        name, component = match[1], int(match[2])
+    if name is not None and name not in named:
+        raise InputError(f"there is no unknown {name!r}; the certificate has {', '.join(named)}")
+    if name is not None:
+        named = {name: named[name]}
+    if component is None:
+        return [
+            Subject(prefix + key, part, True)
+            if isinstance(part, list)
+            else Subject(prefix + key, [part])
+            for key, part in named.items()
+        ]
+    vectors = {key: part for key, part in named.items() if isinstance(part, list)}
+    if not vectors:
+        raise InputError(f"--component needs a vector, and {', '.join(named)} has no components")
+    for key, part in vectors.items():
+        if not 0 <= component < len(part):
+            raise InputError(f"{key} has the components 0 to {len(part) - 1}, not {component}")
+    return [Subject(f"{prefix}{k}[{component}]", [part[component]]) for k, part in vectors.items()]

@@ -1,0 +1,1 @@
+"""Checking folders of certificates, and comparing problems with their stored answers."""

@@ -1,0 +1,96 @@
+"""One problem against its stored certificate. This is the part of a regression that workers do."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from exactpde.api import answer_to, read_problem
+from exactpde.certify.compare.answers import Side, diff
+from exactpde.certify.compare.problems import match
+from exactpde.certify.read.certified import Certified
+from exactpde.checker.core.refusals import RefusalError
+from exactpde.errors import ExactPDEError
+from exactpde.problem import Problem
+from exactpde.regression.checking import parsed
+
+
+class State(StrEnum):
+    UNCHANGED = "unchanged"
+    CHANGED = "changed but valid"
+    PROBLEM_CHANGED = "problem changed"
+    INVALID = "invalid"
+    MISSING = "missing"
+    UNUSED = "unused"
+    FAILED = "failed"  # the problem cannot be read or solved
+
+
+@dataclass
+class Result:
+    state: State
+    details: list[str] = field(default_factory=list)
+    replacement: bytes | None = None  # a certificate that the checker accepted
+    action: str | None = None  # what was done to put things right
+    seconds: float = 0
+    is_solvable: bool = False  # whether there is a new answer that could be stored
+
+    @property
+    def passes(self) -> bool:
+        return self.state is State.UNCHANGED or self.action is not None
+
+
+class Replay(NamedTuple):
+    keys: Mapping[str, Any]
+    stored: bytes | RefusalError | None
+    wants_replacement: bool
+
+
+def baseline(stored: bytes | RefusalError | None, wanted: Problem) -> Side | Result:
+    """The stored certificate if it is true and about this problem, and otherwise what is wrong."""
+    if stored is None:
+        return Result(State.MISSING, ["there is no stored certificate"])
+    try:
+        certified = Certified(parsed(stored))
+    except RefusalError as refusal:
+        return Result(State.INVALID, [f"{refusal.verdict}: {refusal}"])
+    reader, difference = match(certified, wanted)
+    if difference:
+        return Result(
+            State.PROBLEM_CHANGED, [f"the certificate is about another problem: {difference}"]
+        )
+    return Side(certified, reader)
+
+
+def compare(stored: Side, new: Certified, wanted: Problem) -> Result:
+    if all(
+        stored.certified.document[key] == new.document[key]
+        for key in ("claim", "statement", "solution")
+    ):
+        return Result(State.UNCHANGED)
+    reader, difference = match(new, wanted)
+    if difference:
+        raise ExactPDEError(f"the new certificate is not about this problem: {difference}")
+    lines = diff(stored, Side(new, reader), wanted)
+    return Result(State.CHANGED if lines else State.UNCHANGED, lines)
+
+
+def replay(case: Replay) -> Result:
+    start = perf_counter()
+    wanted = read_problem(case.keys)
+    stored = baseline(case.stored, wanted)
+    result = stored if isinstance(stored, Result) else Result(State.FAILED)
+    try:
+        answer = answer_to(read_problem(case.keys))
+    except ExactPDEError as error:
+        result.details += f"solving it fails: {error}".split("\n")
+    else:
+        if isinstance(stored, Side):
+            result = compare(stored, answer._certified, wanted)
+        result.is_solvable = True
+        if case.wants_replacement and not result.passes:
+            result.replacement = answer._content()
+    result.seconds = perf_counter() - start
+    return result

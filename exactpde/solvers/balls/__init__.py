@@ -1,0 +1,1 @@
+"""The solvers run in ball arithmetic, for enclosures by elimination."""

@@ -1,0 +1,116 @@
+"""Elimination in Arb, which finds an order of pivots that the checker can follow."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from flint import acb, fmpq
+
+from exactpde.algebra.polynomials.interface import Scalar, is_ball, is_zero, reciprocal
+from exactpde.errors import UndecidedError
+from exactpde.solvers.systems import matrix
+from exactpde.solvers.systems.matrix import Cell, Column, Stencil
+
+Block: TypeAlias = list[tuple[Cell, Cell]]  # pivots, as (row, column)
+# A value as a sum over the free cells. DATA stands for what depends on none of them.
+Sum: TypeAlias = dict[Cell, Scalar]
+Rows: TypeAlias = dict[Cell, Column]
+DATA: Cell = (-1, ())
+
+
+class NoPivotError(Exception):
+    """The equations depend on one another, so elimination cannot use each one."""
+
+
+@dataclass
+class Elimination:
+    blocks: list[Block]
+    pivots: dict[Cell, Sum]
+
+
+def linear_rows(stencils: Sequence[Stencil], right: Column, cells: Sequence[Cell]) -> Rows:
+    """The coefficients of each equation's left side minus its right."""
+    rows: Rows = {key: {DATA: -value} for key, value in right.items()}
+    for cell, column in zip(cells, matrix.images(stencils, cells)):
+        for key, entry in column.items():
+            if not is_zero(entry):
+                rows.setdefault(key, {})[cell] = entry
+    # Conditions on surfaces come first: their pivots are exact, and cause no fill.
+    return dict(sorted(rows.items(), key=lambda row: row[0], reverse=True))
+
+
+def eliminate(rows: Rows, held: Column, free: Sequence[Cell] = ()) -> Elimination:
+    """Choose pivots among the cells of `held`, from the highest degree down if that works.
+
+    Those that are not chosen keep the values given.
+    """
+    known = {cell: {cell: fmpq(1)} for cell in (DATA, *free)}
+    known |= {cell: {DATA: value} for cell, value in held.items()}
+    top: dict[int, int] = {}
+    for field, monomial in held:
+        top[field] = max(top.get(field, 0), sum(monomial))
+    try:
+        return _by_levels(rows, dict(known), {c: top[c[0]] - sum(c[1]) for c in held})
+    except NoPivotError:
+        return _by_levels(rows, known, dict.fromkeys(held, 0))
+
+
+def _by_levels(rows: Rows, known: dict[Cell, Sum], level: Mapping[Cell, int]) -> Elimination:
+    levels: dict[int, list[Cell]] = {}
+    for key in rows:
+        levels.setdefault(max((level.get(c, 0) for c in rows[key]), default=0), []).append(key)
+    found = Elimination([], {})
+    for depth in sorted(levels):
+        solved: dict[Cell, tuple[int, Column, Sum]] = {}
+        block: Block = []
+        for key in levels[depth]:
+            row = {c: entry for c, entry in rows[key].items() if level.get(c) == depth}
+            rest = _substituted({}, {c: e for c, e in rows[key].items() if c not in row}, known)
+            _reduce(row, rest, solved)
+            column = _pivot(row)
+            scale = -reciprocal(row.pop(column))
+            row, rest = ({c: entry * scale for c, entry in part.items()} for part in (row, rest))
+            solved[column] = len(block), row, rest
+            block.append((key, column))
+        for column, (_, row, rest) in reversed(solved.items()):
+            known[column] = found.pivots[column] = _substituted(rest, row, known)
+        found.blocks.append(block)
+    return found
+
+
+def _substituted(start: Sum, row: Column, known: Mapping[Cell, Sum]) -> Sum:
+    for column, factor in row.items():
+        for c, entry in known[column].items():
+            start[c] = start[c] + factor * entry if c in start else factor * entry
+    return start
+
+
+def _reduce(row: Column, rest: Sum, solved: dict[Cell, tuple[int, Column, Sum]]) -> None:
+    """Remove the earlier pivots from a row, in their order."""
+    waiting = {solved[c][0]: c for c in row if c in solved}
+    while waiting:
+        column = waiting.pop(min(waiting))
+        factor, (_, other, value) = row.pop(column), solved[column]
+        _substituted(rest, {column: factor}, {column: value})
+        for c, entry in other.items():
+            if c in row:
+                row[c] += factor * entry
+            else:
+                row[c] = factor * entry
+                if c in solved:
+                    waiting[solved[c][0]] = c
+
+
+def _pivot(row: Column) -> Cell:
+    """The entry farthest from zero, but in a condition C u - q*w an exact one of u."""
+    sizes = {c: acb(entry).abs_lower() for c, entry in row.items() if not is_zero(entry)}
+    if not sizes:
+        raise NoPivotError
+    last = max(field for field, _ in sizes)
+    exact = [c for c in sizes if c[0] < last and not is_ball(row[c])]
+    best = max(exact or sizes, key=sizes.__getitem__)
+    if not sizes[best] > 0:
+        raise UndecidedError("a pivot cannot be separated from zero")
+    return best

@@ -1,0 +1,176 @@
+"""The solvers run in Arb, with the pivots by which the checker can enclose their answer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from flint import acb, arb, fmpq
+
+from exactpde.algebra import linear
+from exactpde.algebra.field.conjugation import is_real_valued
+from exactpde.algebra.field.enclose import Evaluator
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.forms.shapes import Shape
+from exactpde.algebra.polynomials.balls import BallPolynomial, ball
+from exactpde.algebra.polynomials.interface import Scalar, is_ball
+from exactpde.errors import UndecidedError
+from exactpde.problem import Equation, Problem, Solution
+from exactpde.solvers.balls import nearby
+from exactpde.solvers.balls.carriers import Carriers, carriers
+from exactpde.solvers.balls.pivoting import (
+    DATA,
+    Block,
+    Elimination,
+    NoPivotError,
+    Rows,
+    eliminate,
+    linear_rows,
+)
+from exactpde.solvers.systems import matrix
+from exactpde.solvers.systems.matrix import Cell, Column, Stencil
+from exactpde.solvers.systems.particular import SystemSolver, shifted
+
+
+@dataclass
+class Particular:
+    """A cell's field, and a pivot's row, count through the carriers. Conditions come after."""
+
+    hints: Solution  # the method, and all that is not a value
+    shapes: list[Shape]
+    balls: Column  # they hold both the solver's answer and the one that elimination encloses
+    held: Column  # the values of the coefficients that are not pivots
+    blocks: list[Block]
+
+
+@dataclass
+class Basis:
+    exponent: Expr
+    elements: dict[Cell, Column] = field(default_factory=dict)  # by the free cell that holds 1
+    blocks: list[Block] = field(default_factory=list)
+
+
+class BallSolver:
+    """Works at the precision in force, with the parameter values of an evaluator."""
+
+    def __init__(self, problem: Problem, evaluate: Evaluator) -> None:
+        self.problem, self.evaluate = problem, evaluate
+
+    def convert(self, polynomial: Expr) -> BallPolynomial:
+        return BallPolynomial.enclosing(polynomial, self.evaluate)
+
+    def _enclosed(self, stencil: Stencil, first: int = 0) -> Stencil:
+        return [(first + k, orders, m, ball(c, self.evaluate)) for k, orders, m, c in stencil]
+
+    def particular(self) -> Particular:
+        if self.problem.interval:
+            return self._on_interval()
+        if self.problem.surfaces:
+            return self._on_surfaces()
+        solver, groups = SystemSolver(self.problem, self.convert), carriers(self.problem.sources())
+        balls = matrix.as_column([value for group in groups for value in group.solve(solver)])
+        shapes = [shape for group in groups for shape in group.shapes]
+        hints = Solution("enclosure", solver.method)
+        return _from_answer(hints, shapes, balls, self._rows(groups, sorted(balls)))
+
+    def _rows(self, groups: list[Carriers], cells: list[Cell]) -> Rows:
+        symbols, stencils, first = self.problem.symbols(), [], 0
+        for group in groups:
+            rows = group.symbols(symbols)
+            stencils += [self._enclosed(matrix.stencil_of(row), first) for row in rows]
+            first += len(rows[0])
+        exact = (part for group in groups for vector in group.sources for part in vector)
+        # A constant such as sin(1) is written with i, and would leave an imaginary error.
+        sources = [
+            self.convert(p).real_part() if is_real_valued(p) else self.convert(p) for p in exact
+        ]
+        return linear_rows(stencils, matrix.as_column(sources), cells)
+
+    def _on_interval(self) -> Particular:
+        from exactpde.solvers.balls.ode import linear_system
+
+        groups, readings, hints = linear_system(self.problem)
+        shapes = [shape for group in groups for shape in group.shapes]
+        rows = self._rows(groups, list(readings))
+        for k, condition in enumerate(self.problem.conditions):
+            row = {DATA: -condition.value} | {cell: found[k] for cell, found in readings.items()}
+            rows[len(shapes) + k, (0,)] = {c: ball(v, self.evaluate) for c, v in row.items() if v}
+        return _from_rows(hints, shapes, list(readings), rows)
+
+    def _on_surfaces(self) -> Particular:
+        from exactpde.solvers.surfaces import notes
+        from exactpde.solvers.surfaces.quadric import dirichlet_problems, solution_in
+
+        problem, origin = self.problem, (0,) * len(self.problem.variables)
+        rows = list(problem.equations)
+        for k, condition in enumerate(problem.surfaces, len(problem.fields)):
+            terms = condition.equation.terms | {(k, origin): -condition.surface}
+            rows.append(Equation(terms, condition.equation.source))
+        stencils = [self._enclosed(matrix.equation_stencil(row)) for row in rows]
+        right = matrix.as_column([self.convert(row.source) for row in rows])
+        if parts := dirichlet_problems(problem):
+            values, quotients = solution_in(parts, self.convert)
+            balls = matrix.as_column(values + quotients)
+            hints = Solution("enclosure", "Fischer decomposition", notes=[notes.uniqueness(parts)])
+            return _from_answer(hints, [()], balls, linear_rows(stencils, right, sorted(balls)))
+        # A rational problem close by shows which coefficients to solve for.
+        if (rounded := nearby.solution(problem)) is None:
+            raise NoPivotError
+        cells = sorted(matrix.as_column(rounded))
+        hints = Solution("enclosure", "undetermined coefficients")
+        hints.notes = ["This is one solution; elimination does not look for others."]
+        return _from_rows(hints, [()], cells, linear_rows(stencils, right, cells))
+
+    def basis(self, exponent: Expr) -> Basis:
+        """A rational problem close by shows the pivots of the reduced echelon form."""
+        symbols = shifted(self.problem.symbols(), exponent)
+        cells = matrix.cells(len(self.problem.variables), self.problem.degrees or [])
+        rounded = [matrix.stencil_of(list(map(nearby.rounded, row))) for row in symbols]
+        pivots = linear.solve(matrix.images(rounded, cells), {}, kernel=True).pivots
+        free = [cell for k, cell in enumerate(cells) if k not in pivots]
+        # The checker rounds rationals too, and its errors must fit into these balls.
+        stencils = [
+            [(k, o, m, c * arb(1)) for k, o, m, c in self._enclosed(matrix.stencil_of(row))]
+            for row in symbols
+        ]
+        held = {cells[k]: fmpq(0) for k in sorted(pivots)}
+        solved = eliminate(linear_rows(stencils, {}, cells), held, free)
+        if len(solved.pivots) < len(pivots):
+            raise NoPivotError
+        found = Basis(exponent, {cell: {cell: fmpq(1)} for cell in free}, solved.blocks)
+        for pivot, parts in solved.pivots.items():
+            for cell, value in _finite(parts).items():
+                found.elements[cell][pivot] = value
+        return found
+
+
+def _values(solved: Elimination) -> Column:
+    return _finite({cell: parts.get(DATA, fmpq(0)) for cell, parts in solved.pivots.items()})
+
+
+def _finite(balls: Column) -> Column:
+    if not all(value.is_finite() for value in balls.values() if is_ball(value)):
+        raise UndecidedError("a divisor cannot be separated from zero")
+    return balls
+
+
+def _point_in(value: Scalar) -> Scalar:
+    if isinstance(value, acb):
+        return acb(_point_in(value.real), _point_in(value.imag))
+    return value if not is_ball(value) else arb(0) if value.contains(0) else value.mid()
+
+
+def _from_rows(hints: Solution, shapes: list[Shape], cells: list[Cell], rows: Rows) -> Particular:
+    solved = eliminate(rows, dict.fromkeys(cells, fmpq(0)))
+    balls = {cell: value * arb(1) for cell, value in _values(solved).items()}
+    return Particular(hints, shapes, balls, {}, solved.blocks)
+
+
+def _from_answer(hints: Solution, shapes: list[Shape], balls: Column, rows: Rows) -> Particular:
+    held = {cell: _point_in(value) for cell, value in sorted(_finite(balls).items())}
+    solved = eliminate(rows, held)
+    for cell, value in _values(solved).items():
+        kind: Any = acb if isinstance(value, acb) or isinstance(balls[cell], acb) else arb
+        balls[cell] = kind(value).union(kind(balls[cell]))
+        del held[cell]
+    return Particular(hints, shapes, balls, held, solved.blocks)

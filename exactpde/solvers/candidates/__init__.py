@@ -1,0 +1,1 @@
+"""Answers that the user brings: checking them, and deriving their sources."""

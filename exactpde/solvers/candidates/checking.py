@@ -1,0 +1,111 @@
+"""Other people's answers: checking a candidate, and turning a chosen solution into its source."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import islice, product
+
+from flint import acb, arb, ctx, fmpq
+
+from exactpde.algebra.field.enclose import PRECISIONS, Evaluator, is_separated
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.forms import shapes
+from exactpde.algebra.forms.printing import brief, shorten, text
+from exactpde.errors import InputError, RefutedError, UndecidedError
+from exactpde.problem import Equation, Problem, Solution, SurfaceCondition, Vector
+from exactpde.solvers.candidates.repairs import repair_hint
+
+
+def with_manufactured_sources(problem: Problem) -> Problem:
+    """The problem whose right-hand sides are what the operator makes of the candidate."""
+    values = problem.candidate or []
+    equations = [Equation(e.terms, e.apply(values)) for e in problem.equations]
+    return replace(problem, equations=equations)
+
+
+def check_candidate(problem: Problem) -> Solution:
+    values = problem.candidate or []
+    solution = Solution("solution", "given candidate", values)
+    residual = [equation.apply(values) - equation.source for equation in problem.equations]
+    labels = [f"equation {k + 1}" for k in range(len(residual))]
+    if problem.surfaces:
+        from exactpde.solvers.surfaces import divide
+
+        solution.witness["surfaces"] = []
+        for k, condition in enumerate(problem.surfaces, 1):
+            entry, remainder, substitutions = divide(condition, values)
+            solution.witness["surfaces"].append(entry)
+            solution.substitutions += substitutions
+            if remainder and condition.has_arbitrary_scale and problem.tolerance is not None:
+                raise UndecidedError(_no_unit_normal(problem, condition, k))
+            residual.append(remainder)
+            labels.append(f"condition {k}")
+    if problem.tolerance is not None:
+        require_within_tolerance(dict(zip(labels, residual)), problem.tolerance)
+        solution.claim, solution.residual = "residual", residual
+    elif any(residual):
+        refute(dict(zip(labels, residual)), _hint(problem, values))
+    return solution
+
+
+def _no_unit_normal(problem: Problem, condition: SurfaceCondition, number: int) -> str:
+    slopes = (condition.surface.diff(k) for k, name in enumerate(problem.variables) if name != "t")
+    return (
+        f"condition {number} does not hold exactly, and a tolerance cannot measure dn where the "
+        "unit normal is not a polynomial; choose a multiple of it, as in "
+        f"dot([{', '.join(map(brief, slopes))}], grad(u)) = 0"
+    )
+
+
+def _hint(problem: Problem, values: Vector) -> str:
+    from exactpde.solvers.surfaces.division import Divisor
+
+    divisors = [Divisor(condition.surface) for condition in problem.surfaces]
+
+    def restricted(rows: Vector) -> Vector:
+        count = len(problem.equations)
+        return rows[:count] + [d.remainder(row) for d, row in zip(divisors, rows[count:])]
+
+    def left_sides(part: Vector) -> Vector:
+        return restricted([row.apply(part) for row in problem.rows()])
+
+    return repair_hint(problem, values, left_sides, restricted(problem.data()))
+
+
+def _listing(residuals: Mapping[str, Expr]) -> str:
+    lines = (f"\n  {label}: {shorten(text(r), 2000)}" for label, r in residuals.items() if r)
+    return "the residual, left side minus right side, is" + "".join(lines)
+
+
+def refute(residuals: Mapping[str, Expr], hint: str = "") -> None:
+    """Raise for residuals, by label, that are not all zero."""
+    if not any(is_separated(r) for r in residuals.values() if r):
+        raise UndecidedError(
+            f"the candidate's residual cannot be separated from zero; {_listing(residuals)}"
+        )
+    raise RefutedError(f"the candidate is wrong: {_listing(residuals)}" + (hint and f"\n{hint}"))
+
+
+def _samples(value: Expr) -> list[Evaluator]:
+    """The usual sample of the intervals, and some corners of their box."""
+    intervals = value.inputs_of("interval")
+    corners = islice(product(*(g.bounds for g in intervals)), 16 if intervals else 0)
+    points = [{}, *(dict(zip(intervals, map(acb, corner))) for corner in corners)]
+    return [Evaluator(value.tower, point) for point in points]
+
+
+def require_within_tolerance(residuals: Mapping[str, Expr], tolerance: fmpq) -> None:
+    """Refute a coefficient that is certainly larger; the checker proves the bound."""
+    if any(r.inputs_of("symbol") for r in residuals.values()):
+        raise InputError("a tolerance needs a number or an interval for each symbol")
+    for label, residual in residuals.items():
+        samples = _samples(residual)
+        for c in (c for _, part in shapes.separate(residual) for c in part.terms().values()):
+            with ctx.workprec(PRECISIONS[1]):
+                size = max((abs(at(c)) for at in samples), key=arb.lower)
+                if abs(c) > tolerance if isinstance(c, fmpq) else size > tolerance:
+                    raise RefutedError(
+                        f"the candidate is not within the tolerance: {label} leaves a coefficient "
+                        f"of size {size.str(3, radius=False)}; {_listing(residuals)}"
+                    )

@@ -1,0 +1,1 @@
+"""Polynomial solutions of one equation (Anderson, Bonnet, Faria and Perez-Arancibia, 2023)."""

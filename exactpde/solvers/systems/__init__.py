@@ -1,0 +1,1 @@
+"""Systems with constant coefficients, exponential sources and bases (Zakharov, 2021)."""

@@ -1,0 +1,85 @@
+"""All solutions of the homogeneous equations up to a degree, with a proof that none is missing.
+
+The basis is the reduced echelon one: each element has one leading monomial, with coefficient 1,
+that no other element has. The proof is a standard basis: rows L such that the lowest terms of L B
+determine every other coefficient.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from operator import ge
+
+from flint import fmpq
+
+from exactpde.algebra import linear
+from exactpde.algebra.field.conjugation import conjugate
+from exactpde.algebra.field.constants import imaginary_unit
+from exactpde.algebra.field.exponentials import exp
+from exactpde.algebra.field.expr import Expr
+from exactpde.problem import Family, Problem, Vector
+from exactpde.solvers.systems import matrix
+from exactpde.solvers.systems.matrix import Cell
+from exactpde.solvers.systems.particular import shifted
+
+
+def family(problem: Problem, exponent: Expr) -> tuple[Family, list[Vector]]:
+    """The basis for one exponential, and the rows that prove it complete."""
+    degrees = problem.degrees or []
+    symbols = shifted(problem.symbols(), exponent)
+    unknowns = matrix.cells(len(problem.variables), degrees)
+    columns = matrix.images([matrix.stencil_of(row) for row in symbols], unknowns)
+    solved = linear.solve(columns, {}, kernel=True)
+    elements = [
+        matrix.as_vector(entries, unknowns, len(degrees), problem.zero)
+        for entries in solved.kernel.values()
+    ]
+    corners: list[int] = []
+    for pivot in sorted(solved.pivots):
+        if not any(_divides(unknowns[corner], unknowns[pivot]) for corner in corners):
+            corners.append(pivot)
+    rows = [_row_with_lowest_term(problem, symbols, unknowns[: corner + 1]) for corner in corners]
+    return Family(exponent, elements), rows
+
+
+def _divides(corner: Cell, cell: Cell) -> bool:
+    return corner[0] == cell[0] and all(map(ge, cell[1], corner[1]))
+
+
+def _row_with_lowest_term(problem: Problem, symbols: list[Vector], upto: Sequence[Cell]) -> Vector:
+    """A row L such that L B has coefficient 1 at the last of these cells, and 0 at the others."""
+    order, wanted = max(sum(monomial) for _, monomial in upto), set(upto)
+    multipliers = matrix.cells(len(problem.variables), [order] * len(symbols))
+    columns = [
+        {cell: entry for cell, entry in column.items() if cell in wanted}
+        for column in matrix.products(symbols, multipliers)
+    ]
+    entries = linear.solve(columns, {upto[-1]: fmpq(1)}).particular or {}
+    return matrix.as_vector(entries, multipliers, len(symbols), problem.zero)
+
+
+def functions(families: Sequence[Family], joins_conjugates: bool) -> list[Vector]:
+    """The elements times their exponentials. Conjugate ones give their real and imaginary parts."""
+    pending = [
+        [[part * exp(basis.exponent) for part in element] for element in basis.elements]
+        if basis.exponent
+        else basis.elements
+        for basis in reversed(families)
+    ]
+    found: list[Vector] = []
+    while pending:
+        vectors = pending.pop()
+        mirror = (
+            [list(map(conjugate, vector)) for vector in vectors]
+            if pending and joins_conjugates
+            else None
+        )
+        twin = next((k for k, other in enumerate(pending) if other == mirror), None)
+        if twin is None or not vectors:
+            found += vectors
+            continue
+        turn = imaginary_unit(vectors[0][0].tower) / 2
+        for vector, other in zip(vectors, pending.pop(twin)):
+            found.append([(a + b) / 2 for a, b in zip(vector, other)])
+            found.append([(a - b) * turn for a, b in zip(vector, other)])
+    return found

@@ -1,0 +1,96 @@
+"""Operators as matrices on monomials."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from operator import add
+from typing import TypeAlias
+
+from exactpde.algebra.linear import Row, separating_vector
+from exactpde.algebra.polynomials.interface import (
+    Monomial,
+    P,
+    Scalar,
+    differentiate_monomial,
+    monomials_up_to,
+)
+from exactpde.problem import Equation
+
+Cell: TypeAlias = tuple[int, Monomial]  # a field or an equation, and a monomial in it
+Column: TypeAlias = dict[Cell, Scalar]
+# Terms (field, derivative, monomial, coefficient) of an operator with polynomial coefficients.
+Stencil: TypeAlias = list[tuple[int, Monomial, Monomial, Scalar]]
+
+
+def cells(count: int, degrees: Sequence[int]) -> list[Cell]:
+    """Each field's monomials up to its degree, in the order in which they become pivots.
+
+    Low degrees come first, so that a solution has the least degree and a basis is graded.
+    """
+    found = [(k, m) for k, degree in enumerate(degrees) for m in monomials_up_to(count, degree)]
+    return sorted(found, key=lambda cell: (sum(cell[1]) - degrees[cell[0]], cell[0]))
+
+
+def graded(cell: Cell) -> tuple[int, int, list[int]]:
+    """A sort key: by degree, then by field, then in falling lexicographic order."""
+    return sum(cell[1]), cell[0], [-power for power in cell[1]]
+
+
+def stencil_of(symbols: Sequence[P]) -> Stencil:
+    return [
+        (field, orders, (0,) * len(orders), coefficient)
+        for field, symbol in enumerate(symbols)
+        for orders, coefficient in symbol.terms().items()
+    ]
+
+
+def equation_stencil(equation: Equation) -> Stencil:
+    return [
+        (field, orders, monomial, c)
+        for (field, orders), coefficient in equation.terms.items()
+        for monomial, c in coefficient.terms().items()
+    ]
+
+
+def images(stencils: Sequence[Stencil], unknowns: Sequence[Cell]) -> list[Column]:
+    """What the rows of an operator make of each monomial."""
+    by_field: dict[int, list[tuple[int, Monomial, Monomial, Scalar]]] = {}
+    for row, stencil in enumerate(stencils):
+        for field, orders, shift, coefficient in stencil:
+            by_field.setdefault(field, []).append((row, orders, shift, coefficient))
+    columns = []
+    for field, monomial in unknowns:
+        column: Column = {}
+        for row, orders, shift, coefficient in by_field.get(field, ()):
+            factor, lowered = differentiate_monomial(monomial, orders)
+            if factor:
+                key, entry = (row, tuple(map(add, lowered, shift))), coefficient * factor
+                column[key] = column[key] + entry if key in column else entry
+        columns.append(column)
+    return columns
+
+
+def as_column(vector: Sequence[P]) -> Column:
+    return {(k, m): c for k, part in enumerate(vector) for m, c in part.terms().items()}
+
+
+def as_vector(entries: Row, unknowns: Sequence[Cell], count: int, like: P) -> list[P]:
+    parts: list[dict[Monomial, Scalar]] = [{} for _ in range(count)]
+    for index, entry in entries.items():
+        field, monomial = unknowns[index]
+        parts[field][monomial] = entry
+    return [like.from_terms(part) for part in parts]
+
+
+def products(symbols: Sequence[Sequence[P]], multipliers: Sequence[Cell]) -> list[Column]:
+    """The symbols of a row times a derivative, for each such pair."""
+    stencils = [stencil_of(row) for row in symbols]
+    return [
+        {(field, tuple(map(add, orders, extra))): c for field, orders, _, c in stencils[row]}
+        for row, extra in multipliers
+    ]
+
+
+def functional(columns: Sequence[Column], right: Column) -> Column:
+    """One that is 0 on the columns and 1 on `right`. High degrees hold the simplest obstacles."""
+    return separating_vector(columns, right, lambda cell: -sum(cell[1])) or {}

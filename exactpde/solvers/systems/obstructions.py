@@ -1,0 +1,115 @@
+"""Proofs that a constant-coefficient system has no solution."""
+
+from __future__ import annotations
+
+from math import factorial, prod
+
+from exactpde.algebra import linear
+from exactpde.algebra.field import exponentials
+from exactpde.algebra.field.constants import variable
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.substitution import Substitution, shifted_symbol
+from exactpde.algebra.forms.printing import brief
+from exactpde.algebra.linear.echelon import pivot_cost
+from exactpde.algebra.linear.fraction_free import cleared
+from exactpde.algebra.polynomials.interface import Monomial, apply_row, derivatives, monomials
+from exactpde.errors import UndecidedError
+from exactpde.language.describe import operator_text
+from exactpde.problem import Equation, Problem, Solution, Vector
+from exactpde.solvers.systems import matrix
+
+
+class IncompatibleError(Exception):
+    """A row of operators annihilates every left side, and not the sources."""
+
+    def __init__(self, row: Vector) -> None:
+        self.row = row
+
+
+def violated_row(problem: Problem, order: int) -> Vector | None:
+    """A row L of at most this order with L B = 0 and L f != 0, if there is one.
+
+    One whose violation does not depend on the parameters is preferred.
+    """
+    symbols, tower = problem.symbols(), problem.tower
+    multipliers = matrix.cells(len(problem.variables), [order] * len(symbols))
+    found = []
+    for entries in linear.solve(matrix.products(symbols, multipliers), {}, True).kernel.values():
+        whole = {k: Expr(tower, tower.reduce(c)) for k, c in cleared(tower, entries).items()}
+        row = matrix.as_vector(whole, multipliers, len(symbols), problem.zero)
+        if violation := apply_row(row, problem.sources()):
+            if all(generator.kind == "variable" for generator in violation.inputs()):
+                return row
+            found.append((pivot_cost(_taylor_coefficient(violation)[1]), row))
+    return min(found, key=lambda pair: pair[0])[1] if found else None
+
+
+def row_beyond_degrees(
+    problem: Problem, symbols: list[Vector], sources: Vector, exponent: Expr, others: Vector
+) -> Vector:
+    """A row that annihilates B u for all u up to the degrees asked, and not the sources.
+
+    The shifted `symbols` have no solution for `sources`; `others` are the other exponents.
+    """
+    degrees = problem.degrees or []
+    unknowns = matrix.cells(len(problem.variables), degrees)
+    columns = matrix.images([matrix.stencil_of(row) for row in symbols], unknowns)
+    dual = matrix.functional(columns, matrix.as_column(sources))
+    # A coefficient is a derivative at the origin, over a factorial.
+    entries = {k: entry / prod(map(factorial, m)) for k, ((_, m), entry) in enumerate(dual.items())}
+    row = matrix.as_vector(entries, list(dual), len(symbols), problem.zero)
+    row = [shifted_symbol(entry, -exponent) for entry in row]
+    for other in others:
+        k = next(k for k in range(len(problem.variables)) if (other - exponent).diff(k))
+        annihilator = (variable(problem.tower, k) - other.diff(k)) ** (max(degrees) + 1)
+        row = [entry * annihilator for entry in row]
+    return row
+
+
+def _taylor_coefficient(function: Expr) -> tuple[Monomial, Expr]:
+    """A derivative that is not zero at the origin, and its value: the safest divisor found."""
+    tower = function.tower
+    if function.is_polynomial():
+        orders, c = min(function.terms().items(), key=lambda t: (pivot_cost(t[1]), sum(t[0]), t[0]))
+        return orders, Expr.number(tower, c) * prod(map(factorial, orders))
+    derivative = derivatives(function)
+    at_origin = Substitution(tower, dict.fromkeys(tower.variables, function * 0))
+    # On a line, such a function has a zero of order below the sum of its degrees, each plus 1.
+    for degree in range(sum(part.degree() + 1 for _, _, part in exponentials.split(function))):
+        values = ((m, at_origin(derivative(m))) for m in monomials(len(tower.variables), degree))
+        if found := [(orders, value) for orders, value in values if value]:
+            return min(found, key=lambda pair: pivot_cost(pair[1]))
+    raise UndecidedError("a compatibility condition cannot be separated from zero")
+
+
+def no_solution(problem: Problem, row: Vector, exponents: Vector | None = None) -> Solution:
+    """The proof from a violated row; with `exponents`, only up to the degrees asked."""
+    violation = apply_row(row, problem.sources())
+    orders, value = _taylor_coefficient(violation)
+    origin = dict.fromkeys(problem.tower.variables, problem.zero)
+    solution = Solution("no-solution", "compatibility condition", substitutions=[origin])
+    solution.witness = {"row": row, "probe": problem.zero.from_terms({orders: 1}) / value}
+    if exponents is None:
+        solution.notes = [
+            "No smooth solution exists: the right-hand sides must satisfy "
+            f"{row_text(problem, row)} = 0, but that is {brief(violation)}."
+        ]
+    else:
+        solution.witness["exponents"] = exponents
+        times = " times the exponentials of the source" if any(exponents) else ""
+        solution.notes = [
+            f"No solution is made of polynomials up to the degree asked{times}; "
+            "one of higher degree may exist."
+        ]
+    return solution
+
+
+def row_text(problem: Problem, row: Vector) -> str:
+    """The functional of the right-hand sides f[0], f[1], ... that a row is."""
+    terms = {
+        (k, orders): problem.zero + c
+        for k, part in enumerate(row)
+        for orders, c in part.terms().items()
+    }
+    names = [f"f[{k}]" for k in range(len(row))]
+    return operator_text(Equation(terms, problem.zero), names, problem.variables)
