@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,7 +17,18 @@ from exactpde.certify.write import storage, writer
 from exactpde.errors import InputError
 from exactpde.evaluation.function import Function, midpoint_function
 from exactpde.expression import Evaluable, Expression, Vector
-from exactpde.problem import Problem, Solution
+from exactpde.problems.problem import ODEProblem, PDEProblem, Problem
+from exactpde.problems.questions import DeriveSource, FindBasis
+from exactpde.problems.results import (
+    Enclosure,
+    GreenOperator,
+    Outcome,
+    Result,
+    compatibility_of,
+    families_of,
+    has_rounded_basis,
+    values_of,
+)
 from exactpde.reports import summary
 
 if TYPE_CHECKING:
@@ -36,28 +48,27 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     # Members with an underscore are shared within the package, and are not public.
 
     def __init__(
-        self, problem: Problem, solution: Solution, certified: Certified | None = None
+        self, problem: Problem, outcome: Outcome, certified: Certified | None = None
     ) -> None:
-        self._problem, self._solution, self._proved = problem, solution, certified
+        self._problem, self._outcome, self._proved = problem, outcome, certified
+        self._result = outcome.inner
 
     @property
     def _certified(self) -> Certified:
         if self._proved is None:
-            self._proved = certify(writer.certificate(self._problem, self._solution))
+            self._proved = certify(writer.certificate(self._problem, self._result))
         return self._proved
 
     @cached_property
-    def _view(self) -> tuple[Problem, Solution]:
+    def _view(self) -> tuple[Problem, Result]:
         """The answer with the certificate's midpoints, if it is an enclosure."""
-        is_rounded = self._solution.values is not None or self._solution.has_rounded_basis
-        if self.claim != "enclosure" or not is_rounded:
-            return self._problem, self._solution
-        problem, solution = self._certified.read()
-        problem.find, solution.notes = self._problem.find, self._solution.notes
-        return problem, solution
+        if not (isinstance(self._outcome, Enclosure) and self._outcome.has_midpoints):
+            return self._problem, self._result
+        problem, outcome = self._certified.read()
+        return _asking(self._problem.question.find, problem, outcome.inner), outcome.inner
 
     def _exact(self, vector: list[Any]) -> list[Function]:
-        return [Function(value, positive=self._solution.positive) for value in vector]
+        return [Function(value, positive=self._result.positive) for value in vector]
 
     def _fields(self, functions: list[Any]) -> Fields:
         parts = summary.by_unknown(self._problem, functions, Expression)
@@ -66,7 +77,7 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     @cached_property
     def _functions(self) -> list[Function]:
         """The solution, by field."""
-        values = self._view[1].values or []
+        values = values_of(self._view[1])
         if self.claim == "enclosure":
             parts = zip(self._problem.fields, values)
             return [midpoint_function(self._certified, name, value) for name, value in parts]
@@ -113,7 +124,7 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     @property
     def claim(self) -> str:
         """solution, enclosure, residual, basis, no-solution, green or factors."""
-        return self._solution.claim
+        return self._outcome.claim
 
     @property
     def variables(self) -> list[str]:
@@ -132,11 +143,11 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     @property
     def basis(self) -> list[Fields]:
         """The homogeneous solutions that were asked for, or that leave the solution free."""
-        problem, solution = self._view
-        vectors = summary.basis_vectors(solution) or []
-        if not solution.has_rounded_basis:
+        problem, result = self._view
+        vectors = summary.basis_vectors(result) or []
+        if not has_rounded_basis(result):
             return [self._fields(self._exact(vector)) for vector in vectors]
-        factors = (exp(f.exponent) for f in solution.families or () for _ in f.elements)
+        factors = (exp(f.exponent) for f in families_of(result) for _ in f.elements)
         return [
             self._fields(
                 [
@@ -150,16 +161,17 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     @cached_property
     def green(self) -> GreenFunction | None:
         """The Green's function, if one was asked for."""
-        if self._solution.green is None:
+        problem, result = self._problem, self._result
+        if not (isinstance(problem, ODEProblem) and isinstance(result, GreenOperator)):
             return None
         from exactpde.green import GreenFunction
 
-        return GreenFunction(self, self._solution.green)
+        return GreenFunction(self, problem, result)
 
     @property
     def compatibility(self) -> list[str]:
         """Functionals of an ODE's right-hand side f, which must vanish for a solution to exist."""
-        return list(self.as_dict()["compatibility"]) if self._solution.compatibility else []
+        return list(self.as_dict()["compatibility"]) if compatibility_of(self._result) else []
 
     @cached_property
     def source(self) -> Vector:
@@ -169,7 +181,7 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     def as_dict(self) -> dict[str, Any]:
         """What `exactpde solve --json` prints, but for the certificate's path."""
         head = {"claim": self.claim, "variables": self.variables, "assumptions": self.assumptions}
-        return head | summary.summary(*self._view) | {"notes": list(self._solution.notes)}
+        return head | summary.summary(*self._view) | {"notes": list(self._result.notes)}
 
     def report(self, format: str = "text", *, digits: int = 15) -> str:
         """Proved bounds on the coefficients, as text, markdown, csv, latex, json or html."""
@@ -191,15 +203,16 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
 
     def _document(self) -> dict[str, Any]:
         document = self._certified.document
-        origin = document["origin"] or writer.origin(self._problem, self._solution)
+        origin = document["origin"] or writer.origin(self._problem, self._result)
         return document | {"origin": origin}
 
     def _content(self) -> bytes:
         return storage.encoded(self._document())
 
     def __repr__(self) -> str:
-        enclosure = self._certified if self.claim == "enclosure" else None
-        lines = summary.lines(self._problem, self._solution, enclosure)
+        has_midpoints = isinstance(self._outcome, Enclosure) and self._outcome.has_midpoints
+        enclosure = self._certified if has_midpoints else None
+        lines = summary.lines(self._problem, self._result, enclosure)
         return "\n".join([*lines, *(f"Assuming {text}." for text in self.assumptions)])
 
     def _repr_latex_(self) -> str | None:
@@ -213,14 +226,14 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
             return None
         else:
             rows = [f"& {self.green.latex()}"]
-        if self._problem.find == "source":
+        if isinstance(self._problem.question, DeriveSource):
             sources = self.source
             rows.append(f"f &= {(sources if len(sources) > 1 else sources[0]).latex()}")
         return r"$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
 
     def __reduce__(self) -> tuple[Any, ...]:
         """An answer travels as its certificate, and is checked again on arrival."""
-        return _unpickled, (self._document(), self._problem.find, self._solution.notes)
+        return _unpickled, (self._document(), self._problem.question.find, list(self._result.notes))
 
 
 def answer_in(certified: Certified) -> Answer:
@@ -230,6 +243,14 @@ def answer_in(certified: Certified) -> Answer:
 @shielded
 def _unpickled(document: dict[str, Any], find: str, notes: list[str]) -> Answer:
     certified = certify(document)
-    problem, solution = certified.read()
-    problem.find, solution.notes = find, notes
-    return Answer(problem, solution, certified)
+    problem, outcome = certified.read()
+    return Answer(_asking(find, problem, outcome.inner), outcome.with_notes(notes), certified)
+
+
+def _asking(find: str, problem: Problem, result: Result) -> Problem:
+    """Restore the question of a problem that was read from a certificate, which omits it."""
+    if find == DeriveSource.find:
+        return replace(problem, question=DeriveSource(values_of(result)))
+    if find == FindBasis.find and isinstance(problem, PDEProblem):
+        return replace(problem, question=FindBasis(problem.degrees, problem.zero))
+    return problem

@@ -18,7 +18,8 @@ from exactpde.certify.write.writer import certificate
 from exactpde.errors import InputError, LimitError, RefutedError, held
 from exactpde.language.build import build_problem
 from exactpde.language.keys import spelled_keys
-from exactpde.problem import Problem
+from exactpde.problems.problem import Problem
+from exactpde.solvers.candidates.checking import with_derived_sources
 
 FilePath = str | os.PathLike[str]
 
@@ -56,12 +57,13 @@ def read_problem(given: Any, overrides: Mapping[str, Any] | None = None) -> Prob
 @held()
 def answer_to(problem: Problem, check: bool = True) -> Answer:
     try:
-        if problem.bits is not None:
+        problem = with_derived_sources(problem)
+        if problem.bits:
             from exactpde.certify.enclose.choice import enclose
 
             return Answer(problem, *enclose(problem))
-        solution = solvers.solve(problem)
-        return Answer(problem, solution, certify(certificate(problem, solution)) if check else None)
+        result = solvers.solve(problem)
+        return Answer(problem, result, certify(certificate(problem, result)) if check else None)
     except RecursionError:
         raise LimitError("the problem is past Python's limit on nesting") from None
 

@@ -42,6 +42,10 @@ class UndecidedError(ExactPDEError):
     exit_status = 4
 
 
+class IsolationError(UndecidedError):
+    """No box was found that holds one root of a polynomial and no other."""
+
+
 def require_within(name: str, size: float, what: str) -> None:
     """Refuse a size before FLINT meets it: a failed allocation there aborts the process."""
     if size > limit(name):

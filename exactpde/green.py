@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from flint import acb, arb, ctx
 
 from exactpde.algebra.calculus import operator_text
-from exactpde.algebra.calculus.operators import Operator
 from exactpde.caller_state import shielded_members, with_quiet_numpy
 from exactpde.evaluation import inputs, points
 from exactpde.evaluation.green import Kernel
 from exactpde.expression import Expression, OnArrays, Parameters
 from exactpde.extras import require
 from exactpde.language.describe import side_text
+from exactpde.problems.problem import ODEProblem
+from exactpde.problems.results import GreenOperator
 from exactpde.reports.ode_text import green_latex
 
 if TYPE_CHECKING:
@@ -45,9 +46,9 @@ class GreenFunction(OnArrays):
     (Fraction(-1, 8), x*xi - xi)
     """
 
-    def __init__(self, answer: Answer, green: Operator) -> None:
-        self._answer, self._green = answer, green
-        self._kernel = Kernel(answer._problem, green, answer._solution.positive)
+    def __init__(self, answer: Answer, problem: ODEProblem, green: GreenOperator) -> None:
+        self._answer, self._problem, self._green = answer, problem, green
+        self._kernel = Kernel(problem, green.operator, green.positive)
 
     @property
     def variables(self) -> list[str]:
@@ -63,12 +64,12 @@ class GreenFunction(OnArrays):
     @property
     def operator(self) -> str:
         """The Green's operator in normal form, with any terms in values of the source."""
-        return operator_text.text(self._green)
+        return operator_text.text(self._green.operator)
 
     @property
     def boundary_part(self) -> Expression:
         """What inhomogeneous conditions add to the solution."""
-        return Expression(self._answer._solution.witness["boundary"])
+        return Expression(self._green.boundary)
 
     def _given(self, x: Any, xi: Any, parameters: Parameters) -> dict[str, inputs.Given]:
         given = inputs.coordinates(self.variables, (x, xi))
@@ -126,7 +127,7 @@ class GreenFunction(OnArrays):
         return sympy.Piecewise(*cases)
 
     def latex(self) -> str:
-        return green_latex(self._answer._problem, self._green)
+        return green_latex(self._problem, self._green.operator)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return getattr, (self._answer, "green")

@@ -52,13 +52,14 @@ def command(output: Path | None, as_json: bool, **options: Any) -> int:
         problem = read_problem(given, keys)
     if output == Path("-"):
         raise InputError("a certificate goes to a file; --json prints the answer")
+    warnings = [*problem.doubts, *problem.warnings]
     if output is None and isinstance(given, str):
         output = storage.beside(Path(given))
         if keys:
-            problem.warnings.append(f"with these flags, {output} may not be about {given}; see -o")
+            warnings.append(f"with these flags, {output} may not be about {given}; see -o")
     if sys.stderr.isatty():
         print(*problem_lines(problem), sep="\n", file=sys.stderr)
-    for warning in (*problem.doubts, *problem.warnings):
+    for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
     if output is not None:
         storage.require_replaceable(output)

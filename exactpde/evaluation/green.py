@@ -15,7 +15,7 @@ from exactpde.errors import InputError, UndecidedError
 from exactpde.evaluation import inputs, points
 from exactpde.evaluation.function import Function, vectorised
 from exactpde.evaluation.inputs import Given, Parameters
-from exactpde.problem import Problem
+from exactpde.problems.problem import ODEProblem
 from exactpde.solvers.ode import green_function
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 class Kernel:
     """On the diagonal the side xi <= x counts, and at a break the piece that starts there."""
 
-    def __init__(self, problem: Problem, green: Operator, positive: Sequence[Expr] = ()) -> None:
+    def __init__(self, problem: ODEProblem, green: Operator, positive: Sequence[Expr] = ()) -> None:
         breaks = green_function.breaks(problem)
         self.pieces = green_function.pieces(green, breaks)
         self.functions = [Function(piece.value, ("xi",), positive) for piece in self.pieces]

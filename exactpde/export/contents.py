@@ -15,6 +15,14 @@ from exactpde.certify.read.certified import Certified
 from exactpde.errors import InputError
 from exactpde.evaluation.function import Function
 from exactpde.evaluation.points import central_ball
+from exactpde.problems.problem import ODEProblem
+from exactpde.problems.results import (
+    CompleteSolution,
+    GreenOperator,
+    families_of,
+    has_rounded_basis,
+    values_of,
+)
 from exactpde.reports import summary
 
 # No language has a keyword, a macro or a function that the code calls among these.
@@ -46,11 +54,14 @@ class Contents:
         if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name)):
             raise InputError("the name must be a letter, then up to 39 letters, digits or _")
         self.certified, self.name = certified, name
-        self.problem, self.solution = certified.read()
+        self.problem, outcome = certified.read()
+        self.result = outcome.inner
         self.remarks: list[str] = []
         self.quantities = list(self._quantities())
         if not self.quantities:
-            reason = "an empty basis" if self.solution.families else f"the claim {certified.claim}"
+            reason = (
+                "an empty basis" if families_of(self.result) else f"the claim {certified.claim}"
+            )
             raise InputError(f"the certificate is proved, but {reason} has no function to export")
         generators = certified.proof.statement.ring.generators
         self.symbols = sorted(g.name for g in generators if g.kind == "symbol")
@@ -76,42 +87,37 @@ class Contents:
         )
 
     def _quantities(self) -> Iterator[Quantity]:
-        problem, solution = self.problem, self.solution
+        problem, result = self.problem, self.result
         fields = ", ".join(problem.fields)
-        if solution.values is not None:
-            yield self._plain(
-                "value", f"The solution: {fields}.", problem.fields, [solution.values]
-            )
+        if values := values_of(result):
+            yield self._plain("value", f"The solution: {fields}.", problem.fields, [values])
             if any(sources := problem.sources()):
                 names = [f"f[{k}]" for k in range(len(sources))] if len(sources) > 1 else ["f"]
                 yield self._plain("source", "The right side of each equation.", names, [sources])
-            if any(solution.projection or ()):
+            if isinstance(result, CompleteSolution) and any(result.projection):
                 self.remarks.append(
                     "The source is not admissible: the solution is for its projection."
                 )
-        if solution.green is not None:
-            yield from self._green()
-        if basis := summary.basis_vectors(solution):
+        if isinstance(problem, ODEProblem) and isinstance(result, GreenOperator):
+            yield from self._green(problem, result)
+        if basis := summary.basis_vectors(result):
             meaning = f"Homogeneous solutions, one for each first index: {fields}."
             yield self._plain("basis", meaning, problem.fields, basis, is_basis=True)
 
-    def _green(self) -> Iterator[Quantity]:
+    def _green(self, problem: ODEProblem, green: GreenOperator) -> Iterator[Quantity]:
         from exactpde.evaluation.green import Kernel
         from exactpde.reports import ode_text
 
-        problem, solution = self.problem, self.solution
-        if solution.green is None:
-            return
-        kernel, name = Kernel(problem, solution.green), f"{self.name}_green"
+        kernel, name = Kernel(problem, green.operator), f"{self.name}_green"
         meaning = f"The Green's function, for {problem.variables[0]} and xi in the interval."
         pieces, edges = [[function] for function in kernel.functions], kernel.breaks[1:-1]
         yield Quantity(
             name, meaning, kernel.variables, (), pieces, [("g", None)], edges, f"{name}_gradient"
         )
-        if boundary := solution.witness["boundary"]:
+        if boundary := green.boundary:
             meaning = "What the conditions add to the integral of the Green's function times f."
             yield self._plain("boundary", meaning, ["b"], [[boundary]])
-        told = ode_text.summary(problem, solution)
+        told = ode_text.summary(problem, green)
         if terms := told.get("green_point_terms"):
             self.remarks.append(f"To the integral of the Green's function times f, add {terms}.")
         self.remarks += [f"Compatibility condition: {c} = 0." for c in told["compatibility"]]
@@ -130,7 +136,7 @@ class Contents:
 
     def span(self) -> tuple[float, float]:
         """Where the code is likely to be used: on an ODE's interval, or else from 0 to 1."""
-        ends = self.problem.interval
+        ends = self.problem.interval if isinstance(self.problem, ODEProblem) else ()
         if not ends or any(end.inputs() for end in ends):
             return 0, 1
         low, high = (float(central_ball(Function(end), {}, 53).real) for end in ends)
@@ -139,12 +145,12 @@ class Contents:
     def caveats(self, is_rounded: bool) -> list[str]:
         """What a reader must not miss."""
         found = list(self.remarks)
-        if self.certified.claim == "enclosure" and self.solution.values is not None:
+        if self.certified.claim == "enclosure" and values_of(self.result):
             found.append(
                 "The coefficients of the solution are the midpoints of proved intervals: "
                 "this is not an exact solution."
             )
-        if self.solution.has_rounded_basis and self.solution.families:
+        if has_rounded_basis(self.result):
             found.append("The coefficients of the basis are the midpoints of proved intervals.")
         if self.certified.claim == "residual":
             found.append("This is not an exact solution: only its residual is bounded.")

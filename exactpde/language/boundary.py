@@ -15,64 +15,104 @@ from exactpde.language.describe import condition_text
 from exactpde.language.evaluate import Scope
 from exactpde.language.keys import choose
 from exactpde.language.parser import Node, Vocabulary
-from exactpde.problem import Equation, GreenPiece, Problem
+from exactpde.problems.equations import (
+    Equation,
+    GreenPiece,
+    PointCondition,
+    SurfaceCondition,
+    points_of,
+)
+from exactpde.problems.problem import BaseProblem, ODEProblem
+from exactpde.problems.questions import (
+    CheckGreen,
+    FindBasis,
+    FindGreen,
+    FindSolution,
+    FindWithinDegrees,
+    OperatorQuestion,
+)
 
 if TYPE_CHECKING:
     from exactpde.language.build import Builder
 
 
-def place_on_interval(builder: Builder, problem: Problem) -> None:
-    """Decide whether this is an ODE boundary problem, and on which interval."""
-    keys = builder.keys
-    is_ode = len(problem.variables) == len(problem.fields) == len(problem.equations) == 1
-    points = [conditions.as_point_condition(c) if is_ode else None for c in problem.surfaces]
-    if all(points) and (keys.degree is None or problem.conditions):
-        for surface, point in zip(problem.surfaces, filter(None, points)):
-            builder.scope.note_divisor(surface.surface.diff(0), problem.premises.nonzero)
-            if point.readings:
-                problem.conditions.append(point)
-                continue
-            typed = f"the condition {shorten(condition_text(surface, problem))}"
-            if point.value:
-                raise InputError(f"{typed} loses its unknown there: 0 = {brief(point.value)}")
-            problem.doubts.append(f"{typed} holds for every smooth function, and is left out")
-        problem.surfaces = []
-    only_odes = (keys.interval, keys.exceptional, keys.fundamental_system)
-    if not (problem.conditions or keys.find in ("green", "factors")) and all(
-        given is None for given in only_odes
-    ):
-        return
-    if len(problem.variables) > 1 or problem.surfaces or keys.find == "basis":
+def _is_scalar_ode(outline: BaseProblem) -> bool:
+    return len(outline.variables) == len(outline.fields) == len(outline.equations) == 1
+
+
+def surfaces_as_points(
+    builder: Builder,
+    outline: BaseProblem,
+    surfaces: list[SurfaceCondition],
+    points: list[PointCondition],
+) -> tuple[list[SurfaceCondition], list[PointCondition]]:
+    """Restate an ODE's conditions such as 'u = 1 on x = 0' at points, if all of them allow it."""
+    scope, is_ode = builder.scope, _is_scalar_ode(outline)
+    restated = [conditions.as_point_condition(c) if is_ode else None for c in surfaces]
+    if not (all(restated) and (builder.keys.degree is None or points)):
+        return surfaces, points
+    kept = []
+    for surface, point in zip(surfaces, filter(None, restated)):
+        scope.note_divisor(surface.surface.diff(0), scope.premises.nonzero)
+        if point.readings:
+            kept.append(point)
+            continue
+        typed = f"the condition {shorten(condition_text(surface, outline))}"
+        if point.value:
+            raise InputError(f"{typed} loses its unknown there: 0 = {brief(point.value)}")
+        scope.doubts.append(f"{typed} holds for every smooth function, and is left out")
+    return [], points + kept
+
+
+def ode_problem(
+    builder: Builder,
+    outline: BaseProblem,
+    surfaces: list[SurfaceCondition],
+    points: list[PointCondition],
+) -> ODEProblem:
+    """The boundary problem on an interval, or the reason why these parts make none."""
+    keys, question = builder.keys, outline.question
+    if len(outline.variables) > 1 or surfaces or isinstance(question, FindBasis):
         raise InputError(
             "green, factors, interval, exceptional, fundamental_system and conditions at "
             "points are for ODE boundary problems; the variables here are "
-            f"{', '.join(problem.variables)}"
+            f"{', '.join(outline.variables)}"
         )
-    if not is_ode:
+    if not _is_scalar_ode(outline):
         raise UndecidedError(
             "conditions at points need one equation in one scalar unknown; eliminate the "
             "others, or write 'u = 1 on x = 0' to search for a polynomial solution"
         )
-    if problem.equations[0].order == 0:
+    if outline.equations[0].order == 0:
         raise InputError("a boundary problem needs a derivative in its equation")
-    if problem.degrees is not None:
-        problem.warnings.append("a boundary problem at points does not use the degree")
-    problem.degrees = None
-    if keys.interval is None:
-        if not problem.conditions:
-            raise InputError("without conditions, give the interval, such as [0, 1]")
-        ordered = ordering.ascending(problem.points())
-        problem.interval = ordered[0], ordered[-1]
-    else:
-        node = builder.parse(builder.written(keys.interval, "interval"), "interval")
-        start, end = builder.functions(node, 2)
-        problem.interval = start, end
-        ordering.require_inside(start, end, list(problem.points()))
-    if keys.find in ("green", "factors") and problem.interval[0] == problem.interval[1]:
+    interval = _interval(builder, points)
+    if isinstance(question, OperatorQuestion) and interval[0] == interval[1]:
         raise InputError("all conditions are at one point; give the interval, such as [0, 1]")
+    if isinstance(question, FindWithinDegrees):
+        question = FindSolution()
+    elif isinstance(question, FindGreen) and keys.candidate is not None:
+        question = CheckGreen(_green_pieces(builder, interval))
+    if "xi" in {*keys.parameters, *outline.variables, *outline.unknowns}:
+        raise InputError("in a boundary problem xi names the variable of integration")
+    return ODEProblem(
+        outline.tower, outline.unknowns, outline.equations, question, points, interval
+    )
 
 
-def green_pieces(builder: Builder, problem: Problem) -> list[GreenPiece]:
+def _interval(builder: Builder, points: list[PointCondition]) -> tuple[Expr, Expr]:
+    """The interval that is given, or else the least one that holds the conditions' points."""
+    if builder.keys.interval is None:
+        if not points:
+            raise InputError("without conditions, give the interval, such as [0, 1]")
+        ordered = ordering.ascending(points_of(points))
+        return ordered[0], ordered[-1]
+    node = builder.parse(builder.written(builder.keys.interval, "interval"), "interval")
+    start, end = builder.functions(node, 2)
+    ordering.require_inside(start, end, list(points_of(points)))
+    return start, end
+
+
+def _green_pieces(builder: Builder, interval: tuple[Expr, Expr]) -> list[GreenPiece]:
     """A table by side for the whole interval, or a list of pieces as `solve` prints them."""
     given, tower = builder.keys.candidate, builder.scope.tower
     usage = 'a candidate Green\'s function is { "xi<=x" = ..., "x<=xi" = ... } or a list of pieces'
@@ -87,7 +127,7 @@ def green_pieces(builder: Builder, problem: Problem) -> list[GreenPiece]:
     vocabulary = Vocabulary(builder.vocabulary.variables, (), {*builder.vocabulary.names, "xi"})
     pieces = []
     for piece in given:
-        ends = list(problem.interval or ())
+        ends = list(interval)
         if "xi" in piece:
             ends = builder.functions(builder.parse(builder.written(piece["xi"], "xi"), "xi"), 2)
         side = choose(str(piece["side"]).replace(" ", ""), ("xi<=x", "x<=xi"), "side")

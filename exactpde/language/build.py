@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from flint import fmpq
@@ -23,7 +24,20 @@ from exactpde.language.tokens import Source
 from exactpde.language.values import Written, written
 from exactpde.language.variables import DEFAULT_VARIABLES, default_variables, require_clear_primes
 from exactpde.models import Model
-from exactpde.problem import Equation, Problem
+from exactpde.problems.equations import Equation, PointCondition, SurfaceCondition, Vector
+from exactpde.problems.problem import BaseProblem, ODEProblem, PDEProblem, Problem
+from exactpde.problems.questions import (
+    BoundResidual,
+    CheckCandidate,
+    DeriveSource,
+    FindBasis,
+    FindFactors,
+    FindGreen,
+    FindSolution,
+    FindWithinDegrees,
+    OperatorQuestion,
+    Question,
+)
 
 DEFAULT_BITS = 128
 _RANKS = {"scalar": (0,), "vector": (1,), "matrix": (2,), "stiffness": (2, 4)}
@@ -163,42 +177,85 @@ class Builder:
 
     def problem(self) -> Problem:
         keys, scope = self.keys, self.scope
+        problem = self.bare_problem()
+        bits, warnings = self.bits(), self.warnings(problem)
+        if keys.find == "source" and any(problem.sources()):
+            scope.doubts.append('find = "source" replaces the right-hand side that is given')
+        if keys.model and isinstance(problem, PDEProblem):
+            apart = Scope(scope.tower, scope.names)  # a recipe's divisors are no premises
+            problem = replace(problem, potential=potential_steps(keys.model, apart))
+        return replace(
+            problem,
+            bits=bits,
+            model=keys.model.name if keys.model else None,
+            premises=scope.premises,
+            warnings=warnings,
+            doubts=list(dict.fromkeys(scope.doubts)),
+        )
+
+    def bare_problem(self) -> Problem:
+        """The equations, where they hold and what is asked. This decides the kind of problem."""
+        scope = self.scope
         inner = scope.with_names(scope.unknowns(self.lengths))
-        problem = Problem(scope.tower, self.lengths, self.equations(inner), keys.find)
-        problem.premises, problem.doubts = scope.premises, scope.doubts
+        equations = self.equations(inner)
+        surfaces, points = self.expanded_conditions(inner)
+        candidate = self.candidate_values()
+        exceptional, system = self.listed("exceptional"), self.listed("fundamental_system")
+        question = self.question(candidate)
+        outline = BaseProblem(scope.tower, self.lengths, equations, question)
+        surfaces, points = boundary.surfaces_as_points(self, outline, surfaces, points)
+        has_ode_key = any(given is not None for given in (self.keys.interval, exceptional, system))
+        if points or has_ode_key or isinstance(question, OperatorQuestion):
+            on_interval = boundary.ode_problem(self, outline, surfaces, points)
+            return replace(on_interval, exceptional=exceptional, fundamental_system=system)
+        problem = PDEProblem(scope.tower, self.lengths, equations, question, surfaces)
+        self.require_supported(problem)
+        return problem
+
+    def expanded_conditions(
+        self, inner: Scope
+    ) -> tuple[list[SurfaceCondition], list[PointCondition]]:
+        surfaces, points = [], []
         for relation in self.conditions:
             if relation.surface:
-                problem.surfaces += conditions.surface_conditions(
-                    inner, relation.sides, relation.surface, keys.tolerance is not None
+                surfaces += conditions.surface_conditions(
+                    inner, relation.sides, relation.surface, self.keys.tolerance is not None
                 )
             else:
-                problem.conditions += conditions.point_conditions(inner, relation)
-        if self.candidate:
-            parts = (self.functions(self.candidate[n], size) for n, size in self.lengths.items())
-            problem.candidate = [value for part in parts for value in part]
-        problem.exceptional = self.listed("exceptional")
-        problem.fundamental_system = self.listed("fundamental_system")
-        problem.degrees = self.degrees(problem)
-        if keys.find == "basis":
-            problem.exponent = self.exponent()
-        if keys.tolerance is not None:
-            problem.tolerance = self.tolerance()
-        boundary.place_on_interval(self, problem)
-        if keys.find == "green" and keys.candidate is not None:
-            problem.green_candidate = boundary.green_pieces(self, problem)
-        self.require_supported(problem)
-        problem.bits = self.bits()
+                points += conditions.point_conditions(inner, relation)
+        return surfaces, points
+
+    def candidate_values(self) -> Vector:
+        """The candidate's value for each field. The list is empty if there is no candidate."""
+        trees = (self.candidate or {}).items()
+        return [value for name, tree in trees for value in self.functions(tree, self.lengths[name])]
+
+    def question(self, candidate: Vector) -> Question:
+        degrees = self.degrees()
+        match self.keys.find:
+            case "basis":
+                return FindBasis(degrees, self.exponent())
+            case "green":
+                return FindGreen()
+            case "factors":
+                return FindFactors()
+            case "source":
+                return DeriveSource(candidate)
+        if self.keys.tolerance is not None:
+            return BoundResidual(candidate, self.tolerance())
+        if candidate:
+            return CheckCandidate(candidate)
+        return FindWithinDegrees(degrees, self.scope.zero) if degrees else FindSolution()
+
+    def warnings(self, problem: Problem) -> list[str]:
+        keys, found = self.keys, []
+        if isinstance(problem, ODEProblem) and keys.degree is not None:
+            found.append("a boundary problem at points does not use the degree")
         unused = [name for name in keys.parameters if name not in self.mentioned]
-        problem.warnings += [f"the problem does not use the parameter {name}" for name in unused]
+        found += [f"the problem does not use the parameter {name}" for name in unused]
         if "E" in keys.parameters and "I" in self.mentioned.difference(self.vocabulary.names):
-            problem.warnings.append("I is not declared, and so is the imaginary unit")
-        if keys.find == "source" and any(problem.sources()):
-            problem.doubts.append('find = "source" replaces the right-hand side that is given')
-        problem.doubts = list(dict.fromkeys(problem.doubts))
-        if keys.model:
-            apart = Scope(scope.tower, scope.names)  # a recipe's divisors are no premises
-            problem.model, problem.potential = keys.model.name, potential_steps(keys.model, apart)
-        return problem
+            found.append("I is not declared, and so is the imaginary unit")
+        return found
 
     def equations(self, inner: Scope) -> list[Equation]:
         model, count = self.keys.model, sum(length or 1 for length in self.lengths.values())
@@ -241,13 +298,15 @@ class Builder:
             )
         return found
 
-    def degrees(self, problem: Problem) -> list[int] | None:
+    def degrees(self) -> list[int]:
+        """The bound on each field's degree. The list is empty if none is given."""
         degree = self.keys.degree
+        names = [name for name, length in self.lengths.items() for _ in range(length or 1)]
         if not isinstance(degree, dict):
-            return None if degree is None else [degree] * len(problem.fields)
+            return [] if degree is None else [degree] * len(names)
         if sorted(degree) != sorted(self.lengths):
             raise InputError(f"degree must give exactly the unknowns {', '.join(self.lengths)}")
-        return [degree[name] for name, _ in problem.components]
+        return [degree[name] for name in names]
 
     def exponent(self) -> Expr:
         if "exponential" not in self.trees:
@@ -267,11 +326,7 @@ class Builder:
             raise node.error("expected a rational number that is not negative")
         return value
 
-    def require_supported(self, problem: Problem) -> None:
-        if problem.interval:
-            if "xi" in {*self.keys.parameters, *problem.variables, *problem.unknowns}:
-                raise InputError("in a boundary problem xi names the variable of integration")
-            return
+    def require_supported(self, problem: PDEProblem) -> None:
         for equation, node in zip(problem.equations, self.origins):
             for coefficient in (c for c in equation.terms.values() if not c.is_constant()):
                 hint = "; an ODE may have one, with conditions or an interval"
@@ -282,21 +337,21 @@ class Builder:
                 )
         data = problem.data()
         allowed, arguments = exponentials.is_exponential_polynomial, "linear arguments"
-        if problem.candidate is not None:
-            allowed, arguments, data = _is_entire, "polynomials", problem.candidate + data
+        if isinstance(problem.question, CheckCandidate):
+            allowed, arguments, data = _is_entire, "polynomials", problem.question.values + data
         for function in (function for function in data if not allowed(function)):
             raise InputError(
                 f"{shorten(brief(function), 80)} is not a sum of polynomials times exp, sin, cos, "
                 f"sinh or cosh of {arguments}, as the data and the answers of a PDE must be"
             )
 
-    def bits(self) -> int | None:
+    def bits(self) -> int:
         keys, tower = self.keys, self.scope.tower
         has_interval = bool(tower.of_kind("interval"))
         if has_interval and keys.mode == "exact":
             raise InputError('an interval needs mode = "ball"')
         if not (has_interval or keys.mode == "ball" or keys.bits):
-            return None
+            return 0
         if symbols := [g.name for g in tower.of_kind("symbol")]:
             raise InputError(f"ball mode needs a number or an interval for {', '.join(symbols)}")
         return keys.bits or DEFAULT_BITS

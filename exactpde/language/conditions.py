@@ -15,7 +15,7 @@ from exactpde.language import forms
 from exactpde.language.evaluate import Scope
 from exactpde.language.forms import Form, MeaninglessError
 from exactpde.language.parser import Node, Relation
-from exactpde.problem import Equation, PointCondition, Reading, SurfaceCondition
+from exactpde.problems.equations import Equation, PointCondition, Reading, SurfaceCondition
 
 
 def differences(scope: Scope, sides: list[Node]) -> list[Form]:

@@ -10,7 +10,9 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.notation import Text, Written, decimal
 from exactpde.algebra.forms.printing import Printer, Term, brief, shorten, text
 from exactpde.algebra.polynomials.interface import Monomial
-from exactpde.problem import Equation, PointCondition, Problem, Reading, SurfaceCondition
+from exactpde.problems.equations import Equation, PointCondition, Reading, SurfaceCondition
+from exactpde.problems.problem import BaseProblem, ODEProblem, Problem
+from exactpde.problems.questions import CheckCandidate, DeriveSource, OperatorQuestion
 
 _MOST_TERMS_SHOWN = 200
 
@@ -49,8 +51,8 @@ def operator_text(equation: Equation, fields: Sequence[str], variables: Sequence
     )
 
 
-def equation_text(equation: Equation, problem: Problem) -> str:
-    right = "f" if problem.find in ("green", "factors") else text(equation.source)
+def equation_text(equation: Equation, problem: BaseProblem) -> str:
+    right = "f" if isinstance(problem.question, OperatorQuestion) else text(equation.source)
     return f"{operator_text(equation, problem.fields, problem.variables)} = {right}"
 
 
@@ -66,7 +68,7 @@ def readings_text(readings: Iterable[Reading], name: str, variables: Sequence[st
     return combination_text(parts)
 
 
-def condition_text(condition: PointCondition | SurfaceCondition, problem: Problem) -> str:
+def condition_text(condition: PointCondition | SurfaceCondition, problem: BaseProblem) -> str:
     if isinstance(condition, SurfaceCondition):
         return f"{equation_text(condition.equation, problem)} on {text(condition.surface)} = 0"
     left = readings_text(condition.readings, problem.fields[0], problem.variables)
@@ -77,15 +79,17 @@ def problem_lines(problem: Problem) -> Iterator[str]:
     """The problem as it was read, in a few short lines."""
     yield f"Read as a problem for {', '.join(problem.fields)} in {', '.join(problem.variables)}:"
     lines = [_short_equation(equation, problem) for equation in problem.equations]
-    lines += [
-        f"{_short_equation(condition.equation, problem, True)} on {brief(condition.surface)} = 0"
-        for condition in problem.surfaces
-    ]
-    lines += [condition_text(condition, problem) for condition in problem.conditions]
-    if problem.interval:
+    if isinstance(problem, ODEProblem):
+        lines += [condition_text(condition, problem) for condition in problem.conditions]
         lines.append("on the interval [{}, {}]".format(*map(brief, problem.interval)))
-    for name, value in zip(problem.fields, problem.candidate or ()):
-        lines.append(f"candidate {name} = {_short(value)}")
+    else:
+        lines += [
+            f"{_short_equation(c.equation, problem, True)} on {brief(c.surface)} = 0"
+            for c in problem.conditions
+        ]
+    if isinstance(problem.question, CheckCandidate):
+        for name, value in zip(problem.fields, problem.question.values):
+            lines.append(f"candidate {name} = {_short(value)}")
     for g in problem.tower.of_kind("interval"):
         lines.append("{} in [{}, {}]".format(g.name, *map(decimal, g.bounds)))
     yield from (f"  {shorten(line, 400)}" for line in lines)
@@ -96,6 +100,6 @@ def _short(value: Expr) -> str:
 
 
 def _short_equation(equation: Equation, problem: Problem, is_condition: bool = False) -> str:
-    is_open = problem.find in ("green", "factors", "source") and not is_condition
+    is_open = isinstance(problem.question, OperatorQuestion | DeriveSource) and not is_condition
     right = "f" if is_open else _short(equation.source)
     return f"{operator_text(equation, problem.fields, problem.variables)} = {right}"

@@ -23,7 +23,7 @@ from exactpde.language.advice import undeclared_name
 from exactpde.language.forms import Atom, Form, MeaninglessError, Place, Value
 from exactpde.language.parser import Node
 from exactpde.language.tokens import Token
-from exactpde.problem import Premises
+from exactpde.problems.problem import Premises
 
 _ELEMENTARY: dict[str, Callable[[Expr], Expr]] = {
     "sqrt": radicals.sqrt,

@@ -12,7 +12,7 @@ from exactpde.language.evaluate import Scope
 from exactpde.language.parser import Parser, Relation, Vocabulary
 from exactpde.language.tokens import CONSTANTS, Source
 from exactpde.models import Model, catalogue
-from exactpde.problem import Step
+from exactpde.problems.equations import Step
 
 
 @cache

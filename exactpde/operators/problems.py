@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from exactpde.algebra.calculus import operator_text, ordering
 from exactpde.algebra.calculus.operators import INTEGRAL
@@ -18,8 +19,11 @@ from exactpde.expression import Expression
 from exactpde.language import describe
 from exactpde.language.build import build_problem
 from exactpde.operators.algebra import Form, Operator, as_function, as_point, symbols_of, together
-from exactpde.problem import Problem, Solution
-from exactpde.solvers import ode
+from exactpde.problems.problem import ODEProblem
+from exactpde.problems.questions import FindFactors, FindGreen, OperatorQuestion
+from exactpde.problems.results import Result
+from exactpde.problems.witnesses import FactorsWitness
+from exactpde.solvers.ode import answers
 from exactpde.solvers.ode.boundary import Analysis, independent
 from exactpde.solvers.ode.setting import (
     Setting,
@@ -82,7 +86,7 @@ class BoundaryProblem:
         self.exceptional = tuple(_wrapped(as_function(f, "exceptional")) for f in functions)
         self._system = tuple(_wrapped(as_function(f, "fundamental_system")) for f in system)
         self._ends = tuple(_wrapped(as_point(end)) for end in ends)
-        self._problem("solution")
+        self._problem()
 
     def _keys(self, source: object) -> dict[str, Any]:
         """The problem as the keys of a problem file, with `None` for the name f."""
@@ -101,21 +105,20 @@ class BoundaryProblem:
             "interval": list(map(str, self._ends)) or None,
         }
 
-    def _problem(self, find: str) -> Problem:
-        # Set afterwards, because an operator needs no interval to be about, as its function does.
+    def _problem(self) -> ODEProblem:
         problem = build_problem(self._keys(0) | ({} if self.conditions or self._ends else _ORIGIN))
-        problem.find = find
-        return problem
+        return cast("ODEProblem", problem)  # conditions at points or an interval make it one
 
     @cached_property
     def _analysis(self) -> Analysis:
-        return Analysis(Setting(self._problem("solution")))
+        return Analysis(Setting(self._problem()))
 
-    def _certified(self, find: str) -> Solution:
-        problem = self._problem(find)
-        solution = ode.solve(problem)
-        certify(certificate(problem, solution))
-        return solution
+    def _certified(self, question: OperatorQuestion, solve: Callable[[Setting], R]) -> R:
+        # Asked after reading, because an operator, unlike its kernel, needs no proper interval.
+        problem = replace(self._problem(), question=question)
+        result = solve(Setting(problem))
+        certify(certificate(problem, result))
+        return result
 
     def fundamental_system(self) -> list[Expression]:
         """A basis of the solutions of T u = 0."""
@@ -149,7 +152,7 @@ class BoundaryProblem:
 
     def green(self) -> Operator:
         """The Green's operator G, once the checker has proved T G = Q and each b G = 0."""
-        return Operator(self._certified("green").green)  # type: ignore[arg-type]
+        return Operator(self._certified(FindGreen(), answers.green).operator)
 
     def green_function(self) -> Answer:
         """The answer of `exactpde.solve` with find = "green": its pieces, and its certificate."""
@@ -165,15 +168,14 @@ class BoundaryProblem:
 
     def factors(self) -> tuple[BoundaryProblem, BoundaryProblem]:
         """Two regular problems whose composition the checker has proved to be this one."""
-        solution = self._certified("factors")
-        left, right = solution.factors or []
+        from exactpde.solvers.ode.factors import factorise
+
+        found = self._certified(FindFactors(), factorise)
+        left, right, witness = found.left, found.right, cast("FactorsWitness", found.witness)
         inner = Form.differential(coefficients_of(right.equation))
-        images = [inner(function) for function in solution.witness["uniqueness"]["kernel"]]
+        images = [inner(function) for function in witness.whole.kernel]
         pivots = independent([Form.differential([image]) for image in images]).pivots
-        systems = (
-            [images[k] for k in sorted(pivots)],
-            solution.witness["right"]["kernel"],
-        )
+        systems = ([images[k] for k in sorted(pivots)], witness.right.kernel)
         first, second = (
             BoundaryProblem(
                 Operator(Form.differential(coefficients_of(factor.equation))),
@@ -186,7 +188,7 @@ class BoundaryProblem:
         return first, second
 
     def _hull(self) -> list[Operator]:
-        return [_wrapped(end) for end in self._problem("solution").interval or ()]
+        return [_wrapped(end) for end in self._problem().interval]
 
     def __mul__(self, other: BoundaryProblem) -> BoundaryProblem:
         """(T1, B1) * (T2, B2) is (T1 T2, B1 T2 and B2). Its Green's operator is G2 G1."""
@@ -230,6 +232,7 @@ class BoundaryProblem:
         return rf"$\left({', '.join([self.operator.latex(), *spans])}\right)$"
 
 
+R = TypeVar("R", bound=Result)
 _ORIGIN = {"interval": [0, 0]}
 
 

@@ -19,7 +19,8 @@ from exactpde.plots.sampling import CancellationError, Sampler
 from exactpde.plots.subjects import MOST, Subject, subjects
 from exactpde.plots.view import View
 from exactpde.plots.window import Framer, Window, on_interval
-from exactpde.problem import Problem, Solution
+from exactpde.problems.problem import ODEProblem, PDEProblem, Problem
+from exactpde.problems.results import GreenOperator, Result
 from exactpde.solvers.ode.green_function import point_terms
 
 _IN_BALLS = {1: 401, 2: 61}  # points along an axis, where each costs much more
@@ -66,12 +67,13 @@ class Scene:
 
 
 def compose(certified: Certified, view: View) -> Scene:
-    problem, solution = certified.read()
+    problem, outcome = certified.read()
+    result = outcome.inner
     try:
-        composer = _Composer(problem, solution, view, Sampler(view.parameters))
+        composer = _Composer(problem, result, view, Sampler(view.parameters))
         panels = composer.panels()
     except CancellationError:
-        composer = _Composer(problem, solution, view, Sampler(view.parameters, in_balls=True))
+        composer = _Composer(problem, result, view, Sampler(view.parameters, in_balls=True))
         panels = composer.panels()
         composer.notes.append("on a coarse grid in ball arithmetic, as doubles fail here")
     if any(isinstance(panel, Field) and not panel.shown.any() for panel in panels):
@@ -84,29 +86,26 @@ def compose(certified: Certified, view: View) -> Scene:
 
 def _statement(problem: Problem) -> str:
     texts = [equation_text(equation, problem) for equation in problem.equations]
-    conditions = [condition_text(c, problem) for c in problem.surfaces]
-    conditions += [condition_text(c, problem) for c in problem.conditions]
+    conditions = [condition_text(c, problem) for c in problem.conditions]
     lines = [shorten(text, 130) for text in texts[:3]] + ["..."] * (len(texts) > 3)
     shown = [shorten(text, 60) for text in conditions[:8]] + ["..."] * (len(conditions) > 8)
     return "\n".join(lines + [",  ".join(shown)] * bool(shown))
 
 
 class _Composer:
-    def __init__(self, problem: Problem, solution: Solution, view: View, sampler: Sampler) -> None:
-        self.problem, self.solution, self.view, self.sample = problem, solution, view, sampler
+    def __init__(self, problem: Problem, result: Result, view: View, sampler: Sampler) -> None:
+        self.problem, self.result, self.view, self.sample = problem, result, view, sampler
         self.notes: list[str] = []
         self.terms = 1
         distinct: list[Expr] = []
-        for condition in problem.surfaces:
+        for condition in problem.conditions if isinstance(problem, PDEProblem) else ():
             distinct += [condition.surface] * (condition.surface not in distinct)
         self.surfaces = [Function(surface) for surface in distinct]
 
     def panels(self) -> list[Curves | Field]:
-        if self.solution.green is not None:
-            return list(
-                self._green(Kernel(self.problem, self.solution.green, self.solution.positive))
-            )
-        chosen, self.notes = subjects(self.problem, self.solution, self.view)
+        if isinstance(self.problem, ODEProblem) and isinstance(self.result, GreenOperator):
+            return list(self._green(self.problem, self.result))
+        chosen, self.notes = subjects(self.problem, self.result, self.view)
         self.terms += sum(len(f.value.num) for subject in chosen for f in subject.functions)
         window = self._window(chosen)
         found: list[Curves | Field] = []
@@ -125,18 +124,18 @@ class _Composer:
         affordable = int((_BALL_WORK / self.terms) ** (1 / len(window.axes)))
         return min(count, _IN_BALLS[len(window.axes)], max(affordable, 15))
 
-    def _interval(self) -> tuple[float, float]:
-        start, end = (self._number(point) for point in self.problem.interval or ())
+    def _interval(self, problem: ODEProblem) -> tuple[float, float]:
+        start, end = (self._number(point) for point in problem.interval)
         if not start < end:
             raise InputError(f"there is no interval to draw from {start:g} to {end:g}")
         return start, end
 
     def _number(self, point: Expr) -> float:
-        return self.sample.constant(Function(point, (), self.solution.positive))
+        return self.sample.constant(Function(point, (), self.result.positive))
 
     def _window(self, chosen: list[Subject]) -> Window:
-        if self.problem.interval:
-            return on_interval(self.problem.variables, self.view, self._interval())
+        if isinstance(self.problem, ODEProblem):
+            return on_interval(self.problem.variables, self.view, self._interval(self.problem))
         functions = [f for subject in chosen for f in subject.functions if f.value]
 
         def is_blank(window: Window) -> bool:
@@ -165,7 +164,8 @@ class _Composer:
         names = [f"{name}[{k}]" for k in range(len(values))] if subject.is_vector else [name]
         scalars = [(n, part) for k, v in zip(names, values) for n, (part,) in self._parts(k, [v])]
         if len(window.axes) == 1:
-            marks = [self._number(point) for point in self.problem.points()]
+            points = self.problem.points() if isinstance(self.problem, ODEProblem) else ()
+            marks = [self._number(point) for point in points]
             (axis,), (line,) = window.axes, window.lines(count)
             yield Curves(name + at, axis, line, dict(scalars), marks)
             return
@@ -182,14 +182,14 @@ class _Composer:
             size = np.hypot.reduce(parts, axis=0)
             yield Field(label + at, window, size, arrows * (self.view.part != "abs"), surfaces)
 
-    def _green(self, kernel: Kernel) -> Iterator[Curves | Field]:
+    def _green(self, problem: ODEProblem, green: GreenOperator) -> Iterator[Curves | Field]:
+        kernel = Kernel(problem, green.operator, green.positive)
         view, x = self.view, kernel.variables[0]
         if view.unknown not in (None, "g") or (view.component, view.element) != (None, None):
             raise InputError("the certificate holds one Green's function, g, with no other parts")
-        green = self.solution.green
-        if (green and point_terms(green)) or self.solution.witness["boundary"]:
+        if point_terms(green.operator) or green.boundary:
             self.notes.append("the solution also has terms outside the integral")
-        window = on_interval(kernel.variables, view, self._interval())
+        window = on_interval(kernel.variables, view, self._interval(problem))
 
         def values(window: Window) -> Array:
             grid = window.grid(self._count(window))

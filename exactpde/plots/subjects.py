@@ -8,7 +8,9 @@ from typing import NamedTuple
 from exactpde.errors import InputError
 from exactpde.evaluation.function import Function
 from exactpde.plots.view import View
-from exactpde.problem import Problem, Solution, Vector
+from exactpde.problems.equations import Vector
+from exactpde.problems.problem import Problem
+from exactpde.problems.results import Residual, Result, values_of
 from exactpde.reports.summary import basis_vectors, by_unknown
 
 MOST = 12  # panels in one picture
@@ -20,26 +22,26 @@ class Subject(NamedTuple):
     is_vector: bool = False
 
 
-def subjects(problem: Problem, solution: Solution, view: View) -> tuple[list[Subject], list[str]]:
-    """With notes on what is left out."""
-    basis, notes = basis_vectors(solution) or [], []
+def subjects(problem: Problem, result: Result, view: View) -> tuple[list[Subject], list[str]]:
+    """The functions to draw, and notes on what is left out."""
+    basis, notes = basis_vectors(result) or [], []
     vectors: list[tuple[str, Vector]]
     if view.element is not None:
         if not 0 <= view.element < len(basis):
             held = f"its elements are 0 to {len(basis) - 1}" if basis else "it has none"
             raise InputError(f"the certificate has no basis element {view.element}: {held}")
         vectors = [(f"basis[{view.element}].", basis[view.element])]
-    elif solution.values is not None:
-        vectors = [("", solution.values)]
+    elif values := values_of(result):
+        vectors = [("", values)]
         if basis:
             notes.append(f"one of many solutions; --element draws a free direction of {len(basis)}")
     elif basis:
         vectors = [(f"basis[{k}].", vector) for k, vector in enumerate(basis)]
     else:
         reasons = {"no-solution": "proves that there is no solution", "factors": "holds factors"}
-        reason = reasons.get(solution.claim, "holds an empty basis")
+        reason = reasons.get(result.claim, "holds an empty basis")
         raise InputError(f"there is nothing to plot: the certificate {reason}")
-    groups = [_select(problem, solution, view, *entry) for entry in vectors[:MOST]]
+    groups = [_select(problem, result, view, *entry) for entry in vectors[:MOST]]
     shown = groups[: max(MOST // len(groups[0]), 1)]
     if len(shown) < len(vectors):
         notes.append(f"the first {len(shown)} of {len(vectors)} elements; --element draws any one")
@@ -47,11 +49,11 @@ def subjects(problem: Problem, solution: Solution, view: View) -> tuple[list[Sub
 
 
 def _select(
-    problem: Problem, solution: Solution, view: View, prefix: str, vector: Vector
+    problem: Problem, result: Result, view: View, prefix: str, vector: Vector
 ) -> list[Subject]:
-    named = by_unknown(problem, vector, lambda value: Function(value, (), solution.positive))
-    if solution.claim == "residual":
-        residual = (solution.residual or [])[: len(problem.equations)]
+    named = by_unknown(problem, vector, lambda value: Function(value, (), result.positive))
+    if isinstance(result, Residual):
+        residual = result.residual[: len(problem.equations)]
         named |= {f"residual {k}": Function(value) for k, value in enumerate(residual, 1)}
     name, component = view.unknown, view.component
     if name and (match := re.fullmatch(r"(\w+)\[(\d{1,9})\]", name)):

@@ -14,7 +14,7 @@ from exactpde.certify.compare.problems import match
 from exactpde.certify.read.certified import Certified
 from exactpde.checker.core.refusals import RefusalError
 from exactpde.errors import ExactPDEError
-from exactpde.problem import Problem
+from exactpde.problems.problem import Problem
 from exactpde.regression.checking import parsed
 
 

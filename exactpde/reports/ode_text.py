@@ -16,36 +16,44 @@ from exactpde.language.describe import (
     readings_text,
     side_text,
 )
-from exactpde.problem import GreenPiece, Problem, Solution
+from exactpde.problems.equations import GreenPiece
+from exactpde.problems.problem import ODEProblem
+from exactpde.problems.results import (
+    CompleteSolution,
+    Factors,
+    GreenOperator,
+    InadmissibleSource,
+    Result,
+    compatibility_of,
+)
 from exactpde.solvers.ode import green_function
 from exactpde.solvers.ode.setting import coefficients_of, readings_of
 
 
-def _functional(functional: Operator, problem: Problem) -> str:
+def _functional(functional: Operator, problem: ODEProblem) -> str:
     return readings_text(readings_of(functional), "f", problem.variables)
 
 
-def _conditions(problem: Problem, solution: Solution) -> list[tuple[str, Expr]]:
+def _conditions(problem: ODEProblem, result: Result) -> list[tuple[str, Expr]]:
     """Each compatibility functional, and the value that it must take."""
-    pairs = zip(solution.compatibility or [], solution.witness.get("required", []))
-    return [(_functional(functional, problem), value) for functional, value in pairs]
+    return [(_functional(k, problem), value) for k, value in compatibility_of(result)]
 
 
-def _pieces(problem: Problem, green: Operator) -> list[GreenPiece]:
+def _pieces(problem: ODEProblem, green: Operator) -> list[GreenPiece]:
     return green_function.pieces(green, green_function.breaks(problem))
 
 
-def _projector(problem: Problem, green: Operator) -> Operator:
+def _projector(problem: ODEProblem, green: Operator) -> Operator:
     return Operator.differential(coefficients_of(problem.equations[0])) * green
 
 
-def _removed(problem: Problem, solution: Solution) -> Expr:
+def _removed(problem: ODEProblem, solution: CompleteSolution) -> Expr:
     """What is taken off the source."""
-    pairs = zip(solution.projection or [], problem.exceptional or [])
+    pairs = zip(solution.projection, problem.exceptional or [])
     return total(problem.tower, (weight * function for weight, function in pairs))
 
 
-def _point_terms(problem: Problem, green: Operator) -> str:
+def _point_terms(problem: ODEProblem, green: Operator) -> str:
     return combination_text(
         (value, f"{derivative_text('f', (order,), problem.variables)}({text(point)})")
         for point, order, value in green_function.point_terms(green)
@@ -53,11 +61,12 @@ def _point_terms(problem: Problem, green: Operator) -> str:
     )
 
 
-def summary(problem: Problem, solution: Solution) -> dict[str, Any]:
+def summary(problem: ODEProblem, result: Result) -> dict[str, Any]:
     """The keys other than `solution` and `basis`."""
-    interval = [text(end) for end in problem.interval or ()]
+    interval = [text(end) for end in problem.interval]
     found: dict[str, Any] = {"interval": interval}
-    if (green := solution.green) is not None:
+    if isinstance(result, GreenOperator):
+        green = result.operator
         found["green_operator"] = operator_text.text(green)
         found["green_function"] = [
             {"xi": [text(start), text(end)], "side": side, "value": text(value)}
@@ -65,50 +74,50 @@ def summary(problem: Problem, solution: Solution) -> dict[str, Any]:
         ]
         if green_function.point_terms(green):
             found["green_point_terms"] = _point_terms(problem, green)
-        if boundary := solution.witness["boundary"]:
-            found["boundary_part"] = text(boundary)
+        if result.boundary:
+            found["boundary_part"] = text(result.boundary)
         if problem.exceptional:
             found["projector"] = operator_text.text(_projector(problem, green))
-    elif solution.projection is not None:
-        found["projected_source"] = text(problem.equations[0].source - _removed(problem, solution))
-    if solution.compatibility or solution.green is not None:
+    elif isinstance(result, CompleteSolution) and result.projection:
+        found["projected_source"] = text(problem.equations[0].source - _removed(problem, result))
+    if compatibility_of(result) or isinstance(result, GreenOperator):
         found["compatibility"] = [
             f"{functional} - ({text(value)})" if value else functional
-            for functional, value in _conditions(problem, solution)
+            for functional, value in _conditions(problem, result)
         ]
-    if solution.factors:
+    if isinstance(result, Factors):
         found["factors"] = [
             {
                 "equations": [equation_text(factor.equation, problem)],
                 "conditions": [condition_text(c, problem) for c in factor.conditions],
                 "interval": interval,
             }
-            for factor in solution.factors
+            for factor in (result.left, result.right)
         ]
     return found
 
 
-def lines(problem: Problem, solution: Solution) -> list[str]:
+def lines(problem: ODEProblem, result: Result) -> list[str]:
     """All that there is to say besides the solution and the free directions themselves."""
-    conditions = [f"{k} = {text(value)}" for k, value in _conditions(problem, solution)]
-    if "found" in solution.witness:
-        return _refusal(problem, solution, conditions)
-    if solution.factors:
-        return _factors(problem, solution)
-    found = [] if solution.green is None else _green(problem, solution, solution.green)
-    if solution.directions is not None:
-        found.append("There are no others." if solution.directions else "The solution is unique.")
+    conditions = [f"{k} = {text(value)}" for k, value in _conditions(problem, result)]
+    if isinstance(result, InadmissibleSource):
+        return ["No solution.", *_refusal(problem, result, conditions)]
+    if isinstance(result, Factors):
+        return _factors(problem, result)
+    found = _green(problem, result) if isinstance(result, GreenOperator) else []
+    if isinstance(result, CompleteSolution):
+        found.append("There are no others." if result.directions else "The solution is unique.")
     found += [f"Compatibility condition: {condition}" for condition in conditions]
-    if solution.green is None and (removed := _removed(problem, solution)):
+    if isinstance(result, CompleteSolution) and (removed := _removed(problem, result)):
         source = text(problem.equations[0].source - removed)
         found.append(f"The source is not admissible; this solves the problem for f = {source}.")
     return found
 
 
-def _refusal(problem: Problem, solution: Solution, conditions: list[str]) -> list[str]:
-    if not (solution.compatibility and solution.compatibility[0]):
+def _refusal(problem: ODEProblem, result: InadmissibleSource, conditions: list[str]) -> list[str]:
+    if not result.compatibility[0].functional:
         return [f"The conditions contradict each other, as they give {conditions[0]}."]
-    source, found = text(problem.equations[0].source), text(solution.witness["found"])
+    source, found = text(problem.equations[0].source), text(result.found)
     return [
         f"The source must satisfy {conditions[0]},",
         f"but for f = {source} the left side is {found}.",
@@ -116,12 +125,12 @@ def _refusal(problem: Problem, solution: Solution, conditions: list[str]) -> lis
     ]
 
 
-def _green(problem: Problem, solution: Solution, green: Operator) -> list[str]:
-    x, u = problem.variables[0], problem.fields[0]
-    start, end = map(text, problem.interval or ())
+def _green(problem: ODEProblem, result: GreenOperator) -> list[str]:
+    x, u, green = problem.variables[0], problem.fields[0], result.operator
+    start, end = map(text, problem.interval)
     formula = f"{u}({x}) = integral of g({x}, xi)*f(xi) over xi from {start} to {end}"
     extra = [_point_terms(problem, green)] if green_function.point_terms(green) else []
-    extra += [text(boundary)] if (boundary := solution.witness["boundary"]) else []
+    extra += [text(result.boundary)] if result.boundary else []
     found = [formula + "".join(f", plus {part}" for part in extra)]
     pieces = _pieces(problem, green)
     for piece in pieces:
@@ -134,15 +143,15 @@ def _green(problem: Problem, solution: Solution, green: Operator) -> list[str]:
     return found
 
 
-def _factors(problem: Problem, solution: Solution) -> list[str]:
+def _factors(problem: ODEProblem, result: Factors) -> list[str]:
     found = []
-    for name, factor in zip(("Left", "Right"), solution.factors or []):
+    for name, factor in (("Left", result.left), ("Right", result.right)):
         conditions = ", ".join(condition_text(c, problem) for c in factor.conditions)
         found.append(f"{name} factor: {equation_text(factor.equation, problem)} with {conditions}")
     return [*found, "Solve the left factor for f, then the right factor for that solution."]
 
 
-def green_latex(problem: Problem, green: Operator) -> str:
+def green_latex(problem: ODEProblem, green: Operator) -> str:
     """The Green's function by cases, for math mode."""
     x, pieces = latex(Expr.of(problem.tower, problem.tower.variables[0])), _pieces(problem, green)
     rows = []

@@ -12,7 +12,18 @@ from exactpde.algebra.forms.notation import Text, Written, decimal
 from exactpde.algebra.forms.printing import text
 from exactpde.certify.read.certified import Certified
 from exactpde.certify.rounding import magnitude, power_of_ten_below
-from exactpde.problem import Problem, Solution, Vector
+from exactpde.problems.equations import Vector
+from exactpde.problems.problem import ODEProblem, PDEProblem, Problem
+from exactpde.problems.questions import DeriveSource, FindBasis
+from exactpde.problems.results import (
+    Residual,
+    Result,
+    Solution,
+    families_of,
+    has_rounded_basis,
+    values_of,
+)
+from exactpde.problems.witnesses import Quotient, SurfaceWitness
 
 T = TypeVar("T")
 
@@ -27,73 +38,72 @@ def by_unknown(
     }
 
 
-def basis_vectors(solution: Solution) -> list[Vector] | None:
+def basis_vectors(result: Result) -> list[Vector] | None:
     """The homogeneous solutions that come with an answer, exponentials included."""
-    if solution.families is None:
-        return solution.directions or None
-    from exactpde.solvers.systems.bases import functions
+    if families := families_of(result):
+        from exactpde.solvers.systems.bases import functions
 
-    return functions(solution.families, joins_conjugates=not solution.has_rounded_basis)
+        return functions(families, joins_conjugates=not has_rounded_basis(result))
+    return list(result.directions) if isinstance(result, Solution) and result.directions else None
 
 
-def summary(problem: Problem, solution: Solution) -> dict[str, Any]:
+def summary(problem: Problem, result: Result) -> dict[str, Any]:
     """The keys of `solve --json` that hold the answer."""
     found: dict[str, Any] = {}
-    if solution.values is not None:
-        found["solution"] = by_unknown(problem, solution.values, text)
-    if (basis := basis_vectors(solution)) is not None:
+    if values := values_of(result):
+        found["solution"] = by_unknown(problem, values, text)
+    if (basis := basis_vectors(result)) is not None:
         found["basis"] = [by_unknown(problem, vector, text) for vector in basis]
-    if problem.find == "source":
+    if isinstance(problem.question, DeriveSource):
         found["source"] = [text(source) for source in problem.sources()]
-    if solution.claim == "residual":
-        found["residual"] = [text(part) for part in solution.residual or []]
-    if problem.interval:
+    if isinstance(result, Residual):
+        found["residual"] = [text(part) for part in result.residual]
+    if isinstance(problem, ODEProblem):
         from exactpde.reports import ode_text
 
-        found |= ode_text.summary(problem, solution)
+        found |= ode_text.summary(problem, result)
     return found
 
 
-def lines(problem: Problem, solution: Solution, enclosure: Certified | None) -> Iterator[str]:
-    has_midpoints = solution.values is not None or solution.has_rounded_basis
-    enclosed = _enclosed(enclosure) if enclosure and has_midpoints else {}
-    if enclosed and solution.values is not None:
+def lines(problem: Problem, result: Result, enclosure: Certified | None) -> Iterator[str]:
+    """The answer as text. Given an enclosure, its intervals stand in for the coefficients."""
+    question, values = problem.question, values_of(result)
+    enclosed = _enclosed(enclosure) if enclosure else {}
+    if enclosed and values:
         yield from (f"{name} = {enclosed[name]}" for name in problem.fields)
-    elif solution.values is not None:
-        yield from (f"{name} = {text(v)}" for name, v in zip(problem.fields, solution.values))
-        yield from _decomposition(problem, solution)
-    if problem.find == "source":
+    else:
+        yield from (f"{name} = {text(v)}" for name, v in zip(problem.fields, values))
+        if isinstance(problem, PDEProblem) and isinstance(result, Solution):
+            yield from _decomposition(problem, result)
+    if isinstance(question, DeriveSource):
         several = len(problem.equations) > 1
         for k, source in enumerate(problem.sources(), 1):
             yield f"{f'right side of equation {k}' if several else 'f'} = {text(source)}"
-    if solution.claim == "residual":
-        yield from (f"residual {k} = {text(r)}" for k, r in enumerate(solution.residual or [], 1))
-        tolerance = _short(problem.tolerance or fmpq())
-        yield f"No coefficient of the residual is larger than {tolerance}."
-    if (basis := basis_vectors(solution)) is not None:
-        start = "A basis has" if solution.values is None else "Add any combination of"
+    if isinstance(result, Residual):
+        yield from (f"residual {k} = {text(r)}" for k, r in enumerate(result.residual, 1))
+        yield f"No coefficient of the residual is larger than {_short(result.tolerance)}."
+    if (basis := basis_vectors(result)) is not None:
+        start = "Add any combination of" if values else "A basis has"
         count = f"{start} {len(basis)} element{'s' * (len(basis) != 1)}:"
-        yield count if basis else _only_zero(solution)
-        if not basis and problem.find == "basis" and not problem.exponent:
+        yield count if basis else _only_zero(result)
+        if not basis and isinstance(question, FindBasis) and not question.exponent:
             yield "For plane waves and the like, give `exponential`, such as exp(2*i*x)."
         for k, vector in enumerate(basis):
             words: Iterable[str] = map(text, vector)
-            if solution.has_rounded_basis:
+            if has_rounded_basis(result):
                 words = (enclosed[f"basis[{k}].{name}"] for name in problem.fields)
             parts = by_unknown(problem, words, str).items()
             yield "  " + ", ".join(f"{name} = {_listed(value)}" for name, value in parts)
-    if solution.claim == "no-solution" and problem.interval:
-        yield "No solution."
-    if problem.interval:
+    if isinstance(problem, ODEProblem):
         from exactpde.reports import ode_text
 
-        yield from ode_text.lines(problem, solution)
-    yield from solution.notes
+        yield from ode_text.lines(problem, result)
+    yield from result.notes
 
 
-def _only_zero(solution: Solution) -> str:
+def _only_zero(result: Result) -> str:
     """Only the exponentials of the source, or the one that was asked for, are searched."""
-    exponents = [family.exponent for family in solution.families or ()]
+    exponents = [family.exponent for family in families_of(result)]
     if not any(exponents):
         return "Up to this degree, only zero solves the homogeneous equations."
     factors = " or ".join(text(exp(exponent)) for exponent in exponents)
@@ -107,21 +117,15 @@ def _listed(value: str | list[str]) -> str:
     return value if isinstance(value, str) else f"[{', '.join(value)}]"
 
 
-def _decomposition(problem: Problem, solution: Solution) -> Iterator[str]:
-    """p = h + q*w, for a Dirichlet condition on one surface."""
-    entries = solution.witness.get("surfaces", [])
-    if len(entries) == len(problem.fields) == 1 and "quotient" in entries[0]:
-        condition, origin = problem.surfaces[0], (0,) * len(problem.variables)
+def _decomposition(problem: PDEProblem, solution: Solution) -> Iterator[str]:
+    """The boundary data as p = h + q*w, for a Dirichlet condition on one curved surface."""
+    proofs = solution.witness.proofs if isinstance(solution.witness, SurfaceWitness) else []
+    if len(proofs) == len(problem.fields) == 1 and isinstance(proof := proofs[0], Quotient):
+        condition, origin = problem.conditions[0], (0,) * len(problem.variables)
         is_dirichlet = condition.equation.terms == {(0, origin): 1}
-        is_curved = condition.surface.degree() > 1
-        if (
-            is_dirichlet
-            and is_curved
-            and condition.equation.source
-            and solution.claim == "solution"
-        ):
+        if is_dirichlet and condition.surface.degree() > 1 and condition.equation.source:
             yield f"The boundary data are {problem.fields[0]} + ({text(condition.surface)})*w, with"
-            yield f"w = {text(-entries[0]['quotient'])}"
+            yield f"w = {text(-proof.quotient)}"
 
 
 def _enclosed(certified: Certified) -> dict[str, str]:

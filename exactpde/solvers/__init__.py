@@ -1,31 +1,35 @@
 """The solvers, and the choice between them."""
 
-from exactpde.problem import Problem, Solution
+from dataclasses import replace
+
+from exactpde.problems.problem import ODEProblem, Problem
+from exactpde.problems.questions import CheckCandidate
+from exactpde.problems.results import Result
 from exactpde.solvers.candidates import checking
 from exactpde.solvers.systems import solving
 
 
-def solve(problem: Problem) -> Solution:
-    """An exact answer; interval parameters are symbols in it. With find = "source", the
-    problem's right-hand sides are filled in.
+def solve(problem: Problem) -> Result:
+    """An exact result, in which interval parameters are symbols.
+
+    A problem that asks for its source must first go through `checking.with_derived_sources`.
     """
-    if problem.find == "source":
-        problem.equations = checking.with_manufactured_sources(problem).equations
-    solution = _dispatch(problem)
+    result = _dispatch(problem)
+    positive = list(result.positive)
     for assumed in problem.premises.positive:
-        if assumed not in solution.positive:
-            solution.positive.append(assumed)
-    return solution
+        if assumed not in positive:
+            positive.append(assumed)
+    return replace(result, positive=positive)
 
 
-def _dispatch(problem: Problem) -> Solution:
-    if problem.interval:
+def _dispatch(problem: Problem) -> Result:
+    if isinstance(problem, ODEProblem):
         from exactpde.solvers import ode
 
         return ode.solve(problem)
-    if problem.candidate is not None:
-        return checking.check_candidate(problem)
-    if problem.surfaces:
+    if isinstance(problem.question, CheckCandidate):
+        return checking.check_candidate(problem, problem.question)
+    if problem.conditions:
         from exactpde.solvers import surfaces
 
         return surfaces.solve(problem)

@@ -18,7 +18,7 @@ from exactpde.certify.write import storage
 from exactpde.checker.core.reading import parse, read_bytes
 from exactpde.checker.core.refusals import RefusalError
 from exactpde.errors import ExactPDEError, InputError
-from exactpde.problem import Problem
+from exactpde.problems.problem import Problem
 from exactpde.tables.family import Family, Source
 from exactpde.workers.jobs import Workers, run_cases
 

@@ -16,7 +16,8 @@ from exactpde.language.build import Builder, build_problem
 from exactpde.language.keys import read_keys
 from exactpde.language.values import written
 from exactpde.language.variables import DEFAULT_VARIABLES
-from exactpde.problem import Equation, Problem
+from exactpde.problems.equations import Equation
+from exactpde.problems.problem import Problem
 from exactpde.tables.flux import Flux, from_operator, from_text
 
 KEYS = ("equations", "model", "variables", "unknowns", "parameters", "mode", "bits", "degree")
@@ -123,8 +124,13 @@ class Family:
         builder = Builder(read_keys(_with_f(self.keys, kind) if is_typed else self.keys))
         problem = builder.problem()
         count = sum(builder.lengths[name] or 1 for name in self.keys["unknowns"])
-        for k, equation in enumerate(() if self.is_named else problem.equations):
-            equation.terms[count + k, (0,) * len(problem.variables)] = problem.zero - 1
+        if not self.is_named:
+            origin = (0,) * len(problem.variables)
+            equations = [
+                Equation(e.terms | {(k, origin): problem.zero - 1}, e.source)
+                for k, e in enumerate(problem.equations, count)
+            ]
+            problem = replace(problem, equations=equations)
         return builder, problem, count
 
     @cached_property

@@ -17,7 +17,7 @@ from exactpde.language import conditions, forms
 from exactpde.language.build import Builder
 from exactpde.language.describe import operator_text
 from exactpde.language.parser import Vocabulary
-from exactpde.problem import Equation
+from exactpde.problems.equations import Equation
 
 Terms = dict[tuple[int, Monomial], Expr]
 

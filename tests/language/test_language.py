@@ -279,4 +279,4 @@ def test_mutated_text_is_read_or_refused():
             outcomes.add(type(build_problem(keys)).__name__)
         except (exactpde.InputError, exactpde.UndecidedError):
             outcomes.add("refused")
-    assert outcomes == {"Problem", "refused"}
+    assert outcomes == {"PDEProblem", "ODEProblem", "refused"}

@@ -15,7 +15,7 @@ from exactpde.algebra.field.factoring import Univariate
 from exactpde.algebra.field.realness import has_real_logarithm, is_real_throughout
 from exactpde.algebra.field.tower import Generator, Tower
 from exactpde.algebra.polynomials import mpoly
-from exactpde.errors import UndecidedError, require_within
+from exactpde.errors import IsolationError, UndecidedError, require_within
 
 _LARGEST_SPLIT = 16  # the degree of the field, if a radical is one of each prime
 
@@ -229,7 +229,7 @@ def _isolating_box(polynomial: Univariate, ball: acb, real: bool) -> tuple[fmpq,
                 return re - radius, re + radius, im - height, im + height
     names = ", ".join(sorted({g.name for c in polynomial for g in c.inputs_of("interval")}))
     advice = f" for all values of {names}; narrower intervals may help" if names else ""
-    raise UndecidedError(f"a root of a polynomial cannot be isolated{advice}")
+    raise IsolationError(f"a root of a polynomial cannot be isolated{advice}")
 
 
 def unity_degree(turn: fmpq) -> int:

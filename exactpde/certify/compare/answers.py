@@ -18,7 +18,8 @@ from exactpde.certify.read.certified import Certified
 from exactpde.certify.read.reader import Reader, for_checker
 from exactpde.certify.rounding import Ends
 from exactpde.checker.core.polynomial import Poly
-from exactpde.problem import Problem, Solution
+from exactpde.problems.problem import Problem
+from exactpde.problems.results import Factors, GreenOperator, Result
 
 MUCH_WIDER = 4  # times the stored width
 _MOST_LINES = 12
@@ -36,8 +37,8 @@ class Side:
         self.parts = {name: p for name, p in found.items() if not name.startswith("projection ")}
 
     @cached_property
-    def solution(self) -> Solution:
-        return self.certified.read(self.reader)[1]
+    def result(self) -> Result:
+        return self.certified.read(self.reader)[1].inner
 
     def intervals(self, name: str) -> dict[str, tuple[Ends, Ends]]:
         """The real and the imaginary interval, by monomial."""
@@ -74,14 +75,14 @@ def diff(stored: Side, new: Side, problem: Problem) -> list[str]:
 
 
 def _differences(stored: Side, new: Side, problem: Problem) -> Iterator[str]:
-    bits = problem.bits or 0
+    bits = problem.bits
     if stored.certified.claim != new.certified.claim:
         yield f"the claim: stored {stored.certified.claim}, now {new.certified.claim}"
         return
     if stored.scope() != new.scope():
         yield f"what is proved: stored {stored.scope()}, now {new.scope()}"
     names = list(stored.parts | new.parts)
-    if new.certified.claim == "green" and stored.solution.green == new.solution.green:
+    if new.certified.claim == "green" and _same_green(stored.result, new.result):
         names = ["boundary part"]  # the pieces may be cut at other points
     for name in names:
         if name not in stored.parts or name not in new.parts:
@@ -91,7 +92,7 @@ def _differences(stored: Side, new: Side, problem: Problem) -> Iterator[str]:
         else:
             yield from _terms(name, stored.reader(stored.parts[name]), new.reader(new.parts[name]))
     if new.certified.claim == "factors":
-        yield from _factor_conditions(stored.solution, new.solution)
+        yield from _factor_conditions(stored.result, new.result)
     # Where a typed divisor vanishes there is no problem, so assuming it or not changes nothing.
     typed = [factor for value in problem.premises.divisors for factor in parameter_factors(value)]
     yield from _assumptions(stored.divisors() + typed, new.divisors() + typed, "!= 0")
@@ -148,9 +149,19 @@ def _ball(ends: Ends) -> str:
     return f"{centre:.12g} +/- {radius:.2g}" if radius else f"{centre:.12g}"
 
 
-def _factor_conditions(stored: Solution, new: Solution) -> Iterator[str]:
+def _same_green(stored: Result, new: Result) -> bool:
+    return (
+        isinstance(stored, GreenOperator)
+        and isinstance(new, GreenOperator)
+        and stored.operator == new.operator
+    )
+
+
+def _factor_conditions(stored: Result, new: Result) -> Iterator[str]:
+    if not (isinstance(stored, Factors) and isinstance(new, Factors)):
+        return
     coordinates = Coordinates()
-    for side, *pair in zip(("left", "right"), stored.factors or [], new.factors or []):
+    for side, pair in (("left", (stored.left, new.left)), ("right", (stored.right, new.right))):
         if not same_span(*([*map(coordinates.of_condition, f.conditions)] for f in pair)):
             yield f"{side} factor: its conditions differ"
 

@@ -6,6 +6,7 @@ What cannot be shown to be the same counts as different.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice, permutations
 from typing import Any, NamedTuple, TypeVar
 
@@ -17,10 +18,31 @@ from exactpde.certify.compare.divisors import assumed_nonzero, is_never_zero, pa
 from exactpde.certify.compare.spans import Coordinates, first_outside, ratio, same_span
 from exactpde.certify.read.certified import Certified
 from exactpde.certify.read.reader import Reader, rational
+from exactpde.certify.read.results import read_result
 from exactpde.checker.statement import Statement
+from exactpde.errors import RefutedError
 from exactpde.language.describe import condition_text, equation_text
-from exactpde.problem import Equation, PointCondition, Problem, SurfaceCondition, Vector
-from exactpde.solvers.candidates.checking import with_manufactured_sources
+from exactpde.problems.equations import (
+    Equation,
+    GreenPiece,
+    PointCondition,
+    SurfaceCondition,
+    Vector,
+)
+from exactpde.problems.problem import ODEProblem, PDEProblem, Premises, Problem
+from exactpde.problems.questions import (
+    BoundResidual,
+    CheckCandidate,
+    CheckGreen,
+    DeriveSource,
+    FindBasis,
+    FindFactors,
+    FindGreen,
+    FindWithinDegrees,
+    OperatorQuestion,
+)
+from exactpde.problems.results import GreenOperator, Residual, Result
+from exactpde.solvers.candidates.checking import with_derived_sources
 from exactpde.solvers.systems.particular import waves
 from exactpde.solvers.systems.solving import family_exponents
 
@@ -50,8 +72,7 @@ def match(certified: Certified, wanted: Problem) -> Match:
         if stated != needed:
             theirs, ours = ", ".join(stated), ", ".join(needed)
             return Match(certified.reader, f"its {what} are {theirs}, not {ours}")
-    if wanted.find == "source":
-        wanted = with_manufactured_sources(wanted)
+    wanted = with_derived_sources(wanted)
     searched, failures = _search_degrees(wanted), []
     for reader in _readers(statement, wanted):
         difference = next(_Comparison(certified, reader, wanted, searched).differences(), None)
@@ -63,21 +84,25 @@ def match(certified: Certified, wanted: Problem) -> Match:
 
 def problem_of(certified: Certified) -> Problem:
     """The problem that a certificate answers, in a tower of its own."""
-    reader = Reader(certified.proof.statement)
-    problem, solution = certified.read(reader)
-    if solution.claim == "residual":
-        problem.candidate = solution.values
-    if space := reader.statement.space:
+    reader = Reader(statement := certified.proof.statement)
+    problem, outcome = certified.read(reader)
+    result = outcome.inner
+    if isinstance(result, Residual):
+        problem = replace(problem, question=BoundResidual(result.values, result.tolerance))
+    if isinstance(problem, ODEProblem):
+        return problem
+    if isinstance(question := problem.question, FindWithinDegrees) and (space := statement.space):
         driven = [wave.exponent for wave in waves(problem.sources())]
-        problem.exponent = next((a for a in map(reader, space.exponents) if a not in driven), None)
-    if not problem.interval:
-        problem.premises.positive = solution.positive
-    return problem
+        added = next((a for a in map(reader, space.exponents) if a not in driven), problem.zero)
+        question = replace(question, exponent=added)
+    return replace(problem, question=question, premises=Premises(list(result.positive)))
 
 
-def _search_degrees(problem: Problem) -> list[int] | None:
-    """The degrees up to which a search must fail before the answer is "no solution"."""
-    if problem.degrees is not None or not problem.surfaces:
+def _search_degrees(problem: Problem) -> list[int]:
+    """The degrees up to which a search must fail before the answer is "no solution", if any."""
+    if isinstance(problem, ODEProblem):
+        return []
+    if problem.degrees or not problem.conditions:
         return problem.degrees
     from exactpde.solvers.surfaces import default_degrees
 
@@ -121,25 +146,50 @@ def _readers(statement: Statement, wanted: Problem) -> Iterator[Reader]:
 
 
 def _claims_for(problem: Problem) -> tuple[str, ...]:
-    if problem.find in ("green", "factors"):
-        return (problem.find,)
-    if problem.candidate is not None:
-        return ("solution",) if problem.tolerance is None else ("residual",)
-    is_basis = problem.find == "basis" and not any(problem.sources()) and not problem.surfaces
-    return ("basis",) if is_basis else ("solution", "no-solution")
+    match problem.question:
+        case FindGreen():
+            return ("green",)
+        case FindFactors():
+            return ("factors",)
+        case BoundResidual():
+            return ("residual",)
+        case CheckCandidate():
+            return ("solution",)
+        case FindBasis() if not (any(problem.sources()) or problem.conditions):
+            return ("basis",)
+    return "solution", "no-solution"
+
+
+def _surfaces(problem: Problem) -> list[SurfaceCondition]:
+    return problem.conditions if isinstance(problem, PDEProblem) else []
+
+
+class _OnInterval(NamedTuple):
+    """The parts that only an ODE problem has. They are empty for a problem of another kind."""
+
+    conditions: Sequence[PointCondition] = ()
+    ends: Sequence[Expr] = ()
+    exceptional: Sequence[Expr] = ()
+
+    @classmethod
+    def of(cls, problem: Problem) -> _OnInterval:
+        if not isinstance(problem, ODEProblem):
+            return cls()
+        return cls(problem.conditions, problem.interval, problem.exceptional or ())
 
 
 class _Comparison:
     """Equations and conditions match in any order, and up to a number where that is harmless."""
 
     def __init__(
-        self, certified: Certified, reader: Reader, wanted: Problem, searched: list[int] | None
+        self, certified: Certified, reader: Reader, wanted: Problem, searched: list[int]
     ) -> None:
         self.certified, self.reader = certified, reader
         self.claim, self.data = certified.inner
         self.stated, self.wanted, self.searched = reader.problem(self.claim), wanted, searched
         self.fields = [wanted.fields.index(name) for name in self.stated.fields]
-        self.coordinates = Coordinates()
+        self.coordinates, question = Coordinates(), wanted.question
+        self.tolerance = question.tolerance if isinstance(question, BoundResidual) else None
 
     def differences(self) -> Iterator[str]:
         stated, wanted, claim = self.stated, self.wanted, self.claim
@@ -150,21 +200,23 @@ class _Comparison:
             theirs, ours = ("ball", "exact") if is_enclosure else ("exact", "ball")
             yield f"it is in {theirs} mode, and the problem in {ours} mode"
         yield from self._rows(stated.equations, wanted.equations, self._equation, equation_text)
-        yield from self._rows(stated.surfaces, wanted.surfaces, self._surface, condition_text)
-        yield from self._conditions()
-        if stated.interval != wanted.interval:
-            yield f"its interval is {_listed(stated.interval)}, not {_listed(wanted.interval)}"
-        spaces = (
-            [self.coordinates.of_function(e) for e in p.exceptional or []] for p in (stated, wanted)
-        )
-        if not same_span(*spaces):
-            theirs, ours = _listed(stated.exceptional), _listed(wanted.exceptional)
-            yield f"its exceptional space is the span of {theirs}, not of {ours}"
-        if stated.tolerance != wanted.tolerance:
-            yield f"its tolerance is {stated.tolerance}, not {wanted.tolerance}"
+        yield from self._rows(_surfaces(stated), _surfaces(wanted), self._surface, condition_text)
+        yield from self._interval(_OnInterval.of(stated), _OnInterval.of(wanted))
+        given = self.reader.statement.tolerance
+        if (tolerance := None if given is None else rational(given)) != self.tolerance:
+            yield f"its tolerance is {tolerance}, not {self.tolerance}"
         yield from self._space()
         yield from self._assumptions()
         yield from self._candidate()
+
+    def _interval(self, stated: _OnInterval, wanted: _OnInterval) -> Iterator[str]:
+        yield from self._conditions(stated.conditions, wanted.conditions)
+        if stated.ends != wanted.ends:
+            yield f"its interval is {_listed(stated.ends)}, not {_listed(wanted.ends)}"
+        spaces = ([*map(self.coordinates.of_function, p.exceptional)] for p in (stated, wanted))
+        if not same_span(*spaces):
+            theirs, ours = _listed(stated.exceptional), _listed(wanted.exceptional)
+            yield f"its exceptional space is the span of {theirs}, not of {ours}"
 
     def _rows(
         self,
@@ -196,7 +248,7 @@ class _Comparison:
         factor = ratio(pairs)
         if is_rigid:
             return factor == 1
-        is_measured = self.wanted.tolerance is not None and not is_exact
+        is_measured = self.tolerance is not None and not is_exact
         return factor in (1, -1) if is_measured else factor is not None
 
     def _holds_exactly(self, row: Equation) -> bool:
@@ -209,7 +261,8 @@ class _Comparison:
         if terms.keys() != wanted.terms.keys():
             return False
         pairs = [(c, wanted.terms[key]) for key, c in terms.items()]
-        is_rigid = self.wanted.find in ("green", "factors", "source") and not is_condition
+        has_open_source = isinstance(self.wanted.question, OperatorQuestion | DeriveSource)
+        is_rigid = has_open_source and not is_condition
         is_exact = is_condition and self._holds_exactly(stated)
         return self._is_multiple([*pairs, (stated.source, wanted.source)], is_rigid, is_exact)
 
@@ -224,11 +277,12 @@ class _Comparison:
         pairs = [(c, second[k]) for k, c in first.items() if k in second]
         return first.keys() == second.keys() and self._is_multiple(pairs)
 
-    def _conditions(self) -> Iterator[str]:
+    def _conditions(
+        self, stated: Sequence[PointCondition], wanted: Sequence[PointCondition]
+    ) -> Iterator[str]:
         """An ODE's conditions count by their span, unless each has a residual of its own."""
-        stated, wanted = self.stated.conditions, self.wanted.conditions
         unpaired = next(self._rows(stated, wanted, self._point, condition_text), None)
-        if unpaired and self.wanted.tolerance is not None:
+        if unpaired and self.tolerance is not None:
             yield unpaired
         elif unpaired:
             first, second = ([*map(self.coordinates.of_condition, c)] for c in (stated, wanted))
@@ -243,11 +297,11 @@ class _Comparison:
         """A bound on the degree is part of a problem, and weakens a proof of no solution."""
         wanted, space = self.wanted, self.reader.statement.space
         is_refusal = self.claim == "no-solution"
-        bounds = wanted.degrees if wanted.candidate is None else None
+        bounds = wanted.degrees if isinstance(wanted, PDEProblem) else []
         if space is None:
-            if bounds and not (is_refusal or wanted.surfaces):
+            if bounds and not (is_refusal or wanted.conditions):
                 yield "it has no basis, which a problem with a degree asks for"
-        elif (needed := self.searched if is_refusal else bounds) is None:
+        elif not (needed := self.searched if is_refusal else bounds):
             yield "it is about polynomials up to a degree only"
         else:
             degrees = [space.degrees[self.fields.index(k)] for k in range(len(needed))]
@@ -257,14 +311,14 @@ class _Comparison:
             if any(a not in stated for a in asked) or any(a not in asked for a in stated):
                 theirs, ours = (_listed([*map(exponentials.exp, a)]) for a in (stated, asked))
                 yield f"its exponential factors are {theirs}, not {ours}"
-        if bounds and wanted.surfaces and self.claim == "solution":
+        if bounds and wanted.conditions and self.claim == "solution":
             # With exponentials in the data, the degree bounds only the free directions.
             for name, value, bound in zip(wanted.fields, self._values(), bounds):
                 if all(f.is_polynomial() for f in wanted.data()) and not _is_within(value, bound):
                     yield f"its {name} is past the degree {bound}"
 
     def _values(self) -> Vector:
-        """In the problem's order: the exact ones if there are any, and otherwise the midpoints."""
+        """The stored values in the problem's order: exact if possible, or else midpoints."""
         return [self.reader(self.data["values"][name]) for name in self.wanted.fields]
 
     def _assumptions(self) -> Iterator[str]:
@@ -273,7 +327,11 @@ class _Comparison:
         positive = [self.reader(p) for p in self.reader.statement.positive]
         for value in positive:
             has_symbol = bool(value.inputs_of("symbol"))
-            if has_symbol and not self.wanted.interval and value not in premises.positive:
+            if (
+                has_symbol
+                and isinstance(self.wanted, PDEProblem)
+                and value not in premises.positive
+            ):
                 yield f"it assumes {brief(value)} > 0, which the problem does not"
         for value in premises.positive:
             if not any(((value / p).rational() or 0) > 0 for p in positive):
@@ -284,26 +342,35 @@ class _Comparison:
                 yield f"it does not assume {brief(factor)} != 0, which the problem needs"
 
     def _candidate(self) -> Iterator[str]:
-        wanted = self.wanted
-        if wanted.candidate is not None and (
+        wanted, question = self.wanted, self.wanted.question
+        if isinstance(question, CheckCandidate) and (
             "values" not in self.data
             or self.certified.is_eliminated
-            or self._values() != wanted.candidate
+            or self._values() != question.values
         ):
             yield "its solution is not the candidate"
-        if wanted.green_candidate is not None:
-            from exactpde.certify.write import ode
-
-            solution = self.reader.solution(self.stated, self.claim, self.data)
-            if not ode.is_candidate(wanted, solution):
+        if isinstance(wanted, ODEProblem) and isinstance(question, CheckGreen):
+            result = read_result(self.reader, self.claim, self.data)
+            if not _has_kernel(result, question.pieces, wanted.interval):
                 yield "its Green's function is not the candidate"
+
+
+def _has_kernel(result: Result, pieces: list[GreenPiece], interval: tuple[Expr, Expr]) -> bool:
+    """Whether the result is the Green's operator whose kernel has these pieces."""
+    from exactpde.solvers.ode.green_function import operator_of
+
+    try:
+        proposed = operator_of(pieces, interval)
+    except RefutedError:
+        return False
+    return isinstance(result, GreenOperator) and result.operator == proposed
 
 
 def _is_within(value: Expr, degree: int) -> bool:
     return value.is_polynomial() and value.degree() <= degree
 
 
-def _listed(values: Sequence[Expr] | None) -> str:
+def _listed(values: Sequence[Expr]) -> str:
     return f"[{', '.join(map(brief, values))}]" if values else "none"
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms import shapes
-from exactpde.problem import PointCondition
+from exactpde.problems.equations import PointCondition
 
 Row = dict[int, Expr]
 

@@ -3,22 +3,33 @@
 from __future__ import annotations
 
 import re
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from math import comb, gcd
 
 from flint import fmpq
 
 from exactpde import solvers
-from exactpde.algebra.field.tower import Generator
+from exactpde.algebra.field.tower import Generator, Tower
 from exactpde.algebra.forms.notation import decimal
 from exactpde.certify.enclose.draft import Draft
 from exactpde.certify.enclose.formula import formula_enclosure
 from exactpde.certify.enclose.run import run_in_arb
 from exactpde.certify.read.certified import Certified, certify, checking_our_own
 from exactpde.certify.write.writer import certificate
-from exactpde.errors import ExactPDEError, LimitError, UndecidedError, limit
-from exactpde.problem import Problem, Solution
+from exactpde.errors import ExactPDEError, IsolationError, LimitError, UndecidedError, limit
+from exactpde.problems.problem import ODEProblem, Problem
+from exactpde.problems.questions import CheckCandidate
+from exactpde.problems.results import (
+    Basis,
+    Enclosure,
+    GreenOperator,
+    Outcome,
+    Result,
+    Solution,
+    has_rounded_basis,
+    values_of,
+)
 from exactpde.solvers.balls.pivoting import NoPivotError
 from exactpde.solvers.systems.obstructions import IncompatibleError
 
@@ -29,17 +40,18 @@ _LOOSE = "The intervals may be far wider than the true ranges."
 _FAILURES = (NoPivotError, IncompatibleError, UndecidedError)
 
 
-def enclose(problem: Problem) -> tuple[Solution, Certified]:
-    solution, certified = _enclosed(problem)
-    shows_formulas = solution.values is None and not solution.has_rounded_basis
+def enclose(problem: Problem) -> tuple[Outcome, Certified]:
+    outcome, certified = _enclosed(problem)
+    result, notes = outcome.inner, list(outcome.inner.notes)
+    shows_formulas = not (values_of(result) or has_rounded_basis(result))
     for g in problem.tower.of_kind("interval"):
         is_shown = shows_formulas or any(g in f.inputs for f in problem.tower.functions)
         if is_shown and re.search(r"_\d+$", g.name):  # a name that the user did not give
-            solution.notes.append("{} is in [{}, {}].".format(g.name, *map(decimal, g.bounds)))
-    return solution, certified
+            notes.append("{} is in [{}, {}].".format(g.name, *map(decimal, g.bounds)))
+    return outcome.with_notes(notes), certified
 
 
-def _enclosed(problem: Problem) -> tuple[Solution, Certified]:
+def _enclosed(problem: Problem) -> tuple[Outcome, Certified]:
     if not _can_eliminate(problem):
         return _by_formula(problem, solvers.solve(problem))
     intervals = problem.tower.of_kind("interval")
@@ -53,17 +65,18 @@ def _enclosed(problem: Problem) -> tuple[Solution, Certified]:
         if exact := _formula_within(problem, _TIGHT_BUDGET if are_few else _BUDGET):
             return _by_formula(problem, exact)
     except (UndecidedError, LimitError) as error:
-        if not problem.interval:
+        if not isinstance(problem, ODEProblem):
             raise
         refusal = error  # an ODE's roots may be out of the exact solver's reach
     try:
-        if not draft and (are_few or (intervals and problem.interval)):
+        if not draft and (are_few or (intervals and isinstance(problem, ODEProblem))):
             draft = _best_in_models(problem)
         return _accepted(draft) if draft else _by_elimination(problem)
     except _FAILURES as error:
         reason = str(error) if isinstance(error, UndecidedError) else "the equations are dependent"
+        is_about_roots = isinstance(error, IsolationError)
     if refusal:
-        is_news = "isolated" in reason and reason != str(refusal)
+        is_news = is_about_roots and reason != str(refusal)
         raise type(refusal)(f"{refusal}; and in balls, {reason}") if is_news else refusal
     if exact := _formula_within(problem, _LAST_BUDGET):
         return _by_formula(problem, exact)
@@ -73,16 +86,16 @@ def _enclosed(problem: Problem) -> tuple[Solution, Certified]:
 
 
 def _can_eliminate(problem: Problem) -> bool:
-    if problem.candidate is not None:
+    if isinstance(problem.question, CheckCandidate):
         return False
-    if problem.interval:
+    if isinstance(problem, ODEProblem):
         from exactpde.solvers.balls.ode import is_suitable
 
         return is_suitable(problem)
-    if problem.surfaces:
+    if problem.conditions:
         data = problem.data()
-        return problem.degrees is None and any(data) and all(f.is_polynomial() for f in data)
-    return problem.degrees is not None or any(problem.sources())
+        return not problem.degrees and any(data) and all(f.is_polynomial() for f in data)
+    return bool(problem.degrees) or any(problem.sources())
 
 
 def _are_narrow(problem: Problem) -> bool:
@@ -98,45 +111,53 @@ def _inexact(problem: Problem) -> set[Generator]:
     return {g for part in parts for g in part.generators() if g.kind not in ("variable", "i")}
 
 
-def _formula_within(problem: Problem, budget: int) -> Solution | None:
+def _formula_within(problem: Problem, budget: int) -> Result | None:
     """The exact solution, unless it is expected or found to have more terms than this."""
     if _expected_terms(problem) > budget:
         return None
     is_capped = bool(_inexact(problem))
-    problem.tower.term_cap = min(budget, limit("terms")) if is_capped else limit("terms")
     try:
-        return solvers.solve(problem)
+        with _at_most_terms(problem.tower, budget if is_capped else limit("terms")):
+            return solvers.solve(problem)
     except LimitError:
         if not is_capped:
             raise
         return None
+
+
+@contextmanager
+def _at_most_terms(tower: Tower, count: int) -> Iterator[None]:
+    """Within this block, arithmetic in the tower raises LimitError for a longer expression."""
+    tower.term_cap = min(count, limit("terms"))
+    try:
+        yield
     finally:
-        problem.tower.term_cap = limit("terms")
+        tower.term_cap = limit("terms")
 
 
 def _expected_terms(problem: Problem) -> int:
     """A rough size of the formula, for the cases in which merely trying would take long."""
     count, dimension = len(_inexact(problem)), len(problem.variables)
-    if problem.interval:
+    if isinstance(problem, ODEProblem):
         from exactpde.solvers.balls.ode import characteristic_factors
 
         # Nested radicals in several constants swell, unless a quadratic in a power gives them.
         supports = ([k for k, c in enumerate(f) if c] for f, _ in characteristic_factors(problem))
         is_nested = any(powers[-1] > max(3, 2 * gcd(*powers)) for powers in supports)
         return _LAST_BUDGET * (is_nested and count > 1)
-    degree = max([source.degree() for source in problem.sources()] + (problem.degrees or []))
+    degree = max([source.degree() for source in problem.sources()] + problem.degrees)
     if (
         count
-        and len(problem.surfaces) == len(problem.fields) == 1
-        and problem.surfaces[0].surface.degree() == 2
+        and len(problem.conditions) == len(problem.fields) == 1
+        and problem.conditions[0].surface.degree() == 2
     ):
-        condition = problem.surfaces[0]
+        condition = problem.conditions[0]
         is_diagonal = all(e % 2 == 0 for monomial in condition.surface.terms() for e in monomial)
         half = max(degree + 2, condition.equation.source.degree()) // (1 + is_diagonal)
         # The denominator is a product of determinants, one for each degree.
         height = comb(half + dimension - 1, dimension)
         return comb(height + min(count, 8), min(count, 8)) * comb(half + dimension, dimension) // 8
-    if count > 6 and not problem.surfaces:
+    if count > 6 and not problem.conditions:
         return comb(max(degree, 0) + len(problem.fields) + count, count)
     return 0
 
@@ -152,7 +173,7 @@ def _best_in_models(problem: Problem) -> Draft | None:
     return draft
 
 
-def _by_elimination(problem: Problem) -> tuple[Solution, Certified]:
+def _by_elimination(problem: Problem) -> tuple[Outcome, Certified]:
     """The checker's rectangles may be wider than Arb's balls, so each attempt leaves more room."""
     for effort in range(_ATTEMPTS):
         run = run_in_arb(problem, effort)
@@ -163,17 +184,18 @@ def _by_elimination(problem: Problem) -> tuple[Solution, Certified]:
     return _accepted(draft)
 
 
-def _accepted(draft: Draft) -> tuple[Solution, Certified]:
-    certified = certify(draft.document)
-    draft.solution.notes += [_LOOSE] * (not draft.is_tight)
-    return draft.solution, certified
+def _accepted(draft: Draft) -> tuple[Outcome, Certified]:
+    return _enclosure(draft.result, draft.is_tight), certify(draft.document)
 
 
-def _by_formula(problem: Problem, solution: Solution) -> tuple[Solution, Certified]:
-    exact = certificate(problem, solution)
-    if solution.claim not in ("solution", "basis", "green"):
-        return solution, certify(exact)  # it has no coefficients, and holds on the whole box
+def _by_formula(problem: Problem, result: Result) -> tuple[Outcome, Certified]:
+    exact = certificate(problem, result)
+    if not isinstance(result, Solution | Basis | GreenOperator):
+        return result, certify(exact)  # it has no coefficients, and holds on the whole box
     with checking_our_own():
-        document, is_tight = formula_enclosure(exact, problem.bits or 0)
-    notes = solution.notes + [_LOOSE] * (not is_tight)
-    return replace(solution, claim="enclosure", notes=notes), certify(document)
+        document, is_tight = formula_enclosure(exact, problem.bits)
+    return _enclosure(result, is_tight), certify(document)
+
+
+def _enclosure(result: Result, is_tight: bool) -> Enclosure:
+    return Enclosure(result if is_tight else result.with_notes([*result.notes, _LOOSE]))

@@ -14,11 +14,14 @@ from exactpde.algebra.forms.shapes import Shape, shape_value
 from exactpde.algebra.polynomials.interface import Monomial
 from exactpde.certify.enclose.run import Intervals, Run, sides_of
 from exactpde.certify.rounding import interval_data
-from exactpde.certify.write.encoding import Carrier
 from exactpde.certify.write.naming import monomial_text
 from exactpde.certify.write.writer import certificate
-from exactpde.problem import Family, Problem, Solution, Vector
+from exactpde.problems.equations import Vector
+from exactpde.problems.problem import PDEProblem, Problem
+from exactpde.problems.results import Basis, Enclosure, Family, Solution, SolutionWithBasis
+from exactpde.problems.witnesses import EliminationWitness
 from exactpde.solvers.balls.pivoting import Block
+from exactpde.solvers.balls.solver import Hints
 from exactpde.solvers.systems.matrix import Cell
 
 
@@ -28,8 +31,10 @@ class Draft:
     def __init__(self, run: Run, stated: list[Intervals], is_tight: bool = False) -> None:
         self.run, self.problem, self.stated, self.is_tight = run, run.problem, stated, is_tight
         self.shapes = run.particular.shapes if run.particular else []
-        self.solution = self._solution()
-        self.document = document = certificate(self.problem, self.solution, has_whole_angles=True)
+        self.result = self._result()
+        self.document = document = certificate(
+            self.problem, Enclosure(self.result), has_whole_angles=True
+        )
         self.words = document["witness"].pop("carriers")
         document["witness"] |= self._pivots()
         intervals: dict[str, dict[str, list[str]]] = {}
@@ -43,7 +48,7 @@ class Draft:
         document["solution"] = {"midpoints": midpoints, "intervals": ordered}
 
     def coefficients(self) -> Iterator[tuple[int, Cell, str, str]]:
-        """Each as a column and a cell, and then as a part and a monomial of the certificate."""
+        """Each coefficient's column and cell, and its part and monomial in the certificate."""
         fields, first = self.problem.fields, int(self.run.particular is not None)
         for k, column in enumerate(self.stated):
             words = self.words if k < first else ["1"]
@@ -84,13 +89,11 @@ class Draft:
             ]
         return found
 
-    def _solution(self) -> Solution:
+    def _result(self) -> Solution | Basis:
+        """The result whose coefficients are the midpoints."""
         problem, particular, count = self.problem, self.run.particular, len(self.problem.fields)
-        hints = particular.hints if particular else Solution("enclosure", "reduced echelon form")
-        solution = replace(hints, method=f"{hints.method}, in Arb", notes=list(hints.notes))
-        solution.witness = {"kind": "elimination", "bits": self.run.precision, **hints.witness}
-        solution.has_rounded_basis = True
-        solution.witness["carriers"] = list(map(Carrier, self.shapes))
+        hints = particular.hints if particular else Hints("reduced echelon form")
+        values, quotients, residual = [], [], []
         middles = (
             {cell: (real.middle, imag.middle) for cell, (real, imag) in column.items()}
             for column in self.stated
@@ -102,20 +105,30 @@ class Draft:
             for cell, value in particular.held.items():
                 real, imag = sides_of(value)
                 shown[cell] = real[0], imag[0]
-            parts = _polynomials(problem, shown, size + len(problem.surfaces))
-            solution.values = [
-                _carried(problem, parts[k:size:count], self.shapes) for k in range(count)
-            ]
-            solution.residual = [e.apply(solution.values) - e.source for e in problem.equations]
-            solution.witness["quotients"] = parts[size:]
-        if self.run.bases:
-            solution.families = [
-                Family(
-                    b.exponent, [_polynomials(problem, next(middles), count) for _ in b.elements]
-                )
-                for b in self.run.bases
-            ]
-        return solution
+            surfaces = len(problem.conditions) if isinstance(problem, PDEProblem) else 0
+            parts = _polynomials(problem, shown, size + surfaces)
+            values = [_carried(problem, parts[k:size:count], self.shapes) for k in range(count)]
+            residual = [e.apply(values) - e.source for e in problem.equations]
+            quotients = parts[size:]
+        families = [
+            Family(
+                basis.exponent,
+                [_polynomials(problem, next(middles), count) for _ in basis.elements],
+                is_rounded=True,
+            )
+            for basis in self.run.bases
+        ]
+        result: Solution | Basis = Basis(families)
+        if particular:
+            result = SolutionWithBasis(values, families=families) if families else Solution(values)
+        bits = self.run.precision
+        return replace(
+            result,
+            method=f"{hints.method}, in Arb",
+            witness=EliminationWitness(bits, hints.calculus, self.shapes, quotients, residual),
+            positive=hints.positive,
+            notes=hints.notes,
+        )
 
 
 def _polynomials(problem: Problem, middles: dict[Cell, tuple[fmpq, fmpq]], count: int) -> Vector:

@@ -12,9 +12,10 @@ from exactpde.algebra.field.enclose import Evaluator, ends
 from exactpde.algebra.polynomials.interface import Scalar, is_ball
 from exactpde.certify.rounding import Stated
 from exactpde.errors import UndecidedError, limit, require_within
-from exactpde.problem import Problem
+from exactpde.problems.problem import PDEProblem, Problem
+from exactpde.problems.questions import FindBasis
 from exactpde.solvers.balls.pivoting import NoPivotError
-from exactpde.solvers.balls.solver import BallSolver, Basis, Particular
+from exactpde.solvers.balls.solver import BallBasis, BallSolver, Particular
 from exactpde.solvers.systems.matrix import Cell, Column
 from exactpde.solvers.systems.solving import family_exponents
 
@@ -29,7 +30,7 @@ class Run:
     problem: Problem
     precision: int
     particular: Particular | None
-    bases: list[Basis]
+    bases: list[BallBasis]
 
     def columns(self) -> list[Column]:
         """The balls of the solution, if there is one, and then of each element."""
@@ -37,7 +38,7 @@ class Run:
         return [self.particular.balls, *elements] if self.particular else elements
 
     def stated(self, effort: int) -> list[Intervals]:
-        bits, columns = self.problem.bits or 0, self.columns()
+        bits, columns = self.problem.bits, self.columns()
         is_complex = any(isinstance(ball, acb) for column in columns for ball in column.values())
         is_sharp = not self.problem.tower.of_kind("interval")
 
@@ -58,8 +59,8 @@ def run_in_arb(
     problem: Problem, effort: int, values: Callable[[Any], Evaluator] = Evaluator.over_intervals
 ) -> Run:
     """Precision rises until the accuracy is met. `values` makes an evaluator for the tower."""
-    is_sharp, bits = not problem.tower.of_kind("interval"), problem.bits or 0
-    degrees = [int(part.num.total_degree()) for part in problem.data()] + (problem.degrees or [])
+    is_sharp, bits = not problem.tower.of_kind("interval"), problem.bits
+    degrees = [int(part.num.total_degree()) for part in problem.data()] + _degrees(problem)
     # Elimination loses a few bits at each degree.
     first = precision = (bits + 64 + 5 * max(0, *degrees)) << effort
     while True:
@@ -76,16 +77,20 @@ def run_in_arb(
         precision *= 2
 
 
+def _degrees(problem: Problem) -> list[int]:
+    return problem.degrees if isinstance(problem, PDEProblem) else []
+
+
 def _run(solver: BallSolver, precision: int) -> Run:
     problem = solver.problem
-    has_values = problem.find != "basis" or any(problem.sources())
+    has_values = not isinstance(problem.question, FindBasis) or any(problem.sources())
     particular = solver.particular() if has_values else None
-    if problem.degrees is None:
+    if not (degrees := _degrees(problem)):
         return Run(problem, precision, particular, [])
-    count = len(problem.fields)
-    if particular and any(sum(m) > problem.degrees[k % count] for k, m in particular.balls):
+    if particular and any(sum(m) > degrees[k % len(degrees)] for k, m in particular.balls):
         raise NoPivotError
-    return Run(problem, precision, particular, list(map(solver.basis, family_exponents(problem))))
+    bases = [solver.basis(exponent, degrees) for exponent in family_exponents(problem)]
+    return Run(problem, precision, particular, bases)
 
 
 def _is_rough(balls: Column, bits: int, counts_zeros: bool) -> bool:

@@ -16,13 +16,13 @@ from exactpde.checker.core.budget import metered
 from exactpde.checker.core.refusals import InconclusiveError
 from exactpde.checker.numbers.substitution import read_identities
 from exactpde.checker.statement import Statement
-from exactpde.problem import Problem
+from exactpde.problems.problem import Problem
 
 _ORDERS, _MOST_TERMS = (1, 2, 3, 5, 8), 35
 
 
 def drafts_in_models(problem: Problem) -> Iterator[Draft]:
-    """Of rising order. There are none if the problem leaves coefficients open."""
+    """Drafts from Taylor models of rising order; none if the problem leaves coefficients open."""
     run = run_in_arb(problem, 0, Evaluator)  # at the samples, for the order of the pivots alone
     if run.particular and run.particular.held:
         return
@@ -42,7 +42,7 @@ def drafts_in_models(problem: Problem) -> Iterator[Draft]:
         stated, is_tight = [dict(column) for column in blank.stated], True
         for k, cell, name, word in blank.coefficients():
             model = found[name][ring.monomial(word)]
-            survey = Survey(count, (problem.bits or 0) + extra)
+            survey = Survey(count, problem.bits + extra)
             survey.see(model)
             survey.take(box := model.range())
             stated[k][cell] = survey.stated(fmpq(1))

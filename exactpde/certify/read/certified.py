@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from itertools import count
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.printing import text, zero_set_text
 from exactpde.certify.read.reader import Reader, rational
+from exactpde.certify.read.results import read_result
 from exactpde.certify.rounding import Ends
 from exactpde.checker.claims.enclosure import read_intervals
 from exactpde.checker.core.reading import parse, read_bytes
@@ -23,7 +25,8 @@ from exactpde.checker.core.refusals import (
 )
 from exactpde.checker.verify import digest, verify
 from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
-from exactpde.problem import Problem, Solution
+from exactpde.problems.problem import PDEProblem, Problem
+from exactpde.problems.results import Enclosure, Outcome
 
 
 class Certified:
@@ -79,22 +82,19 @@ class Certified:
             for monomial, ((a, b), (c, d)) in read_intervals(self.reader.ring, stated).items()
         }
 
-    def read(self, reader: Reader | None = None) -> tuple[Problem, Solution]:
+    def read(self, reader: Reader | None = None) -> tuple[Problem, Outcome]:
         """For an enclosure, the values are the midpoints, and the rest is exact where it can be."""
         reader = reader or self.reader
         claim, data = self.inner
         problem = reader.problem(claim)
         if self.claim == "enclosure" and claim == "solution":
             data = data | {"values": self.document["solution"]["midpoints"]}
-        solution = reader.solution(problem, claim, data)
-        solution.claim, solution.has_rounded_basis = self.claim, self.is_eliminated
-        if claim == "no-solution" and not problem.interval:
-            solution.notes = [f"Proved: {self.proof.finding.meaning}."]
-        if claim == "residual":
-            solution.residual = [reader(entry) for entry in self.document["residual"]]
+        result = read_result(reader, claim, data, self.document["residual"], self.is_eliminated)
+        if claim == "no-solution" and isinstance(problem, PDEProblem):
+            result = result.with_notes([f"Proved: {self.proof.finding.meaning}."])
         if self.claim == "enclosure":
-            problem.bits = int(self.document["witness"]["bits"])
-        return problem, solution
+            return replace(problem, bits=int(self.document["witness"]["bits"])), Enclosure(result)
+        return problem, result
 
     @cached_property
     def assumptions(self) -> list[str]:

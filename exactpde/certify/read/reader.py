@@ -1,4 +1,4 @@
-"""A certificate that the checker accepted, as a problem and a solution again."""
+"""A certificate that the checker accepted, as expressions and a problem again."""
 
 from __future__ import annotations
 
@@ -16,15 +16,16 @@ from exactpde.checker import statement as checked
 from exactpde.checker.core.polynomial import Poly, exponents
 from exactpde.checker.core.ring import Ring
 from exactpde.errors import InputError
-from exactpde.problem import (
-    Equation,
-    Family,
-    PointCondition,
-    Problem,
-    Reading,
-    Solution,
-    SurfaceCondition,
-    Vector,
+from exactpde.problems.equations import Equation, PointCondition, Reading, SurfaceCondition, Vector
+from exactpde.problems.problem import BaseProblem, ODEProblem, PDEProblem, Problem
+from exactpde.problems.questions import (
+    FindBasis,
+    FindFactors,
+    FindGreen,
+    FindSolution,
+    FindWithinDegrees,
+    ODEQuestion,
+    PDEQuestion,
 )
 
 
@@ -105,37 +106,29 @@ class Reader:
         unknowns: dict[str, int | None] = {}
         for name, bracket, _ in (field.partition("[") for field in s.unknowns):
             unknowns[name] = (unknowns.get(name) or 0) + 1 if bracket else None
-        problem = Problem(self.tower, unknowns, [self.equation(e) for e in s.equations])
-        if problem.fields != s.unknowns:
+        equations = [self.equation(e) for e in s.equations]
+        if BaseProblem(self.tower, unknowns, equations, FindSolution()).fields != s.unknowns:
             raise InputError("the components of a vector unknown are not listed in order")
-        problem.find = claim if claim in ("basis", "green", "factors") else "solution"
-        problem.surfaces = [
-            SurfaceCondition(self.equation(e), self(e.surface or {})) for e in s.surfaces
-        ]
-        problem.conditions = [self.condition(condition) for condition in s.conditions]
         if self.ring.domain:
-            problem.interval = self(self.ring.domain[0]), self(self.ring.domain[1])
-        if "exceptional" in s.given:
-            problem.exceptional = [self(function) for function in s.exceptional]
-        problem.degrees = s.space.degrees if s.space else None
-        problem.tolerance = None if s.tolerance is None else rational(s.tolerance)
-        return problem
+            return self._ode_problem(claim, unknowns, equations)
+        surfaces = [SurfaceCondition(self.equation(e), self(e.surface or {})) for e in s.surfaces]
+        question: PDEQuestion = FindSolution()
+        if s.space:
+            kind = FindBasis if claim == "basis" else FindWithinDegrees
+            question = kind(s.space.degrees, Expr.number(self.tower, 0))
+        return PDEProblem(self.tower, unknowns, equations, question, surfaces)
 
-    def solution(self, problem: Problem, claim: str, data: dict[str, Any]) -> Solution:
-        """What a claim other than `enclosure` holds, without its witness."""
-        solution = Solution(claim, "read from a certificate")
-        if "values" in data:
-            solution.values = self.vector(data["values"])
-        if "directions" in data:
-            solution.directions = [self.vector(entry) for entry in data["directions"]]
-        if "basis" in data and self.statement.space:
-            solution.families = [
-                Family(self(exponent), [self.vector(entry) for entry in elements])
-                for exponent, elements in zip(self.statement.space.exponents, data["basis"])
-            ]
-        solution.positive = [self(p) for p in self.statement.positive]
-        if problem.interval:
-            from exactpde.certify.write import ode
-
-            ode.read_solution(self, problem, solution, data)
-        return solution
+    def _ode_problem(
+        self, claim: str, unknowns: dict[str, int | None], equations: list[Equation]
+    ) -> ODEProblem:
+        s = self.statement
+        questions: dict[str, ODEQuestion] = {"green": FindGreen(), "factors": FindFactors()}
+        return ODEProblem(
+            self.tower,
+            unknowns,
+            equations,
+            questions.get(claim, FindSolution()),
+            [self.condition(condition) for condition in s.conditions],
+            (self(self.ring.domain[0]), self(self.ring.domain[1])),
+            [self(function) for function in s.exceptional] if "exceptional" in s.given else None,
+        )

@@ -18,7 +18,7 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms import shapes
 from exactpde.algebra.forms.shapes import Factor, Shape
 from exactpde.algebra.polynomials.balls import BallPolynomial
-from exactpde.problem import Vector
+from exactpde.problems.equations import Vector
 from exactpde.solvers.systems.particular import SystemSolver, Wave, shifted
 
 

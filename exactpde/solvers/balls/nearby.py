@@ -10,12 +10,15 @@ from exactpde.algebra.field.constants import imaginary_unit
 from exactpde.algebra.field.enclose import Evaluator, exact_value
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.polynomials.interface import Scalar
-from exactpde.problem import Equation, Problem, SurfaceCondition, Vector
+from exactpde.problems.equations import Equation, SurfaceCondition, Vector
+from exactpde.problems.problem import PDEProblem
+from exactpde.problems.results import Solution
+from exactpde.problems.witnesses import Quotient, SurfaceWitness
 
 _BITS = 24  # enough that no coefficient vanishes by chance, and few enough to stay quick
 
 
-def solution(problem: Problem) -> Vector | None:
+def solution(problem: PDEProblem) -> Vector | None:
     """The fields and then the quotients, with the constants rounded. None if there is no solution.
 
     The data must be polynomials. Elimination in balls can then enclose the true coefficients.
@@ -25,15 +28,15 @@ def solution(problem: Problem) -> Vector | None:
     nearby = replace(
         problem,
         equations=list(map(_rounded_equation, problem.equations)),
-        surfaces=[
+        conditions=[
             SurfaceCondition(_rounded_equation(condition.equation), rounded(condition.surface))
-            for condition in problem.surfaces
+            for condition in problem.conditions
         ],
     )
     found = surfaces.solve(nearby)
-    if found.values is None:
+    if not (isinstance(found, Solution) and isinstance(found.witness, SurfaceWitness)):
         return None
-    return found.values + [entry["quotient"] for entry in found.witness["surfaces"]]
+    return found.values + [p.quotient for p in found.witness.proofs if isinstance(p, Quotient)]
 
 
 def _rounded_equation(equation: Equation) -> Equation:

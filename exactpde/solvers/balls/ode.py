@@ -12,7 +12,10 @@ from exactpde.algebra.field import characteristic, exponentials, factoring, radi
 from exactpde.algebra.field.constants import variable
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.shapes import shape_value
-from exactpde.problem import Problem, Solution
+from exactpde.problems.equations import Vector
+from exactpde.problems.problem import ODEProblem
+from exactpde.problems.questions import FindSolution
+from exactpde.problems.witnesses import Calculus
 from exactpde.solvers.balls.carriers import Carriers, carriers
 from exactpde.solvers.ode.setting import Setting, coefficients_of
 from exactpde.solvers.systems.matrix import Cell
@@ -21,13 +24,14 @@ from exactpde.solvers.systems.matrix import Cell
 class LinearSystem(NamedTuple):
     groups: list[Carriers]
     readings: dict[Cell, list[Expr]]  # what the conditions make of a carrier times a power of x
-    hints: Solution  # what the checker needs to take those readings
+    calculus: Calculus  # what the checker needs to take those readings
+    positive: Vector  # what placing the points on the interval assumed
 
 
-def is_suitable(problem: Problem) -> bool:
+def is_suitable(problem: ODEProblem) -> bool:
     (equation,) = problem.equations
     return (
-        problem.find == "solution"
+        isinstance(problem.question, FindSolution)
         and not (problem.exceptional or problem.fundamental_system)
         and len(problem.conditions) == equation.order
         and all(coefficient.is_constant() for coefficient in equation.terms.values())
@@ -35,11 +39,11 @@ def is_suitable(problem: Problem) -> bool:
     )
 
 
-def characteristic_factors(problem: Problem) -> list[tuple[factoring.Univariate, int]]:
+def characteristic_factors(problem: ODEProblem) -> list[tuple[factoring.Univariate, int]]:
     return factoring.rational_factors(coefficients_of(problem.equations[0]))
 
 
-def linear_system(problem: Problem) -> LinearSystem:
+def linear_system(problem: ODEProblem) -> LinearSystem:
     setting, x = Setting(problem), variable(problem.tower, 0)
     roots = [
         (root, times)
@@ -61,6 +65,4 @@ def linear_system(problem: Problem) -> LinearSystem:
                 function = shape_value(problem.tower, shape) * x**power
                 readings[index, (power,)] = setting.measure(setting.conditions, function, keep=True)
         first += len(group.shapes)
-    hints = setting.solution("enclosure", "characteristic roots", {})
-    hints.notes = ["This is one solution; elimination does not prove that there is no other."]
-    return LinearSystem(groups, readings, hints)
+    return LinearSystem(groups, readings, setting.calculus(), setting.domain.positive)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import acb, arb, fmpq
 
@@ -15,7 +16,9 @@ from exactpde.algebra.forms.shapes import Shape
 from exactpde.algebra.polynomials.balls import BallPolynomial, ball
 from exactpde.algebra.polynomials.interface import Scalar, is_ball
 from exactpde.errors import UndecidedError
-from exactpde.problem import Equation, Problem, Solution
+from exactpde.problems.equations import Equation
+from exactpde.problems.problem import ODEProblem, PDEProblem, Problem
+from exactpde.problems.witnesses import Calculus
 from exactpde.solvers.balls import nearby
 from exactpde.solvers.balls.carriers import Carriers, carriers
 from exactpde.solvers.balls.pivoting import (
@@ -32,11 +35,23 @@ from exactpde.solvers.systems.matrix import Cell, Column, Stencil
 from exactpde.solvers.systems.particular import SystemSolver, shifted
 
 
+class Hints(NamedTuple):
+    """What a run in Arb passes on to its result, besides the coefficients."""
+
+    method: str
+    notes: Sequence[str] = ()
+    positive: Sequence[Expr] = ()
+    calculus: Calculus = Calculus()
+
+
 @dataclass
 class Particular:
-    """A cell's field, and a pivot's row, count through the carriers. Conditions come after."""
+    """A particular solution in balls.
 
-    hints: Solution  # the method, and all that is not a value
+    Fields and rows are numbered carrier by carrier, and the conditions come after them.
+    """
+
+    hints: Hints
     shapes: list[Shape]
     balls: Column  # they hold both the solver's answer and the one that elimination encloses
     held: Column  # the values of the coefficients that are not pivots
@@ -44,7 +59,7 @@ class Particular:
 
 
 @dataclass
-class Basis:
+class BallBasis:
     exponent: Expr
     elements: dict[Cell, Column] = field(default_factory=dict)  # by the free cell that holds 1
     blocks: list[Block] = field(default_factory=list)
@@ -63,14 +78,15 @@ class BallSolver:
         return [(first + k, orders, m, ball(c, self.evaluate)) for k, orders, m, c in stencil]
 
     def particular(self) -> Particular:
-        if self.problem.interval:
-            return self._on_interval()
-        if self.problem.surfaces:
-            return self._on_surfaces()
-        solver, groups = SystemSolver(self.problem, self.convert), carriers(self.problem.sources())
+        problem = self.problem
+        if isinstance(problem, ODEProblem):
+            return self._on_interval(problem)
+        if problem.conditions:
+            return self._on_surfaces(problem)
+        solver, groups = SystemSolver(problem, self.convert), carriers(problem.sources())
         balls = matrix.as_column([value for group in groups for value in group.solve(solver)])
         shapes = [shape for group in groups for shape in group.shapes]
-        hints = Solution("enclosure", solver.method)
+        hints = Hints(solver.method)
         return _from_answer(hints, shapes, balls, self._rows(groups, sorted(balls)))
 
     def _rows(self, groups: list[Carriers], cells: list[Cell]) -> Rows:
@@ -86,24 +102,26 @@ class BallSolver:
         ]
         return linear_rows(stencils, matrix.as_column(sources), cells)
 
-    def _on_interval(self) -> Particular:
+    def _on_interval(self, problem: ODEProblem) -> Particular:
         from exactpde.solvers.balls.ode import linear_system
 
-        groups, readings, hints = linear_system(self.problem)
+        groups, readings, calculus, positive = linear_system(problem)
+        note = "This is one solution; elimination does not prove that there is no other."
+        hints = Hints("characteristic roots", [note], positive, calculus)
         shapes = [shape for group in groups for shape in group.shapes]
         rows = self._rows(groups, list(readings))
-        for k, condition in enumerate(self.problem.conditions):
+        for k, condition in enumerate(problem.conditions):
             row = {DATA: -condition.value} | {cell: found[k] for cell, found in readings.items()}
             rows[len(shapes) + k, (0,)] = {c: ball(v, self.evaluate) for c, v in row.items() if v}
         return _from_rows(hints, shapes, list(readings), rows)
 
-    def _on_surfaces(self) -> Particular:
+    def _on_surfaces(self, problem: PDEProblem) -> Particular:
         from exactpde.solvers.surfaces import notes
         from exactpde.solvers.surfaces.quadric import dirichlet_problems, solution_in
 
-        problem, origin = self.problem, (0,) * len(self.problem.variables)
+        origin = (0,) * len(problem.variables)
         rows = list(problem.equations)
-        for k, condition in enumerate(problem.surfaces, len(problem.fields)):
+        for k, condition in enumerate(problem.conditions, len(problem.fields)):
             terms = condition.equation.terms | {(k, origin): -condition.surface}
             rows.append(Equation(terms, condition.equation.source))
         stencils = [self._enclosed(matrix.equation_stencil(row)) for row in rows]
@@ -111,20 +129,20 @@ class BallSolver:
         if parts := dirichlet_problems(problem):
             values, quotients = solution_in(parts, self.convert)
             balls = matrix.as_column(values + quotients)
-            hints = Solution("enclosure", "Fischer decomposition", notes=[notes.uniqueness(parts)])
+            hints = Hints("Fischer decomposition", notes=[notes.uniqueness(parts)])
             return _from_answer(hints, [()], balls, linear_rows(stencils, right, sorted(balls)))
         # A rational problem close by shows which coefficients to solve for.
         if (rounded := nearby.solution(problem)) is None:
             raise NoPivotError
         cells = sorted(matrix.as_column(rounded))
-        hints = Solution("enclosure", "undetermined coefficients")
-        hints.notes = ["This is one solution; elimination does not look for others."]
+        note = "This is one solution; elimination does not look for others."
+        hints = Hints("undetermined coefficients", [note])
         return _from_rows(hints, [()], cells, linear_rows(stencils, right, cells))
 
-    def basis(self, exponent: Expr) -> Basis:
+    def basis(self, exponent: Expr, degrees: list[int]) -> BallBasis:
         """A rational problem close by shows the pivots of the reduced echelon form."""
         symbols = shifted(self.problem.symbols(), exponent)
-        cells = matrix.cells(len(self.problem.variables), self.problem.degrees or [])
+        cells = matrix.cells(len(self.problem.variables), degrees)
         rounded = [matrix.stencil_of(list(map(nearby.rounded, row))) for row in symbols]
         pivots = linear.solve(matrix.images(rounded, cells), {}, kernel=True).pivots
         free = [cell for k, cell in enumerate(cells) if k not in pivots]
@@ -137,7 +155,7 @@ class BallSolver:
         solved = eliminate(linear_rows(stencils, {}, cells), held, free)
         if len(solved.pivots) < len(pivots):
             raise NoPivotError
-        found = Basis(exponent, {cell: {cell: fmpq(1)} for cell in free}, solved.blocks)
+        found = BallBasis(exponent, {cell: {cell: fmpq(1)} for cell in free}, solved.blocks)
         for pivot, parts in solved.pivots.items():
             for cell, value in _finite(parts).items():
                 found.elements[cell][pivot] = value
@@ -160,13 +178,13 @@ def _point_in(value: Scalar) -> Scalar:
     return value if not is_ball(value) else arb(0) if value.contains(0) else value.mid()
 
 
-def _from_rows(hints: Solution, shapes: list[Shape], cells: list[Cell], rows: Rows) -> Particular:
+def _from_rows(hints: Hints, shapes: list[Shape], cells: list[Cell], rows: Rows) -> Particular:
     solved = eliminate(rows, dict.fromkeys(cells, fmpq(0)))
     balls = {cell: value * arb(1) for cell, value in _values(solved).items()}
     return Particular(hints, shapes, balls, {}, solved.blocks)
 
 
-def _from_answer(hints: Solution, shapes: list[Shape], balls: Column, rows: Rows) -> Particular:
+def _from_answer(hints: Hints, shapes: list[Shape], balls: Column, rows: Rows) -> Particular:
     held = {cell: _point_in(value) for cell, value in sorted(_finite(balls).items())}
     solved = eliminate(rows, held)
     for cell, value in _values(solved).items():

@@ -13,43 +13,49 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms import shapes
 from exactpde.algebra.forms.printing import brief, shorten, text
 from exactpde.errors import InputError, RefutedError, UndecidedError
-from exactpde.problem import Equation, Problem, Solution, SurfaceCondition, Vector
+from exactpde.problems.equations import Equation, SurfaceCondition, Vector
+from exactpde.problems.problem import PDEProblem, Problem
+from exactpde.problems.questions import BoundResidual, CheckCandidate, DeriveSource
+from exactpde.problems.results import Residual, Solution
+from exactpde.problems.witnesses import SurfaceWitness
 from exactpde.solvers.candidates.repairs import repair_hint
 
+METHOD = "given candidate"
 
-def with_manufactured_sources(problem: Problem) -> Problem:
-    """The problem whose right-hand sides are what the operator makes of the candidate."""
-    values = problem.candidate or []
-    equations = [Equation(e.terms, e.apply(values)) for e in problem.equations]
+
+def with_derived_sources(problem: Problem) -> Problem:
+    """The problem with the right-hand sides that its candidate gives, if it asks for them."""
+    if not isinstance(question := problem.question, DeriveSource):
+        return problem
+    equations = [Equation(e.terms, e.apply(question.values)) for e in problem.equations]
     return replace(problem, equations=equations)
 
 
-def check_candidate(problem: Problem) -> Solution:
-    values = problem.candidate or []
-    solution = Solution("solution", "given candidate", values)
+def check_candidate(problem: PDEProblem, question: CheckCandidate) -> Solution | Residual:
+    values, witness = question.values, None
     residual = [equation.apply(values) - equation.source for equation in problem.equations]
     labels = [f"equation {k + 1}" for k in range(len(residual))]
-    if problem.surfaces:
+    if problem.conditions:
         from exactpde.solvers.surfaces import divide
 
-        solution.witness["surfaces"] = []
-        for k, condition in enumerate(problem.surfaces, 1):
-            entry, remainder, substitutions = divide(condition, values)
-            solution.witness["surfaces"].append(entry)
-            solution.substitutions += substitutions
-            if remainder and condition.has_arbitrary_scale and problem.tolerance is not None:
+        proofs = []
+        for k, condition in enumerate(problem.conditions, 1):
+            proof, remainder = divide(condition, values)
+            if remainder and condition.has_arbitrary_scale and isinstance(question, BoundResidual):
                 raise UndecidedError(_no_unit_normal(problem, condition, k))
+            proofs.append(proof)
             residual.append(remainder)
             labels.append(f"condition {k}")
-    if problem.tolerance is not None:
-        require_within_tolerance(dict(zip(labels, residual)), problem.tolerance)
-        solution.claim, solution.residual = "residual", residual
-    elif any(residual):
+        witness = SurfaceWitness(proofs)
+    if isinstance(question, BoundResidual):
+        require_within_tolerance(dict(zip(labels, residual)), question.tolerance)
+        return Residual(values, residual, question.tolerance, method=METHOD, witness=witness)
+    if any(residual):
         refute(dict(zip(labels, residual)), _hint(problem, values))
-    return solution
+    return Solution(values, method=METHOD, witness=witness)
 
 
-def _no_unit_normal(problem: Problem, condition: SurfaceCondition, number: int) -> str:
+def _no_unit_normal(problem: PDEProblem, condition: SurfaceCondition, number: int) -> str:
     slopes = (condition.surface.diff(k) for k, name in enumerate(problem.variables) if name != "t")
     return (
         f"condition {number} does not hold exactly, and a tolerance cannot measure dn where the "
@@ -58,10 +64,10 @@ def _no_unit_normal(problem: Problem, condition: SurfaceCondition, number: int) 
     )
 
 
-def _hint(problem: Problem, values: Vector) -> str:
+def _hint(problem: PDEProblem, values: Vector) -> str:
     from exactpde.solvers.surfaces.division import Divisor
 
-    divisors = [Divisor(condition.surface) for condition in problem.surfaces]
+    divisors = [Divisor(condition.surface) for condition in problem.conditions]
 
     def restricted(rows: Vector) -> Vector:
         count = len(problem.equations)

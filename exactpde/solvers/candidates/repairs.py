@@ -9,7 +9,8 @@ from flint import fmpq
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.printing import brief
 from exactpde.errors import UndecidedError
-from exactpde.problem import Problem, Vector
+from exactpde.problems.equations import Vector
+from exactpde.problems.problem import Problem
 
 LeftSides = Callable[[Vector], Vector]  # of the equations and then the conditions
 

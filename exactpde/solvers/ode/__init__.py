@@ -1,23 +1,34 @@
 """Boundary problems for one linear ODE."""
 
-from exactpde.problem import Problem, Solution
+from exactpde.problems.problem import ODEProblem
+from exactpde.problems.questions import (
+    CheckCandidate,
+    CheckGreen,
+    FindFactors,
+    FindGreen,
+    FindSolution,
+)
+from exactpde.problems.results import Result
 from exactpde.solvers.ode import answers
 from exactpde.solvers.ode.setting import Setting
 
 
-def solve(problem: Problem) -> Solution:
-    """The answer to a problem that has an interval."""
+def solve(problem: ODEProblem) -> Result:
     setting = Setting(problem)
-    if problem.find == "factors":
-        from exactpde.solvers.ode.factors import factorise
+    match problem.question:
+        case FindSolution():
+            return answers.solution(setting)
+        case CheckCandidate() as question:
+            from exactpde.solvers.ode.candidates import check_solution
 
-        return factorise(setting)
-    if problem.candidate is not None:
-        from exactpde.solvers.ode.candidates import check_solution
+            return check_solution(setting, question)
+        case CheckGreen(pieces):
+            from exactpde.solvers.ode.candidates import check_green
 
-        return check_solution(setting, problem.candidate[0])
-    if problem.green_candidate is not None:
-        from exactpde.solvers.ode.candidates import check_green
+            return check_green(setting, pieces)
+        case FindGreen():
+            return answers.green(setting)
+        case FindFactors():
+            from exactpde.solvers.ode.factors import factorise
 
-        return check_green(setting, problem.green_candidate)
-    return answers.green(setting) if problem.find == "green" else answers.solution(setting)
+            return factorise(setting)

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from exactpde.algebra.calculus.integration import NoAntiderivativeError
 from exactpde.algebra.calculus.operators import Operator
 from exactpde.algebra.field.expr import Expr
 from exactpde.errors import UndecidedError
-from exactpde.problem import Solution
+from exactpde.problems.results import (
+    Compatibility,
+    CompleteSolution,
+    GreenOperator,
+    InadmissibleSource,
+)
+from exactpde.problems.witnesses import GreenWitness, Matrix, UniquenessWitness, ViolationWitness
 from exactpde.solvers.ode.boundary import Analysis, Relation
 from exactpde.solvers.ode.setting import Setting, dot, readings_of
 
 
-def solution(setting: Setting) -> Solution:
+def solution(setting: Setting) -> CompleteSolution | InadmissibleSource:
     analysis, source = Analysis(setting), setting.problem.equations[0].source
     if setting.exceptional:
         analysis.require_complement()
@@ -27,36 +31,43 @@ def solution(setting: Setting) -> Solution:
             f'{error}; find = "green" gives the solution for any source as an integral'
         ) from None
     correction, projection = analysis.fitted([g - b for g, b in zip(setting.values, reached)])
-    return unique_solution(analysis, particular + correction, projection, "variation of constants")
-
-
-def unique_solution(analysis: Analysis, u: Expr, projection: list[Expr], method: str) -> Solution:
-    """The claim that these, with the free directions, are all the solutions."""
-    setting = analysis.setting
-    setting.keep_integrals(u)
-    return setting.solution(
-        "solution",
-        method,
-        {"uniqueness": analysis.uniqueness(), **_necessity(setting, analysis.compatibility)},
-        values=[u],
-        directions=[[direction] for direction in analysis.directions],
-        projection=projection or None,
-        compatibility=[functional for _, functional in analysis.compatibility] or None,
+    return complete_solution(
+        analysis, particular + correction, projection, "variation of constants"
     )
 
 
-def _necessity(setting: Setting, relations: list[Relation]) -> dict[str, Any]:
-    """The witness that each functional of a source must take the value `required`."""
-    if not relations:
-        return {}
-    setting.keep_integrals(Operator.identity(setting.tower))
+def complete_solution(
+    analysis: Analysis, u: Expr, projection: list[Expr], method: str
+) -> CompleteSolution:
+    """The claim that u and the free directions give all the solutions."""
+    setting = analysis.setting
+    setting.keep_integrals(u)
+    uniqueness = analysis.uniqueness()
+    compatibility, weights = _necessary_conditions(setting, analysis.compatibility)
+    return CompleteSolution(
+        [u],
+        [[direction] for direction in analysis.directions],
+        compatibility=compatibility,
+        projection=projection,
+        method=method,
+        witness=UniquenessWitness(setting.calculus(), uniqueness, weights),
+        positive=setting.domain.positive,
+    )
+
+
+def _necessary_conditions(
+    setting: Setting, relations: list[Relation]
+) -> tuple[list[Compatibility], Matrix]:
+    """The compatibility conditions, and the sums of the given conditions that imply them."""
+    if relations:
+        setting.keep_integrals(Operator.identity(setting.tower))
     for _, functional in relations:
         setting.read(readings_of(functional), setting.operator, keep=True)
-    weights = [row for row, _ in relations]
-    return {"weights": weights, "required": [dot(row, setting.values) for row in weights]}
+    found = [Compatibility(functional, dot(row, setting.values)) for row, functional in relations]
+    return found, [row for row, _ in relations]
 
 
-def _violation(analysis: Analysis, source: Expr) -> Solution | None:
+def _violation(analysis: Analysis, source: Expr) -> InadmissibleSource | None:
     setting = analysis.setting
     contradictions = [(row, Operator(setting.tower)) for row in analysis.contradictions]
     # With an exceptional space, only conditions that contradict each other are left to fail.
@@ -66,16 +77,19 @@ def _violation(analysis: Analysis, source: Expr) -> Solution | None:
         if excess := found - dot(row, setting.values):
             setting.measure([readings_of(functional)], source, keep=True)
             relations = [relation, *(r for r in analysis.compatibility if r is not relation)]
-            return setting.solution(
-                "no-solution",
-                "a compatibility condition",
-                {"found": found, "reciprocal": excess.inverse(), **_necessity(setting, relations)},
-                compatibility=[functional for _, functional in relations],
+            reciprocal = excess.inverse()
+            compatibility, weights = _necessary_conditions(setting, relations)
+            return InadmissibleSource(
+                compatibility,
+                found,
+                method="a compatibility condition",
+                witness=ViolationWitness(setting.calculus(), reciprocal, weights),
+                positive=setting.domain.positive,
             )
     return None
 
 
-def green(setting: Setting) -> Solution:
+def green(setting: Setting) -> GreenOperator:
     analysis = Analysis(setting)
     analysis.require_green()
     analysis.require_consistent()
@@ -83,18 +97,17 @@ def green(setting: Setting) -> Solution:
     # With inhomogeneous conditions the solution is G f plus the solution for f = 0.
     boundary, projection = analysis.fitted(setting.values)
     setting.keep_integrals(boundary)
-    witness = {"uniqueness": analysis.uniqueness(), **_necessity(setting, analysis.compatibility)}
-    witness["boundary"] = boundary
-    functionals = [functional for _, functional in analysis.compatibility]
-    for functional in functionals:
+    uniqueness = analysis.uniqueness()
+    compatibility, weights = _necessary_conditions(setting, analysis.compatibility)
+    for functional, _ in compatibility:
         setting.read(readings_of(functional), Operator.identity(setting.tower), keep=True)
-    if functionals:
-        witness["projector"] = analysis.pairing(setting.exceptional).inverse
-    return setting.solution(
-        "green",
-        "variation of constants",
-        witness,
-        green=analysis.green,
-        compatibility=functionals or None,
-        projection=projection or None,
+    projector = analysis.pairing(setting.exceptional).inverse if compatibility else []
+    return GreenOperator(
+        analysis.green,
+        boundary,
+        compatibility,
+        projection,
+        method="variation of constants",
+        witness=GreenWitness(setting.calculus(has_kernel=True), uniqueness, weights, projector),
+        positive=setting.domain.positive,
     )

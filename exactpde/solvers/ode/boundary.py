@@ -18,7 +18,8 @@ from exactpde.algebra.polynomials import mpoly
 from exactpde.algebra.polynomials.interface import Scalar
 from exactpde.errors import InputError, UndecidedError
 from exactpde.language.describe import readings_text
-from exactpde.problem import Reading
+from exactpde.problems.equations import Reading
+from exactpde.problems.witnesses import Uniqueness
 from exactpde.solvers.ode.setting import (
     Elimination,
     Setting,
@@ -118,7 +119,7 @@ class Analysis:
 
     @cached_property
     def compatibility(self) -> list[Relation]:
-        """A basis, from the sums of conditions that kill the kernel. The paper's (11)."""
+        """A basis of the compatibility conditions, by formula (11) of the paper."""
         rows = self.plain.annihilators
         if self.contradictions:
             kept = sorted(self._dependence.pivots)
@@ -151,7 +152,7 @@ class Analysis:
         return f"the compatibility condition{verb} {' and '.join(conditions)}"
 
     def pairing(self, functions: list[Expr]) -> Elimination:
-        """Of the compatibility conditions, with a column for each function."""
+        """Eliminate the matrix whose columns are the compatibility conditions of each function."""
         readings = [readings_of(functional) for _, functional in self.compatibility]
         columns = [self.setting.measure(readings, function) for function in functions]
         return self.setting.eliminate(columns, len(readings))
@@ -253,18 +254,18 @@ class Analysis:
         cardinal = [-dot(column, self.functions) for column in zip(*self.inverse)]
         return self.system.right_inverse + combine(cardinal, self.images)
 
-    def uniqueness(self) -> dict[str, Any]:
+    def uniqueness(self) -> Uniqueness:
         """The witness that no solution of the homogeneous problem is left out."""
         setting = self.setting
         for function in (*self.functions, *self.directions):
             setting.keep_integrals(function)
-        return {
-            "reciprocal": self.system.reciprocal,
-            "kernel": self.functions[: len(self.plain.pivots)],
-            "preimages": self.preimages,
-            "inverse": self.inverse,
-            "independence": setting.initial_values(self.directions).inverse,
-        }
+        return Uniqueness(
+            self.system.reciprocal,
+            self.functions[: len(self.plain.pivots)],
+            self.preimages,
+            self.inverse,
+            setting.initial_values(self.directions).inverse,
+        )
 
 
 def _quoted(line: str) -> str:

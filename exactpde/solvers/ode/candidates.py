@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 
 from exactpde.algebra import linear
 from exactpde.algebra.calculus import ordering
@@ -12,7 +13,10 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.substitution import at
 from exactpde.algebra.forms.printing import brief
 from exactpde.language.describe import derivative_text
-from exactpde.problem import GreenPiece, Solution
+from exactpde.problems.equations import GreenPiece
+from exactpde.problems.questions import BoundResidual, CheckCandidate, DeriveSource
+from exactpde.problems.results import GreenOperator, Residual, Solution
+from exactpde.problems.witnesses import ODEWitness
 from exactpde.solvers.candidates import checking
 from exactpde.solvers.candidates.repairs import repair_hint
 from exactpde.solvers.ode import answers, green_function
@@ -21,29 +25,33 @@ from exactpde.solvers.ode.fundamental import recognise
 from exactpde.solvers.ode.setting import Setting, dot
 
 
-def check_solution(setting: Setting, u: Expr) -> Solution:
-    """It needs no fundamental system, unless there is a projection to show unique."""
-    problem = setting.problem
+def check_solution(setting: Setting, question: CheckCandidate) -> Solution | Residual:
+    """Checking needs no fundamental system, unless there is a projection to show unique."""
+    problem, (u,) = setting.problem, question.values
     setting.domain.require_smooth([u])
     image = setting.operator(u)
-    left = setting.zero if problem.find == "source" else image - problem.equations[0].source
+    left = (
+        setting.zero if isinstance(question, DeriveSource) else image - problem.equations[0].source
+    )
     projection = _projection(setting, left) if setting.exceptional else []
     residuals = {"equation 1": left + dot(projection, setting.exceptional) if projection else left}
     reached = setting.measure(setting.conditions, u, keep=True)
     residuals |= {
         f"condition {k}": b - g for k, (b, g) in enumerate(zip(reached, setting.values), 1)
     }
-    if problem.tolerance is not None:
-        checking.require_within_tolerance(residuals, problem.tolerance)
-        residual = list(residuals.values())
-        return setting.solution("residual", "given candidate", {}, values=[u], residual=residual)
+    method, positive = checking.METHOD, setting.domain.positive
+    witness = ODEWitness(setting.calculus())
+    if isinstance(question, BoundResidual):
+        checking.require_within_tolerance(residuals, question.tolerance)
+        residual, tolerance = list(residuals.values()), question.tolerance
+        return Residual([u], residual, tolerance, method=method, witness=witness, positive=positive)
     if any(residuals.values()):
         checking.refute(residuals, "" if setting.exceptional else _repair(setting, u))
     if not setting.exceptional:
-        return setting.solution("solution", "given candidate", {}, values=[u])
+        return Solution([u], method=method, witness=witness, positive=positive)
     analysis = Analysis(setting)
     analysis.require_complement()
-    return answers.unique_solution(analysis, u, projection, "given candidate")
+    return answers.complete_solution(analysis, u, projection, method)
 
 
 def _repair(setting: Setting, u: Expr) -> str:
@@ -63,18 +71,17 @@ def _projection(setting: Setting, left: Expr) -> list[Expr]:
     return [setting.zero + weights.get(k, 0) for k in range(len(columns))]
 
 
-def check_green(setting: Setting, given: list[GreenPiece]) -> Solution:
+def check_green(setting: Setting, given: list[GreenPiece]) -> GreenOperator:
     """There is one Green's operator, so the candidate is compared with it."""
     setting.domain.require_smooth(piece.value for piece in given)
     proposed = green_function.operator_of(given, (setting.start, setting.domain.end))
     if setting.given is None and recognise(setting.coefficients, setting.start) is None:
         setting.given = _system_in(setting, proposed)
-    solution = answers.green(setting)
-    if solution.green is not None and proposed != solution.green:
-        hint = _hint(setting, proposed, solution.green)
-        _refute(setting, proposed, setting.operator * solution.green, hint)
-    solution.method = "given candidate"
-    return solution
+    green = answers.green(setting)
+    if proposed != green.operator:
+        hint = _hint(setting, proposed, green.operator)
+        _refute(setting, proposed, setting.operator * green.operator, hint)
+    return replace(green, method=checking.METHOD)
 
 
 def _system_in(setting: Setting, proposed: Operator) -> list[Expr]:

@@ -12,7 +12,9 @@ from exactpde.algebra.field.constants import imaginary_unit, is_real
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.linear import Minors
 from exactpde.errors import InputError, UndecidedError
-from exactpde.problem import BoundaryProblem, PointCondition, Solution
+from exactpde.problems.equations import PointCondition
+from exactpde.problems.results import FactorProblem, Factors
+from exactpde.problems.witnesses import FactorsWitness, Uniqueness
 from exactpde.solvers.ode.boundary import (
     Analysis,
     coordinates,
@@ -26,7 +28,7 @@ from exactpde.solvers.ode.setting import Setting, combine, dot, equation_of, rea
 _TRIES = 40
 
 
-def factorise(setting: Setting) -> Solution:
+def factorise(setting: Setting) -> Factors:
     analysis = Analysis(setting)
     _require_regular(analysis)
     right = _right_factor(analysis.system)
@@ -46,11 +48,11 @@ def factorise(setting: Setting) -> Solution:
     if analysis.contradictions:
         kept = sorted(independent([functional for functional, _ in outer]).pivots)
     factors = [
-        BoundaryProblem(
+        FactorProblem(
             equation_of(left),
             [PointCondition(readings_of(outer[k][0]), outer[k][1]) for k in kept],
         ),
-        BoundaryProblem(
+        FactorProblem(
             equation_of(right.operator), [setting.problem.conditions[k] for k in chosen.pivots]
         ),
     ]
@@ -59,19 +61,17 @@ def factorise(setting: Setting) -> Solution:
     composed += [given[k] for k in chosen.pivots]
     for function in right.basis:
         setting.measure([setting.conditions[k] for k in chosen.pivots], function, keep=True)
-    witness = {
-        "uniqueness": analysis.uniqueness(),
-        "right": {
-            "reciprocal": right.reciprocal,
-            "kernel": right.basis,
-            "preimages": [],
-            "inverse": [list(column) for column in zip(*chosen.inverse)],
-            "independence": [],
-        },
-        "composed": _in_terms_of(composed, given),
-        "given": _in_terms_of(given, composed),
-    }
-    return setting.solution("factors", "a right factor from the kernel", witness, factors=factors)
+    whole = analysis.uniqueness()
+    inverse = [list(column) for column in zip(*chosen.inverse)]
+    witness = FactorsWitness(
+        setting.calculus(),
+        whole,
+        Uniqueness(right.reciprocal, right.basis, [], inverse, []),
+        _in_terms_of(composed, given),
+        _in_terms_of(given, composed),
+    )
+    method = "a right factor from the kernel"
+    return Factors(*factors, method=method, witness=witness, positive=setting.domain.positive)
 
 
 def _left_factor(whole: Operator, right: Operator, order: int) -> Operator:

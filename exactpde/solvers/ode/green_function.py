@@ -10,14 +10,15 @@ from exactpde.algebra.field.enclose import require_nonzero
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.printing import brief
 from exactpde.errors import InputError, RefutedError
-from exactpde.problem import GreenPiece, Problem
+from exactpde.problems.equations import GreenPiece
+from exactpde.problems.problem import ODEProblem
 
 SIDES = ("xi<=x", "x<=xi")
 
 
-def breaks(problem: Problem) -> list[Expr]:
+def breaks(problem: ODEProblem) -> list[Expr]:
     """The ends of the interval and the points of the conditions, in order."""
-    return ordering.ascending([*(problem.interval or ()), *problem.points()])
+    return ordering.ascending([*problem.interval, *problem.points()])
 
 
 def pieces(green: Operator, points: list[Expr]) -> list[GreenPiece]:

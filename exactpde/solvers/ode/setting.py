@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 from exactpde.algebra import linear
 from exactpde.algebra.calculus import ordering
@@ -15,10 +14,10 @@ from exactpde.algebra.calculus.operators import INTEGRAL, Operator, Term, dummy,
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.field.substitution import at
 from exactpde.algebra.polynomials.interface import derivatives
-from exactpde.problem import Equation, Problem, Reading, Solution
+from exactpde.problems.equations import Equation, Reading
+from exactpde.problems.problem import ODEProblem
+from exactpde.problems.witnesses import Calculus, Matrix
 from exactpde.solvers.ode.fundamental import System, wronskian_matrix
-
-Matrix = list[list[Expr]]
 
 
 def coefficients_of(equation: Equation) -> list[Expr]:
@@ -97,9 +96,7 @@ class Elimination:
 class Setting:
     """Applies conditions, and keeps each antiderivative that the checker will need for the same."""
 
-    def __init__(self, problem: Problem) -> None:
-        if problem.interval is None:
-            raise TypeError("a boundary problem has an interval")
+    def __init__(self, problem: ODEProblem) -> None:
         self.problem, self.tower, self.zero = problem, problem.tower, problem.zero
         self.x, self.xi = self.tower.variables[0], dummy(self.tower)
         self.domain = Domain(*problem.interval, list(problem.premises.positive))
@@ -176,21 +173,14 @@ class Setting:
         return Elimination(columns, len(self.conditions) if height is None else height, self.zero)
 
     def initial_values(self, functions: list[Expr]) -> Elimination:
-        """Of the derivatives below the order at the start, a column for each function."""
+        """Eliminate the matrix whose columns are the initial values of each function."""
         order = len(self.coefficients) - 1
         columns = zip(*wronskian_matrix(functions, order))
         return self.eliminate([[at(d, self.x, self.start) for d in c] for c in columns], order)
 
-    def solution(self, claim: str, method: str, witness: dict[str, Any], **parts: Any) -> Solution:
-        substitutions = [{self.x: point} for point in self.points]
-        if claim == "green" or any(a.coefficient(None, INTEGRAL) for a in self.antiderivatives):
-            substitutions.insert(0, {self.xi: Expr.of(self.tower, self.x)})
-        pools = {"primitives": self.primitives, "antiderivatives": self.antiderivatives}
-        return Solution(
-            claim,
-            method,
-            witness=witness | {name: pool for name, pool in pools.items() if pool},
-            substitutions=substitutions,
-            positive=self.domain.positive,
-            **parts,
-        )
+    def calculus(self, has_kernel: bool = False) -> Calculus:
+        """What was kept for the checker. A kernel in x and xi is also taken on the diagonal."""
+        replacements = [{self.x: point} for point in self.points]
+        if has_kernel or any(a.coefficient(None, INTEGRAL) for a in self.antiderivatives):
+            replacements.insert(0, {self.xi: Expr.of(self.tower, self.x)})
+        return Calculus(list(self.primitives), list(self.antiderivatives), replacements)

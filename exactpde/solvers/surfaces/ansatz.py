@@ -21,7 +21,8 @@ from exactpde.algebra.polynomials.interface import (
     monomials_up_to,
     reciprocal,
 )
-from exactpde.problem import Equation, Problem, Vector
+from exactpde.problems.equations import Equation, Vector
+from exactpde.problems.problem import PDEProblem
 from exactpde.progress import steps
 from exactpde.solvers.surfaces.division import Divisor
 from exactpde.solvers.systems import matrix
@@ -37,9 +38,9 @@ class Found(NamedTuple):
 class Ansatz:
     """The linear system for one choice of degrees. Low degrees are preferred as pivots."""
 
-    def __init__(self, problem: Problem, waves: list[Wave], degrees: list[int]) -> None:
+    def __init__(self, problem: PDEProblem, waves: list[Wave], degrees: list[int]) -> None:
         self.problem, self.waves, self.degrees = problem, waves, degrees
-        self.divisors = [Divisor(condition.surface) for condition in problem.surfaces]
+        self.divisors = [Divisor(condition.surface) for condition in problem.conditions]
         self.cells = sorted(matrix.cells(len(problem.variables), degrees), key=matrix.graded)
         self.exponents = [problem.zero]  # those met on the surfaces, to number the rows
         self.elements: list[Vector] = []
@@ -67,7 +68,7 @@ class Ansatz:
     def remainders(self, values: Vector, with_data: bool) -> Column:
         """What C u, or C u - g, leaves on each surface. Each exponential has rows of its own."""
         column: Column = {}
-        for k, (condition, divisor) in enumerate(zip(self.problem.surfaces, self.divisors)):
+        for k, (condition, divisor) in enumerate(zip(self.problem.conditions, self.divisors)):
             residual = condition.equation.apply(values)
             if with_data:
                 residual -= condition.equation.source
@@ -112,10 +113,10 @@ class Ansatz:
         images, tables = self.images(wave), list[dict[Monomial, Scalar]]()
         if self.particular is None:
             found = matrix.functional(images, matrix.as_column(wave.sources))
-            tables = [{} for _ in problem.surfaces]
+            tables = [{} for _ in problem.conditions]
         else:
             on_remainders = matrix.functional(self.columns, self.right)
-            for k, (condition, divisor) in enumerate(zip(problem.surfaces, self.divisors)):
+            for k, (condition, divisor) in enumerate(zip(problem.conditions, self.divisors)):
                 known = {monomial: c for (row, monomial), c in on_remainders.items() if row == k}
                 reach = _reach(condition.equation, self.degrees) + condition.surface.degree()
                 tables.append(_extended(known, divisor, reach) if known else {})
@@ -128,7 +129,7 @@ class Ansatz:
     def multipliers(self, images: list[Column], tables: list[dict[Monomial, Scalar]]) -> Column:
         """The functional on the equations that cancels the one on the conditions."""
         stencils = [
-            matrix.equation_stencil(condition.equation) for condition in self.problem.surfaces
+            matrix.equation_stencil(condition.equation) for condition in self.problem.conditions
         ]
         wanted = {
             k: -sum(c * tables[row][m] for (row, m), c in column.items() if m in tables[row])

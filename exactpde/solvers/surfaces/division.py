@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.substitution import at
-from exactpde.algebra.field.tower import Generator
 from exactpde.algebra.linear.echelon import pivot_cost
 from exactpde.algebra.linear.fraction_free import ratio
 from exactpde.algebra.polynomials import mpoly
 from exactpde.algebra.polynomials.interface import Monomial
-from exactpde.problem import SurfaceCondition, Vector
+from exactpde.problems.equations import SurfaceCondition, Vector
+from exactpde.problems.witnesses import Quotient, Restriction, SurfaceProof
 
 
 class Divisor:
@@ -88,19 +87,16 @@ class Divisor:
         _, remainder, scale = self._divide(value)
         return self._restored(remainder, scale, value)
 
-    def prove(self, residual: Expr) -> tuple[dict[str, Any], Expr, list[dict[Generator, Expr]]]:
-        """The witness entry for a residual, its remainder and the checker's substitutions."""
+    def prove(self, residual: Expr) -> tuple[SurfaceProof, Expr]:
+        """The proof of what a residual equals on the surface, and that remainder."""
         if self.is_plane and not residual.is_polynomial():
-            image, factor = self.image, self.coefficient.inverse()
-            entry = {"variable": self.variable.name, "image": image, "factor": factor}
-            return entry, self.remainder(residual), [{self.variable: image}]
+            proof = Restriction(self.variable, self.image, self.coefficient.inverse())
+            return proof, self.remainder(residual)
         quotient, remainder = self.divmod(residual)
-        return {"quotient": quotient}, remainder, []
+        return Quotient(quotient), remainder
 
 
-def divide(
-    condition: SurfaceCondition, values: Vector
-) -> tuple[dict[str, Any], Expr, list[dict[Generator, Expr]]]:
-    """The witness entry for C u - g, what it leaves over, and the checker's substitutions."""
+def divide(condition: SurfaceCondition, values: Vector) -> tuple[SurfaceProof, Expr]:
+    """The proof of what C u - g equals on the condition's surface, and that remainder."""
     equation = condition.equation
     return Divisor(condition.surface).prove(equation.apply(values) - equation.source)

@@ -18,13 +18,14 @@ from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.field.substitution import Substitution
 from exactpde.algebra.linear import Minors
 from exactpde.errors import UndecidedError
-from exactpde.problem import Problem, Vector
+from exactpde.problems.equations import Vector
+from exactpde.problems.problem import PDEProblem
 from exactpde.solvers.surfaces.ansatz import Ansatz
 from exactpde.solvers.surfaces.division import Divisor
 from exactpde.solvers.systems.particular import Wave, waves
 
 
-def exponential_solution(problem: Problem) -> Vector:
+def exponential_solution(problem: PDEProblem) -> Vector:
     """A solution that is a sum of polynomials times exponentials."""
     data = waves(problem.data())
     least = max(part.degree() for wave in data for part in wave.sources)
@@ -46,11 +47,11 @@ def exponential_solution(problem: Problem) -> Vector:
     )
 
 
-def _further_waves(problem: Problem, data: list[Wave]) -> list[Wave]:
+def _further_waves(problem: PDEProblem, data: list[Wave]) -> list[Wave]:
     """The exponentials without a source that could meet the data on a plane."""
     count, exponents = len(problem.equations), [wave.exponent for wave in data]
     tried: list[tuple[Expr, Expr]] = []
-    for (k, condition), wave in product(enumerate(problem.surfaces), data):
+    for (k, condition), wave in product(enumerate(problem.conditions), data):
         if condition.surface.degree() != 1:
             continue
         if not (any(wave.sources[:count]) or wave.sources[count + k]):
@@ -71,7 +72,7 @@ def _without_constant(affine: Expr) -> Expr:
     return total(tower, (affine.diff(k) * variable(tower, k) for k in range(len(tower.variables))))
 
 
-def _rates(problem: Problem, along: Expr, normal: Expr) -> Vector:
+def _rates(problem: PDEProblem, along: Expr, normal: Expr) -> Vector:
     """The s at which the symbol loses rank for exp(along + s*normal), decaying ones first."""
     tower, size = problem.tower, len(problem.fields)
     unknown = variable(tower, 0)
@@ -86,7 +87,7 @@ def _rates(problem: Problem, along: Expr, normal: Expr) -> Vector:
     return sorted(rates, key=lambda rate: float(Evaluator(tower)(rate).real.mid()))
 
 
-def _real_part(problem: Problem, values: Vector) -> Vector:
+def _real_part(problem: PDEProblem, values: Vector) -> Vector:
     """The real part of a solution of a real problem is one too."""
     if not all(map(is_real_valued, problem.operator_parts() + problem.data())):
         return values

@@ -7,13 +7,14 @@ from math import factorial
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.field.substitution import at
 from exactpde.algebra.polynomials.interface import derivatives, unit, with_power
-from exactpde.problem import Equation, Problem, Vector
+from exactpde.problems.equations import Equation, Vector
+from exactpde.problems.problem import PDEProblem
 from exactpde.solvers.surfaces.division import Divisor
 
 
-def taylor_solution(problem: Problem) -> Vector | None:
+def taylor_solution(problem: PDEProblem) -> Vector | None:
     """The one power series that solves a Cauchy problem, if it ends and is such a problem."""
-    tower, plane = problem.tower, Divisor(problem.surfaces[0].surface)
+    tower, plane = problem.tower, Divisor(problem.conditions[0].surface)
     if not (plane.is_plane and plane.image.is_constant()):
         return None
     index = tower.variables.index(plane.variable)
@@ -41,10 +42,10 @@ def taylor_solution(problem: Problem) -> Vector | None:
     return None
 
 
-def _initial_layers(problem: Problem, plane: Divisor, index: int) -> list[Vector] | None:
+def _initial_layers(problem: PDEProblem, plane: Divisor, index: int) -> list[Vector] | None:
     """Each field's derivatives on the plane, if the conditions give the first few and no more."""
     given: list[dict[int, Expr]] = [{} for _ in problem.fields]
-    for condition in problem.surfaces:
+    for condition in problem.conditions:
         if len(condition.equation.terms) != 1:
             return None
         (((field, orders), weight),) = condition.equation.terms.items()

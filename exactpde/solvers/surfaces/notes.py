@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from exactpde.algebra.calculus.quadrics import definite_rank, real_points
-from exactpde.problem import Problem
+from exactpde.problems.problem import PDEProblem
 from exactpde.solvers.surfaces.quadric import Dirichlet
 
 _ONLY_POLYNOMIAL = "This is the only polynomial solution; nothing is claimed about other functions."
@@ -35,9 +35,9 @@ def uniqueness(parts: list[Dirichlet]) -> str:
     )
 
 
-def initial(problem: Problem) -> str:
+def initial(problem: PDEProblem) -> str:
     """The Taylor recurrence divides by the coefficients of derivatives across the plane."""
-    surface = problem.surfaces[0].surface
+    surface = problem.conditions[0].surface
     along = [k for k in range(len(problem.variables)) if not surface.diff(k)]
     equations = problem.rows()
     across = (c for e in equations for (_, o), c in e.terms.items() if not any(o[k] for k in along))
@@ -46,14 +46,14 @@ def initial(problem: Problem) -> str:
     return _ONLY_POLYNOMIAL
 
 
-def _degree_text(problem: Problem, degrees: list[int], is_default: bool) -> str:
+def _degree_text(problem: PDEProblem, degrees: list[int], is_default: bool) -> str:
     if len(set(degrees)) == 1:
         return f"degree {degrees[0]}" + (" (the default; set degree to change it)" * is_default)
     by_name = {name: degree for (name, _), degree in zip(problem.components, degrees)}
     return "degree " + ", ".join(f"{degree} in {name}" for name, degree in by_name.items())
 
 
-def search(problem: Problem, degrees: list[int], is_default: bool, free: int) -> str:
+def search(problem: PDEProblem, degrees: list[int], is_default: bool, free: int) -> str:
     """What a successful search shows."""
     start = f"Polynomials up to {_degree_text(problem, degrees, is_default)} were searched"
     if not free:
@@ -61,9 +61,9 @@ def search(problem: Problem, degrees: list[int], is_default: bool, free: int) ->
     return f"{start}, and the solution is not unique."
 
 
-def no_solution(problem: Problem, degrees: list[int], is_default: bool) -> str:
+def no_solution(problem: PDEProblem, degrees: list[int], is_default: bool) -> str:
     bound = _degree_text(problem, degrees, is_default)
-    if all(real_points(condition.surface) == "surface" for condition in problem.surfaces):
+    if all(real_points(condition.surface) == "surface" for condition in problem.conditions):
         return (
             f"There is no polynomial solution up to {bound}. "
             "One of higher degree, or one that is not a polynomial, may exist."
@@ -75,10 +75,10 @@ def no_solution(problem: Problem, degrees: list[int], is_default: bool) -> str:
     )
 
 
-def exponential(problem: Problem, degrees: list[int], free: int) -> str:
+def exponential(problem: PDEProblem, degrees: list[int], free: int) -> str:
     if not free:
         return "Other solutions may also exist."
     return (
         "The solution is not unique. The free directions given are the polynomial ones up to "
-        f"{_degree_text(problem, degrees, problem.degrees is None)}."
+        f"{_degree_text(problem, degrees, not problem.degrees)}."
     )

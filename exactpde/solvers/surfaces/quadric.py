@@ -13,7 +13,7 @@ from exactpde.algebra.linear.echelon import pivot_cost
 from exactpde.algebra.linear.fraction_free import ratio
 from exactpde.algebra.polynomials.interface import P, Scalar, reciprocal, unit
 from exactpde.algebra.polynomials.mpoly import require_size
-from exactpde.problem import Problem
+from exactpde.problems.problem import PDEProblem
 from exactpde.solvers.particular.scalar import require_answer_size, right_inverse
 from exactpde.solvers.surfaces.fischer import Fischer
 
@@ -30,21 +30,21 @@ class Dirichlet(NamedTuple):
     pivot: int
 
 
-def dirichlet_problems(problem: Problem) -> list[Dirichlet] | None:
+def dirichlet_problems(problem: PDEProblem) -> list[Dirichlet] | None:
     """One for each condition, if the problem falls apart into problems that the theorem covers.
 
     It needs a semidefinite operator and quadric with trace(A Q) != 0: on the range of A this is
     the paper's Theorem 2.5, with the other variables as parameters.
     """
     size, count = len(problem.fields), len(problem.variables)
-    if not size == len(problem.equations) == len(problem.surfaces):
+    if not size == len(problem.equations) == len(problem.conditions):
         return None
     equations = {}
     for equation in problem.equations:
         if len(shapes := {(field, sum(orders)) for field, orders in equation.terms}) == 1:
             equations[shapes.pop()] = equation
     found = []
-    for condition in problem.surfaces:
+    for condition in problem.conditions:
         surface, data = condition.surface, condition.equation.source
         if len(condition.equation.terms) != 1 or surface.degree() != 2:
             return None

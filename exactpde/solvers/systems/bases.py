@@ -17,15 +17,17 @@ from exactpde.algebra.field.conjugation import conjugate
 from exactpde.algebra.field.constants import imaginary_unit
 from exactpde.algebra.field.exponentials import exp
 from exactpde.algebra.field.expr import Expr
-from exactpde.problem import Family, Problem, Vector
+from exactpde.problems.equations import Vector
+from exactpde.problems.problem import PDEProblem
+from exactpde.problems.results import Family
 from exactpde.solvers.systems import matrix
 from exactpde.solvers.systems.matrix import Cell
 from exactpde.solvers.systems.particular import shifted
 
 
-def family(problem: Problem, exponent: Expr) -> tuple[Family, list[Vector]]:
+def family(problem: PDEProblem, exponent: Expr) -> tuple[Family, list[Vector]]:
     """The basis for one exponential, and the rows that prove it complete."""
-    degrees = problem.degrees or []
+    degrees = problem.degrees
     symbols = shifted(problem.symbols(), exponent)
     unknowns = matrix.cells(len(problem.variables), degrees)
     columns = matrix.images([matrix.stencil_of(row) for row in symbols], unknowns)
@@ -46,7 +48,9 @@ def _divides(corner: Cell, cell: Cell) -> bool:
     return corner[0] == cell[0] and all(map(ge, cell[1], corner[1]))
 
 
-def _row_with_lowest_term(problem: Problem, symbols: list[Vector], upto: Sequence[Cell]) -> Vector:
+def _row_with_lowest_term(
+    problem: PDEProblem, symbols: list[Vector], upto: Sequence[Cell]
+) -> Vector:
     """A row L such that L B has coefficient 1 at the last of these cells, and 0 at the others."""
     order, wanted = max(sum(monomial) for _, monomial in upto), set(upto)
     multipliers = matrix.cells(len(problem.variables), [order] * len(symbols))

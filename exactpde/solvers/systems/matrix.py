@@ -14,7 +14,7 @@ from exactpde.algebra.polynomials.interface import (
     differentiate_monomial,
     monomials_up_to,
 )
-from exactpde.problem import Equation
+from exactpde.problems.equations import Equation
 
 Cell: TypeAlias = tuple[int, Monomial]  # a field or an equation, and a monomial in it
 Column: TypeAlias = dict[Cell, Scalar]

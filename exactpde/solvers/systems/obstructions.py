@@ -15,7 +15,10 @@ from exactpde.algebra.linear.fraction_free import cleared
 from exactpde.algebra.polynomials.interface import Monomial, apply_row, derivatives, monomials
 from exactpde.errors import UndecidedError
 from exactpde.language.describe import operator_text
-from exactpde.problem import Equation, Problem, Solution, Vector
+from exactpde.problems.equations import Equation, Vector
+from exactpde.problems.problem import PDEProblem
+from exactpde.problems.results import NoSolution, NoSolutionWithinDegrees
+from exactpde.problems.witnesses import Obstruction
 from exactpde.solvers.systems import matrix
 
 
@@ -26,7 +29,7 @@ class IncompatibleError(Exception):
         self.row = row
 
 
-def violated_row(problem: Problem, order: int) -> Vector | None:
+def violated_row(problem: PDEProblem, order: int) -> Vector | None:
     """A row L of at most this order with L B = 0 and L f != 0, if there is one.
 
     One whose violation does not depend on the parameters is preferred.
@@ -45,13 +48,13 @@ def violated_row(problem: Problem, order: int) -> Vector | None:
 
 
 def row_beyond_degrees(
-    problem: Problem, symbols: list[Vector], sources: Vector, exponent: Expr, others: Vector
+    problem: PDEProblem, symbols: list[Vector], sources: Vector, exponent: Expr, others: Vector
 ) -> Vector:
     """A row that annihilates B u for all u up to the degrees asked, and not the sources.
 
     The shifted `symbols` have no solution for `sources`; `others` are the other exponents.
     """
-    degrees = problem.degrees or []
+    degrees = problem.degrees
     unknowns = matrix.cells(len(problem.variables), degrees)
     columns = matrix.images([matrix.stencil_of(row) for row in symbols], unknowns)
     dual = matrix.functional(columns, matrix.as_column(sources))
@@ -82,29 +85,29 @@ def _taylor_coefficient(function: Expr) -> tuple[Monomial, Expr]:
     raise UndecidedError("a compatibility condition cannot be separated from zero")
 
 
-def no_solution(problem: Problem, row: Vector, exponents: Vector | None = None) -> Solution:
+def no_solution(problem: PDEProblem, row: Vector, exponents: Vector | None = None) -> NoSolution:
     """The proof from a violated row; with `exponents`, only up to the degrees asked."""
     violation = apply_row(row, problem.sources())
     orders, value = _taylor_coefficient(violation)
-    origin = dict.fromkeys(problem.tower.variables, problem.zero)
-    solution = Solution("no-solution", "compatibility condition", substitutions=[origin])
-    solution.witness = {"row": row, "probe": problem.zero.from_terms({orders: 1}) / value}
+    witness = Obstruction(row, problem.zero.from_terms({orders: 1}) / value)
+    method = "compatibility condition"
     if exponents is None:
-        solution.notes = [
+        note = (
             "No smooth solution exists: the right-hand sides must satisfy "
             f"{row_text(problem, row)} = 0, but that is {brief(violation)}."
-        ]
-    else:
-        solution.witness["exponents"] = exponents
-        times = " times the exponentials of the source" if any(exponents) else ""
-        solution.notes = [
-            f"No solution is made of polynomials up to the degree asked{times}; "
-            "one of higher degree may exist."
-        ]
-    return solution
+        )
+        return NoSolution(method=method, witness=witness, notes=[note])
+    times = " times the exponentials of the source" if any(exponents) else ""
+    note = (
+        f"No solution is made of polynomials up to the degree asked{times}; "
+        "one of higher degree may exist."
+    )
+    return NoSolutionWithinDegrees(
+        problem.degrees, exponents, method=method, witness=witness, notes=[note]
+    )
 
 
-def row_text(problem: Problem, row: Vector) -> str:
+def row_text(problem: PDEProblem, row: Vector) -> str:
     """The functional of the right-hand sides f[0], f[1], ... that a row is."""
     terms = {
         (k, orders): problem.zero + c

@@ -14,7 +14,8 @@ from exactpde.algebra.field.substitution import shifted_symbol
 from exactpde.algebra.linear import Minors
 from exactpde.algebra.linear.echelon import pivot_cost
 from exactpde.algebra.polynomials.interface import P, apply_row
-from exactpde.problem import Problem, Step, Vector
+from exactpde.problems.equations import Step, Vector
+from exactpde.problems.problem import PDEProblem
 from exactpde.solvers.particular.scalar import require_answer_size, right_inverse
 from exactpde.solvers.systems import matrix
 from exactpde.solvers.systems.obstructions import IncompatibleError, violated_row
@@ -53,7 +54,7 @@ class SystemSolver(Generic[P]):
     What is zero and which method applies is decided exactly, before the conversion.
     """
 
-    def __init__(self, problem: Problem, convert: Callable[[Expr], P]) -> None:
+    def __init__(self, problem: PDEProblem, convert: Callable[[Expr], P]) -> None:
         self.problem, self.convert = problem, convert
         self.symbols = problem.symbols()
         self.method = "the zero solution"
@@ -147,7 +148,7 @@ def within_degrees(
     return None if found is None else matrix.as_vector(found, unknowns, len(degrees), sources[0])
 
 
-def particular_solution(problem: Problem) -> tuple[Vector, str]:
+def particular_solution(problem: PDEProblem) -> tuple[Vector, str]:
     """An exact solution of the equations, and the name of the method."""
     solver = SystemSolver(problem, lambda polynomial: polynomial)
     values = [problem.zero] * len(problem.fields)

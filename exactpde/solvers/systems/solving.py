@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-from exactpde.problem import Problem, Solution, Vector
+from exactpde.problems.equations import Vector
+from exactpde.problems.problem import PDEProblem, Problem
+from exactpde.problems.questions import FindBasis, FindWithinDegrees
+from exactpde.problems.results import Basis, Result, Solution, SolutionWithBasis
+from exactpde.problems.witnesses import StandardBasis
 from exactpde.solvers.systems.obstructions import IncompatibleError, no_solution, row_beyond_degrees
 from exactpde.solvers.systems.particular import (
     SystemSolver,
@@ -13,26 +17,28 @@ from exactpde.solvers.systems.particular import (
 )
 
 
-def solve(problem: Problem) -> Solution:
+def solve(problem: PDEProblem) -> Result:
     """A particular solution; with degrees, all solutions within them."""
     try:
-        if problem.degrees is None:
+        if not problem.degrees:
             values, method = particular_solution(problem)
-            return Solution("solution", method, values)
+            return Solution(values, method=method)
         return _whole_family(problem, problem.degrees)
     except IncompatibleError as error:
         return no_solution(problem, error.row)
 
 
 def family_exponents(problem: Problem) -> Vector:
-    """Those of the sources, and the one that is asked for."""
+    """The exponents of the data's exponentials, and the one that the question adds."""
+    question = problem.question
+    asked = question.exponent if isinstance(question, FindWithinDegrees) else problem.zero
     exponents = [wave.exponent for wave in waves(problem.data())]
-    if not exponents or (problem.exponent and problem.exponent not in exponents):
-        exponents.append(problem.exponent or problem.zero)
+    if not exponents or (asked and asked not in exponents):
+        exponents.append(asked)
     return exponents
 
 
-def _whole_family(problem: Problem, degrees: list[int]) -> Solution:
+def _whole_family(problem: PDEProblem, degrees: list[int]) -> Result:
     from exactpde.solvers.systems.bases import family
 
     found, exponents = waves(problem.sources()), family_exponents(problem)
@@ -49,10 +55,7 @@ def _whole_family(problem: Problem, degrees: list[int]) -> Solution:
                 return no_solution(problem, row, exponents)
         values = [value + part * wave.factor for value, part in zip(values, parts)]
     bases = [family(problem, exponent) for exponent in exponents]
-    if problem.find == "basis" and not found:
-        solution = Solution("basis", "reduced echelon form")
-    else:
-        solution = Solution("solution", solver.method, values)
-    solution.families = [basis for basis, _ in bases]
-    solution.witness = {"completeness": [rows for _, rows in bases]}
-    return solution
+    families, witness = [basis for basis, _ in bases], StandardBasis([rows for _, rows in bases])
+    if isinstance(problem.question, FindBasis) and not found:
+        return Basis(families, method="reduced echelon form", witness=witness)
+    return SolutionWithBasis(values, families=families, method=solver.method, witness=witness)

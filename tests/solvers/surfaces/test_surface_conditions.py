@@ -109,7 +109,7 @@ def test_the_taylor_recurrence_agrees_with_the_general_method(texts):
     problem = build_problem({"equations": texts[0], "conditions": texts[1:]})
     direct, general = surfaces.solve(problem), surfaces.general_solution(problem)
     assert direct.method != general.method
-    assert (direct.values, general.directions) == (general.values, None)
+    assert (direct.values, general.directions) == (general.values, [])
 
 
 @pytest.mark.parametrize(

@@ -101,10 +101,10 @@ def test_fast_and_general_methods_agree(seed):
     problem = build_problem(random_problem(seed))
     fast, general = surfaces.solve(problem), surfaces.general_solution(problem)
     assert fast.method != general.method
-    assert (fast.values, fast.witness) == (general.values, general.witness)
-    assert general.directions is None
+    assert (fast.values, fast.witness.proofs) == (general.values, general.witness.proofs)
+    assert not general.directions
     values, quotients = solution_in(dirichlet_problems(problem), lambda polynomial: polynomial)
-    assert (values, quotients) == (fast.values, [fast.witness["surfaces"][0]["quotient"]])
+    assert (values, quotients) == (fast.values, [fast.witness.proofs[0].quotient])
 
 
 def test_many_variables_give_the_mean_over_the_sphere():

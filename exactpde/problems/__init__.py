@@ -1,0 +1,1 @@
+"""The types that the layers exchange: problems, the results that answer them, and witnesses."""

@@ -1,0 +1,122 @@
+"""A problem is some equations, the place where they hold, and a question about them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import TypeAlias
+
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.tower import Tower
+from exactpde.problems.equations import (
+    Equation,
+    PointCondition,
+    Step,
+    SurfaceCondition,
+    Vector,
+    points_of,
+)
+from exactpde.problems.questions import FindWithinDegrees, ODEQuestion, PDEQuestion, Question
+
+
+@dataclass(frozen=True)
+class Premises:
+    """What reading a problem took for granted about its parameters."""
+
+    positive: Vector = field(default_factory=list)  # such as a radius, or the distance to a pole
+    nonzero: Vector = field(default_factory=list)  # factors that were cancelled from both sides
+    divisors: Vector = field(default_factory=list)  # typed ones, without which there is no problem
+
+
+@dataclass(frozen=True)
+class BaseProblem:
+    """What every kind of problem has. A field is one scalar component of an unknown."""
+
+    tower: Tower
+    unknowns: dict[str, int | None]  # a vector's length, or None for a scalar
+    equations: list[Equation]
+    question: Question
+    _: KW_ONLY
+    bits: int = 0  # the accuracy that ball mode asks for; zero in exact mode
+    model: str | None = None
+    premises: Premises = field(default_factory=Premises)
+    warnings: Sequence[str] = ()  # about input that has no effect
+    doubts: Sequence[str] = ()  # about text that may mean something else
+
+    @property
+    def variables(self) -> list[str]:
+        return [generator.name for generator in self.tower.variables]
+
+    @property
+    def components(self) -> list[tuple[str, int | None]]:
+        """The unknown and the component that each field is."""
+        return [
+            (name, k)
+            for name, length in self.unknowns.items()
+            for k in ([None] if length is None else range(length))
+        ]
+
+    @property
+    def fields(self) -> list[str]:
+        return [name if k is None else f"{name}[{k}]" for name, k in self.components]
+
+    @property
+    def zero(self) -> Expr:
+        return Expr.number(self.tower, 0)
+
+    def symbols(self) -> list[Vector]:
+        return [equation.symbols(len(self.components)) for equation in self.equations]
+
+    def sources(self) -> Vector:
+        return [equation.source for equation in self.equations]
+
+    def rows(self) -> list[Equation]:
+        """All that is stated as an equation between functions."""
+        return self.equations
+
+    def data(self) -> Vector:
+        """The right-hand side of each row."""
+        return [row.source for row in self.rows()]
+
+    def operator_parts(self) -> Vector:
+        """All that a linear system's matrix is made of."""
+        return [c for row in self.rows() for c in row.terms.values()]
+
+
+@dataclass(frozen=True)
+class PDEProblem(BaseProblem):
+    """Equations with constant coefficients on all of space, perhaps with conditions on surfaces."""
+
+    question: PDEQuestion
+    conditions: list[SurfaceCondition]
+    potential: list[Step] | None = None  # from the sources to the fields, which come last
+
+    @property
+    def degrees(self) -> list[int]:
+        """The bound on each field's degree. The list is empty if the question sets none."""
+        return self.question.degrees if isinstance(self.question, FindWithinDegrees) else []
+
+    def rows(self) -> list[Equation]:
+        """The equations, and then those that hold on the surfaces."""
+        return [*self.equations, *(condition.equation for condition in self.conditions)]
+
+    def operator_parts(self) -> Vector:
+        return [*super().operator_parts(), *(condition.surface for condition in self.conditions)]
+
+
+@dataclass(frozen=True)
+class ODEProblem(BaseProblem):
+    """One equation for one scalar unknown on an interval, with conditions at points."""
+
+    question: ODEQuestion
+    conditions: list[PointCondition]
+    interval: tuple[Expr, Expr]
+    exceptional: Vector | None = None  # spans a complement of the admissible sources
+    fundamental_system: Vector | None = None
+
+    def points(self) -> Iterator[Expr]:
+        """The points that the conditions mention."""
+        return points_of(self.conditions)
+
+
+Problem: TypeAlias = PDEProblem | ODEProblem

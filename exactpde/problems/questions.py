@@ -1,0 +1,84 @@
+"""What can be asked about equations. `find` is the question's word in a problem file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from flint import fmpq
+
+from exactpde.algebra.field.expr import Expr
+from exactpde.problems.equations import GreenPiece, Vector
+
+
+@dataclass(frozen=True)
+class FindSolution:
+    """Find a solution, or prove that there is none."""
+
+    find = "solution"
+
+
+@dataclass(frozen=True)
+class FindWithinDegrees:
+    """Find all solutions whose polynomial parts stay within a degree for each field."""
+
+    find = "solution"
+    degrees: list[int]
+    exponent: Expr  # of an exponential factor to search besides those of the sources, unless zero
+
+
+@dataclass(frozen=True)
+class FindBasis(FindWithinDegrees):
+    """Find a basis within the degrees, and a particular solution only if there is a source."""
+
+    find = "basis"
+
+
+@dataclass(frozen=True)
+class CheckCandidate:
+    """Prove or refute that these values solve the problem."""
+
+    find = "solution"
+    values: Vector
+
+
+@dataclass(frozen=True)
+class BoundResidual(CheckCandidate):
+    """Prove that the values leave a residual with no coefficient larger than the tolerance."""
+
+    tolerance: fmpq
+
+
+@dataclass(frozen=True)
+class DeriveSource(CheckCandidate):
+    """Find the right-hand sides for which the values solve the equations."""
+
+    find = "source"
+
+
+@dataclass(frozen=True)
+class FindGreen:
+    """Find the Green's operator of an ODE boundary problem."""
+
+    find = "green"
+
+
+@dataclass(frozen=True)
+class CheckGreen(FindGreen):
+    """Prove or refute that these pieces make up the Green's function."""
+
+    pieces: list[GreenPiece]
+
+
+@dataclass(frozen=True)
+class FindFactors:
+    """Write an ODE boundary problem as a product of two."""
+
+    find = "factors"
+
+
+# These concern the operator and the conditions, so the source stays the name f.
+OperatorQuestion: TypeAlias = FindGreen | FindFactors
+PDEQuestion: TypeAlias = FindSolution | FindWithinDegrees | CheckCandidate
+ODEQuestion: TypeAlias = FindSolution | CheckCandidate | OperatorQuestion
+Question: TypeAlias = PDEQuestion | ODEQuestion
