@@ -74,10 +74,16 @@ class SolutionWithBasis(Solution):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CompleteSolution(Solution):
-    """The values and the free directions give all solutions of an ODE boundary problem."""
+class SolutionWithCompatibility(Solution):
+    """The values solve an ODE boundary problem, whose source has to meet these conditions."""
 
     compatibility: list[Compatibility]
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompleteSolution(SolutionWithCompatibility):
+    """The values and the free directions give all solutions of an ODE boundary problem."""
+
     projection: Vector  # the weight of each exceptional function that is taken off the source
 
 
@@ -175,6 +181,6 @@ def has_rounded_basis(result: Result) -> bool:
 
 
 def compatibility_of(result: Result) -> list[Compatibility]:
-    if isinstance(result, CompleteSolution | InadmissibleSource | GreenOperator):
+    if isinstance(result, SolutionWithCompatibility | InadmissibleSource | GreenOperator):
         return result.compatibility
     return []

@@ -15,6 +15,7 @@ from exactpde.problems.results import (
     GreenOperator,
     InadmissibleSource,
     Result,
+    SolutionWithCompatibility,
 )
 from exactpde.solvers.ode.setting import functional_of
 
@@ -40,6 +41,8 @@ def read_result(
     if claim == "green":
         green, boundary = _read_green(reader, data["green"]), reader(data["boundary"])
         return GreenOperator(green, boundary, compatibility, projection, positive=positive)
+    if "directions" not in data:
+        return SolutionWithCompatibility(values, compatibility=compatibility, positive=positive)
     return CompleteSolution(
         values,
         directions,

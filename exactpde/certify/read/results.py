@@ -41,7 +41,7 @@ def read_result(
         return Basis(families, positive=positive)
     if families:
         return SolutionWithBasis(values, families=families, positive=positive)
-    if reader.ring.domain and (claim != "solution" or "directions" in data):
+    if reader.ring.domain and data.keys() != {"values"}:
         from exactpde.certify.read import ode
 
         return ode.read_result(reader, claim, data, values, directions, positive)

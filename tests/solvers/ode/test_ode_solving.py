@@ -285,3 +285,13 @@ def test_a_loaded_certificate_reads_the_same(problem, tmp_path):
     answer = exactpde.solve(**problem)
     loaded = exactpde.load(answer.save(tmp_path / "a.cert.json"))
     assert (loaded.as_dict(), str(loaded)) == (answer.as_dict(), str(answer))
+
+
+def test_a_certificate_may_state_compatibility_without_uniqueness(tmp_path):
+    path = solve("u'' = 0", "u'(0) = 0; u'(1) = 0").save(tmp_path / "neumann.cert.json")
+    document = json.loads(path.read_text())
+    del document["solution"]["directions"], document["witness"]["uniqueness"]
+    path.write_text(json.dumps(document))
+    assert str(exactpde.load(path)).splitlines()[1:] == [
+        "Compatibility condition: integral(f, 0, 1) = 0"
+    ]
