@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import zip_longest
+from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from exactpde.algebra.field.exponentials import exp
-from exactpde.algebra.forms.notation import Latex
 from exactpde.caller_state import shielded, shielded_members
+from exactpde.certify import forms
+from exactpde.certify.guard import confirm_statement
 from exactpde.certify.read.certified import Certified, certify
 from exactpde.certify.write import storage, writer
-from exactpde.errors import InputError
+from exactpde.errors import InputError, require_within
 from exactpde.evaluation.function import Function, midpoint_function
 from exactpde.expression import Evaluable, Expression, Vector
 from exactpde.problems.problem import ODEProblem, PDEProblem, Problem
@@ -30,6 +33,9 @@ from exactpde.problems.results import (
     values_of,
 )
 from exactpde.reports import summary
+from exactpde.reports.style import Style
+from exactpde.symbolic.printing import Latex
+from exactpde.symbolic.tree import Tree
 
 if TYPE_CHECKING:
     from exactpde.green import GreenFunction
@@ -56,8 +62,20 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     @property
     def _certified(self) -> Certified:
         if self._proved is None:
-            self._proved = certify(writer.certificate(self._problem, self._result))
+            certified = certify(writer.certificate(self._problem, self._result))
+            confirm_statement(self._problem, certified)
+            self._proved = certified
         return self._proved
+
+    @cached_property
+    def _forms(self) -> forms.Forms:
+        """How a candidate and its source were typed. Midpoints have no such form."""
+        problem, values = self._problem, values_of(self._result)
+        if isinstance(self._outcome, Enclosure):
+            return forms.Forms()
+        if problem.typed:
+            return forms.as_typed(problem, values)
+        return forms.as_stored(self._certified.document["origin"], problem, values)
 
     @cached_property
     def _view(self) -> tuple[Problem, Result]:
@@ -67,8 +85,9 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
         problem, outcome = self._certified.read()
         return _asking(self._problem.question.find, problem, outcome.inner), outcome.inner
 
-    def _exact(self, vector: list[Any]) -> list[Function]:
-        return [Function(value, positive=self._result.positive) for value in vector]
+    def _exact(self, vector: list[Any], trees: Sequence[Tree | None] = ()) -> list[Function]:
+        pairs = zip_longest(vector, trees)
+        return [Function(value, positive=self._result.positive, form=form) for value, form in pairs]
 
     def _fields(self, functions: list[Any]) -> Fields:
         parts = summary.by_unknown(self._problem, functions, Expression)
@@ -81,7 +100,7 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
         if self.claim == "enclosure":
             parts = zip(self._problem.fields, values)
             return [midpoint_function(self._certified, name, value) for name, value in parts]
-        return self._exact(values)
+        return self._exact(values, self._forms.values)
 
     @cached_property
     def _values(self) -> Fields:
@@ -176,12 +195,17 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     @cached_property
     def source(self) -> Vector:
         """The right-hand side of each scalar equation."""
-        return Vector(map(Expression, self._exact(self._problem.sources())))
+        return Vector(map(Expression, self._exact(self._problem.sources(), self._forms.sources)))
 
-    def as_dict(self) -> dict[str, Any]:
-        """What `exactpde solve --json` prints, but for the certificate's path."""
+    def as_dict(self, *, digits: int | None = None) -> dict[str, Any]:
+        """What `exactpde solve --json` prints, but for the certificate's path.
+
+        With `digits`, the formulas have decimals in place of exact numbers.
+        """
+        style = Style(_whole_digits(digits), self._problem.bits)
         head = {"claim": self.claim, "variables": self.variables, "assumptions": self.assumptions}
-        return head | summary.summary(*self._view) | {"notes": list(self._result.notes)}
+        body = summary.summary(*self._view, self._forms, style)
+        return head | body | {"notes": [*self._result.notes, *style.notes()]}
 
     def report(self, format: str = "text", *, digits: int = 15) -> str:
         """Proved bounds on the coefficients, as text, markdown, csv, latex, json or html."""
@@ -193,7 +217,7 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
         """Self-contained code in c, fortran, julia, numpy, sympy or latex."""
         from exactpde.export import export
 
-        return export(self._certified, to, name)
+        return export(self._certified, to, name, self._forms if self._problem.typed else None)
 
     def save(self, path: str | os.PathLike[str] | None = None) -> Path:
         """Write the certificate, once the checker has accepted it. Returns the path."""
@@ -203,16 +227,22 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
 
     def _document(self) -> dict[str, Any]:
         document = self._certified.document
-        origin = document["origin"] or writer.origin(self._problem, self._result)
+        origin = document["origin"]
+        origin = origin or writer.origin(self._problem, self._result) | self._forms.origin()
         return document | {"origin": origin}
 
     def _content(self) -> bytes:
         return storage.encoded(self._document())
 
     def __repr__(self) -> str:
+        return self._text(None)
+
+    def _text(self, digits: int | None) -> str:
         has_midpoints = isinstance(self._outcome, Enclosure) and self._outcome.has_midpoints
         enclosure = self._certified if has_midpoints else None
-        lines = summary.lines(self._problem, self._result, enclosure)
+        lines = summary.lines(
+            self._problem, self._result, self._forms, enclosure, _whole_digits(digits)
+        )
         return "\n".join([*lines, *(f"Assuming {text}." for text in self.assumptions)])
 
     def _repr_latex_(self) -> str | None:
@@ -234,6 +264,15 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     def __reduce__(self) -> tuple[Any, ...]:
         """An answer travels as its certificate, and is checked again on arrival."""
         return _unpickled, (self._document(), self._problem.question.find, list(self._result.notes))
+
+
+def _whole_digits(digits: Any) -> int | None:
+    if digits is None:
+        return None
+    if isinstance(digits, bool) or not isinstance(digits, Integral) or int(digits) < 1:
+        raise InputError("digits must be a whole number, 1 or more")
+    require_within("bits", 4 * int(digits), "four times the digits")
+    return int(digits)
 
 
 def answer_in(certified: Certified) -> Answer:

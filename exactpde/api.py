@@ -11,10 +11,11 @@ from typing import Any
 
 from exactpde import solvers
 from exactpde.algebra.field import pool
+from exactpde.algebra.field.relations import current_effort, thoroughly_if_needed
 from exactpde.answer import Answer, answer_in
 from exactpde.caller_state import shielded
-from exactpde.certify.read.certified import Certified, certify
-from exactpde.certify.write.writer import certificate
+from exactpde.certify.guard import confirm_statement
+from exactpde.certify.read.certified import Certified
 from exactpde.errors import InputError, LimitError, RefutedError, held
 from exactpde.language.build import build_problem
 from exactpde.language.keys import spelled_keys
@@ -51,21 +52,38 @@ def problem_keys(given: Any, overrides: Mapping[str, Any] | None = None) -> dict
 
 def read_problem(given: Any, overrides: Mapping[str, Any] | None = None) -> Problem:
     pool.tidy()
-    return build_problem(problem_keys(given, overrides))
+    keys = problem_keys(given, overrides)
+    return thoroughly_if_needed(lambda: build_problem(keys))
+
+
+def _read_again(problem: Problem) -> Problem:
+    """The problem in a tower with the effort that is now in force."""
+    is_current = problem.tower.effort is current_effort()
+    return problem.read_again() if problem.read_again and not is_current else problem
 
 
 @held()
 def answer_to(problem: Problem, check: bool = True) -> Answer:
     try:
-        problem = with_derived_sources(problem)
-        if problem.bits:
-            from exactpde.certify.enclose.choice import enclose
-
-            return Answer(problem, *enclose(problem))
-        result = solvers.solve(problem)
-        return Answer(problem, result, certify(certificate(problem, result)) if check else None)
+        return thoroughly_if_needed(
+            lambda: _answer(_read_again(problem), check), first=problem.tower.effort
+        )
     except RecursionError:
         raise LimitError("the problem is past Python's limit on nesting") from None
+
+
+def _answer(problem: Problem, check: bool) -> Answer:
+    problem = with_derived_sources(problem)
+    if problem.bits:
+        from exactpde.certify.enclose.choice import enclose
+
+        outcome, certified = enclose(problem)
+        confirm_statement(problem, certified)
+        return Answer(problem, outcome, certified)
+    answer = Answer(problem, solvers.solve(problem))
+    if check:
+        answer._certified  # noqa: B018  (it is proved on first use)
+    return answer
 
 
 @shielded
@@ -108,12 +126,12 @@ def check(certificate: FilePath, *, problem: FilePath | Mapping[str, Any] | None
 
     A false certificate raises RefutedError, and a malformed one InputError.
     """
-    from exactpde.certify.compare.problems import mismatch
+    from exactpde.certify.compare.problems import other_problem
 
     certified = _from_file(certificate)
     if problem is not None:
-        wanted = read_problem(problem if isinstance(problem, Mapping) else Path(problem))
-        if reason := mismatch(certified, wanted):
+        keys = problem_keys(problem if isinstance(problem, Mapping) else Path(problem))
+        if reason := other_problem(certified, lambda: read_problem(keys)):
             raise RefutedError(f"REJECTED {certificate}: it is about another problem: {reason}")
     statement = "\n".join(certified.proof.lines())
     return Proof(certified.claim, statement, tuple(certified.assumptions), certified.digest)

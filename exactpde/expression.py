@@ -7,10 +7,12 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
-from exactpde.algebra.field.enclose import is_nonzero
+from exactpde.algebra.field.enclose import is_nonzero, is_separated
 from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.relations import thoroughly_if_needed
 from exactpde.algebra.field.substitution import Substitution
-from exactpde.algebra.forms.printing import brief, latex, text
+from exactpde.algebra.forms.readable import readable
+from exactpde.algebra.forms.text import brief
 from exactpde.caller_state import shielded, shielded_members, with_quiet_numpy
 from exactpde.errors import InputError, require_within
 from exactpde.evaluation import arithmetic, points
@@ -18,6 +20,8 @@ from exactpde.evaluation.function import Function
 from exactpde.extras import require
 from exactpde.language.single import read_expression
 from exactpde.language.tokens import spelled_out
+from exactpde.symbolic import printing
+from exactpde.symbolic.tree import Tree
 
 Parameters = Mapping[str, Any] | None
 
@@ -254,28 +258,41 @@ class Expression(Evaluable):
         return {key: Expression(parts[key])._simplest() for key in reversed(parts)}
 
     def latex(self) -> str:
-        return latex(self._value)
+        return printing.latex(self._shown())
+
+    def _shown(self) -> Tree:
+        """A polynomial is printed expanded, however it was typed."""
+        function = self._function
+        return (
+            readable(self._value)
+            if function.form and self._value.is_polynomial()
+            else function.tree
+        )
 
     def _simplest(self) -> Fraction | Expression:
         number = self._value.rational()
         return self if number is None else Fraction(int(number.p), int(number.q))
 
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, Expression) and other._value.tower is self._value.tower:
-            return not is_nonzero(self._value - other._value)
-        move = Substitution(points.scratch_tower(self._function))
-        if isinstance(other, Expression):
-            return not is_nonzero(move(self._value) - move(other._value))
+        own, given = self._value, other._value if isinstance(other, Expression) else None
+        if given is not None and given.tower is own.tower and own == given:
+            return True
+
+        def differs() -> bool:
+            move = Substitution(points.scratch_tower(self._function))
+            mine = move(own)
+            theirs = read_expression(other, move.target) if given is None else move(given)
+            return is_nonzero(mine - theirs)
+
         try:
-            given = read_expression(other, move.target)
+            return not thoroughly_if_needed(differs)
         except InputError:
-            if isinstance(other, str):
+            if isinstance(other, str | Expression):
                 raise
             return NotImplemented
-        return not is_nonzero(move(self._value) - given)
 
     def __bool__(self) -> bool:
-        return is_nonzero(self._value)
+        return bool(self._value) and (is_separated(self._value) or self != 0)
 
     def __complex__(self) -> complex:
         if not self._value.is_constant():
@@ -293,7 +310,7 @@ class Expression(Evaluable):
         return _unpickled, (pack(self._function),)
 
     def __str__(self) -> str:
-        return text(self._value)
+        return printing.text(self._shown())
 
     def __repr__(self) -> str:
         return f"<midpoint {self}>" if self._function.spread else str(self)

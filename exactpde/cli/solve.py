@@ -39,7 +39,10 @@ def _stoppable_at_once() -> Iterator[None]:
 @problem_options()
 @click.option("-o", "--output", type=Path, metavar="CERT", help="Where to write the certificate.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def command(output: Path | None, as_json: bool, **options: Any) -> int:
+@click.option(
+    "--digits", type=click.IntRange(1), metavar="N", help="Print decimals, not exact numbers."
+)
+def command(output: Path | None, as_json: bool, digits: int | None, **options: Any) -> int:
     """Solve a problem and write its checked certificate.
 
     \b
@@ -65,7 +68,7 @@ def command(output: Path | None, as_json: bool, **options: Any) -> int:
         storage.require_replaceable(output)
     with _stoppable_at_once():
         answer = answer_to(problem)
-        shown = answer.as_dict() if as_json else str(answer)
+        shown = answer.as_dict(digits=digits) if as_json else answer._text(digits)
     path = answer.save(output)
     if isinstance(shown, dict):
         print(json.dumps(shown | {"certificate": str(path)}, indent=1))

@@ -63,7 +63,9 @@ def _assuming(result: Function, first: Function, second: Function) -> Function:
 
 def add(first: Function, second: Function) -> Function:
     spread = (first.spread or second.spread) and cache(lambda: _terms(first) + _terms(second))
-    return _assuming(replace(first, value=first.value + second.value, spread=spread), first, second)
+    return _assuming(
+        replace(first, value=first.value + second.value, spread=spread, form=None), first, second
+    )
 
 
 def subtract(first: Function, second: Function) -> Function:
@@ -85,7 +87,7 @@ def power(base: Function, exponent: int) -> Function:
     """The base's tower must be a scratch one."""
     if base.spread:
         raise InputError(_UNSOUND.format("a power of an enclosure, or a division by one,"))
-    return replace(base, value=base.value**exponent)
+    return replace(base, value=base.value**exponent, form=None)
 
 
 def combination(tower: Tower, parts: Sequence[tuple[Function, Callable[[Expr], Expr]]]) -> Function:

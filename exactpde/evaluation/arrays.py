@@ -14,6 +14,7 @@ from exactpde.evaluation.function import Function
 from exactpde.evaluation.inputs import Parameters
 from exactpde.evaluation.plan import CACHED_NUMBERS, Block, Compiled
 from exactpde.evaluation.program import lower
+from exactpde.evaluation.region import Window
 
 _ONE_THREAD = 500_000  # BLAS shares out larger products, and then waits for any busy processor
 
@@ -21,16 +22,23 @@ _ONE_THREAD = 500_000  # BLAS shares out larger products, and then waits for any
 class Vectorised:
     """Functions of the same variables. The last values of the symbols stay compiled."""
 
-    def __init__(self, functions: Sequence[Function], whole: Vectorised | None = None) -> None:
-        """Functions that are chosen from a whole keep their repeated factors."""
-        self.functions, self.variables = functions, functions[0].variables
+    def __init__(
+        self,
+        functions: Sequence[Function],
+        whole: Vectorised | None = None,
+        window: Window | None = None,
+    ) -> None:
+        self.functions, self.variables, self.window = functions, functions[0].variables, window
         self.owners: Sequence[Function] = whole.functions if whole else functions
         self._last: tuple[dict[str, Any], Compiled] | None = None
-        self._factored: tuple[tuple[int, ...], Vectorised] | None = None
+        self._careful: dict[bool, tuple[object, Vectorised]] = {}
 
-    def factored(self, chosen: tuple[int, ...]) -> Vectorised:
-        if (last := self._factored) is None or last[0] != chosen:
-            self._factored = last = chosen, Vectorised([self.functions[k] for k in chosen], self)
+    def careful(self, chosen: tuple[int, ...], window: Window | None) -> Vectorised:
+        """Some of the functions, with their repeated factors whole, and perhaps about a centre."""
+        key, last = (chosen, window), self._careful.get(window is None)
+        if last is None or last[0] != key:
+            last = key, Vectorised([self.functions[k] for k in chosen], self, window)
+            self._careful[window is None] = last
         return last[1]
 
     def _compiled(self, parameters: Parameters) -> Compiled:
@@ -41,7 +49,13 @@ class Vectorised:
             inputs.require_symbols(self.functions, given)
             inputs.require_assumptions(self.functions[0], given)
             is_factored = self.owners is not self.functions
-            program = lower(self.functions, given, may_underflow=True, is_factored=is_factored)
+            program = lower(
+                self.functions,
+                given,
+                may_underflow=True,
+                is_factored=is_factored,
+                window=self.window,
+            )
             self._last = last = key, Compiled(program, len(self.variables))
         return last[1]
 
@@ -118,8 +132,16 @@ def _by_weight(block: Block, count: int) -> list[Block]:
     return [Block(block.rows[c], block.columns, block.matrix[c]) for c in chosen if c.any()]
 
 
+def evaluator(function: Function) -> Vectorised:
+    """The function's own evaluator, which is kept with it so that it is compiled once."""
+    if "values" not in function.evaluators:
+        function.evaluators["values"] = Vectorised([function])
+    found: Vectorised = function.evaluators["values"]
+    return found
+
+
 def values(function: Function, points: Sequence[Array], frame: Frame, given: Parameters) -> Array:
-    found: Array = function.values(points, frame, given)[0]
+    found: Array = evaluator(function)(points, frame, given)[0]
     return found
 
 
@@ -127,4 +149,7 @@ def gradients(
     function: Function, points: Sequence[Array], frame: Frame, given: Parameters
 ) -> Array:
     """By the given coordinates, which run along the last axis."""
-    return np.moveaxis(function.slopes(points, frame, given, factors=1 / frame.scale), 0, -1)
+    if "slopes" not in function.evaluators:
+        function.evaluators["slopes"] = Vectorised(function.gradient())
+    slopes: Array = function.evaluators["slopes"](points, frame, given, factors=1 / frame.scale)
+    return np.moveaxis(slopes, 0, -1)

@@ -1,97 +1,199 @@
-"""A tree as a polynomial in atoms, with all that is constant folded into its coefficients."""
+"""A tree as a polynomial in atoms, with all that is constant folded into its coefficients.
+
+An atom is a variable, a symbol, or a function of such a polynomial. The arrangement is chosen for
+doubles: no part may overflow where the whole does not.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import reduce
-from typing import TypeAlias
+from typing import NamedTuple
 
-from flint import acb, fmpq
+from flint import acb, arb, fmpq, fmpq_mpoly
 
-from exactpde.algebra.field import enclose
-from exactpde.algebra.field.expr import plain_value
-from exactpde.algebra.field.tower import Generator, Tower
-from exactpde.evaluation.function import Tree
-from exactpde.evaluation.inputs import Number
+from exactpde.evaluation.sums import (
+    UNIT_SUM,
+    Folded,
+    Monomial,
+    combination,
+    constant_of,
+    product,
+    shifted,
+)
+from exactpde.symbolic.balls import Ball, Balls, rational_power
+from exactpde.symbolic.evaluator import Evaluator
+from exactpde.symbolic.functions import FUNCTIONS
+from exactpde.symbolic.tree import Call, Root, Tree
 
-Monomial: TypeAlias = tuple[tuple[int, int], ...]  # atoms by index, and their powers
-Folded: TypeAlias = dict[Monomial, Number]
-_ONE = fmpq(1)
-
-
-class Folder:
-    """Works at the precision in force. With a value for every name, there are no atoms."""
-
-    def __init__(self, values: Mapping[str, Number]) -> None:
-        self.values = {"i": acb(0, 1), "pi": acb.pi(), **values}
-        self.known: dict[int, Folded] = {}  # the printer shares its powers between terms
-
-    def atom(self, function: str, argument: Folded | str, exponent: fmpq = _ONE) -> Folded:
-        raise KeyError(argument)
-
-    def __call__(self, tree: Tree) -> Folded:
-        if tree[0] in ("term", "sum"):
-            return self._term(*tree[1:]) if tree[0] == "term" else self._sum(tree[1])
-        if id(tree) not in self.known:
-            self.known[id(tree)] = getattr(self, f"_{tree[0]}")(*tree[1:])
-        return self.known[id(tree)]
-
-    def number(self, tree: Tree) -> Number:
-        return self(tree)[()]
-
-    def _name(self, name: str) -> Folded:
-        return {(): self.values[name]} if name in self.values else self.atom("name", name)
-
-    def _root(self, tower: Tower, generator: Generator) -> Folded:
-        inputs = {g: acb(self.values[g.name]) for g in generator.inputs}
-        return {(): enclose.Evaluator(tower, inputs)(plain_value(tower, generator))}
-
-    def _call(self, function: str, argument: Tree) -> Folded:
-        inner = self(argument)
-        if list(inner) == [()]:
-            return {(): getattr(acb(inner[()]), function)()}
-        return self.atom(function, inner)
-
-    def _power(self, base: Tree, exponent: fmpq) -> Folded:
-        return self._raised(self(base), exponent)
-
-    def _raised(self, base: Folded, exponent: fmpq) -> Folded:
-        (monomial, c), times = next(iter(base.items())), int(exponent.p)
-        if len(base) > 1 or (monomial and (exponent.q > 1 or times < 0)):
-            return self.atom("power", base, exponent)
-        if exponent.q > 1:
-            c = acb(c).root(int(exponent.q))
-        c = c ** abs(times) if isinstance(c, fmpq) else enclose.power(c, abs(times))
-        return {tuple((atom, n * times) for atom, n in monomial): c if times > 0 else 1 / c}
-
-    def _term(self, coefficient: fmpq, above: Sequence[Tree], below: Sequence[Tree]) -> Folded:
-        factors = [*map(self, above), *(self._raised(self(tree), -_ONE) for tree in below)]
-        return reduce(product, factors, {(): coefficient})
-
-    def _sum(self, terms: Sequence[Tree]) -> Folded:
-        result: Folded = {}
-        for term in terms:
-            for monomial, c in self(term).items():
-                add_term(result, monomial, c)
-        return result
+STEEP = 64  # an exponential with such a rate, or such a constant term, is a boundary layer
+_ONE, _HALF = fmpq(1), fmpq(1, 2)
 
 
-def product(first: Folded, second: Folded) -> Folded:
-    found: Folded = {}
-    for left, a in first.items():
-        for right, b in second.items():
-            add_term(found, _merged(left, right), a * b)
-    return found
+class ExactAtom(NamedTuple):
+    """`function` is one from the table, or "name", "power" or "abs".
+
+    The power 1 is a bracket. "abs" is the argument or its negative, whichever has no negative
+    real part.
+    """
+
+    function: str
+    argument: Folded
+    name: str = ""
+    exponent: fmpq = _ONE
 
 
-def add_term(polynomial: Folded, monomial: Monomial, c: Number) -> None:
-    polynomial[monomial] = polynomial[monomial] + c if monomial in polynomial else c
+class Folder(Evaluator[Folded]):
+    """Works at the precision in force. The first atoms are the variables."""
+
+    def __init__(self, variables: Sequence[str], values: Mapping[str, Ball]) -> None:
+        super().__init__()
+        self.constants, self.variables = Balls(values), len(variables)
+        self.atoms: list[ExactAtom] = []
+        self.places: dict[object, int] = {}
+        self.with_symbols: set[int] = set()  # the atoms that depend on a symbol without a value
+        for name in variables:
+            self.atom(ExactAtom("name", {}, name))
+
+    def atom(self, atom: ExactAtom) -> Folded:
+        terms = sorted((m, _label(c)) for m, c in atom.argument.items())
+        key = (atom.function, atom.name, str(atom.exponent), *terms)
+        index = self.places.setdefault(key, len(self.atoms))
+        if index == len(self.atoms):
+            self.atoms.append(atom)
+            if (atom.name and index >= self.variables) or self._has_symbols(atom.argument):
+                self.with_symbols.add(index)
+        return {((index, 1),): _ONE}
+
+    def bracket(self, inside: Folded) -> Folded:
+        """A sum that is computed as it stands, and is never multiplied out."""
+        return self.atom(ExactAtom("power", inside))
+
+    def number(self, value: fmpq) -> Folded:
+        return {(): value}
+
+    def name(self, name: str) -> Folded:
+        if name in ("i", "pi") or name in self.constants.values:
+            return {(): self.constants.name(name)}
+        return self.atom(ExactAtom("name", {}, name))
+
+    def root(self, tree: Root) -> Folded:
+        return {(): self.constants(tree)}
+
+    def polynomial(self, value: fmpq_mpoly) -> Folded:
+        names = [self.name(name) for name in value.context().names()]
+        if any(constant_of(name) is not None for name in names):
+            return super().polynomial(value)
+        places = [next(iter(name))[0][0] for name in names]
+        return {
+            tuple(sorted((k, int(n)) for k, n in zip(places, m) if n)): c
+            for m, c in zip(value.monoms(), value.coeffs())
+        }
+
+    def sum(self, terms: Sequence[Folded]) -> Folded:
+        return combination(*((1, term) for term in terms))
+
+    def product(self, factors: Sequence[Folded]) -> Folded:
+        if sum(len(factor) > 1 for factor in factors) > 1:
+            factors = [f if len(f) < 2 or self._exponents(f) else self.bracket(f) for f in factors]
+        return self.joined(reduce(product, factors))
+
+    def power(self, base: Folded, exponent: Tree) -> Folded:
+        times = self(exponent)
+        if isinstance(number := constant_of(times), fmpq):
+            return self.raised(base, number)
+        return self.applied("exp", product(times, self.applied("log", base)))
+
+    def call(self, tree: Call) -> Folded:
+        formula = FUNCTIONS[tree.function].spellings.get("doubles")
+        if callable(formula):
+            return self(formula(*tree.arguments))
+        return self.applied(tree.function, self(*tree.arguments))
+
+    def applied(self, function: str, argument: Folded) -> Folded:
+        if (number := constant_of(argument)) is not None:
+            return {(): FUNCTIONS[function].ball(acb(number))}
+        if function in ("cosh", "sinh") and self.may_overflow(argument):
+            return self._hyperbolic(function, argument)
+        return self.atom(ExactAtom(function, argument))
+
+    def raised(self, base: Folded, exponent: fmpq) -> Folded:
+        if (number := constant_of(base)) is not None:
+            return {(): rational_power(number, exponent)}
+        if exponent.q == 1 and len(base) == 1 and exponent >= 0:
+            ((monomial, c),), n = base.items(), int(exponent.p)
+            powers = tuple((k, times * n) for k, times in monomial if n)
+            return self.joined({powers: rational_power(c, exponent)})
+        if exponent.q > 1 or not any(map(self.may_overflow, self._exponents(base))):
+            return self.atom(ExactAtom("power", base, exponent=exponent))
+        # A sum such as exp(1/eps) - 1 hands its largest exponential to the rest of the product.
+        largest = reduce(self._larger, (self.growth(m)[1] for m in base))
+        scaled = self.joined(product(base, self.exp(combination((-1, largest)))))
+        if (number := constant_of(scaled)) is None:
+            rest = self.atom(ExactAtom("power", scaled, exponent=exponent))
+        else:
+            rest = {(): rational_power(number, exponent)}
+        return product(rest, self.exp(combination((exponent, largest))))
+
+    def _hyperbolic(self, function: str, a: Folded) -> Folded:
+        """cosh(a) is exp(|a|)*(1 + exp(-2|a|))/2, and sinh(a) is that times tanh(a)."""
+        if any(isinstance(c, acb) and not c.imag.is_zero() for c in a.values()):
+            down = self.exp(combination((-1, a)))
+            return combination(
+                (_HALF, self.exp(a)), (_HALF if function == "cosh" else -_HALF, down)
+            )
+        size = self.atom(ExactAtom("abs", a))
+        rest = self.bracket(
+            combination((_HALF, UNIT_SUM), (_HALF, self.exp(combination((-2, size)))))
+        )
+        cosh = product(self.exp(size), rest)
+        return cosh if function == "cosh" else product(cosh, self.atom(ExactAtom("tanh", a)))
+
+    def _has_symbols(self, polynomial: Folded) -> bool:
+        return any(k in self.with_symbols for monomial in polynomial for k, _ in monomial)
+
+    def may_overflow(self, exponent: Folded) -> bool:
+        rates = (abs(acb(c).real) for c in exponent.values())
+        sizes = (self.atoms[k].function == "abs" for m in exponent for k, _ in m)
+        return self._has_symbols(exponent) or any(r >= STEEP for r in rates) or any(sizes)
+
+    def _exponents(self, polynomial: Folded) -> list[Folded]:
+        atoms = (self.atoms[k] for monomial in polynomial for k, _ in monomial)
+        return [atom.argument for atom in atoms if atom.function == "exp"]
+
+    def _larger(self, first: Folded, second: Folded) -> Folded:
+        gap = combination((1, first), (-1, second))
+        if constant_of(gap) is not None:
+            return first
+        return combination(
+            (_HALF, first), (_HALF, second), (_HALF, self.atom(ExactAtom("abs", gap)))
+        )
+
+    def exp(self, exponent: Folded) -> Folded:
+        return UNIT_SUM if constant_of(exponent) == 0 else self.applied("exp", exponent)
+
+    def growth(self, monomial: Monomial) -> tuple[Monomial, Folded]:
+        """A monomial without its exponentials, and the logarithm of their product."""
+        rest = tuple((k, n) for k, n in monomial if self.atoms[k].function != "exp")
+        exponents = ((n, self.atoms[k].argument) for k, n in monomial if (k, n) not in rest)
+        return rest, combination(*exponents)
+
+    def joined(self, polynomial: Folded) -> Folded:
+        """With one exponential in each term, as its factors may overflow where it does not."""
+        if all(sum(n for k, n in m if self.atoms[k].function == "exp") < 2 for m in polynomial):
+            return polynomial
+        terms = ((*self.growth(m), c) for m, c in polynomial.items())
+        return combination(*((1, product({rest: c}, self.exp(a))) for rest, a, c in terms))
+
+    def about(self, polynomial: Folded, variable: int, centre: fmpq, scale: fmpq) -> Folded:
+        """The same polynomial in powers of (variable - centre)/scale."""
+        local = self.bracket(combination((1, {((variable, 1),): _ONE}), (-centre, UNIT_SUM)))
+        if scale != 1:
+            local = self.bracket(combination((1 / scale, local)))
+        return shifted(polynomial, variable, next(iter(local))[0][0], centre, scale)
 
 
-def _merged(left: Monomial, right: Monomial) -> Monomial:
-    if not (left and right):
-        return left or right
-    powers = dict(left)
-    for atom, n in right:
-        powers[atom] = powers.get(atom, 0) + n
-    return tuple(sorted(powers.items()))
+def _label(c: Ball) -> str:
+    """Equal for equal coefficients. Balls that agree in every bit are taken to be equal."""
+    parts: tuple[arb, ...] = () if isinstance(c, fmpq) else (c.real, c.imag)
+    return str([p.mid().man_exp() if p.is_finite() else None for p in parts] or c)

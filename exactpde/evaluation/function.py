@@ -5,52 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.field.tower import Tower
-from exactpde.algebra.forms.printing import Printer
+from exactpde.algebra.forms.readable import readable
 from exactpde.certify.read.certified import Certified
 from exactpde.checker.core.polynomial import Poly
 from exactpde.errors import InputError
-
-if TYPE_CHECKING:
-    from exactpde.evaluation.arrays import Vectorised
-
-Tree = tuple[Any, ...]  # a method of Notation by name, and its arguments
-
-
-class _Trees:
-    """The notation that keeps the real form for later."""
-
-    def __init__(self, tower: Tower) -> None:
-        self.tower = tower
-
-    def name(self, name: str) -> Tree:
-        return "name", name
-
-    def call(self, function: str, argument: Tree) -> Tree:
-        return "call", function, argument
-
-    def root(self, coefficients: Sequence[Tree], box: Sequence[fmpq]) -> Tree:
-        printer = Printer(self.tower, self)
-        generator = next(
-            g
-            for g in self.tower.algebraic
-            if g.bounds == tuple(box) and list(map(printer, g.coefficients)) == list(coefficients)
-        )
-        return "root", self.tower, generator
-
-    def power(self, base: Tree, exponent: fmpq) -> Tree:
-        return "power", base, exponent
-
-    def term(self, coefficient: fmpq, above: Sequence[Tree], below: Sequence[Tree]) -> Tree:
-        return "term", coefficient, above, below
-
-    def sum(self, terms: Sequence[Tree]) -> Tree:
-        return "sum", terms
+from exactpde.symbolic.calculus import Calculus
+from exactpde.symbolic.tree import Tree
 
 
 class Spread(NamedTuple):
@@ -67,6 +32,8 @@ class Function:
     extra: tuple[str, ...] = ()  # variables after the tower's own: xi
     positive: Sequence[Expr] = ()  # assumptions on symbols
     spread: Callable[[], list[Spread]] | None = None  # set if the value is made of midpoints
+    form: Tree | None = None  # the same value as it was typed, or as its solver would write it
+    evaluators: dict[str, Any] = field(default_factory=dict, init=False, repr=False)  # on arrays
     _slopes: dict[str, Function] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -75,7 +42,7 @@ class Function:
 
     @cached_property
     def tree(self) -> Tree:
-        return Printer(self.value.tower, _Trees(self.value.tower))(self.value)
+        return self.form or readable(self.value)
 
     def diff(self, name: str) -> Function:
         if name not in self.variables:
@@ -83,36 +50,19 @@ class Function:
         if name not in self._slopes:
             by = self.value.tower.find("variable", name)
             value = self.value.derive(by) if by else self.value * 0
-            self._slopes[name] = self.changed(value, lambda monomial: monomial.diff(name))
+            self._slopes[name] = slope = self.changed(value, lambda monomial: monomial.diff(name))
+            slope.form = Calculus().derivative(self.form, name) if self.form and value else None
         return self._slopes[name]
 
     def changed(self, value: Expr, linear: Callable[[Function], Function]) -> Function:
         """The result of a linear map, which acts on an enclosure through its monomials."""
         if (terms := self.spread) is None:
-            return replace(self, value=value)
+            return replace(self, value=value, form=None)
         spread = cache(lambda: [term._replace(monomial=linear(term.monomial)) for term in terms()])
-        return replace(self, value=value, spread=spread)
+        return replace(self, value=value, spread=spread, form=None)
 
     def gradient(self) -> list[Function]:
         return [self.diff(name) for name in self.variables]
-
-    @cached_property
-    def values(self) -> Vectorised:
-        return vectorised([self])
-
-    @cached_property
-    def slopes(self) -> Vectorised:
-        return vectorised(self.gradient())
-
-
-def vectorised(functions: Sequence[Function]) -> Vectorised:
-    """An evaluator on NumPy arrays. Only this imports NumPy."""
-    from exactpde.extras import require
-
-    require("numpy", "evaluation on arrays")
-    from exactpde.evaluation.arrays import Vectorised
-
-    return Vectorised(functions)
 
 
 def midpoint_function(

@@ -13,8 +13,9 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.substitution import Substitution
 from exactpde.errors import InputError, UndecidedError
 from exactpde.evaluation import inputs, points
-from exactpde.evaluation.function import Function, vectorised
+from exactpde.evaluation.function import Function
 from exactpde.evaluation.inputs import Given, Parameters
+from exactpde.evaluation.vectorising import vectorised
 from exactpde.problems.problem import ODEProblem
 from exactpde.solvers.ode import green_function
 

@@ -11,7 +11,7 @@ from exactpde.algebra.field.enclose import Evaluator, sign
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.substitution import Substitution
 from exactpde.algebra.field.tower import Tower
-from exactpde.algebra.forms.printing import brief
+from exactpde.algebra.forms.text import brief
 from exactpde.errors import InputError
 from exactpde.evaluation.function import Function
 from exactpde.language.single import read_expression

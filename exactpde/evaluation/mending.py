@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import sys
 import warnings
+from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ import numpy as np
 from exactpde.errors import ExactPDEError
 from exactpde.evaluation import inputs, points
 from exactpde.evaluation.conditioning import TOLERANCE, UNIT
+from exactpde.evaluation.program import OutOfRangeError
+from exactpde.evaluation.region import Region, Window
 
 if TYPE_CHECKING:
     from exactpde.evaluation.arrays import Vectorised
@@ -58,51 +61,97 @@ def _nearby(call: Call, sample: slice) -> Call:
 
 
 def mend(evaluate: Vectorised, call: Call, found: Array, largest: Array) -> None:
-    """First with repeated factors kept whole, and then in balls; for too many points, a warning."""
+    """Compute doubtful rows again, by each more careful method until the doubt is gone.
+
+    The first keeps repeated factors whole, and the second expands about the middle of the points.
+    The last is in balls; for too many points there is a warning instead.
+    """
+    _mend_overflows(evaluate, call, found, np.flatnonzero(np.isinf(largest)))
     if not (first := doubt(evaluate, call, found, largest)):
         return
     size = len(call.weights) or 1
     chosen = (first.rows[:, None] * size + np.arange(size)).ravel()
-    careful = evaluate.factored(tuple(chosen.tolist()))
     call = call._replace(factors=None if call.factors is None else call.factors[chosen])
-    better, largest = careful.sums(call)
-    if second := doubt(careful, call, better, largest):
-        errors = UNIT * careful.sums(call, of_sizes=True)[0][second.rows]
-        is_bad = (errors > second.allowed[:, None]) & np.isfinite(better[second.rows])
-        groups = [range(row * size, (row + 1) * size) for row in second.rows]
-        terms = [sum(5 + len(careful.functions[k].value.num) for k in group) for group in groups]
-        if is_bad.sum(axis=1) @ terms > _BALL_WORK:
-            _warn(errors[is_bad].max())
-        else:
-            for k, place in np.argwhere(is_bad):
-                try:
-                    value = _in_balls(careful, groups[k], call, int(place))
-                except ExactPDEError:
-                    _warn(errors[k, place])
-                else:
-                    better[second.rows[k], place] = value if better.dtype == complex else value.real
+    attempts = []
+    for window in (None, _window(call)):
+        with suppress(OutOfRangeError):
+            careful = evaluate.careful(tuple(chosen.tolist()), window)
+            better, largest = careful.sums(call)
+            left = doubt(careful, call, better, largest)
+            attempts.append((bool(left), largest.max(), careful, better, left))
+            if not left:
+                break
+    *_, careful, better, left = min(attempts, key=lambda attempt: attempt[:2])
+    if left:
+        errors = UNIT * careful.sums(call, of_sizes=True)[0][left.rows]
+        is_bad = (errors > left.allowed[:, None]) & np.isfinite(better[left.rows])
+        places = [(left.rows[k], place) for k, place in np.argwhere(is_bad)[: _BALL_WORK + 1]]
+        if not _replaced_by_balls(careful, call, better, places):
+            _warn(f"cancel, and in doubles its values may be off by {errors[is_bad].max():.0e}")
     found[first.rows] = better if np.iscomplexobj(found) else better.real
 
 
-def _in_balls(evaluate: Vectorised, group: range, call: Call, place: int) -> complex:
+def _window(call: Call) -> Window:
+    finite = (x.real[np.isfinite(x)] for x in call.points(slice(None)))
+    return Region([(float(x.min()), float(x.max())) if x.size else (0, 0) for x in finite]).window()
+
+
+def _mend_overflows(evaluate: Vectorised, call: Call, found: Array, rows: Array) -> None:
+    """A part may overflow where the whole does not, as in log(1 + exp(x)) for a large x."""
+    places = [(rows[k], place) for k, place in np.argwhere(~np.isfinite(found[rows]))[:_BALL_WORK]]
+    sample = places[:: 1 + len(places) // _SAMPLE]
+    if any(np.isfinite(_value_in_balls(evaluate, call, *place)) for place in sample) and (
+        not _replaced_by_balls(evaluate, call, found, places, may_fail=True)
+    ):
+        _warn("overflow, and in doubles some of its values are lost")
+
+
+def _replaced_by_balls(
+    evaluate: Vectorised,
+    call: Call,
+    found: Array,
+    places: list[tuple[int, int]],
+    may_fail: bool = False,
+) -> bool:
+    """Whether all these results were computed again. None is, if that would take long."""
+    size = len(call.weights) or 1
+    terms = [5 + len(function.value.num) for function in evaluate.functions]
+    if sum(sum(terms[row * size : (row + 1) * size]) for row, _ in places) > _BALL_WORK:
+        return False
+    is_complete = True
+    for row, place in places:
+        value = _value_in_balls(evaluate, call, row, place)
+        if np.isnan(value) or (found.dtype != complex and abs(value.imag) > abs(value) * TOLERANCE):
+            is_complete = may_fail
+        else:
+            found[row, place] = value if found.dtype == complex else value.real
+    return is_complete
+
+
+def _value_in_balls(evaluate: Vectorised, call: Call, row: int, place: int) -> complex:
+    """NaN where the function has no value."""
     named = inputs.symbol_values(evaluate.owners, call.parameters)
     point = [complex(x[0]) for x in call.points(slice(place, place + 1))]
     weights = [weight.flat[place] for weight in call.weights] or [1]
+    if not np.isfinite(point).all():
+        return complex(np.nan)
     total = 0j
-    for k, weight in zip(group, weights):
-        ball = points.at_doubles(evaluate.functions[k], point, named)
+    for k, weight in enumerate(weights, row * len(weights)):
+        try:
+            ball = points.at_doubles(evaluate.functions[k], point, named)
+        except ExactPDEError:
+            return complex(np.nan)
         factor = 1 if call.factors is None else call.factors[k]
         total += 0 if ball.contains(0) else complex(ball) * weight * factor
     return total
 
 
-def _warn(error: float) -> None:
+def _warn(fault: str) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("exactpde."):
         frame, level = frame.f_back, level + 1
     warnings.warn(
-        f"the terms of this formula cancel, and in doubles its values may be off by {error:.0e}; "
-        "use the method mpmath, or fewer points at a time",
+        f"the terms of this formula {fault}; use the method mpmath, or fewer points at a time",
         RuntimeWarning,
         stacklevel=level,
     )

@@ -13,8 +13,9 @@ import numpy as np
 
 from exactpde.algebra import linear
 from exactpde.evaluation.coordinates import Array
-from exactpde.evaluation.folding import Monomial
 from exactpde.evaluation.program import Atom, Program, Terms
+from exactpde.evaluation.sums import Monomial
+from exactpde.symbolic.functions import spelling
 
 _WORKING_NUMBERS = 1 << 20  # in the monomials of one batch
 CACHED_NUMBERS = 1 << 15  # a product of this size is still in the cache when it is copied
@@ -113,5 +114,7 @@ class Compiled:
             argument = argument + 0j  # this also takes -0j to the upper side of the cut
         if atom.function == "power":
             return argument ** (float(atom.exponent) if atom.has_cut else int(atom.exponent))
-        value: Array = getattr(np, atom.function)(argument)
+        if atom.function == "abs":
+            return np.where(argument.real < 0, -argument, argument)
+        value: Array = getattr(np, spelling(atom.function, "numpy"))(argument)
         return value

@@ -10,16 +10,15 @@ from typing import Any
 from flint import acb, arb, ctx, fmpq
 
 from exactpde.algebra.field import constants
-from exactpde.algebra.field.enclose import hull
-from exactpde.algebra.field.substitution import Substitution
+from exactpde.algebra.field.substitution import Substitution, empty_copy
 from exactpde.algebra.field.tower import Tower
-from exactpde.algebra.forms.printing import brief
+from exactpde.algebra.forms.text import brief
 from exactpde.errors import InputError, UndecidedError, require_within
 from exactpde.evaluation import inputs
-from exactpde.evaluation.folding import Folder
 from exactpde.evaluation.function import Function, Spread
 from exactpde.evaluation.inputs import Given, Number, Parameters
 from exactpde.language.single import read_expression
+from exactpde.symbolic.balls import Balls, hull
 
 _MOST_CANCELLED_BITS = 16_384
 _STRETCHES = [side * fmpq(3) ** n for side in (1, -1) for n in (0, -1, -3, 1, 2, 4, 8)]
@@ -27,15 +26,9 @@ _STRETCHES = [side * fmpq(3) ** n for side in (1, -1) for n in (0, -1, -3, 1, 2,
 
 def scratch_tower(function: Function) -> Tower:
     """A new tower with the same names, so that an answer's own never grows with use."""
-    source = function.value.tower
-    tower = Tower([generator.name for generator in source.variables])
+    tower = empty_copy(function.value.tower)
     for name in function.extra:
         constants.named(tower, "variable", name)
-    for g in source.inputs():
-        if g.kind == "symbol":
-            constants.named(tower, "symbol", g.name).sample = g.sample
-        elif g.kind == "interval":
-            constants.interval(tower, g.name, *g.bounds)
     return tower
 
 
@@ -80,7 +73,7 @@ def middles(function: Function) -> dict[str, Number]:
 def _over_intervals(function: Function, values: Mapping[str, Number]) -> acb:
     if function.spread is None:
         whole = {g.name: acb(hull(*g.bounds)) for g in function.value.inputs_of("interval")}
-        return acb(Folder({**whole, **values}).number(function.tree))
+        return acb(Balls({**whole, **values})(function.tree))
     return sum((_term(term, values) for term in function.spread()), acb(0))
 
 
@@ -128,9 +121,7 @@ def ball(function: Function, given: Mapping[str, Given], bits: int) -> arb | acb
 def central_ball(function: Function, given: Mapping[str, Given], bits: int) -> acb:
     """The value of the midpoints."""
     fixed = middles(function)
-    return _refined(
-        function, given, bits, lambda values: acb(Folder(fixed | values).number(function.tree))
-    )
+    return _refined(function, given, bits, lambda values: acb(Balls(fixed | values)(function.tree)))
 
 
 def at_doubles(function: Function, point: Iterable[complex], symbols: Mapping[str, Any]) -> acb:

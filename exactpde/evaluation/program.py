@@ -1,42 +1,42 @@
 """Functions as polynomials in atoms, with coefficients correctly rounded to doubles.
 
-An atom is a variable, a symbol, or an elementary function of such a polynomial. NumPy evaluation
-and all exported numerical code start from here.
+NumPy evaluation and all exported numerical code start from here.
 """
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import reduce
 from typing import NamedTuple, TypeAlias
 
 from flint import acb, arb, ctx, fmpq
 
-from exactpde.algebra.field.enclose import ends
+from exactpde.algebra.field.enclose import ends, exact_value
 from exactpde.errors import InputError, UndecidedError
 from exactpde.evaluation import inputs, points
-from exactpde.evaluation.conditioning import combination, repeated_factors, split_growth
-from exactpde.evaluation.folding import Folded, Folder, Monomial, product
+from exactpde.evaluation.conditioning import with_repeated_factors
+from exactpde.evaluation.folding import STEEP, Folder
 from exactpde.evaluation.function import Function
-from exactpde.evaluation.inputs import Given, Number
+from exactpde.evaluation.inputs import Given
+from exactpde.evaluation.region import Window
+from exactpde.evaluation.sums import UNIT_SUM, Folded, Monomial, combination, product
+from exactpde.symbolic.balls import Ball
 
 Terms: TypeAlias = tuple[tuple[Monomial, complex], ...]  # a real coefficient is a float
 _PRECISIONS = (128, 512, 2048, 8192, 32768)
-_SHIFT = 64  # exponentials take over the size of a coefficient in steps of exp(64)
-_STEEP = 64  # an exponential with such a rate, or with a shift, is a boundary layer
 
 
 class Atom(NamedTuple):
-    function: str  # name, exp, log, sin, cos, abs or power
+    function: str  # one from the table, or name, abs or power
     name: str = ""
     argument: Terms = ()
     exponent: Fraction = Fraction(1)
 
     @property
     def has_cut(self) -> bool:
+        """Whether a real argument can give a value that is not real."""
         return self.function == "log" or self.exponent.denominator > 1
 
 
@@ -56,6 +56,17 @@ class Program:
         return sorted(found)
 
 
+class OutOfRangeError(InputError):
+    """A coefficient is too large or too small for a double."""
+
+    @classmethod
+    def of(cls, size: arb) -> OutOfRangeError:
+        return cls(
+            f"a coefficient, about {size.str(3, radius=False)}, is outside the range of a double; "
+            "rescale the problem, or use exact or mpmath values"
+        )
+
+
 class _ImpreciseError(Exception):
     """A ball does not round to one double."""
 
@@ -66,16 +77,21 @@ def lower(
     *,
     may_underflow: bool = False,
     is_factored: bool = False,
+    window: Window | None = None,
 ) -> Program:
-    """The first atoms are the variables. Symbols without a value become atoms too."""
-    parts = [_factors(function) if is_factored else [(function, 1)] for function in functions]
+    """The first atoms are the variables. Symbols without a value become atoms too.
+
+    With a window, polynomials are in powers of the distance from its centre.
+    """
+    trees = [with_repeated_factors(f) if is_factored else f.tree for f in functions]
     middles = {name: v for function in functions for name, v in points.middles(function).items()}
     for precision in _PRECISIONS:
         with ctx.workprec(precision):
             values = {name: inputs.enclosed(value) for name, value in given.items()}
-            rounder = _Rounder(middles | values, functions[0].variables, may_underflow)
+            folder = Folder(functions[0].variables, middles | values)
+            rounder = _Rounder(folder, may_underflow, window)
             try:
-                outputs = [rounder.rounded(rounder.fold_powers(powers)) for powers in parts]
+                outputs = [rounder.terms(folder(tree)) for tree in trees]
             except _ImpreciseError:
                 continue
             except ZeroDivisionError:
@@ -90,125 +106,80 @@ def lower(
     )
 
 
-def _factors(function: Function) -> list[tuple[Function, int]]:
-    rest, powers = repeated_factors(function.value)
-    if not powers:
-        return [(function, 1)]
-    return [(Function(value, function.extra), n) for value, n in [(rest, 1), *powers]]
+class _Rounder:
+    """Rounds the folder's polynomials, and the atoms that they need."""
 
-
-class _Rounder(Folder):
-    def __init__(
-        self, values: Mapping[str, Number], variables: list[str], may_underflow: bool
-    ) -> None:
-        super().__init__(values)
-        self.atoms = {Atom("name", name): k for k, name in enumerate(variables)}
-        self.variables = len(variables)
+    def __init__(self, folder: Folder, may_underflow: bool, window: Window | None) -> None:
+        self.folder, self.window = folder, window or []
         self.may_underflow, self.has_underflow = may_underflow, False
-        self.exponents: dict[int, Folded] = {}  # of the atoms that are exponentials
-        self.is_rescaled = False
+        self.atoms: dict[Atom, int] = {}
+        self.places: dict[int, int] = {}  # in the program, by the place in the folder
+        for index in range(folder.variables):
+            self._place(index)
 
-    def atom(self, function: str, argument: Folded | str, exponent: fmpq = fmpq(1)) -> Folded:  # noqa: B008
-        if isinstance(argument, str):
-            atom = Atom(function, argument)
-        else:
-            power = Fraction(int(exponent.p), int(exponent.q))
-            atom = Atom(function, "", self.rounded(argument), power)
-        index = self.atoms.setdefault(atom, len(self.atoms))
-        if function == "exp" and not isinstance(argument, str):
-            self.exponents[index] = argument
-        return {((index, 1),): fmpq(1)}
+    def _place(self, index: int) -> int:
+        if index not in self.places:
+            function, argument, name, exponent = self.folder.atoms[index]
+            is_bracket = function == "power" and exponent == 1 and _is_affine(argument)
+            inner = (
+                self._rounded(argument) if is_bracket else self.terms(self._about_zero(argument))
+            )
+            atom = Atom(function, name, inner, Fraction(int(exponent.p), int(exponent.q)))
+            self.places[index] = self.atoms.setdefault(atom, len(self.atoms))
+        return self.places[index]
 
-    def _raised(self, base: Folded, exponent: fmpq) -> Folded:
-        """A divisor such as exp(1/eps) - 1 hands its largest exponential to the numerator."""
-        if exponent >= 0 or exponent.q > 1 or not self._has_symbolic_growth(base):
-            return super()._raised(base, exponent)
-        self.is_rescaled = True
-        largest = reduce(self._larger, (split_growth(m, self.exponents)[1] for m in base))
-        scaled = self._joined(product(base, self._exp(combination((-1, largest)))))
-        scale = self._exp(combination((exponent, largest)))
-        return product(super()._raised(scaled, exponent), scale)
+    def terms(self, polynomial: Folded) -> Terms:
+        for variable, (centre, scale) in enumerate(self.window):
+            if centre or scale != 1:
+                polynomial = self.folder.about(polynomial, variable, centre, scale)
+        balanced: Iterator[Folded] = (
+            self._balanced(m, c) if isinstance(c, acb) else {m: c} for m, c in polynomial.items()
+        )
+        return self._rounded(combination(*((1, term) for term in balanced)))
 
-    def _has_symbolic_growth(self, polynomial: Folded) -> bool:
-        exponents = [self.exponents[k] for m in polynomial for k, _ in m if k in self.exponents]
-        if not exponents:
-            return False
-        atoms = list(self.atoms)
-        used = Program(atoms, [], True).needed([self.rounded(e) for e in exponents])
-        return any(atoms[k].function == "name" and k >= self.variables for k in used)
+    def _about_zero(self, argument: Folded) -> Folded:
+        """1e12*x - 1e12 as 1e12*(x - 1), which keeps its digits where it is small."""
+        if not (len(argument) == 2 and _is_affine(argument) and abs(acb(argument[()])) >= STEEP):
+            return argument
+        ((variable, _),) = monomial = max(argument)
+        zero = (-acb(argument[()]) / argument[monomial]).real
+        if variable >= self.folder.variables or not 1e-300 < abs(zero) < 1e300:
+            return argument
+        return self.folder.about(argument, variable, exact_value(arb(float(zero))), fmpq(1))
 
-    def _larger(self, first: Folded, second: Folded) -> Folded:
-        gap, half = combination((1, first), (-1, second)), fmpq(1, 2)
-        if not gap:
-            return first
-        return combination((half, first), (half, second), (half, self.atom("abs", gap)))
+    def _balanced(self, monomial: Monomial, c: acb) -> Folded:
+        """A boundary layer's exp(-1000)*exp(1000*x) has no factor in the range of a double."""
+        rest, exponent = self.folder.growth(monomial)
+        if not (exponent and c.is_finite()) or c.contains(0) or 1e-100 < abs(c) < 1e100:
+            return {monomial: c}
+        shift = exact_value(abs(c).log().mid()).floor()
+        moved = self.folder.exp(combination((1, exponent), (fmpq(shift), UNIT_SUM)))
+        return product({rest: c * arb(-shift).exp()}, moved)
 
-    def _exp(self, exponent: Folded) -> Folded:
-        return self.atom("exp", exponent) if exponent else {(): fmpq(1)}
-
-    def _joined(self, polynomial: Folded) -> Folded:
-        """With one exponential in each term, as its factors may overflow where it does not."""
-        split = ((*split_growth(m, self.exponents), c) for m, c in polynomial.items())
-        terms = [(1, product({rest: c}, self._exp(growth))) for rest, growth, c in split]
-        return combination(*terms) or {(): fmpq(0)}
-
-    def fold_powers(self, powers: Sequence[tuple[Function, int]]) -> Folded:
-        """The first has the power 1."""
-        (first, _), *others = powers
-        whole = (self.atom("power", self.fold(factor), fmpq(n)) for factor, n in others)
-        found = reduce(product, whole, self.fold(first))
-        return self._joined(found) if self.is_rescaled else found
-
-    def fold(self, function: Function) -> Folded:
-        value = function.value
-        if value.den.is_one() and all(g in value.tower.variables for g in value.generators()):
-            terms = value.terms().items()  # a rational polynomial needs no tree
-            return {tuple((k, n) for k, n in enumerate(m) if n): c for m, c in terms}
-        return self(function.tree)
-
-    def rounded(self, polynomial: Folded) -> Terms:
+    def _rounded(self, polynomial: Folded) -> Terms:
         found = []
-        terms = [
-            (m, c) if isinstance(c, fmpq) else self._balanced(m, c) for m, c in polynomial.items()
-        ]
-        for monomial, c in terms:
-            if isinstance(c, fmpq):
-                number: complex = self._double(c)
-            else:
-                real, imaginary = (
-                    0.0 if self._is_tail(part, monomial, terms) else self._part(part)
-                    for part in (c.real, c.imag)
-                )
-                number = complex(real, imaginary) if imaginary else real
-            if number:
-                found.append((monomial, number))
+        for monomial, c in polynomial.items():
+            if number := self._number(c, monomial, polynomial):
+                found.append((tuple(sorted((self._place(k), n) for k, n in monomial)), number))
         return tuple(found)
 
-    def _is_tail(self, c: arb, monomial: Monomial, terms: list[tuple[Monomial, Number]]) -> bool:
+    def _number(self, c: Ball, monomial: Monomial, polynomial: Folded) -> complex:
+        if isinstance(c, fmpq):
+            return self._double(c)
+        real, imaginary = (
+            0.0 if self._is_tail(part, monomial, polynomial) else self._part(part)
+            for part in (c.real, c.imag)
+        )
+        return complex(real, imaginary) if imaginary else real
+
+    def _is_tail(self, c: arb, monomial: Monomial, polynomial: Folded) -> bool:
         """Whether this is what a layer leaves at the far end, such as exp(-1000)."""
         if self.may_underflow or c.contains(0) or not abs(c) < sys.float_info.min:
             return False
-        atoms = list(self.atoms)
-        growing = [atoms[k] for m, _ in terms for k, _ in m if atoms[k].function == "exp"]
-        is_steep = any(abs(rate) >= _STEEP for atom in growing for _, rate in atom.argument)
-        is_tail = is_steep or (bool(growing) and not monomial)
+        exponents = [a for m in polynomial if (a := self.folder.growth(m)[1])]
+        is_tail = any(map(self.folder.may_overflow, exponents)) or bool(exponents and not monomial)
         self.has_underflow |= is_tail
         return is_tail
-
-    def _balanced(self, monomial: Monomial, c: acb) -> tuple[Monomial, acb]:
-        """A boundary layer's exp(-1000)*exp(1000*x) has no factor in the range of a double."""
-        if not c.is_finite() or c.contains(0) or 1e-100 < abs(c) < 1e100:
-            return monomial, c
-        atoms = list(self.atoms)
-        for place, (index, power) in enumerate(monomial):
-            atom = atoms[index]
-            if atom.function == "exp" and power == 1 and all(m for m, _ in atom.argument):
-                shift = round(float(abs(c).log()) / _SHIFT) * _SHIFT
-                moved = atom._replace(argument=(*atom.argument, ((), float(shift))))
-                factor = (self.atoms.setdefault(moved, len(self.atoms)), 1)
-                others = (*monomial[:place], *monomial[place + 1 :])
-                return tuple(sorted((*others, factor))), c * arb(-shift).exp()
-        return monomial, c
 
     def _part(self, ball: arb) -> float:
         if ball.is_zero():
@@ -221,7 +192,7 @@ class _Rounder(Folder):
         if ball.contains(0):
             raise _ImpreciseError
         if is_tiny or abs(ball) > arb(2) ** 1100:
-            raise _out_of_range(ball)
+            raise OutOfRangeError.of(ball)
         low, high = map(self._double, ends(ball))
         if low != high:
             raise _ImpreciseError
@@ -231,14 +202,13 @@ class _Rounder(Folder):
         try:
             found = int(number.p) / int(number.q)  # Python rounds this correctly
         except OverflowError:
-            raise _out_of_range(arb(number)) from None
+            raise OutOfRangeError.of(arb(number)) from None
         if abs(found) < sys.float_info.min and number and not self.may_underflow:
-            raise _out_of_range(arb(number))
+            raise OutOfRangeError.of(arb(number))
         return found
 
 
-def _out_of_range(size: arb) -> InputError:
-    return InputError(
-        f"a coefficient, about {size.str(3, radius=False)}, is outside the range of a double; "
-        "rescale the problem, or use exact or mpmath values"
-    )
+def _is_affine(polynomial: Folded) -> bool:
+    """Whether this is a multiple of one atom, perhaps plus a constant."""
+    varying = [monomial for monomial in polynomial if monomial]
+    return len(varying) == 1 and len(varying[0]) == 1 and varying[0][0][1] == 1

@@ -7,18 +7,22 @@ from typing import Any
 
 from flint import acb, ctx, fmpq
 
-from exactpde.algebra.field import constants
-from exactpde.algebra.field.enclose import Evaluator
+from exactpde.algebra.field import constants, enclose
 from exactpde.algebra.field.expr import Expr, plain_value
-from exactpde.algebra.field.tower import Generator, Tower
-from exactpde.algebra.forms.printing import brief
+from exactpde.algebra.field.tower import Tower
+from exactpde.algebra.forms.expansion import Expansion
+from exactpde.algebra.forms.text import brief
 from exactpde.algebra.polynomials import mpoly
 from exactpde.errors import InputError, UndecidedError
-from exactpde.evaluation.function import Function, Tree
+from exactpde.evaluation.function import Function
 from exactpde.extras import require
 from exactpde.language.keys import declared_name
 from exactpde.language.single import read_expression
 from exactpde.language.variables import DEFAULT_VARIABLES
+from exactpde.symbolic.evaluator import Evaluator
+from exactpde.symbolic.functions import spelling
+from exactpde.symbolic.printing import shorten, text
+from exactpde.symbolic.tree import Call, Root, Tree, names_in
 
 ROOT_DIGITS = 60  # that tell the roots of one polynomial apart
 
@@ -27,8 +31,12 @@ def decimals(ball: acb) -> list[str]:
     return [part.mid().str(ROOT_DIGITS, radius=False) for part in (ball.real, ball.imag)]
 
 
-def rational_polynomial(tower: Tower, root: Generator) -> tuple[list[fmpq], acb]:
+def rational_polynomial(tree: Root) -> tuple[list[fmpq], acb]:
     """The minimal polynomial of a root, constant term first, and a narrow ball around the root."""
+    if names_in(tree):
+        raise UndecidedError(f"SymPy has no form for {shorten(text(tree))}, which has a parameter")
+    tower = Tower()
+    root = next(g for g in Expansion(tower)(tree).generators() if g.kind == "root")
     value = plain_value(tower, root)
     norm = (root.relation or value).num
     while others := [g for g in tower.used(norm) if g is not root]:
@@ -37,7 +45,7 @@ def rational_polynomial(tower: Tower, root: Generator) -> tuple[list[fmpq], acb]
         norm = norm.resultant(others[0].relation.num, tower.slot(others[0]))
     scale = root.scale.rational() if root.scale else fmpq(1)
     with ctx.workprec(512):
-        evaluate = Evaluator(tower)
+        evaluate = enclose.Evaluator(tower)
         factors = [f for f, _ in norm.factor()[1] if evaluate(Expr(tower, f)).contains(0)]
         if scale is None or len(factors) != 1:
             raise UndecidedError(f"SymPy has no form for {brief(value)}")
@@ -47,36 +55,43 @@ def rational_polynomial(tower: Tower, root: Generator) -> tuple[list[fmpq], acb]
         return found, evaluate(value)
 
 
+class _InSymPy(Evaluator[Any]):
+    def __init__(self) -> None:
+        super().__init__()
+        self.sympy = require("sympy", "conversion to SymPy")
+
+    def number(self, value: fmpq) -> Any:
+        return self.sympy.Rational(int(value.p), int(value.q))
+
+    def name(self, name: str) -> Any:
+        return {"i": self.sympy.I, "pi": self.sympy.pi}.get(name) or self.sympy.Symbol(name)
+
+    def sum(self, terms: Sequence[Any]) -> Any:
+        return self.sympy.Add(*terms)
+
+    def product(self, factors: Sequence[Any]) -> Any:
+        return self.sympy.Mul(*factors)
+
+    def power(self, base: Any, exponent: Tree) -> Any:
+        return base ** self(exponent)
+
+    def call(self, tree: Call) -> Any:
+        return getattr(self.sympy, spelling(tree.function, "sympy"))(*map(self, tree.arguments))
+
+    def root(self, tree: Root) -> Any:
+        sympy, (coefficients, ball) = self.sympy, rational_polynomial(tree)
+        real, imaginary = (sympy.Float(part, ROOT_DIGITS) for part in decimals(ball))
+
+        def distance(root: Any) -> Any:
+            near = {r: r.eval_approx(ROOT_DIGITS) for r in root.atoms(sympy.CRootOf)}
+            return abs(root.xreplace(near).n(ROOT_DIGITS) - real - imaginary * sympy.I)
+
+        polynomial = sympy.Poly(map(self.number, coefficients[::-1]), sympy.Symbol("s"))
+        return min(polynomial.all_roots(radicals=False), key=distance)
+
+
 def to_sympy(function: Function) -> Any:
-    sympy = require("sympy", "conversion to SymPy")
-
-    def number(value: fmpq) -> Any:
-        return sympy.Rational(int(value.p), int(value.q))
-
-    def approximate(root: Any) -> Any:
-        return root.xreplace({r: r.eval_approx(ROOT_DIGITS) for r in root.atoms(sympy.CRootOf)}).n(
-            ROOT_DIGITS
-        )
-
-    def build(tree: Tree) -> Any:
-        match tree:
-            case "name", name:
-                return {"i": sympy.I, "pi": sympy.pi}.get(name) or sympy.Symbol(name)
-            case "call", name, argument:
-                return getattr(sympy, name)(build(argument))
-            case "power", base, exponent:
-                return build(base) ** number(exponent)
-            case "term", c, above, below:
-                return sympy.Mul(number(c), *map(build, above), *(1 / build(t) for t in below))
-            case "root", tower, root:
-                coefficients, ball = rational_polynomial(tower, root)
-                polynomial = sympy.Poly(map(number, coefficients[::-1]), sympy.Symbol("s"))
-                roots = polynomial.all_roots(radicals=False)
-                real, imaginary = (sympy.Float(part, ROOT_DIGITS) for part in decimals(ball))
-                return min(roots, key=lambda r: abs(approximate(r) - real - imaginary * sympy.I))
-        return sympy.Add(*map(build, tree[1]))
-
-    return build(function.tree)
+    return _InSymPy()(function.tree)
 
 
 def from_sympy(value: Any, variables: Sequence[object] | str | None) -> Function:

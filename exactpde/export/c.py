@@ -10,6 +10,7 @@ from exactpde.export.contents import Contents, comment
 from exactpde.export.horner import Routine, Statement, Syntax, body, routines
 
 _SYNTAX = Syntax(
+    target="c",
     real="{}",
     complex="({} + {}*I)",
     call="{}({})",

@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, zip_longest
 
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.forms.notation import GREEK
-from exactpde.algebra.forms.printing import shorten
+from exactpde.certify.forms import Forms, as_stored
 from exactpde.certify.read.certified import Certified
 from exactpde.errors import InputError
 from exactpde.evaluation.function import Function
-from exactpde.evaluation.points import central_ball
+from exactpde.evaluation.region import Region, of_interval, of_surfaces
 from exactpde.problems.problem import ODEProblem
 from exactpde.problems.results import (
     CompleteSolution,
@@ -24,6 +23,10 @@ from exactpde.problems.results import (
     values_of,
 )
 from exactpde.reports import summary
+from exactpde.reports.style import Style
+from exactpde.symbolic.balls import Ball
+from exactpde.symbolic.printing import GREEK, shorten
+from exactpde.symbolic.tree import Tree
 
 # No language has a keyword, a macro or a function that the code calls among these.
 _SAFE = re.compile(rf"(?!I$|lambda$)([A-Za-z]|{'|'.join(GREEK)})[0-9]*(_[0-9]+)*")
@@ -50,12 +53,15 @@ class Quantity:
 
 
 class Contents:
-    def __init__(self, certified: Certified, name: str) -> None:
+    def __init__(self, certified: Certified, name: str, forms: Forms | None = None) -> None:
         if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name)):
             raise InputError("the name must be a letter, then up to 39 letters, digits or _")
         self.certified, self.name = certified, name
         self.problem, outcome = certified.read()
         self.result = outcome.inner
+        self.forms = forms or as_stored(
+            certified.document["origin"], self.problem, values_of(self.result)
+        )
         self.remarks: list[str] = []
         self.quantities = list(self._quantities())
         if not self.quantities:
@@ -76,10 +82,12 @@ class Contents:
         names: list[str],
         rows: list[list[Expr]],
         is_basis: bool = False,
+        forms: Sequence[Tree | None] = (),
     ) -> Quantity:
         shape = (len(rows),) * is_basis + (len(names),) * (len(names) > 1)
         labels = [(name, k if is_basis else None) for k in range(len(rows)) for name in names]
-        functions = [Function(value) for row in rows for value in row]
+        pairs = zip_longest([value for row in rows for value in row], forms)
+        functions = [Function(value, (), self.result.positive, form=form) for value, form in pairs]
         name = f"{self.name}_{word}"
         gradient = {"value": f"{self.name}_gradient", "source": None}.get(word, f"{name}_gradient")
         return Quantity(
@@ -90,10 +98,12 @@ class Contents:
         problem, result = self.problem, self.result
         fields = ", ".join(problem.fields)
         if values := values_of(result):
-            yield self._plain("value", f"The solution: {fields}.", problem.fields, [values])
+            meaning = f"The solution: {fields}."
+            yield self._plain("value", meaning, problem.fields, [values], forms=self.forms.values)
             if any(sources := problem.sources()):
                 names = [f"f[{k}]" for k in range(len(sources))] if len(sources) > 1 else ["f"]
-                yield self._plain("source", "The right side of each equation.", names, [sources])
+                meaning = "The right side of each equation."
+                yield self._plain("source", meaning, names, [sources], forms=self.forms.sources)
             if isinstance(result, CompleteSolution) and any(result.projection):
                 self.remarks.append(
                     "The source is not admissible: the solution is for its projection."
@@ -108,7 +118,7 @@ class Contents:
         from exactpde.evaluation.green import Kernel
         from exactpde.reports import ode_text
 
-        kernel, name = Kernel(problem, green.operator), f"{self.name}_green"
+        kernel, name = Kernel(problem, green.operator, green.positive), f"{self.name}_green"
         meaning = f"The Green's function, for {problem.variables[0]} and xi in the interval."
         pieces, edges = [[function] for function in kernel.functions], kernel.breaks[1:-1]
         yield Quantity(
@@ -117,7 +127,7 @@ class Contents:
         if boundary := green.boundary:
             meaning = "What the conditions add to the integral of the Green's function times f."
             yield self._plain("boundary", meaning, ["b"], [[boundary]])
-        told = ode_text.summary(problem, green)
+        told = ode_text.summary(problem, green, Style())
         if terms := told.get("green_point_terms"):
             self.remarks.append(f"To the integral of the Green's function times f, add {terms}.")
         self.remarks += [f"Compatibility condition: {c} = 0." for c in told["compatibility"]]
@@ -134,13 +144,12 @@ class Contents:
             taken.add(found[name].lower())
         return found
 
-    def span(self) -> tuple[float, float]:
-        """Where the code is likely to be used: on an ODE's interval, or else from 0 to 1."""
-        ends = self.problem.interval if isinstance(self.problem, ODEProblem) else ()
-        if not ends or any(end.inputs() for end in ends):
-            return 0, 1
-        low, high = (float(central_ball(Function(end), {}, 53).real) for end in ends)
-        return low, high if low < high else low + 1  # initial values give a single point
+    def region(self, symbols: Mapping[str, Ball]) -> Region:
+        """Where the code is likely to be used, for these values of the symbols."""
+        problem, count = self.problem, len(self.variables)
+        if isinstance(problem, ODEProblem):
+            return of_interval(problem.interval, count, symbols)
+        return of_surfaces([condition.surface for condition in problem.conditions], count, symbols)
 
     def caveats(self, is_rounded: bool) -> list[str]:
         """What a reader must not miss."""

@@ -8,9 +8,10 @@ from dataclasses import dataclass, field, replace
 from itertools import islice, product
 from typing import NamedTuple
 
-from exactpde.evaluation.program import Atom, Program, Terms, lower
-from exactpde.export.cancellation import cancels
+from exactpde.evaluation.program import Atom, Program, Terms
 from exactpde.export.contents import Contents, Quantity
+from exactpde.export.trial import Loss, Part, Trial
+from exactpde.symbolic.functions import spelling
 
 _LONGEST = 56  # characters in an operand; a longer one gets a statement, which also bounds nesting
 
@@ -18,6 +19,7 @@ _LONGEST = 56  # characters in an operand; a longer one gets a statement, which 
 class Syntax(NamedTuple):
     """Templates for what differs between languages."""
 
+    target: str  # its name in the table of functions
     real: str
     complex: str  # from two reals
     call: str
@@ -67,28 +69,42 @@ def routines(contents: Contents, syntax: Syntax) -> Iterator[Routine]:
     """A quantity and its gradient are lowered together, so that both are real or neither is."""
     for quantity in contents.quantities:
         group = [quantity, quantity.derived()] if quantity.gradient else [quantity]
-        functions = [f for q in group for part in (q.edges, *q.pieces) for f in part]
-        program = lower(functions, {}, is_factored=True)
-        _note_losses(contents, quantity, program)
+        trial = Trial([part for q in group for part in _trial_parts(q)], contents.region)
+        program, losses = trial.best_program()
+        _note_losses(contents, quantity, program, losses, trial.tried_range())
         outputs = iter(program.outputs)
         yield from (_routine(contents, q, program, outputs, syntax) for q in group)
 
 
-def _note_losses(contents: Contents, quantity: Quantity, program: Program) -> None:
+def _trial_parts(quantity: Quantity) -> Iterator[Part]:
+    """Every function, in the order of the program's outputs."""
+    yield from (Part(edge) for edge in quantity.edges)
+    for k, piece in enumerate(quantity.pieces):
+        side = 0 if len(quantity.pieces) == 1 else -1 if k % 2 else 1
+        yield from (Part(function, side) for function in piece)
+
+
+def _note_losses(
+    contents: Contents, quantity: Quantity, program: Program, losses: list[Loss], tried: str
+) -> None:
     if program.has_underflow:
         contents.remarks.append(
             f"In {quantity.name}, a term beside an exponential has a coefficient below 2.3e-308, "
             "and is left out."
         )
-    low, high = contents.span()
-    if cancels(program, len(quantity.variables), (low, high)):
+    if tried not in contents.remarks:
+        contents.remarks += [tried] * bool(tried)
+    for setting, region, is_usual in losses:
+        ranges = zip(quantity.variables, region.ranges)
+        where = [f"{name} from {low:g} to {high:g}" for name, (low, high) in ranges]
         remark = (
-            f"The terms of {quantity.name} cancel badly: with variables from {low:g} to {high:g}, "
+            f"The terms of {quantity.name} cancel badly: with {', '.join(where + setting)}, "
             "it or its gradient may have fewer than 6 correct digits, or none. "
             "Compare with the method mpmath, or export to sympy."
         )
         contents.remarks.append(remark)
-        warnings.warn(remark, RuntimeWarning, stacklevel=2)
+        if is_usual:
+            warnings.warn(remark, RuntimeWarning, stacklevel=2)
 
 
 def _routine(
@@ -226,7 +242,8 @@ class _Block:
         if atom.function == "abs":
             text = call.format("abs" if inner.is_complex else syntax.absolute, inner.text)
         elif atom.function != "power" or size == 0.5:
-            text = call.format("sqrt" if atom.function == "power" else atom.function, inner.text)
+            name = "sqrt" if atom.function == "power" else spelling(atom.function, syntax.target)
+            text = call.format(name, inner.text)
         elif size.denominator > 1:
             power = syntax.complex_power if inner.is_complex else syntax.power
             text = power.format(inner.text, self.number(float(size)).text)

@@ -8,6 +8,7 @@ from exactpde.export.contents import Contents, comment
 from exactpde.export.horner import Statement, Syntax, body, routines
 
 _SYNTAX = Syntax(
+    target="julia",
     real="{}",
     complex="complex({}, {})",
     call="{}({})",

@@ -6,9 +6,8 @@ import re
 import textwrap
 from collections.abc import Iterator
 
-from exactpde.algebra.forms.notation import Latex
-from exactpde.algebra.forms.printing import latex
 from exactpde.export.contents import Contents, Quantity
+from exactpde.symbolic.printing import Latex, latex
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath}
@@ -45,7 +44,7 @@ def _wrapped(line: str) -> list[str]:
 
 def _formulas(quantity: Quantity) -> Iterator[str]:
     variables = [Latex().name(name).text for name in quantity.variables]
-    edges = [latex(edge.value) for edge in quantity.edges]
+    edges = [latex(edge.tree) for edge in quantity.edges]
     for k, piece in enumerate(quantity.pieces):
         where = ""
         if len(quantity.pieces) > 1:
@@ -58,6 +57,6 @@ def _formulas(quantity: Quantity) -> Iterator[str]:
             name, _, index = field.rstrip("]").partition("[")
             label = Latex().name(name).text + (f"_{{{index}}}" if index else "")
             label += "" if element is None else f"^{{({element})}}"
-            yield f"{label} = {latex(function.value)}{where}"
+            yield f"{label} = {latex(function.tree)}{where}"
             for by, slope in zip(variables, function.gradient() if quantity.gradient else ()):
-                yield rf"\partial_{{{by}}} {label} = {latex(slope.value)}{where}"
+                yield rf"\partial_{{{by}}} {label} = {latex(slope.tree)}{where}"

@@ -8,6 +8,7 @@ from exactpde.export.contents import Contents, comment
 from exactpde.export.horner import Routine, Statement, Syntax, routines
 
 _SYNTAX = Syntax(
+    target="numpy",
     real="{}",
     complex="({} + {}j)",
     call="np.{}({})",

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import prod
 
 from flint import fmpq, fmpz
 
-from exactpde.algebra.field.tower import Generator
-from exactpde.evaluation.function import Function, Tree
+from exactpde.evaluation.function import Function
 from exactpde.evaluation.symbolic import ROOT_DIGITS, decimals, rational_polynomial
 from exactpde.export.contents import Contents, Quantity, comment
+from exactpde.symbolic.functions import spelling
+from exactpde.symbolic.printing import ATOM, POWER, PRODUCT, SUM, Text, Written
+from exactpde.symbolic.tree import Root, Tree, rational
 
 _NEAREST_ROOT = f"""
 
@@ -48,10 +50,46 @@ def _rational(number: fmpq) -> str:
     return f"sp.Rational({_whole(number.p)}, {_whole(number.q)})"
 
 
-class _Writer:
+class _Writer(Text):
+    """Python code in which every number is SymPy's, so that no division is a float's."""
+
     def __init__(self, identifiers: dict[str, str]) -> None:
+        super().__init__()
         self.names = {"i": "sp.I", "pi": "sp.pi", **identifiers}
-        self.roots: dict[Generator, tuple[str, str]] = {}
+        self.roots: dict[Root, tuple[str, str]] = {}
+
+    def name(self, name: str) -> Written:
+        return Written(self.names[name], ATOM)
+
+    def call(self, function: str, arguments: str) -> Written:
+        return Written(f"sp.{spelling(function, 'sympy')}({arguments})", ATOM)
+
+    def power(self, base: Written, exponent: Tree) -> Written:
+        whole = rational(exponent)
+        raised = whole if whole and whole.q == 1 else self.wrap(self.written(exponent), ATOM)
+        return Written(f"{self.wrap(base, ATOM)}**{raised}", POWER)
+
+    def term(
+        self, coefficient: fmpq, above: Sequence[Written], below: Sequence[Written]
+    ) -> Written:
+        factors = [self.wrap(part, PRODUCT) for part in above]
+        numbers = [] if abs(coefficient) == 1 and factors else [_rational(abs(coefficient))]
+        top = "-" * (coefficient < 0) + "*".join([*numbers, *factors])
+        text = "/".join([top, *(self.wrap(part, POWER) for part in below)])
+        return Written(text, SUM if coefficient < 0 else PRODUCT if above or below else ATOM)
+
+    def sum(self, terms: Sequence[Written]) -> Written:
+        if len(terms) <= _LONGEST_CHAIN:
+            return super().sum(terms)
+        return Written("sp.Add(" + "".join(f"\n    {term.text}," for term in terms) + "\n)", ATOM)
+
+    def root(self, tree: Root) -> Written:
+        if tree not in self.roots:
+            coefficients, ball = rational_polynomial(tree)
+            listed = ", ".join(map(_rational, coefficients[::-1]))
+            call = "nearest_root([{}], {!r}, {!r})".format(listed, *decimals(ball))
+            self.roots[tree] = f"root{len(self.roots) + 1}", call
+        return Written(self.roots[tree][0], ATOM)
 
     def definition(self, quantity: Quantity) -> list[str]:
         entries = [self.piecewise(quantity, functions) for functions in zip(*quantity.pieces)]
@@ -65,41 +103,10 @@ class _Writer:
 
     def piecewise(self, quantity: Quantity, functions: tuple[Function, ...]) -> str:
         if len(functions) == 1:
-            return self.text(functions[0].tree)
+            return self(functions[0].tree)
         (x, xi), cases = (self.names[name] for name in quantity.variables), []
         for k, function in enumerate(functions):
-            tests = [f"({xi} < {self.text(edge.tree)})" for edge in quantity.edges[k // 2 :][:1]]
+            tests = [f"({xi} < {self(edge.tree)})" for edge in quantity.edges[k // 2 :][:1]]
             tests += [f"({xi} <= {x})"] * (k % 2 == 0)
-            cases.append(f"\n    ({self.text(function.tree)}, {' & '.join(tests) or True}),")
+            cases.append(f"\n    ({self(function.tree)}, {' & '.join(tests) or True}),")
         return f"sp.Piecewise({''.join(cases)}\n)"
-
-    def text(self, tree: Tree) -> str:
-        match tree:
-            case "name", name:
-                return self.names[name]
-            case "call", function, argument:
-                return f"sp.{function}({self.text(argument)})"
-            case "power", base, exponent:
-                raised = exponent if exponent.q == 1 else _rational(exponent)
-                return f"{self.factor(base, ('term', 'sum', 'power'))}**{raised}"
-            case "term", c, above, below:
-                factors = [self.factor(part, ("term", "sum")) for part in above]
-                numbers = [] if abs(c) == 1 and factors else [_rational(abs(c))]
-                top = "-" * (c < 0) + "*".join([*numbers, *factors])
-                return "/".join([top, *(self.factor(part, ("term", "sum")) for part in below)])
-            case "root", tower, root:
-                if root not in self.roots:
-                    coefficients, ball = rational_polynomial(tower, root)
-                    listed = ", ".join(map(_rational, coefficients[::-1]))
-                    call = "nearest_root([{}], {!r}, {!r})".format(listed, *decimals(ball))
-                    self.roots[root] = f"root{len(self.roots) + 1}", call
-                return self.roots[root][0]
-        terms = [self.text(term) for term in tree[1]]
-        if len(terms) <= _LONGEST_CHAIN:
-            return " + ".join(terms).replace("+ -", "- ")
-        return "sp.Add(" + "".join(f"\n    {term}," for term in terms) + "\n)"
-
-    def factor(self, tree: Tree, loose: tuple[str, ...]) -> str:
-        while tree[0] == "term" and tree[1] == 1 and len(tree[2]) == 1 and not tree[3]:
-            tree = tree[2][0]
-        return f"({self.text(tree)})" if tree[0] in loose else self.text(tree)

@@ -4,51 +4,64 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 
-from exactpde.algebra.field.expr import Expr
-from exactpde.language import forms
-from exactpde.language.forms import Form, Value
+from exactpde.language.context import Context
 from exactpde.language.parser import Node, Relation
+from exactpde.language.tensors import MeaninglessError, Value
 from exactpde.language.tokens import FOREIGN_FUNCTIONS
 
 
-def holds_function(value: Value) -> bool:
-    """Whether an unknown occurs as a function, and not only through its values or integrals."""
-    leaves = (leaf for leaf in forms.flatten(value) if isinstance(leaf, Form))
-    return any(atom.place is None for leaf in leaves for atom in leaf.terms)
-
-
-def varies(value: Value) -> bool:
-    return any(isinstance(leaf, Form) or not leaf.is_constant() for leaf in forms.flatten(value))
-
-
-def judge_bracket(left: Node, before: Value, bracket: Node, inside: Value) -> str | None:
+def judge_bracket(context: Context, left: tuple[Node, Value], right: tuple[Node, Value]) -> None:
     """For a bracket after a factor, with no sign between, that is about to be read as a product.
 
-    This raises if the bracket may as well hold a point, and returns a warning if it might.
+    This raises if the bracket may as well hold a point, and notes a doubt if it might.
     """
-    if not isinstance(inside, Expr):
-        return None
-    variables = [generator.name for generator in inside.tower.variables]
+    (factor, before), (bracket, inside) = left, right
+    if isinstance(inside, list) or context.expansion.has_unknown(inside):
+        return
+    variables = context.expansion.variables
     is_variable = bracket.kind == "name" and bracket.value in variables
     # A sum needs its bracket in a product, and one number is no point in several variables.
-    is_point = bracket.kind != "sum" and inside.is_constant() and len(variables) == 1
-    is_zero = bracket.kind == "number" and inside.is_zero()
-    name = left.value if left.kind == "name" and left.value not in variables else None
-    is_function = holds_function(before) or bool(name and varies(before))
-    if (is_function and (is_variable or is_point)) or (is_zero and (name or varies(before))):
+    is_point = bracket.kind != "sum" and not context.varies(inside) and len(variables) == 1
+    is_zero = bracket.kind == "number" and context.is_zero(inside)
+    name = factor.value if factor.kind == "name" and factor.value not in variables else None
+    varies = context.varies(before)
+    is_function = context.holds_function(before) or bool(name and varies)
+    if (is_function and (is_variable or is_point)) or (is_zero and (name or varies)):
         raise bracket.error(
             "this bracket is ambiguous: write '*' before it for a product. Only an unknown takes "
             "a point, as in u(0); any other function is written without arguments"
         )
-    is_known_function = left.kind == "name" and left.value.lower() in FOREIGN_FUNCTIONS
-    is_named = left.kind in ("name", "prime", "subscript") and not left.is_bracketed
+    is_known_function = factor.kind == "name" and factor.value.lower() in FOREIGN_FUNCTIONS
+    is_named = factor.kind in ("name", "prime", "subscript") and not factor.is_bracketed
     if is_known_function or (name and is_variable) or (is_named and is_function):
-        word = left.value if left.kind == "name" else "the unknown"
-        return bracket.remark(
-            f"{word} before this bracket is read as a factor, not as a function; "
-            "write '*' between them if that is meant"
+        word = factor.value if factor.kind == "name" else "the unknown"
+        context.doubts.append(
+            bracket.remark(
+                f"{word} before this bracket is read as a factor, not as a function; "
+                "write '*' between them if that is meant"
+            )
         )
-    return None
+
+
+def judge_derivative(context: Context, node: Node, operand: Value) -> None:
+    """For a prime or a subscript. k' and k_x are often the names of other constants."""
+    (child,) = node.children
+    if child.kind == "name" and not context.varies(operand):
+        remark = f"this is read as a derivative of the constant {child.value}, so as 0"
+        context.doubts.append(node.remark(remark))
+
+
+def require_field(context: Context, node: Node, operand: Value) -> None:
+    """Δt is a time step to most readers, and Δku is not lap(k)*u."""
+    (child,) = node.children
+    if node.source.text[node.position] not in "Δ∆∇" or child.is_bracketed:
+        return
+    is_variable = child.kind == "name" and child.value in context.expansion.variables
+    if is_variable or not context.varies(operand):
+        raise MeaninglessError(
+            f"this is ambiguous: write {node.value}(...) with brackets around all that it "
+            "acts on; a step size needs a plain name, such as dt"
+        )
 
 
 def _uses(trees: Sequence[Node], unknown: str, variables: list[str]) -> Iterator[Node | None]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from exactpde.algebra.calculus import ordering
 from exactpde.algebra.field.constants import named
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.forms.printing import brief, shorten
+from exactpde.algebra.forms.text import brief
 from exactpde.errors import InputError, UndecidedError
 from exactpde.language import conditions
 from exactpde.language.describe import condition_text
@@ -31,6 +31,8 @@ from exactpde.problems.questions import (
     FindWithinDegrees,
     OperatorQuestion,
 )
+from exactpde.symbolic.printing import shorten
+from exactpde.symbolic.tree import Name
 
 if TYPE_CHECKING:
     from exactpde.language.build import Builder
@@ -51,16 +53,17 @@ def surfaces_as_points(
     restated = [conditions.as_point_condition(c) if is_ode else None for c in surfaces]
     if not (all(restated) and (builder.keys.degree is None or points)):
         return surfaces, points
-    kept = []
+    kept, context = [], scope.context
     for surface, point in zip(surfaces, filter(None, restated)):
-        scope.note_divisor(surface.surface.diff(0), scope.premises.nonzero)
+        context.note_cancelled(surface.surface.diff(0))
         if point.readings:
             kept.append(point)
             continue
         typed = f"the condition {shorten(condition_text(surface, outline))}"
         if point.value:
             raise InputError(f"{typed} loses its unknown there: 0 = {brief(point.value)}")
-        scope.doubts.append(f"{typed} holds for every smooth function, and is left out")
+        context.typed.left_out.append(context.typed.on_surfaces.pop(len(kept)))
+        context.doubts.append(f"{typed} holds for every smooth function, and is left out")
     return [], points + kept
 
 
@@ -107,7 +110,8 @@ def _interval(builder: Builder, points: list[PointCondition]) -> tuple[Expr, Exp
         ordered = ordering.ascending(points_of(points))
         return ordered[0], ordered[-1]
     node = builder.parse(builder.written(builder.keys.interval, "interval"), "interval")
-    start, end = builder.functions(node, 2)
+    builder.typed.interval.extend(builder.functions(node, 2))
+    start, end = map(builder.scope.expand, builder.typed.interval)
     ordering.require_inside(start, end, list(points_of(points)))
     return start, end
 
@@ -123,16 +127,17 @@ def _green_pieces(builder: Builder, interval: tuple[Expr, Expr]) -> list[GreenPi
         for piece in given
     ):
         raise InputError(usage)
-    scope = builder.scope.with_names({"xi": Expr.of(tower, named(tower, "variable", "xi"))})
+    scope = builder.scope.with_names({"xi": Name(named(tower, "variable", "xi").name)})
     vocabulary = Vocabulary(builder.vocabulary.variables, (), {*builder.vocabulary.names, "xi"})
     pieces = []
     for piece in given:
         ends = list(interval)
         if "xi" in piece:
-            ends = builder.functions(builder.parse(builder.written(piece["xi"], "xi"), "xi"), 2)
+            node = builder.parse(builder.written(piece["xi"], "xi"), "xi")
+            ends = list(map(scope.expand, builder.functions(node, 2)))
         side = choose(str(piece["side"]).replace(" ", ""), ("xi<=x", "x<=xi"), "side")
         node = builder.parse(builder.written(piece["value"], side), f"candidate {side}", vocabulary)
-        pieces.append(GreenPiece(ends[0], ends[1], side, scope.function(node)))
+        pieces.append(GreenPiece(ends[0], ends[1], side, scope.exact(node)))
     return pieces
 
 
@@ -144,7 +149,7 @@ def per_unit_forcing(
     if equation.source or not (is_model or (len(weights) == 1 and not any(next(iter(weights))))):
         raise node.error('with find = "green" or "factors" the right-hand side is the name f')
     for weight in weights.values():
-        scope.note_divisor(weight, scope.premises.nonzero)
+        scope.context.note_cancelled(weight)
     scale = -next(iter(weights.values())).inverse() if weights else 1
     terms = {key: c * scale for key, c in equation.terms.items() if key[0] != forcing}
     return Equation(terms, equation.source)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from flint import fmpq
@@ -12,11 +13,12 @@ from exactpde.algebra.field import exponentials
 from exactpde.algebra.field.constants import imaginary_unit
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.tower import Tower
-from exactpde.algebra.forms.printing import brief, shorten
+from exactpde.algebra.forms.text import brief
 from exactpde.errors import InputError, held
-from exactpde.language import boundary, conditions, forms
+from exactpde.language import boundary, conditions, tensors
 from exactpde.language.ambiguity import require_one_order
-from exactpde.language.evaluate import Binding, Scope
+from exactpde.language.context import Context
+from exactpde.language.evaluate import Binding, Scope, unknowns
 from exactpde.language.keys import Keys, named_table, read_keys
 from exactpde.language.parser import Node, Parser, Relation, Vocabulary
 from exactpde.language.potentials import model_relation, potential_steps
@@ -38,6 +40,8 @@ from exactpde.problems.questions import (
     OperatorQuestion,
     Question,
 )
+from exactpde.symbolic.printing import shorten
+from exactpde.symbolic.tree import ZERO, Tree
 
 DEFAULT_BITS = 128
 _RANKS = {"scalar": (0,), "vector": (1,), "matrix": (2,), "stiffness": (2, 4)}
@@ -47,7 +51,7 @@ _RANKS = {"scalar": (0,), "vector": (1,), "matrix": (2,), "stiffness": (2, 4)}
 def build_problem(given: Mapping[str, Any]) -> Problem:
     """The problem that the keys of a problem file describe."""
     try:
-        return Builder(read_keys(given)).problem()
+        return Builder(read_keys(given)).problem(partial(build_problem, given))
     except RecursionError:
         raise InputError("the problem is nested past the limit on nesting") from None
 
@@ -88,7 +92,8 @@ class Builder:
         if not variables:
             raise InputError("x, y and z are all declared as other things; give the variables")
         require_one_order([*self.relations, *self.conditions], functions, variables)
-        self.scope = Scope(Tower(variables), dict(parameters))
+        self.scope = Scope(Context(Tower(variables)), dict(parameters))
+        self.typed = self.scope.context.typed
         for name in parameters:
             self.scope.lookup(name)
         if "i" in self.mentioned:  # now, or each long source would be copied to make room for it
@@ -147,56 +152,60 @@ class Builder:
         return relation
 
     def candidate_trees(self) -> dict[str, Node] | None:
-        given, unknowns = self.keys.candidate, list(self.keys.unknowns)
+        given, names = self.keys.candidate, list(self.keys.unknowns)
         if given is None or self.keys.find == "green":
             return None
         if self.keys.find == "basis":
             raise InputError('find = "basis" takes no candidate; check each element as a solution')
         if not (isinstance(given, Mapping) and all(isinstance(key, str) for key in given)):
-            given = {unknowns[0]: given}
+            given = {names[0]: given}
         table = named_table(given, "candidate", "an unknown")
-        if sorted(table) != sorted(unknowns):
-            raise InputError(f"candidate must give exactly the unknowns {', '.join(unknowns)}")
-        return {name: self.tree(table[name], f"candidate {name}") for name in unknowns}
+        if sorted(table) != sorted(names):
+            raise InputError(f"candidate must give exactly the unknowns {', '.join(names)}")
+        return {name: self.tree(table[name], f"candidate {name}") for name in names}
 
-    def functions(self, node: Node, length: int | None) -> list[Expr]:
+    def functions(self, node: Node, length: int | None) -> list[Tree]:
         """The components of a scalar or a vector without unknowns."""
         value = self.scope(node)
-        if length and isinstance(value, Expr) and value.is_zero():
+        if length and self.scope.context.is_zero(value):
             value = [value] * length
-        if forms.shape(value) != ((length,) if length else ()):
+        if tensors.shape(value) != ((length,) if length else ()):
             wanted = f"a vector of length {length}" if length else "a scalar"
-            raise node.error(f"expected {wanted}, found {forms.describe(value)}")
-        return [forms.as_form(leaf).known for leaf in forms.flatten(value)]
+            raise node.error(f"expected {wanted}, found {tensors.describe(value)}")
+        return tensors.flatten(value)
 
     def listed(self, key: str) -> list[Expr] | None:
         values = getattr(self.keys, key)
         if values is None:
             return None
-        return [self.scope.function(self.tree(v, label)) for label, v in _labelled(key, values)]
+        trees = [self.scope.function(self.tree(v, label)) for label, v in _labelled(key, values)]
+        if key == "exceptional":
+            self.typed.exceptional.extend(trees)
+        return list(map(self.scope.expand, trees))
 
-    def problem(self) -> Problem:
-        keys, scope = self.keys, self.scope
+    def problem(self, read_again: Callable[[], Problem] | None = None) -> Problem:
+        keys, context = self.keys, self.scope.context
         problem = self.bare_problem()
         bits, warnings = self.bits(), self.warnings(problem)
         if keys.find == "source" and any(problem.sources()):
-            scope.doubts.append('find = "source" replaces the right-hand side that is given')
+            context.doubts.append('find = "source" replaces the right-hand side that is given')
         if keys.model and isinstance(problem, PDEProblem):
-            apart = Scope(scope.tower, scope.names)  # a recipe's divisors are no premises
-            problem = replace(problem, potential=potential_steps(keys.model, apart))
+            problem = replace(problem, potential=potential_steps(keys.model, self.scope))
         return replace(
             problem,
             bits=bits,
             model=keys.model.name if keys.model else None,
-            premises=scope.premises,
+            premises=context.premises,
             warnings=warnings,
-            doubts=list(dict.fromkeys(scope.doubts)),
+            doubts=list(dict.fromkeys(context.doubts)),
+            typed=self.typed,
+            read_again=read_again,
         )
 
     def bare_problem(self) -> Problem:
         """The equations, where they hold and what is asked. This decides the kind of problem."""
         scope = self.scope
-        inner = scope.with_names(scope.unknowns(self.lengths))
+        inner = scope.with_names(unknowns(self.lengths))
         equations = self.equations(inner)
         surfaces, points = self.expanded_conditions(inner)
         candidate = self.candidate_values()
@@ -228,7 +237,9 @@ class Builder:
     def candidate_values(self) -> Vector:
         """The candidate's value for each field. The list is empty if there is no candidate."""
         trees = (self.candidate or {}).items()
-        return [value for name, tree in trees for value in self.functions(tree, self.lengths[name])]
+        for name, tree in trees:
+            self.typed.candidate.extend(self.functions(tree, self.lengths[name]))
+        return list(map(self.scope.expand, self.typed.candidate))
 
     def question(self, candidate: Vector) -> Question:
         degrees = self.degrees()
@@ -245,7 +256,7 @@ class Builder:
             return BoundResidual(candidate, self.tolerance())
         if candidate:
             return CheckCandidate(candidate)
-        return FindWithinDegrees(degrees, self.scope.zero) if degrees else FindSolution()
+        return FindWithinDegrees(degrees, self.scope.expand.zero) if degrees else FindSolution()
 
     def warnings(self, problem: Problem) -> list[str]:
         keys, found = self.keys, []
@@ -262,28 +273,29 @@ class Builder:
         extra: dict[str, Binding] = {}
         if model:
             for name, kind in model.parameters.items():
-                if len(forms.shape(value := self.scope.lookup(name))) not in _RANKS[kind]:
+                if len(tensors.shape(value := self.scope.lookup(name))) not in _RANKS[kind]:
                     raise InputError(
-                        f"parameter {name} must be a {kind}, not {forms.describe(value)}"
+                        f"parameter {name} must be a {kind}, not {tensors.describe(value)}"
                     )
             length = len(self.scope.space) if model.source == "vector" else None
-            source = [self.scope.zero] * (length or 1)
+            source: list[Tree] = [ZERO] * (length or 1)
             tree = self.trees.get("source")
             if tree and not (self.forcing and (tree.kind, tree.value) == ("name", "f")):
                 source = self.functions(tree, length)
             extra["f"] = source if length else source[0]
         elif self.keys.find == "source" and self.forcing:
-            extra["f"] = self.scope.zero
+            extra["f"] = ZERO
         elif self.forcing:
-            extra["f"] = self.scope.unknowns(self.lengths | {"f": None})["f"]
+            extra["f"] = unknowns(self.lengths | {"f": None})["f"]
         found = []
         for relation in self.relations:
             if relation.surface:
                 raise relation.surface[0].error("'on' belongs in conditions (-c)")
             if self.keys.find == "source" and self.forcing and not model:
                 relation.sides = _operator_first(relation.sides, inner)
-            for form in conditions.differences(inner.with_names(extra), relation.sides):
-                equation = conditions.equation_of(form, relation.sides[0])
+            for typed in conditions.differences(inner.with_names(extra), relation.sides):
+                self.typed.equations.append(typed)
+                equation = conditions.equation_of(inner.expand.form(typed), relation.sides[0])
                 if self.keys.find in ("green", "factors"):
                     equation = boundary.per_unit_forcing(
                         equation, count, relation.sides[-1], bool(model), inner
@@ -310,9 +322,10 @@ class Builder:
 
     def exponent(self) -> Expr:
         if "exponential" not in self.trees:
-            return self.scope.zero
+            return self.scope.expand.zero
         node = self.trees["exponential"]
-        function = self.scope.function(node)
+        self.typed.exponential.append(typed := self.scope.function(node))
+        function = self.scope.expand(typed)
         parts = exponentials.split(function)
         is_single = len(parts) == 1 and parts[0][2].is_constant()
         if not (is_single and exponentials.is_exponential_polynomial(function)):
@@ -321,7 +334,8 @@ class Builder:
 
     def tolerance(self) -> fmpq:
         node = self.tree(self.keys.tolerance, "tolerance")
-        value = self.scope.function(node).rational()
+        self.typed.tolerance.append(typed := self.scope.function(node))
+        value = self.scope.expand(typed).rational()
         if value is None or value < 0:
             raise node.error("expected a rational number that is not negative")
         return value
@@ -375,7 +389,7 @@ def _operator_first(sides: list[Node], scope: Scope) -> list[Node]:
         return sides
     left, right = sorted(sides, key=mentions_f)[0], max(sides, key=mentions_f)
     is_clear = len(sides) == 2 and right.kind == "name" and not mentions_f(left)
-    if not is_clear or any(forms.as_form(part).known for part in forms.flatten(scope(left))):
+    if not is_clear or any(scope.expand.form(part).known for part in tensors.flatten(scope(left))):
         raise right.error(
             'with find = "source", write f alone on one side, and only terms with an unknown on '
             "the other"

@@ -9,21 +9,25 @@ from exactpde.algebra.field import radicals
 from exactpde.algebra.field.conjugation import conjugate, is_real_valued
 from exactpde.algebra.field.constants import is_real
 from exactpde.algebra.field.expr import Expr, total
-from exactpde.algebra.forms.printing import brief
+from exactpde.algebra.forms.readable import readable
+from exactpde.algebra.forms.text import brief
 from exactpde.errors import InputError
-from exactpde.language import forms
+from exactpde.language import tensors
 from exactpde.language.evaluate import Scope
-from exactpde.language.forms import Form, MeaninglessError
+from exactpde.language.linear import Form
 from exactpde.language.parser import Node, Relation
+from exactpde.language.tensors import MeaninglessError
 from exactpde.problems.equations import Equation, PointCondition, Reading, SurfaceCondition
+from exactpde.problems.typed import TypedOnSurface
+from exactpde.symbolic.tree import Derivative, Sum, Tree
 
 
-def differences(scope: Scope, sides: list[Node]) -> list[Form]:
+def differences(scope: Scope, sides: list[Node]) -> list[Tree]:
     """Right minus left, so that a long source is not copied; by pair of sides and component."""
-    found: list[Form] = []
+    found: list[Tree] = []
     for (_, left), (node, right) in pairwise([(side, scope(side)) for side in sides]):
         try:
-            found += map(forms.as_form, forms.flatten(forms.add([forms.negate(left), right])))
+            found += tensors.flatten(scope.add([tensors.negate(left), right]))
         except MeaninglessError as error:
             raise node.error(f"the two sides differ in shape: {error}") from None
     return found
@@ -38,8 +42,9 @@ def equation_of(form: Form, node: Node) -> Equation:
 
 def point_conditions(scope: Scope, relation: Relation) -> list[PointCondition]:
     found, scope.wants_values = [], True
-    sides, scope.wants_values = differences(scope, relation.sides), False
-    for form in sides:
+    trees, scope.wants_values = differences(scope, relation.sides), False
+    scope.context.typed.at_points.extend(trees)
+    for form in map(scope.expand.form, trees):
         readings = [
             Reading(atom.orders[0], -weight, atom.place.start, atom.place.end)
             for atom, weight in form.terms.items()
@@ -59,7 +64,7 @@ def surface_conditions(
 ) -> list[SurfaceCondition]:
     if len(where) > 2:
         raise where[2].error("a surface is one equation")
-    surface = scope.function(where[0]) - scope.function(where[1])
+    surface = scope.expand(typed := scope.function(where[0]) - scope.function(where[1]))
     if not surface.is_polynomial() or surface.is_constant():
         raise where[0].error("a surface is a polynomial equation in the variables")
     if _is_complex(surface):
@@ -71,8 +76,10 @@ def surface_conditions(
     is_homogeneous = any(map(_is_zero, sides)) and all(_is_dn(s) or not _holds_dn(s) for s in sides)
     is_scaled = is_homogeneous and any(map(_is_dn, sides))
     is_scaled = is_scaled and not (has_tolerance and _squared_slope(surface))
-    scope.normal = lambda: _normal(surface, sides, scope.premises.positive, is_scaled)
-    found = [equation_of(form, sides[0]) for form in differences(scope, sides)]
+    scope.normal = lambda: _normal(scope, typed, sides, is_scaled)
+    trees = differences(scope, sides)
+    scope.context.typed.on_surfaces.extend(TypedOnSurface(tree, typed) for tree in trees)
+    found = [equation_of(scope.expand.form(tree), sides[0]) for tree in trees]
     scope.normal = None
     if not any(equation.terms for equation in found):
         raise sides[0].error("this condition has no unknown in it")
@@ -108,13 +115,10 @@ def _squared_slope(surface: Expr) -> Expr | None:
     return square if is_positive else None
 
 
-def _normal(surface: Expr, sides: list[Node], positive: list[Expr], is_scaled: bool) -> list[Expr]:
-    """The unit normal, or the gradient if any multiple of it will do.
-
-    What it assumes to be positive is added to `positive`.
-    """
-    tower = surface.tower
-    gradient = [surface.diff(k) for k in range(len(tower.variables))]
+def _normal(scope: Scope, typed: Tree, sides: list[Node], is_scaled: bool) -> list[Tree]:
+    """The unit normal of the surface where a tree is zero, or its gradient if that will do."""
+    surface = scope.expand(typed)
+    gradient: list[Tree] = [Derivative(typed, variable) for variable in scope.variables]
     if surface.degree() > 1 and any(map(_differentiates_normal, sides)):
         raise MeaninglessError(
             "on a curved surface the normal is known only on the surface, so dn(...) cannot be "
@@ -123,12 +127,16 @@ def _normal(surface: Expr, sides: list[Node], positive: list[Expr], is_scaled: b
     if is_scaled:
         return gradient
     if (square := _squared_slope(surface)) is None:
-        vector = ", ".join(brief(p) for p, g in zip(gradient, tower.variables) if g.name != "t")
+        vector = ", ".join(brief(scope.expand(Derivative(typed, name))) for name in scope.space)
         raise MeaninglessError(
             "dn needs a plane, a sphere, or the form dn(u) = 0, because the unit normal is not a "
             f"polynomial here; with the surface's gradient write dot([{vector}], grad(u)) = ..."
         )
-    length = _square_root(square, positive)
+    exact = _square_root(square, scope.context.premises.positive)
+    scope.expand.known[length := readable(exact)] = exact
+    excess = Sum(tuple(part**2 for part in gradient)) - length**2
+    multiple = readable(scope.expand(excess) / surface)
+    scope.context.typed.identities.append(excess - multiple * typed)
     return [part / length for part in gradient]
 
 

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-
-from flint import fmpq
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.forms.notation import Text, Written, decimal
-from exactpde.algebra.forms.printing import Printer, Term, brief, shorten, text
+from exactpde.algebra.forms.readable import readable
+from exactpde.algebra.forms.text import brief, text
 from exactpde.algebra.polynomials.interface import Monomial
 from exactpde.problems.equations import Equation, PointCondition, Reading, SurfaceCondition
 from exactpde.problems.problem import BaseProblem, ODEProblem, Problem
 from exactpde.problems.questions import CheckCandidate, DeriveSource, OperatorQuestion
+from exactpde.symbolic import building, printing
+from exactpde.symbolic.decimals import decimal
+from exactpde.symbolic.printing import shorten
+from exactpde.symbolic.tree import ONE, Tree, Word
 
 _MOST_TERMS_SHOWN = 200
 
@@ -31,24 +33,15 @@ def side_text(side: str, variable: str) -> str:
     return f"xi <= {variable}" if side == "xi<=x" else f"{variable} <= xi"
 
 
-def combination_text(parts: Iterable[tuple[Expr | None, str]]) -> str:
-    """A sum of coefficient * word, where None stands for 1."""
-    notation, terms = Text(), []
-    for coefficient, word in parts:
-        term: Term[Written] = Term(fmpq(1), [], [])
-        if coefficient is not None:
-            printer = Printer(coefficient.tower, notation)
-            term = printer.as_one(printer.terms(coefficient))
-        terms.append(notation.term(term.coefficient, [*term.above, Written(word, 3)], term.below))
-    return notation.sum(terms).text if terms else "0"
+def combination(parts: Iterable[tuple[Tree, str]]) -> Tree:
+    """A sum of coefficient * word."""
+    return building.joined([building.multiply(c, Word(word)) for c, word in parts])
 
 
 def operator_text(equation: Equation, fields: Sequence[str], variables: Sequence[str]) -> str:
     keys = sorted(equation.terms, key=lambda key: (-key[0], sum(key[1]), key[1]), reverse=True)
-    return combination_text(
-        (equation.terms[index, orders], derivative_text(fields[index], orders, variables))
-        for index, orders in keys
-    )
+    words = (derivative_text(fields[index], orders, variables) for index, orders in keys)
+    return printing.text(combination(zip((readable(equation.terms[key]) for key in keys), words)))
 
 
 def equation_text(equation: Equation, problem: BaseProblem) -> str:
@@ -56,21 +49,27 @@ def equation_text(equation: Equation, problem: BaseProblem) -> str:
     return f"{operator_text(equation, problem.fields, problem.variables)} = {right}"
 
 
-def readings_text(readings: Iterable[Reading], name: str, variables: Sequence[str]) -> str:
-    parts: list[tuple[Expr | None, str]] = []
+def readings_text(
+    readings: Iterable[Reading],
+    name: str,
+    variables: Sequence[str],
+    arrange: Callable[[Expr], Tree] = readable,
+) -> str:
+    parts: list[tuple[Tree, str]] = []
     for order, weight, start, end in readings:
         word = derivative_text(name, (order,), variables)
         if end is None:
-            parts.append((weight, f"{word}({text(start)})"))
+            parts.append((arrange(weight), f"{word}({text(start)})"))
         else:
-            integrand = combination_text([(weight, word)])
-            parts.append((None, f"integral({integrand}, {text(start)}, {text(end)})"))
-    return combination_text(parts)
+            integrand = printing.text(combination([(arrange(weight), word)]))
+            parts.append((ONE, f"integral({integrand}, {text(start)}, {text(end)})"))
+    return printing.text(combination(parts))
 
 
 def condition_text(condition: PointCondition | SurfaceCondition, problem: BaseProblem) -> str:
     if isinstance(condition, SurfaceCondition):
-        return f"{equation_text(condition.equation, problem)} on {text(condition.surface)} = 0"
+        left = operator_text(condition.equation, problem.fields, problem.variables)
+        return f"{left} = {text(condition.equation.source)} on {text(condition.surface)} = 0"
     left = readings_text(condition.readings, problem.fields[0], problem.variables)
     return f"{left} = {text(condition.value)}"
 

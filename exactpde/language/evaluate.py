@@ -1,44 +1,47 @@
-"""Syntax trees to values."""
+"""From the parser's syntax to expression trees, with parameters and tensor words written out.
+
+Each tree is expanded as soon as it is made, so that a fault is reported at its column.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from itertools import count, pairwise
+from itertools import pairwise
 from typing import TypeAlias
 
-from flint import ctx, fmpq
-
-from exactpde.algebra.calculus.domain import Domain
-from exactpde.algebra.field import constants, exponentials, radicals
-from exactpde.algebra.field.collecting import varying_part
-from exactpde.algebra.field.enclose import Evaluator, sign
+from exactpde.algebra.field import constants
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.field.substitution import at
-from exactpde.algebra.field.tower import BOUND_NAME, Tower
-from exactpde.algebra.polynomials import mpoly
+from exactpde.algebra.field.tower import Tower
 from exactpde.errors import LimitError, require_within
-from exactpde.language import ambiguity, forms, numbers
+from exactpde.language import ambiguity, numbers, quantities, tensors
 from exactpde.language.advice import undeclared_name
-from exactpde.language.forms import Atom, Form, MeaninglessError, Place, Value
+from exactpde.language.context import Context
+from exactpde.language.linear import variable_degree
 from exactpde.language.parser import Node
+from exactpde.language.tensors import MeaninglessError, Value
 from exactpde.language.tokens import Token
-from exactpde.problems.problem import Premises
+from exactpde.symbolic.functions import FUNCTIONS
+from exactpde.symbolic.tree import (
+    HALF,
+    IMAGINARY_UNIT,
+    ONE,
+    PI,
+    ZERO,
+    At,
+    Integral,
+    Name,
+    Number,
+    Product,
+    Tree,
+    Unknown,
+    call,
+)
 
-_ELEMENTARY: dict[str, Callable[[Expr], Expr]] = {
-    "sqrt": radicals.sqrt,
-    "exp": exponentials.exp,
-    "log": exponentials.log,
-    "ln": exponentials.log,
-    "sin": exponentials.sin,
-    "cos": exponentials.cos,
-    "tan": lambda a: exponentials.sin(a) / exponentials.cos(a),
-    "sinh": exponentials.sinh,
-    "cosh": exponentials.cosh,
-    "tanh": lambda a: exponentials.sinh(a) / exponentials.cosh(a),
-}
-_CALCULUS = {"lap": forms.lap, "grad": forms.grad, "div": forms.div, "curl": forms.curl}
+_CALCULUS = {"lap": tensors.lap, "grad": tensors.grad, "div": tensors.div, "curl": tensors.curl}
 _ARITIES = {"dot": 2, "cross": 2, "root": 2, "interval": 2, "integral": 3}
+_CONSTANTS = {**dict.fromkeys(("i", "I", "im"), IMAGINARY_UNIT), "pi": PI, "e": call("exp", ONE)}
+
 Binding: TypeAlias = "Value | Node"
 
 
@@ -46,48 +49,34 @@ class _PlacedLimitError(LimitError):
     """A limit error that already points at its column."""
 
 
-class Scope:
-    """The meanings of names. A parameter is bound to its tree, and evaluated when first used."""
+def unknowns(lengths: dict[str, int | None]) -> dict[str, Binding]:
+    """Bindings that make these names the unknowns, with their fields numbered in order."""
+    bound: dict[str, Binding] = {}
+    first = 0
+    for name, length in lengths.items():
+        parts = [Unknown(first + k, ()) for k in range(length or 1)]
+        bound[name], first = parts[0] if length is None else parts, first + len(parts)
+    return bound
 
-    def __init__(self, tower: Tower, names: dict[str, Binding]) -> None:
-        self.tower, self.names = tower, names
-        self.variables = [generator.name for generator in tower.variables]
-        self.space = [k for k, name in enumerate(self.variables) if name != "t"]
-        self.zero = Expr.number(tower, 0)
-        self.normal: Callable[[], list[Expr]] | None = None  # set while a surface is in force
-        self.places: list[Place] = []
-        self.open: list[str] = []
+
+class Scope:
+    """The meanings of names. A parameter is bound to its syntax, and read when first used."""
+
+    def __init__(self, context: Context, names: dict[str, Binding]) -> None:
+        self.context, self.names = context, names
+        self.tower: Tower = context.tower
+        self.expand, self.variables = context.expansion, context.expansion.variables
+        self.space = [name for name in self.variables if name != "t"]
+        self.normal: Callable[[], list[Tree]] | None = None  # set while a surface is in force
         self.wants_values = False  # set in a condition at points, where `u (0)` can only be a value
-        self.premises = Premises()
-        self.doubts: list[str] = []
+        self.open: list[str] = []  # the parameters that are being read
 
     def with_names(self, names: dict[str, Binding]) -> Scope:
-        scope = Scope(self.tower, self.names | names)
-        scope.premises, scope.doubts = self.premises, self.doubts
-        return scope
-
-    def note_divisor(self, divisor: Expr, divisors: list[Expr]) -> None:
-        """Keep the factor that depends on parameters alone, since a quotient may cancel it."""
-        if any(source.kind != "variable" for source in divisor.inputs()):
-            moving = varying_part(self.tower, divisor.num, set(divisor.inputs_of("variable")))
-            factor = Expr(self.tower, divisor.num / moving)
-            is_bound = any(source.name == BOUND_NAME for source in factor.inputs())
-            if factor.inputs() and not is_bound and factor not in divisors:
-                divisors.append(factor)
-
-    def unknowns(self, lengths: dict[str, int | None]) -> dict[str, Binding]:
-        """Bindings that make these names the unknowns, with their fields numbered in order."""
-        bound: dict[str, Binding] = {}
-        first, one = 0, self.zero + 1
-        for name, length in lengths.items():
-            atoms = [Atom(first + k, (0,) * len(self.variables)) for k in range(length or 1)]
-            parts = [Form({atom: one}, self.zero) for atom in atoms]
-            bound[name], first = parts[0] if length is None else parts, first + len(parts)
-        return bound
+        return Scope(self.context, self.names | names)
 
     def __call__(self, node: Node) -> Value:
         try:
-            value: Value = getattr(self, _HANDLERS[node.kind])(node)
+            return self.expanded(getattr(self, _HANDLERS[node.kind])(node))
         except MeaninglessError as error:
             raise node.error(str(error)) from None
         except ZeroDivisionError as error:
@@ -97,48 +86,62 @@ class Scope:
             raise
         except LimitError as error:
             raise _PlacedLimitError(str(node.error(str(error)))) from None
+
+    def expanded(self, value: Value) -> Value:
+        for leaf in tensors.flatten(value):
+            self.expand.form(leaf)
         return value
 
     def blame(self, cause: str, node: Node) -> str:
         names = {n.value for n in node.walk() if n.kind == "name" and n.value in self.names}
-        given = sorted(name for name in names if isinstance(self.names[name], Expr))
+        trees = ((name, self.names[name]) for name in sorted(names))
+        given = [n for n, tree in trees if isinstance(tree, Tree) and tree in self.expand.known]
         return f"{cause} for this value of {', '.join(given)}" if given else cause
 
-    def function(self, node: Node) -> Expr:
+    def function(self, node: Node) -> Tree:
         """A scalar without unknowns."""
         value = self(node)
-        if isinstance(value, Form):
-            raise node.error("the unknown cannot stand here: the problem must be linear")
         if isinstance(value, list):
-            raise node.error(f"expected a scalar, found {forms.describe(value)}")
+            raise node.error(f"expected a scalar, found {tensors.describe(value)}")
+        if self.expand.has_unknown(value):
+            raise node.error("the unknown cannot stand here: the problem must be linear")
         return value
 
-    def constant(self, node: Node) -> Expr:
-        value = self.function(node)
-        if not value.is_constant():
+    def constant(self, node: Node) -> Tree:
+        tree = self.function(node)
+        if not self.expand(tree).is_constant():
             raise node.error("expected a constant, found a function of the variables")
-        return value
+        return tree
+
+    def exact(self, node: Node) -> Expr:
+        """The normal form of a scalar without unknowns."""
+        return self.expand(self.function(node))
+
+    def add(self, values: list[Value]) -> Value:
+        """The sum. Beside vectors, a scalar that comes to zero is a zero of their shape."""
+        if any(isinstance(value, list) for value in values):
+            values = [ZERO if self.context.is_zero(value) else value for value in values]
+        return tensors.add(values)
 
     def _number(self, node: Node) -> Value:
         value = numbers.numeral(node.value.lstrip("-"))
-        return Expr.number(self.tower, -value if node.value[0] == "-" else value)
+        return Number(-value if node.value[0] == "-" else value)
 
     def _terms(self, node: Node) -> Value:
-        return numbers.polynomial_of_run(node.value, self.variables, self.zero)
+        return numbers.polynomial_of_run(node.value, self.variables)
 
     def _symbol(self, node: Node) -> Value:
-        return constants.symbol(self.tower, node.value)
+        constants.symbol(self.tower, node.value)
+        return Name(node.value)
 
     def _name(self, node: Node) -> Value:
         name = node.value
         if name in self.names:
             return self.lookup(name)
         if name in self.variables:
-            return constants.variable(self.tower, self.variables.index(name))
-        if name in ("i", "I", "im"):
-            return constants.imaginary_unit(self.tower)
-        if name in ("pi", "e"):
-            return constants.pi(self.tower) if name == "pi" else exponentials.exp(self.zero + 1)
+            return Name(name)
+        if name in _CONSTANTS:
+            return _CONSTANTS[name]
         raise MeaninglessError(undeclared_name(name, [*self.names, *self.variables]))
 
     def lookup(self, name: str) -> Value:
@@ -153,138 +156,117 @@ class Scope:
 
     def _vector(self, node: Node) -> Value:
         parts = [self(child) for child in node.children]
-        if len({forms.shape(part) for part in parts}) > 1:
+        if len({tensors.shape(part) for part in parts}) > 1:
             raise MeaninglessError("the rows of a matrix must have the same length")
-        forms.require_room_for_an_index(parts[0])
+        tensors.require_room_for_an_index(parts[0])
         return parts
 
     def _sum(self, node: Node) -> Value:
-        return forms.add([self(child) for child in node.children])
+        return self.add([self(child) for child in node.children])
 
     def _neg(self, node: Node) -> Value:
-        return forms.negate(self(node.children[0]))
+        return tensors.negate(self(node.children[0]))
 
-    def factors(self, node: Node) -> list[tuple[Token, Value]]:
+    def _factors(self, node: Node) -> list[tuple[Token, Value]]:
         """Each factor after its sign, with divisors inverted and points applied."""
         found = [(node.value[0], self(node.children[0]))]
         for operator, (left, child) in zip(node.value, pairwise(node.children)):
             if operator.kind == "/":
-                if not (divisor := self.function(child)):
+                if not self.expand(divisor := self.function(child)):
                     raise child.error(self.blame("division by zero", child))
-                self.note_divisor(divisor, self.premises.divisors)
-                found.append((operator, divisor.inverse()))
+                self.context.note_typed_divisor(divisor)
+                found.append((operator, divisor**-1))
                 continue
             (sign_before, before), factor = found[-1], self(child)
             opening = "" if operator.text else node.source.text[operator.start]
-            if opening == "[" and forms.shape(factor) == (1,):
+            if opening == "[" and tensors.shape(factor) == (1,):
                 raise child.error("a point stands in round brackets, and an index after a name")
+            if opening == "(" and self._is_point(before, child, factor):
+                found[-1] = sign_before, self._value_at(before, factor)
+                continue
             if opening == "(":
-                is_point = child.is_bracketed and len(self.variables) == 1
-                is_point = is_point and self.wants_values and ambiguity.holds_function(before)
-                if is_point and isinstance(factor, Expr) and factor.is_constant():
-                    found[-1] = sign_before, self.value_at(before, factor)
-                    continue
                 bracket = child
                 while not bracket.is_bracketed:
                     bracket = bracket.children[0]
                 inside = factor if bracket is child else self(bracket)
-                if doubt := ambiguity.judge_bracket(left, before, bracket, inside):
-                    self.doubts.append(doubt)
+                ambiguity.judge_bracket(self.context, (left, before), (bracket, inside))
             found.append((operator, factor))
         return found
 
+    def _is_point(self, before: Value, bracket: Node, inside: Value) -> bool:
+        is_possible = self.wants_values and bracket.is_bracketed and len(self.variables) == 1
+        is_number = isinstance(inside, Tree) and not self.context.varies(inside)
+        return is_possible and is_number and self.context.holds_function(before)
+
     def _product(self, node: Node) -> Value:
-        (_, result), *rest = self.factors(node)
+        (_, result), *rest = factors = self._factors(node)
         for operator, factor in rest:
-            combine = forms.contract if operator.kind == ":" else forms.multiply
+            combine = tensors.contract if operator.kind == ":" else tensors.multiply
             if isinstance(result, list) and isinstance(factor, list):
-                combine = {"·": forms.dot, "×": forms.cross}.get(operator.kind, combine)
+                combine = {"·": tensors.dot, "×": tensors.cross}.get(operator.kind, combine)
             try:
-                result = combine(result, factor)
+                result = self.expanded(combine(result, factor))
             except MeaninglessError as error:
                 raise node.source.error(operator.start, str(error)) from None
-            for leaf in map(forms.as_form, forms.flatten(result)):
-                for part in (leaf.known, *leaf.terms.values()):
-                    require_within("digits", mpoly.digits(part.num, samples=1), "this product")
-            if isinstance(result, Expr):
-                require_within("degree", _variable_degree(result), "the degree of this product")
+        scalars = tuple(factor for _, factor in factors if isinstance(factor, Tree))
+        if isinstance(result, Tree) and len(scalars) == len(factors) > 2:
+            return self.context.alias(Product(scalars), result)  # one flat node, however long
         return result
 
     def _power(self, node: Node) -> Value:
         exponent = self.function(node.children[1])
-        if exponent == 1:
+        if (number := self.expand(exponent).rational()) == 1:
             return self(node.children[0])
         base = self.function(node.children[0])
-        if (number := exponent.rational()) is not None:
-            degree = int(abs(number).floor()) * _variable_degree(base)
+        if number is not None:
+            degree = int(abs(number).floor()) * variable_degree(self.expand(base))
             require_within("degree", degree, "the degree of this power")
         if number is None or number < 0:
-            self.note_divisor(base, self.premises.divisors)
-        return exponentials.power(base, exponent)
+            self.context.note_typed_divisor(base)
+        return base**exponent
 
     def _plus_minus(self, node: Node) -> Value:
         centre, radius = self(node.children[0]), self.constant(node.children[1])
-        if radius and sign(radius) != 1:
-            raise MeaninglessError("the radius of an interval must be real and not negative")
+        quantities.require_radius(self.context, centre, radius)
         whole = None if isinstance(centre, list) else node
-        return forms.each(
-            lambda c: self.interval(c - radius, c + radius, c, whole), self.known(centre)
-        )
+        return tensors.each(lambda c: self._interval(c - radius, c + radius, whole), centre)
 
-    def known(self, value: Value) -> Value:
-        if ambiguity.varies(value):
-            raise MeaninglessError("the centre of an interval must be a constant; add brackets")
-        return value
-
-    def interval(self, low: Expr, high: Expr, centre: Expr, written: Node | None) -> Expr:
-        """Each interval that is written is a parameter of its own."""
-        if low != high and (sign(high - low) != 1 or low.inputs() or high.inputs()):
-            raise MeaninglessError(
-                "an interval needs two numbers, the lower end first; a complex one is "
-                "interval(a, b) + i*interval(c, d)"
-            )
-        start, end = low.rational(), high.rational()
+    def _interval(self, low: Tree, high: Tree, written: Node | None) -> Tree:
+        """It has a parameter's name only if it is that parameter, and not a part of it."""
         stem = self.open[-1] if self.open else "interval"
-        taken = {g.name for g in self.tower.generators} | self.names.keys()
-        name = next(name for k in count(1) if (name := f"{stem}_{k}") not in taken)
-        if start is None or end is None:
-            unit = constants.interval(self.tower, name, fmpq(-1), fmpq(1))
-            return centre + (high - centre) * unit
-        # It has a parameter's name only if it is that parameter, and not a part of it.
         is_whole = written is not None and self.names.get(stem) is written
-        return constants.interval(self.tower, stem if is_whole else name, start, end)
+        return quantities.interval(self.context, (low, high), stem, is_whole, self.names)
 
     def _prime(self, node: Node) -> Value:
         if len(self.variables) > 1 and "x" not in self.variables:
             raise MeaninglessError("a prime is a derivative by x; use diff(u, variable)")
-        index = self.variables.index("x") if "x" in self.variables else 0
-        return forms.differentiate(self.differentiated(node), index)
+        variable = "x" if "x" in self.variables else self.variables[0]
+        return tensors.differentiate(self._differentiated(node), variable)
 
-    def differentiated(self, node: Node) -> Value:
-        """The operand of a prime or a subscript. k' and k_x are often names of other constants."""
-        value, (child,) = self(node.children[0]), node.children
-        if child.kind == "name" and not ambiguity.varies(value):
-            self.doubts.append(
-                node.remark(f"this is read as a derivative of the constant {child.value}, so as 0")
-            )
+    def _differentiated(self, node: Node) -> Value:
+        value = self(node.children[0])
+        ambiguity.judge_derivative(self.context, node, value)
         return value
 
     def _subscript(self, node: Node) -> Value:
-        value = self.differentiated(node)
+        value = self._differentiated(node)
         names = re.findall("|".join(sorted(self.variables, key=len)[::-1]), node.value)
         if "".join(names) != node.value:
             raise MeaninglessError(
                 f"_{node.value} is not a list of the variables {', '.join(self.variables)} "
                 "(--variables names others)"
             )
-        for name in names:
-            value = forms.differentiate(value, self.variables.index(name))
+        return self._derivatives(value, names)
+
+    def _derivatives(self, value: Value, variables: list[str]) -> Value:
+        for variable in variables:
+            value = self.expanded(tensors.differentiate(value, variable))
         return value
 
     def _index(self, node: Node) -> Value:
         value = self(node.children[0])
         if not isinstance(value, list) or node.value >= len(value):
-            raise MeaninglessError(f"{forms.describe(value)} has no component {node.value}")
+            raise MeaninglessError(f"{tensors.describe(value)} has no component {node.value}")
         part: Value = value[node.value]
         return part
 
@@ -292,129 +274,89 @@ class Scope:
         value, arguments = self(node.children[0]), node.children[1:]
         names = [argument.value for argument in arguments if argument.kind == "name"]
         if len(names) == len(arguments) and sorted(names) == sorted(self.variables):
-            if names != self.variables and not ambiguity.holds_function(value):
+            if names != self.variables and not self.context.holds_function(value):
                 raise MeaninglessError(f"the arguments are {', '.join(self.variables)}, in order")
             return value
         if len(self.variables) > 1 or len(arguments) > 1:
             raise MeaninglessError(
                 "values at a point are for ODEs; write 'u = g on x = 0', or '*' before the bracket"
             )
-        return self.value_at(value, self.constant(arguments[0]))
+        return self._value_at(value, self.constant(arguments[0]))
 
-    def value_at(self, value: Value, point: Expr) -> Value:
-        return self.placed(value, Place(point), lambda c: at(c, self.tower.variables[0], point))
-
-    def placed(self, value: Value, place: Place, read: Callable[[Expr], Expr]) -> Value:
-        if isinstance(value, Expr):
-            return read(value)
-        if isinstance(value, list) or any(atom.place for atom in value.terms):
-            raise MeaninglessError("only a scalar function has a value or an integral")
-        same = (p for p in self.places if (p.start, p.end) == (place.start, place.end))
-        self.places.append(place := next(same, place))
-        terms = {a._replace(place=place): c if place.end is not None else read(c)
-                 for a, c in value.terms.items()}  # fmt: skip
-        return Form({atom: c for atom, c in terms.items() if c}, read(value.known))
+    def _value_at(self, value: Value, point: Value) -> Tree:
+        return At(_scalar(value), self.variables[0], _scalar(point))
 
     def _call(self, node: Node) -> Value:
-        name, arguments = node.value, node.children
+        name, arguments = {"ln": "log"}.get(node.value, node.value), node.children
         if name == "diff":
             return self._diff(node)
         if len(arguments) != (count := _ARITIES.get(name, 1)):
             comma = "; a decimal is written with a point" if len(arguments) > count else ""
-            raise MeaninglessError(f"{name} takes {count} argument{'s' * (count > 1)}{comma}")
-        if name in _ELEMENTARY:
+            raise MeaninglessError(f"{node.value} takes {count} argument{'s' * (count > 1)}{comma}")
+        if name == "sqrt":
+            return self.function(arguments[0]) ** HALF
+        if name in FUNCTIONS:
             argument = self.function(arguments[0])
-            if name in ("log", "ln"):
-                self.note_divisor(argument, self.premises.divisors)
-            return _ELEMENTARY[name](argument)
+            for cut in FUNCTIONS[name].cuts:
+                self.context.note_typed_divisor(cut(argument))
+            return call(name, argument)
         if name in _CALCULUS:
             if not self.space:
                 raise MeaninglessError(f"{name} needs a variable other than t")
             operand = self(arguments[0])
-            self.require_field(node, operand)
+            ambiguity.require_field(self.context, node, operand)
             return _CALCULUS[name](operand, self.space)
         if name in ("dot", "cross", "transpose", "trace"):
-            value: Value = getattr(forms, name)(*map(self, arguments))
+            value: Value = getattr(tensors, name)(*map(self, arguments))
             return value
         if name == "interval":
-            low, high = map(self.constant, arguments)
-            return self.interval(low, high, (low + high) / 2, node)
+            return self._interval(self.constant(arguments[0]), self.constant(arguments[1]), node)
         return {"dn": self._dn, "root": self._root, "integral": self._integral}[name](node)
 
-    def require_field(self, node: Node, operand: Value) -> None:
-        """Δt is a time step to most readers, and Δku is not lap(k)*u."""
-        (child,) = node.children
-        is_prefix = node.source.text[node.position] in "Δ∆∇" and not child.is_bracketed
-        is_variable = child.kind == "name" and child.value in self.variables
-        if is_prefix and (is_variable or not ambiguity.varies(operand)):
-            raise MeaninglessError(
-                f"this is ambiguous: write {node.value}(...) with brackets around all that it "
-                "acts on; a step size needs a plain name, such as dt"
-            )
-
     def _diff(self, node: Node) -> Value:
-        value, index = self(node.children[0]), None
+        value, last = self(node.children[0]), None
         if len(node.children) == 1:
             raise MeaninglessError("diff needs a variable, as in diff(u, x, 2)")
-        steps: list[int] = []
+        steps: list[str] = []
         for argument in node.children[1:]:
             if argument.kind == "name" and argument.value in self.variables:
-                steps.append(index := self.variables.index(argument.value))
+                steps.append(last := argument.value)
                 continue
-            count = self.function(argument).rational()
-            if index is None or count is None or count.q != 1 or count < 0:
+            count = self.exact(argument).rational()
+            if last is None or count is None or count.q != 1 or count < 0:
                 raise argument.error("expected a variable, or a whole number after one")
             require_within("degree", int(count.p), "the order of a derivative")
-            steps[-1:], index = [index] * int(count.p), None
-        for step in steps:
-            value = forms.differentiate(value, step)
-        return value
+            steps[-1:], last = [last] * int(count.p), None
+        return self._derivatives(value, steps)
 
     def _dn(self, node: Node) -> Value:
         if self.normal is None:
             raise MeaninglessError("dn belongs in a condition on a surface: 'dn(u) = 0 on x = 1'")
         value = self(node.children[0])
-        slopes = [forms.differentiate(value, k) for k in range(len(self.variables))]
-        return forms.add([forms.multiply(n, slope) for n, slope in zip(self.normal(), slopes)])
+        slopes = [tensors.differentiate(value, variable) for variable in self.variables]
+        return tensors.add([tensors.multiply(n, slope) for n, slope in zip(self.normal(), slopes)])
 
     def _integral(self, node: Node) -> Value:
-        from exactpde.algebra.calculus.integration import definite_integral
-
         if len(self.variables) > 1:
             raise MeaninglessError("integral is for the conditions of an ODE")
         start, end = map(self.constant, node.children[1:])
         wanted, self.wants_values = self.wants_values, False
         value, self.wants_values = self(node.children[0]), wanted
-        domain = Domain(start, end, self.premises.positive)
-        return self.placed(value, Place(start, end), lambda c: definite_integral(c, domain))
+        return Integral(_scalar(value), self.variables[0], start, end)
 
     def _root(self, node: Node) -> Value:
         body, guess = node.children[0], self.constant(node.children[1])
-        names = {n.value for n in body.walk() if n.kind == "name"} - self.names.keys()
-        names -= {"i", "I", "im", "pi", "e"}
+        names = {n.value for n in body.walk() if n.kind == "name"} - {*self.names, *_CONSTANTS}
         if len(names) != 1:
             raise MeaninglessError("root needs a polynomial in one new name: root(s^3 - 2, 1.3)")
-        unknown = constants.symbol(self.tower, BOUND_NAME)
-        value = self.with_names({names.pop(): unknown}).constant(body)
-        (generator,) = unknown.generators()
-        parts = mpoly.by_power(value.num, self.tower.slot(generator))
-        zero = self.tower.unit * 0
-        polynomial = [
-            Expr(self.tower, parts.get(k, zero)) for k in range(max(parts, default=0) + 1)
-        ]
-        others = [*polynomial, Expr(self.tower, value.den)]
-        if len(polynomial) < 2 or any(generator in c.inputs() for c in others):
-            raise MeaninglessError("root needs a polynomial of degree 1 or more")
-        require_within("degree", len(polynomial) * 5, "five times the degree of a root")
-        with ctx.workprec(256):
-            near = Evaluator(self.tower)(guess)
-        return radicals.root_near(polynomial, near)
+        bound = self.with_names({names.pop(): quantities.bound_name(self.tower)})
+        return quantities.root(self.context, bound.constant(body), guess)
 
 
-def _variable_degree(value: Expr) -> int:
-    """The highest power of a variable or a parameter."""
-    slots = zip(value.tower.slots, value.num.degrees(), value.den.degrees())
-    return max((int(max(a, b)) for g, a, b in slots if g.kind != "exp"), default=0)
+def _scalar(value: Value) -> Tree:
+    if isinstance(value, list):
+        raise MeaninglessError("only a scalar function has a value or an integral")
+    return value
 
 
 _HANDLERS = {"^": "_power", "±": "_plus_minus"} | {

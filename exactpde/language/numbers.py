@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from flint import fmpq, fmpz
+from flint import fmpq, fmpq_mpoly_ctx, fmpz
 
-from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.polynomials.interface import Monomial
 from exactpde.errors import require_within
+from exactpde.symbolic.tree import Polynomial, Terms, Tree
 
 
 def numeral(text: str) -> fmpq:
@@ -29,7 +29,7 @@ def variables_in_run(run: Sequence[tuple[str, ...]]) -> set[str]:
     return set(re.findall(r"[A-Za-z]\w*", " ".join(term[3] for term in run)))
 
 
-def polynomial_of_run(run: Sequence[tuple[str, ...]], names: Sequence[str], zero: Expr) -> Expr:
+def polynomial_of_run(run: Sequence[tuple[str, ...]], names: Sequence[str]) -> Tree:
     """The sum of terms (sign, number, divisor, powers, divisor)."""
     powers: dict[str, tuple[int, int]] = {}
     terms: dict[Monomial, fmpq] = {}
@@ -51,4 +51,4 @@ def polynomial_of_run(run: Sequence[tuple[str, ...]], names: Sequence[str], zero
         terms[key] = terms[key] + coefficient if key in terms else coefficient
     degree = max(map(sum, terms))
     require_within("degree", degree, f"a term of degree {degree}, further on in this sum,")
-    return zero.from_terms(terms)
+    return Polynomial(Terms(fmpq_mpoly_ctx.get(tuple(names), "lex").from_dict(terms)))

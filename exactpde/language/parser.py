@@ -14,6 +14,7 @@ from exactpde.language.tokens import (
     CONSTANTS,
     FUNCTIONS,
     NUMBER,
+    RESERVED,
     Source,
     Token,
     require_short,
@@ -318,6 +319,16 @@ class Parser:
         self.expect(closing, f"',' or '{closing}'")
         return items
 
+    def require_no_product(self, token: Token) -> None:
+        """With a declared a, atan(x) may be a*tan(x), which is how the first release read it."""
+        first, rest = token.text[0], token.text[1:]
+        if first in self.vocabulary.names and rest in FUNCTIONS:
+            raise self.source.error(
+                token.start,
+                f"{token.text} is ambiguous, as {first} is declared: write {first}*{rest}(...) for "
+                f"the product, or give {first} another name",
+            )
+
     def atom(self) -> Node:
         token = self.token
         if self.accept("number"):
@@ -330,8 +341,11 @@ class Parser:
         if self.accept("["):
             return self.node("vector", token.start, None, *self.items("]"))
         self.expect("name", "a number, a name or a bracket")
-        if token.text not in FUNCTIONS:
-            is_known = token.text in self.vocabulary.names or token.text in CONSTANTS
+        is_declared = token.text in self.vocabulary.names
+        if token.text in FUNCTIONS and not is_declared and token.text not in RESERVED:
+            self.require_no_product(token)
+        if token.text not in FUNCTIONS or is_declared:
+            is_known = is_declared or token.text in CONSTANTS
             if self.token.kind == "(" and not (is_known or self.open_roots):
                 raise self.source.error(
                     token.start, undeclared_call(token.text, self.vocabulary.names)
@@ -340,7 +354,13 @@ class Parser:
             return self.node("name", token.start, token.text)
         exponent = None
         if self.token.kind == "raised" or self.accept("^"):
-            if not self.token.text.isdigit() or token.text not in ("sin", "cos", "sinh", "cosh"):
+            if not self.token.text.isdigit() or token.text not in (
+                "sin",
+                "cos",
+                "sinh",
+                "cosh",
+                "sech",
+            ):
                 raise self.unexpected(f"'(' after {token.text}")
             exponent = self.node("number", self.token.start, self.take().text)
         self.expect("(", f"'(' after {token.text}")

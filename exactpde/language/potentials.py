@@ -7,8 +7,9 @@ from functools import cache
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.polynomials.interface import Monomial, Scalar
 from exactpde.errors import InputError
-from exactpde.language import forms
-from exactpde.language.evaluate import Scope
+from exactpde.language import tensors
+from exactpde.language.context import Context
+from exactpde.language.evaluate import Scope, unknowns
 from exactpde.language.parser import Parser, Relation, Vocabulary
 from exactpde.language.tokens import CONSTANTS, Source
 from exactpde.models import Model, catalogue
@@ -24,8 +25,13 @@ def model_relation(name: str, line: str) -> tuple[Relation, set[str]]:
     return parser.relation(), parser.mentioned
 
 
-def potential_steps(model: Model, scope: Scope) -> list[Step] | None:
+def potential_steps(model: Model, outer: Scope) -> list[Step] | None:
     """None if the model has no recipe, or if its parameters make that meaningless."""
+    if not model.potential:
+        return None
+    # A context of its own keeps the recipe's divisors out of the problem's premises.
+    scope = Scope(Context(outer.tower), outer.names)
+    scope.expand.known = outer.expand.known
     lengths: dict[str, int | None] = {"f": len(scope.space)}
     steps = []
     try:
@@ -33,21 +39,21 @@ def potential_steps(model: Model, scope: Scope) -> list[Step] | None:
             left, right = model_relation(model.name, line)[0].sides
             names = {node.value for node in left.walk() if node.kind == "name"}
             (new,) = names - {*model.parameters, *CONSTANTS}
-            value = scope.with_names(scope.unknowns(lengths))(right)
-            (factor,) = _symbols(scope.with_names(scope.unknowns({new: None}))(left))
+            value = scope.with_names(unknowns(lengths))(right)
+            (factor,) = _symbols(scope, scope.with_names(unknowns({new: None}))(left))
             if not factor:
                 return None
-            steps.append(Step(factor[0], _symbols(value)))
+            steps.append(Step(factor[0], _symbols(scope, value)))
             lengths[new] = len(value) if isinstance(value, list) else None
     except InputError:  # a division by zero
         return None
-    return steps or None
+    return steps
 
 
-def _symbols(value: forms.Value) -> list[dict[int, Expr]]:
+def _symbols(scope: Scope, value: tensors.Value) -> list[dict[int, Expr]]:
     """For each component of a linear expression, the symbol that acts on each field in it."""
     rows = []
-    for form in map(forms.as_form, forms.flatten(value)):
+    for form in map(scope.expand.form, tensors.flatten(value)):
         terms: dict[int, dict[Monomial, Scalar]] = {}
         for atom, coefficient in form.terms.items():
             terms.setdefault(atom.field, {})[atom.orders] = coefficient.scalar()

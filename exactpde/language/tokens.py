@@ -8,18 +8,20 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from exactpde.algebra.forms.notation import GREEK
 from exactpde.errors import InputError, require_within
+from exactpde.symbolic import functions
+from exactpde.symbolic.printing import GREEK
 
-ELEMENTARY = ("sqrt", "exp", "log", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh")
+ELEMENTARY = ("sqrt", "ln", *functions.FUNCTIONS)
 CALCULUS = ("lap", "grad", "div", "curl", "dot", "cross", "transpose", "trace", "diff", "dn")
 FUNCTIONS = frozenset((*ELEMENTARY, *CALCULUS, "root", "interval", "integral"))
 CONSTANTS = frozenset(("i", "I", "im", "pi", "e"))
+_INVERTIBLE = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 # Functions that users know from elsewhere, in lower case. They are never split into letters.
 FOREIGN_FUNCTIONS = frozenset(
     {
         *("sec", "csc", "cot", "sech", "csch", "coth", "sinc", "log2", "log10", "pow", "cbrt"),
-        *(prefix + name for prefix in ("a", "arc") for name in ELEMENTARY[4:]),
+        *(prefix + name for prefix in ("a", "arc") for name in _INVERTIBLE),
         *("atan2", "arctan2", "abs", "sign", "sgn", "min", "max", "floor", "ceil", "mod"),
         *("re", "im", "arg", "conj", "delta", "dirac", "diracdelta", "heaviside", "step", "theta"),
         *("piecewise", "erf", "erfc", "erfi", "ei", "si", "ci", "gamma", "beta", "zeta", "psi"),
@@ -27,7 +29,13 @@ FOREIGN_FUNCTIONS = frozenset(
         *("airy", "legendre", "factorial", "sum", "det", "inv", "norm", "sym", "outer", "hessian"),
     }
 )
-RESERVED = FUNCTIONS | {"i", "pi", "on"}
+# Users may declare any word that the first release did not have, and their meaning then wins.
+RESERVED = frozenset(
+    {
+        *("sqrt", "exp", "log", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh"),
+        *(*CALCULUS, "root", "interval", "integral", "i", "pi", "on"),
+    }
+)
 
 _LETTERS = dict(zip("αβγδεζηθικλμνξπρστφχψω", GREEK))
 _LETTERS |= {"µ": "mu", "ϵ": "epsilon", "ϕ": "phi", "ϑ": "theta", "ϱ": "rho"}
@@ -137,7 +145,8 @@ def _word(match: re.Match[str], declared: Collection[str], called: bool) -> Iter
     names = [head]
     if not (known(head) or head in GREEK or (called and whole.lower() in FOREIGN_FUNCTIONS)):
         last = next(
-            (f for f in sorted(FUNCTIONS, key=len)[::-1] if called and head.endswith(f)), ""
+            (f for f in sorted(FUNCTIONS & RESERVED, key=len)[::-1] if called and head.endswith(f)),
+            "",
         )
         letters = head.removesuffix(last)
         # With e or i alone to go on, a split would turn unknown words like "ei" into numbers.

@@ -10,6 +10,7 @@ from exactpde.algebra.calculus import operator_text, operators, ordering
 from exactpde.algebra.field import constants
 from exactpde.algebra.field.enclose import is_nonzero, is_separated
 from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.relations import Effort
 from exactpde.algebra.field.substitution import Substitution
 from exactpde.algebra.field.tower import Tower
 from exactpde.caller_state import shielded, shielded_members
@@ -152,7 +153,7 @@ def together(*values: object) -> list[Form]:
     """Operators and functions in one new tower. Text may use the symbols of the operators."""
     values = tuple(map(_unwrapped, values))
     forms = [value._form for value in values if isinstance(value, Operator)]
-    tower = Tower(["x"])
+    tower = Tower(["x"], Effort(is_thorough=True))  # equality is decided by the normal form
     names = sorted(set().union(*map(symbols_of, forms)))
     known = {name: constants.symbol(tower, name) for name in names}
     return [

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 from exactpde.algebra.calculus import operator_text, ordering
 from exactpde.algebra.calculus.operators import INTEGRAL
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.forms.printing import text
+from exactpde.algebra.forms.text import text
 from exactpde.caller_state import shielded_members
 from exactpde.certify.read.certified import certify
 from exactpde.certify.write.writer import certificate

@@ -8,6 +8,7 @@ import numpy as np
 
 from exactpde.errors import InputError
 from exactpde.evaluation import inputs, points
+from exactpde.evaluation.arrays import evaluator
 from exactpde.evaluation.coordinates import Array, Call, Frame
 from exactpde.evaluation.function import Function
 from exactpde.progress import steps
@@ -28,7 +29,7 @@ class Sampler:
         with np.errstate(all="ignore"):
             arrays = np.broadcast_arrays(*(np.asarray(part, float) for part in coordinates))
             call = Call(arrays, Frame.read(len(arrays)), self.parameters, None, ())
-            found: Array = function.values.sums(call)[0].reshape(arrays[0].shape)
+            found: Array = evaluator(function).sums(call)[0].reshape(arrays[0].shape)
         return found
 
     def constant(self, function: Function) -> float:

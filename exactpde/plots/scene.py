@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.forms.printing import shorten
 from exactpde.certify.read.certified import Certified
 from exactpde.errors import InputError
 from exactpde.evaluation.coordinates import Array, Frame
@@ -22,6 +21,7 @@ from exactpde.plots.window import Framer, Window, on_interval
 from exactpde.problems.problem import ODEProblem, PDEProblem, Problem
 from exactpde.problems.results import GreenOperator, Result
 from exactpde.solvers.ode.green_function import point_terms
+from exactpde.symbolic.printing import shorten
 
 _IN_BALLS = {1: 401, 2: 61}  # points along an axis, where each costs much more
 _RESOLUTION = 241

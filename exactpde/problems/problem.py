@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import TypeAlias
 
@@ -17,6 +17,7 @@ from exactpde.problems.equations import (
     points_of,
 )
 from exactpde.problems.questions import FindWithinDegrees, ODEQuestion, PDEQuestion, Question
+from exactpde.problems.typed import Typed
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class BaseProblem:
     premises: Premises = field(default_factory=Premises)
     warnings: Sequence[str] = ()  # about input that has no effect
     doubts: Sequence[str] = ()  # about text that may mean something else
+    typed: Typed | None = None  # a problem that is read from a certificate has none
+    read_again: Callable[[], Problem] | None = None  # into a new tower
 
     @property
     def variables(self) -> list[str]:

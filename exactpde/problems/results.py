@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self, TypeAlias
 
@@ -11,6 +11,7 @@ from flint import fmpq
 from exactpde.algebra.field.expr import Expr
 from exactpde.problems.equations import Equation, PointCondition, Vector
 from exactpde.problems.witnesses import Witness
+from exactpde.symbolic.tree import Tree
 
 if TYPE_CHECKING:
     from exactpde.algebra.calculus.operators import Operator
@@ -85,6 +86,8 @@ class CompleteSolution(SolutionWithCompatibility):
     """The values and the free directions give all solutions of an ODE boundary problem."""
 
     projection: Vector  # the weight of each exceptional function that is taken off the source
+    # The same solution with its constants left as determinants, if the solver can write that.
+    with_constants: Callable[[], Tree] | None = None
 
 
 @dataclass(frozen=True)

@@ -94,10 +94,10 @@ def _judge(problem: Mapping[str, Any] | None, full: bool, case: _Case) -> Verdic
 
 def _verify_about(document: Any, problem: Mapping[str, Any]) -> Proof:
     from exactpde.api import read_problem
-    from exactpde.certify.compare.problems import mismatch
+    from exactpde.certify.compare.problems import other_problem
     from exactpde.certify.read.certified import Certified
 
     certified = Certified(document)
-    if reason := mismatch(certified, read_problem(problem)):
+    if reason := other_problem(certified, lambda: read_problem(problem)):
         raise RejectedError(f"it is about another problem: {reason}")
     return certified.proof

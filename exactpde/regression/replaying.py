@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import partial
 from time import perf_counter
 from typing import Any, NamedTuple
 
+from exactpde.algebra.field.relations import thoroughly, thoroughly_if_needed
 from exactpde.api import answer_to, read_problem
 from exactpde.certify.compare.answers import Side, diff
 from exactpde.certify.compare.problems import match
@@ -26,6 +28,9 @@ class State(StrEnum):
     MISSING = "missing"
     UNUSED = "unused"
     FAILED = "failed"  # the problem cannot be read or solved
+
+
+_DIFFERENT = (State.CHANGED, State.PROBLEM_CHANGED)
 
 
 @dataclass
@@ -77,20 +82,44 @@ def compare(stored: Side, new: Certified, wanted: Problem) -> Result:
     return Result(State.CHANGED if lines else State.UNCHANGED, lines)
 
 
+def against(
+    stored: bytes | RefusalError | None, new: Certified | None, read: Callable[[], Problem]
+) -> Result:
+    """The verdict on a baseline. Without a new certificate, one that is about the problem fails."""
+
+    def judge() -> Result:
+        side = baseline(stored, wanted := read())
+        if isinstance(side, Result):
+            return side
+        return compare(side, new, wanted) if new else Result(State.FAILED)
+
+    return thoroughly_if_needed(judge, lambda result: result.state not in _DIFFERENT)
+
+
 def replay(case: Replay) -> Result:
-    start = perf_counter()
-    wanted = read_problem(case.keys)
-    stored = baseline(case.stored, wanted)
-    result = stored if isinstance(stored, Result) else Result(State.FAILED)
+    start, read = perf_counter(), partial(read_problem, case.keys)
+    problem = read()
     try:
-        answer = answer_to(read_problem(case.keys))
+        answer = answer_to(problem)
     except ExactPDEError as error:
+        result = against(case.stored, None, read)
         result.details += f"solving it fails: {error}".split("\n")
     else:
-        if isinstance(stored, Side):
-            result = compare(stored, answer._certified, wanted)
+        result = against(case.stored, answer._certified, read)
+        if result.state is State.CHANGED and problem.tower.effort.has_skipped and problem.bits:
+            result = _in_other_monomials(case) or result
         result.is_solvable = True
         if case.wants_replacement and not result.passes:
             result.replacement = answer._content()
     result.seconds = perf_counter() - start
     return result
+
+
+def _in_other_monomials(case: Replay) -> Result | None:
+    """An enclosure of version 1.0.0 has the monomials of a thorough tower, so solve in one."""
+    read = partial(read_problem, case.keys)
+    try:
+        result = thoroughly(lambda: against(case.stored, answer_to(read())._certified, read))
+    except ExactPDEError:
+        return None
+    return result if result.passes else None

@@ -7,9 +7,9 @@ from typing import Any
 from exactpde.algebra.calculus import operator_text
 from exactpde.algebra.calculus.operators import Operator
 from exactpde.algebra.field.expr import Expr, total
-from exactpde.algebra.forms.printing import latex, text
+from exactpde.algebra.forms.text import latex, text
 from exactpde.language.describe import (
-    combination_text,
+    combination,
     condition_text,
     derivative_text,
     equation_text,
@@ -26,17 +26,18 @@ from exactpde.problems.results import (
     Result,
     compatibility_of,
 )
+from exactpde.reports.style import Style
 from exactpde.solvers.ode import green_function
 from exactpde.solvers.ode.setting import coefficients_of, readings_of
 
 
-def _functional(functional: Operator, problem: ODEProblem) -> str:
-    return readings_text(readings_of(functional), "f", problem.variables)
+def _functional(functional: Operator, problem: ODEProblem, style: Style) -> str:
+    return readings_text(readings_of(functional), "f", problem.variables, style.arranged)
 
 
-def _conditions(problem: ODEProblem, result: Result) -> list[tuple[str, Expr]]:
+def _conditions(problem: ODEProblem, result: Result, style: Style) -> list[tuple[str, Expr]]:
     """Each compatibility functional, and the value that it must take."""
-    return [(_functional(k, problem), value) for k, value in compatibility_of(result)]
+    return [(_functional(k, problem, style), value) for k, value in compatibility_of(result)]
 
 
 def _pieces(problem: ODEProblem, green: Operator) -> list[GreenPiece]:
@@ -53,37 +54,46 @@ def _removed(problem: ODEProblem, solution: CompleteSolution) -> Expr:
     return total(problem.tower, (weight * function for weight, function in pairs))
 
 
-def _point_terms(problem: ODEProblem, green: Operator) -> str:
-    return combination_text(
-        (value, f"{derivative_text('f', (order,), problem.variables)}({text(point)})")
-        for point, order, value in green_function.point_terms(green)
-        if point is not None
+def _operator(operator: Operator, style: Style) -> str:
+    return style.text(operator_text.tree(operator, arrange=style.arranged))
+
+
+def _point_terms(problem: ODEProblem, green: Operator, style: Style) -> str:
+    return style.text(
+        combination(
+            (
+                style.arranged(value),
+                f"{derivative_text('f', (order,), problem.variables)}({text(point)})",
+            )
+            for point, order, value in green_function.point_terms(green)
+            if point is not None
+        )
     )
 
 
-def summary(problem: ODEProblem, result: Result) -> dict[str, Any]:
+def summary(problem: ODEProblem, result: Result, style: Style) -> dict[str, Any]:
     """The keys other than `solution` and `basis`."""
     interval = [text(end) for end in problem.interval]
     found: dict[str, Any] = {"interval": interval}
     if isinstance(result, GreenOperator):
         green = result.operator
-        found["green_operator"] = operator_text.text(green)
+        found["green_operator"] = _operator(green, style)
         found["green_function"] = [
-            {"xi": [text(start), text(end)], "side": side, "value": text(value)}
+            {"xi": [text(start), text(end)], "side": side, "value": style(value)}
             for start, end, side, value in _pieces(problem, green)
         ]
         if green_function.point_terms(green):
-            found["green_point_terms"] = _point_terms(problem, green)
+            found["green_point_terms"] = _point_terms(problem, green, style)
         if result.boundary:
-            found["boundary_part"] = text(result.boundary)
+            found["boundary_part"] = style(result.boundary)
         if problem.exceptional:
-            found["projector"] = operator_text.text(_projector(problem, green))
+            found["projector"] = _operator(_projector(problem, green), style)
     elif isinstance(result, CompleteSolution) and result.projection:
-        found["projected_source"] = text(problem.equations[0].source - _removed(problem, result))
+        found["projected_source"] = style(problem.equations[0].source - _removed(problem, result))
     if compatibility_of(result) or isinstance(result, GreenOperator):
         found["compatibility"] = [
-            f"{functional} - ({text(value)})" if value else functional
-            for functional, value in _conditions(problem, result)
+            f"{functional} - ({style(value)})" if value else functional
+            for functional, value in _conditions(problem, result, style)
         ]
     if isinstance(result, Factors):
         found["factors"] = [
@@ -97,27 +107,29 @@ def summary(problem: ODEProblem, result: Result) -> dict[str, Any]:
     return found
 
 
-def lines(problem: ODEProblem, result: Result) -> list[str]:
+def lines(problem: ODEProblem, result: Result, style: Style) -> list[str]:
     """All that there is to say besides the solution and the free directions themselves."""
-    conditions = [f"{k} = {text(value)}" for k, value in _conditions(problem, result)]
+    conditions = [f"{k} = {style(value)}" for k, value in _conditions(problem, result, style)]
     if isinstance(result, InadmissibleSource):
-        return ["No solution.", *_refusal(problem, result, conditions)]
+        return ["No solution.", *_refusal(problem, result, conditions, style)]
     if isinstance(result, Factors):
         return _factors(problem, result)
-    found = _green(problem, result) if isinstance(result, GreenOperator) else []
+    found = _green(problem, result, style) if isinstance(result, GreenOperator) else []
     if isinstance(result, CompleteSolution):
         found.append("There are no others." if result.directions else "The solution is unique.")
     found += [f"Compatibility condition: {condition}" for condition in conditions]
     if isinstance(result, CompleteSolution) and (removed := _removed(problem, result)):
-        source = text(problem.equations[0].source - removed)
+        source = style(problem.equations[0].source - removed)
         found.append(f"The source is not admissible; this solves the problem for f = {source}.")
     return found
 
 
-def _refusal(problem: ODEProblem, result: InadmissibleSource, conditions: list[str]) -> list[str]:
+def _refusal(
+    problem: ODEProblem, result: InadmissibleSource, conditions: list[str], style: Style
+) -> list[str]:
     if not result.compatibility[0].functional:
         return [f"The conditions contradict each other, as they give {conditions[0]}."]
-    source, found = text(problem.equations[0].source), text(result.found)
+    source, found = style(problem.equations[0].source), style(result.found)
     return [
         f"The source must satisfy {conditions[0]},",
         f"but for f = {source} the left side is {found}.",
@@ -125,21 +137,21 @@ def _refusal(problem: ODEProblem, result: InadmissibleSource, conditions: list[s
     ]
 
 
-def _green(problem: ODEProblem, result: GreenOperator) -> list[str]:
+def _green(problem: ODEProblem, result: GreenOperator, style: Style) -> list[str]:
     x, u, green = problem.variables[0], problem.fields[0], result.operator
     start, end = map(text, problem.interval)
     formula = f"{u}({x}) = integral of g({x}, xi)*f(xi) over xi from {start} to {end}"
-    extra = [_point_terms(problem, green)] if green_function.point_terms(green) else []
-    extra += [text(result.boundary)] if result.boundary else []
+    extra = [_point_terms(problem, green, style)] if green_function.point_terms(green) else []
+    extra += [style(result.boundary)] if result.boundary else []
     found = [formula + "".join(f", plus {part}" for part in extra)]
     pieces = _pieces(problem, green)
     for piece in pieces:
         where = side_text(piece.side, x)
         where += f", {text(piece.start)} < xi < {text(piece.end)}" if len(pieces) > 2 else ""
-        found.append(f"g({x}, xi) = {text(piece.value)}   for {where}")
-    found.append(f"G = {operator_text.text(green)}")
+        found.append(f"g({x}, xi) = {style(piece.value)}   for {where}")
+    found.append(f"G = {_operator(green, style)}")
     if problem.exceptional:
-        found.append(f"Q = {operator_text.text(_projector(problem, green))}")
+        found.append(f"Q = {_operator(_projector(problem, green), style)}")
     return found
 
 

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import starmap, zip_longest
 from typing import Any, TypeVar
 
-from flint import fmpq
+from flint import acb, ctx
 
+from exactpde.algebra.field.enclose import Evaluator
 from exactpde.algebra.field.exponentials import exp
-from exactpde.algebra.forms.notation import Text, Written, decimal
-from exactpde.algebra.forms.printing import text
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.forms.readable import readable
+from exactpde.algebra.forms.text import text
+from exactpde.certify.forms import Forms
 from exactpde.certify.read.certified import Certified
-from exactpde.certify.rounding import magnitude, power_of_ten_below
+from exactpde.errors import ExactPDEError
 from exactpde.problems.equations import Vector
 from exactpde.problems.problem import ODEProblem, PDEProblem, Problem
 from exactpde.problems.questions import DeriveSource, FindBasis
 from exactpde.problems.results import (
+    CompleteSolution,
     Residual,
     Result,
     Solution,
@@ -24,6 +29,11 @@ from exactpde.problems.results import (
     values_of,
 )
 from exactpde.problems.witnesses import Quotient, SurfaceWitness
+from exactpde.reports.enclosed import enclosed_parts, scientific
+from exactpde.reports.style import LONG, NamingStyle, Style
+from exactpde.symbolic import printing
+from exactpde.symbolic.balls import Balls
+from exactpde.symbolic.tree import Tree
 
 T = TypeVar("T")
 
@@ -47,41 +57,77 @@ def basis_vectors(result: Result) -> list[Vector] | None:
     return list(result.directions) if isinstance(result, Solution) and result.directions else None
 
 
-def summary(problem: Problem, result: Result) -> dict[str, Any]:
+def _formulas(problem: Problem, result: Result, forms: Forms, style: Style) -> list[str]:
+    """The solution, by field."""
+    values = values_of(result)
+    if isinstance(result, CompleteSolution) and result.with_constants and not style.digits:
+        normal = readable(values[0])
+        if len(printing.text(normal)) > LONG and not values[0].is_polynomial():
+            options = normal, _confirmed(result.with_constants(), values[0])
+            normal = min(options, key=lambda tree: style.length(tree, problem.variables))
+        return [style(values[0], normal)]
+    return list(starmap(style, zip_longest(values, forms.values)))
+
+
+def _confirmed(form: Tree, value: Expr) -> Tree:
+    """A solver's own formula is outside the certificate, so it is compared at one point."""
+    with ctx.workprec(512):
+        samples = {g.name: g.sample for g in value.tower.inputs()}
+        if not Evaluator(value.tower)(value).overlaps(acb(Balls(samples)(form))):
+            raise ExactPDEError("the formula for the constants differs from the proved solution")
+    return form
+
+
+def _sources(problem: Problem, forms: Forms, style: Style) -> list[str]:
+    return list(starmap(style, zip_longest(problem.sources(), forms.sources)))
+
+
+def summary(problem: Problem, result: Result, forms: Forms, style: Style) -> dict[str, Any]:
     """The keys of `solve --json` that hold the answer."""
     found: dict[str, Any] = {}
-    if values := values_of(result):
-        found["solution"] = by_unknown(problem, values, text)
+    if values_of(result):
+        found["solution"] = by_unknown(problem, _formulas(problem, result, forms, style), str)
     if (basis := basis_vectors(result)) is not None:
-        found["basis"] = [by_unknown(problem, vector, text) for vector in basis]
+        found["basis"] = [by_unknown(problem, vector, style) for vector in basis]
     if isinstance(problem.question, DeriveSource):
-        found["source"] = [text(source) for source in problem.sources()]
+        found["source"] = _sources(problem, forms, style)
     if isinstance(result, Residual):
-        found["residual"] = [text(part) for part in result.residual]
+        found["residual"] = [style(part) for part in result.residual]
     if isinstance(problem, ODEProblem):
         from exactpde.reports import ode_text
 
-        found |= ode_text.summary(problem, result)
+        found |= ode_text.summary(problem, result, style)
     return found
 
 
-def lines(problem: Problem, result: Result, enclosure: Certified | None) -> Iterator[str]:
+def lines(
+    problem: Problem, result: Result, forms: Forms, enclosure: Certified | None, digits: int | None
+) -> list[str]:
     """The answer as text. Given an enclosure, its intervals stand in for the coefficients."""
+    style = NamingStyle(digits, problem.bits)
+    enclosed = enclosed_parts(enclosure, problem.bits, digits) if enclosure else {}
+    found = _lines(problem, result, forms, enclosed, style)
+    taken = [*problem.unknowns, *problem.tower.by_name]
+    return style.finished(found, [*problem.variables, "xi"], taken)
+
+
+def _lines(
+    problem: Problem, result: Result, forms: Forms, enclosed: dict[str, str], style: Style
+) -> Iterator[str]:
     question, values = problem.question, values_of(result)
-    enclosed = _enclosed(enclosure) if enclosure else {}
     if enclosed and values:
         yield from (f"{name} = {enclosed[name]}" for name in problem.fields)
     else:
-        yield from (f"{name} = {text(v)}" for name, v in zip(problem.fields, values))
+        yield from map("{} = {}".format, problem.fields, _formulas(problem, result, forms, style))
         if isinstance(problem, PDEProblem) and isinstance(result, Solution):
-            yield from _decomposition(problem, result)
+            yield from _decomposition(problem, result, style)
     if isinstance(question, DeriveSource):
         several = len(problem.equations) > 1
-        for k, source in enumerate(problem.sources(), 1):
-            yield f"{f'right side of equation {k}' if several else 'f'} = {text(source)}"
+        for k, source in enumerate(_sources(problem, forms, style), 1):
+            yield f"{f'right side of equation {k}' if several else 'f'} = {source}"
     if isinstance(result, Residual):
-        yield from (f"residual {k} = {text(r)}" for k, r in enumerate(result.residual, 1))
-        yield f"No coefficient of the residual is larger than {_short(result.tolerance)}."
+        yield from (f"residual {k} = {style(r)}" for k, r in enumerate(result.residual, 1))
+        yield f"No coefficient of the residual is larger than {scientific(result.tolerance)}."
     if (basis := basis_vectors(result)) is not None:
         start = "Add any combination of" if values else "A basis has"
         count = f"{start} {len(basis)} element{'s' * (len(basis) != 1)}:"
@@ -89,7 +135,7 @@ def lines(problem: Problem, result: Result, enclosure: Certified | None) -> Iter
         if not basis and isinstance(question, FindBasis) and not question.exponent:
             yield "For plane waves and the like, give `exponential`, such as exp(2*i*x)."
         for k, vector in enumerate(basis):
-            words: Iterable[str] = map(text, vector)
+            words: Iterable[str] = map(style, vector)
             if has_rounded_basis(result):
                 words = (enclosed[f"basis[{k}].{name}"] for name in problem.fields)
             parts = by_unknown(problem, words, str).items()
@@ -97,7 +143,7 @@ def lines(problem: Problem, result: Result, enclosure: Certified | None) -> Iter
     if isinstance(problem, ODEProblem):
         from exactpde.reports import ode_text
 
-        yield from ode_text.lines(problem, result)
+        yield from ode_text.lines(problem, result, style)
     yield from result.notes
 
 
@@ -117,7 +163,7 @@ def _listed(value: str | list[str]) -> str:
     return value if isinstance(value, str) else f"[{', '.join(value)}]"
 
 
-def _decomposition(problem: PDEProblem, solution: Solution) -> Iterator[str]:
+def _decomposition(problem: PDEProblem, solution: Solution, style: Style) -> Iterator[str]:
     """The boundary data as p = h + q*w, for a Dirichlet condition on one curved surface."""
     proofs = solution.witness.proofs if isinstance(solution.witness, SurfaceWitness) else []
     if len(proofs) == len(problem.fields) == 1 and isinstance(proof := proofs[0], Quotient):
@@ -125,39 +171,4 @@ def _decomposition(problem: PDEProblem, solution: Solution) -> Iterator[str]:
         is_dirichlet = condition.equation.terms == {(0, origin): 1}
         if is_dirichlet and condition.surface.degree() > 1 and condition.equation.source:
             yield f"The boundary data are {problem.fields[0]} + ({text(condition.surface)})*w, with"
-            yield f"w = {text(-proof.quotient)}"
-
-
-def _enclosed(certified: Certified) -> dict[str, str]:
-    """By part, each coefficient as a centre and a radius that hold its proved interval."""
-    from exactpde.reports.intervals.bounds import bounds
-    from exactpde.reports.intervals.labels import Labels
-
-    notation, names = Text(), certified.proof.finding.parts
-    labels = Labels(certified.reader, notation)
-    terms: dict[str, list[Written]] = {name: [] for name in names}
-    for bound in bounds(certified, 0):
-        above, below = labels.factors(bound)
-        for (low, high), unit in ((bound.real, []), (bound.imag, [Written("i", 3)])):
-            if low or high:
-                size = [] if low == high else [Written(_centre_and_radius(low, high), 0)]
-                term = notation.term(fmpq(1) if size else low, [*size, *unit, *above], below)
-                is_alone = size and not (unit or above or below)
-                terms[bound.part].append(Written(f"({term.text})", 3) if is_alone else term)
-    return {name: notation.sum(parts).text if parts else "0" for name, parts in terms.items()}
-
-
-def _centre_and_radius(low: fmpq, high: fmpq) -> str:
-    unit = power_of_ten_below((high - low) / 20)
-    centre = ((low + high + unit) / 2 / unit).floor() * unit
-    radius = (max(high - centre, centre - low) / unit).ceil() * unit
-    return f"{_short(centre)} +/- {_short(radius)}"
-
-
-def _short(number: fmpq) -> str:
-    """A decimal where there is one, with an exponent if it is very small or large."""
-    if not number or fmpq(1, 10**4) <= abs(number) < 10**7:
-        return decimal(number)
-    power = power_of_ten_below(abs(number))
-    digits = decimal(number / power)
-    return str(number) if "/" in digits else f"{digits}e{magnitude(power)}"
+            yield f"w = {style(-proof.quotient)}"

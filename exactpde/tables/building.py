@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from exactpde.algebra.forms.printing import text
+from exactpde.algebra.forms.text import text
 from exactpde.answer import Answer, answer_in
 from exactpde.api import answer_to
-from exactpde.certify.compare.problems import mismatch
+from exactpde.certify.compare.problems import other_problem
 from exactpde.certify.read.certified import Certified
 from exactpde.certify.write import storage
 from exactpde.checker.core.reading import parse, read_bytes
@@ -44,12 +44,13 @@ def checked(content: bytes) -> Answer:
     return answer_in(Certified(parse(content)))
 
 
-def _resumed(content: bytes, wanted: Problem) -> Answer | str:
+def _resumed(content: bytes, read: Callable[[], Problem]) -> Answer | str:
     """The answer in a certificate, or why it cannot be kept."""
     try:
         certified = Certified(parse(content))
-        if reason := mismatch(certified, wanted):
+        if reason := other_problem(certified, read):
             return f"it was about another problem: {reason}"
+        wanted = read()
         if certified.proof.statement.unknowns != wanted.fields:
             return "its unknowns were in another order"
         if wanted.bits and certified.claim == "enclosure" and not _is_sharp(certified, wanted.bits):
@@ -77,7 +78,7 @@ def _work(
 ) -> Outcome:
     """The old certificate travels with the case, so workers need no shared disk."""
     source, old = case
-    found = _resumed(old, family.problem(source)) if old else None
+    found = _resumed(old, partial(family.problem, source)) if old else None
     if old and isinstance(found, Answer):
         answer, content, complaint = found, old, None
     else:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from math import comb
 from typing import Any, NamedTuple
 
+from exactpde.algebra.forms.readable import readable
 from exactpde.algebra.polynomials.interface import Monomial, monomials
 from exactpde.api import problem_keys
 from exactpde.certify.write.naming import monomial_text
@@ -18,6 +19,8 @@ from exactpde.language.values import written
 from exactpde.language.variables import DEFAULT_VARIABLES
 from exactpde.problems.equations import Equation
 from exactpde.problems.problem import Problem
+from exactpde.symbolic.calculus import Calculus
+from exactpde.symbolic.tree import Tree, Unknown
 from exactpde.tables.flux import Flux, from_operator, from_text
 
 KEYS = ("equations", "model", "variables", "unknowns", "parameters", "mode", "bits", "degree")
@@ -115,7 +118,15 @@ class Family:
             for e in problem.equations
         ]
         unknowns = {name: builder.lengths[name] for name in self.keys["unknowns"]}
-        return replace(problem, unknowns=unknowns, equations=equations)
+        fields: list[Tree] = [Unknown(k, ()) for k in range(count)]
+        with_source = Calculus(fields=[*fields, *map(readable, values[count:])])
+        typed = builder.typed._replace(
+            equations=list(map(with_source.tidy, builder.typed.equations))
+        )
+        again = partial(self.problem, source)
+        return replace(
+            problem, unknowns=unknowns, equations=equations, typed=typed, read_again=again
+        )
 
     def _open(self) -> tuple[Builder, Problem, int]:
         """The equations with the source as further fields, and the number of true ones."""
@@ -131,6 +142,8 @@ class Family:
                 for k, e in enumerate(problem.equations, count)
             ]
             problem = replace(problem, equations=equations)
+            typed = builder.typed.equations
+            typed[:] = [tree + Unknown(k, ()) for k, tree in enumerate(typed, count)]
         return builder, problem, count
 
     @cached_property
@@ -139,7 +152,8 @@ class Family:
         text = self.flux or (builder.keys.model and builder.keys.model.flux)
         if text:
             return from_text(builder, list(self.keys["unknowns"]), text)
-        return from_operator(problem.equations, builder.scope.space, count, self.length)
+        space = [problem.variables.index(name) for name in builder.scope.space]
+        return from_operator(problem.equations, space, count, self.length)
 
 
 def _with_f(keys: dict[str, Any], kind: str) -> dict[str, Any]:

@@ -13,11 +13,12 @@ from exactpde.algebra.polynomials.interface import Monomial, derivatives
 from exactpde.errors import InputError
 from exactpde.evaluation.arithmetic import combination
 from exactpde.evaluation.function import Function
-from exactpde.language import conditions, forms
+from exactpde.language import conditions, evaluate, tensors
 from exactpde.language.build import Builder
 from exactpde.language.describe import operator_text
 from exactpde.language.parser import Vocabulary
 from exactpde.problems.equations import Equation
+from exactpde.symbolic.tree import number
 
 Terms = dict[tuple[int, Monomial], Expr]
 
@@ -53,14 +54,14 @@ def from_text(builder: Builder, unknowns: list[str], text: str) -> Flux:
     scope, size = builder.scope, len(builder.scope.space)
     if "n" in unknowns:
         raise InputError("in a flux, n is the normal; give your unknown another name")
-    fields = scope.unknowns({name: builder.lengths[name] for name in unknowns})
+    fields = evaluate.unknowns({name: builder.lengths[name] for name in unknowns})
     names = {*scope.names, *scope.variables, *fields, "n"}
     node = builder.parse(text, "flux", Vocabulary(tuple(scope.variables), set(fields), names))
 
     def along(normal: Sequence[int]) -> tuple[list[Terms], bool]:
-        value = scope.with_names(fields | {"n": [scope.zero + n for n in normal]})(node)
-        moved = forms.flatten(forms.negate(value))
-        parts = [conditions.equation_of(forms.as_form(part), node) for part in moved]
+        value = scope.with_names(fields | {"n": list(map(number, normal))})(node)
+        moved = tensors.flatten(tensors.negate(value))
+        parts = [conditions.equation_of(scope.expand.form(part), node) for part in moved]
         if any(e.source or not all(c.is_constant() for c in e.terms.values()) for e in parts):
             raise node.error("a flux must be linear in the unknowns, with constant coefficients")
         return [part.terms for part in parts], isinstance(value, list)

@@ -16,7 +16,8 @@ from exactpde.caller_state import shielded, shielded_members, with_quiet_numpy
 from exactpde.errors import InputError
 from exactpde.evaluation import inputs, points
 from exactpde.evaluation.arithmetic import combination
-from exactpde.evaluation.function import Function, vectorised
+from exactpde.evaluation.function import Function
+from exactpde.evaluation.vectorising import vectorised
 from exactpde.expression import Expression, Parameters, Vector
 from exactpde.language.single import read_expression
 from exactpde.tables import building

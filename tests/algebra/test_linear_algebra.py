@@ -12,7 +12,7 @@ from exactpde.algebra import linear
 from exactpde.algebra.field import constants, radicals
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.tower import Tower
-from exactpde.algebra.forms.printing import text
+from exactpde.algebra.forms.text import text
 from exactpde.algebra.linear.echelon import large_primes
 from exactpde.errors import UndecidedError
 

@@ -14,7 +14,7 @@ from exactpde.algebra.field.characteristic import roots
 from exactpde.algebra.field.collecting import coarse_factors
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.tower import Tower
-from exactpde.algebra.forms.printing import latex, text
+from exactpde.algebra.forms.text import latex, text
 from exactpde.language.single import read_expression
 
 

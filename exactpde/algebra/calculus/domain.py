@@ -8,12 +8,13 @@ from flint import acb, ctx, fmpq
 
 from exactpde.algebra.calculus import ordering
 from exactpde.algebra.field.collecting import varying_part
-from exactpde.algebra.field.enclose import Evaluator, exact_value, hull, sign
+from exactpde.algebra.field.enclose import Evaluator, exact_value, sign
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.substitution import at
 from exactpde.algebra.field.tower import Generator
-from exactpde.algebra.forms.printing import brief
+from exactpde.algebra.forms.text import brief
 from exactpde.errors import UndecidedError
+from exactpde.symbolic.balls import hull
 
 _BOXES, _NARROWEST = 4000, fmpq(1, 2**90)
 

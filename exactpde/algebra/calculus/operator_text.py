@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+
 from flint import fmpq
 
 from exactpde.algebra.calculus.operators import (
@@ -17,8 +19,10 @@ from exactpde.algebra.field.collecting import varying_part
 from exactpde.algebra.field.conjugation import conjugate
 from exactpde.algebra.field.constants import imaginary_unit, is_real
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.forms.notation import Latex, Text, Written
-from exactpde.algebra.forms.printing import Printer, Term
+from exactpde.algebra.forms.readable import readable
+from exactpde.symbolic.building import joined, power, scaled, split, summands
+from exactpde.symbolic.printing import POWER, Latex, Text, is_divisor
+from exactpde.symbolic.tree import Product, Tree, Word
 
 
 def real_pairs(kernel: Expr) -> list[tuple[Expr, Expr]]:
@@ -64,55 +68,52 @@ def _about_pole(kernel: Expr) -> list[tuple[Expr, Expr]]:
     return [(moved(inner, shift), outer) for inner, outer in separated(moved(kernel, -shift), xi)]
 
 
-def written(operator: Operator, notation: Text) -> str:
-    tower, is_latex = operator.tower, isinstance(notation, Latex)
-    printer = Printer(tower, notation)
-    taken = not {"D", "A", "E"}.isdisjoint(g.name for g in tower.generators)
+def tree(
+    operator: Operator, is_latex: bool = False, arrange: Callable[[Expr], Tree] = readable
+) -> Tree:
+    """A sum of products whose order matters, so that it must be printed as it stands."""
+    printer = Latex() if is_latex else Text()
+    taken = not {"D", "A", "E"}.isdisjoint(g.name for g in operator.tower.generators)
     d, a, e = ("Diff", "Int", "Eval") if taken else "DAE"
 
-    def word(name: str, point: Expr | None = None) -> Written:
-        index = "" if point is None else printer(point).text
+    def word(name: str, point: Expr | None = None) -> Tree:
+        index = "" if point is None else printer(readable(point))
         if is_latex:
-            return Written(rf"\mathrm{{{name}}}" + f"_{{{index}}}" * bool(index), 3)
-        return Written(name + f"[{index}]" * bool(index), 3)
+            return Word(rf"\mathrm{{{name}}}" + f"_{{{index}}}" * bool(index))
+        return Word(name + f"[{index}]" * bool(index))
 
-    def function(value: Expr) -> Term[Written]:
-        return printer.as_one(printer.terms(value))
-
-    def product(left: Expr, words: list[Written], right: Expr | None = None) -> list[Term[Written]]:
+    def product(left: Expr, words: list[Tree], right: Expr | None = None) -> Sequence[Tree]:
         if not words:
-            return printer.terms(left)
-        before, scale = function(left), fmpq(1)
+            return summands(arrange(left))
+        coefficient, before = split(arrange(left))
         if right is not None:
-            after = function(right)
-            scale, after = after.coefficient, after._replace(coefficient=fmpq(1))
-            if after.above or after.below:
-                bare = printer.join([after])
-                words = [*words, Written(notation.wrap(bare, 2), 3) if after.below else bare]
-        coefficient = before.coefficient * scale
-        if before.below:  # the divisor stays on the left, with the function that it belongs to
-            size = printer.join([before._replace(coefficient=abs(coefficient))])
-            return [Term(coefficient / abs(coefficient), [size, *words], [])]
-        return [Term(coefficient, [*before.above, *words], [])]
+            scale, after = split(arrange(right))
+            coefficient *= scale
+            if any(map(is_divisor, after)):
+                after = (Word(printer.wrap(printer.written(scaled(fmpq(1), after)), POWER)),)
+            words = [*words, *after]
+        if any(map(is_divisor, before)):  # it stays on the left, with its function
+            size = scaled(abs(coefficient), before)
+            return [scaled(coefficient / abs(coefficient), [Product((size,)), *words])]
+        return [scaled(coefficient, [*before, *words])]
 
     points = ascending(point for point, _, _ in operator.terms if point is not None)
-    base, terms = operator.base(), []
+    base, terms = operator.base(), list[Tree]()
     for place in (None, *points):
         prefix = [] if place is None else [word(e, place)]
         own = [term for term in operator.terms if same_place(term.point, place)]
         for _, order, coefficient in sorted(own, key=lambda term: -term.order):
             if order != INTEGRAL:
-                power = [printer.raised(word(d), fmpq(order))] if order else []
-                terms += product(coefficient, prefix + power)
+                terms += product(coefficient, prefix + [power(word(d), order)] * bool(order))
             elif not same_place(place, base):
                 for inner, outer in real_pairs(coefficient):
                     terms += product(outer, [*prefix, word(a, base or None)], on_diagonal(inner))
-    return printer.join(terms).text
+    return joined(terms)
 
 
 def text(operator: Operator) -> str:
-    return written(operator, Text())
+    return Text()(tree(operator))
 
 
 def latex(operator: Operator) -> str:
-    return written(operator, Latex())
+    return Latex()(tree(operator, is_latex=True))

@@ -11,7 +11,7 @@ from flint import fmpq
 
 from exactpde.algebra.field.enclose import sign
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.forms.printing import brief
+from exactpde.algebra.forms.text import brief
 from exactpde.errors import InputError
 
 T = TypeVar("T")

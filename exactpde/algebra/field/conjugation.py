@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from exactpde.algebra.field.constants import is_real
-from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.collecting import collect
+from exactpde.algebra.field.constants import imaginary_unit, is_real
+from exactpde.algebra.field.exponentials import exp
+from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.field.substitution import compose
 from exactpde.algebra.field.tower import Generator, Tower
 
@@ -35,3 +37,19 @@ def is_real_valued(value: Expr) -> bool:
     """Whether the value is known to be real, as cos(1) is although it is written with i."""
     other = conjugate(value)
     return other is not None and (other is value or other == value)
+
+
+def real_scale(value: Expr) -> Expr:
+    """A unit that makes a real number of one such as exp(2*i) - 1; otherwise 1."""
+    other, one = conjugate(value), value * 0 + 1
+    if other is None or other is value:
+        return one
+    turn = other / value  # the square of the unit
+    if not len(turn.num) == len(turn.den) == 1:
+        return one
+    waves = [g for g in turn.generators() if g.kind == "exp"]
+    ((powers, sign),) = collect(turn, waves).items()
+    angle = total(value.tower, (g.operand * n for g, n in zip(waves, powers)))
+    if sign not in (1, -1):
+        return one
+    return exp(angle / 2) * (1 if sign == 1 else imaginary_unit(value.tower))

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
-from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mpoly
+from flint import acb, arb, ctx, fmpq, fmpq_mpoly, fmpz
 
-from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.literal import literal_tree
 from exactpde.algebra.field.tower import Generator, Tower
+from exactpde.algebra.polynomials.balls import BallPolynomial
+from exactpde.algebra.polynomials.interface import Scalar
 from exactpde.errors import UndecidedError, require_within
+from exactpde.symbolic.balls import hull, root_in_box, whole_power
+from exactpde.symbolic.printing import shorten, text
+
+if TYPE_CHECKING:
+    from exactpde.algebra.field.expr import Expr
 
 PRECISIONS = (64, 256, 1024, 8192)
-
-
-def hull(low: fmpq, high: fmpq) -> arb:
-    """A ball that holds an interval."""
-    return arb(low).union(arb(high))
 
 
 def exact_value(point: arb) -> fmpq:
@@ -29,14 +32,6 @@ def ends(ball: arb) -> tuple[fmpq, fmpq]:
     """The exact ends of a finite ball."""
     middle, radius = exact_value(ball.mid()), exact_value(ball.rad())
     return middle - radius, middle + radius
-
-
-def power(base: acb, exponent: int) -> acb:
-    """An integer power that keeps a real ball real."""
-    if exponent < 2:
-        return base if exponent else acb(1)
-    half = power(base, exponent // 2)
-    return half * half * base if exponent % 2 else half * half
 
 
 class Evaluator:
@@ -53,7 +48,7 @@ class Evaluator:
         return cls(tower, {g: acb(hull(*g.bounds)) for g in tower.of_kind("interval")})
 
     def __call__(self, value: Expr | fmpq | int) -> acb:
-        if not isinstance(value, Expr):
+        if isinstance(value, (int, fmpz, fmpq)):
             return acb(value)
         top = self.polynomial(value.num)
         return top if value.den.is_one() else top / self.polynomial(value.den)
@@ -67,7 +62,7 @@ class Evaluator:
                 if exponents[slot]:
                     key = (generator, int(exponents[slot]))
                     if key not in self.powers:
-                        self.powers[key] = power(self.generator(generator), key[1])
+                        self.powers[key] = whole_power(self.generator(generator), key[1])
                     term *= self.powers[key]
             result += term
         return result
@@ -91,20 +86,20 @@ class Evaluator:
             case "radical":
                 return self(generator.operand).root(generator.degree)
             case "root":
-                return self._root(generator)
+                return root_in_box([self(c) for c in generator.coefficients], generator.bounds)
         return acb(generator.sample)
 
-    def _root(self, generator: Generator) -> acb:
-        """Interval Newton steps from the isolating box."""
-        polynomial = acb_poly([self(c) for c in generator.coefficients])
-        slope = polynomial.derivative()
-        box = acb(hull(*generator.bounds[:2]), hull(*generator.bounds[2:]))
-        for _ in range(ctx.prec.bit_length() + 4):
-            step = box.mid() - polynomial(box.mid()) / slope(box)
-            if not (step.is_finite() and step.rad() < box.rad()):
-                break
-            box = acb(step.real) if generator.real else step
-        return box
+
+def ball(value: Scalar, evaluate: Evaluator) -> Scalar:
+    """An exact coefficient as an arb, or an acb if it is not real. Rationals stay exact."""
+    if isinstance(value, (int, fmpz, fmpq)):
+        return value
+    enclosure = evaluate(value)
+    return enclosure.real if enclosure.imag.is_zero() else enclosure
+
+
+def enclosing(polynomial: Expr, evaluate: Evaluator) -> BallPolynomial:
+    return BallPolynomial({m: ball(c, evaluate) for m, c in polynomial.terms().items()})
 
 
 def is_separated(value: Expr) -> bool:
@@ -128,11 +123,9 @@ def _near_sample(generator: Generator, step: int) -> fmpq:
 def require_nonzero(value: Expr) -> None:
     """Give up on a value that is not zero by algebra and that no enclosure separates from zero."""
     if not is_separated(value):
-        from exactpde.algebra.forms.printing import brief
-
         raise UndecidedError(
-            f"{brief(value)} cannot be separated from zero, nor shown to be zero; "
-            "if it is zero, simplify the constants in the problem"
+            f"{shorten(text(literal_tree(value)))} cannot be separated from zero, nor shown to be "
+            "zero; if it is zero, simplify the constants in the problem"
         )
 
 

@@ -1,7 +1,7 @@
-"""Exponentials and logarithms, written over as few generators as the tower can find.
+"""Exponentials, logarithms and powers, written over as few generators as the tower can find.
 
-An exponent is split into its monomials, and each has one generator, made finer when a smaller
-multiple turns up. So exp(a + b) = exp(a)*exp(b) and exp(1) = exp(1/2)^2 hold by construction.
+An exponent is split into its monomials, so exp(a + b) = exp(a)*exp(b) holds by construction.
+`exponents` relates the multiples of each monomial, so that exp(1) = exp(1/2)^2 holds too.
 """
 
 from __future__ import annotations
@@ -13,15 +13,16 @@ from flint import fmpq
 
 from exactpde.algebra.field import radicals
 from exactpde.algebra.field.collecting import collect, monomial
-from exactpde.algebra.field.constants import imaginary_unit, is_real, pi, real_and_imaginary
+from exactpde.algebra.field.constants import imaginary_unit, pi, real_and_imaginary
 from exactpde.algebra.field.enclose import require_nonzero, sign
+from exactpde.algebra.field.exponents import exp_of_multiple, exp_of_unsplit, unsplit_parts
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.field.realness import has_real_logarithm
 from exactpde.algebra.field.tower import Generator
 
-# Exponentials whose ratio needs a higher power stay unrelated; gcds would choke on the degree.
-_LARGEST_POWER = 5000
-_LARGEST_UNITY_DEGREE = 24
+_LARGEST_UNITY_DEGREE = 24  # of the field that exp(2*pi*i/n) may add
+# The index of a root that is taken as algebraic at first, and at most.
+_LARGEST_PLAIN_ROOT, _MOST_ROOT = 6, 100
 
 
 class Piece(NamedTuple):
@@ -47,6 +48,9 @@ def _monomials(argument: Expr) -> Iterator[tuple[fmpq, Expr]]:
 def pieces(argument: Expr) -> list[Piece]:
     """The factors of exp(argument). They are final once the tower has stopped growing."""
     tower, found = argument.tower, []
+    for part in unsplit_parts(argument):
+        found += _pieces_of(exp_of_unsplit(part))
+        argument -= part
     for rate, term in _monomials(argument):
         generators = term.generators()
         if (
@@ -56,31 +60,34 @@ def pieces(argument: Expr) -> list[Piece]:
         ):
             value = radicals.root_of_unity(tower, rate / 2)
             found.append(Piece(term * 2, rate / 2, value, is_turn=True))
-        elif (only := radicals.sole_generator(term)) and only.kind == "log" and rate.q < 100:
-            found.append(Piece(term, rate, radicals.rational_power(only.operand, rate)))
+        elif (only := radicals.sole_generator(term)) and only.kind == "log":
+            found += _power_pieces(term, only.operand, rate)
         else:
-            generator, power = _generator_for(rate, term)
-            value = monomial(tower, [generator], (power,))
-            found.append(Piece(generator.operand, fmpq(power), value))
+            found += _pieces_of(exp_of_multiple(rate, term))
     return found
 
 
-def _generator_for(rate: fmpq, term: Expr) -> tuple[Generator, int]:
-    tower = term.tower
-    exponents = term.num.monomial(0)
-    # The first that fits is taken, and fits ever after, so one exponent always gives one result.
-    for known in (generator for generator in tower.generators if generator.kind == "exp"):
-        operand = known.operand
-        if operand.num.monomial(0) == exponents and operand.den == term.den:
-            ratio = rate / operand.num.coefficient(0)
-            if max(abs(ratio.p), ratio.q * known.reach) <= _LARGEST_POWER:
-                if ratio.q > 1:
-                    tower.refine(known, int(ratio.q))
-                known.reach = max(known.reach, abs(int(ratio.p)))
-                return known, int(ratio.p)
-    operand = term * abs(rate)
-    generator = Generator("exp", argument=operand, inputs=operand.inputs(), real=is_real(operand))
-    return tower.adjoin(generator), 1 if rate > 0 else -1
+def _pieces_of(product: Expr) -> list[Piece]:
+    """Those of a product of powers of exponential generators."""
+    tower, generators = product.tower, product.generators()
+    (powers,) = collect(product, generators)
+    return [
+        Piece(g.operand, fmpq(n), monomial(tower, [g], (n,))) for g, n in zip(generators, powers)
+    ]
+
+
+def _power_pieces(logarithm: Expr, base: Expr, exponent: fmpq) -> list[Piece]:
+    if exponent.q < _MOST_ROOT and not _is_measured(base, exponent):
+        return [Piece(logarithm, exponent, radicals.rational_power(base, exponent))]
+    whole = fmpq(round(exponent))
+    rest = _pieces_of(exp_of_multiple(exponent - whole, logarithm))
+    return [Piece(logarithm, whole, base ** int(whole.p)), *rest] if whole else rest
+
+
+def _is_measured(base: Expr, exponent: fmpq) -> bool:
+    """Whether a power such as x^2.06 is better an exponential than a root of degree 50."""
+    is_costly = exponent.q > _LARGEST_PLAIN_ROOT and not exponent.q.is_probable_prime()
+    return bool(is_costly and base and base.tower.effort.skips())
 
 
 def exp(argument: Expr) -> Expr:
@@ -131,7 +138,9 @@ def _log_generator(argument: Expr) -> Expr:
 
 def power(base: Expr, exponent: Expr) -> Expr:
     """The principal value of base^exponent."""
-    if (number := exponent.rational()) is not None:
+    # A parameter may be zero, where it has a root and no logarithm.
+    number, is_parameter = exponent.rational(), base.is_constant() and bool(base.inputs())
+    if number is not None and (is_parameter or not _is_measured(base, number)):
         return radicals.rational_power(base, number)
     return exp(exponent * log(base))
 

@@ -9,6 +9,8 @@ from typing import TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpz
 
+from exactpde.algebra.field.content import coarse_factors
+from exactpde.algebra.field.enclose import require_nonzero
 from exactpde.algebra.field.tower import Generator, Kind, Tower
 from exactpde.algebra.polynomials import mpoly
 from exactpde.algebra.polynomials.interface import Monomial, Scalar, pairwise_sum
@@ -140,9 +142,6 @@ class Expr:
 
     def inverse(self) -> Expr:
         """1/self. The divisor is shown not to be zero by an enclosure, at sample inputs."""
-        from exactpde.algebra.field.collecting import coarse_factors
-        from exactpde.algebra.field.enclose import require_nonzero
-
         tower = self.tower
         if self.is_zero():
             raise ZeroDivisionError("division by zero")
@@ -286,7 +285,7 @@ class Expr:
 def cancel(tower: Tower, first: fmpq_mpoly, second: fmpq_mpoly) -> tuple[fmpq_mpoly, fmpq_mpoly]:
     """Both without their common factor, unless that fills them with powers of an exponential.
 
-    Decimals make (g^254 - 1)/(g^2 - 1) of exp(2.54) and exp(0.02), which is best left as it is.
+    A thorough tower makes (g^254 - 1)/(g^2 - 1) of exp(2.54) and exp(0.02), which is best left so.
     """
     common = first.gcd(second)
     if common.is_constant():

@@ -10,6 +10,7 @@ from flint import acb, acb_poly, arb, ctx, fmpq, fmpz, fmpz_poly
 from exactpde.algebra.field import factoring
 from exactpde.algebra.field.constants import imaginary_unit, is_real, real_and_imaginary
 from exactpde.algebra.field.enclose import PRECISIONS, Evaluator, exact_value, require_nonzero, sign
+from exactpde.algebra.field.exponents import exp_of_multiple
 from exactpde.algebra.field.expr import Expr, plain_value
 from exactpde.algebra.field.factoring import Univariate
 from exactpde.algebra.field.realness import has_real_logarithm, is_real_throughout
@@ -59,8 +60,6 @@ def sole_generator(value: Expr) -> Generator | None:
 
 def rational_power(base: Expr, exponent: fmpq) -> Expr:
     """The principal value of base^exponent."""
-    from exactpde.algebra.field.exponentials import exp
-
     if exponent.q == 1 or base.is_zero():
         return base ** int(exponent.p)
     require_within("degree", int(exponent.q) // 20, "the index of a root")
@@ -71,8 +70,9 @@ def rational_power(base: Expr, exponent: fmpq) -> Expr:
     result = Expr.number(tower, 1)
     for part, times in _radicands(base, int(exponent.q)) if side else [(base, 1)]:
         generator = sole_generator(part)
-        if generator and generator.kind == "exp" and is_real_throughout(generator.operand):
-            result *= exp(generator.operand * (exponent * times))
+        is_exponential = generator and generator.kind == "exp" and len(generator.operand.num) == 1
+        if generator and is_exponential and is_real_throughout(generator.operand):
+            result *= _real_power(generator, exponent * times)
             continue
         rest = exponent * times
         for prime, depth, share in _prime_fractions(rest):
@@ -83,6 +83,13 @@ def rational_power(base: Expr, exponent: fmpq) -> Expr:
             rest -= fmpq(share, prime**depth)
         result *= part ** int(rest.p)
     return result
+
+
+def _real_power(exponential: Generator, exponent: fmpq) -> Expr:
+    """exp(a)^exponent is exp(exponent*a) for a real a."""
+    argument = exponential.operand
+    rate = argument.num.coefficient(0)
+    return exp_of_multiple(rate * exponent, argument / rate)
 
 
 def _radicands(value: Expr, index: int) -> list[tuple[Expr, int]]:

@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from flint import acb, ctx, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from exactpde.algebra.field import constants, exponentials, radicals
-from exactpde.algebra.field.enclose import hull
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.tower import Generator, Tower
+from exactpde.symbolic.balls import hull
 
 
 def compose(polynomial: fmpq_mpoly, images: Sequence[Expr | None], target: Tower) -> Expr:
@@ -86,6 +86,18 @@ class Substitution:
             case "root":
                 return isolated_root([self(c) for c in generator.coefficients], generator.bounds)
         return Expr.of(self.target, constants.named(self.target, generator.kind, generator.name))
+
+
+def empty_copy(source: Tower) -> Tower:
+    """A new tower with the same variables and parameters, so that the old one need not grow."""
+    effort = source.effort if source.effort.is_thorough else None
+    tower = Tower([generator.name for generator in source.variables], effort)
+    for g in source.inputs():
+        if g.kind == "interval":
+            constants.interval(tower, g.name, *g.bounds)
+        elif g.kind == "symbol":
+            constants.named(tower, g.kind, g.name).sample = g.sample
+    return tower
 
 
 def at(value: Expr, variable: Generator, point: Expr) -> Expr:

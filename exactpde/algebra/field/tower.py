@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Literal
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
+from exactpde.algebra.field.relations import Effort, current_effort
 from exactpde.errors import limit, require_within
 
 if TYPE_CHECKING:
@@ -53,11 +54,23 @@ class Generator:
         return any(source.kind == "variable" for source in self.inputs)
 
 
+@dataclass
+class Multiples:
+    """The exponentials of the rational multiples of one monomial, such as x or i*pi*y."""
+
+    term: Expr
+    generators: list[Generator] = field(default_factory=list)
+    values: dict[fmpq, Expr] = field(default_factory=dict)  # by the positive multiple
+
+
 class Tower:
     """The variables, constants and functions of one problem."""
 
-    def __init__(self, variables: Sequence[str] = ()) -> None:
+    def __init__(self, variables: Sequence[str] = (), effort: Effort | None = None) -> None:
+        self.effort = effort or current_effort()
         self.generators: list[Generator] = []
+        self.by_name: dict[str, Generator] = {}  # the variables, symbols and intervals
+        self.multiples: list[Multiples] = []
         self.algebraic: list[Generator] = []
         self.functions: list[Generator] = []
         self.history: list[tuple[fmpq_mpoly_ctx, list[int] | None]] = []
@@ -74,6 +87,7 @@ class Tower:
         generator.order = len(self.generators)
         if generator.kind in ("variable", "symbol", "interval"):
             generator.inputs = frozenset([generator])
+            self.by_name.setdefault(generator.name, generator)
             if generator.kind != "interval":
                 generator.sample = 1 + fmpq(2 * generator.order + 1, 11) + fmpq(1, 1009)
         self.generators.append(generator)

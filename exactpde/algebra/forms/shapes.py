@@ -21,7 +21,7 @@ from exactpde.algebra.field.tower import Generator, Tower
 
 
 class Factor(NamedTuple):
-    """function(argument)^power, with function one of exp, cos, sin, log, or "" for none."""
+    """function(argument)^power, with function one of exp, log, cos, sin, cosh, sinh, or ""."""
 
     function: str
     argument: Expr
@@ -33,6 +33,7 @@ class Factor(NamedTuple):
 
 
 Shape: TypeAlias = tuple[Factor, ...]
+Side: TypeAlias = list[tuple[Shape, fmpq_mpoly]]  # a sum of shapes, each with its coefficient
 Key: TypeAlias = tuple[fmpq, ...]  # a power of each exponential generator
 Laurent: TypeAlias = dict[Key, fmpq_mpoly]
 Waves: TypeAlias = dict[tuple[tuple[str, Key], ...], fmpq_mpoly]
@@ -61,8 +62,10 @@ def unscaled(value: Expr) -> tuple[fmpq_mpoly, fmpq_mpoly]:
 class _Rewriter:
     """Rewrites polynomials in some exponential generators with sines and cosines."""
 
-    def __init__(self, tower: Tower, generators: list[Generator]) -> None:
-        self.tower, self.generators = tower, generators
+    def __init__(
+        self, tower: Tower, generators: list[Generator], is_hyperbolic: bool = False
+    ) -> None:
+        self.tower, self.generators, self.is_hyperbolic = tower, generators, is_hyperbolic
         unit = tower.find("i")
         self.turning = [unit in tower.used(g.operand.num) for g in generators]
         self.unit = tower.unit if unit is None else Expr.of(tower, unit).num
@@ -84,11 +87,54 @@ class _Rewriter:
 
     def centre(self, polynomial: fmpq_mpoly) -> Key:
         """The monomial to divide by, so that oscillating powers come in opposite pairs."""
-        columns = zip(*self.laurent(polynomial))
+        laurent = self.laurent(polynomial)
+        columns, is_even = zip(*laurent), self.is_hyperbolic and self._is_symmetric(laurent)
         return tuple(
-            (min(column) + max(column)) / 2 if turns else min(column)
+            (min(column) + max(column)) / 2 if turns or is_even else min(column)
             for column, turns in zip(columns, self.turning)
         )
+
+    def _is_symmetric(self, laurent: Laurent) -> bool:
+        """Whether the powers of the real exponentials come in opposite pairs about their centre."""
+        keys = {tuple(e for e, turns in zip(key, self.turning) if not turns) for key in laurent}
+        ends = [min(column) + max(column) for column in zip(*keys)]
+        return all(tuple(end - e for e, end in zip(key, ends)) in keys for key in keys)
+
+    def hyperbolic(self, waves: Waves) -> Waves:
+        """With c*exp(a + b) +- c*exp(a - b) as a cosh or a sinh, where only b may vary."""
+        result, pending = Waves(), dict(waves)
+        varies = [g.varies for g in self.generators]
+
+        def growth(shape: tuple[tuple[str, Key], ...]) -> Key:
+            return dict(shape).get("exp", (fmpq(0),) * len(varies))
+
+        while pending:
+            c = pending.pop(shape := next(iter(pending)))
+            first, rest = growth(shape), tuple(factor for factor in shape if factor[0] != "exp")
+            moving = any(e and v for e, v in zip(first, varies))
+            partners = (
+                other
+                for other, d in pending.items()
+                if d in (c, -c)
+                and tuple(factor for factor in other if factor[0] != "exp") == rest
+                and all(a == -b for a, b, v in zip(first, growth(other), varies) if v or not moving)
+            )
+            if (other := next(partners, None)) is not None:
+                function = "cosh" if pending.pop(other) == c else "sinh"
+                mean = tuple((a + b) / 2 for a, b in zip(first, growth(other)))
+                angle = tuple(a - m for a, m in zip(first, mean))
+                side = self._side(angle)
+                shape = (("exp", mean),) * any(mean) + ((function, tuple(e * side for e in angle)),)
+                shape, c = shape + rest, c * 2 * (side if function == "sinh" else 1)
+            result[shape] = result[shape] + c if shape in result else c
+        return result
+
+    def _side(self, angle: Key) -> int:
+        """The sign that makes an angle rise with its first variable, or be positive."""
+        parts = [(g, e) for g, e in zip(self.generators, angle) if e]
+        if moving := [(g, e) for g, e in parts if g.varies]:
+            parts = moving[-1:]
+        return 1 if sum(e * g.operand.num.coefficient(0) for g, e in parts) > 0 else -1
 
     def is_real(self, waves: Waves) -> bool:
         return not any(self.unit_generator in self.tower.used(c) for c in waves.values())
@@ -139,6 +185,7 @@ class _Rewriter:
                 angle = tuple(e if k in group else zero for k, e in enumerate(key))
                 if any(angle):
                     side = 1 if next(e for e in reversed(angle) if e) > 0 else -1
+                    side = self._side(angle) if self.is_hyperbolic else side
                     angle = tuple(e * side for e in angle)
                     choices.append(
                         [(("cos", angle), self.tower.unit), (("sin", angle), self.unit * side)]
@@ -152,29 +199,29 @@ class _Rewriter:
         square = self.unit * self.unit + 1
         return {s: reduced for s, c in result.items() if not (reduced := c % square).is_zero()}
 
-    def shapes(self, waves: Waves) -> list[tuple[Shape, fmpq_mpoly]]:
-        found = []
+    def shapes(self, waves: Waves) -> Side:
+        found, waves = [], self.hyperbolic(waves) if self.is_hyperbolic else waves
         for shape in sorted(waves, key=lambda s: [(f != "exp", key[::-1], f) for f, key in s]):
             factors = []
             for function, key in shape:
                 argument = Expr.number(self.tower, 0)
                 for generator, times in zip(self.generators, key):
                     argument += generator.operand * times
-                turn = 1 if function == "exp" else -imaginary_unit(self.tower)
+                turn = -imaginary_unit(self.tower) if function in ("cos", "sin") else 1
                 factors.append(Factor(function, argument * turn))
             found.append((tuple(factors), waves[shape]))
         return found
 
 
 def real_quotient(
-    tower: Tower, num: fmpq_mpoly, den: fmpq_mpoly
-) -> tuple[list[tuple[Shape, fmpq_mpoly]], list[tuple[Shape, fmpq_mpoly]]]:
+    tower: Tower, num: fmpq_mpoly, den: fmpq_mpoly, is_hyperbolic: bool = False
+) -> tuple[Side, Side]:
     """Numerator and denominator as sums of shapes with coefficients free of exponentials."""
     used = {*tower.used(num), *tower.used(den)}
     waves = [g for g in tower.slots if g in used and g.kind == "exp"]
     if not waves or num.is_zero():
         return [((), num)], [((), den)]
-    rewriter = _Rewriter(tower, waves)
+    rewriter = _Rewriter(tower, waves, is_hyperbolic)
 
     def attempt(factor: fmpq_mpoly) -> tuple[Waves, Waves]:
         top, bottom = (p if factor.is_one() else tower.reduce(p * factor) for p in (num, den))
@@ -193,10 +240,14 @@ def real_quotient(
         top, bottom = first
     common = reduce(fmpq_mpoly.gcd, [*bottom.values(), *top.values()], tower.unit * 0)
     top, bottom = ({shape: c / common for shape, c in w.items()} for w in (top, bottom))
-    return rewriter.shapes(top), rewriter.shapes(bottom)
+    sides = rewriter.shapes(top), rewriter.shapes(bottom)
+    above, below = ({f.function for shape, _ in side for f in shape} for side in sides)
+    if below & {"cosh", "sinh"} and not above & {"cosh", "sinh"} and "exp" in above:
+        return real_quotient(tower, num, den)  # only half of the divisor's growth would have moved
+    return sides
 
 
-def real_zero_set(value: Expr) -> list[tuple[Shape, fmpq_mpoly]]:
+def real_zero_set(value: Expr) -> Side:
     """A short sum of shapes that vanishes where the numerator of the value does."""
     num = unscaled(value)[0]
     rewriter = _Rewriter(value.tower, [g for g in value.tower.used(num) if g.kind == "exp"])

@@ -6,17 +6,7 @@ from collections.abc import Mapping
 from math import perm
 from operator import add
 
-from exactpde.algebra.field.enclose import Evaluator
-from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.polynomials.interface import Monomial, Scalar, is_ball, is_zero, with_power
-
-
-def ball(value: Scalar, evaluate: Evaluator) -> Scalar:
-    """An exact coefficient as an arb, or an acb if it is not real. Rationals stay exact."""
-    if not isinstance(value, Expr):
-        return value
-    enclosure = evaluate(value)
-    return enclosure.real if enclosure.imag.is_zero() else enclosure
 
 
 class BallPolynomial:
@@ -26,10 +16,6 @@ class BallPolynomial:
 
     def __init__(self, terms: Mapping[Monomial, Scalar]) -> None:
         self._terms = {m: c for m, c in terms.items() if not is_zero(c)}
-
-    @classmethod
-    def enclosing(cls, polynomial: Expr, evaluate: Evaluator) -> BallPolynomial:
-        return cls({m: ball(c, evaluate) for m, c in polynomial.terms().items()})
 
     def __add__(self, other: BallPolynomial) -> BallPolynomial:
         terms = dict(self._terms)

@@ -11,7 +11,8 @@ from gmpy2 import mpfr
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms import shapes
-from exactpde.algebra.forms.printing import brief, shape_text, shorten, text
+from exactpde.algebra.forms.readable import Arranger, readable
+from exactpde.algebra.forms.text import brief, text
 from exactpde.certify.compare.divisors import assumed_nonzero, parameter_factors
 from exactpde.certify.compare.spans import Coordinates, ratio, same_span
 from exactpde.certify.read.certified import Certified
@@ -20,6 +21,8 @@ from exactpde.certify.rounding import Ends
 from exactpde.checker.core.polynomial import Poly
 from exactpde.problems.problem import Problem
 from exactpde.problems.results import Factors, GreenOperator, Result
+from exactpde.symbolic import printing
+from exactpde.symbolic.printing import shorten
 
 MUCH_WIDER = 4  # times the stored width
 _MOST_LINES = 12
@@ -90,7 +93,11 @@ def _differences(stored: Side, new: Side, problem: Problem) -> Iterator[str]:
         elif new.certified.claim == "enclosure":
             yield from _intervals(name, stored.intervals(name), new.intervals(name), bits)
         else:
-            yield from _terms(name, stored.reader(stored.parts[name]), new.reader(new.parts[name]))
+            before, after = stored.reader(stored.parts[name]), new.reader(new.parts[name])
+            # The free directions of an ODE are complete, and their scale is of no account.
+            is_direction = bool(new.reader.ring.domain) and name.startswith("basis[")
+            if not (is_direction and after and (before / after).is_constant()):
+                yield from _terms(name, before, after)
     if new.certified.claim == "factors":
         yield from _factor_conditions(stored.result, new.result)
     # Where a typed divisor vanishes there is no problem, so assuming it or not changes nothing.
@@ -116,7 +123,8 @@ def _coefficients(value: Expr) -> dict[str, Expr]:
     found: dict[str, Expr] = {}
     for shape, polynomial in shapes.separate(value):
         for powers, c in polynomial.terms().items():
-            word = shape_text(value.tower, shape, value.from_terms({powers: fmpq(1)}))
+            monomial = readable(value.from_terms({powers: fmpq(1)}))
+            word = printing.text(Arranger(value.tower).times(monomial, shape))
             found[word] = Expr.number(value.tower, c) + found.get(word, 0)
     return found
 

@@ -12,10 +12,12 @@ from typing import Any, NamedTuple, TypeVar
 
 from exactpde.algebra.field import exponentials
 from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.relations import thoroughly_if_needed
 from exactpde.algebra.field.tower import Generator
-from exactpde.algebra.forms.printing import brief, shorten
+from exactpde.algebra.forms.text import brief
 from exactpde.certify.compare.divisors import assumed_nonzero, is_never_zero, parameter_factors
 from exactpde.certify.compare.spans import Coordinates, first_outside, ratio, same_span
+from exactpde.certify.guard import confirm_reading
 from exactpde.certify.read.certified import Certified
 from exactpde.certify.read.reader import Reader, rational
 from exactpde.certify.read.results import read_result
@@ -45,6 +47,7 @@ from exactpde.problems.results import GreenOperator, Residual, Result
 from exactpde.solvers.candidates.checking import with_derived_sources
 from exactpde.solvers.systems.particular import waves
 from exactpde.solvers.systems.solving import family_exponents
+from exactpde.symbolic.printing import shorten
 
 T = TypeVar("T")
 _MOST_RENAMINGS = 120
@@ -57,9 +60,14 @@ class Match(NamedTuple):
     difference: str | None
 
 
-def mismatch(certified: Certified, wanted: Problem) -> str | None:
-    """How the certificate's problem differs from the one wanted; None if it is that problem."""
-    return match(certified, wanted).difference
+def other_problem(certified: Certified, read: Callable[[], Problem]) -> str | None:
+    """How the certificate's problem differs from the one that `read` gives; None if it is that."""
+
+    def difference() -> str | None:
+        confirm_reading(wanted := read())
+        return match(certified, wanted).difference
+
+    return thoroughly_if_needed(difference, lambda reason: reason is None)
 
 
 def match(certified: Certified, wanted: Problem) -> Match:

@@ -11,7 +11,6 @@ from flint import fmpq
 
 from exactpde import solvers
 from exactpde.algebra.field.tower import Generator, Tower
-from exactpde.algebra.forms.notation import decimal
 from exactpde.certify.enclose.draft import Draft
 from exactpde.certify.enclose.formula import formula_enclosure
 from exactpde.certify.enclose.run import run_in_arb
@@ -32,6 +31,7 @@ from exactpde.problems.results import (
 )
 from exactpde.solvers.balls.pivoting import NoPivotError
 from exactpde.solvers.systems.obstructions import IncompatibleError
+from exactpde.symbolic.decimals import decimal
 
 _ATTEMPTS = 4
 # Terms that a formula may have. It is worth more where it keeps a few intervals tight.

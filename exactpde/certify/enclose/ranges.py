@@ -13,7 +13,7 @@ from math import inf, prod
 from typing import NamedTuple
 
 from flint import fmpq
-from gmpy2 import mpfr, mpq
+from gmpy2 import get_exp, mpfr, mpq
 
 from exactpde.certify.read.reader import rational
 from exactpde.certify.rounding import Stated
@@ -29,6 +29,9 @@ from exactpde.checker.numbers.intervals import Box, Interval, Rounding
 from exactpde.checker.numbers.numeric import Evaluator, centre_of, whole_cell
 from exactpde.errors import UndecidedError, limit, require_within
 
+# What a thin layer leaves at its far end, such as exp(-10^12), is too small to write out. Any end
+# below 2^_LEAST_EXPONENT moves outward, to zero or to this bound.
+_LEAST_EXPONENT, _TINY = -200_000, fmpq(1, 10**300)
 _FEW = 40  # cells, after which a range may change sign
 
 
@@ -68,6 +71,14 @@ class _Side:
     def __init__(self) -> None:
         self.least, self.most = mpfr(inf), mpfr(-inf)
         self.low, self.high = mpfr(inf), mpfr(-inf)  # of the enclosures that were taken
+
+    def ends(self) -> tuple[fmpq, fmpq]:
+        low = -_TINY * int(self.low < 0) if _is_tiny(self.low) else rational(mpq(self.low))
+        return low, _TINY * int(self.high > 0) if _is_tiny(self.high) else rational(mpq(self.high))
+
+
+def _is_tiny(number: mpfr) -> bool:
+    return not number or get_exp(number) < _LEAST_EXPONENT
 
 
 class Survey:
@@ -109,7 +120,7 @@ class Survey:
 
     def stated(self, factor: fmpq) -> tuple[Stated, Stated]:
         """Of a multiple. There is a little room, as the checker may cut the box elsewhere."""
-        ends = [sorted(rational(mpq(end)) * factor for end in (s.low, s.high)) for s in self.sides]
+        ends = [sorted(end * factor for end in side.ends()) for side in self.sides]
         floor = max(abs(end) for pair in ends for end in pair) / 2 ** (self.bits + 3)
         # The checker computes the multiple itself, in binary: a third is not exact there.
         is_binary = factor.q.bit_length() < 32 and 2**32 % factor.q == 0 and abs(factor.p) < 2**32
@@ -171,6 +182,9 @@ class _Search(Goal):
         if evaluate.is_point and not self.is_sharp:
             return is_last or breadth * 2**20 <= self.breadth  # then rounding is not the obstacle
         self.cells, self.breadth = self.cells + 1, breadth
+        if all(_is_tiny(end) for part in (box.re, box.im) for end in (part.low, part.high)):
+            survey.take(box)
+            return True
         if self.cells < _FEW and not (is_last or survey.keeps_sign(box)):
             return False
         if not survey.fits(box):
@@ -226,7 +240,7 @@ def centred(
     evaluate = Evaluator(ring, Rounding(2 * precision), centre, 0)
 
     def moved(side: Stated, value: Interval) -> Stated:
-        low, high = rational(mpq(value.low)), rational(mpq(value.high))
+        low, high = (fmpq(0) if _is_tiny(e) else rational(mpq(e)) for e in (value.low, value.high))
         middle = Stated.around(low, high, max(-low, high) / 2**bits, is_sharp=True).middle
         return side._replace(middle=min(max(side.low, middle), side.high))
 

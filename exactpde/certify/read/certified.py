@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.forms.printing import text, zero_set_text
+from exactpde.algebra.forms.readable import zero_set
+from exactpde.algebra.forms.text import text
 from exactpde.certify.read.reader import Reader, rational
 from exactpde.certify.read.results import read_result
 from exactpde.certify.rounding import Ends
@@ -27,6 +28,7 @@ from exactpde.checker.verify import digest, verify
 from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
 from exactpde.problems.problem import PDEProblem, Problem
 from exactpde.problems.results import Enclosure, Outcome
+from exactpde.symbolic import printing
 
 
 class Certified:
@@ -111,7 +113,7 @@ class Certified:
             groups[key] = groups[key] * value if key in groups else value
         positive = [self.reader(p) for p in self.proof.statement.positive]
         found = [
-            f"{zero_set_text(value)} != 0"
+            f"{printing.text(zero_set(value))} != 0"
             for value in groups.values()
             if not any((value / p).rational() for p in positive)
         ]

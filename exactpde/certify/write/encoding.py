@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_mpoly
 
 from exactpde.algebra.field import exponentials
-from exactpde.algebra.field.collecting import coarse_factors, varying_part
+from exactpde.algebra.field.collecting import varying_part
 from exactpde.algebra.field.constants import imaginary_unit
+from exactpde.algebra.field.content import coarse_factors
 from exactpde.algebra.field.enclose import sign
 from exactpde.algebra.field.expr import Expr, cancel, plain_value, total
 from exactpde.algebra.field.substitution import compose

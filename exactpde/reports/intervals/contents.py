@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from exactpde.algebra.forms.notation import Text
 from exactpde.certify.read.certified import Certified
 from exactpde.errors import InputError, require_within
 from exactpde.reports.intervals.bounds import Bound, Bounder
 from exactpde.reports.intervals.decimals import ZERO, Rounded, outward
 from exactpde.reports.intervals.labels import Labels
 from exactpde.reports.intervals.parts import Part, parts
+from exactpde.symbolic.printing import Text
 
 _SHORT = 48  # characters in an exact value that is worth showing
 

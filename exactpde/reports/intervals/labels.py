@@ -6,97 +6,92 @@ from functools import cache
 
 from flint import fmpq
 
-from exactpde.algebra.forms.notation import Text, Written
-from exactpde.algebra.forms.printing import Printer, Term
+from exactpde.algebra.forms.readable import Arranger
 from exactpde.certify.read.reader import Reader, rational
 from exactpde.checker.core.polynomial import RADIX, Poly, exponents, total
 from exactpde.errors import LimitError, UndecidedError
 from exactpde.reports.intervals.bounds import Bound
 from exactpde.reports.intervals.parts import Factor
+from exactpde.symbolic.building import joined, power, scaled, split, summands
+from exactpde.symbolic.printing import Text
+from exactpde.symbolic.tree import Name, Number, Power, Tree, call
 
 _MOST_TERMS, _MOST_BITS = 12, 160  # an exact value past these is not worth writing out
 _PLAIN = {"i", "pi", "interval", "radical", "log"}
 _ONE = fmpq(1)
+_Term = tuple[fmpq, tuple[Tree, ...]]  # a coefficient, and the other factors
 
 
 class Labels:
     """Whatever rows have in common is written once."""
 
-    def __init__(self, reader: Reader, notation: Text) -> None:
-        self.reader, self.ring, self.notation = reader, reader.ring, notation
-        self.printer = Printer(reader.tower, notation)
+    def __init__(self, reader: Reader, printer: Text) -> None:
+        self.reader, self.ring, self.printer = reader, reader.ring, printer
+        self.arranger = Arranger(reader.tower)
         self._place = RADIX**self.ring.functions.start
         self._power = cache(self._variable_power)
         self._functions = cache(self._function_factors)
         self._product = cache(self._plain_product)
         self._shape = cache(self._shape_terms)
 
-    def factors(self, bound: Bound) -> tuple[list[Written], list[Written]]:
-        """Those of the monomial, above and below the fraction bar."""
+    def factors(self, bound: Bound) -> list[Tree]:
+        """Those of the monomial."""
         functions, variables = divmod(bound.key, self._place)
-        above, below = self._functions(functions * self._place, bound.factors)
-        return [self._power(index, e) for index, e in exponents(variables)] + above, below
+        powers = [self._power(index, e) for index, e in exponents(variables)]
+        return powers + self._functions(functions * self._place, bound.factors)
 
     def monomial(self, bound: Bound) -> str:
-        return self.notation.term(_ONE, *self.factors(bound)).text
+        return self.printer(scaled(_ONE, self.factors(bound)))
 
     def exact(self, bound: Bound) -> str | None:
         if bound.exact is None:
             return None
-        if (
-            sum(part.bit_length() for part in (bound.exact.factor.p, bound.exact.factor.q))
-            > _MOST_BITS
-        ):
+        factor = bound.exact.factor
+        if factor.p.bit_length() + factor.q.bit_length() > _MOST_BITS:
             return None
-        factor, terms = bound.exact.factor, self._shape(bound.exact.shape)
-        scaled = [Term(c * factor, above, below) for c, above, below in terms]
-        return self.printer.join(scaled).text if terms else None
+        terms = [scaled(c * factor, rest) for c, rest in self._shape(bound.exact.shape)]
+        return self.printer(joined(terms)) if terms else None
 
-    def _shape_terms(self, shape: Poly) -> list[Term[Written]]:
+    def _shape_terms(self, shape: Poly) -> list[_Term]:
         if not _is_short(shape):
             return []
         try:
             products = {m: self._product(m) for m in sorted(shape.terms, reverse=True)}
             if not all(products.values()):
-                return self.printer.terms(self.reader(shape))
+                return self._terms(shape)
         except (LimitError, UndecidedError):  # the bounds stand without it
             return []
         return [
-            term._replace(coefficient=term.coefficient * rational(shape.coefficient(m)))
+            (c * rational(shape.coefficient(m)), rest)
             for m, terms in products.items()
-            for term in terms
+            for c, rest in terms
         ]
 
-    def _plain_product(self, key: int) -> list[Term[Written]]:
+    def _terms(self, value: Poly) -> list[_Term]:
+        return list(map(split, summands(self.arranger(self.reader(value)))))
+
+    def _plain_product(self, key: int) -> list[_Term]:
         """Nothing for a product with a divisor or an exponential, which reads better in its sum."""
         kinds = {self.ring.generators[index].kind for index, _ in exponents(key)}
-        return self.printer.terms(self.reader(Poly.monomial(key))) if kinds <= _PLAIN else []
+        return self._terms(Poly.monomial(key)) if kinds <= _PLAIN else []
 
-    def _variable_power(self, index: int, power: int) -> Written:
-        name = self.notation.name(self.ring.generators[index].name)
-        return self.printer.raised(name, fmpq(power))
+    def _variable_power(self, index: int, times: int) -> Tree:
+        return power(Name(self.ring.generators[index].name), times)
 
-    def _function_factors(
-        self, key: int, factors: tuple[Factor, ...]
-    ) -> tuple[list[Written], list[Written]]:
+    def _function_factors(self, key: int, factors: tuple[Factor, ...]) -> list[Tree]:
         """Straight from the checker's definitions: simplifying could move a constant out."""
-        printer, reader = self.printer, self.reader
+        arranger, reader = self.arranger, self.reader
         exponent = total([self.ring.exponent(key), *(a for f, a in factors if f == "exp")])
-        above = [self._exponential(exponent)] if exponent else []
-        below = []
-        for index, power in exponents(key):
+        found = [arranger.call("exp", reader(exponent))] if exponent else []
+        for index, times in exponents(key):
             g = self.ring.generators[index]
-            if g.kind == "reciprocal":
-                below.append(printer.raised(printer.argument(reader(g.argument)), fmpq(power)))
-            elif g.kind == "radical":
-                base = printer.argument(reader(g.argument))
-                above.append(printer.raised(base, fmpq(power, len(g.relation))))
+            if g.kind in ("reciprocal", "radical"):
+                share = fmpq(times, len(g.relation)) if g.relation else fmpq(-times)
+                base = arranger.argument(reader(g.argument))
+                found.append(Power(base, Number(share)))
             elif g.kind != "exp":
-                above.append(printer.raised(printer.call(g.kind, reader(g.argument)), fmpq(power)))
-        return above + [printer.call(f, reader(a)) for f, a in factors if f != "exp"], below
-
-    def _exponential(self, exponent: Poly) -> Written:
-        return self.printer.call("exp", self.reader(exponent))
+                found.append(power(call(g.kind, arranger.argument(reader(g.argument))), times))
+        return found + [call(f, arranger.argument(reader(a))) for f, a in factors if f != "exp"]
 
 
 def _is_short(shape: Poly) -> bool:

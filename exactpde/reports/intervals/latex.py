@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from exactpde.algebra.forms.notation import Latex
 from exactpde.reports.intervals.contents import Line, Report
 from exactpde.reports.intervals.labels import Labels
+from exactpde.symbolic.printing import Latex
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage{longtable}

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from exactpde.algebra.forms.printing import text
+from exactpde.algebra.forms.text import text
 from exactpde.certify.enclose.formula import exact_parts
 from exactpde.certify.read.certified import Certified
 from exactpde.certify.rounding import Ends

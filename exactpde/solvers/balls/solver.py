@@ -10,10 +10,10 @@ from flint import acb, arb, fmpq
 
 from exactpde.algebra import linear
 from exactpde.algebra.field.conjugation import is_real_valued
-from exactpde.algebra.field.enclose import Evaluator
+from exactpde.algebra.field.enclose import Evaluator, ball, enclosing
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.shapes import Shape
-from exactpde.algebra.polynomials.balls import BallPolynomial, ball
+from exactpde.algebra.polynomials.balls import BallPolynomial
 from exactpde.algebra.polynomials.interface import Scalar, is_ball
 from exactpde.errors import UndecidedError
 from exactpde.problems.equations import Equation
@@ -72,7 +72,7 @@ class BallSolver:
         self.problem, self.evaluate = problem, evaluate
 
     def convert(self, polynomial: Expr) -> BallPolynomial:
-        return BallPolynomial.enclosing(polynomial, self.evaluate)
+        return enclosing(polynomial, self.evaluate)
 
     def _enclosed(self, stencil: Stencil, first: int = 0) -> Stencil:
         return [(first + k, orders, m, ball(c, self.evaluate)) for k, orders, m, c in stencil]

@@ -11,7 +11,7 @@ from flint import acb, arb, ctx, fmpq
 from exactpde.algebra.field.enclose import PRECISIONS, Evaluator, is_separated
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms import shapes
-from exactpde.algebra.forms.printing import brief, shorten, text
+from exactpde.algebra.forms.text import brief, text
 from exactpde.errors import InputError, RefutedError, UndecidedError
 from exactpde.problems.equations import Equation, SurfaceCondition, Vector
 from exactpde.problems.problem import PDEProblem, Problem
@@ -19,6 +19,7 @@ from exactpde.problems.questions import BoundResidual, CheckCandidate, DeriveSou
 from exactpde.problems.results import Residual, Solution
 from exactpde.problems.witnesses import SurfaceWitness
 from exactpde.solvers.candidates.repairs import repair_hint
+from exactpde.symbolic.printing import shorten
 
 METHOD = "given candidate"
 

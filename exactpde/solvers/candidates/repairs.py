@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from flint import fmpq
 
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.forms.printing import brief
+from exactpde.algebra.forms.text import brief
 from exactpde.errors import UndecidedError
 from exactpde.problems.equations import Vector
 from exactpde.problems.problem import Problem

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
+
 from exactpde.algebra.calculus.integration import NoAntiderivativeError
 from exactpde.algebra.calculus.operators import Operator
 from exactpde.algebra.field.expr import Expr
@@ -14,6 +17,7 @@ from exactpde.problems.results import (
 )
 from exactpde.problems.witnesses import GreenWitness, Matrix, UniquenessWitness, ViolationWitness
 from exactpde.solvers.ode.boundary import Analysis, Relation
+from exactpde.solvers.ode.constants import HIGHEST_ORDER, with_constants
 from exactpde.solvers.ode.setting import Setting, dot, readings_of
 
 
@@ -31,9 +35,13 @@ def solution(setting: Setting) -> CompleteSolution | InadmissibleSource:
             f'{error}; find = "green" gives the solution for any source as an integral'
         ) from None
     correction, projection = analysis.fitted([g - b for g, b in zip(setting.values, reached)])
-    return complete_solution(
+    found = complete_solution(
         analysis, particular + correction, projection, "variation of constants"
     )
+    basis = analysis.system.basis
+    if len(analysis.plain.pivots) == len(basis) == len(setting.conditions) <= HIGHEST_ORDER:
+        return replace(found, with_constants=partial(with_constants, setting, basis, particular))
+    return found
 
 
 def complete_solution(

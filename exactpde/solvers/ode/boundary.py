@@ -10,10 +10,11 @@ from exactpde.algebra import linear
 from exactpde.algebra.calculus.operators import Operator, dummy, same_place
 from exactpde.algebra.field import factoring
 from exactpde.algebra.field.collecting import collect, monomial, varying_part
+from exactpde.algebra.field.conjugation import real_scale
 from exactpde.algebra.field.constants import variable
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms import shapes
-from exactpde.algebra.forms.printing import brief, text
+from exactpde.algebra.forms.text import brief, text
 from exactpde.algebra.polynomials import mpoly
 from exactpde.algebra.polynomials.interface import Scalar
 from exactpde.errors import InputError, UndecidedError
@@ -59,11 +60,15 @@ def independent(operators: list[Operator]) -> linear.Solved:
 
 
 def without_divisors(row: list[Expr]) -> list[Expr]:
-    """A multiple of the row in which no sum divides: such quotients rarely cancel, and swell."""
+    """A multiple of the row in which no sum divides: such quotients rarely cancel, and swell.
+
+    A real row stays real.
+    """
     tower = row[0].tower
     common = mpoly.lcm(tower.unit, (entry.den / entry.den.term_content() for entry in row))
+    scale = real_scale(Expr(tower, tower.reduce(common)))
     return [
-        Expr.quotient(tower, tower.reduce(e.num * (common / shared)), e.den / shared)
+        Expr.quotient(tower, tower.reduce(e.num * (common / shared)), e.den / shared) * scale
         for e in row
         for shared in [common.gcd(e.den)]
     ]

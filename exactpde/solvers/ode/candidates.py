@@ -11,7 +11,7 @@ from exactpde.algebra.calculus.integration import NoAntiderivativeError
 from exactpde.algebra.calculus.operators import INTEGRAL, Operator
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.substitution import at
-from exactpde.algebra.forms.printing import brief
+from exactpde.algebra.forms.text import brief
 from exactpde.language.describe import derivative_text
 from exactpde.problems.equations import GreenPiece
 from exactpde.problems.questions import BoundResidual, CheckCandidate, DeriveSource
@@ -75,7 +75,7 @@ def check_green(setting: Setting, given: list[GreenPiece]) -> GreenOperator:
     """There is one Green's operator, so the candidate is compared with it."""
     setting.domain.require_smooth(piece.value for piece in given)
     proposed = green_function.operator_of(given, (setting.start, setting.domain.end))
-    if setting.given is None and recognise(setting.coefficients, setting.start) is None:
+    if setting.given is None and recognise(setting.coefficients, setting.domain) is None:
         setting.given = _system_in(setting, proposed)
     green = answers.green(setting)
     if proposed != green.operator:

@@ -12,10 +12,11 @@ from exactpde.algebra.calculus.operators import Operator, in_dummy, on_diagonal,
 from exactpde.algebra.field import characteristic, exponentials, factoring
 from exactpde.algebra.field.constants import is_real, real_and_imaginary, variable
 from exactpde.algebra.field.enclose import require_nonzero, sign
+from exactpde.algebra.field.exponents import steep_sign
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.field.factoring import Univariate
 from exactpde.algebra.field.substitution import at, shifted_symbol
-from exactpde.algebra.forms.printing import brief
+from exactpde.algebra.forms.text import brief
 from exactpde.algebra.linear import Minors
 from exactpde.errors import InputError, UndecidedError
 from exactpde.solvers.particular.scalar import right_inverse
@@ -31,6 +32,7 @@ class Characteristic:
 
     polynomial: Univariate
     unit: Expr  # 1, or a linear function that is positive on the interval
+    domain: Domain
 
     @cached_property
     def clock(self) -> Expr:
@@ -50,15 +52,24 @@ class Characteristic:
         for root, times in roots:
             if (root, times) in paired:
                 continue
-            waves = [exponentials.exp(root * self.clock)]
+            waves = [self._growth(root)]
             if (other := paired_root(root)) is not None and (other, times) in roots:
                 paired.append((other, times))
                 real, imaginary = real_and_imaginary(root) or (root, root)
                 angle = imaginary * self.clock * (sign(imaginary) or 1)
-                size = exponentials.exp(real * self.clock)
+                size = self._growth(real)
                 waves = [size * exponentials.cos(angle), size * exponentials.sin(angle)]
             found += [wave * clock**k for k in range(times) for wave in waves]
         return found
+
+    def _growth(self, rate: Expr) -> Expr:
+        """exp(rate*clock), scaled to be at most 1 on the interval if it is a thin layer."""
+        exponent, x = rate * self.clock, rate.tower.variables[0]
+        if self.unit == 1:
+            end = self.domain.end if sign(rate) == 1 else self.domain.start
+            peak = at(exponent, x, end)
+            exponent -= peak if steep_sign(peak) else 0
+        return exponentials.exp(exponent)
 
     def kernel(self) -> Expr:
         """For the monic operator: the residues of exp(s*(clock(x) - clock(xi)))/p(s)."""
@@ -80,13 +91,13 @@ def paired_root(root: Expr) -> Expr | None:
     return None if parts is None else parts[0] * 2 - root
 
 
-def recognise(coefficients: list[Expr], inside: Expr) -> Characteristic | None:
+def recognise(coefficients: list[Expr], domain: Domain) -> Characteristic | None:
     """The characteristic polynomial, if the operator has one."""
     monic, order = factoring.monic(coefficients), len(coefficients) - 1
-    tower, one = inside.tower, monic[-1]
+    inside, tower, one = domain.start, domain.start.tower, monic[-1]
     x = tower.variables[0]
     if not any(coefficient.diff(0) for coefficient in monic):
-        return Characteristic([at(coefficient, x, inside) for coefficient in monic], one)
+        return Characteristic([at(coefficient, x, inside) for coefficient in monic], one, domain)
     k, first = next((k, c) for k, c in enumerate(monic) if c.diff(0))
     # If first = c/(x - a)^(order - k), this ratio is x - a. Quotients with radicals in them do not
     # cancel, so a is read off at one point and then confirmed.
@@ -111,7 +122,7 @@ def recognise(coefficients: list[Expr], inside: Expr) -> Characteristic | None:
         polynomial = [
             a - b * step for a, b in zip([scaled[k], *polynomial], [*polynomial, one * 0])
         ]
-    return Characteristic(polynomial, unit)
+    return Characteristic(polynomial, unit, domain)
 
 
 def wronskian_matrix(functions: list[Expr], rows: int) -> list[list[Expr]]:
@@ -134,7 +145,7 @@ class System:
         if given is not None:
             self.basis = given
             self._verify()
-        elif form := recognise(coefficients, domain.start):
+        elif form := recognise(coefficients, domain):
             domain.require_no_zero(form.unit, "the distance to the singular point,")
             self.form, self.basis = form, form.solutions(form.roots)
             domain.require_smooth(self.basis)

@@ -8,7 +8,7 @@ from exactpde.algebra.calculus import ordering
 from exactpde.algebra.calculus.operators import INTEGRAL, Operator, Term
 from exactpde.algebra.field.enclose import require_nonzero
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.forms.printing import brief
+from exactpde.algebra.forms.text import brief
 from exactpde.errors import InputError, RefutedError
 from exactpde.problems.equations import GreenPiece
 from exactpde.problems.problem import ODEProblem

@@ -9,7 +9,7 @@ from exactpde.algebra.field import exponentials
 from exactpde.algebra.field.constants import variable
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.substitution import Substitution, shifted_symbol
-from exactpde.algebra.forms.printing import brief
+from exactpde.algebra.forms.text import brief
 from exactpde.algebra.linear.echelon import pivot_cost
 from exactpde.algebra.linear.fraction_free import cleared
 from exactpde.algebra.polynomials.interface import Monomial, apply_row, derivatives, monomials

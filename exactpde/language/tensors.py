@@ -1,49 +1,17 @@
-"""The values of the language: expressions, forms linear in the unknowns, and arrays of them."""
+"""Vectors, matrices and tensors of trees, and the words of vector calculus written out on them."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
-from exactpde.algebra.field.expr import Expr, total
-from exactpde.algebra.polynomials.interface import Monomial
-from exactpde.errors import require_within
+from exactpde.symbolic.tree import ZERO, Derivative, Product, Sum, Tree
+
+Value: TypeAlias = "Tree | list[Any]"  # a list holds values of one shape
 
 
 class MeaninglessError(Exception):
     """An operation has no meaning for its operands; the evaluator adds the column."""
-
-
-@dataclass(eq=False)
-class Place:
-    """A point, or the range of an integral."""
-
-    start: Expr
-    end: Expr | None = None
-
-
-class Atom(NamedTuple):
-    """A derivative of a field, perhaps taken at a place."""
-
-    field: int
-    orders: Monomial
-    place: Place | None = None
-
-
-@dataclass
-class Form:
-    """A sum of coefficient * atom, plus a part without unknowns."""
-
-    terms: dict[Atom, Expr]
-    known: Expr
-
-    def map(self, change: Callable[[Expr], Expr]) -> Form:
-        terms = {atom: new for atom, old in self.terms.items() if (new := change(old))}
-        return Form(terms, change(self.known))
-
-
-Value: TypeAlias = "Expr | Form | list[Any]"
 
 
 def shape(value: Value) -> tuple[int, ...]:
@@ -63,38 +31,29 @@ def require_room_for_an_index(value: Value) -> None:
         raise MeaninglessError("a tensor is past the limit of four indices")
 
 
-def flatten(value: Value) -> list[Expr | Form]:
+def flatten(value: Value) -> list[Tree]:
     return (
         [leaf for part in value for leaf in flatten(part)] if isinstance(value, list) else [value]
     )
 
 
-def each(change: Callable[[Any], Value], value: Value) -> Value:
+def each(change: Callable[[Tree], Value], value: Value) -> Value:
     return [each(change, part) for part in value] if isinstance(value, list) else change(value)
 
 
-def as_form(value: Expr | Form) -> Form:
-    return value if isinstance(value, Form) else Form({}, value)
-
-
 def add(values: Sequence[Value]) -> Value:
-    """The sum. A plain zero stands for a zero of any shape."""
+    """The sum. The number 0 stands for a zero of any shape."""
     if arrays := [value for value in values if isinstance(value, list)]:
         for value in values:
-            if shape(value) != shape(arrays[0]) and not (isinstance(value, Expr) and not value):
+            if shape(value) != shape(arrays[0]) and value is not ZERO:
                 raise MeaninglessError(f"{describe(arrays[0])} and {describe(value)} do not match")
         return [add(parts) for parts in zip(*arrays)]
-    forms = [as_form(value) for value in values if not isinstance(value, list)]
-    known = total(forms[0].known.tower, [form.known for form in forms])
-    terms: dict[Atom, Expr] = {}
-    for form in forms:
-        for atom, coefficient in form.terms.items():
-            terms[atom] = terms[atom] + coefficient if atom in terms else coefficient
-    return Form({atom: c for atom, c in terms.items() if c}, known) if terms else known
+    terms = tuple(value for value in values if isinstance(value, Tree))
+    return terms[0] if len(terms) == 1 else Sum(terms)
 
 
 def negate(value: Value) -> Value:
-    return each(lambda leaf: leaf.map(Expr.__neg__) if isinstance(leaf, Form) else -leaf, value)
+    return each(Tree.__neg__, value)
 
 
 def multiply(left: Value, right: Value) -> Value:
@@ -107,14 +66,7 @@ def multiply(left: Value, right: Value) -> Value:
         return [multiply(part, right) for part in left]
     if isinstance(right, list):
         return [multiply(left, part) for part in right]
-    if isinstance(left, Expr) and isinstance(right, Expr):
-        return left * right
-    form, factor = (left, right) if isinstance(left, Form) else (right, left)
-    if not (isinstance(factor, Expr) and isinstance(form, Form)):
-        raise MeaninglessError("a product of unknowns is not linear")
-    if any(atom.place for atom in form.terms) and not factor.is_constant():
-        raise MeaninglessError("a value or an integral of the unknown takes a constant factor only")
-    return form.map(factor.__mul__)
+    return Product((left, right))
 
 
 def _vectors(operation: str, length: int | None, *values: Value) -> list[list[Any]]:
@@ -179,43 +131,29 @@ def contract(stiffness: Value, gradient: Value) -> Value:
     return [[dot(flatten(block), flatten(matrix)) for block in row] for row in entries]
 
 
-def differentiate(value: Value, index: int) -> Value:
-    if isinstance(value, list):
-        return [differentiate(part, index) for part in value]
-    if isinstance(value, Expr):
-        return value.diff(index)
-    raised = {}
-    for atom, coefficient in value.terms.items():
-        if atom.place:
-            raise MeaninglessError("a value of the unknown is a number; differentiate first")
-        orders = tuple(order + (k == index) for k, order in enumerate(atom.orders))
-        require_within("degree", sum(orders), "the order of a derivative")
-        raised[Atom(atom.field, orders)] = coefficient
-    slopes = value.map(lambda c: c.diff(index))
-    if not slopes.terms:
-        return Form(raised, slopes.known)
-    return add([slopes, Form(raised, value.known * 0)])
+def differentiate(value: Value, variable: str) -> Value:
+    return each(lambda leaf: Derivative(leaf, variable), value)
 
 
-def grad(value: Value, space: Sequence[int]) -> Value:
+def grad(value: Value, space: Sequence[str]) -> Value:
     """For a vector, row j holds the derivatives of component j."""
     require_room_for_an_index(value)
-    return each(lambda leaf: [differentiate(leaf, index) for index in space], value)
+    return each(lambda leaf: [differentiate(leaf, name) for name in space], value)
 
 
-def div(value: Value, space: Sequence[int]) -> Value:
+def div(value: Value, space: Sequence[str]) -> Value:
     """For a matrix, the divergence of each row."""
     if isinstance(value, list) and len(shape(value)) > 1:
         return [div(row, space) for row in value]
     (vector,) = _vectors("div", len(space), value)
-    return add([differentiate(part, index) for part, index in zip(vector, space)])
+    return add([differentiate(part, name) for part, name in zip(vector, space)])
 
 
-def lap(value: Value, space: Sequence[int]) -> Value:
-    return add([differentiate(differentiate(value, index), index) for index in space])
+def lap(value: Value, space: Sequence[str]) -> Value:
+    return add([differentiate(differentiate(value, name), name) for name in space])
 
 
-def curl(value: Value, space: Sequence[int]) -> Value:
+def curl(value: Value, space: Sequence[str]) -> Value:
     if len(space) != 3:
         raise MeaninglessError(f"curl needs three space variables, not {len(space)}")
     (vector,) = _vectors("curl", 3, value)

@@ -1,0 +1,165 @@
+"""A typed tree expanded as a linear form in the unknowns, with exact coefficients."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from exactpde.algebra.calculus.domain import Domain
+from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.field.substitution import at
+from exactpde.algebra.field.tower import Tower
+from exactpde.algebra.forms.expansion import Expansion
+from exactpde.algebra.polynomials import mpoly
+from exactpde.algebra.polynomials.interface import Monomial
+from exactpde.errors import require_within
+from exactpde.language.tensors import MeaninglessError
+from exactpde.symbolic.tree import At, Derivative, Integral, Product, Sum, Tree, Unknown
+
+
+@dataclass(eq=False)
+class Place:
+    """A point, or the range of an integral."""
+
+    start: Expr
+    end: Expr | None = None
+
+
+class Atom(NamedTuple):
+    """A derivative of a field, perhaps taken at a place."""
+
+    field: int
+    orders: Monomial
+    place: Place | None = None
+
+
+class Form(NamedTuple):
+    """A sum of coefficient * atom, plus a part without unknowns."""
+
+    terms: dict[Atom, Expr]
+    known: Expr
+
+    def map(self, change: Callable[[Expr], Expr]) -> Form:
+        terms = {atom: new for atom, old in self.terms.items() if (new := change(old))}
+        return Form(terms, change(self.known))
+
+
+class LinearExpansion(Expansion):
+    """A call gives the value of a tree without unknowns, and `form` that of any linear tree."""
+
+    def __init__(self, tower: Tower, positive: list[Expr]) -> None:
+        """`positive` gains what integrals assume of symbols."""
+        super().__init__(tower)
+        self.positive, self.zero = positive, Expr.number(tower, 0)
+        self.variables = [generator.name for generator in tower.variables]
+        self.forms: dict[Tree, Form] = {}  # of the trees that hold an unknown
+        self.places: list[Place] = []
+
+    def form(self, tree: Tree) -> Form:
+        if tree in self.forms:
+            return self.forms[tree]
+        if tree in self.known or (found := self._with_unknowns(tree)) is None:
+            return Form({}, self(tree))
+        self.forms[tree] = found
+        return found
+
+    def has_unknown(self, tree: Tree) -> bool:
+        """Whether an unknown is written in it, even if that cancels."""
+        self.form(tree)
+        return tree in self.forms
+
+    def _with_unknowns(self, tree: Tree) -> Form | None:
+        if isinstance(tree, Unknown):
+            return Form({Atom(tree.field, (0,) * len(self.variables)): self.zero + 1}, self.zero)
+        if isinstance(tree, Sum):
+            parts = [self.form(term) for term in tree.terms]
+            return self._added(parts) if any(term in self.forms for term in tree.terms) else None
+        if isinstance(tree, Product):
+            return self._multiplied(tree.factors)
+        if isinstance(tree, (Derivative, At, Integral)) and self.has_unknown(tree.operand):
+            return self._operated(tree, self.form(tree.operand))
+        return None
+
+    def other(self, tree: Tree) -> Expr:
+        if isinstance(tree, (Derivative, At, Integral)):
+            return self._operated(tree, Form({}, self(tree.operand))).known
+        return super().other(tree)
+
+    def product(self, factors: Sequence[Expr]) -> Expr:
+        result = factors[0]
+        for factor in factors[1:]:
+            result = _within_limits(result * factor)
+            require_within("degree", variable_degree(result), "the degree of this product")
+        return result
+
+    def _added(self, forms: Sequence[Form]) -> Form:
+        terms: dict[Atom, Expr] = {}
+        for form in forms:
+            for atom, coefficient in form.terms.items():
+                terms[atom] = terms[atom] + coefficient if atom in terms else coefficient
+        known = total(self.tower, [form.known for form in forms])
+        return Form({atom: c for atom, c in terms.items() if c}, known)
+
+    def _multiplied(self, factors: Sequence[Tree]) -> Form | None:
+        linear = [factor for factor in factors if self.has_unknown(factor)]
+        if len(linear) > 1:
+            raise MeaninglessError("a product of unknowns is not linear")
+        if not linear:
+            return None
+        form = self.forms[linear[0]]
+        factor = self.product([self(other) for other in factors if other is not linear[0]])
+        if any(atom.place for atom in form.terms) and not factor.is_constant():
+            raise MeaninglessError(
+                "a value or an integral of the unknown takes a constant factor only"
+            )
+        return form.map(lambda c: _within_limits(factor * c))
+
+    def _operated(self, tree: Derivative | At | Integral, form: Form) -> Form:
+        index = self.variables.index(tree.variable)
+        if isinstance(tree, Derivative):
+            return self._differentiated(form, index)
+        if any(atom.place for atom in form.terms):
+            raise MeaninglessError("only a scalar function has a value or an integral")
+        if isinstance(tree, At):
+            place = self._place(self(tree.point), None)
+            form = form.map(lambda c: at(c, self.tower.variables[index], place.start))
+        else:
+            from exactpde.algebra.calculus.integration import definite_integral
+
+            place = self._place(self(tree.start), self(tree.end))
+            domain = Domain(place.start, self(tree.end), self.positive)
+            form = form._replace(known=definite_integral(form.known, domain))
+        return Form({a._replace(place=place): c for a, c in form.terms.items()}, form.known)
+
+    def _place(self, start: Expr, end: Expr | None) -> Place:
+        """Equal places are one object, so that their atoms add up."""
+        for place in self.places:
+            if (place.start, place.end) == (start, end):
+                return place
+        self.places.append(Place(start, end))
+        return self.places[-1]
+
+    def _differentiated(self, form: Form, index: int) -> Form:
+        raised = {}
+        for atom, coefficient in form.terms.items():
+            if atom.place:
+                raise MeaninglessError("a value of the unknown is a number; differentiate first")
+            orders = tuple(order + (k == index) for k, order in enumerate(atom.orders))
+            require_within("degree", sum(orders), "the order of a derivative")
+            raised[Atom(atom.field, orders)] = coefficient
+        slopes = form.map(lambda c: c.diff(index))
+        if not slopes.terms:
+            return Form(raised, slopes.known)
+        return self._added([slopes, Form(raised, self.zero)])
+
+
+def _within_limits(value: Expr) -> Expr:
+    require_within("digits", mpoly.digits(value.num, samples=1), "this product")
+    return value
+
+
+def variable_degree(value: Expr) -> int:
+    """The highest power of a variable or a parameter."""
+    slots = zip(value.tower.slots, value.num.degrees(), value.den.degrees())
+    return max((int(max(a, b)) for g, a, b in slots if g.kind != "exp"), default=0)

@@ -1,0 +1,1 @@
+"""The expression tree, the table of functions, and the passes that evaluate and print trees."""

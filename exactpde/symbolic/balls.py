@@ -1,0 +1,96 @@
+"""Trees evaluated in Arb, at the precision in force. Rationals stay exact where they can."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mpoly
+
+from exactpde.symbolic.evaluator import Evaluator
+from exactpde.symbolic.functions import FUNCTIONS
+from exactpde.symbolic.tree import Call, Root, Tree
+
+Ball: TypeAlias = fmpq | acb
+_MOST_EXACT_BITS = 1 << 16  # a larger power of a rational is enclosed instead
+
+
+def hull(low: fmpq, high: fmpq) -> arb:
+    """A ball that holds an interval."""
+    return arb(low).union(arb(high))
+
+
+def whole_power(base: acb, exponent: int) -> acb:
+    """A power that is not negative. Unlike Arb's own, it keeps a real ball around zero real."""
+    if exponent < 2:
+        return base if exponent else acb(1)
+    half = whole_power(base, exponent // 2)
+    return half * half * base if exponent % 2 else half * half
+
+
+def rational_power(base: Ball, exponent: fmpq) -> Ball:
+    """The principal value. Division by an exact zero raises ZeroDivisionError."""
+    times = abs(int(exponent.p))
+    if exponent.q > 1:
+        base = (
+            acb(base).root(int(exponent.q)) if exponent.q < 2**30 else acb(base) ** (1 / exponent.q)
+        )
+    if isinstance(base, fmpq) and base.height_bits() * times <= _MOST_EXACT_BITS:
+        result: Ball = base**times
+    else:
+        result = whole_power(acb(base), times)
+    return result if exponent >= 0 else 1 / result
+
+
+def root_in_box(coefficients: Sequence[Ball], ends: Sequence[fmpq]) -> acb:
+    """Interval Newton steps from a box that holds one root. A box without height stays real."""
+    polynomial = acb_poly(list(coefficients))
+    slope, box = polynomial.derivative(), acb(hull(*ends[:2]), hull(*ends[2:]))
+    for _ in range(ctx.prec.bit_length() + 4):
+        step = box.mid() - polynomial(box.mid()) / slope(box)
+        if not (step.is_finite() and step.rad() < box.rad()):
+            break
+        box = step if any(ends[2:]) else acb(step.real)
+    return box
+
+
+class Balls(Evaluator[Ball]):
+    """Encloses the value of a tree, given a value for each name."""
+
+    def __init__(self, values: Mapping[str, Ball]) -> None:
+        super().__init__()
+        self.values = values
+
+    def number(self, value: fmpq) -> Ball:
+        return value
+
+    def name(self, name: str) -> Ball:
+        return acb(0, 1) if name == "i" else acb.pi() if name == "pi" else self.values[name]
+
+    def power(self, base: Ball, exponent: Tree) -> Ball:
+        value = self(exponent)
+        return rational_power(base, value) if isinstance(value, fmpq) else acb(base) ** value
+
+    def call(self, tree: Call) -> Ball:
+        return FUNCTIONS[tree.function].ball(*(acb(self(a)) for a in tree.arguments))
+
+    def root(self, tree: Root) -> Ball:
+        return root_in_box([self(c) for c in tree.coefficients], tree.box)
+
+    def polynomial(self, value: fmpq_mpoly) -> Ball:
+        degrees = zip(value.context().names(), value.degrees())
+        point = [self.values[name] if degree > 0 else fmpq(0) for name, degree in degrees]
+        exact = [coordinate for coordinate in point if isinstance(coordinate, fmpq)]
+        if len(exact) == len(point):
+            return value(*exact)
+        powers = [
+            [whole_power(acb(coordinate), e) for e in range(int(degree) + 1)]
+            for coordinate, degree in zip(point, value.degrees())
+        ]
+        total = acb(0)
+        for exponents, coefficient in zip(value.monoms(), value.coeffs()):
+            term = acb(coefficient)
+            for row, e in zip(powers, exponents):
+                term *= row[e]
+            total += term
+        return total

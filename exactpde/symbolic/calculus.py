@@ -1,0 +1,142 @@
+"""Passes from trees to trees: tidying, differentiating and substituting."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cache, reduce
+
+from flint import fmpq
+
+from exactpde.symbolic import building
+from exactpde.symbolic.building import add, base_and_exponent, multiply, negate, split, summands
+from exactpde.symbolic.functions import FUNCTIONS
+from exactpde.symbolic.tree import (
+    ONE,
+    ZERO,
+    At,
+    Call,
+    Derivative,
+    Integral,
+    Name,
+    Number,
+    Polynomial,
+    Power,
+    Product,
+    Sum,
+    Terms,
+    Tree,
+    Unknown,
+    call,
+)
+
+
+class Calculus:
+    """Tidies trees, and carries out their derivatives and values at points.
+
+    `values` replaces names, and `fields` the unknowns. Results are remembered, so the work is in
+    proportion to the number of distinct nodes.
+    """
+
+    def __init__(
+        self, values: Mapping[str, Tree] | None = None, fields: Sequence[Tree] = ()
+    ) -> None:
+        self.values, self.fields = values or {}, fields
+        self.tidy = cache(self._tidy)
+        self.derivative = cache(self._derivative)
+
+    def _tidy(self, tree: Tree) -> Tree:
+        match tree:
+            case Name(name):
+                return self.values.get(name, tree)
+            case Unknown(field, variables) if self.fields:
+                return reduce(self.derivative, variables, self.fields[field])
+            case Integral(operand, variable, start, end):
+                inner = {name: tree for name, tree in self.values.items() if name != variable}
+                inside = Calculus(inner, self.fields).tidy(operand)
+                return Integral(inside, variable, self.tidy(start), self.tidy(end))
+            case Sum(terms):
+                return add(*map(self.tidy, terms))
+            case Product(factors):
+                return _distributed(multiply(*map(self.tidy, factors)))
+            case Power(base, exponent):
+                return _power(self.tidy(base), self.tidy(exponent))
+            case Call(function, (argument,)):
+                return applied(function, self.tidy(argument))
+            case Derivative(operand, variable):
+                return self.derivative(self.tidy(operand), variable)
+            case At(operand, variable, point):
+                return Calculus({variable: self.tidy(point)}).tidy(self.tidy(operand))
+            case Polynomial(terms) if self.values.keys() & set(terms.polynomial.context().names()):
+                return self.tidy(building.expanded(terms.polynomial))
+        return tree.map(self.tidy)
+
+    def _derivative(self, tree: Tree, variable: str) -> Tree:
+        """Of a tidy tree."""
+        match tree:
+            case Name(name):
+                return ONE if name == variable else ZERO
+            case Unknown(field, variables):
+                return Unknown(field, tuple(sorted((*variables, variable))))
+            case Sum(terms):
+                return add(*(self.derivative(term, variable) for term in terms))
+            case Product(factors):
+                slopes = [self.derivative(factor, variable) for factor in factors]
+                return add(
+                    *(
+                        multiply(*factors[:k], term, *factors[k + 1 :])
+                        for k, slope in enumerate(slopes)
+                        for term in (summands(slope) if len(split(tree)[1]) == 1 else [slope])
+                    )
+                )
+            case Power(base, exponent):
+                slope, rate = self.derivative(base, variable), self.derivative(exponent, variable)
+                if isinstance(exponent, Number):
+                    return multiply(exponent, building.power(base, exponent.value - 1), slope)
+                along = multiply(exponent, slope, building.power(base, -1))
+                return multiply(add(along, multiply(rate, call("log", base))), tree)
+            case Call(function, (argument,)):
+                outer = tidy(FUNCTIONS[function].derivative(argument))
+                return multiply(self.derivative(argument, variable), outer)
+            case Polynomial(terms) if variable in terms.polynomial.context().names():
+                return Polynomial(Terms(terms.polynomial.derivative(variable)))
+        return ZERO
+
+
+def tidy(tree: Tree, values: Mapping[str, Tree] | None = None) -> Tree:
+    return Calculus(values).tidy(tree)
+
+
+def _distributed(product: Tree) -> Tree:
+    """-(a + b) is -a - b. Any other factor stays outside its bracket."""
+    coefficient, factors = split(product)
+    return negate(factors[0]) if coefficient == -1 and len(factors) == 1 else product
+
+
+def _power(base: Tree, exponent: Tree) -> Tree:
+    if isinstance(exponent, Number):
+        return building.power(base, exponent.value)
+    return applied("exp", exponent) if base is call("exp", ONE) else Power(base, exponent)
+
+
+def applied(function: str, argument: Tree) -> Tree:
+    """A call, with sin(0) as 0 and sin(-x) as -sin(x)."""
+    row = FUNCTIONS[function]
+    if argument is ZERO and (row.parity == -1 or function in ("exp", "cos", "cosh")):
+        return ZERO if row.parity == -1 else ONE
+    if row.parity and all(split(term)[0] < 0 for term in summands(argument)):
+        return multiply(Number(fmpq(row.parity)), call(function, negate(argument)))
+    return call(function, argument)
+
+
+def with_common_factors_outside(tree: Tree) -> Tree:
+    """A tidy sum as the functions that all its terms have, times the rest."""
+    terms = [dict(map(base_and_exponent, split(term)[1])) for term in summands(tree)]
+    shared = [
+        building.power(base, min(term[base] for term in terms))
+        for base in terms[0]
+        if isinstance(base, Call) and all(base in term for term in terms)
+    ]
+    if len(terms) < 2 or not shared:
+        return tree
+    common = multiply(*shared)
+    return multiply(add(*(building.divide(term, common) for term in summands(tree))), common)

@@ -1,0 +1,32 @@
+"""Rationals as decimals, without any rounding."""
+
+from flint import fmpq
+
+_MOST_ZEROS = 6  # a number with more at either end gets an exponent
+
+
+def decimal(number: fmpq) -> str:
+    """A rational as a decimal where it has a finite one, and otherwise as a fraction."""
+    places = number.q.bit_length()
+    scaled = abs(number) * fmpq(10) ** places
+    if scaled.q != 1 or number.q == 1:
+        return str(number)
+    digits = str(scaled).rjust(places + 1, "0")
+    return f"{'-' if number < 0 else ''}{digits[:-places]}.{digits[-places:].rstrip('0')}"
+
+
+def shorter(number: fmpq) -> str:
+    """The fraction, unless a decimal such as 0.137 or 1e12 is exact and shorter.
+
+    Fifths are more likely to have been typed as decimals, so 1.2 is preferred to 6/5.
+    """
+    fraction, plain = str(number), decimal(abs(number))
+    if "/" in plain or not number:
+        return fraction
+    whole, _, places = plain.partition(".")
+    figures = (whole + places).strip("0")
+    if len(whole + places) - len(figures) > _MOST_ZEROS:
+        exponent = len((whole + places).lstrip("0")) - len(places) - 1
+        plain = f"{figures[0]}.{figures[1:]}".rstrip(".") + f"e{exponent}"
+    plain = "-" * (number < 0) + plain
+    return plain if len(plain) < len(fraction) + 2 * (number.q % 5 == 0) else fraction

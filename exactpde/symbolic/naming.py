@@ -1,0 +1,56 @@
+"""Names for the parts that a long formula repeats."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from itertools import count
+from typing import NamedTuple
+
+from exactpde.symbolic.building import base_and_exponent
+from exactpde.symbolic.printing import Text
+from exactpde.symbolic.tree import Name, Number, Tree, names_in, walk
+
+_LEAST_SAVING = 12  # characters, or a name costs its reader more than it saves
+_LINE = len("  c1 = \n")
+
+
+class Named(NamedTuple):
+    """Formulas, and the definitions of the new names in them. Each uses only earlier ones."""
+
+    formulas: list[Tree]
+    definitions: list[tuple[str, Tree]]
+
+
+def name_repeated_parts(
+    trees: Sequence[Tree], variables: Collection[str], taken: Collection[str]
+) -> Named:
+    """Constants become c1, c2 and so on, and functions of the variables w1, w2."""
+    nodes, printer = list(walk(trees)), Text()
+    uses = Counter([*trees, *(child for node in nodes for child in node.children())])
+    used = {*taken, *variables, *names_in(*trees)}
+    fresh = [filter(lambda n: n not in used, map(f"{stem}{{}}".format, count(1))) for stem in "cw"]
+    short: dict[Tree, Tree] = {}
+    varying: set[Tree] = set()
+    definitions = []
+    for node in nodes:
+        children = node.children()
+        if varying.intersection(children) or not (children or names_in(node).isdisjoint(variables)):
+            varying.add(node)
+        short[node] = node.map(short.__getitem__)
+        # A reciprocal stays in sight, and its base is named in its place.
+        if base_and_exponent(node)[1] < 0 or isinstance(node, Number):
+            continue
+        times = uses[node] + sum(uses[p] - 1 for p in _reciprocals(node, uses))
+        if (
+            times > 1
+            and (times - 1) * len(printer(short[node])) - 3 * times - _LINE > _LEAST_SAVING
+        ):
+            name = next(fresh[node in varying])
+            definitions.append((name, short[node]))
+            short[node] = Name(name)
+    return Named([short[tree] for tree in trees], definitions)
+
+
+def _reciprocals(node: Tree, uses: Counter[Tree]) -> list[Tree]:
+    return [inverse for n in (1, 2, 3) if (inverse := node**-n) in uses]

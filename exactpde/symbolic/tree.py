@@ -1,0 +1,215 @@
+"""The immutable expression tree that stands between the parser, the certificate and all output.
+
+Equal trees are one object, so subexpressions are shared, comparing and hashing cost nothing, and
+a pass that remembers its results visits each distinct node once. The constructors rewrite nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, fields
+from typing import Any, dataclass_transform
+from weakref import WeakValueDictionary
+
+from flint import fmpq, fmpq_mpoly, fmpz
+
+_LIVING: WeakValueDictionary[tuple[Any, ...], Tree] = WeakValueDictionary()
+
+
+@dataclass_transform(frozen_default=True, eq_default=False)
+class _Shared(type):
+    """Makes each kind of node a frozen dataclass, whose constructor returns a living equal node."""
+
+    def __init__(cls, *definition: Any) -> None:
+        super().__init__(*definition)
+        dataclass(frozen=True, eq=False)(cls)  # type: ignore[arg-type]
+
+    def __call__(cls, *parts: Any) -> Any:
+        key = (cls, *parts)
+        if (node := _LIVING.get(key)) is None:
+            node = _LIVING[key] = super().__call__(*parts)
+        return node
+
+
+class Tree(metaclass=_Shared):
+    """A scalar expression. The operators build plain sums, products and powers."""
+
+    def __add__(self, other: Tree | int) -> Tree:
+        return Sum((self, _tree(other)))
+
+    def __radd__(self, other: int) -> Tree:
+        return Sum((_tree(other), self))
+
+    def __neg__(self) -> Tree:
+        return Product((MINUS_ONE, self))
+
+    def __sub__(self, other: Tree | int) -> Tree:
+        return self + -_tree(other)
+
+    def __rsub__(self, other: int) -> Tree:
+        return _tree(other) - self
+
+    def __mul__(self, other: Tree | int) -> Tree:
+        return Product((self, _tree(other)))
+
+    def __rmul__(self, other: int) -> Tree:
+        return Product((_tree(other), self))
+
+    def __truediv__(self, other: Tree | int) -> Tree:
+        return self * Power(_tree(other), MINUS_ONE)
+
+    def __rtruediv__(self, other: int) -> Tree:
+        return _tree(other) / self
+
+    def __pow__(self, other: Tree | int) -> Tree:
+        return Power(self, _tree(other))
+
+    def parts(self) -> list[Any]:
+        """The arguments of its constructor."""
+        return [getattr(self, field.name) for field in fields(self)]
+
+    def children(self) -> list[Tree]:
+        groups = (part if isinstance(part, tuple) else (part,) for part in self.parts())
+        return [part for group in groups for part in group if isinstance(part, Tree)]
+
+    def map(self, change: Callable[[Tree], Tree]) -> Tree:
+        """The same kind of node, with each child changed."""
+
+        def changed(part: Any) -> Any:
+            if isinstance(part, tuple):
+                return tuple(map(changed, part))
+            return change(part) if isinstance(part, Tree) else part
+
+        return type(self)(*map(changed, self.parts()))
+
+
+class Number(Tree):
+    value: fmpq
+
+
+class Name(Tree):
+    """A variable, a parameter, or one of the constants i and pi."""
+
+    name: str
+
+
+class Unknown(Tree):
+    """A scalar unknown or a component of a vector one, by its number, or a derivative of that."""
+
+    field: int
+    variables: tuple[str, ...]  # those that it is differentiated by, sorted
+
+
+class Sum(Tree):
+    terms: tuple[Tree, ...]
+
+
+class Product(Tree):
+    factors: tuple[Tree, ...]
+
+
+class Power(Tree):
+    """The principal value. A quotient has the exponent -1, and a square root 1/2."""
+
+    base: Tree
+    exponent: Tree
+
+
+class Call(Tree):
+    """A function from the table in `functions`."""
+
+    function: str
+    arguments: tuple[Tree, ...]
+
+
+class Root(Tree):
+    """The only root of a polynomial in a box."""
+
+    coefficients: tuple[Tree, ...]  # from the constant term up
+    box: tuple[fmpq, ...]  # the ends of the real part, and then of the imaginary part
+
+
+class Derivative(Tree):
+    operand: Tree
+    variable: str
+
+
+class At(Tree):
+    """The value where a variable equals a point."""
+
+    operand: Tree
+    variable: str
+    point: Tree
+
+
+class Integral(Tree):
+    operand: Tree
+    variable: str
+    start: Tree
+    end: Tree
+
+
+class Word(Tree):
+    """Finished text that is printed as it stands, such as u'(0) or a rounded number."""
+
+    text: str
+
+
+class Terms:
+    """A FLINT polynomial that can be a key, by its identity. Its context names the variables."""
+
+    def __init__(self, polynomial: fmpq_mpoly) -> None:
+        self.polynomial = polynomial
+
+
+class Polynomial(Tree):
+    """A large rational polynomial as one leaf, so that work on it stays inside FLINT."""
+
+    terms: Terms
+
+
+def number(value: int | fmpz | fmpq) -> Number:
+    return Number(fmpq(value))
+
+
+def _tree(value: Tree | int) -> Tree:
+    return value if isinstance(value, Tree) else number(value)
+
+
+def call(function: str, *arguments: Tree) -> Call:
+    return Call(function, arguments)
+
+
+def rational(tree: Tree) -> fmpq | None:
+    """The value of a tree that is a plain number."""
+    return tree.value if isinstance(tree, Number) else None
+
+
+def walk(trees: Iterable[Tree]) -> Iterator[Tree]:
+    """Each distinct node once, children before their parents."""
+    seen: set[Tree] = set()
+    pending = [(tree, False) for tree in reversed(list(trees))]
+    while pending:
+        node, is_ready = pending.pop()
+        if is_ready:
+            yield node
+        elif node not in seen:
+            seen.add(node)
+            pending += [(node, True), *((child, False) for child in reversed(node.children()))]
+
+
+def names_in(*trees: Tree) -> set[str]:
+    """All names that occur, but for i and pi."""
+    found: set[str] = set()
+    for node in walk(trees):
+        if isinstance(node, Name):
+            found.add(node.name)
+        elif isinstance(node, Polynomial):
+            polynomial = node.terms.polynomial
+            degrees = zip(polynomial.context().names(), polynomial.degrees())
+            found.update(name for name, degree in degrees if degree > 0)
+    return found - {"i", "pi"}
+
+
+ZERO, ONE, MINUS_ONE, HALF = (number(value) for value in (0, 1, -1, fmpq(1, 2)))
+IMAGINARY_UNIT, PI = Name("i"), Name("pi")
