@@ -1,24 +1,19 @@
-"""A statement in words, from the data that was checked."""
+"""The statement that was proved, in words and formulas, from the data that was checked."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
-from exactpde.checker.core.definitions import formula
-from exactpde.checker.core.polynomial import Poly
+from exactpde.checker.core.definitions import FUNCTIONS
+from exactpde.checker.core.polynomial import Poly, exponents
+from exactpde.checker.core.printing.notation import added, interval
+from exactpde.checker.core.printing.printer import Rationals, rationals
+from exactpde.checker.core.reading import NAME
 from exactpde.checker.core.ring import Ring
 from exactpde.checker.statement import Condition, Equation, Statement
 
-
-def _times(ring: Ring, coefficient: Poly, name: str) -> str:
-    text = ring.text(coefficient)
-    if text in ("1", "-1"):
-        return text[:-1] + name
-    return f"({text})*{name}" if len(coefficient.terms) > 1 else f"{text}*{name}"
-
-
-def _sum(terms: list[str]) -> str:
-    return " + ".join(terms).replace("+ -", "- ") or "0"
+_MOST_ASSUMED_TERMS = 200
 
 
 def _derivative(statement: Statement, unknown: int, orders: tuple[int, ...]) -> str:
@@ -30,7 +25,7 @@ def _derivative(statement: Statement, unknown: int, orders: tuple[int, ...]) -> 
 def equation_text(statement: Statement, equation: Equation, right: str = "") -> str:
     ring = statement.ring
     terms = sorted(equation.terms, key=lambda term: (-term[0], sum(term[1]), term[1]))[::-1]
-    left = _sum([_times(ring, c, _derivative(statement, k, o)) for k, o, c in terms])
+    left = added([ring.text(c, times=_derivative(statement, k, o)) for k, o, c in terms])
     where = "" if equation.surface is None else f" on {ring.text(equation.surface)} = 0"
     return f"{left} = {right or ring.text(equation.source)}{where}"
 
@@ -38,36 +33,37 @@ def equation_text(statement: Statement, equation: Equation, right: str = "") -> 
 def condition_text(statement: Statement, condition: Condition) -> str:
     ring, terms = statement.ring, []
     for order, weight, start, end in condition.readings:
-        term = _times(ring, weight, _derivative(statement, 0, (order,)))
-        place = ring.text(start) if end is None else f"{ring.text(start)}, {ring.text(end)}"
-        terms.append(f"{term}({place})" if end is None else f"integral({term}, {place})")
-    return f"{_sum(terms)} = {ring.text(condition.value)}"
+        derivative, point = _derivative(statement, 0, (order,)), ring.argument_text(start)
+        if end is None:
+            terms.append(ring.text(weight, times=f"{derivative}({point})"))
+        else:
+            integrand = ring.text(weight, times=derivative)
+            terms.append(f"integral({integrand}, {point}, {ring.argument_text(end)})")
+    return f"{added(terms)} = {ring.text(condition.value)}"
 
 
 def statement_lines(statement: Statement, forcing: str) -> Iterator[str]:
-    """`forcing` is the name of the right-hand side, for claims about every one."""
+    """A claim about every right-hand side calls it by the name `forcing`."""
     ring = statement.ring
     yield f"for {', '.join(statement.unknowns)} in {', '.join(statement.variables)}:"
     yield from (equation_text(statement, e, forcing) for e in statement.equations)
     yield from (equation_text(statement, surface) for surface in statement.surfaces)
     yield from (condition_text(statement, condition) for condition in statement.conditions)
     if ring.domain:
-        start, end = map(ring.text, ring.domain)
+        start, end = map(ring.argument_text, ring.domain)
         is_point = ring.is_zero(ring.domain[1] - ring.domain[0])
         yield f"near the point {start}" if is_point else f"on the interval [{start}, {end}]"
     if "exceptional" in statement.given:
         yield f"modulo the span of {', '.join(map(ring.text, statement.exceptional)) or 'nothing'}"
     if space := statement.space:
         bounds = ", ".join(f"{n} in {name}" for name, n in zip(statement.unknowns, space.degrees))
-        factors = ", ".join(f"exp({ring.text(a)})" if a else "1" for a in space.exponents)
+        factors = ", ".join(f"exp({ring.argument_text(a)})" if a else "1" for a in space.exponents)
         yield f"in the space of polynomials up to degree {bounds}, times {factors}"
     for g in ring.generators:
         if g.kind == "interval":
-            yield f"for every {g.name} in [{g.box[0][0]}, {g.box[0][1]}]"
+            yield f"for every {g.name} in {interval(*g.box[0])}"
         elif g.kind == "symbol":
             yield f"for every {g.name} that the assumptions allow"
-        elif (text := formula(ring, g)) != g.label:
-            yield f"where {g.name} is {text}"
 
 
 def residual_lines(statement: Statement, residual: list[Poly]) -> Iterator[str]:
@@ -75,9 +71,39 @@ def residual_lines(statement: Statement, residual: list[Poly]) -> Iterator[str]:
     return (f"residual {k} is {statement.ring.text(p)}" for k, p in enumerate(residual, 1))
 
 
+def definition_lines(ring: Ring, lines: list[str]) -> list[str]:
+    """Define each name that the lines use, and each that those definitions use in turn."""
+    words, found = set(re.findall(NAME, " ".join(lines))), []
+    for index, g in reversed(list(enumerate(ring.generators))):
+        # A name may also be a word of the prose, such as "a", and then it is not a use.
+        if g.name in words and g.kind in (*FUNCTIONS, "root") and ring.label(g) == g.name:
+            definition = ring.printer.definition(index, 24 if ring.is_brief else None)
+            words.update(re.findall(NAME, definition))
+            found.append(f"where {g.name} is {definition}")
+    return found[::-1]
+
+
 def assumptions(statement: Statement) -> list[str]:
+    """List what is assumed of the symbols: divisors are not zero, and some terms are positive."""
     ring = statement.ring
     constants = (ring.generators[index] for index in ring.constants)
-    divisors = [g.argument for g in constants if g.kind == "reciprocal"]
-    found = [f"{ring.text(p, 200)} != 0" for p in divisors if ring.has_symbols(p)]
-    return found + [f"{ring.text(p, 200)} > 0" for p in statement.positive]
+    arguments = [g.argument for g in constants if g.kind == "reciprocal"]
+    divisors = _conjugates_joined(ring, [rationals(p) for p in arguments if ring.has_symbols(p)])
+    most = _MOST_ASSUMED_TERMS if ring.is_brief else None
+    found = [f"{ring.printer.zero_set(p, most)} != 0" for p in divisors]
+    found += [f"{ring.text(p, _MOST_ASSUMED_TERMS)} > 0" for p in statement.positive]
+    return found
+
+
+def _conjugates_joined(ring: Ring, divisors: list[Rationals]) -> Iterator[Rationals]:
+    """Multiply E - c by E + c for an exponential E, which gives sin(k) and not its half angles."""
+    left = {frozenset(p.items()): p for p in divisors}
+    while left:
+        p = left.pop(next(iter(left)))
+        while len(p) == 2 and 0 in p:
+            wave = sum(p)  # the monomial that is not 1
+            is_exponential = all(ring.generators[k].kind == "exp" for k, _ in exponents(wave))
+            if not (is_exponential and left.pop(frozenset((p | {0: -p[0]}).items()), None)):
+                break
+            p = {2 * wave: p[wave] ** 2, 0: -(p[0] ** 2)}
+        yield p

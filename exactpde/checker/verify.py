@@ -38,13 +38,14 @@ class Proof:
 
     def lines(self) -> list[str]:
         """What was established, for people."""
-        return [
+        lines = [
             *describe.statement_lines(self.statement, "f" * self.is_operator),
             *(f"assuming {text}" for text in describe.assumptions(self.statement)),
             *describe.residual_lines(self.statement, self.residual),
-            self.finding.meaning,
-            f"statement digest {digest(self.statement.given)}",
         ]
+        meaning = self.finding.meaning
+        lines += describe.definition_lines(self.statement.ring, [*lines, meaning])
+        return [*lines, meaning, f"statement digest {digest(self.statement.given)}"]
 
 
 @metered()

@@ -163,12 +163,10 @@ def prove_families(statement: Statement, data: Any, completeness: Any) -> Findin
         bound = _dimension_bound(statement, matrix, rows, degrees)
         require(len(vectors) == bound, f"the basis has {len(vectors)} elements, not {bound}")
         everything += vectors
-        sizes.append(
-            f"{bound} for the factor exp({ring.text(exponent)})" if exponent else str(bound)
-        )
-    meaning = "the stored elements are a basis of the homogeneous solutions" + scope(
-        statement.space
-    )
+        factor = f" for the factor exp({ring.argument_text(exponent)})" if exponent else ""
+        sizes.append(f"{bound}{factor}")
+    meaning = "the stored elements are a basis of the homogeneous solutions"
+    meaning += scope(statement.space)
     return Finding(f"{meaning} (dimension {', '.join(sizes)})", named_parts(statement, everything))
 
 

@@ -16,7 +16,7 @@ from exactpde.checker.claims.matrix import Place, by_place, columns_of, rows_of
 from exactpde.checker.core.budget import spend
 from exactpde.checker.core.polynomial import ONE, Poly
 from exactpde.checker.core.reading import array, record, whole, word
-from exactpde.checker.core.refusals import InconclusiveError, expect, require
+from exactpde.checker.core.refusals import InconclusiveError, RejectedError, expect, require
 from exactpde.checker.numbers.intervals import Rounding
 from exactpde.checker.numbers.numeric import Evaluator, whole_cell
 from exactpde.checker.numbers.taylor import Model
@@ -111,9 +111,9 @@ class Eliminator:
             for place, entry in entries.items():
                 system.setdefault(place, {})[column] = entry
         for index, monomial in system.keys() - used:
-            is_empty = all(map(ring.is_zero, system[index, monomial].values()))
-            name = ring.text(Poly.monomial(monomial))
-            require(is_empty, f"the pivots skip the coefficient of {name} in row {index}")
+            if not all(map(ring.is_zero, system[index, monomial].values())):
+                name = ring.text(Poly.monomial(monomial))
+                raise RejectedError(f"the pivots skip the coefficient of {name} in row {index}")
         try:
             enclosed, one = self._enclosed({row: system.get(row, {}) for row in used})
             known = {column: {k: one} for k, column in enumerate(free)}

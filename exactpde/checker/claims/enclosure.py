@@ -84,7 +84,7 @@ def prove_enclosure(
     meaning = f"for all parameter values, the stored intervals hold the coefficients of {enclosed}"
     # A narrow interval says little before a large function, so the reader must see these too.
     used = {k for part in intervals.values() for m in part for k, _ in exponents(m)}
-    if labels := [ring.generators[k].label for k in ring.functions if k in used]:
+    if labels := [ring.label(ring.generators[k]) for k in ring.functions if k in used]:
         meaning += f"; their monomials hold {', '.join(labels)}"
     return Finding(meaning, {name: midpoints[name] for name in names}, residual)
 

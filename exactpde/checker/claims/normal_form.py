@@ -12,9 +12,10 @@ from operator import ge
 
 from gmpy2 import mpq
 
+from exactpde.checker.core.generator import Generator
 from exactpde.checker.core.polynomial import RADIX, ZERO, Poly, exponents
 from exactpde.checker.core.refusals import AmbiguousError
-from exactpde.checker.core.ring import Generator, Ring
+from exactpde.checker.core.ring import Ring
 from exactpde.checker.numbers.bisection import PRECISIONS, establish
 from exactpde.checker.numbers.existence import nonzero
 from exactpde.checker.numbers.intervals import Rounding
@@ -75,7 +76,8 @@ def bounded_coefficients(ring: Ring, residual: Poly) -> list[Poly]:
     monomials = list(ring.coefficients(residual))
     used = sorted({k for m in monomials for k, _ in exponents(m) if k in ring.functions})
     for g in (ring.generators[k] for k in used):
-        _require_clear(_is_plain(ring, g), f"a residual cannot hold {g.label}")
+        if not _is_plain(ring, g):
+            raise AmbiguousError(f"a residual cannot hold {ring.label(g)}")
     _require_independent(ring, monomials)
     _require_reduced(ring, residual, [k for k in used if ring.generators[k].inverse])
     divisors = [k for k in used if ring.generators[k].kind == "reciprocal"]
@@ -118,8 +120,8 @@ def _require_reduced(ring: Ring, residual: Poly, indices: list[int]) -> None:
     """For logarithms and radicals: none has a copy, and no power of one is a polynomial."""
     for index in indices:
         g = ring.generators[index]
-        is_reduced = not g.relation or max(residual.by_power(index)) < len(g.relation)
-        _require_clear(is_reduced, f"a power of {g.label} in a residual is not reduced")
+        if g.relation and max(residual.by_power(index)) >= len(g.relation):
+            raise AmbiguousError(f"a power of {ring.label(g)} in a residual is not reduced")
     for first, second in combinations((ring.generators[k] for k in indices), 2):
         gaps = ring.coefficients(first.argument - second.argument).values()
         is_coprime = gcd(len(first.relation), len(second.relation)) == 1
@@ -127,7 +129,7 @@ def _require_reduced(ring: Ring, residual: Poly, indices: list[int]) -> None:
             first.kind != second.kind
             or is_coprime
             or any(_is_somewhere_nonzero(ring, gap) for gap in gaps),
-            f"a residual cannot hold both {first.label} and {second.label}",
+            f"a residual cannot hold both {ring.label(first)} and {ring.label(second)}",
         )
 
 
@@ -139,7 +141,8 @@ def _lowest_terms(ring: Ring, residual: Poly, divisors: list[int]) -> list[Poly]
         g, powers = ring.generators[index], residual.by_power(index)
         if 0 not in (parts := g.argument.by_power(x)):
             continue  # a power of x moves no coefficient
-        _require_clear(len(powers) == 1, f"{g.label} is not common to a residual")
+        if len(powers) != 1:
+            raise AmbiguousError(f"{ring.label(g)} is not common to a residual")
         for _ in range(max(powers)):
             pairs = [_divided(p, x, -parts[0] * parts[1]) for p in numerators]
             if any(_is_present(ring, remainder, "a residual") for _, remainder in pairs):

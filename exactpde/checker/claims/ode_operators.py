@@ -137,7 +137,8 @@ class Algebra:
 
     def require_equal(self, left: Operator, right: Operator, what: str) -> None:
         for key in sorted(left.keys() | right.keys()):
-            place = "x" if key[0] == X else self.ring.text(self.points[key[0]])
-            term = "the integral up to" if key[1] == INTEGRAL else f"derivative {key[1]} at"
             sides = left.get(key, ZERO), right.get(key, ZERO)
-            self.ring.require_equal(*sides, f"{what}, in {term} {place}")
+            if not self.ring.is_zero(sides[0] - sides[1]):
+                place = "x" if key[0] == X else self.ring.text(self.points[key[0]])
+                term = "the integral up to" if key[1] == INTEGRAL else f"derivative {key[1]} at"
+                self.ring.require_equal(*sides, f"{what}, in {term} {place}")

@@ -8,7 +8,7 @@ from exactpde.checker.claims.normal_form import bounded_coefficients, require_re
 from exactpde.checker.claims.solution import sides
 from exactpde.checker.core.polynomial import ZERO, Poly
 from exactpde.checker.core.reading import record
-from exactpde.checker.core.refusals import MalformedError, require
+from exactpde.checker.core.refusals import MalformedError, RejectedError
 from exactpde.checker.numbers.bisection import establish
 from exactpde.checker.numbers.existence import goal
 from exactpde.checker.statement import Finding, Statement
@@ -42,10 +42,10 @@ def bound_residual(
     for k, part in enumerate(stored, 1):
         failure = f"residual {k}: the coefficient {{}} cannot be shown to be within the tolerance"
         for c in bounded_coefficients(ring, part):
-            if c.last() < 0:
-                require(abs(c.coefficient(0)) <= tolerance, failure.format(ring.text(c)))
-            else:
+            if c.last() >= 0:
                 goals.append(goal(ring, c, lambda box: box.norm().high <= tolerance**2, failure))
+            elif abs(c.coefficient(0)) > tolerance:
+                raise RejectedError(failure.format(ring.text(c)))
     establish(ring, goals)
     meaning = f"each coefficient of the stored function's residual is at most {tolerance} in size"
     return Finding(meaning, dict(zip(statement.unknowns, values)), residual)

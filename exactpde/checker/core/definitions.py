@@ -7,10 +7,11 @@ from typing import Any
 from gmpy2 import mpq
 
 from exactpde.checker.core.budget import spend
+from exactpde.checker.core.generator import Generator
 from exactpde.checker.core.polynomial import ONE, ZERO, Poly, exponents
 from exactpde.checker.core.reading import array, ends, number, record, table, whole, word
 from exactpde.checker.core.refusals import expect
-from exactpde.checker.core.ring import Generator, Ring
+from exactpde.checker.core.ring import Ring
 
 FUNCTIONS = {
     "reciprocal": ("argument",),
@@ -88,28 +89,7 @@ def _add(ring: Ring, g: Generator) -> None:
     g.inputs = ring.inputs(g.argument, g.inverse, g.expansion, *filter(None, g.relation))
     if g.kind in ("variable", "symbol", "interval"):
         g.inputs = frozenset([len(ring.generators)])
-    g.label = formula(ring, g)
-    if len(g.label) > 60 or "..." in g.label or g.kind == "root":
-        g.label = g.name
     own = Poly.generator(len(ring.generators))
     if g.kind in ("reciprocal", "exp", "log", "radical"):
         ring.identities.append((g.kind, len(g.relation), g.argument, own))
     ring.add(g)
-
-
-def formula(ring: Ring, g: Generator) -> str:
-    """What a generator is, for people."""
-    if g.kind == "root":
-        terms = [f"({ring.text(c)})*{g.name}^{k}" for k, c in enumerate(g.relation) if c]
-        polynomial = " + ".join([f"{g.name}^{len(g.relation)}", *reversed(terms)])
-        box = " + i*".join(f"[{low}, {high}]" for low, high in g.box)
-        return f"the root of {polynomial} that lies in the box {box}"
-    if g.kind not in FUNCTIONS:
-        return g.name
-    argument = ring.text(g.argument)
-    bracketed = argument if argument.isalnum() else f"({argument})"
-    if g.kind == "radical" and len(g.relation) > 2:
-        return f"({bracketed}^(1/{len(g.relation)}))"
-    if g.kind == "reciprocal":
-        return f"(1/{bracketed})"
-    return f"{'sqrt' if g.kind == 'radical' else g.kind}({argument})"

@@ -8,13 +8,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from heapq import nlargest
 from typing import Any
 
 from gmpy2 import mpq, mpz
 
 from exactpde.checker.core.budget import spend, widen
+from exactpde.checker.core.generator import Generator
 from exactpde.checker.core.polynomial import (
     ONE,
     RADIX,
@@ -24,24 +23,11 @@ from exactpde.checker.core.polynomial import (
     exponents,
     total,
 )
+from exactpde.checker.core.printing.printer import Printer
 from exactpde.checker.core.reading import NAME, array, fractions, quoted, table
 from exactpde.checker.core.refusals import MalformedError, RejectedError, expect, within
 
 _FACTOR = re.compile(rf"({NAME})(?:\^(-?[1-9][0-9]*))?")
-
-
-@dataclass
-class Generator:
-    name: str
-    kind: str
-    argument: Poly = ZERO
-    inverse: Poly = ZERO  # of the argument of a logarithm or a radical
-    relation: list[Poly] = field(default_factory=list)  # r with g^n + r[n-1] g^(n-1) + ... = 0
-    wave: int = 0  # the monomial exp(i*argument) of a sine or a cosine
-    expansion: Poly = ZERO  # of a sine or a cosine, in that monomial
-    box: list[tuple[mpq, mpq]] = field(default_factory=list)  # an interval, a sample or a root's
-    inputs: frozenset[int] = frozenset()  # the variables, symbols and intervals that it depends on
-    label: str = ""
 
 
 class Ring:
@@ -54,6 +40,7 @@ class Ring:
         self.domain: list[Poly] = []  # an ODE's interval
         self.identities: list[tuple[str, int, Poly, Poly]] = []  # kind, degree, argument, value
         self.is_brief = True  # whether `text` cuts long polynomials and numbers short
+        self.printer = Printer(self.generators)
         self._factors: dict[str, tuple[str, int]] = {}
         self._slopes: dict[tuple[int, int], Poly] = {}
         self._reach = 0
@@ -229,26 +216,17 @@ class Ring:
             p = self.derivative(p, variable, order)
         return p
 
-    def _rank(self, monomial: int) -> tuple[Any, ...]:
-        """For printing: by degree in the variables, and then x before y."""
-        factors = [(-index, e) for index, e in exponents(monomial)]
-        varying = [factor for factor in factors if -factor[0] in self.variables]
-        return sum([e for _, e in varying]), varying, sum([e for _, e in factors]), factors
+    def text(self, p: Poly, most: int = 24, times: str = "") -> str:
+        """Write p, or its product with `times`, for people. Dots show where it was cut short."""
+        return self.printer.text(p, most if self.is_brief else None, times)
 
-    def text(self, p: Poly, most: int = 24) -> str:
-        """The polynomial in the problem language. Dots show where it was cut short."""
-        terms = []
-        for monomial in nlargest(most if self.is_brief else len(p.terms), p.terms, self._rank):
-            spend(16, p.terms[monomial].bit_length() + p.den.bit_length())
-            factors = [(self.generators[index].label, e) for index, e in exponents(monomial)]
-            words = [label if e == 1 else f"{label}^{e}" for label, e in factors]
-            size = str(abs(value := p.coefficient(monomial)))
-            if self.is_brief:
-                size = re.sub(r"(\d{30})\d{20,}(\d{10})", r"\1...\2", size)
-            product = "*".join(words if size == "1" and words else [size, *words])
-            terms.append(f"{'-' if value < 0 else '+'} {product}")
-        joined = " ".join(terms) + f" + ... ({len(p.terms)} terms)" * (len(terms) < len(p.terms))
-        return "-" + joined[2:] if joined[:1] == "-" else joined[2:] or "0"
+    def argument_text(self, p: Poly) -> str:
+        """Write p as the argument of a function, where a number may be a decimal."""
+        return self.printer.text(p, 24 if self.is_brief else None, is_argument=True)
+
+    def label(self, g: Generator) -> str:
+        """Write a generator as its definition if that is short, and otherwise as its name."""
+        return self.text(self.named(g.name))
 
 
 def _horner(coefficients: list[Poly], point: Poly) -> Poly:

@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from exactpde.checker.core.generator import Generator
 from exactpde.checker.core.polynomial import Poly
 from exactpde.checker.core.refusals import InconclusiveError, expect
-from exactpde.checker.core.ring import Generator, Ring
+from exactpde.checker.core.ring import Ring
 from exactpde.checker.numbers.bisection import Goal, establish
 from exactpde.checker.numbers.intervals import Box, Rounding
 from exactpde.checker.numbers.numeric import Evaluator, whole_cell
@@ -73,7 +74,7 @@ def require_smooth(ring: Ring, positive: list[Poly]) -> None:
             continue
         expect(ring.domain, f"a function of kind {g.kind} needs an interval")
         if ring.has_symbols(g.argument, *ring.domain):
-            _require_positive_line(ring, g.argument, positive, f"the argument of {g.label}")
+            _require_positive_line(ring, g.argument, positive, f"the argument of {ring.label(g)}")
         elif g.kind == "reciprocal":
             establish(ring, [nonzero(ring, g.argument)])
         else:

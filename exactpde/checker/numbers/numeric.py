@@ -9,8 +9,9 @@ from typing import TypeVar
 from gmpy2 import mpq
 
 from exactpde.checker.core.budget import spend
+from exactpde.checker.core.generator import Generator
 from exactpde.checker.core.polynomial import Poly
-from exactpde.checker.core.ring import Generator, Ring
+from exactpde.checker.core.ring import Ring
 from exactpde.checker.numbers.intervals import Box, Rounding
 from exactpde.checker.numbers.taylor import Cell, Model, expand
 

@@ -95,7 +95,8 @@ def substitute(ring: Ring, p: Poly, values: dict[int, Poly]) -> Poly:
         for difference, value in sorted(options, key=lambda option: bool(option[0])):
             if ring.is_zero(difference):
                 return value
-        raise RejectedError(f"no identity gives {g.label} at the argument {ring.text(argument)}")
+        function = ring.label(g)
+        raise RejectedError(f"no identity gives {function} at the argument {ring.text(argument)}")
 
     def image(part: Poly) -> Poly:
         if (index := part.last()) < ring.variables.start:
