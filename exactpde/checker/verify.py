@@ -14,7 +14,7 @@ from exactpde.checker.claims.enclosure import prove_enclosure
 from exactpde.checker.core.budget import metered
 from exactpde.checker.core.polynomial import Poly
 from exactpde.checker.core.reading import record, table, word
-from exactpde.checker.core.refusals import InconclusiveError, MalformedError, expect
+from exactpde.checker.core.refusals import InconclusiveError, PastLimitError, expect
 from exactpde.checker.numbers.substitution import read_identities
 from exactpde.checker.statement import Finding, Statement
 
@@ -72,7 +72,7 @@ def verify(document: Any) -> Proof:
     except ArithmeticError:
         raise InconclusiveError("a number has no finite enclosure") from None
     except RecursionError:
-        raise MalformedError("the certificate is past the limit on nesting") from None
+        raise PastLimitError("the certificate is past the limit on nesting") from None
     is_operator = {claim, witness.get("claim")} & {"green", "factors"}
     return Proof(claim, statement, finding, bool(is_operator), stored * (claim == "residual"))
 

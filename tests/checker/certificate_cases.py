@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from exactpde.checker.core.reading import parse
-from exactpde.checker.core.refusals import RefusalError
+from exactpde.checker.core.refusals import PastLimitError, RefusalError
 from exactpde.checker.verify import verify
 
 FOLDER = Path(__file__).parent
@@ -42,6 +42,7 @@ def verdict(data):
     try:
         return "PROVED", "\n".join(verify(parse(data)).lines())
     except RefusalError as refusal:
+        assert isinstance(refusal, PastLimitError) == ("past the limit" in str(refusal)), refusal
         return refusal.verdict, str(refusal)
 
 

@@ -18,6 +18,7 @@ from exactpde.checker.core.reading import parse, read_bytes
 from exactpde.checker.core.refusals import (
     AmbiguousError,
     InconclusiveError,
+    PastLimitError,
     RefusalError,
     RejectedError,
 )
@@ -130,9 +131,9 @@ def checking_our_own() -> Iterator[None]:
         raise UndecidedError(
             f"{refusal}, since a tolerance bounds coefficients, and these are not unique"
         ) from None
+    except PastLimitError as refusal:
+        raise LimitError(f"the certificate cannot be checked: {refusal}") from None
     except RefusalError as refusal:
-        if "past the limit" in str(refusal):
-            raise LimitError(f"the certificate cannot be checked: {refusal}") from None
         raise ExactPDEError(f"the checker refused the solver's answer: {refusal}") from None
 
 

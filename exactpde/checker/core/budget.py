@@ -11,7 +11,7 @@ from math import inf, isqrt
 import gmpy2
 
 from exactpde.checker.core.limits import held, limit, past_limit, run
-from exactpde.checker.core.refusals import MalformedError, within
+from exactpde.checker.core.refusals import PastLimitError, within
 
 _PAID_BOXES = 1000  # a short formula may honestly need much bisection
 
@@ -54,4 +54,4 @@ def spend(steps: int, bits: int = 0) -> None:
     """Pay for so many operations on numbers of this length."""
     run.work -= 400 + steps * (run.step + bits // 16 * (1 + isqrt(bits) // 128))
     if run.work < 0:
-        raise MalformedError(past_limit("work", "checking this certificate"))
+        raise PastLimitError(past_limit("work", "checking this certificate"))

@@ -12,7 +12,7 @@ from math import perm
 from gmpy2 import lcm, mpq, mpz
 
 from exactpde.checker.core.budget import spend
-from exactpde.checker.core.refusals import expect, within
+from exactpde.checker.core.refusals import PastLimitError, within
 
 RADIX = 1_000_000_007  # odd, so that monomials spread well in a hash table
 HALF = RADIX // 2
@@ -75,7 +75,8 @@ class Poly:
         if not short or (short.den == 1 and short.terms == ONE.terms):
             return long if short else ZERO
         reach, bits = self.reach + other.reach, self.bits() + other.bits()
-        expect(reach < HALF, "an exponent is past the limit of the format")
+        if reach >= HALF:
+            raise PastLimitError("an exponent is past the limit of the format")
         within("digits", bits // 32, "a product")
         spend(16 + (1 + len(short.terms)) * len(long.terms), bits)
         terms: dict[int, mpz] = {}

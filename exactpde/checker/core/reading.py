@@ -12,7 +12,7 @@ from gmpy2 import mpq, mpz
 
 from exactpde.checker.core.budget import earn
 from exactpde.checker.core.limits import limit
-from exactpde.checker.core.refusals import MalformedError, expect, within
+from exactpde.checker.core.refusals import MalformedError, PastLimitError, expect, within
 
 NAME = r"[A-Za-z][A-Za-z0-9_]{0,59}"
 _NUMBER = re.compile(r"(0|-?[1-9][0-9]*)(?:/([1-9][0-9]*))?")
@@ -51,7 +51,7 @@ def parse(data: bytes) -> Any:
             data, object_pairs_hook=_without_duplicates, parse_constant=_refuse_constant
         )
     except RecursionError:
-        raise MalformedError("the file is past the limit on nesting") from None
+        raise PastLimitError("the file is past the limit on nesting") from None
     except ValueError as error:
         raise MalformedError(f"not valid JSON: {str(error)[:200]}") from None
 

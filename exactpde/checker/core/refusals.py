@@ -12,6 +12,10 @@ class MalformedError(RefusalError):
     """The file is no certificate of a known version, or is past a limit."""
 
 
+class PastLimitError(MalformedError):
+    """The certificate, or the work of checking it, is too large. It may be true all the same."""
+
+
 class RejectedError(RefusalError):
     """The certificate does not establish its claim."""
 
@@ -46,4 +50,4 @@ def require(holds: object, message: str) -> None:
 def within(name: str, size: int, what: str) -> None:
     """An obligation on its size, to be met before the work is done."""
     if size > limit(name):
-        raise MalformedError(past_limit(name, what))
+        raise PastLimitError(past_limit(name, what))

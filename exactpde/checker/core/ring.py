@@ -25,7 +25,13 @@ from exactpde.checker.core.polynomial import (
 )
 from exactpde.checker.core.printing.printer import Printer
 from exactpde.checker.core.reading import NAME, array, fractions, quoted, table
-from exactpde.checker.core.refusals import MalformedError, RejectedError, expect, within
+from exactpde.checker.core.refusals import (
+    MalformedError,
+    PastLimitError,
+    RejectedError,
+    expect,
+    within,
+)
 
 _FACTOR = re.compile(rf"({NAME})(?:\^(-?[1-9][0-9]*))?")
 
@@ -67,7 +73,8 @@ class Ring:
         is_exponential = self.generators[index].kind == "exp"
         expect(power > 0 or is_exponential, f"{text[:90]} has a negative exponent")
         within("degree", abs(power) // (100 if is_exponential else 4), f"the power {text[:90]}")
-        expect(abs(power) < RADIX // 4, "an exponent is past the limit of the format")
+        if abs(power) >= RADIX // 4:
+            raise PastLimitError("an exponent is past the limit of the format")
         self._reach = max(self._reach, abs(power))
         self._factors[text] = match[1], power * RADIX**index
         return self._factors[text]
