@@ -2,12 +2,16 @@
 
 docs/certificate-format.md says what it must check. A good order for reading:
 
-1. `verify`, the one place that accepts a certificate; `refusals`, `limits` and `budget`.
-2. Data and algebra: `reading`, `polynomial`, `ring`, `definitions` and `statement`.
-3. `solution`. With rational numbers and quotients as witnesses, it needs nothing below.
-4. What is not zero, and which branch: `intervals`, `taylor`, `numeric`, `bernstein`, `bisection`,
-   `existence` and `substitution`.
-5. The other claims: `residual`, `normal_form`, `basis`, `matrix`, `obstruction`, `enclosure`,
-   `elimination`, `ode_operators` and `ode`.
-6. `describe`, which prints what was proved.
+1. `verify` is the one place that accepts a certificate.
+2. `core/` reads and computes exactly. `refusals`, `limits`, `budget` and `reading` refuse what is
+   malformed or too large. `polynomial`, `generator`, `ring` and `definitions` are the algebra.
+3. `statement` reads the problem, and `claims/solution` proves the simplest claim. With rational
+   numbers, and quotients as witnesses, that needs nothing below.
+4. `numbers/` shows that a number is not zero, and which branch is meant: `intervals`, `taylor`,
+   `numeric`, `bernstein`, `bisection`, `substitution` and `existence`.
+5. `claims/` has the other claims: `residual` with `normal_form`, `basis`, `matrix`, `obstruction`,
+   `enclosure` with `elimination`, and `ode` with `ode_operators`.
+
+No verdict depends on the rest. `describe` and `core/printing/` say what was proved, and `__main__`
+and `console` are the command.
 """

@@ -75,7 +75,6 @@ def definition_lines(ring: Ring, lines: list[str]) -> list[str]:
     """Define each name that the lines use, and each that those definitions use in turn."""
     words, found = set(re.findall(NAME, " ".join(lines))), []
     for index, g in reversed(list(enumerate(ring.generators))):
-        # A name may also be a word of the prose, such as "a", and then it is not a use.
         if g.name in words and g.kind in (*FUNCTIONS, "root") and ring.label(g) == g.name:
             definition = ring.printer.definition(index, 24 if ring.is_brief else None)
             words.update(re.findall(NAME, definition))
@@ -103,7 +102,9 @@ def _conjugates_joined(ring: Ring, divisors: list[Rationals]) -> Iterator[Ration
         while len(p) == 2 and 0 in p:
             wave = sum(p)  # the monomial that is not 1
             is_exponential = all(ring.generators[k].kind == "exp" for k, _ in exponents(wave))
-            if not (is_exponential and left.pop(frozenset((p | {0: -p[0]}).items()), None)):
+            partner = frozenset((p | {0: -p[0]}).items())
+            if not is_exponential or partner not in left:
                 break
+            del left[partner]
             p = {2 * wave: p[wave] ** 2, 0: -(p[0] ** 2)}
         yield p

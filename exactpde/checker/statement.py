@@ -22,13 +22,18 @@ _OPTIONAL = ("surfaces", "space", "tolerance", "interval", "conditions", "except
 
 
 class Equation(NamedTuple):
+    """A linear differential equation, which holds everywhere or on a surface."""
+
     terms: list[tuple[int, tuple[int, ...], Poly]]  # an unknown, a derivative and a coefficient
     source: Poly
     surface: Poly | None = None  # a condition holds where this is zero
 
 
 class Reading(NamedTuple):
-    """weight * (a derivative of u) at `start`, or integrated from `start` to `end`."""
+    """A term of an ODE's condition: the weight times a derivative of u.
+
+    It is evaluated at `start`, or integrated from `start` to `end`.
+    """
 
     order: int
     weight: Poly
@@ -37,12 +42,14 @@ class Reading(NamedTuple):
 
 
 class Condition(NamedTuple):
+    """A condition of an ODE says that the sum of its readings is the value."""
+
     readings: list[Reading]
     value: Poly
 
 
 class Space(NamedTuple):
-    """Sums of exp(exponent) * polynomial, each unknown up to its total degree."""
+    """The sums of exp(exponent) * polynomial, with a bound on the total degree of each unknown."""
 
     degrees: list[int]
     exponents: list[Poly]
@@ -50,7 +57,7 @@ class Space(NamedTuple):
 
 @dataclass
 class Finding:
-    """What a claim established: in words, the named parts of its answer, and its residual."""
+    """What a claim established: a sentence, the named parts of its answer, and its residual."""
 
     meaning: str
     parts: dict[str, Poly] = field(default_factory=dict)
@@ -58,6 +65,8 @@ class Finding:
 
 
 class Statement:
+    """Reading a statement also shows that its constants exist and its functions are smooth."""
+
     def __init__(self, data: Any) -> None:
         self.given = given = record(data, "the statement", _REQUIRED, (*_OPTIONAL, "positive"))
         self.variables = [word(name, "variable") for name in array(given["variables"], "variables")]
@@ -94,12 +103,12 @@ class Statement:
         return array(self.given.get(key, []), key)
 
     def allow(self, *keys: str) -> None:
-        """A claim names the optional parts that it speaks about, so that none is passed over."""
+        """Refuse any optional part of the statement but these, so that a claim passes over none."""
         for key in _OPTIONAL:
             expect(key in keys or key not in self.given, f"this claim says nothing about {key}")
 
     def function(self, data: Any) -> Poly:
-        """A polynomial in which the variable of integration does not occur."""
+        """Read a polynomial that does not depend on xi, the variable of integration."""
         self.require_no_dummy(p := self.ring.read(data))
         return p
 
@@ -109,7 +118,7 @@ class Statement:
         expect(is_free, "xi cannot occur here")
 
     def vector(self, data: Any, what: str) -> list[Poly]:
-        """One function for each unknown."""
+        """Read one function for each unknown."""
         given = record(data, what, self.unknowns)
         return [self.function(given[name]) for name in self.unknowns]
 
@@ -134,7 +143,9 @@ class Statement:
         )
         if all(c.last() >= 0 for c in varying):
             # Algebra misses some relations between constants, so only an enclosure shows this.
-            size = Goal(lambda: "the surface may be constant", varying, Box.excludes_zero, _size)
+            size = Goal(
+                lambda: "the surface may be constant", varying, Box.excludes_zero, _squared_norm
+            )
             establish(ring, [size])
         return surface
 
@@ -153,7 +164,7 @@ class Statement:
         return Condition(readings, self.ring.read_constant(given["value"]))
 
     def point(self, data: Any) -> Poly:
-        """A point of an ODE's interval."""
+        """Read a constant, and show that it lies in the interval of the ODE."""
         point = self.ring.read_constant(data)
         if not any(self.ring.is_zero(point - end) for end in self.ring.domain):
             self.require_ordered(self.ring.domain[0], point)
@@ -177,13 +188,13 @@ class Statement:
         return Space([whole(degrees[name], "a degree") for name in self.unknowns], exponents)
 
     def apply(self, equation: Equation, values: list[Poly]) -> Poly:
-        """The left side of an equation."""
+        """Compute the left side of an equation for these values of the unknowns."""
         spend(len(equation.terms) * len(self.variables))
         derivative = self.ring.differentiate
         return total(c * derivative(values[k], o) for k, o, c in equation.terms if values[k])
 
 
-def _size(*parts: Model) -> Model:
-    """The sum of the squared moduli."""
+def _squared_norm(*parts: Model) -> Model:
+    """Enclose the sum of the squared moduli, which is zero only if every part is."""
     norms = [part.range().norm() for part in parts]
     return parts[0].constant(Box(sum(norms[1:], norms[0]), norms[0].rounding.zero))

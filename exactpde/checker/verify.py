@@ -24,7 +24,7 @@ _CLAIMS = "solution|enclosure|residual|basis|no-solution|green|factors"
 
 
 def digest(statement: Any) -> str:
-    """A name for a statement that does not depend on spacing or on the order of keys."""
+    """Name a statement by a hash that does not depend on spacing or on the order of keys."""
     return sha256(json.dumps(statement, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
@@ -37,7 +37,7 @@ class Proof:
     residual: list[Poly]  # the one whose coefficients are bounded, if that is the claim
 
     def lines(self) -> list[str]:
-        """What was established, for people."""
+        """Say what was established, for people."""
         lines = [
             *describe.statement_lines(self.statement, "f" * self.is_operator),
             *(f"assuming {text}" for text in describe.assumptions(self.statement)),

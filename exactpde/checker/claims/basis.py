@@ -26,7 +26,7 @@ Cell = tuple[int, int, tuple[int, ...]]  # degree minus the bound, unknown, nega
 
 
 def monomials(count: int, degree: int) -> Iterator[tuple[int, ...]]:
-    """All exponents of `count` variables up to a total degree."""
+    """List the exponents of all monomials in `count` variables, up to a total degree."""
     spend(comb(max(degree, 0) + count, count) * (8 + 2 * count))
     # Stars and bars: the exponents are the gaps between `count` bars.
     for bars in combinations(range(degree + count), count):
@@ -34,14 +34,14 @@ def monomials(count: int, degree: int) -> Iterator[tuple[int, ...]]:
 
 
 def places(statement: Statement, degrees: list[int]) -> Iterator[tuple[int, int]]:
-    """Each unknown with each monomial up to its degree."""
+    """Pair the index of each unknown with each monomial up to its degree."""
     for k, degree in enumerate(degrees):
         for powers in monomials(len(statement.variables), degree):
             yield k, statement.ring.packed(powers)
 
 
 def cells(statement: Statement, vector: list[Poly], degrees: list[int]) -> dict[Cell, Poly]:
-    """The coefficients of a vector of polynomials, but for those that algebra shows to be zero."""
+    """Map each cell of a vector to its coefficient, unless algebra shows that to be zero."""
     ring, found = statement.ring, {}
     for k, part in enumerate(vector):
         for monomial, c in ring.coefficients(part).items():
@@ -52,18 +52,20 @@ def cells(statement: Statement, vector: list[Poly], degrees: list[int]) -> dict[
 
 
 def symbols(statement: Statement, equation: Equation) -> list[Poly]:
-    """The operator on each unknown, as a polynomial in which a variable stands for a derivative."""
+    """Give the operator's symbol on each unknown, in which a variable stands for its derivative."""
     terms = [(k, c * statement.ring.power_product(orders)) for k, orders, c in equation.terms]
     return [total(p for k, p in terms if k == index) for index in range(len(statement.unknowns))]
 
 
 def shift(statement: Statement, row: list[Poly], exponent: Poly) -> list[Poly]:
+    """Give the symbols that act on p as the row acts on exp(exponent)*p."""
     ring = statement.ring
     moved = {k: Poly.generator(k) + ring.derivative(exponent, k) for k in ring.variables}
     return [substitute(ring, symbol, moved) for symbol in row] if exponent else row
 
 
 def as_equation(statement: Statement, row: list[Poly]) -> Equation:
+    """Turn a row of symbols back into an equation, with the source zero."""
     ring = statement.ring
     terms = [
         (k, ring.powers(m), c) for k, p in enumerate(row) for m, c in ring.coefficients(p).items()
@@ -72,13 +74,14 @@ def as_equation(statement: Statement, row: list[Poly]) -> Equation:
 
 
 def read_row(statement: Statement, data: Any) -> list[Poly]:
-    """A constant-coefficient operator for each equation."""
+    """Read the symbol of a constant-coefficient operator for each equation."""
     row = statement.ring.read_list(data, "a row", len(statement.equations))
     expect(all(map(statement.ring.is_polynomial, row)), "a row must hold polynomials")
     return row
 
 
 def combine(row: list[Poly], matrix: list[list[Poly]]) -> list[Poly]:
+    """Multiply a row by a matrix."""
     return [total(a * b for a, b in zip(row, column)) for column in zip(*matrix)]
 
 
@@ -99,8 +102,10 @@ def require_echelon(
 def _dimension_bound(
     statement: Statement, matrix: list[list[Poly]], rows: Any, degrees: list[int]
 ) -> int:
-    """If the first cell of L*B has coefficient 1, then L*B*p = 0 fixes the coefficient of p there
-    from later ones; its derivatives do so for each multiple. Only the other cells can be free.
+    """Bound the dimension of the solutions by counting the cells that no row L determines.
+
+    If the first cell of L*B has coefficient 1, then L*B*p = 0 fixes the coefficient of p there from
+    later ones, and its derivatives do so for each multiple of that cell.
     """
     corners = []
     for entry in array(rows, "completeness"):
@@ -130,7 +135,7 @@ def require_homogeneous(statement: Statement) -> None:
 
 
 def require_in_space(ring: Ring, space: Space, k: int, value: Poly, name: str) -> None:
-    """For the k-th unknown."""
+    """Show that a value of the k-th unknown has only the space's exponents, within its degree."""
     for monomial, c in ring.coefficients(ring.eliminate(value, ring.functions)).items():
         size = sum(e for index, e in exponents(monomial) if index in ring.variables)
         exponent = ring.exponent(monomial)
@@ -139,11 +144,12 @@ def require_in_space(ring: Ring, space: Space, k: int, value: Poly, name: str) -
 
 
 def scope(space: Space) -> str:
-    """Two exponents may coincide, for some values of the parameters."""
+    """Word the claim for each factor alone, as two exponents may coincide for some parameters."""
     return " in this space" + ", for each factor on its own" * (len(space.exponents) > 1)
 
 
 def prove_families(statement: Statement, data: Any, completeness: Any) -> Finding:
+    """Show for each exponent that the elements solve, are independent, and are enough."""
     if statement.space is None:
         raise MalformedError("a basis needs a space")
     (degrees, factors), ring = statement.space, statement.ring

@@ -29,7 +29,7 @@ _CONSTANT: Place = (-1, 0)  # the column of what does not depend on the pivots; 
 
 
 class Eliminator:
-    """At order 0 it works in boxes, and above that in Taylor models on the whole parameter box."""
+    """It eliminates on the whole parameter box: in intervals at order 0, else in Taylor models."""
 
     def __init__(self, statement: Statement, bits: int, order: int) -> None:
         self.statement, self.ring = statement, statement.ring
@@ -37,13 +37,13 @@ class Eliminator:
         self.rounding, self.order = Rounding(bits), order
         self.evaluate = Evaluator(self.ring, self.rounding, cell, order or None)
 
-    def solution(self, midpoints: list[Poly], hints: dict[str, Any]) -> list[Part]:
-        """For each unknown, the coefficients that are pivots."""
+    def solution(self, midpoints: list[Poly], supplied: dict[str, Any]) -> list[Part]:
+        """Enclose each unknown's coefficients that are pivots. The rest keep their midpoints."""
         statement, ring = self.statement, self.ring
         values = midpoints + ring.read_list(
-            hints["quotients"], "quotients", len(statement.surfaces)
+            supplied["quotients"], "quotients", len(statement.surfaces)
         )
-        order = self._blocks(hints["blocks"], len(values))
+        order = self._blocks(supplied["blocks"], len(values))
         columns, held = {column for block in order for _, column in block}, []
         for k, value in enumerate(values):
             groups = [(m, c) for m, c in ring.coefficients(value).items() if (k, m) not in columns]
@@ -53,13 +53,13 @@ class Eliminator:
         left = by_place(ring, [statement.apply(row, held) - row.source for row in rows])
         system = {place: {_CONSTANT: c} for place, c in left.items()}
         if ring.domain:
-            system |= self._conditions(held[0], columns, hints.get("primitives", []))
+            system |= self._conditions(held[0], columns, supplied.get("primitives", []))
         (parts,) = self._solved(rows, order, [_CONSTANT], system)
         zero = self.evaluate.one.number(0)
         return [{m: p.get(m, zero) for j, m in columns if j == k} for k, p in enumerate(parts)]
 
     def _conditions(self, held: Poly, columns: set[Place], primitives: Any) -> Rows:
-        """Those of an ODE: one row each, after the equation."""
+        """Make a row for each condition of an ODE. They come after the equation, which is row 0."""
         from exactpde.checker.claims.ode_operators import Algebra
 
         statement, found = self.statement, {}
@@ -73,7 +73,7 @@ class Eliminator:
         return found
 
     def family(self, space: Space, exponent: Poly, data: Any) -> list[list[Part]]:
-        """A basis of the homogeneous solutions with one exponential factor, which is left out."""
+        """Enclose a basis of the homogeneous solutions exp(exponent)*p, by their polynomials p."""
         statement, given = self.statement, record(data, "a family", ("free", "blocks"))
         count = len(statement.unknowns)
         order = self._blocks(given["blocks"], count)
@@ -103,7 +103,7 @@ class Eliminator:
     def _solved(
         self, rows: list[Equation], blocks: list[Block], free: list[Place], system: Rows
     ) -> list[list[Part]]:
-        """For each free column, the solution that has 1 there and 0 in the others."""
+        """Enclose, for each free column, the solution that has 1 there and 0 in the others."""
         ring, pivots = self.ring, [pivot for block in blocks for pivot in block]
         used, columns = {row for row, _ in pivots}, {column for _, column in pivots}
         require(len(used) == len(columns) == len(pivots), "a row or a column is a pivot twice")
@@ -130,7 +130,7 @@ class Eliminator:
         return found
 
     def _enclosed(self, system: Rows) -> tuple[Rows, Any]:
-        """The entries and the number 1, as models, as boxes, or if all are real as intervals."""
+        """Enclose the entries and the number 1 in models, boxes or, if real, intervals."""
 
         @cache
         def enclose(terms: tuple[Any, ...], den: Any, reach: int) -> Any:
@@ -150,9 +150,10 @@ class Eliminator:
 def _solve_block(
     rows: Rows, block: Block, known: dict[Place, dict[int, Any]], zero: Any, bits: int
 ) -> None:
-    """Solve for the block's columns. Its rows may hold these, and those already known.
+    """Solve for the block's columns, and add them to `known`. Its rows may hold no other unknowns.
 
-    A known column is a sum over the free ones, which count on from the block's own in a row.
+    A known column is a linear combination of the free ones. Within a row, the block's own columns
+    are numbered first, and the free ones after them.
     """
     own, last = {column: k for k, (_, column) in enumerate(block)}, len(block)
     solved: list[dict[int, Any]] = []  # each unknown in terms of later ones

@@ -21,7 +21,7 @@ from exactpde.checker.statement import Finding, Statement
 
 Rectangle = list[tuple[mpq, mpq]]
 Intervals = dict[str, dict[int, Rectangle]]  # by part and monomial
-_ORIGIN: Rectangle = [(mpq(0), mpq(0))] * 2
+_EXACTLY_ZERO: Rectangle = [(mpq(0), mpq(0))] * 2
 _ENCLOSED = {
     "solution": "an exact solution",
     "basis": "an exact basis of the homogeneous solutions",
@@ -30,17 +30,17 @@ _ENCLOSED = {
 
 
 def gaussian(ring: Ring, p: Poly) -> tuple[mpq, mpq] | None:
-    """The real and the imaginary part of a + b*i with rational a and b."""
+    """Give (a, b) if p is a + b*i with rational a and b, and otherwise None."""
     unit = RADIX ** ring.indices.get("i", len(ring.generators))
     return (p.coefficient(0), p.coefficient(unit)) if p.terms.keys() <= {0, unit} else None
 
 
-def _holds(rectangle: Rectangle, point: tuple[mpq, mpq]) -> bool:
+def _contains(rectangle: Rectangle, point: tuple[mpq, mpq]) -> bool:
     return all(low <= part <= high for part, (low, high) in zip(point, rectangle))
 
 
 def read_intervals(ring: Ring, data: Any) -> dict[int, Rectangle]:
-    """By monomial. Two ends stand for a real interval, and a missing monomial for zero."""
+    """Read a rectangle for each monomial. Two ends stand for a real interval."""
     given, found = table(data, "intervals"), {}
     for text, entry in given.items():
         is_real = len(array(entry, "an interval")) == 2
@@ -66,7 +66,7 @@ def prove_enclosure(
         coefficients = ring.coefficients(part)
         for monomial in coefficients.keys() | intervals[name].keys():
             point = gaussian(ring, coefficients.get(monomial, ZERO))
-            inside = point and _holds(intervals[name].get(monomial, _ORIGIN), point)
+            inside = point and _contains(intervals[name].get(monomial, _EXACTLY_ZERO), point)
             require(
                 inside, f"a midpoint of {quoted(name)[1:-1]} is no rational point of its interval"
             )
@@ -95,11 +95,14 @@ def _by_formula(
     intervals: Intervals,
     prove: Callable[[str, Any, Any], Finding],
 ) -> tuple[str, list[str]]:
-    """The claim whose answer is enclosed, and the names of its parts."""
-    hints = record(witness, "the witness", ("kind", "bits", "claim", "solution", "witness"))
-    bits = whole(hints["bits"], "bits", "bits", 2)
-    claim = word(hints["claim"], "claim of a formula", "|".join(_ENCLOSED))
-    parts = prove(claim, hints["solution"], hints["witness"]).parts
+    """Prove the inner claim, and enclose the coefficients of its exact answer.
+
+    The result is that claim and the names of the answer's parts.
+    """
+    supplied = record(witness, "the witness", ("kind", "bits", "claim", "solution", "witness"))
+    bits = whole(supplied["bits"], "bits", "bits", 2)
+    claim = word(supplied["claim"], "claim of a formula", "|".join(_ENCLOSED))
+    parts = prove(claim, supplied["solution"], supplied["witness"]).parts
     record(intervals, "intervals", parts)
     goals = (_goals(statement.ring, name, part, intervals[name]) for name, part in parts.items())
     establish(statement.ring, list(chain.from_iterable(goals)), [bits])
@@ -107,27 +110,29 @@ def _by_formula(
 
 
 def eliminated(statement: Statement, witness: Any, midpoints: dict[str, Poly]) -> dict[str, Part]:
-    """By part, an enclosure of each coefficient that elimination finds."""
+    """Run the witness's elimination, and enclose the coefficients that it finds in each part."""
     space = statement.space
     is_ode = bool(statement.ring.domain)
     statement.allow(*["interval", "conditions"] if is_ode else ["space" if space else "surfaces"])
     has_values = not space or "blocks" in witness
     keys = ["quotients", "blocks"] * has_values + ["families"] * bool(space)
-    hints = record(
+    supplied = record(
         witness, "the witness", ("kind", "bits", *keys), ["order"] + ["primitives"] * is_ode
     )
-    order = whole(hints.get("order", "0"), "an order")
+    order = whole(supplied.get("order", "0"), "an order")
     expect(order <= 8, "the order of the models is at most 8")
-    eliminator = Eliminator(statement, whole(hints["bits"], "bits", "bits", 2), order)
+    eliminator = Eliminator(statement, whole(supplied["bits"], "bits", "bits", 2), order)
     found: dict[str, Part] = {}
     if has_values:
         expect(midpoints.keys() >= set(statement.unknowns), "an unknown has no intervals")
         values = [midpoints[name] for name in statement.unknowns]
-        found |= zip(statement.unknowns, eliminator.solution(values, hints))
+        found |= zip(statement.unknowns, eliminator.solution(values, supplied))
     else:
         basis.require_homogeneous(statement)
     if space:
-        families = zip(space.exponents, array(hints["families"], "families", len(space.exponents)))
+        families = zip(
+            space.exponents, array(supplied["families"], "families", len(space.exponents))
+        )
         elements = [e for a, family in families for e in eliminator.family(space, a, family)]
         found |= basis.named_parts(statement, elements)
     return found
@@ -136,33 +141,35 @@ def eliminated(statement: Statement, witness: Any, midpoints: dict[str, Poly]) -
 def _by_elimination(
     statement: Statement, witness: Any, intervals: Intervals, midpoints: dict[str, Poly]
 ) -> tuple[str, list[str]]:
+    """Show that elimination stays within the intervals. The result is as for `_by_formula`."""
     ring, space, found = statement.ring, statement.space, eliminated(statement, witness, midpoints)
     record(intervals, "intervals", found)
     for name, part in found.items():
         for monomial, value in part.items():
-            if not value.range().inside(*intervals[name].get(monomial, _ORIGIN)):
-                raise InconclusiveError(_outside(ring, name, monomial))
+            if not value.range().inside(*intervals[name].get(monomial, _EXACTLY_ZERO)):
+                raise InconclusiveError(_outside_message(ring, name, monomial))
         # A solution's other coefficients are its midpoints; an element's are zero.
         for monomial, rectangle in intervals[name].items():
             if name not in statement.unknowns:
-                if monomial not in part and not _holds(rectangle, (mpq(0), mpq(0))):
-                    raise InconclusiveError(_outside(ring, name, monomial))
+                if monomial not in part and not _contains(rectangle, (mpq(0), mpq(0))):
+                    raise InconclusiveError(_outside_message(ring, name, monomial))
             elif space:
                 k = statement.unknowns.index(name)
                 basis.require_in_space(ring, space, k, Poly.monomial(monomial), name)
     return "solution" if "blocks" in witness else "basis", list(found)
 
 
-def _outside(ring: Ring, name: str, monomial: int) -> str:
+def _outside_message(ring: Ring, name: str, monomial: int) -> str:
     what = f"the coefficient of {ring.text(Poly.monomial(monomial))} in {name}"
     return f"{what} cannot be shown to lie in its interval"
 
 
 def _goals(ring: Ring, name: str, part: Poly, intervals: dict[int, Rectangle]) -> Iterator[Goal]:
+    """Ask that each coefficient lies in its interval. A rational one is compared at once."""
     for monomial, c in (dict.fromkeys(intervals, ZERO) | ring.coefficients(part)).items():
-        rectangle = intervals.get(monomial, _ORIGIN)
-        failure = partial(_outside, ring, name, monomial)
+        rectangle = intervals.get(monomial, _EXACTLY_ZERO)
+        failure = partial(_outside_message, ring, name, monomial)
         if (point := gaussian(ring, c)) is None:
             yield Goal(failure, [c], methodcaller("inside", *rectangle))
-        elif not _holds(rectangle, point):
+        elif not _contains(rectangle, point):
             raise InconclusiveError(failure())

@@ -18,10 +18,12 @@ Place = tuple[int, int]  # a row or an unknown, and a monomial in the variables 
 
 
 def by_place(ring: Ring, vector: list[Poly]) -> dict[Place, Poly]:
+    """Map each index and monomial of a vector to its constant coefficient."""
     return {(k, m): c for k, p in enumerate(vector) for m, c in ring.coefficients(p).items()}
 
 
 def rows_of(statement: Statement) -> list[Equation]:
+    """List the equations, and then each condition with its quotient as a further unknown."""
     plain = (0,) * len(statement.variables)
     return statement.equations + [
         Equation([*terms, (k, plain, -surface)], source)
@@ -33,7 +35,7 @@ def rows_of(statement: Statement) -> list[Equation]:
 def columns_of(
     statement: Statement, rows: list[Equation], places: Iterable[Place]
 ) -> Iterator[tuple[Place, dict[Place, Poly]]]:
-    """What the rows make of each monomial: constants, by row and monomial."""
+    """Apply the rows to each given monomial of an unknown, which gives a column of the matrix."""
     ring = statement.ring
     actions: dict[int, list[tuple[int, tuple[int, ...], int, Poly]]] = {}
     for index, row in enumerate(rows):

@@ -22,39 +22,47 @@ from exactpde.checker.numbers.intervals import Rounding
 from exactpde.checker.numbers.numeric import Evaluator, whole_cell
 
 
-def _require_clear(holds: object, message: str) -> None:
+def _require_unambiguous(holds: object, message: str) -> None:
     if not holds:
         raise AmbiguousError(message)
 
 
 def _is_somewhere_nonzero(ring: Ring, constant: Poly) -> bool:
-    """Whether an enclosure excludes zero at one unremarkable value of the parameters."""
+    """Tell whether an enclosure excludes zero at one generic value of the parameters."""
     box = whole_cell(ring, ring.inputs(constant))
     point = {k: (low + (high - low) * mpq(37, 101 + k),) * 2 for k, (low, high) in box.items()}
     values = (Evaluator(ring, Rounding(bits), point)(constant) for bits in PRECISIONS)
     return any(value.range().excludes_zero() for value in values)
 
 
-def _is_present(ring: Ring, constant: Poly, where: str) -> bool:
-    """False if algebra shows zero. A zero in disguise could pose as a term, and is refused."""
+def _is_nonzero_coefficient(ring: Ring, constant: Poly, where: str) -> bool:
+    """Decide whether a coefficient is zero, by algebra, or is not, by an enclosure.
+
+    If neither shows anything, reject: a zero that algebra misses could pose as a leading term.
+    """
     if ring.is_zero(constant):
         return False
     is_shown = _is_somewhere_nonzero(ring, constant)
-    _require_clear(is_shown, f"a coefficient of {where} cannot be separated from zero")
+    _require_unambiguous(is_shown, f"a coefficient of {where} cannot be separated from zero")
     return True
 
 
 def require_remainder(ring: Ring, residual: Poly, surface: Poly, witness: dict[str, object]) -> str:
-    """The residual is a remainder by the surface's polynomial. Returns the monomial taken out.
+    """Show that the residual is a remainder of division by the surface's polynomial.
 
-    A remainder is unique once the leading monomial is fixed. The order is lexicographic with any
-    one variable first, so there are no more remainders than variables.
+    A remainder is unique once the leading monomial is fixed, and the text of that is returned. The
+    order is lexicographic with any one variable first, so there are no more remainders than
+    variables.
     """
     terms = {ring.powers(m): c for m, c in ring.coefficients(surface).items()}
-    terms = {powers: c for powers, c in terms.items() if _is_present(ring, c, "a surface")}
+    terms = {
+        powers: c for powers, c in terms.items() if _is_nonzero_coefficient(ring, c, "a surface")
+    }
     is_plane = max(map(sum, terms)) == 1
     # On a curved surface, substitution could add a multiple of its polynomial to an exponent.
-    _require_clear(is_plane or "quotient" in witness, "a curved surface needs a quotient here")
+    _require_unambiguous(
+        is_plane or "quotient" in witness, "a curved surface needs a quotient here"
+    )
     found = [dict(exponents(monomial)) for monomial in ring.coefficients(residual)]
     for first, variable in enumerate(ring.variables):
         lead = max(terms, key=lambda powers: (powers[first], powers))
@@ -69,14 +77,15 @@ def require_remainder(ring: Ring, residual: Poly, surface: Poly, witness: dict[s
 
 
 def bounded_coefficients(ring: Ring, residual: Poly) -> list[Poly]:
-    """Those of a residual in normal form, and those of its numerator in lowest terms.
+    """Require the normal form, and list the coefficients that the tolerance must bound.
 
+    They are the residual's own and, if it is one fraction, those of its numerator in lowest terms.
     A coefficient must not hide in a scaled function, or be spread over copies of one.
     """
     monomials = list(ring.coefficients(residual))
     used = sorted({k for m in monomials for k, _ in exponents(m) if k in ring.functions})
     for g in (ring.generators[k] for k in used):
-        if not _is_plain(ring, g):
+        if not _is_unscaled(ring, g):
             raise AmbiguousError(f"a residual cannot hold {ring.label(g)}")
     _require_independent(ring, monomials)
     _require_reduced(ring, residual, [k for k in used if ring.generators[k].inverse])
@@ -87,8 +96,8 @@ def bounded_coefficients(ring: Ring, residual: Poly) -> list[Poly]:
     return [c for part in (residual, *parts) for c in ring.coefficients(part).values()]
 
 
-def _is_plain(ring: Ring, g: Generator) -> bool:
-    """Without a scale: exp(polynomial with no constant term), or a function of c + x or c - x."""
+def _is_unscaled(ring: Ring, g: Generator) -> bool:
+    """Allow exp of a polynomial with no constant term, and other functions of c + x or c - x."""
     if g.kind == "exp":
         return ring.is_polynomial(g.argument) and 0 not in ring.coefficients(g.argument)
     x = ring.power_product([1])
@@ -110,14 +119,16 @@ def _require_independent(ring: Ring, monomials: list[int]) -> None:
             elif g.kind in ("reciprocal", "radical"):
                 powers[ring.variables[0]] += mpq(e, len(g.relation)) if g.relation else -e
         growths.add((wave, logs, *powers.values()))
-    _require_clear(len(growths) == len(monomials), "two monomials of a residual may be dependent")
+    _require_unambiguous(
+        len(growths) == len(monomials), "two monomials of a residual may be dependent"
+    )
     for first, second in combinations(map(ring.exponent, sorted({g[0] for g in growths})), 2):
         rates = ring.coefficients(first - second).values()
         establish(ring, [nonzero(ring, next((c for c in rates if not ring.is_zero(c)), ZERO))])
 
 
 def _require_reduced(ring: Ring, residual: Poly, indices: list[int]) -> None:
-    """For logarithms and radicals: none has a copy, and no power of one is a polynomial."""
+    """Require that no logarithm or radical has a copy, and that radicals' powers are reduced."""
     for index in indices:
         g = ring.generators[index]
         if g.relation and max(residual.by_power(index)) >= len(g.relation):
@@ -125,7 +136,7 @@ def _require_reduced(ring: Ring, residual: Poly, indices: list[int]) -> None:
     for first, second in combinations((ring.generators[k] for k in indices), 2):
         gaps = ring.coefficients(first.argument - second.argument).values()
         is_coprime = gcd(len(first.relation), len(second.relation)) == 1
-        _require_clear(
+        _require_unambiguous(
             first.kind != second.kind
             or is_coprime
             or any(_is_somewhere_nonzero(ring, gap) for gap in gaps),
@@ -134,7 +145,10 @@ def _require_reduced(ring: Ring, residual: Poly, indices: list[int]) -> None:
 
 
 def _lowest_terms(ring: Ring, residual: Poly, divisors: list[int]) -> list[Poly]:
-    """The polynomials before the functions in one fraction, once its divisors are cancelled."""
+    """Write the residual as one fraction, and cancel each divisor that its numerator allows.
+
+    The result lists the numerator's polynomial factor for each monomial in the functions.
+    """
     x = ring.variables[0]
     numerators = list(ring.eliminate(residual, divisors).split(ring.functions.start).values())
     for index in divisors:
@@ -145,14 +159,16 @@ def _lowest_terms(ring: Ring, residual: Poly, divisors: list[int]) -> list[Poly]
             raise AmbiguousError(f"{ring.label(g)} is not common to a residual")
         for _ in range(max(powers)):
             pairs = [_divided(p, x, -parts[0] * parts[1]) for p in numerators]
-            if any(_is_present(ring, remainder, "a residual") for _, remainder in pairs):
+            if any(
+                _is_nonzero_coefficient(ring, remainder, "a residual") for _, remainder in pairs
+            ):
                 break
             numerators = [quotient for quotient, _ in pairs]
     return numerators
 
 
 def _divided(p: Poly, x: int, root: Poly) -> tuple[Poly, Poly]:
-    """The quotient and the remainder by x - root."""
+    """Divide by x - root, and give the quotient and the remainder."""
     parts, quotient, carry = p.by_power(x), ZERO, ZERO
     for power in range(max(parts, default=0), -1, -1):
         quotient = quotient * Poly.generator(x) + carry

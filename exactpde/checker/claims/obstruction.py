@@ -42,12 +42,15 @@ def _by_row(statement: Statement, given: dict[str, Any]) -> Finding:
 
 
 def _by_dual_vector(statement: Statement, data: Any) -> Finding:
-    """Pair coefficients with those of the dual vector, for every monomial of u and of each w."""
+    """Show that the dual vector pairs to 1 with the sources, and to 0 with every left side.
+
+    The left sides are those of each monomial of u, and of each condition's quotient w.
+    """
     ring, rows = statement.ring, statement.equations + statement.surfaces
     if statement.space is None or any(statement.space.exponents) or ring.functions:
         raise MalformedError("a dual vector is for polynomials up to a degree")
     degrees = statement.space.degrees
-    degrees = degrees + [_degree_left(statement, row, degrees) for row in statement.surfaces]
+    degrees = degrees + [_quotient_degree(statement, row, degrees) for row in statement.surfaces]
     dual = by_place(ring, ring.read_list(data, "dual", len(rows)))
 
     def paired(column: dict[Place, Poly]) -> Poly:
@@ -66,8 +69,8 @@ def _by_dual_vector(statement: Statement, data: Any) -> Finding:
     )
 
 
-def _degree_left(statement: Statement, condition: Equation, degrees: list[int]) -> int:
-    """A bound on the degree of C u - g, and so on that of its quotient by the surface."""
+def _quotient_degree(statement: Statement, condition: Equation, degrees: list[int]) -> int:
+    """Bound the degree of C u - g, and so that of its quotient by the surface's polynomial."""
     ring = statement.ring
 
     def degree(p: Poly) -> int:

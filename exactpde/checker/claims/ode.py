@@ -22,10 +22,10 @@ Matrix = list[list[Poly]]
 def prove(
     statement: Statement, claim: str, answer: Any, witness: Any, stored: list[Poly]
 ) -> Finding:
-    hints = table(witness, "the witness")
-    claims = Claims(statement, hints.pop("primitives", []), hints.pop("antiderivatives", []))
+    supplied = table(witness, "the witness")
+    claims = Claims(statement, supplied.pop("primitives", []), supplied.pop("antiderivatives", []))
     if claim == "residual":
-        return claims.residual(answer, hints, stored)
+        return claims.residual(answer, supplied, stored)
     others = {
         "solution": claims.solution,
         "no-solution": claims.no_solution,
@@ -36,7 +36,7 @@ def prove(
     statement.allow("interval", "conditions", *["exceptional"] * (claim != "factors"))
     is_operator = claim in ("green", "factors")
     expect(not (is_operator and claims.equation.source), f"the claim {claim} takes no source")
-    return others[claim](answer, hints)
+    return others[claim](answer, supplied)
 
 
 def _dot(row: list[Poly], column: list[Poly]) -> Poly:
@@ -60,7 +60,7 @@ class Claims(Algebra):
         return [self.constants(row, f"a row of {what}", width) for row in array(data, what, height)]
 
     def compatibility(self, data: Any, weights: Any) -> list[Condition]:
-        """Conditions k f = y.g that T u = f and B u = g imply, because k T = y.B."""
+        """Read conditions k f = y.g, and show k T = y.B, so that T u = f and B u = g imply them."""
         entries, identity, found = array(data, "compatibility"), [IDENTITY], []
         rows = self.matrix(weights, "weights", len(entries), len(self.conditions))
         for number, (entry, row) in enumerate(zip(entries, rows), 1):
@@ -127,24 +127,24 @@ class Claims(Algebra):
         ]
 
     def require_solution(self, u: Poly, data: Any) -> dict[str, Poly]:
-        """The projection p as named parts, once u and p satisfy the equation and the conditions."""
+        """Show that u and the projection p solve the problem, and give p as named parts."""
         projection = self.constants(data, "projection", len(self.exceptional))
         for what, left, right in self.sides(u, projection):
             self.ring.require_equal(left, right, what)
         return {f"projection {k}": p for k, p in enumerate(projection, 1)}
 
     def solution(self, answer: Any, witness: Any) -> Finding:
-        """u is a solution. With `directions`, which a projection needs, there is no other."""
+        """Show that u is a solution and, if `directions` are given, that they reach all others."""
         stated = table(answer, "the solution")
         is_complete = bool(self.exceptional) or "directions" in stated
         is_singular = "compatibility" in stated
         keys = ["directions"] * is_complete + ["compatibility"] * is_singular
         keys += ["projection"] * bool(self.exceptional)
         given = record(answer, "the solution", ["values", *keys])
-        hints = record(
+        supplied = record(
             witness, "the witness", ["uniqueness"] * is_complete + ["weights"] * is_singular
         )
-        self.compatibility(given.get("compatibility", []), hints.get("weights", []))
+        self.compatibility(given.get("compatibility", []), supplied.get("weights", []))
         (u,) = self.statement.vector(given["values"], "values")
         parts = {self.statement.unknowns[0]: u}
         parts |= self.require_solution(u, given.get("projection", []))
@@ -157,7 +157,7 @@ class Claims(Algebra):
             entries = array(given["directions"], "directions")
             free = [self.statement.vector(entry, "a direction") for entry in entries]
             self.require_unique(
-                self.equation, self.conditions, [w for (w,) in free], hints["uniqueness"]
+                self.equation, self.conditions, [w for (w,) in free], supplied["uniqueness"]
             )
             parts |= named_parts(self.statement, free)
             span = f" but for the span of {len(free)} independent directions"
@@ -174,16 +174,16 @@ class Claims(Algebra):
         return bound_residual(self.statement, values, residual, stored)
 
     def no_solution(self, answer: Any, witness: Any) -> Finding:
-        """The source violates the first compatibility condition, and no projection mends that."""
+        """Show that the source violates the first compatibility condition, for any projection."""
         ring, given = self.ring, record(answer, "the solution", ("compatibility", "found"))
-        hints = record(witness, "the witness", ("weights", "reciprocal"))
-        conditions = self.compatibility(given["compatibility"], hints["weights"])
+        supplied = record(witness, "the witness", ("weights", "reciprocal"))
+        conditions = self.compatibility(given["compatibility"], supplied["weights"])
         expect(conditions, "there is no compatibility condition to violate")
         (functional, required), found = conditions[0], ring.read_constant(given["found"])
         for function in self.exceptional:
             ring.require_equal(self.value(functional, function), ZERO, "an exceptional function")
         ring.require_equal(self.value(functional, self.equation.source), found, "the value found")
-        reciprocal = ring.read_constant(hints["reciprocal"])
+        reciprocal = ring.read_constant(supplied["reciprocal"])
         ring.require_equal((found - required) * reciprocal, ONE, "the violation")
         return Finding("no smooth solution exists: the source violates a compatibility condition")
 
@@ -197,15 +197,15 @@ class Claims(Algebra):
         count = len(self.exceptional)
         keys = ["compatibility", "projection"] * bool(count)
         given = record(answer, "the solution", ["green", "boundary", *keys])
-        hints = record(
+        supplied = record(
             witness, "the witness", ["uniqueness"] + ["weights", "projector"] * bool(count)
         )
         green, parts = self._read_green(given["green"])
         entries = array(given.get("compatibility", []), "compatibility", count)
-        conditions = self.compatibility(entries, hints.get("weights", []))
+        conditions = self.compatibility(entries, supplied.get("weights", []))
         functionals = [self.compose(readings, [IDENTITY]) for readings, _ in conditions]
         rows = zip(
-            self.exceptional, self.matrix(hints.get("projector", []), "projector", count, count)
+            self.exceptional, self.matrix(supplied.get("projector", []), "projector", count, count)
         )
         removed = [(-e * c, k) for e, row in rows for c, k in zip(row, functionals)]
         chain = [green]
@@ -213,7 +213,7 @@ class Claims(Algebra):
         self.require_equal(self.apply(self.equation, chain), projector, "T G = Q")
         for k, (readings, _) in enumerate(self.conditions, 1):
             self.require_equal(self.compose(readings, chain), {}, f"condition {k} times G")
-        self.require_unique(self.equation, self.conditions, [], hints["uniqueness"])
+        self.require_unique(self.equation, self.conditions, [], supplied["uniqueness"])
         parts["boundary part"] = boundary = self.statement.function(given["boundary"])
         parts |= self.require_solution(boundary, given.get("projection", []))
         meaning = "for every smooth f, G f plus the stored boundary part is the only solution"
@@ -222,7 +222,10 @@ class Claims(Algebra):
         return Finding(meaning, parts)
 
     def _read_green(self, data: Any) -> tuple[Operator, dict[str, Poly]]:
-        """The kernel is "x<=xi" throughout plus `jump` where xi <= x; a piece states that sum."""
+        """Read a Green's operator and its named parts.
+
+        Its kernel is "x<=xi" everywhere, plus `jump` where xi <= x. Each piece states that sum too.
+        """
         ring, given = self.ring, record(data, "green", ("jump", "pieces", "terms"))
         jump, start = ring.read(given["jump"]), ring.domain[0]
         parts: dict[str, Poly] = {}
@@ -254,7 +257,7 @@ class Claims(Algebra):
         takes some u to any homogeneous solution of the left one, and that u is zero.
         """
         entries = array(record(answer, "the solution", ["factors"])["factors"], "factors", 2)
-        hints = record(witness, "the witness", ("uniqueness", "right", "composed", "given"))
+        supplied = record(witness, "the witness", ("uniqueness", "right", "composed", "given"))
         (left, outer), (right, inner) = map(self._read_factor, entries)
         orders = _order(left), _order(right)
         expect(min(orders) > 0 and sum(orders) == _order(self.equation), "the orders do not add up")
@@ -267,15 +270,15 @@ class Claims(Algebra):
         composed += [(self.compose(r, identity), g) for r, g in inner]
         given = [(self.compose(r, identity), g) for r, g in self.conditions]
         for name, targets, basis in (("composed", composed, given), ("given", given, composed)):
-            rows = self.matrix(hints[name], name, len(targets), len(basis))
+            rows = self.matrix(supplied[name], name, len(targets), len(basis))
             for k, (row, (functional, value)) in enumerate(zip(rows, targets), 1):
                 what = f"{name} condition {k}"
                 self.require_equal(combine(zip(row, (b for b, _ in basis))), functional, what)
                 self.ring.require_equal(
                     _dot(row, [g for _, g in basis]), value, f"the value of {what}"
                 )
-        self.require_unique(self.equation, self.conditions, [], hints["uniqueness"])
-        self.require_unique(right, inner, [], hints["right"])
+        self.require_unique(self.equation, self.conditions, [], supplied["uniqueness"])
+        self.require_unique(right, inner, [], supplied["right"])
         sides = (("left", left), ("right", right))
         parts = {f"{side} factor, D^{k}": c for side, e in sides for _, (k,), c in e.terms}
         return Finding("this problem is the composition of the two stored; all are regular", parts)

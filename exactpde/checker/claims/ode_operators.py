@@ -22,7 +22,7 @@ IDENTITY: Operator = {(X, 0): ONE}
 
 
 def combine(parts: Iterable[tuple[Poly, Operator]]) -> Operator:
-    """The sum of function * operator. An integral from a to a is left out."""
+    """Add up products of a function and an operator, and drop the integral from a to a."""
     groups: dict[tuple[int, int], list[Poly]] = {}
     for factor, operator in parts:
         for key, coefficient in operator.items():
@@ -32,7 +32,7 @@ def combine(parts: Iterable[tuple[Poly, Operator]]) -> Operator:
 
 
 class Algebra:
-    """Nothing is integrated here: an antiderivative is found among the witness's by its slope."""
+    """The products of operators. Nothing is integrated: the witness lists the antiderivatives."""
 
     def __init__(self, statement: Statement, primitives: Any, antiderivatives: Any) -> None:
         self.statement, self.ring = statement, statement.ring
@@ -47,7 +47,7 @@ class Algebra:
         return [self.statement.function(entry) for entry in array(data, what, count)]
 
     def place(self, point: Poly) -> int:
-        """The number of a point of the interval."""
+        """Number a point of the interval, so that equal points get the same number."""
         for number, known in enumerate(self.points):
             if self.ring.is_zero(point - known):
                 return number
@@ -68,7 +68,7 @@ class Algebra:
         return {(place, order): self.statement.function(given["coefficient"])}
 
     def derived(self, operator: Operator) -> Operator:
-        """D times an operator, by the product rule and Leibniz's rule for integrals."""
+        """Multiply an operator by D from the left, by the product rule and Leibniz's rule."""
         slopes = {key: self.ring.derivative(c, self.x) for key, c in operator.items()}
         diagonal = {self.xi: Poly.generator(self.x)}
         raised = {
@@ -79,7 +79,7 @@ class Algebra:
         return combine([(ONE, slopes), (ONE, raised)])
 
     def power(self, chain: list[Operator], order: int) -> Operator:
-        """A power of D times chain[0]. The chain keeps the powers for the next call."""
+        """Give D^order times the operator chain[0]. The chain keeps the products for later."""
         while len(chain) <= order:
             chain.append(self.derived(chain[-1]))
         return chain[order]
@@ -88,7 +88,7 @@ class Algebra:
         return substitute(self.ring, function, {self.x: point})
 
     def evaluated(self, operator: Operator, point: Poly) -> Operator:
-        """The evaluation at a point times an operator."""
+        """Give the operator that is followed by evaluation at a point."""
         there = self.place(point)
         return combine(
             (ONE, {(there if place == X else place, order): self.at(c, point)})
@@ -96,11 +96,11 @@ class Algebra:
         )
 
     def apply(self, equation: Equation, chain: list[Operator]) -> Operator:
-        """The left side of an equation times chain[0]."""
+        """Compose the left side of an equation with the operator chain[0]."""
         return combine((c, self.power(chain, order)) for _, (order,), c in equation.terms)
 
     def compose(self, readings: list[Reading], chain: list[Operator]) -> Operator:
-        """A functional times chain[0]."""
+        """Compose the sum of the readings with the operator chain[0]."""
         parts = []
         for order, weight, start, end in readings:
             derivative = self.power(chain, order)
@@ -118,7 +118,7 @@ class Algebra:
         raise RejectedError("no antiderivative in the witness fits an integral of an operator")
 
     def value(self, readings: list[Reading], function: Poly) -> Poly:
-        """A functional applied to a function."""
+        """Apply the sum of the readings to a function."""
         parts = []
         for order, weight, start, end in readings:
             term = weight * self.ring.derivative(function, self.x, order)

@@ -1,4 +1,4 @@
-"""The claim `residual`: what the operator leaves of a given function has small coefficients."""
+"""The claim `residual`: for the stored function u, B u - f has small coefficients."""
 
 from __future__ import annotations
 
@@ -19,8 +19,8 @@ def prove_residual(
 ) -> Finding:
     statement.allow("surfaces", "tolerance")
     values = statement.vector(record(solution, "the solution", ["values"])["values"], "values")
-    hints = record(witness, "the witness", ["surfaces"] * bool(statement.surfaces))
-    entries = hints.get("surfaces", [])
+    supplied = record(witness, "the witness", ["surfaces"] * bool(statement.surfaces))
+    entries = supplied.get("surfaces", [])
     residual = [left - right for _, left, right in sides(statement, values, entries)]
     finding = bound_residual(statement, values, residual, stored)
     rows = zip(stored[len(statement.equations) :], statement.surfaces, entries)

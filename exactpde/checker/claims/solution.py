@@ -14,7 +14,7 @@ from exactpde.checker.statement import Equation, Finding, Statement
 
 
 def sides(statement: Statement, values: list[Poly], entries: Any) -> list[tuple[str, Poly, Poly]]:
-    """A name and two sides for each equation and each condition; it holds if they are equal."""
+    """Give a name and two sides for each equation and condition. It holds if they are equal."""
     found = [
         (f"equation {k}", statement.apply(equation, values), equation.source)
         for k, equation in enumerate(statement.equations, 1)
@@ -27,6 +27,7 @@ def sides(statement: Statement, values: list[Poly], entries: Any) -> list[tuple[
 
 
 def _on_surface(ring: Ring, condition: Equation, left: Poly, entry: Any) -> tuple[Poly, Poly]:
+    """Use the witness to turn a condition on a surface into sides that must agree everywhere."""
     surface = condition.surface or ZERO
     if "quotient" in table(entry, "a surface's witness"):
         quotient = ring.read(record(entry, "a surface's witness", ["quotient"])["quotient"])
@@ -47,9 +48,9 @@ def prove_solution(statement: Statement, solution: Any, witness: Any) -> Finding
     keys = ["basis"] if statement.space else ["directions"] if has_directions else []
     given = record(solution, "the solution", ("values", *keys))
     proof = ["completeness"] if statement.space else keys
-    hints = record(witness, "the witness", ["surfaces"] * bool(statement.surfaces) + proof)
+    supplied = record(witness, "the witness", ["surfaces"] * bool(statement.surfaces) + proof)
     values = statement.vector(given["values"], "values")
-    compared = sides(statement, values, hints.get("surfaces", []))
+    compared = sides(statement, values, supplied.get("surfaces", []))
     for what, left, right in compared:
         statement.ring.require_equal(left, right, what)
     meaning = "the stored solution satisfies these exactly"
@@ -57,9 +58,9 @@ def prove_solution(statement: Statement, solution: Any, witness: Any) -> Finding
     if statement.space:
         for k, name in enumerate(statement.unknowns):
             basis.require_in_space(statement.ring, statement.space, k, values[k], name)
-        family = basis.prove_families(statement, given["basis"], hints["completeness"])
+        family = basis.prove_families(statement, given["basis"], supplied["completeness"])
     elif has_directions:
-        family = _prove_directions(statement, given["directions"], hints["directions"])
+        family = _prove_directions(statement, given["directions"], supplied["directions"])
     else:
         return finding
     return Finding(f"{meaning}; {family.meaning}", finding.parts | family.parts, finding.residual)

@@ -13,12 +13,15 @@ import gmpy2
 from exactpde.checker.core.limits import held, limit, past_limit, run
 from exactpde.checker.core.refusals import PastLimitError, within
 
-_PAID_BOXES = 1000  # a short formula may honestly need much bisection
+_EARNING_BOXES = 1000  # a short formula may honestly need much bisection
 
 
 @contextmanager
 def metered(is_unpaid: bool = False) -> Iterator[None]:
-    """A solver that borrows the checker's arithmetic is unpaid: only its boxes are counted."""
+    """Run a check within the limits. With `is_unpaid`, only cuts of the parameter box count.
+
+    That is for a solver that borrows the checker's arithmetic.
+    """
     with held(), gmpy2.context():  # a context of its own, whatever traps the caller has set
         run.work, run.boxes = inf if is_unpaid else limit("work"), 0
         yield
@@ -26,32 +29,32 @@ def metered(is_unpaid: bool = False) -> Iterator[None]:
 
 @contextmanager
 def bisecting() -> Iterator[None]:
-    """What the cuts earn is theirs alone."""
+    """Take back, at the end of a bisection, the work that its cuts earned and did not use."""
     before = run.work
     yield
     run.work = min(run.work, before)
 
 
 def count_box() -> None:
-    """Before a box is cut, or tried again."""
+    """Count a cell of the parameter box, before it is cut or tried at a higher precision."""
     run.boxes += 1
     within("boxes", run.boxes, "the bisection")
-    earn(80 if run.boxes <= _PAID_BOXES else 0)
+    earn(80 if run.boxes <= _EARNING_BOXES else 0)
 
 
 def earn(numbers: int, digits: int = 0) -> None:
-    """About 3 ms for each number, and 5 us for each digit."""
+    """Allow more work for what was read: about 3 ms for each number, and 5 us for each digit."""
     if run.limits:
         run.work += run.limits["work"] * (600 * numbers + digits) // 200_000
 
 
-def widen(generators: int) -> None:
-    """With many generators, each monomial is a long integer."""
+def price_terms(generators: int) -> None:
+    """Set the cost of one term. It grows with the generators, as a monomial is one integer."""
     run.step = 50 + generators * (80 + generators) // 32
 
 
 def spend(steps: int, bits: int = 0) -> None:
-    """Pay for so many operations on numbers of this length."""
+    """Pay for `steps` operations on numbers with this many bits, or refuse the certificate."""
     run.work -= 400 + steps * (run.step + bits // 16 * (1 + isqrt(bits) // 128))
     if run.work < 0:
         raise PastLimitError(past_limit("work", "checking this certificate"))

@@ -70,12 +70,12 @@ def _definition(ring: Ring, data: Any, kinds: dict[str, Any]) -> Generator:
         expect(g.relation and not ring.has_symbols(*g.relation), f"{g.name} is no number")
     elif kind in ("cos", "sin"):
         g.wave = ring.monomial(word(given["exp"], "monomial", ".*"))
-        g.expansion = _euler(ring, g, g.wave)
+        g.expansion = _by_eulers_formula(ring, g, g.wave)
     return g
 
 
-def _euler(ring: Ring, g: Generator, wave: int) -> Poly:
-    """A cosine or a sine from the monomial that is exp(i*argument)."""
+def _by_eulers_formula(ring: Ring, g: Generator, wave: int) -> Poly:
+    """Write a cosine or a sine in the monomial `wave`, once that is shown to be exp(i*argument)."""
     kinds = {ring.generators[index].kind for index, _ in exponents(wave)}
     expect(kinds == {"exp"}, f"{g.name} needs a product of exponentials")
     unit, up, down = ring.named("i"), Poly.monomial(wave), Poly.monomial(-wave)

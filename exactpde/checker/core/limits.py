@@ -20,11 +20,11 @@ DEFAULTS = {
 
 
 class _Run(local):
-    """The check that this thread is in, if any."""
+    """The state of the check that this thread is running, if there is one."""
 
-    limits: dict[str, int] | None = None  # as they were when it began
-    work = inf  # what it has left
-    boxes = 0  # that it has cut
+    limits: dict[str, int] | None = None  # the limits as they were when the check began
+    work = inf  # the work that it may still do
+    boxes = 0  # the cells of the parameter box that it has cut
     step = 50  # the work for one term
 
 
@@ -53,5 +53,5 @@ def held() -> Iterator[None]:
 
 
 def past_limit(name: str, what: str) -> str:
-    """The message for something that is too large."""
+    """Say that something is too large, and how to raise the limit."""
     return f"{what} is past the limit on {name}, {limit(name)} (set by EXACTPDE_MAX_{name.upper()})"

@@ -1,7 +1,8 @@
-"""Sparse polynomials: integer coefficients over one denominator, and no meaning for generators.
+"""Sparse polynomials with integer coefficients over one denominator.
 
-A monomial is one integer whose balanced digits in base RADIX are its exponents, so multiplying
-monomials adds integers. `reach` bounds the exponents, which keeps the digits from carrying.
+The generators are plain indeterminates here; `ring.py` gives them their meaning. A monomial is one
+integer whose balanced digits in base RADIX are its exponents, so multiplying monomials adds
+integers. `reach` bounds the exponents, which keeps the digits from carrying.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ HALF = RADIX // 2
 
 
 def exponents(monomial: int) -> Iterator[tuple[int, int]]:
-    """Pairs (generator, exponent), without the zero exponents."""
+    """List the generators of a monomial by index, each with its exponent, which is not zero."""
     index = 0
     while monomial:
         monomial, digit = divmod(monomial + HALF, RADIX)
@@ -58,7 +59,7 @@ class Poly:
         return int(largest.bit_length() + self.den.bit_length())
 
     def scaled(self, factor: int) -> Poly:
-        """By an integer that is not zero."""
+        """Multiply by an integer, which must not be zero."""
         return Poly({m: c * factor for m, c in self.terms.items()}, self.den, self.reach)
 
     def __add__(self, other: Poly) -> Poly:
@@ -85,14 +86,14 @@ class Poly:
         return Poly(terms, self.den * other.den, reach)
 
     def __pow__(self, n: int, reduced: Callable[[Poly], Poly] = lambda p: p) -> Poly:
-        """For n >= 0."""
+        """Raise to a power n >= 0 by squaring, and apply `reduced` after each step."""
         if n < 2:
             return self if n else ONE
         half = self.__pow__(n // 2, reduced)
         return reduced(half * half * self if n % 2 else half * half)
 
     def partial(self, index: int, order: int = 1) -> Poly:
-        """A formal derivative. Beyond the first order, exponents must not be negative."""
+        """Differentiate formally by one generator. Above order 1, its exponents must be >= 0."""
         spend(3 * len(self.terms), self.bits() + 10 * order)
         place = RADIX**index
         offset, step = place * RADIX // 2, order * place
@@ -104,7 +105,7 @@ class Poly:
         return Poly(terms, self.den, self.reach + 1)
 
     def by_power(self, index: int) -> dict[int, Poly]:
-        """The coefficients of the powers of one generator."""
+        """Collect by one generator: map each of its powers to the coefficient."""
         spend(3 * len(self.terms))
         place = RADIX**index
         offset = place * RADIX // 2
@@ -115,7 +116,7 @@ class Poly:
         return {power: Poly(group, self.den, self.reach) for power, group in groups.items()}
 
     def split(self, count: int) -> dict[int, Poly]:
-        """Coefficients in the first `count` generators, by monomial in the others."""
+        """Map each monomial in the later generators to its coefficient in the first `count`."""
         spend(4 * len(self.terms))
         place = RADIX**count
         offset = place // 2
@@ -126,8 +127,8 @@ class Poly:
         return {high: Poly(group, self.den, self.reach) for high, group in groups.items()}
 
     def last(self) -> int:
-        """The last generator that occurs, or -1: its digit leads in the largest monomial."""
-        largest = max(map(abs, self.terms), default=0)
+        """Give the index of the last generator that occurs, or -1 for a rational number."""
+        largest = max(map(abs, self.terms), default=0)  # its leading digit is that generator's
         return max((index for index, _ in exponents(largest)), default=-1)
 
     def generators(self) -> set[int]:

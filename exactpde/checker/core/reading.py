@@ -20,7 +20,7 @@ _compiled = cache(re.compile)
 
 
 def quoted(value: object) -> str:
-    """Text from the file, made safe to print."""
+    """Make a value from the file short and safe to print."""
     return ascii(value[:60]) if isinstance(value, str) else f"a JSON {type(value).__name__}"
 
 
@@ -57,6 +57,7 @@ def parse(data: bytes) -> Any:
 
 
 def table(value: Any, what: str) -> dict[str, Any]:
+    """Read a JSON object with any keys."""
     expect(isinstance(value, dict), f"{what} must be an object")
     return dict(value)
 
@@ -64,7 +65,7 @@ def table(value: Any, what: str) -> dict[str, Any]:
 def record(
     value: Any, what: str, keys: Collection[str], optional: Collection[str] = ()
 ) -> dict[str, Any]:
-    """An object with all of these keys, and no others but the optional ones."""
+    """Read a JSON object that has all of `keys`, and no others but the optional ones."""
     found = table(value, what)
     for key in found:
         expect(key in keys or key in optional, f"{what} has the unknown key {quoted(key)}")
@@ -80,13 +81,14 @@ def array(value: Any, what: str, length: int | None = None) -> list[Any]:
 
 
 def word(value: Any, what: str, pattern: str = NAME) -> str:
+    """Read a string that matches the pattern as a whole."""
     if not (isinstance(value, str) and _compiled(pattern).fullmatch(value)):
         raise MalformedError(f"bad {what}: {quoted(value)}")
     return value
 
 
 def fractions(values: Collection[Any]) -> list[tuple[str, ...]]:
-    """The digits of the numerator and of the denominator of each number."""
+    """Split each number into the digits of its numerator and those of its denominator."""
     found = [_NUMBER.fullmatch(value) if isinstance(value, str) else None for value in values]
     if None in found:
         bad = quoted(list(values)[found.index(None)])
@@ -107,6 +109,7 @@ def number(value: Any) -> mpq:
 
 
 def whole(value: Any, what: str, limit_name: str = "degree", least: int = 0) -> int:
+    """Read an integer that is at least `least`, and within the named limit."""
     found = int(word(value, what, r"0|-?[1-9][0-9]{0,17}"))
     expect(found >= least, f"{what} must be at least {least}")
     within(limit_name, abs(found), what)
@@ -114,7 +117,7 @@ def whole(value: Any, what: str, limit_name: str = "degree", least: int = 0) -> 
 
 
 def ends(value: Any, what: str, count: int = 1) -> list[tuple[mpq, mpq]]:
-    """Intervals, from a list of their ends."""
+    """Read `count` intervals from one flat list of their ends."""
     numbers = rationals(array(value, what, 2 * count))
     pairs = list(zip(numbers[::2], numbers[1::2]))
     expect(all(low <= high for low, high in pairs), f"{what} has its upper end first")

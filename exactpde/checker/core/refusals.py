@@ -36,18 +36,18 @@ class BrokenRoundingError(RuntimeError):
 
 
 def expect(holds: object, message: str) -> None:
-    """An obligation on the form of a certificate."""
+    """Refuse the certificate as malformed unless a rule of form holds."""
     if not holds:
         raise MalformedError(message)
 
 
 def require(holds: object, message: str) -> None:
-    """An obligation on its mathematics."""
+    """Reject the certificate unless a mathematical obligation holds."""
     if not holds:
         raise RejectedError(message)
 
 
 def within(name: str, size: int, what: str) -> None:
-    """An obligation on its size, to be met before the work is done."""
+    """Refuse the certificate if a size is past the named limit. Call it before doing the work."""
     if size > limit(name):
         raise PastLimitError(past_limit(name, what))

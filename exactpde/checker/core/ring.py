@@ -12,7 +12,7 @@ from typing import Any
 
 from gmpy2 import mpq, mpz
 
-from exactpde.checker.core.budget import spend, widen
+from exactpde.checker.core.budget import price_terms, spend
 from exactpde.checker.core.generator import Generator
 from exactpde.checker.core.polynomial import (
     ONE,
@@ -37,6 +37,8 @@ _FACTOR = re.compile(rf"({NAME})(?:\^(-?[1-9][0-9]*))?")
 
 
 class Ring:
+    """The generators of one certificate, and the algebra that their definitions allow."""
+
     def __init__(self) -> None:
         self.generators: list[Generator] = []
         self.indices: dict[str, int] = {}
@@ -48,13 +50,13 @@ class Ring:
         self.is_brief = True  # whether `text` cuts long polynomials and numbers short
         self.printer = Printer(self.generators)
         self._factors: dict[str, tuple[str, int]] = {}
-        self._slopes: dict[tuple[int, int], Poly] = {}
+        self._derivatives: dict[tuple[int, int], Poly] = {}
         self._reach = 0
 
     def add(self, generator: Generator) -> None:
         expect(generator.name not in self.indices, f"the name {generator.name} is a duplicate")
         within("names", len(self.generators) // 4, "the number of names")
-        widen(len(self.generators))
+        price_terms(len(self.generators))
         self.indices[generator.name] = len(self.generators)
         self.generators.append(generator)
 
@@ -89,6 +91,7 @@ class Ring:
         return sum(factors.values())
 
     def varying_monomial(self, text: str) -> int:
+        """Read a monomial in the variables and functions alone."""
         monomial = self.monomial(text)
         is_plain = monomial % RADIX ** len(self.constants) == 0
         expect(is_plain, f"the monomial {quoted(text)} has a constant in it")
@@ -119,6 +122,7 @@ class Ring:
         return p.last() < self.functions.start
 
     def inputs(self, *parts: Poly) -> frozenset[int]:
+        """Find the variables, symbols and intervals that the polynomials depend on."""
         used = set().union(*(part.generators() for part in parts))
         return frozenset().union(*(self.generators[index].inputs for index in used))
 
@@ -126,28 +130,32 @@ class Ring:
         return any(self.generators[index].kind == "symbol" for index in self.inputs(*parts))
 
     def coefficients(self, p: Poly) -> dict[int, Poly]:
-        """The constant coefficient of each monomial in the variables and functions."""
+        """Map each monomial in the variables and functions to its constant coefficient."""
         return p.split(len(self.constants))
 
     def powers(self, monomial: int) -> tuple[int, ...]:
-        """The exponent of each variable in a monomial that has nothing else in it."""
+        """Give the exponent of each variable in a monomial, which may hold nothing else."""
         found = dict(exponents(monomial))
         expect(all(index in self.variables for index in found), "expected only variables")
         return tuple(found.get(index, 0) for index in self.variables)
 
     def packed(self, powers: Sequence[int]) -> int:
+        """Make the monomial in which the variables have these exponents."""
         return sum(e * RADIX**index for index, e in zip(self.variables, powers))
 
     def power_product(self, powers: Sequence[int]) -> Poly:
         return Poly.monomial(self.packed(powers))
 
     def exponent(self, monomial: int) -> Poly:
-        """The logarithm of the exponentials in a monomial."""
+        """Give the a for which the exponentials in a monomial multiply to exp(a)."""
         factors = ((self.generators[index], power) for index, power in exponents(monomial))
         return total(g.argument * Poly.number(power) for g, power in factors if g.kind == "exp")
 
     def eliminate(self, p: Poly, indices: Sequence[int]) -> Poly:
-        """p times a power of each divisor, with each definition applied, last first."""
+        """Reduce p by the definitions of these generators, last first.
+
+        Divisors are cleared, so the result is p times a power of each, and is zero only if p is.
+        """
         for index in reversed(indices):
             g = self.generators[index]
             if not p or not (g.relation or g.kind in ("reciprocal", "cos", "sin")):
@@ -164,12 +172,12 @@ class Ring:
         return p
 
     def power(self, p: Poly, n: int) -> Poly:
-        """For n >= 0. Sums are reduced on the way, or a root of unity's powers would be huge."""
+        """Raise p to a power n >= 0. A sum is reduced at each step, to keep its powers short."""
         algebraic = [k for k, g in enumerate(self.generators) if g.relation and len(p.terms) > 1]
         return p.__pow__(n, lambda step: self.eliminate(step, algebraic))
 
     def surviving_monomial(self, p: Poly) -> int | None:
-        """None if p is zero by the definitions; otherwise a monomial that does not cancel."""
+        """Find a monomial of p that does not cancel, or give None if p reduces to zero."""
         p = self.eliminate(p, self.functions)
         if not any(self.generators[index].kind == "reciprocal" for index in self.constants):
             return max(self.coefficients(self.eliminate(p, self.constants)), default=None)
@@ -178,6 +186,7 @@ class Ring:
         return next((m for m, c in groups if self.eliminate(c, self.constants)), None)
 
     def is_zero(self, p: Poly) -> bool:
+        """Tell whether the definitions show p = 0. False does not show that p is not zero."""
         return not p or self.surviving_monomial(p) is None
 
     def require_equal(self, left: Poly, right: Poly, what: str) -> None:
@@ -192,17 +201,17 @@ class Ring:
             raise RejectedError(f"{what}: the coefficient of {name} is {found}, not {wanted}")
 
     def derivative(self, p: Poly, variable: int, order: int = 1) -> Poly:
-        """By the generator with this index, with the chain rule."""
+        """Differentiate by the variable with this index, using the chain rule for functions."""
         if not self.functions:
             return p.partial(variable, order) if order else p
         for _ in range(order):
             outer = ((k, p.partial(k)) for k in range(self.functions.start, p.last() + 1))
-            chain = [part * self._slope(k, variable) for k, part in outer if part]
+            chain = [part * self._generator_derivative(k, variable) for k, part in outer if part]
             p = total([p.partial(variable), *chain])
         return p
 
-    def _slope(self, index: int, variable: int) -> Poly:
-        if (index, variable) not in self._slopes:
+    def _generator_derivative(self, index: int, variable: int) -> Poly:
+        if (index, variable) not in self._derivatives:
             g, own = self.generators[index], Poly.generator(index)
             outer = {"exp": own, "log": g.inverse, "reciprocal": -own * own}.get(g.kind, ONE)
             inner = g.argument
@@ -215,10 +224,11 @@ class Ring:
                     inner = g.expansion
                 else:
                     outer = Poly.generator(partner).scaled(-1 if g.kind == "cos" else 1)
-            self._slopes[index, variable] = outer * self.derivative(inner, variable)
-        return self._slopes[index, variable]
+            self._derivatives[index, variable] = outer * self.derivative(inner, variable)
+        return self._derivatives[index, variable]
 
     def differentiate(self, p: Poly, orders: Sequence[int]) -> Poly:
+        """Take a mixed derivative, with an order for each variable."""
         for variable, order in zip(self.variables, orders):
             p = self.derivative(p, variable, order)
         return p
@@ -237,7 +247,7 @@ class Ring:
 
 
 def _horner(coefficients: list[Poly], point: Poly) -> Poly:
-    """The value of a polynomial, from its highest coefficient down."""
+    """Evaluate a polynomial whose coefficients are listed from the highest power down."""
     spend(8 * len(coefficients))
     result = ZERO
     for coefficient in coefficients:
@@ -246,7 +256,7 @@ def _horner(coefficients: list[Poly], point: Poly) -> Poly:
 
 
 def _remainder(parts: dict[int, Poly], relation: list[Poly], index: int) -> Poly:
-    """The sum of parts[k] * g^k modulo the relation of the generator g."""
+    """Reduce the sum of parts[k] * g^k modulo the relation of the generator g."""
     spend(max(parts))
     lower = [(k - len(relation), c) for k, c in enumerate(relation) if c]
     for power in range(max(parts), len(relation) - 1, -1):

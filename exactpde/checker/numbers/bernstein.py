@@ -1,9 +1,10 @@
-"""Ranges of rational functions of the intervals. On wide cells they far outdo Taylor models.
+"""Ranges of rational functions from Bernstein coefficients, which beat Taylor models on wide cells.
 
 On a cell, N = sum of n_j*B_j and D = sum of d_j*B_j for the same polynomials B_j, which are not
 negative and have no common zero. If the d_j are real and of one sign, N/D is a weighted mean of the
-controls n_j/d_j. The control at a corner is the value there. Any other real generator that moves
-may count as one more parameter, over its own range; the corners are then no values.
+control values n_j/d_j. The control value at a corner is the value of N/D there. Any other real
+generator that depends on the parameters may count as one more parameter, over its own range; a
+corner then need not be a value of the function.
 """
 
 from __future__ import annotations
@@ -22,10 +23,12 @@ from exactpde.checker.numbers.intervals import Box
 from exactpde.checker.numbers.numeric import Evaluator
 
 Table = dict[tuple[int, ...], mpz]  # coefficients, by an index for each parameter
-_MOST_PRODUCTS, _MOST_BESIDE_A_MODEL = 3_000_000, 20_000
+_MOST_PRODUCTS, _MOST_PRODUCTS_IF_IRRATIONAL = 3_000_000, 20_000
 
 
 class Controls:
+    """Control values by their index j. Their hull encloses the function on the cell."""
+
     def __init__(self, boxes: dict[tuple[int, ...], Box], degrees: dict[int, int]) -> None:
         self.boxes, self.degrees = boxes, degrees
 
@@ -33,7 +36,7 @@ class Controls:
         return Box.hull(self.boxes.values())
 
     def bend(self, index: int) -> int:
-        """How many extremes lie strictly inside along this parameter."""
+        """Estimate the curvature along a parameter: count the extremes that are not at its ends."""
         axis, boxes = list(self.degrees).index(index), self.boxes
         sides = (lambda j: boxes[j].re.low, lambda j: boxes[j].im.low)
         extremes = (choose(boxes, key=side) for side in sides for choose in (min, max))
@@ -41,7 +44,7 @@ class Controls:
 
 
 def is_rational(ring: Ring, p: Poly) -> bool:
-    """Whether p depends on its inputs only through intervals and their divisors."""
+    """Tell whether p is a rational function of the interval parameters."""
     moving = (g for k in p.generators() if (g := ring.generators[k]).inputs)
     return all(
         g.kind == "interval" or (g.kind == "reciprocal" and is_rational(ring, g.argument))
@@ -50,7 +53,7 @@ def is_rational(ring: Ring, p: Poly) -> bool:
 
 
 class Quotient:
-    """A polynomial as N/D, without divisors that move."""
+    """A polynomial written as N/D, where no divisor in N or D depends on the parameters."""
 
     def __init__(self, ring: Ring, p: Poly) -> None:
         spare = len(ring.generators)
@@ -59,7 +62,7 @@ class Quotient:
         moving = {k for k in both.generators() - {spare} if ring.generators[k].inputs}
         axes = sorted(moving | ring.inputs(p))
         spend(8 * len(both.terms))
-        # For N and for D, by monomial in the sharp constants.
+        # For N and for D, by monomial in the constants that depend on no parameter.
         self.sides: tuple[dict[int, Table], dict[int, Table]] = ({}, {})
         # A common factor clears the negative powers of exponentials.
         kinds = {k: ring.generators[k].kind for k in axes}
@@ -67,8 +70,8 @@ class Quotient:
         for monomial, c in both.terms.items():
             found = dict(exponents(monomial))
             side, powers = found.pop(spare, 0), tuple(found.pop(k, 0) - lowest[k] for k in axes)
-            sharp = sum(e * RADIX**k for k, e in found.items())
-            self.sides[side].setdefault(sharp, {})[powers] = c
+            fixed = sum(e * RADIX**k for k, e in found.items())
+            self.sides[side].setdefault(fixed, {})[powers] = c
         tables = [table for side in self.sides for table in side.values()]
         columns = list(zip(*(powers for table in tables for powers in table)))
         # A polynomial in a^2 is taken as one of half the degree.
@@ -76,11 +79,13 @@ class Quotient:
         self.degrees = {k: max(column) // self.strides[k] for k, column in zip(axes, columns)}
         sizes = [degree + 1 for degree in self.degrees.values()]
         products = len(tables) * prod(sizes) * sum(sizes)
-        most = _MOST_PRODUCTS if set(kinds.values()) <= {"interval"} else _MOST_BESIDE_A_MODEL
+        most = (
+            _MOST_PRODUCTS if set(kinds.values()) <= {"interval"} else _MOST_PRODUCTS_IF_IRRATIONAL
+        )
         self.is_usable = all(self.sides) and products < most
 
     def controls(self, evaluate: Evaluator) -> Controls:
-        """Or some of them, with the same hull: the extremes, and the corners."""
+        """Compute the control values on a cell, or just the extreme ones and the corners."""
         bases = [_basis(*_ends(evaluate, k), self.strides[k], n) for k, n in self.degrees.items()]
 
         def converted(side: int) -> dict[int, Table]:
@@ -114,9 +119,10 @@ def _require_one_sign(intervals: list[tuple[mpz, mpz]]) -> None:
 
 
 def _basis(low: mpq, high: mpq, stride: int, degree: int) -> dict[int, list[mpz]]:
-    """Each power of a parameter in the B_j = t^j*(1 - t)^(degree - j), times one positive number.
+    """Write each power of a parameter in the basis B_j = t^j*(1 - t)^(degree - j).
 
-    The parameter to the power `stride` is low*(1 - t) + high*t, for the ends of its own range.
+    The parameter to the power `stride` is low*(1 - t) + high*t, for the ends of its own range. All
+    rows are scaled by one positive number, to make them integers.
     """
     size = max(abs(end.numerator) + end.denominator for end in (low, high)).bit_length()
     spend(4 * (degree + 1) ** 2, 2 * size * stride * max(degree, 1))
@@ -133,7 +139,7 @@ def _basis(low: mpq, high: mpq, stride: int, degree: int) -> dict[int, list[mpz]
 
 
 def _converted(table: Table, basis: dict[int, list[mpz]]) -> Table:
-    """The first index, a power, gives way to a last one, the number of a B_j."""
+    """Change the first parameter from powers to the basis B_j, and move its index to the end."""
     extremes = (table.values(), basis[0] + basis[max(basis)])
     bits = sum(max(map(abs, numbers)).bit_length() for numbers in extremes)
     spend(len(table) * (2 + len(basis)), bits)
@@ -148,9 +154,10 @@ def _converted(table: Table, basis: dict[int, list[mpz]]) -> Table:
 
 
 def _enclosed(side: dict[int, Table], evaluate: Evaluator) -> dict[tuple[int, ...], Box]:
+    """Add up the tables of one side, each times an enclosure of its constant monomial."""
     number, found = evaluate.rounding.number, dict[tuple[int, ...], Box]()
     zero = number(0)
-    for sharp, table in side.items():
-        factor = evaluate(Poly.monomial(sharp)).range()
+    for fixed, table in side.items():
+        factor = evaluate(Poly.monomial(fixed)).range()
         found = {j: found.get(j, zero).plus_product(number(c), factor) for j, c in table.items()}
     return found

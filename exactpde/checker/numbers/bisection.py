@@ -24,14 +24,17 @@ Enclosure = Model | Controls
 
 @dataclass
 class Goal:
-    """`accepts` must hold for the range of a polynomial, or of `combine` of several."""
+    """A property to show on every cell: `accepts` must hold for an enclosure of a range.
+
+    The range is that of the one polynomial in `parts`, or of `combine` applied to several.
+    """
 
     failure: Callable[[], str]
     parts: list[Poly]
     accepts: Callable[[Box], bool]
     combine: Callable[..., Model] | None = None
     quotient: Quotient | None = None  # made only once a model has failed, as it may be costly
-    is_irrational = False  # set at that time too
+    is_irrational = False  # whether it is no rational function; decided with `quotient`
     is_broad = False  # whether large cells go first; going deep finds a fault sooner
 
     def enclosure(self, evaluate: Evaluator) -> Enclosure:
@@ -47,7 +50,7 @@ class Goal:
             return evaluate.plain(self.parts[0])
 
     def range(self, enclosure: Enclosure, evaluate: Evaluator) -> Box:
-        """Plain intervals and controls beat a model of exp, sin or cos on a wide cell."""
+        """Intersect all enclosures, since on a wide cell, a model of exp, sin or cos is poor."""
         box = enclosure.range()
         if self.is_irrational and not evaluate.is_point:
             with suppress(ArithmeticError):
@@ -71,7 +74,7 @@ def establish(ring: Ring, goals: Sequence[Goal], precisions: Sequence[int] = PRE
 
 
 def _unmet(evaluate: Evaluator, goals: list[Goal]) -> list[tuple[Goal, Enclosure | None]]:
-    """Each with its enclosure, if it has one and is the first."""
+    """List the goals not shown on this cell. The first has its enclosure, to guide the cut."""
     found: list[tuple[Goal, Enclosure | None]] = []
     for goal in goals:
         try:
@@ -118,7 +121,10 @@ def _bisect(ring: Ring, whole: Cell, goals: list[Goal], precisions: Sequence[int
 
 
 def _side_to_split(whole: Cell, cell: Cell, value: Enclosure | None) -> int | None:
-    """A heuristic: the parameter with the most curvature, among those not split far more often."""
+    """Choose the parameter with the most curvature, among those not cut far more often than others.
+
+    This is a heuristic, and any choice is sound. None means that the cell is too small to cut.
+    """
     shares = {k: (b - a) / (whole[k][1] - whole[k][0]) for k, (a, b) in cell.items() if a < b}
     if max(shares.values(), default=0) < _FINEST:
         return None

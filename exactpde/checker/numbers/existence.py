@@ -23,7 +23,7 @@ def is_positive(box: Box) -> bool:
 
 
 def goal(ring: Ring, p: Poly, accepts: Callable[[Box], bool], failure: str) -> Goal:
-    """`failure` has a place for the polynomial."""
+    """Ask that `accepts` holds for the range of p. In the message `failure`, {} stands for p."""
 
     def message() -> str:
         inputs = (ring.generators[index] for index in sorted(ring.inputs(p)))
@@ -38,7 +38,7 @@ def nonzero(ring: Ring, p: Poly) -> Goal:
 
 
 def _is_plainly_nonzero(ring: Ring, g: Generator) -> bool:
-    """Divisors often have terms of one sign, and then need no bisection."""
+    """Try one interval evaluation, which is enough for a divisor whose terms have one sign."""
     try:
         evaluate = Evaluator(ring, Rounding(64), whole_cell(ring, g.inputs), 0)
         return evaluate(g.argument).range().excludes_zero()
@@ -47,6 +47,7 @@ def _is_plainly_nonzero(ring: Ring, g: Generator) -> bool:
 
 
 def require_constants(ring: Ring, positive: list[Poly]) -> None:
+    """Show that no divisor is zero, that each box has one root, and that `positive` can hold."""
     for index in ring.constants:
         g = ring.generators[index]
         if g.kind == "reciprocal" and not _is_plainly_nonzero(ring, g):
@@ -59,7 +60,7 @@ def require_constants(ring: Ring, positive: list[Poly]) -> None:
 
 
 def require_positive(ring: Ring, p: Poly, positive: list[Poly], what: str) -> None:
-    """A constant is positive by an assumption or by an enclosure."""
+    """Show that a constant is positive, by an assumption or by an enclosure."""
     failure = what + ": {} cannot be shown to be positive"
     if not ring.has_symbols(p):
         establish(ring, [goal(ring, p, is_positive, failure)])

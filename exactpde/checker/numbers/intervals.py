@@ -58,6 +58,8 @@ def _require_directed_rounding() -> None:
 
 
 class Rounding:
+    """A precision, with one context that rounds down and one that rounds up."""
+
     def __init__(self, bits: int) -> None:
         _require_directed_rounding()
         self.bits, (self.down, self.up) = bits, _contexts(bits)
@@ -81,14 +83,14 @@ class Interval:
         self.low, self.high, self.rounding = low, high, rounding
 
     def __bool__(self) -> bool:
-        """Whether this is anything but exactly zero."""
+        """An interval is false only if it is exactly zero."""
         return bool(self.low or self.high)
 
     def inside(self, low: mpq, high: mpq) -> bool:
         return bool(low <= self.low and self.high <= high)
 
     def __and__(self, other: Interval) -> Interval:
-        """The common part of two intervals that hold the same value."""
+        """Intersect two intervals that hold the same value."""
         return Interval(max(self.low, other.low), min(self.high, other.high), self.rounding)
 
     def __add__(self, other: Interval) -> Interval:
@@ -106,6 +108,7 @@ class Interval:
         return self.rounding.zero.plus_product(self, other)
 
     def plus_product(self, left: Interval, right: Interval) -> Interval:
+        """Enclose self + left*right, with one rounding for each end."""
         a, b, c, d, r = left.low, left.high, right.low, right.high, self.rounding
         down, up, first, second = r.down.fma, r.up.fma, a >= _ZERO, c >= _ZERO
         if (first or b <= _ZERO) and (second or d <= _ZERO):
@@ -120,7 +123,7 @@ class Interval:
         return Interval(max(product.low, _ZERO), product.high, self.rounding)
 
     def spread(self, is_square: bool = False) -> Interval:
-        """This times [-1, 1], or times its square."""
+        """Multiply by [-1, 1], or by its square [0, 1]."""
         r = self.rounding
         if is_square:
             return Interval(min(self.low, _ZERO), max(self.high, _ZERO), r)
@@ -128,7 +131,7 @@ class Interval:
         return Interval(r.down.minus(size), size, r)
 
     def middle(self) -> Interval:
-        """Some point of it."""
+        """Choose a point near the middle, as an interval of width zero."""
         down = self.rounding.down
         point = max(down.div_2exp(down.add(self.low, self.high), 1), self.low)
         return Interval(point, point, self.rounding)
@@ -140,13 +143,13 @@ class Interval:
         return Interval(r.down.div(mpfr(1), self.high), r.up.div(mpfr(1), self.low), r)
 
     def increasing(self, function: str) -> Interval:
-        """exp, log or atan."""
+        """Apply an increasing function (exp, log or atan) to both ends."""
         r = self.rounding
         spend(2 * isqrt(r.bits), r.bits)
         return Interval(getattr(r.down, function)(self.low), getattr(r.up, function)(self.high), r)
 
     def wave(self, function: str) -> Interval:
-        """sin or cos, whose slope is at most 1."""
+        """Enclose sin or cos from its value at the middle, since its slope is at most 1."""
         if not self.inside(-(2**64), 2**64):
             raise OverflowError
         middle = self.middle()
@@ -155,6 +158,8 @@ class Interval:
 
 
 class Box:
+    """A rectangle in the complex plane."""
+
     __slots__ = ("im", "re")
 
     def __init__(self, re: Interval, im: Interval) -> None:
@@ -204,6 +209,7 @@ class Box:
         return Box(self.re.middle(), self.im.middle())
 
     def norm(self) -> Interval:
+        """Enclose the square of the modulus."""
         return self.re.square() + self.im.square()
 
     def inverse(self) -> Box:
@@ -224,7 +230,7 @@ class Box:
         return Box(size * self.im.wave("cos"), size * self.im.wave("sin"))
 
     def log(self) -> Box:
-        """The principal value. A box may lie in the cut, but not cross it."""
+        """Enclose the principal logarithm. The box may lie in the branch cut, but not cross it."""
         re, im, r = self.re, self.im, self.re.rounding
         half = r.between(mpq(1, 2), mpq(1, 2))
         if re.low > 0:

@@ -19,9 +19,9 @@ Value = TypeVar("Value", Box, Model)
 
 
 class Evaluator:
-    """Models of polynomials on one cell. Symbols take their samples.
+    """It encloses polynomials in Taylor models on one cell. Symbols take their sample values.
 
-    At order 0 an interval is just a box. That is exact for a sum of terms that all rise.
+    At order 0 this is plain interval arithmetic, which is exact for a sum of increasing terms.
     """
 
     def __init__(
@@ -93,7 +93,7 @@ class Evaluator:
     def radical(self, g: Generator) -> Model:
         try:
             return self(g.argument).radical(len(g.relation))
-        except ArithmeticError:  # it has no Taylor series at zero, but it rises from there
+        except ArithmeticError:  # a root has no Taylor series at zero, but is increasing
             box = (self.plain if self.one.order else self)(g.argument).range()
             if box.excludes_zero():
                 raise  # only the cell is too wide; a constant would hide which side to cut
@@ -101,6 +101,7 @@ class Evaluator:
 
     @cached_property
     def plain(self) -> Evaluator:
+        """Evaluate on the same cell in plain interval arithmetic."""
         return Evaluator(self.ring, self.rounding, self.cell, 0)
 
     def root(self, g: Generator) -> Model:
@@ -137,6 +138,7 @@ def _value(coefficients: list[Value], point: Value) -> Value:
 
 
 def whole_cell(ring: Ring, inputs: Iterable[int]) -> Cell:
+    """Give the full range of these inputs. A variable runs over the ODE's interval as 0 to 1."""
     found = {index: ring.generators[index] for index in sorted(inputs)}
     cell = {k: g.box[0] for k, g in found.items() if g.kind == "interval"}
     if variables := [k for k, g in found.items() if g.kind == "variable"]:

@@ -16,7 +16,10 @@ from exactpde.checker.numbers.taylor import Model
 
 
 def read_identities(ring: Ring, data: Any) -> None:
-    """Algebra fixes each value up to a root of unity, and an enclosure then picks the branch."""
+    """Check each identity of the witness, such as exp(i*pi) = -1, and add it to the ring.
+
+    Algebra fixes the value up to a root of unity, and an enclosure then shows the right branch.
+    """
     for entry in array(data, "identities"):
         kinds = "reciprocal|exp|log|radical"
         kind = word(table(entry, "an identity").get("kind"), "kind", kinds)
@@ -40,7 +43,7 @@ def read_identities(ring: Ring, data: Any) -> None:
 
 
 def _combine(ring: Ring, data: Any) -> tuple[Poly, Poly, Poly]:
-    """(s, p, q) with exp(s) = p/q, from whole multiples of known exponents."""
+    """Find (s, p, q) with exp(s) = p/q, where s is a sum of whole multiples of known exponents."""
     exponent, above, below = ZERO, ONE, ONE
     for name, text in table(data, "a combination").items():
         times = whole(text, "a multiple", "terms", -(10**9))
@@ -57,11 +60,13 @@ def _combine(ring: Ring, data: Any) -> tuple[Poly, Poly, Poly]:
 
 
 def _require_branch(ring: Ring, kind: str, a: Poly, v: Poly, n: int) -> None:
+    """Show that v is the principal value at a, given that it is the value on some branch."""
+
     def failure() -> str:
         return f"{ring.text(v)} cannot be shown to be the principal {kind} of {ring.text(a)}"
 
     def distance(argument: Model, value: Model) -> Model:
-        """Zero on the principal branch, and at least 4/n in size on any other."""
+        """This is zero on the principal branch, and at least 4/n in size on any other."""
         if kind == "log":
             return value - argument.apply("log")
         principal = argument.apply("exp") if kind == "exp" else argument.radical(n)
@@ -75,7 +80,7 @@ def _require_branch(ring: Ring, kind: str, a: Poly, v: Poly, n: int) -> None:
 
 
 def substitute(ring: Ring, p: Poly, values: dict[int, Poly]) -> Poly:
-    """p with some variables replaced, all at once."""
+    """Replace the variables with these indices in p, all at once."""
 
     @cache
     def power(index: int, e: int) -> Poly:

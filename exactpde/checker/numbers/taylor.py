@@ -19,7 +19,7 @@ from exactpde.checker.core.budget import spend
 from exactpde.checker.core.polynomial import RADIX, Poly
 from exactpde.checker.numbers.intervals import Box, Interval
 
-Product = tuple[int, ...]  # of parameters, sorted
+Product = tuple[int, ...]  # a monomial, as the sorted indices of its parameters
 Cell = dict[int, tuple[mpq, mpq]]  # a range of each parameter; a variable's is a share of [a, b]
 
 
@@ -31,6 +31,7 @@ class Model:
         return Model({(): value}, self.order)
 
     def holding(self, value: Model | Box | Interval) -> Model:
+        """Turn an enclosure of any type into a model of this order."""
         if isinstance(value, Interval):
             value = Box(value, value.rounding.zero)
         return value if isinstance(value, Model) else self.constant(value)
@@ -40,7 +41,7 @@ class Model:
 
     @cached_property
     def _layers(self) -> dict[int, Box]:
-        """The range of the terms of each degree."""
+        """Enclose the sum of the terms of each degree."""
         found: dict[int, Box] = {}
         for key, c in self.terms.items():
             part = c.spread(is_square=key[::2] == key[1::2]) if key else c
@@ -52,12 +53,12 @@ class Model:
         return sum(rest, first)
 
     def bend(self, index: int) -> mpfr:
-        """Roughly, the size of the terms that are not linear and have this parameter."""
+        """Estimate the curvature along a parameter, from the nonlinear terms that hold it."""
         curved = (c.spread() for key, c in self.terms.items() if len(key) > 1 and index in key)
         return sum(c.re.high + c.im.high for c in curved)
 
     def middle(self) -> Model:
-        """One polynomial within the model."""
+        """Choose one polynomial within the model."""
         return Model({key: c.middle() for key, c in self.terms.items()}, self.order)
 
     def __add__(self, other: Model) -> Model:
@@ -99,7 +100,7 @@ class Model:
         return Model({k: Box(c.re, c.re.rounding.zero) for k, c in self.terms.items()}, self.order)
 
     def apply(self, function: str) -> Model:
-        """exp, log or inverse, from its Taylor series at the constant term."""
+        """Apply exp, log or inverse, by its Taylor series about the constant term."""
         centre, whole = self.terms[()], self.range()
         if len(self.terms) == 1:
             return self.constant(getattr(centre, function)())
@@ -123,12 +124,12 @@ class Model:
 def _pairs(
     left: tuple[Product, ...], right: tuple[Product, ...], order: int
 ) -> list[tuple[Product, Product, Product]]:
-    """Two products and theirs, wherever that is within the order."""
+    """List each pair of monomials whose product is within the order, with that product."""
     return [(a, b, tuple(sorted(a + b))) for a in left for b in right if len(a + b) <= order]
 
 
 def _series(function: str, point: Box, order: int) -> list[Box]:
-    """Taylor coefficients at a point, up to an order."""
+    """Enclose the Taylor coefficients of a function at a point, up to an order."""
     number, value = point.re.rounding.number, getattr(point, function)()
     if function == "exp":
         return [value * number(mpq(1, factorial(k))) for k in range(order + 1)]
@@ -141,9 +142,10 @@ def _series(function: str, point: Box, order: int) -> list[Box]:
 
 
 def expand(p: Poly, cell: Cell, one: Model) -> Model:
-    """p, which has only the cell's generators, with middle + radius*t for each.
+    """Make the Taylor model of a polynomial in the cell's parameters alone.
 
-    This is done exactly, in integers over `den`. Terms past the order go into `error` by size.
+    Each parameter is replaced by middle + radius*t. This is done exactly, in integers over `den`,
+    and the sizes of the terms past the order are added up in `error`.
     """
     order, den, bits = one.order, p.den, p.bits()
     terms: dict[Product, dict[int, mpz]] = {(): p.terms}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from heapq import nlargest
 from itertools import islice
 from typing import Any
@@ -46,6 +47,7 @@ class Printer:
         self._weights: list[int] = []  # how many terms and factors each form is made from
         self._places: dict[str, float] = {}  # where each factor goes in a product
         self._variables: list[int] = []
+        self._unpacked: dict[int, list[tuple[int, int]]] = {}
         self._unit = 0  # the monomial i
         self._logarithms: dict[tuple[Exponent, Exponent], str] = {}
         self._arctangents: dict[str, tuple[str, str]] = {}
@@ -53,7 +55,8 @@ class Printer:
     def text(self, p: Poly, most: int | None, times: str = "", is_argument: bool = False) -> str:
         """Write p, or its product with the factor `times`. An argument may have decimals."""
         self._prepare(p.last() + 1)
-        read = nlargest(most * _READ_AHEAD if most else len(p.terms), p.terms, self._rank)
+        count = most * _READ_AHEAD if most else len(p.terms)
+        read = nlargest(count, p.terms, lambda monomial: self._rank(exponents(monomial)))
         terms = self._real_form(self._terms({m: p.coefficient(m) for m in read}))
         return self._sum(terms, most, times, is_argument, len(p.terms) - len(read))
 
@@ -145,7 +148,7 @@ class Printer:
 
     def _sign(self, p: Exponent) -> int:
         """The sign of the term that is printed first."""
-        return 1 if max(p, key=lambda term: self._rank(term[0]))[1] > 0 else -1
+        return 1 if max(p, key=lambda term: self._rank(self._exponents(term[0])))[1] > 0 else -1
 
     def _waves(self, angle: Exponent) -> tuple[Term, Term]:
         """The cosine and the sine of an angle, with a leading minus sign taken out."""
@@ -156,23 +159,30 @@ class Printer:
     def _call(self, function: str, p: Rationals) -> str:
         """Write a call. It goes before the variables if it is constant, and else after them."""
         text = f"{function}({self._sum(self._real_form(self._terms(p)), None, is_argument=True)})"
-        last = max(k for monomial in p for k, _ in [(-1, 0), *exponents(monomial)])
+        last = max(k for monomial in p for k, _ in [(-1, 0), *self._exponents(monomial)])
         variables = self._variables or [len(self._generators)]
         is_constant = last < variables[0]
         self._places.setdefault(text, variables[0] - 0.5 if is_constant else variables[-1] + 0.5)
         return text
 
-    def _rank(self, monomial: int) -> tuple[Any, ...]:
-        """Terms are ordered by their degree in the variables, and then x comes before y."""
-        factors = [(-index, e) for index, e in exponents(monomial)]
+    def _exponents(self, monomial: int) -> list[tuple[int, int]]:
+        """Unpacking is slow with many generators, and an exponent recurs in many terms."""
+        if monomial not in self._unpacked:
+            self._unpacked[monomial] = list(exponents(monomial))
+        return self._unpacked[monomial]
+
+    def _rank(self, powers: Iterable[tuple[int, int]]) -> tuple[Any, ...]:
+        """Order by the degree in the variables. Then x goes before y, and constants go last."""
+        factors = [(-index, e) for index, e in powers]
         varying = [pair for pair in factors if self._generators[-pair[0]].kind == "variable"]
-        return sum([e for _, e in varying]), varying, sum([e for _, e in factors]), factors
+        has_function = bool(factors and self._variables) and -factors[-1][0] > self._variables[-1]
+        degree = sum(e for _, e in varying)
+        return degree, varying, has_function, sum(e for _, e in factors), factors
 
     def _terms(self, p: Rationals) -> Terms:
-        return collected(
-            multiplied([(self._forms[k], n) for k, n in exponents(monomial)], p[monomial])
-            for monomial in sorted(p, key=self._rank, reverse=True)
-        )
+        terms = [(self._exponents(monomial), c) for monomial, c in p.items()]
+        terms.sort(key=lambda term: self._rank(term[0]), reverse=True)
+        return collected(multiplied([(self._forms[k], n) for k, n in m], c) for m, c in terms)
 
     def _real_form(self, terms: Terms) -> Terms:
         if any(product.angle for product in terms):
