@@ -238,6 +238,7 @@ CONSTANTS = [
     call("rn", "reciprocal", {"rs^2*F": "3", "rc": "1/4"}),
     call("t", "radical", {"1": "2"}, degree="3"),
     call("q", "radical", {"k": "1"}, degree="10"),
+    call("qq", "radical", {"k^2": "1"}, degree="3"),
     call("n", "radical", {"k*rc": "-1/2"}, degree="2"),
     call("la", "log", {"1": "2", "i": "1"}, inverse={"1": "2/5", "i": "-1/5"}),
     call("lb", "log", {"1": "2", "i": "-1"}, inverse={"1": "2/5", "i": "1/5"}),
@@ -321,6 +322,7 @@ def test_random_polynomials_keep_their_values(ring):
         ({"E*x": "1"}, "exp(i*k)*x"),
         ({"i*lv": "1/2", "i*lu": "-1/2"}, "atan(1/3*x)"),
         ({"lc": "1", "ld": "-1"}, "log(i - 2) - log(-i - 2)"),
+        ({"qq^2": "1"}, "(k^2)^(2/3)"),
         ({"long^-2": "1"}, "1/long^2"),
     ],
 )
@@ -371,6 +373,12 @@ def test_nested_definitions_are_not_written_out(kind):
     with metered():
         text = ring.text(ring.read({"t60^2000": "1"}))
         assert len("".join([text, *describe.definition_lines(ring, [text])])) < 8000
+
+
+def test_a_costly_definition_keeps_its_name_even_if_its_text_is_short():
+    zero = {f"i^{2 * k}": "1" for k in range(1, 101)}
+    ring = read_ring([{"name": "i", "kind": "i"}, call("c", "exp", zero)], ["x"], [])
+    assert describe.definition_lines(ring, [ring.text(ring.named("c"))]) == ["where c is exp(0)"]
 
 
 def test_printing_is_metered(ring, monkeypatch):

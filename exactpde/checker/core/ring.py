@@ -198,7 +198,9 @@ class Ring:
             sides = (self.coefficients(both.by_power(spare).get(k, ZERO)) for k in (0, 1))
             found, wanted = (self.text(side.get(monomial, ZERO)) for side in sides)
             name = self.text(Poly.monomial(monomial))
-            raise RejectedError(f"{what}: the coefficient of {name} is {found}, not {wanted}")
+            # The printer knows identities, such as exp(1)^2 = exp(2), that the relations do not.
+            fault = f"not {wanted}" if found != wanted else "and the sides are stored differently"
+            raise RejectedError(f"{what}: the coefficient of {name} is {found}, {fault}")
 
     def derivative(self, p: Poly, variable: int, order: int = 1) -> Poly:
         """Differentiate by the variable with this index, using the chain rule for functions."""
