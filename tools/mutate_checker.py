@@ -42,7 +42,7 @@ def changes(source: str) -> Iterator[tuple[str, ast.AST, str]]:
             case ast.Expr(ast.Call(ast.Name(name) | ast.Attribute(attr=name), arguments)):
                 if _GUARDS.fullmatch(name):
                     yield "guards", node, "pass"
-                if name in ("expect", "require", "_require_unambiguous"):
+                if name in ("expect", "require", "_require_form"):
                     parts = operands(arguments[0], ast.And)
                     yield from (("conditions", part, "True") for part in parts)
             case ast.Attribute(owner, "down" | "up" as direction, ast.Load()):

@@ -11,9 +11,21 @@ from exactpde.checker.core.printing.notation import added, interval
 from exactpde.checker.core.printing.printer import Rationals, rationals
 from exactpde.checker.core.reading import NAME
 from exactpde.checker.core.ring import Ring
-from exactpde.checker.statement import Condition, Equation, Statement
+from exactpde.checker.statement import Condition, Equation, Finding, Statement
 
 _MOST_ASSUMED_TERMS = 200
+
+
+def lines(
+    statement: Statement, is_operator: bool, residual: list[Poly], finding: Finding
+) -> list[str]:
+    """Give the problem, the assumptions, any bounded residual, the names used and the finding."""
+    found = [
+        *statement_lines(statement, "f" * is_operator),
+        *(f"assuming {text}" for text in assumptions(statement)),
+        *residual_lines(statement, residual),
+    ]
+    return [*found, *definition_lines(statement.ring, [*found, finding.meaning]), finding.meaning]
 
 
 def _derivative(statement: Statement, unknown: int, orders: tuple[int, ...]) -> str:
@@ -71,9 +83,9 @@ def residual_lines(statement: Statement, residual: list[Poly]) -> Iterator[str]:
     return (f"residual {k} is {statement.ring.text(p)}" for k, p in enumerate(residual, 1))
 
 
-def definition_lines(ring: Ring, lines: list[str]) -> list[str]:
+def definition_lines(ring: Ring, printed: list[str]) -> list[str]:
     """Define each name that the lines use, and each that those definitions use in turn."""
-    words, found = set(re.findall(NAME, " ".join(lines))), []
+    words, found = set(re.findall(NAME, " ".join(printed))), []
     for index, g in reversed(list(enumerate(ring.generators))):
         if g.name in words and g.kind in (*FUNCTIONS, "root") and ring.label(g) == g.name:
             definition = ring.printer.definition(index, 24 if ring.is_brief else None)

@@ -38,14 +38,8 @@ class Proof:
 
     def lines(self) -> list[str]:
         """Say what was established, for people."""
-        lines = [
-            *describe.statement_lines(self.statement, "f" * self.is_operator),
-            *(f"assuming {text}" for text in describe.assumptions(self.statement)),
-            *describe.residual_lines(self.statement, self.residual),
-        ]
-        meaning = self.finding.meaning
-        lines += describe.definition_lines(self.statement.ring, [*lines, meaning])
-        return [*lines, meaning, f"statement digest {digest(self.statement.given)}"]
+        lines = describe.lines(self.statement, self.is_operator, self.residual, self.finding)
+        return [*lines, f"statement digest {digest(self.statement.given)}"]
 
 
 @metered()

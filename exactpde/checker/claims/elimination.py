@@ -37,13 +37,13 @@ class Eliminator:
         self.rounding, self.order = Rounding(bits), order
         self.evaluate = Evaluator(self.ring, self.rounding, cell, order or None)
 
-    def solution(self, midpoints: list[Poly], supplied: dict[str, Any]) -> list[Part]:
+    def solution(self, midpoints: list[Poly], hints: dict[str, Any]) -> list[Part]:
         """Enclose each unknown's coefficients that are pivots. The rest keep their midpoints."""
         statement, ring = self.statement, self.ring
         values = midpoints + ring.read_list(
-            supplied["quotients"], "quotients", len(statement.surfaces)
+            hints["quotients"], "quotients", len(statement.surfaces)
         )
-        order = self._blocks(supplied["blocks"], len(values))
+        order = self._blocks(hints["blocks"], len(values))
         columns, held = {column for block in order for _, column in block}, []
         for k, value in enumerate(values):
             groups = [(m, c) for m, c in ring.coefficients(value).items() if (k, m) not in columns]
@@ -53,7 +53,7 @@ class Eliminator:
         left = by_place(ring, [statement.apply(row, held) - row.source for row in rows])
         system = {place: {_CONSTANT: c} for place, c in left.items()}
         if ring.domain:
-            system |= self._conditions(held[0], columns, supplied.get("primitives", []))
+            system |= self._conditions(held[0], columns, hints.get("primitives", []))
         (parts,) = self._solved(rows, order, [_CONSTANT], system)
         zero = self.evaluate.one.number(0)
         return [{m: p.get(m, zero) for j, m in columns if j == k} for k, p in enumerate(parts)]

@@ -21,7 +21,7 @@ from exactpde.checker.statement import Finding, Statement
 
 Rectangle = list[tuple[mpq, mpq]]
 Intervals = dict[str, dict[int, Rectangle]]  # by part and monomial
-_EXACTLY_ZERO: Rectangle = [(mpq(0), mpq(0))] * 2
+_ZERO_BOX: Rectangle = [(mpq(0), mpq(0))] * 2
 _ENCLOSED = {
     "solution": "an exact solution",
     "basis": "an exact basis of the homogeneous solutions",
@@ -66,7 +66,7 @@ def prove_enclosure(
         coefficients = ring.coefficients(part)
         for monomial in coefficients.keys() | intervals[name].keys():
             point = gaussian(ring, coefficients.get(monomial, ZERO))
-            inside = point and _contains(intervals[name].get(monomial, _EXACTLY_ZERO), point)
+            inside = point and _contains(intervals[name].get(monomial, _ZERO_BOX), point)
             require(
                 inside, f"a midpoint of {quoted(name)[1:-1]} is no rational point of its interval"
             )
@@ -99,10 +99,10 @@ def _by_formula(
 
     The result is that claim and the names of the answer's parts.
     """
-    supplied = record(witness, "the witness", ("kind", "bits", "claim", "solution", "witness"))
-    bits = whole(supplied["bits"], "bits", "bits", 2)
-    claim = word(supplied["claim"], "claim of a formula", "|".join(_ENCLOSED))
-    parts = prove(claim, supplied["solution"], supplied["witness"]).parts
+    hints = record(witness, "the witness", ("kind", "bits", "claim", "solution", "witness"))
+    bits = whole(hints["bits"], "bits", "bits", 2)
+    claim = word(hints["claim"], "claim of a formula", "|".join(_ENCLOSED))
+    parts = prove(claim, hints["solution"], hints["witness"]).parts
     record(intervals, "intervals", parts)
     goals = (_goals(statement.ring, name, part, intervals[name]) for name, part in parts.items())
     establish(statement.ring, list(chain.from_iterable(goals)), [bits])
@@ -116,23 +116,21 @@ def eliminated(statement: Statement, witness: Any, midpoints: dict[str, Poly]) -
     statement.allow(*["interval", "conditions"] if is_ode else ["space" if space else "surfaces"])
     has_values = not space or "blocks" in witness
     keys = ["quotients", "blocks"] * has_values + ["families"] * bool(space)
-    supplied = record(
+    hints = record(
         witness, "the witness", ("kind", "bits", *keys), ["order"] + ["primitives"] * is_ode
     )
-    order = whole(supplied.get("order", "0"), "an order")
+    order = whole(hints.get("order", "0"), "an order")
     expect(order <= 8, "the order of the models is at most 8")
-    eliminator = Eliminator(statement, whole(supplied["bits"], "bits", "bits", 2), order)
+    eliminator = Eliminator(statement, whole(hints["bits"], "bits", "bits", 2), order)
     found: dict[str, Part] = {}
     if has_values:
         expect(midpoints.keys() >= set(statement.unknowns), "an unknown has no intervals")
         values = [midpoints[name] for name in statement.unknowns]
-        found |= zip(statement.unknowns, eliminator.solution(values, supplied))
+        found |= zip(statement.unknowns, eliminator.solution(values, hints))
     else:
         basis.require_homogeneous(statement)
     if space:
-        families = zip(
-            space.exponents, array(supplied["families"], "families", len(space.exponents))
-        )
+        families = zip(space.exponents, array(hints["families"], "families", len(space.exponents)))
         elements = [e for a, family in families for e in eliminator.family(space, a, family)]
         found |= basis.named_parts(statement, elements)
     return found
@@ -146,7 +144,7 @@ def _by_elimination(
     record(intervals, "intervals", found)
     for name, part in found.items():
         for monomial, value in part.items():
-            if not value.range().inside(*intervals[name].get(monomial, _EXACTLY_ZERO)):
+            if not value.range().inside(*intervals[name].get(monomial, _ZERO_BOX)):
                 raise InconclusiveError(_outside_message(ring, name, monomial))
         # A solution's other coefficients are its midpoints; an element's are zero.
         for monomial, rectangle in intervals[name].items():
@@ -167,7 +165,7 @@ def _outside_message(ring: Ring, name: str, monomial: int) -> str:
 def _goals(ring: Ring, name: str, part: Poly, intervals: dict[int, Rectangle]) -> Iterator[Goal]:
     """Ask that each coefficient lies in its interval. A rational one is compared at once."""
     for monomial, c in (dict.fromkeys(intervals, ZERO) | ring.coefficients(part)).items():
-        rectangle = intervals.get(monomial, _EXACTLY_ZERO)
+        rectangle = intervals.get(monomial, _ZERO_BOX)
         failure = partial(_outside_message, ring, name, monomial)
         if (point := gaussian(ring, c)) is None:
             yield Goal(failure, [c], methodcaller("inside", *rectangle))

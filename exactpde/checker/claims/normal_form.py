@@ -22,7 +22,7 @@ from exactpde.checker.numbers.intervals import Rounding
 from exactpde.checker.numbers.numeric import Evaluator, whole_cell
 
 
-def _require_unambiguous(holds: object, message: str) -> None:
+def _require_form(holds: object, message: str) -> None:
     if not holds:
         raise AmbiguousError(message)
 
@@ -35,7 +35,7 @@ def _is_somewhere_nonzero(ring: Ring, constant: Poly) -> bool:
     return any(value.range().excludes_zero() for value in values)
 
 
-def _is_nonzero_coefficient(ring: Ring, constant: Poly, where: str) -> bool:
+def _is_nonzero(ring: Ring, constant: Poly, where: str) -> bool:
     """Decide whether a coefficient is zero, by algebra, or is not, by an enclosure.
 
     If neither shows anything, reject: a zero that algebra misses could pose as a leading term.
@@ -43,7 +43,7 @@ def _is_nonzero_coefficient(ring: Ring, constant: Poly, where: str) -> bool:
     if ring.is_zero(constant):
         return False
     is_shown = _is_somewhere_nonzero(ring, constant)
-    _require_unambiguous(is_shown, f"a coefficient of {where} cannot be separated from zero")
+    _require_form(is_shown, f"a coefficient of {where} cannot be separated from zero")
     return True
 
 
@@ -55,14 +55,10 @@ def require_remainder(ring: Ring, residual: Poly, surface: Poly, witness: dict[s
     variables.
     """
     terms = {ring.powers(m): c for m, c in ring.coefficients(surface).items()}
-    terms = {
-        powers: c for powers, c in terms.items() if _is_nonzero_coefficient(ring, c, "a surface")
-    }
+    terms = {powers: c for powers, c in terms.items() if _is_nonzero(ring, c, "a surface")}
     is_plane = max(map(sum, terms)) == 1
     # On a curved surface, substitution could add a multiple of its polynomial to an exponent.
-    _require_unambiguous(
-        is_plane or "quotient" in witness, "a curved surface needs a quotient here"
-    )
+    _require_form(is_plane or "quotient" in witness, "a curved surface needs a quotient here")
     found = [dict(exponents(monomial)) for monomial in ring.coefficients(residual)]
     for first, variable in enumerate(ring.variables):
         lead = max(terms, key=lambda powers: (powers[first], powers))
@@ -119,9 +115,7 @@ def _require_independent(ring: Ring, monomials: list[int]) -> None:
             elif g.kind in ("reciprocal", "radical"):
                 powers[ring.variables[0]] += mpq(e, len(g.relation)) if g.relation else -e
         growths.add((wave, logs, *powers.values()))
-    _require_unambiguous(
-        len(growths) == len(monomials), "two monomials of a residual may be dependent"
-    )
+    _require_form(len(growths) == len(monomials), "two monomials of a residual may be dependent")
     for first, second in combinations(map(ring.exponent, sorted({g[0] for g in growths})), 2):
         rates = ring.coefficients(first - second).values()
         establish(ring, [nonzero(ring, next((c for c in rates if not ring.is_zero(c)), ZERO))])
@@ -136,7 +130,7 @@ def _require_reduced(ring: Ring, residual: Poly, indices: list[int]) -> None:
     for first, second in combinations((ring.generators[k] for k in indices), 2):
         gaps = ring.coefficients(first.argument - second.argument).values()
         is_coprime = gcd(len(first.relation), len(second.relation)) == 1
-        _require_unambiguous(
+        _require_form(
             first.kind != second.kind
             or is_coprime
             or any(_is_somewhere_nonzero(ring, gap) for gap in gaps),
@@ -159,9 +153,7 @@ def _lowest_terms(ring: Ring, residual: Poly, divisors: list[int]) -> list[Poly]
             raise AmbiguousError(f"{ring.label(g)} is not common to a residual")
         for _ in range(max(powers)):
             pairs = [_divided(p, x, -parts[0] * parts[1]) for p in numerators]
-            if any(
-                _is_nonzero_coefficient(ring, remainder, "a residual") for _, remainder in pairs
-            ):
+            if any(_is_nonzero(ring, remainder, "a residual") for _, remainder in pairs):
                 break
             numerators = [quotient for quotient, _ in pairs]
     return numerators

@@ -22,10 +22,10 @@ Matrix = list[list[Poly]]
 def prove(
     statement: Statement, claim: str, answer: Any, witness: Any, stored: list[Poly]
 ) -> Finding:
-    supplied = table(witness, "the witness")
-    claims = Claims(statement, supplied.pop("primitives", []), supplied.pop("antiderivatives", []))
+    hints = table(witness, "the witness")
+    claims = Claims(statement, hints.pop("primitives", []), hints.pop("antiderivatives", []))
     if claim == "residual":
-        return claims.residual(answer, supplied, stored)
+        return claims.residual(answer, hints, stored)
     others = {
         "solution": claims.solution,
         "no-solution": claims.no_solution,
@@ -36,7 +36,7 @@ def prove(
     statement.allow("interval", "conditions", *["exceptional"] * (claim != "factors"))
     is_operator = claim in ("green", "factors")
     expect(not (is_operator and claims.equation.source), f"the claim {claim} takes no source")
-    return others[claim](answer, supplied)
+    return others[claim](answer, hints)
 
 
 def _dot(row: list[Poly], column: list[Poly]) -> Poly:
@@ -141,10 +141,10 @@ class Claims(Algebra):
         keys = ["directions"] * is_complete + ["compatibility"] * is_singular
         keys += ["projection"] * bool(self.exceptional)
         given = record(answer, "the solution", ["values", *keys])
-        supplied = record(
+        hints = record(
             witness, "the witness", ["uniqueness"] * is_complete + ["weights"] * is_singular
         )
-        self.compatibility(given.get("compatibility", []), supplied.get("weights", []))
+        self.compatibility(given.get("compatibility", []), hints.get("weights", []))
         (u,) = self.statement.vector(given["values"], "values")
         parts = {self.statement.unknowns[0]: u}
         parts |= self.require_solution(u, given.get("projection", []))
@@ -157,7 +157,7 @@ class Claims(Algebra):
             entries = array(given["directions"], "directions")
             free = [self.statement.vector(entry, "a direction") for entry in entries]
             self.require_unique(
-                self.equation, self.conditions, [w for (w,) in free], supplied["uniqueness"]
+                self.equation, self.conditions, [w for (w,) in free], hints["uniqueness"]
             )
             parts |= named_parts(self.statement, free)
             span = f" but for the span of {len(free)} independent directions"
@@ -176,14 +176,14 @@ class Claims(Algebra):
     def no_solution(self, answer: Any, witness: Any) -> Finding:
         """Show that the source violates the first compatibility condition, for any projection."""
         ring, given = self.ring, record(answer, "the solution", ("compatibility", "found"))
-        supplied = record(witness, "the witness", ("weights", "reciprocal"))
-        conditions = self.compatibility(given["compatibility"], supplied["weights"])
+        hints = record(witness, "the witness", ("weights", "reciprocal"))
+        conditions = self.compatibility(given["compatibility"], hints["weights"])
         expect(conditions, "there is no compatibility condition to violate")
         (functional, required), found = conditions[0], ring.read_constant(given["found"])
         for function in self.exceptional:
             ring.require_equal(self.value(functional, function), ZERO, "an exceptional function")
         ring.require_equal(self.value(functional, self.equation.source), found, "the value found")
-        reciprocal = ring.read_constant(supplied["reciprocal"])
+        reciprocal = ring.read_constant(hints["reciprocal"])
         ring.require_equal((found - required) * reciprocal, ONE, "the violation")
         return Finding("no smooth solution exists: the source violates a compatibility condition")
 
@@ -197,15 +197,15 @@ class Claims(Algebra):
         count = len(self.exceptional)
         keys = ["compatibility", "projection"] * bool(count)
         given = record(answer, "the solution", ["green", "boundary", *keys])
-        supplied = record(
+        hints = record(
             witness, "the witness", ["uniqueness"] + ["weights", "projector"] * bool(count)
         )
         green, parts = self._read_green(given["green"])
         entries = array(given.get("compatibility", []), "compatibility", count)
-        conditions = self.compatibility(entries, supplied.get("weights", []))
+        conditions = self.compatibility(entries, hints.get("weights", []))
         functionals = [self.compose(readings, [IDENTITY]) for readings, _ in conditions]
         rows = zip(
-            self.exceptional, self.matrix(supplied.get("projector", []), "projector", count, count)
+            self.exceptional, self.matrix(hints.get("projector", []), "projector", count, count)
         )
         removed = [(-e * c, k) for e, row in rows for c, k in zip(row, functionals)]
         chain = [green]
@@ -213,7 +213,7 @@ class Claims(Algebra):
         self.require_equal(self.apply(self.equation, chain), projector, "T G = Q")
         for k, (readings, _) in enumerate(self.conditions, 1):
             self.require_equal(self.compose(readings, chain), {}, f"condition {k} times G")
-        self.require_unique(self.equation, self.conditions, [], supplied["uniqueness"])
+        self.require_unique(self.equation, self.conditions, [], hints["uniqueness"])
         parts["boundary part"] = boundary = self.statement.function(given["boundary"])
         parts |= self.require_solution(boundary, given.get("projection", []))
         meaning = "for every smooth f, G f plus the stored boundary part is the only solution"
@@ -257,7 +257,7 @@ class Claims(Algebra):
         takes some u to any homogeneous solution of the left one, and that u is zero.
         """
         entries = array(record(answer, "the solution", ["factors"])["factors"], "factors", 2)
-        supplied = record(witness, "the witness", ("uniqueness", "right", "composed", "given"))
+        hints = record(witness, "the witness", ("uniqueness", "right", "composed", "given"))
         (left, outer), (right, inner) = map(self._read_factor, entries)
         orders = _order(left), _order(right)
         expect(min(orders) > 0 and sum(orders) == _order(self.equation), "the orders do not add up")
@@ -270,15 +270,15 @@ class Claims(Algebra):
         composed += [(self.compose(r, identity), g) for r, g in inner]
         given = [(self.compose(r, identity), g) for r, g in self.conditions]
         for name, targets, basis in (("composed", composed, given), ("given", given, composed)):
-            rows = self.matrix(supplied[name], name, len(targets), len(basis))
+            rows = self.matrix(hints[name], name, len(targets), len(basis))
             for k, (row, (functional, value)) in enumerate(zip(rows, targets), 1):
                 what = f"{name} condition {k}"
                 self.require_equal(combine(zip(row, (b for b, _ in basis))), functional, what)
                 self.ring.require_equal(
                     _dot(row, [g for _, g in basis]), value, f"the value of {what}"
                 )
-        self.require_unique(self.equation, self.conditions, [], supplied["uniqueness"])
-        self.require_unique(right, inner, [], supplied["right"])
+        self.require_unique(self.equation, self.conditions, [], hints["uniqueness"])
+        self.require_unique(right, inner, [], hints["right"])
         sides = (("left", left), ("right", right))
         parts = {f"{side} factor, D^{k}": c for side, e in sides for _, (k,), c in e.terms}
         return Finding("this problem is the composition of the two stored; all are regular", parts)

@@ -19,8 +19,8 @@ def prove_residual(
 ) -> Finding:
     statement.allow("surfaces", "tolerance")
     values = statement.vector(record(solution, "the solution", ["values"])["values"], "values")
-    supplied = record(witness, "the witness", ["surfaces"] * bool(statement.surfaces))
-    entries = supplied.get("surfaces", [])
+    hints = record(witness, "the witness", ["surfaces"] * bool(statement.surfaces))
+    entries = hints.get("surfaces", [])
     residual = [left - right for _, left, right in sides(statement, values, entries)]
     finding = bound_residual(statement, values, residual, stored)
     rows = zip(stored[len(statement.equations) :], statement.surfaces, entries)

@@ -48,9 +48,9 @@ def prove_solution(statement: Statement, solution: Any, witness: Any) -> Finding
     keys = ["basis"] if statement.space else ["directions"] if has_directions else []
     given = record(solution, "the solution", ("values", *keys))
     proof = ["completeness"] if statement.space else keys
-    supplied = record(witness, "the witness", ["surfaces"] * bool(statement.surfaces) + proof)
+    hints = record(witness, "the witness", ["surfaces"] * bool(statement.surfaces) + proof)
     values = statement.vector(given["values"], "values")
-    compared = sides(statement, values, supplied.get("surfaces", []))
+    compared = sides(statement, values, hints.get("surfaces", []))
     for what, left, right in compared:
         statement.ring.require_equal(left, right, what)
     meaning = "the stored solution satisfies these exactly"
@@ -58,9 +58,9 @@ def prove_solution(statement: Statement, solution: Any, witness: Any) -> Finding
     if statement.space:
         for k, name in enumerate(statement.unknowns):
             basis.require_in_space(statement.ring, statement.space, k, values[k], name)
-        family = basis.prove_families(statement, given["basis"], supplied["completeness"])
+        family = basis.prove_families(statement, given["basis"], hints["completeness"])
     elif has_directions:
-        family = _prove_directions(statement, given["directions"], supplied["directions"])
+        family = _prove_directions(statement, given["directions"], hints["directions"])
     else:
         return finding
     return Finding(f"{meaning}; {family.meaning}", finding.parts | family.parts, finding.residual)

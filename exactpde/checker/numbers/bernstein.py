@@ -23,7 +23,7 @@ from exactpde.checker.numbers.intervals import Box
 from exactpde.checker.numbers.numeric import Evaluator
 
 Table = dict[tuple[int, ...], mpz]  # coefficients, by an index for each parameter
-_MOST_PRODUCTS, _MOST_PRODUCTS_IF_IRRATIONAL = 3_000_000, 20_000
+_MOST_PRODUCTS, _MOST_IF_IRRATIONAL = 3_000_000, 20_000
 
 
 class Controls:
@@ -79,9 +79,7 @@ class Quotient:
         self.degrees = {k: max(column) // self.strides[k] for k, column in zip(axes, columns)}
         sizes = [degree + 1 for degree in self.degrees.values()]
         products = len(tables) * prod(sizes) * sum(sizes)
-        most = (
-            _MOST_PRODUCTS if set(kinds.values()) <= {"interval"} else _MOST_PRODUCTS_IF_IRRATIONAL
-        )
+        most = _MOST_PRODUCTS if set(kinds.values()) <= {"interval"} else _MOST_IF_IRRATIONAL
         self.is_usable = all(self.sides) and products < most
 
     def controls(self, evaluate: Evaluator) -> Controls:
