@@ -14,7 +14,7 @@ from exactpde.checker.claims.enclosure import prove_enclosure
 from exactpde.checker.core.budget import metered
 from exactpde.checker.core.polynomial import Poly
 from exactpde.checker.core.reading import record, table, word
-from exactpde.checker.core.refusals import InconclusiveError, MalformedError, expect
+from exactpde.checker.core.refusals import InconclusiveError, PastLimitError, expect
 from exactpde.checker.numbers.substitution import read_identities
 from exactpde.checker.statement import Finding, Statement
 
@@ -24,7 +24,7 @@ _CLAIMS = "solution|enclosure|residual|basis|no-solution|green|factors"
 
 
 def digest(statement: Any) -> str:
-    """A name for a statement that does not depend on spacing or on the order of keys."""
+    """Name a statement by a hash that does not depend on spacing or on the order of keys."""
     return sha256(json.dumps(statement, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
@@ -37,14 +37,9 @@ class Proof:
     residual: list[Poly]  # the one whose coefficients are bounded, if that is the claim
 
     def lines(self) -> list[str]:
-        """What was established, for people."""
-        return [
-            *describe.statement_lines(self.statement, "f" * self.is_operator),
-            *(f"assuming {text}" for text in describe.assumptions(self.statement)),
-            *describe.residual_lines(self.statement, self.residual),
-            self.finding.meaning,
-            f"statement digest {digest(self.statement.given)}",
-        ]
+        """Say what was established, for people."""
+        lines = describe.lines(self.statement, self.is_operator, self.residual, self.finding)
+        return [*lines, f"statement digest {digest(self.statement.given)}"]
 
 
 @metered()
@@ -71,7 +66,7 @@ def verify(document: Any) -> Proof:
     except ArithmeticError:
         raise InconclusiveError("a number has no finite enclosure") from None
     except RecursionError:
-        raise MalformedError("the certificate is past the limit on nesting") from None
+        raise PastLimitError("the certificate is past the limit on nesting") from None
     is_operator = {claim, witness.get("claim")} & {"green", "factors"}
     return Proof(claim, statement, finding, bool(is_operator), stored * (claim == "residual"))
 

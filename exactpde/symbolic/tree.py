@@ -25,10 +25,17 @@ class _Shared(type):
         dataclass(frozen=True, eq=False)(cls)  # type: ignore[arg-type]
 
     def __call__(cls, *parts: Any) -> Any:
-        key = (cls, *parts)
+        key = (cls, *map(_plain, parts)) if cls in (Number, Root) else (cls, *parts)
         if (node := _LIVING.get(key)) is None:
             node = _LIVING[key] = super().__call__(*parts)
         return node
+
+
+def _plain(part: Any) -> Any:
+    """FLINT's rationals are slow to hash, and cannot be hashed while Python shuts down."""
+    if isinstance(part, tuple):
+        return tuple(map(_plain, part))
+    return (int(part.p), int(part.q)) if isinstance(part, fmpq) else part
 
 
 class Tree(metaclass=_Shared):

@@ -100,8 +100,8 @@ class TypedValues(Balls):
         return self._derivative(tree, ())
 
     def _derivative(self, tree: Tree, by: tuple[str, ...]) -> Ball:
-        while isinstance(tree, Derivative):
-            tree, by = tree.operand, (*by, tree.variable)
+        if isinstance(tree, Derivative):
+            return self._derivative(tree.operand, (*by, tree.variable))
         if isinstance(tree, Unknown):
             if tree.field in self.fields:
                 return self.fields[tree.field]

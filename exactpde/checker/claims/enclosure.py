@@ -21,7 +21,7 @@ from exactpde.checker.statement import Finding, Statement
 
 Rectangle = list[tuple[mpq, mpq]]
 Intervals = dict[str, dict[int, Rectangle]]  # by part and monomial
-_ORIGIN: Rectangle = [(mpq(0), mpq(0))] * 2
+_ZERO_BOX: Rectangle = [(mpq(0), mpq(0))] * 2
 _ENCLOSED = {
     "solution": "an exact solution",
     "basis": "an exact basis of the homogeneous solutions",
@@ -30,17 +30,17 @@ _ENCLOSED = {
 
 
 def gaussian(ring: Ring, p: Poly) -> tuple[mpq, mpq] | None:
-    """The real and the imaginary part of a + b*i with rational a and b."""
+    """Give (a, b) if p is a + b*i with rational a and b, and otherwise None."""
     unit = RADIX ** ring.indices.get("i", len(ring.generators))
     return (p.coefficient(0), p.coefficient(unit)) if p.terms.keys() <= {0, unit} else None
 
 
-def _holds(rectangle: Rectangle, point: tuple[mpq, mpq]) -> bool:
+def _contains(rectangle: Rectangle, point: tuple[mpq, mpq]) -> bool:
     return all(low <= part <= high for part, (low, high) in zip(point, rectangle))
 
 
 def read_intervals(ring: Ring, data: Any) -> dict[int, Rectangle]:
-    """By monomial. Two ends stand for a real interval, and a missing monomial for zero."""
+    """Read a rectangle for each monomial. Two ends stand for a real interval."""
     given, found = table(data, "intervals"), {}
     for text, entry in given.items():
         is_real = len(array(entry, "an interval")) == 2
@@ -66,7 +66,7 @@ def prove_enclosure(
         coefficients = ring.coefficients(part)
         for monomial in coefficients.keys() | intervals[name].keys():
             point = gaussian(ring, coefficients.get(monomial, ZERO))
-            inside = point and _holds(intervals[name].get(monomial, _ORIGIN), point)
+            inside = point and _contains(intervals[name].get(monomial, _ZERO_BOX), point)
             require(
                 inside, f"a midpoint of {quoted(name)[1:-1]} is no rational point of its interval"
             )
@@ -84,7 +84,7 @@ def prove_enclosure(
     meaning = f"for all parameter values, the stored intervals hold the coefficients of {enclosed}"
     # A narrow interval says little before a large function, so the reader must see these too.
     used = {k for part in intervals.values() for m in part for k, _ in exponents(m)}
-    if labels := [ring.generators[k].label for k in ring.functions if k in used]:
+    if labels := [ring.label(ring.generators[k]) for k in ring.functions if k in used]:
         meaning += f"; their monomials hold {', '.join(labels)}"
     return Finding(meaning, {name: midpoints[name] for name in names}, residual)
 
@@ -95,7 +95,10 @@ def _by_formula(
     intervals: Intervals,
     prove: Callable[[str, Any, Any], Finding],
 ) -> tuple[str, list[str]]:
-    """The claim whose answer is enclosed, and the names of its parts."""
+    """Prove the inner claim, and enclose the coefficients of its exact answer.
+
+    The result is that claim and the names of the answer's parts.
+    """
     hints = record(witness, "the witness", ("kind", "bits", "claim", "solution", "witness"))
     bits = whole(hints["bits"], "bits", "bits", 2)
     claim = word(hints["claim"], "claim of a formula", "|".join(_ENCLOSED))
@@ -107,7 +110,7 @@ def _by_formula(
 
 
 def eliminated(statement: Statement, witness: Any, midpoints: dict[str, Poly]) -> dict[str, Part]:
-    """By part, an enclosure of each coefficient that elimination finds."""
+    """Run the witness's elimination, and enclose the coefficients that it finds in each part."""
     space = statement.space
     is_ode = bool(statement.ring.domain)
     statement.allow(*["interval", "conditions"] if is_ode else ["space" if space else "surfaces"])
@@ -136,33 +139,35 @@ def eliminated(statement: Statement, witness: Any, midpoints: dict[str, Poly]) -
 def _by_elimination(
     statement: Statement, witness: Any, intervals: Intervals, midpoints: dict[str, Poly]
 ) -> tuple[str, list[str]]:
+    """Show that elimination stays within the intervals. The result is as for `_by_formula`."""
     ring, space, found = statement.ring, statement.space, eliminated(statement, witness, midpoints)
     record(intervals, "intervals", found)
     for name, part in found.items():
         for monomial, value in part.items():
-            if not value.range().inside(*intervals[name].get(monomial, _ORIGIN)):
-                raise InconclusiveError(_outside(ring, name, monomial))
+            if not value.range().inside(*intervals[name].get(monomial, _ZERO_BOX)):
+                raise InconclusiveError(_outside_message(ring, name, monomial))
         # A solution's other coefficients are its midpoints; an element's are zero.
         for monomial, rectangle in intervals[name].items():
             if name not in statement.unknowns:
-                if monomial not in part and not _holds(rectangle, (mpq(0), mpq(0))):
-                    raise InconclusiveError(_outside(ring, name, monomial))
+                if monomial not in part and not _contains(rectangle, (mpq(0), mpq(0))):
+                    raise InconclusiveError(_outside_message(ring, name, monomial))
             elif space:
                 k = statement.unknowns.index(name)
                 basis.require_in_space(ring, space, k, Poly.monomial(monomial), name)
     return "solution" if "blocks" in witness else "basis", list(found)
 
 
-def _outside(ring: Ring, name: str, monomial: int) -> str:
+def _outside_message(ring: Ring, name: str, monomial: int) -> str:
     what = f"the coefficient of {ring.text(Poly.monomial(monomial))} in {name}"
     return f"{what} cannot be shown to lie in its interval"
 
 
 def _goals(ring: Ring, name: str, part: Poly, intervals: dict[int, Rectangle]) -> Iterator[Goal]:
+    """Ask that each coefficient lies in its interval. A rational one is compared at once."""
     for monomial, c in (dict.fromkeys(intervals, ZERO) | ring.coefficients(part)).items():
-        rectangle = intervals.get(monomial, _ORIGIN)
-        failure = partial(_outside, ring, name, monomial)
+        rectangle = intervals.get(monomial, _ZERO_BOX)
+        failure = partial(_outside_message, ring, name, monomial)
         if (point := gaussian(ring, c)) is None:
             yield Goal(failure, [c], methodcaller("inside", *rectangle))
-        elif not _holds(rectangle, point):
+        elif not _contains(rectangle, point):
             raise InconclusiveError(failure())

@@ -60,7 +60,7 @@ class Claims(Algebra):
         return [self.constants(row, f"a row of {what}", width) for row in array(data, what, height)]
 
     def compatibility(self, data: Any, weights: Any) -> list[Condition]:
-        """Conditions k f = y.g that T u = f and B u = g imply, because k T = y.B."""
+        """Read conditions k f = y.g, and show k T = y.B, so that T u = f and B u = g imply them."""
         entries, identity, found = array(data, "compatibility"), [IDENTITY], []
         rows = self.matrix(weights, "weights", len(entries), len(self.conditions))
         for number, (entry, row) in enumerate(zip(entries, rows), 1):
@@ -127,14 +127,14 @@ class Claims(Algebra):
         ]
 
     def require_solution(self, u: Poly, data: Any) -> dict[str, Poly]:
-        """The projection p as named parts, once u and p satisfy the equation and the conditions."""
+        """Show that u and the projection p solve the problem, and give p as named parts."""
         projection = self.constants(data, "projection", len(self.exceptional))
         for what, left, right in self.sides(u, projection):
             self.ring.require_equal(left, right, what)
         return {f"projection {k}": p for k, p in enumerate(projection, 1)}
 
     def solution(self, answer: Any, witness: Any) -> Finding:
-        """u is a solution. With `directions`, which a projection needs, there is no other."""
+        """Show that u is a solution and, if `directions` are given, that they reach all others."""
         stated = table(answer, "the solution")
         is_complete = bool(self.exceptional) or "directions" in stated
         is_singular = "compatibility" in stated
@@ -174,7 +174,7 @@ class Claims(Algebra):
         return bound_residual(self.statement, values, residual, stored)
 
     def no_solution(self, answer: Any, witness: Any) -> Finding:
-        """The source violates the first compatibility condition, and no projection mends that."""
+        """Show that the source violates the first compatibility condition, for any projection."""
         ring, given = self.ring, record(answer, "the solution", ("compatibility", "found"))
         hints = record(witness, "the witness", ("weights", "reciprocal"))
         conditions = self.compatibility(given["compatibility"], hints["weights"])
@@ -222,7 +222,10 @@ class Claims(Algebra):
         return Finding(meaning, parts)
 
     def _read_green(self, data: Any) -> tuple[Operator, dict[str, Poly]]:
-        """The kernel is "x<=xi" throughout plus `jump` where xi <= x; a piece states that sum."""
+        """Read a Green's operator and its named parts.
+
+        Its kernel is "x<=xi" everywhere, plus `jump` where xi <= x. Each piece states that sum too.
+        """
         ring, given = self.ring, record(data, "green", ("jump", "pieces", "terms"))
         jump, start = ring.read(given["jump"]), ring.domain[0]
         parts: dict[str, Poly] = {}

@@ -14,7 +14,7 @@ from exactpde.checker.statement import Equation, Finding, Statement
 
 
 def sides(statement: Statement, values: list[Poly], entries: Any) -> list[tuple[str, Poly, Poly]]:
-    """A name and two sides for each equation and each condition; it holds if they are equal."""
+    """Give a name and two sides for each equation and condition. It holds if they are equal."""
     found = [
         (f"equation {k}", statement.apply(equation, values), equation.source)
         for k, equation in enumerate(statement.equations, 1)
@@ -27,6 +27,7 @@ def sides(statement: Statement, values: list[Poly], entries: Any) -> list[tuple[
 
 
 def _on_surface(ring: Ring, condition: Equation, left: Poly, entry: Any) -> tuple[Poly, Poly]:
+    """Use the witness to turn a condition on a surface into sides that must agree everywhere."""
     surface = condition.surface or ZERO
     if "quotient" in table(entry, "a surface's witness"):
         quotient = ring.read(record(entry, "a surface's witness", ["quotient"])["quotient"])

@@ -12,6 +12,10 @@ class MalformedError(RefusalError):
     """The file is no certificate of a known version, or is past a limit."""
 
 
+class PastLimitError(MalformedError):
+    """The certificate, or the work of checking it, is too large. It may be true all the same."""
+
+
 class RejectedError(RefusalError):
     """The certificate does not establish its claim."""
 
@@ -32,18 +36,18 @@ class BrokenRoundingError(RuntimeError):
 
 
 def expect(holds: object, message: str) -> None:
-    """An obligation on the form of a certificate."""
+    """Refuse the certificate as malformed unless a rule of form holds."""
     if not holds:
         raise MalformedError(message)
 
 
 def require(holds: object, message: str) -> None:
-    """An obligation on its mathematics."""
+    """Reject the certificate unless a mathematical obligation holds."""
     if not holds:
         raise RejectedError(message)
 
 
 def within(name: str, size: int, what: str) -> None:
-    """An obligation on its size, to be met before the work is done."""
+    """Refuse the certificate if a size is past the named limit. Call it before doing the work."""
     if size > limit(name):
-        raise MalformedError(past_limit(name, what))
+        raise PastLimitError(past_limit(name, what))
