@@ -6,7 +6,7 @@ from functools import cache
 import sympy as sp
 
 x, y, z, t = sp.symbols("x y z t")
-FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "pi")
+FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan", "pi")
 
 
 @cache

@@ -11,7 +11,7 @@ from exactpde.algebra.calculus.domain import Domain
 from exactpde.algebra.calculus.integration import definite_integral
 from exactpde.algebra.field import constants, factoring
 from exactpde.algebra.field.characteristic import roots
-from exactpde.algebra.field.collecting import coarse_factors
+from exactpde.algebra.field.content import coarse_factors
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.tower import Tower
 from exactpde.algebra.forms.text import latex, text
@@ -118,4 +118,4 @@ def test_high_powers_of_an_exponential_are_not_factored():
     value = parse("3*k*(k + 1)*exp(1/100)*(exp(2.54) - 1)*(x - 2)")
     content, factors = coarse_factors(value.tower, value.num)
     found = {text(Expr(value.tower, factor)) for factor, _ in factors}
-    assert (content, found) == (3, {"k", "k + 1", "exp(1/100)", "x - 2", "-1 + exp(127/50)"})
+    assert (content, found) == (3, {"k", "k + 1", "exp(0.01)", "x - 2", "-1 + exp(2.54)"})

@@ -5,7 +5,7 @@ import pytest
 from handoff_cases import ENDS, module_of
 
 import exactpde
-from exactpde.evaluation.function import vectorised
+from exactpde.evaluation.vectorising import vectorised
 
 BUMP = "(4*x*(1-x))^10*(4*y*(1-y))^10"
 GRID = np.linspace(0, 1, 201)
@@ -42,8 +42,14 @@ def test_a_few_points_are_computed_again_in_their_frame():
     assert u.gradient(2.8, 2.8, **frame) == pytest.approx([slope] * 2, rel=1e-12, abs=0)
 
 
+def test_a_typed_sum_keeps_its_factors():
+    answer, (x, y) = manufactured(f"{BUMP} + x/1000"), np.meshgrid(GRID, GRID)
+    for function in (answer["u"], exported(answer)["solution_value"]):
+        assert function(x, y) == pytest.approx(bump(x, y) + x / 1000, rel=1e-10, abs=1e-15)
+
+
 def test_what_cannot_be_mended_is_reported():
-    answer = manufactured(f"{BUMP} + x/1000")
+    answer = exactpde.solve("u = (1 - x^2)^30*(x - 1/2)^30*(y^2 - y)^20*10^40 + x/1000")
     with pytest.warns(RuntimeWarning, match="mpmath") as caught:
         answer["u"](GRID[:, None], GRID)
     assert caught[0].filename == __file__

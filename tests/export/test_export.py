@@ -182,7 +182,7 @@ def as_python(julia):
     text = re.sub(r"(?m)^ *end$", "", text).replace("&&", "and").replace("^", "**")
     text = re.sub(r"zeros\(promote_type\(.*\), ([\d, ]+)\)", r"zeros([\1], complex)", text)
     text = re.sub(r"res\[([\d, ]+)\]", lambda m: f"res[{m[1].replace(',', ' - 1,')} - 1]", text)
-    return "from numpy import cos, exp, log, real, sin, sqrt, zeros\n" + text
+    return "from numpy import cos, cosh, exp, log, real, sin, sinh, sqrt, zeros\n" + text
 
 
 def test_julia_arithmetic(exports):
@@ -236,7 +236,7 @@ def test_coefficients_are_correctly_rounded(number):
 )
 @pytest.mark.parametrize("target", ["c", "fortran", "julia", "numpy"])
 def test_a_coefficient_outside_a_double_is_an_error(number, target):
-    answer = exactpde.solve(f"u' = x + ({number})")
+    answer = exactpde.solve(f"u' = ({number})*(x + 1)")
     with pytest.raises(exactpde.InputError, match="outside the range of a double"):
         answer.export(target)
 

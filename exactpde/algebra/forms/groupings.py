@@ -57,12 +57,14 @@ def by_variables(value: Expr) -> list[Expr]:
     if len(groups) < 2:
         return []
     found, top, bottom = [], value.num, value.den
+    for group in groups.values():  # before any reduction, after which they would not divide it
+        top = top / group
     for group in groups.values():
         centre = monomial(
             tower, waves, tuple(int(group.degrees()[tower.slot(g)]) // 2 for g in waves)
         )
         part = Expr(tower, tower.reduce(group), centre.num)
-        top = top / group * centre.num
+        top = top * centre.num
         if _is_odd_wave(part):
             unit = imaginary_unit(tower)
             part, top = part * unit, tower.reduce(-top * unit.num)

@@ -142,9 +142,10 @@ class _Sample:
 
     def _conditions(self) -> Iterator[Callable[[], Pair]]:
         typed, stated = self.typed, self.stated
-        _require_as_many(typed.at_points, stated.at_points, "conditions at points")
-        _require_as_many(typed.on_surfaces, stated.on_surfaces, "conditions on surfaces")
-        for at_points, pair in zip(typed.at_points, stated.at_points):
+        # In one variable, a condition on a surface may have been restated at a point.
+        given: list[Tree | TypedOnSurface] = [*typed.at_points, *typed.on_surfaces]
+        _require_as_many(given, [*stated.at_points, *stated.on_surfaces], "conditions")
+        for at_points, pair in zip(given, stated.at_points):
             yield partial(self._at_points, at_points, *pair)
         for (condition, surface), row in zip(typed.on_surfaces, stated.on_surfaces):
             yield partial(self._row, "a condition", condition, row)

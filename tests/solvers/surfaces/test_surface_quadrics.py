@@ -10,7 +10,7 @@ from judge import lap, read, x, y, z
 from surface_helpers import LAPLACE, is_multiple, notes, solve
 
 import exactpde
-from exactpde.algebra.field.enclose import Evaluator
+from exactpde.algebra.field.enclose import Evaluator, enclosing
 from exactpde.algebra.polynomials.balls import BallPolynomial
 from exactpde.language.build import build_problem
 from exactpde.solvers import surfaces
@@ -148,9 +148,7 @@ def test_irrational_axes_in_balls_match_the_formula():
     (exact,) = surfaces.solve(problem).values
     with ctx.workprec(200):
         evaluate = Evaluator(problem.tower)
-        (balls,), _ = solution_in(
-            dirichlet_problems(problem), lambda p: BallPolynomial.enclosing(p, evaluate)
-        )
+        (balls,), _ = solution_in(dirichlet_problems(problem), lambda p: enclosing(p, evaluate))
         for monomial, c in exact.terms().items():
             assert abs(evaluate(c) - balls.terms()[monomial]) < arb(fmpq(1, 10**40))
 
