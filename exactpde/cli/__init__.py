@@ -105,3 +105,4 @@ def main() -> NoReturn:
         sys.exit(run(sys.argv[1:]))
     finally:
         console.flush_or_discard(sys.stdout)
+        gc.freeze()  # or Python searches every object for cycles on its way out

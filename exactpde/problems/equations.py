@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.polynomials.interface import Monomial, derivatives
+from exactpde.problems.record import record
 
 Vector: TypeAlias = list[Expr]  # one entry for each field
 
 
-@dataclass(frozen=True)
+@record
 class Equation:
     """The sum of coefficient * derivative of a field equals the source."""
 
@@ -36,7 +36,7 @@ class Equation:
         return max((sum(orders) for _, orders in self.terms), default=0)
 
 
-@dataclass(frozen=True)
+@record
 class SurfaceCondition:
     """An equation that holds where the polynomial `surface` is zero."""
 
@@ -55,7 +55,7 @@ class Reading(NamedTuple):
     end: Expr | None = None
 
 
-@dataclass(frozen=True)
+@record
 class PointCondition:
     """A Stieltjes condition of an ODE: the sum of some readings equals a value."""
 

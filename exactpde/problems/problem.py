@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, field
 from typing import TypeAlias
 
 from exactpde.algebra.field.expr import Expr
@@ -17,10 +17,11 @@ from exactpde.problems.equations import (
     points_of,
 )
 from exactpde.problems.questions import FindWithinDegrees, ODEQuestion, PDEQuestion, Question
+from exactpde.problems.record import record
 from exactpde.problems.typed import Typed
 
 
-@dataclass(frozen=True)
+@record
 class Premises:
     """What reading a problem took for granted about its parameters."""
 
@@ -29,7 +30,7 @@ class Premises:
     divisors: Vector = field(default_factory=list)  # typed ones, without which there is no problem
 
 
-@dataclass(frozen=True)
+@record
 class BaseProblem:
     """What every kind of problem has. A field is one scalar component of an unknown."""
 
@@ -86,7 +87,7 @@ class BaseProblem:
         return [c for row in self.rows() for c in row.terms.values()]
 
 
-@dataclass(frozen=True)
+@record
 class PDEProblem(BaseProblem):
     """Equations with constant coefficients on all of space, perhaps with conditions on surfaces."""
 
@@ -107,7 +108,7 @@ class PDEProblem(BaseProblem):
         return [*super().operator_parts(), *(condition.surface for condition in self.conditions)]
 
 
-@dataclass(frozen=True)
+@record
 class ODEProblem(BaseProblem):
     """One equation for one scalar unknown on an interval, with conditions at points."""
 

@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TypeAlias
 
 from flint import fmpq
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.problems.equations import GreenPiece, Vector
+from exactpde.problems.record import record
 
 
-@dataclass(frozen=True)
+@record
 class FindSolution:
     """Find a solution, or prove that there is none."""
 
     find = "solution"
 
 
-@dataclass(frozen=True)
+@record
 class FindWithinDegrees:
     """Find all solutions whose polynomial parts stay within a degree for each field."""
 
@@ -27,14 +27,14 @@ class FindWithinDegrees:
     exponent: Expr  # of an exponential factor to search besides those of the sources, unless zero
 
 
-@dataclass(frozen=True)
+@record
 class FindBasis(FindWithinDegrees):
     """Find a basis within the degrees, and a particular solution only if there is a source."""
 
     find = "basis"
 
 
-@dataclass(frozen=True)
+@record
 class CheckCandidate:
     """Prove or refute that these values solve the problem."""
 
@@ -42,35 +42,35 @@ class CheckCandidate:
     values: Vector
 
 
-@dataclass(frozen=True)
+@record
 class BoundResidual(CheckCandidate):
     """Prove that the values leave a residual with no coefficient larger than the tolerance."""
 
     tolerance: fmpq
 
 
-@dataclass(frozen=True)
+@record
 class DeriveSource(CheckCandidate):
     """Find the right-hand sides for which the values solve the equations."""
 
     find = "source"
 
 
-@dataclass(frozen=True)
+@record
 class FindGreen:
     """Find the Green's operator of an ODE boundary problem."""
 
     find = "green"
 
 
-@dataclass(frozen=True)
+@record
 class CheckGreen(FindGreen):
     """Prove or refute that these pieces make up the Green's function."""
 
     pieces: list[GreenPiece]
 
 
-@dataclass(frozen=True)
+@record
 class FindFactors:
     """Write an ODE boundary problem as a product of two."""
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, replace
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self, TypeAlias
 
 from flint import fmpq
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.problems.equations import Equation, PointCondition, Vector
+from exactpde.problems.record import record
 from exactpde.problems.witnesses import Witness
 from exactpde.symbolic.tree import Tree
 
@@ -39,10 +40,11 @@ class FactorProblem(NamedTuple):
     conditions: list[PointCondition]
 
 
-@dataclass(frozen=True, kw_only=True)
+@record
 class Result:
     """What every result has. One that is read from a certificate comes without its witness."""
 
+    _: KW_ONLY
     claim: ClassVar[str]
     method: str = "read from a certificate"
     witness: Witness | None = None
@@ -58,7 +60,7 @@ class Result:
         return replace(self, notes=notes)
 
 
-@dataclass(frozen=True)
+@record
 class Solution(Result):
     """The values solve the problem, and still do when any free direction is added."""
 
@@ -67,30 +69,33 @@ class Solution(Result):
     directions: Sequence[Vector] = ()
 
 
-@dataclass(frozen=True, kw_only=True)
+@record
 class SolutionWithBasis(Solution):
     """The values and the families give all solutions within the degrees asked for."""
 
+    _: KW_ONLY
     families: list[Family]
 
 
-@dataclass(frozen=True, kw_only=True)
+@record
 class SolutionWithCompatibility(Solution):
     """The values solve an ODE boundary problem, whose source has to meet these conditions."""
 
+    _: KW_ONLY
     compatibility: list[Compatibility]
 
 
-@dataclass(frozen=True, kw_only=True)
+@record
 class CompleteSolution(SolutionWithCompatibility):
     """The values and the free directions give all solutions of an ODE boundary problem."""
 
+    _: KW_ONLY
     projection: Vector  # the weight of each exceptional function that is taken off the source
     # The same solution with its constants left as determinants, if the solver can write that.
     with_constants: Callable[[], Tree] | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Basis(Result):
     """The families span all solutions of the homogeneous equations within the degrees."""
 
@@ -98,7 +103,7 @@ class Basis(Result):
     families: list[Family]
 
 
-@dataclass(frozen=True)
+@record
 class Residual(Result):
     """The values leave this residual, and none of its coefficients exceeds the tolerance."""
 
@@ -108,14 +113,14 @@ class Residual(Result):
     tolerance: fmpq
 
 
-@dataclass(frozen=True)
+@record
 class NoSolution(Result):
     """No smooth solution exists. The subclasses say less, or say why."""
 
     claim = "no-solution"
 
 
-@dataclass(frozen=True)
+@record
 class NoSolutionWithinDegrees(NoSolution):
     """No solution is made of polynomials within the degrees times these exponentials."""
 
@@ -123,7 +128,7 @@ class NoSolutionWithinDegrees(NoSolution):
     exponents: Vector
 
 
-@dataclass(frozen=True)
+@record
 class InadmissibleSource(NoSolution):
     """An ODE's source gives the first compatibility condition the wrong value, `found`."""
 
@@ -131,7 +136,7 @@ class InadmissibleSource(NoSolution):
     found: Expr
 
 
-@dataclass(frozen=True)
+@record
 class GreenOperator(Result):
     """The solution for a source f is the operator applied to f, plus the boundary part."""
 
@@ -142,7 +147,7 @@ class GreenOperator(Result):
     projection: Vector
 
 
-@dataclass(frozen=True)
+@record
 class Factors(Result):
     """Solving the left problem, and then the right one for that solution, solves the whole."""
 
@@ -151,7 +156,7 @@ class Factors(Result):
     right: FactorProblem
 
 
-@dataclass(frozen=True)
+@record
 class Enclosure:
     """Proved intervals hold the coefficients of a result. The certificate has their ends."""
 

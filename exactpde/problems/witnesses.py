@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.tower import Generator
 from exactpde.problems.equations import Vector
+from exactpde.problems.record import record
 
 if TYPE_CHECKING:
     from exactpde.algebra.calculus.operators import Operator
@@ -35,7 +35,7 @@ class Restriction(NamedTuple):
 SurfaceProof: TypeAlias = Quotient | Restriction
 
 
-@dataclass(frozen=True)
+@record
 class SurfaceWitness:
     """A proof of each condition on a surface, for the values and for each free direction."""
 
@@ -43,14 +43,14 @@ class SurfaceWitness:
     directions: Sequence[list[SurfaceProof]] = ()
 
 
-@dataclass(frozen=True)
+@record
 class StandardBasis:
     """For each family, the rows of operators which show that no element is missing."""
 
     rows: list[list[Vector]]
 
 
-@dataclass(frozen=True)
+@record
 class Obstruction:
     """A row of operators that annihilates the left sides, and not the sources.
 
@@ -61,7 +61,7 @@ class Obstruction:
     probe: Expr
 
 
-@dataclass(frozen=True)
+@record
 class DualVector:
     """A functional on coefficients that vanishes on all left sides, and not on the data."""
 
@@ -86,31 +86,31 @@ class Uniqueness(NamedTuple):
     independence: Matrix  # a left inverse of the free directions' initial values
 
 
-@dataclass(frozen=True)
+@record
 class ODEWitness:
     """All that a given candidate needs. The other results for an ODE add to it."""
 
     calculus: Calculus
 
 
-@dataclass(frozen=True)
+@record
 class UniquenessWitness(ODEWitness):
     uniqueness: Uniqueness
     weights: Matrix  # the sum of conditions that gives each compatibility condition
 
 
-@dataclass(frozen=True)
+@record
 class GreenWitness(UniquenessWitness):
     projector: Matrix  # inverts the compatibility conditions on the exceptional functions
 
 
-@dataclass(frozen=True)
+@record
 class ViolationWitness(ODEWitness):
     reciprocal: Expr  # of the amount by which the source misses the first compatibility condition
     weights: Matrix
 
 
-@dataclass(frozen=True)
+@record
 class FactorsWitness(ODEWitness):
     whole: Uniqueness
     right: Uniqueness
@@ -118,7 +118,7 @@ class FactorsWitness(ODEWitness):
     given: Matrix  # and the other way round
 
 
-@dataclass(frozen=True)
+@record
 class EliminationWitness:
     """The exact data with which the checker repeats an elimination in intervals."""
 

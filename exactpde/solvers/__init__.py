@@ -19,7 +19,7 @@ def solve(problem: Problem) -> Result:
     for assumed in problem.premises.positive:
         if assumed not in positive:
             positive.append(assumed)
-    return replace(result, positive=positive)
+    return replace(result, positive=positive) if len(positive) > len(result.positive) else result
 
 
 def _dispatch(problem: Problem) -> Result:

@@ -7,7 +7,6 @@ a pass that remembers its results visits each distinct node once. The constructo
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, fields
 from typing import Any, dataclass_transform
 from weakref import WeakValueDictionary
 
@@ -18,16 +17,18 @@ _LIVING: WeakValueDictionary[tuple[Any, ...], Tree] = WeakValueDictionary()
 
 @dataclass_transform(frozen_default=True, eq_default=False)
 class _Shared(type):
-    """Makes each kind of node a frozen dataclass, whose constructor returns a living equal node."""
+    """A node's constructor takes its annotated fields in order, and returns a living equal node."""
 
     def __init__(cls, *definition: Any) -> None:
         super().__init__(*definition)
-        dataclass(frozen=True, eq=False)(cls)  # type: ignore[arg-type]
+        cls.__match_args__ = tuple(cls.__annotations__)  # type: ignore[misc]
 
     def __call__(cls, *parts: Any) -> Any:
         key = (cls, *map(_plain, parts)) if cls in (Number, Root) else (cls, *parts)
         if (node := _LIVING.get(key)) is None:
-            node = _LIVING[key] = super().__call__(*parts)
+            node = super().__call__()
+            vars(node).update(zip(cls.__match_args__, parts, strict=True))
+            _LIVING[key] = node
         return node
 
 
@@ -40,6 +41,15 @@ def _plain(part: Any) -> Any:
 
 class Tree(metaclass=_Shared):
     """A scalar expression. The operators build plain sums, products and powers."""
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a tree cannot be changed")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), tuple(self.parts())
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(map(repr, self.parts()))})"
 
     def __add__(self, other: Tree | int) -> Tree:
         return Sum((self, _tree(other)))
@@ -73,7 +83,7 @@ class Tree(metaclass=_Shared):
 
     def parts(self) -> list[Any]:
         """The arguments of its constructor."""
-        return [getattr(self, field.name) for field in fields(self)]
+        return list(vars(self).values())
 
     def children(self) -> list[Tree]:
         groups = (part if isinstance(part, tuple) else (part,) for part in self.parts())

@@ -17,7 +17,7 @@ from exactpde.problems.problem import Problem
 from exactpde.problems.questions import DeriveSource, OperatorQuestion
 from exactpde.problems.typed import Typed, TypedOnSurface
 from exactpde.symbolic.balls import Ball, Balls
-from exactpde.symbolic.tree import Tree
+from exactpde.symbolic.tree import Call, Power, Tree, rational
 
 _PRECISIONS = (192, 768, 3072)
 _AGREEMENT = 2.0**-80  # two values agree once their enclosures are this narrow, for their size
@@ -48,8 +48,11 @@ def _confirm(problem: Problem, typed: Typed, stated: Stated) -> None:
     for turn in range(1 if stated.size > _LARGE else 2 + has_parameters):
         for bits in _PRECISIONS:
             with ctx.workprec(bits):
-                if _Sample(problem, typed, stated, turn).is_settled():
+                sample = _Sample(problem, typed, stated, turn)
+                if sample.is_settled():
                     break
+        if not (has_parameters or sample.may_have_branches()):
+            return  # a second point is there for the other side of a branch cut
 
 
 def _fault(what: str) -> ExactPDEError:
@@ -69,7 +72,7 @@ class _Sample:
 
     def __init__(self, problem: Problem, typed: Typed, stated: Stated, turn: int) -> None:
         self.problem, self.typed, self.stated, self.turn = problem, typed, stated, turn
-        self.variables = problem.variables
+        self.variables, self.is_passed_over = problem.variables, True
 
     def is_settled(self) -> bool:
         """False if more precision may tell more. A difference raises."""
@@ -79,11 +82,13 @@ class _Sample:
                 return True
         except ZeroDivisionError:
             return True
+        self.is_passed_over = False
         for compare in self._comparisons():
             try:
                 what, typed, stated, parts = compare()
             except ZeroDivisionError:
-                continue  # this point is a singular one
+                self.is_passed_over = True  # this point is a singular one
+                continue
             gap = acb(typed - stated)
             if not gap.contains(0):
                 raise _fault(what)
@@ -91,6 +96,14 @@ class _Sample:
                 sizes = [abs(p) for p in map(acb, parts or [stated]) if not p.contains(0)]
                 is_settled &= all(gap.rad() < size * _AGREEMENT for size in sizes)
         return is_settled
+
+    def may_have_branches(self) -> bool:
+        """Whether this point was passed over, or met a function or a power that is not whole."""
+        if self.is_passed_over or len(self.problem.tower.slots) > len(self.variables):
+            return True
+        exponents = (rational(n.exponent) for n in self.tree.known if isinstance(n, Power))
+        has_root = any(exponent is None or exponent.q > 1 for exponent in exponents)
+        return has_root or any(isinstance(node, Call) for node in self.tree.known)
 
     def _place(self) -> bool:
         """Choose the values. False if they break an assumption."""

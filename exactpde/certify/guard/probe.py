@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 from flint import acb, ctx, fmpq
@@ -13,6 +14,12 @@ from exactpde.symbolic.functions import FUNCTIONS
 from exactpde.symbolic.tree import At, Call, Derivative, Integral, Sum, Tree, Unknown, rational
 
 _MOST_EVALUATIONS = 2000  # of an integrand; a steeper one gets a wide enclosure, and passes
+
+
+@cache
+def _wave_vector(field: int, count: int) -> list[acb]:
+    """Times i. The entries are short binary numbers, and so exact at every precision."""
+    return [acb(0, 0.703125 + (k * k + 3 * field + k * field) / 8) for k in range(count)]
 
 
 class Probe:
@@ -26,7 +33,7 @@ class Probe:
         return Probe({**self.values, name: value}, self.variables)
 
     def derivative(self, field: int, orders: Sequence[int]) -> acb:
-        rates = [acb(0, 0.703125 + (k * k + 3 * field + k * field) / 8) for k in range(len(orders))]
+        rates = _wave_vector(field, len(orders))
         if field not in self.waves:
             phase = sum((r * self.values[v] for r, v in zip(rates, self.variables)), acb(0, field))
             self.waves[field] = phase.exp()
