@@ -30,6 +30,7 @@ from exactpde.problems.questions import (
     FindSolution,
     FindWithinDegrees,
     OperatorQuestion,
+    Question,
 )
 from exactpde.symbolic.printing import shorten
 from exactpde.symbolic.tree import Name
@@ -88,9 +89,7 @@ def ode_problem(
         )
     if outline.equations[0].order == 0:
         raise InputError("a boundary problem needs a derivative in its equation")
-    interval = _interval(builder, points)
-    if isinstance(question, OperatorQuestion) and interval[0] == interval[1]:
-        raise InputError("all conditions are at one point; give the interval, such as [0, 1]")
+    interval = interval_for(question, points, _typed_ends(builder))
     if isinstance(question, FindWithinDegrees):
         question = FindSolution()
     elif isinstance(question, FindGreen) and keys.candidate is not None:
@@ -102,18 +101,26 @@ def ode_problem(
     )
 
 
-def _interval(builder: Builder, points: list[PointCondition]) -> tuple[Expr, Expr]:
+def _typed_ends(builder: Builder) -> list[Expr]:
+    if builder.keys.interval is not None:
+        node = builder.parse(builder.written(builder.keys.interval, "interval"), "interval")
+        builder.typed.interval.extend(builder.functions(node, 2))
+    return list(map(builder.scope.expand, builder.typed.interval))
+
+
+def interval_for(
+    question: Question, points: list[PointCondition], ends: list[Expr]
+) -> tuple[Expr, Expr]:
     """The interval that is given, or else the least one that holds the conditions' points."""
-    if builder.keys.interval is None:
-        if not points:
-            raise InputError("without conditions, give the interval, such as [0, 1]")
-        ordered = ordering.ascending(points_of(points))
-        return ordered[0], ordered[-1]
-    node = builder.parse(builder.written(builder.keys.interval, "interval"), "interval")
-    builder.typed.interval.extend(builder.functions(node, 2))
-    start, end = map(builder.scope.expand, builder.typed.interval)
-    ordering.require_inside(start, end, list(points_of(points)))
-    return start, end
+    if ends:
+        ordering.require_inside(ends[0], ends[1], list(points_of(points)))
+    elif points:
+        ends = ordering.ascending(points_of(points))
+    else:
+        raise InputError("without conditions, give the interval, such as [0, 1]")
+    if isinstance(question, OperatorQuestion) and ends[0] == ends[-1]:
+        raise InputError("all conditions are at one point; give the interval, such as [0, 1]")
+    return ends[0], ends[-1]
 
 
 def _green_pieces(builder: Builder, interval: tuple[Expr, Expr]) -> list[GreenPiece]:

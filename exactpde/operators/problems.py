@@ -4,23 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from exactpde.algebra.calculus import operator_text, ordering
 from exactpde.algebra.calculus.operators import INTEGRAL
+from exactpde.algebra.field import constants
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.forms.text import text
+from exactpde.algebra.field.relations import thoroughly, thoroughly_if_needed
+from exactpde.algebra.field.substitution import Substitution
+from exactpde.algebra.field.tower import Tower
 from exactpde.caller_state import shielded_members
 from exactpde.certify.read.certified import certify
 from exactpde.certify.write.writer import certificate
 from exactpde.errors import InputError, UndecidedError
 from exactpde.expression import Expression
-from exactpde.language import describe
-from exactpde.language.build import build_problem
+from exactpde.language.boundary import interval_for
 from exactpde.operators.algebra import Form, Operator, as_function, as_point, symbols_of, together
+from exactpde.problems.equations import Equation, PointCondition
 from exactpde.problems.problem import ODEProblem
-from exactpde.problems.questions import FindFactors, FindGreen, OperatorQuestion
+from exactpde.problems.questions import (
+    FindFactors,
+    FindGreen,
+    FindSolution,
+    ODEQuestion,
+    OperatorQuestion,
+)
 from exactpde.problems.results import Result
 from exactpde.problems.witnesses import FactorsWitness
 from exactpde.solvers.ode import answers
@@ -88,26 +97,39 @@ class BoundaryProblem:
         self._ends = tuple(_wrapped(as_point(end)) for end in ends)
         self._problem()
 
-    def _keys(self, source: object) -> dict[str, Any]:
-        """The problem as the keys of a problem file, with `None` for the name f."""
-        parts = [self.operator, *self.conditions, *self.exceptional, *self._system, *self._ends]
-        forms = together(0 if source is None else source, *parts)
-        right = "f" if source is None else text(as_function(forms[0], "the source"))
-        functionals = (readings_of(condition._form) for condition in self.conditions)
-        left = describe.operator_text(equation_of(self.operator._form), ["u"], ["x"])
-        return {
-            "equations": [f"{left} = {right}"],
-            "variables": ["x"],
-            "conditions": [f"{describe.readings_text(r, 'u', ['x'])} = 0" for r in functionals],
-            "parameters": dict.fromkeys(set().union(*map(symbols_of, forms)), "symbol"),
-            "exceptional": list(map(str, self.exceptional)) or None,
-            "fundamental_system": list(map(str, self._system)) or None,
-            "interval": list(map(str, self._ends)) or None,
-        }
+    def _posed(
+        self, question: ODEQuestion, source: object = 0, may_lack_interval: bool = False
+    ) -> ODEProblem:
+        """The problem as the solvers take it, in a tower of its own."""
+        parts = [self.operator, *self.conditions], self.exceptional, self._system, self._ends
+        right, *forms = together(source, *(part for group in parts for part in group))
+        tower = Tower(["x"])
+        names = sorted(set().union(*map(symbols_of, (right, *forms))))
+        if taken := {"u", "f", "xi"}.intersection(names):
+            raise InputError(f"{min(taken)} has a meaning in a boundary problem; rename the symbol")
+        for name in names:
+            constants.symbol(tower, name)
+        move = Substitution(tower)
+        moved = (form.map(move, tower) for form in forms)
+        (whole, *functionals), *lists = ([next(moved) for _ in group] for group in parts)
+        exceptional, system, given = ([form.coefficient(None, 0) for form in f] for f in lists)
+        zero = Expr.number(tower, 0)
+        conditions = [PointCondition(readings_of(form), zero) for form in functionals]
+        return ODEProblem(
+            tower,
+            {"u": None},
+            [Equation(equation_of(whole).terms, move(as_function(right, "the source")))],
+            question,
+            conditions,
+            interval_for(question, conditions, given or [zero, zero] * may_lack_interval),
+            exceptional or None,
+            system or None,
+            read_again=partial(self._posed, question, source),
+        )
 
     def _problem(self) -> ODEProblem:
-        problem = build_problem(self._keys(0) | ({} if self.conditions or self._ends else _ORIGIN))
-        return cast("ODEProblem", problem)  # conditions at points or an interval make it one
+        """The homogeneous problem. Without conditions or an interval, it sits at the origin."""
+        return thoroughly(lambda: self._posed(FindSolution(), 0, not self.conditions))
 
     @cached_property
     def _analysis(self) -> Analysis:
@@ -156,15 +178,16 @@ class BoundaryProblem:
 
     def green_function(self) -> Answer:
         """The answer of `exactpde.solve` with find = "green": its pieces, and its certificate."""
-        from exactpde.api import solve
-
-        return solve(**self._keys(None), find="green")
+        return self._answer(FindGreen())
 
     def solve(self, source: object) -> Answer:
         """The answer of `exactpde.solve` for one source."""
-        from exactpde.api import solve
+        return self._answer(FindSolution(), source)
 
-        return solve(**self._keys(source))
+    def _answer(self, question: ODEQuestion, source: object = 0) -> Answer:
+        from exactpde.api import answer_to
+
+        return answer_to(thoroughly_if_needed(lambda: self._posed(question, source)))
 
     def factors(self) -> tuple[BoundaryProblem, BoundaryProblem]:
         """Two regular problems whose composition the checker has proved to be this one."""

@@ -49,7 +49,7 @@ def test_a_typed_sum_keeps_its_factors():
 
 
 def test_what_cannot_be_mended_is_reported():
-    answer = exactpde.solve("u = (1 - x^2)^30*(x - 1/2)^30*(y^2 - y)^20*10^40 + x/1000")
+    answer = exactpde.solve("u = (1 - 4*x*(1 - x))^2*(64*x*(1 - x)*(1 - 2*x)^2/4)^24 + x*y/1000")
     with pytest.warns(RuntimeWarning, match="mpmath") as caught:
         answer["u"](GRID[:, None], GRID)
     assert caught[0].filename == __file__
