@@ -6,7 +6,7 @@ NumPy evaluation and all exported numerical code start from here.
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
@@ -132,9 +132,7 @@ class _Rounder:
         for variable, (centre, scale) in enumerate(self.window):
             if centre or scale != 1:
                 polynomial = self.folder.about(polynomial, variable, centre, scale)
-        balanced: Iterator[Folded] = (
-            self._balanced(m, c) if isinstance(c, acb) else {m: c} for m, c in polynomial.items()
-        )
+        balanced = (self._balanced(m, c) for m, c in polynomial.items())
         return self._rounded(combination(*((1, term) for term in balanced)))
 
     def _about_zero(self, argument: Folded) -> Folded:
@@ -147,14 +145,16 @@ class _Rounder:
             return argument
         return self.folder.about(argument, variable, exact_value(arb(float(zero))), fmpq(1))
 
-    def _balanced(self, monomial: Monomial, c: acb) -> Folded:
+    def _balanced(self, monomial: Monomial, c: Ball) -> Folded:
         """A boundary layer's exp(-1000)*exp(1000*x) has no factor in the range of a double."""
-        rest, exponent = self.folder.growth(monomial)
-        if not (exponent and c.is_finite()) or c.contains(0) or 1e-100 < abs(c) < 1e100:
+        if isinstance(c, fmpq) and c.height_bits() < 300:
             return {monomial: c}
-        shift = exact_value(abs(c).log().mid()).floor()
+        (rest, exponent), size = self.folder.growth(monomial), abs(acb(c))
+        if not (exponent and size.is_finite()) or size.contains(0) or 1e-100 < size < 1e100:
+            return {monomial: c}
+        shift = exact_value(size.log().mid()).floor()
         moved = self.folder.exp(combination((1, exponent), (fmpq(shift), UNIT_SUM)))
-        return product({rest: c * arb(-shift).exp()}, moved)
+        return product({rest: acb(c) * arb(-shift).exp()}, moved)
 
     def _rounded(self, polynomial: Folded) -> Terms:
         found = []
@@ -165,7 +165,8 @@ class _Rounder:
 
     def _number(self, c: Ball, monomial: Monomial, polynomial: Folded) -> complex:
         if isinstance(c, fmpq):
-            return self._double(c)
+            is_tail = c.height_bits() > 1000 and self._is_tail(arb(c), monomial, polynomial)
+            return 0.0 if is_tail else self._double(c)
         real, imaginary = (
             0.0 if self._is_tail(part, monomial, polynomial) else self._part(part)
             for part in (c.real, c.imag)

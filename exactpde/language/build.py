@@ -354,9 +354,12 @@ class Builder:
         if isinstance(problem.question, CheckCandidate):
             allowed, arguments, data = _is_entire, "polynomials", problem.question.values + data
         for function in (function for function in data if not allowed(function)):
+            hint = "; an ODE may have others, with conditions or an interval"
             raise InputError(
                 f"{shorten(brief(function), 80)} is not a sum of polynomials times exp, sin, cos, "
                 f"sinh or cosh of {arguments}, as the data and the answers of a PDE must be"
+                + hint
+                * (len(problem.variables) == 1)
             )
 
     def bits(self) -> int:
