@@ -50,6 +50,8 @@ def undeclared_call(name: str, declared: Collection[str]) -> str:
         return f"{start}; write f without the bracket: {_REMEDIES['f']}"
     if name[0] in declared and name[1:] in FUNCTIONS:
         return f"{start}; for a product write {name[0]}*{name[1:]}(...)"
+    if (short := name.lower().replace("arc", "a", 1)) != name.lower() and short in ELEMENTARY:
+        return f"{start}; did you mean {short}?"
     if name.lower() in FOREIGN_FUNCTIONS:
         return f"{start}; it has {', '.join(ELEMENTARY)}"
     if len(name) > 2 and (close := _closest(name, sorted(FUNCTIONS))):

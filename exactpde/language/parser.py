@@ -14,6 +14,7 @@ from exactpde.language.tokens import (
     CONSTANTS,
     FUNCTIONS,
     NUMBER,
+    RAISED_BEFORE_THE_BRACKET,
     RESERVED,
     Source,
     Token,
@@ -354,13 +355,7 @@ class Parser:
             return self.node("name", token.start, token.text)
         exponent = None
         if self.token.kind == "raised" or self.accept("^"):
-            if not self.token.text.isdigit() or token.text not in (
-                "sin",
-                "cos",
-                "sinh",
-                "cosh",
-                "sech",
-            ):
+            if not self.token.text.isdigit() or token.text not in RAISED_BEFORE_THE_BRACKET:
                 raise self.unexpected(f"'(' after {token.text}")
             exponent = self.node("number", self.token.start, self.take().text)
         self.expect("(", f"'(' after {token.text}")

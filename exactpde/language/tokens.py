@@ -13,6 +13,8 @@ from exactpde.symbolic import functions
 from exactpde.symbolic.printing import GREEK
 
 ELEMENTARY = ("sqrt", "ln", *functions.FUNCTIONS)
+# sin^2(x) is a square for the odd and even functions. log^2(x) may mean log(log(x)).
+RAISED_BEFORE_THE_BRACKET = [name for name, row in functions.FUNCTIONS.items() if row.parity]
 CALCULUS = ("lap", "grad", "div", "curl", "dot", "cross", "transpose", "trace", "diff", "dn")
 FUNCTIONS = frozenset((*ELEMENTARY, *CALCULUS, "root", "interval", "integral"))
 CONSTANTS = frozenset(("i", "I", "im", "pi", "e"))

@@ -77,3 +77,10 @@ def test_a_front_without_an_interval_is_told_to_give_one():
     with pytest.raises(exactpde.InputError, match="with conditions or an interval"):
         exactpde.solve("-u'' = f", **keys)
     assert exactpde.solve("-u'' = f", interval=[0, 1], **keys).source[0].at(0) == 0
+
+
+@pytest.mark.parametrize("front", ["tanh(5000*x)", "tanh(1e6*(x - 0.3))", "1/(1 + exp(-900*x))"])
+def test_very_steep_fronts(front):
+    answer = exactpde.solve("-u'' = f", find="source", candidate=front, interval=[-1, 1])
+    for u in both_ways(answer):
+        assert u(np.array([0.5, 1.0])) == pytest.approx([1, 1], abs=1e-15)

@@ -61,6 +61,8 @@ class Domain:
             factor = Expr(tower, tower.reduce(part))
             if (len(part) == 1 and _are_exponentials(factor)) or factor in self.divisors:
                 continue
+            if _has_one_sign(factor):
+                continue
             if not self._holds(factor, (1, -1), lambda ball: not ball.contains(0)):
                 raise UndecidedError(
                     f"{role} {brief(factor)} cannot be separated from zero on {self}; "
@@ -148,3 +150,9 @@ def _has_symbols(value: Expr) -> bool:
 
 def _are_exponentials(value: Expr) -> bool:
     return all(g.kind == "exp" for g in value.tower.used(value.num) if g.varies)
+
+
+def _has_one_sign(value: Expr) -> bool:
+    """Whether it is like 1 + exp(400*x), whose ball would hold zero on all but tiny boxes."""
+    is_real_growth = all(g.kind == "exp" and g.real for g in value.generators())
+    return is_real_growth and len({c > 0 for c in value.num.coeffs()}) == 1

@@ -39,7 +39,7 @@ class Expansion(Evaluator[Expr]):
     def call(self, tree: Call) -> Expr:
         if definition := FUNCTIONS[tree.function].definition:
             return self(definition(*tree.arguments))
-        primitive = exponentials.exp if tree.function == "exp" else exponentials.log
+        primitive = {"exp": exponentials.exp, "log": exponentials.log}[tree.function]
         return primitive(*map(self, tree.arguments))
 
     def root(self, tree: Root) -> Expr:
