@@ -88,8 +88,8 @@ class Scope:
             raise _PlacedLimitError(str(node.error(str(error)))) from None
 
     def expanded(self, value: Value) -> Value:
-        for leaf in tensors.flatten(value):
-            self.expand.form(leaf)
+        for leaf in tensors.flatten(value) if isinstance(value, list) else (value,):
+            self.expand.has_unknown(leaf)
         return value
 
     def blame(self, cause: str, node: Node) -> str:

@@ -66,7 +66,8 @@ class LinearExpansion(Expansion):
 
     def has_unknown(self, tree: Tree) -> bool:
         """Whether an unknown is written in it, even if that cancels."""
-        self.form(tree)
+        if tree not in self.known:
+            self.form(tree)
         return tree in self.forms
 
     def _with_unknowns(self, tree: Tree) -> Form | None:

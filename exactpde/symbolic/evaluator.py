@@ -38,21 +38,21 @@ class Evaluator(ABC, Generic[T]):
         return value
 
     def evaluate(self, tree: Tree) -> T:
-        if isinstance(tree, Name):
+        if type(tree) is Name:
             return self.name(tree.name)
-        if isinstance(tree, Number):
+        if type(tree) is Number:
             return self.number(tree.value)
-        if isinstance(tree, Product):
+        if type(tree) is Product:
             return self.product([self(factor) for factor in tree.factors])
-        if isinstance(tree, Sum):
+        if type(tree) is Sum:
             return self.sum([self(term) for term in tree.terms])
-        if isinstance(tree, Power):
+        if type(tree) is Power:
             return self.power(self(tree.base), tree.exponent)
-        if isinstance(tree, Call):
+        if type(tree) is Call:
             return self.call(tree)
-        if isinstance(tree, Root):
+        if type(tree) is Root:
             return self.root(tree)
-        if isinstance(tree, Polynomial):
+        if type(tree) is Polynomial:
             return self.polynomial(tree.terms.polynomial)
         return self.other(tree)
 

@@ -30,13 +30,14 @@ class Expr:
     tower's own `unit` marks a polynomial that is up to date, for which there are short cuts.
     """
 
-    __slots__ = ("_den", "_epoch", "_num", "tower")
+    __slots__ = ("_den", "_epoch", "_num", "_used", "tower")
 
     def __init__(self, tower: Tower, num: fmpq_mpoly, den: fmpq_mpoly | None = None) -> None:
         self.tower = tower
         self._num = num
         self._den = tower.unit if den is None else den
         self._epoch = tower.epoch
+        self._used: list[Generator] | None = None  # its generators, once they are asked for
 
     @classmethod
     def number(cls, tower: Tower, value: Operand) -> Expr:
@@ -64,7 +65,7 @@ class Expr:
         tower = self.tower
         self._num = tower.carry(self._num, self._epoch)
         self._den = tower.unit if self._den.is_one() else tower.carry(self._den, self._epoch)
-        self._epoch = tower.epoch
+        self._epoch, self._used = tower.epoch, None
 
     @property
     def num(self) -> fmpq_mpoly:
@@ -131,8 +132,11 @@ class Expr:
     def __pow__(self, exponent: int) -> Expr:
         if exponent < 0:
             return self.inverse() ** -exponent
+        if exponent == 1:
+            return self
         mpoly.require_power(self.num, exponent)
-        mpoly.require_power(self._den, exponent)
+        if not self._den.is_one():
+            mpoly.require_power(self._den, exponent)
         if exponent < 2 or not any(g.degree for g in self.tower.used(self._num)):
             den = None if self._den.is_one() else self._den**exponent
             return Expr(self.tower, self._num**exponent, den)
@@ -178,10 +182,13 @@ class Expr:
 
     def generators(self) -> list[Generator]:
         """The generators that occur in the numerator or the denominator."""
-        found = self.tower.used(self.num)
-        if not self._den.is_one():
-            found += [g for g in self.tower.used(self._den) if g not in found]
-        return found
+        num = self.num
+        if self._used is None:
+            found = self.tower.used(num)
+            if not self._den.is_one():
+                found += [g for g in self.tower.used(self._den) if g not in found]
+            self._used = found
+        return self._used.copy()
 
     def inputs(self) -> frozenset[Generator]:
         """The variables, symbols and intervals that the value depends on."""

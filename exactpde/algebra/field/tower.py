@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import TYPE_CHECKING, Literal
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -151,11 +152,13 @@ class Tower:
 
     def used(self, polynomial: fmpq_mpoly) -> list[Generator]:
         """The generators that occur in a polynomial, newest first."""
-        return [slot for slot, degree in zip(self.slots, polynomial.degrees()) if degree > 0]
+        if polynomial.is_constant():
+            return []
+        return list(compress(self.slots, polynomial.degrees()))
 
     def reduce(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         """The remainder by the relations of the algebraic generators."""
-        if not self.algebraic:
+        if not self.algebraic or polynomial.is_constant():
             return polynomial
         degrees = polynomial.degrees()
         for generator in reversed(self.algebraic):
