@@ -98,8 +98,8 @@ def _note_losses(
         ranges = zip(quantity.variables, region.ranges)
         where = [f"{name} from {low:g} to {high:g}" for name, (low, high) in ranges]
         remark = (
-            f"The terms of {quantity.name} cancel badly: with {', '.join(where + setting)}, "
-            "it or its gradient may have fewer than 6 correct digits, or none. "
+            f"The terms of {quantity.name} cancel badly or overflow: "
+            f"with {', '.join(where + setting)}, it or its gradient may have fewer than 6 correct digits, or none. "
             "Compare with the method mpmath, or export to sympy."
         )
         contents.remarks.append(remark)

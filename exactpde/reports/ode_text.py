@@ -7,7 +7,7 @@ from typing import Any
 from exactpde.algebra.calculus import operator_text
 from exactpde.algebra.calculus.operators import Operator
 from exactpde.algebra.field.expr import Expr, total
-from exactpde.algebra.forms.text import latex, text
+from exactpde.algebra.forms.text import latex, point_text, text
 from exactpde.language.describe import (
     combination,
     condition_text,
@@ -139,7 +139,7 @@ def _refusal(
 
 def _green(problem: ODEProblem, result: GreenOperator, style: Style) -> list[str]:
     x, u, green = problem.variables[0], problem.fields[0], result.operator
-    start, end = map(text, problem.interval)
+    start, end = map(point_text, problem.interval)
     formula = f"{u}({x}) = integral of g({x}, xi)*f(xi) over xi from {start} to {end}"
     extra = [_point_terms(problem, green, style)] if green_function.point_terms(green) else []
     extra += [style(result.boundary)] if result.boundary else []
@@ -147,7 +147,9 @@ def _green(problem: ODEProblem, result: GreenOperator, style: Style) -> list[str
     pieces = _pieces(problem, green)
     for piece in pieces:
         where = side_text(piece.side, x)
-        where += f", {text(piece.start)} < xi < {text(piece.end)}" if len(pieces) > 2 else ""
+        where += (
+            f", {point_text(piece.start)} < xi < {point_text(piece.end)}" if len(pieces) > 2 else ""
+        )
         found.append(f"g({x}, xi) = {style(piece.value)}   for {where}")
     found.append(f"G = {_operator(green, style)}")
     if problem.exceptional:

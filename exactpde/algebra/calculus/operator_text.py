@@ -77,7 +77,7 @@ def tree(
     d, a, e = ("Diff", "Int", "Eval") if taken else "DAE"
 
     def word(name: str, point: Expr | None = None) -> Tree:
-        index = "" if point is None else printer(readable(point))
+        index = "" if point is None else printer.inside(readable(point)).text
         if is_latex:
             return Word(rf"\mathrm{{{name}}}" + f"_{{{index}}}" * bool(index))
         return Word(name + f"[{index}]" * bool(index))

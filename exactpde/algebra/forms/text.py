@@ -12,6 +12,11 @@ def text(value: Expr) -> str:
     return printing.text(readable(value))
 
 
+def point_text(value: Expr) -> str:
+    """A point as it would stand in an argument: 1.273, and not 1273/1000."""
+    return printing.Text().inside(readable(value)).text
+
+
 def latex(value: Expr) -> str:
     return printing.latex(readable(value))
 

@@ -1,4 +1,4 @@
-"""Decimals make high powers of one exponential, which must be neither factored nor expanded."""
+"""Decimal points and rates, judged by putting the answer into the equation."""
 
 import mpmath
 import pytest

@@ -78,3 +78,10 @@ def test_a_singular_problem_with_decimals_is_not_taken_for_a_regular_one():
     assert exactpde.solve("u' = u", conditions=conditions)["u"].at(0) == 1
     conditions[1] += " + 1e-30"
     assert exactpde.solve("u' = u", conditions=conditions).claim == "no-solution"
+
+
+def test_a_greens_function_keeps_the_decimals_of_its_ends():
+    conditions = ["u(0.137) = 0", "u(1.273) = 0"]
+    printed = str(exactpde.solve("u'' - 1.44*u = f", conditions=conditions, find="green"))
+    assert "from 0.137 to 1.273" in printed
+    assert "E[1.273]*A[0.137]" in printed
