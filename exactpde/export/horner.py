@@ -99,8 +99,8 @@ def _note_losses(
         where = [f"{name} from {low:g} to {high:g}" for name, (low, high) in ranges]
         remark = (
             f"The terms of {quantity.name} cancel badly or overflow: "
-            f"with {', '.join(where + setting)}, it or its gradient may have fewer than 6 correct digits, or none. "
-            "Compare with the method mpmath, or export to sympy."
+            f"with {', '.join(where + setting)}, it or its gradient may have fewer than 6 "
+            "correct digits, or none. Compare with the method mpmath, or export to sympy."
         )
         contents.remarks.append(remark)
         if is_usual:
