@@ -50,7 +50,8 @@ class Style:
 
     def notes(self) -> list[str]:
         digits = self.rounded_to
-        note = f"Numbers are rounded to {digits} digits; the certificate has them in full."
+        count = f"{digits} digit{'s' * (digits != 1)}"
+        note = f"Numbers are rounded to {count}; the certificate has them in full."
         return [note] if digits else []
 
 

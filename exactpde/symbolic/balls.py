@@ -32,9 +32,8 @@ def rational_power(base: Ball, exponent: fmpq) -> Ball:
     """The principal value. Division by an exact zero raises ZeroDivisionError."""
     times = abs(int(exponent.p))
     if exponent.q > 1:
-        base = (
-            acb(base).root(int(exponent.q)) if exponent.q < 2**30 else acb(base) ** (1 / exponent.q)
-        )
+        degree = int(exponent.q)
+        base = acb(base).root(degree) if degree < 2**30 else acb(base) ** acb(fmpq(1, degree))
     if isinstance(base, fmpq) and base.height_bits() * times <= _MOST_EXACT_BITS:
         result: Ball = base**times
     else:

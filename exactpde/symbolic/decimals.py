@@ -1,6 +1,6 @@
-"""Rationals as decimals, without any rounding."""
+"""Rationals as decimals."""
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 _MOST_ZEROS = 6  # a number with more at either end gets an exponent
 
@@ -30,3 +30,17 @@ def shorter(number: fmpq) -> str:
         plain = f"{figures[0]}.{figures[1:]}".rstrip(".") + f"e{exponent}"
     plain = "-" * (number < 0) + plain
     return plain if len(plain) < len(fraction) + 2 * (number.q % 5 == 0) else fraction
+
+
+def significant(whole: fmpz, exponent: int, digits: int) -> str:
+    """A positive whole*10^exponent, rounded half up to this many significant digits."""
+    given = str(whole)
+    padded = given.ljust(digits + 1, "0")
+    figures = str(fmpz(padded[:digits]) + int(padded[digits] >= "5"))
+    leading = exponent + len(given) - 1 + len(figures) - digits
+    figures = figures[:digits]
+    if -4 <= leading < 0:
+        return "0." + "0" * (-leading - 1) + figures
+    if 0 <= leading < digits:
+        return f"{figures[: leading + 1]}.{figures[leading + 1 :]}".rstrip(".")
+    return f"{figures[0]}.{figures[1:]}".rstrip(".") + f"e{fmpz(leading)}"

@@ -12,6 +12,7 @@ from exactpde.symbolic import building
 from exactpde.symbolic.decimals import decimal, shorter
 from exactpde.symbolic.functions import spelling
 from exactpde.symbolic.tree import (
+    ZERO,
     Call,
     Name,
     Number,
@@ -44,6 +45,8 @@ class Text:
     Coefficients are fractions. Inside an argument or an exponent, a number is a decimal where that
     is exact and shorter.
     """
+
+    TIMES = "*"
 
     def __init__(self) -> None:
         self.known: dict[tuple[Tree, bool], Written] = {}
@@ -102,11 +105,12 @@ class Text:
         unknown = Name(next(n for n in (*"szw", "s0", "s1", "s2", "s3") if n not in taken))
         powers = reversed(list(enumerate(tree.coefficients)))
         terms = [building.multiply(c, building.power(unknown, k)) for k, c in powers]
+        left = building.add(*(term for term in terms if term is not ZERO))
         real, imaginary = ((low + high) / 2 for low, high in (tree.box[:2], tree.box[2:]))
         guess = decimal(real)
         if imaginary:
-            guess += f" {'-' if imaginary < 0 else '+'} {decimal(abs(imaginary))}*i"
-        return self.call("root", f"{self(building.add(*terms))}, {guess}")
+            guess += f" {'-' if imaginary < 0 else '+'} {decimal(abs(imaginary))}{self.TIMES}i"
+        return self.call("root", f"{self(left)}, {guess}")
 
     def wrap(self, part: Written, binding: int) -> str:
         return part.text if part.binding >= binding else f"({part.text})"
@@ -158,6 +162,8 @@ def is_divisor(factor: Tree) -> bool:
 class Latex(Text):
     """LaTeX for math mode. Names hold only letters, digits and underscores."""
 
+    TIMES = " "
+
     def wrap(self, part: Written, binding: int) -> str:
         return part.text if part.binding >= binding else rf"\left({part.text}\right)"
 
@@ -186,7 +192,8 @@ class Latex(Text):
 
         def product(number: str, parts: Sequence[Written]) -> str:
             factors = [self.wrap(part, PRODUCT) for part in parts]
-            return " ".join(factors if number == "1" and factors else [number, *factors])
+            first, *rest = factors if number == "1" and factors else [number, *factors]
+            return " ".join([first, *map(_set_apart, rest)])
 
         top, _, bottom = _with_power_of_ten(self.digits(abs(coefficient))).partition("/")
         if below:
@@ -196,6 +203,11 @@ class Latex(Text):
         return (
             Written("-" + text, SUM) if coefficient < 0 else Written(text, _binding_of_term(text))
         )
+
+
+def _set_apart(factor: str) -> str:
+    """TeX ignores spaces, so 8 and 2^x would read as 82^x, and 2 and 1/3 as a mixed number."""
+    return rf"\cdot {factor}" if re.match(r"[0-9]|\\frac", factor) else factor
 
 
 def _with_power_of_ten(number: str) -> str:

@@ -3,50 +3,80 @@
 from __future__ import annotations
 
 from functools import cache
+from math import log10
 
 from flint import acb, arb, ctx, fmpq
 
 from exactpde.symbolic import building
 from exactpde.symbolic.balls import Ball, Balls
-from exactpde.symbolic.decimals import decimal
+from exactpde.symbolic.decimals import decimal, significant
+from exactpde.symbolic.printing import text
 from exactpde.symbolic.tree import (
     IMAGINARY_UNIT,
     ONE,
+    ZERO,
+    Call,
+    Number,
     Polynomial,
     Power,
     Product,
     Sum,
     Tree,
     Word,
+    call,
     names_in,
-    rational,
 )
 
 Combination = dict[Tree, Ball]  # the coefficient of each part that is not constant, and of ONE
-_MOST_CANCELLED_BITS = 16_384  # a ball that still holds zero then is taken to be zero
+_MOST_CANCELLED_BITS = 16_384  # a tiny ball that still holds zero then is taken to be zero
+_MOST_BITS_FOR_DOUBTS = 512  # to settle a near tie, or whether a complex number is real
+_LARGEST_SHIFT = 16  # a larger one, taken out of exp(k*x - k), would magnify the rounding of k
+_LARGEST_KEPT_ROOT = 9  # sqrt(x) and x^(1/3) read better than their decimals
 
 
 def rounded(tree: Tree, digits: int) -> Tree:
-    """Each constant with this many significant digits, and like terms joined."""
+    """Each constant with this many significant digits, and like terms joined.
+
+    A formula stays exact if one of its constants cancels past all the precision that is tried.
+    """
+    found, has_shifts = _refined(tree, digits, takes_shifts_out=False)
+    if has_shifts:
+        joined = _refined(tree, digits, takes_shifts_out=True)[0]
+        if 2 * len(text(joined)) < len(text(found)):
+            return joined
+    return found
+
+
+def _refined(tree: Tree, digits: int, takes_shifts_out: bool) -> tuple[Tree, bool]:
     guard = 32
     while True:
         with ctx.workprec(digits * 10 // 3 + guard):
-            rounder = _Rounder(digits)
+            rounder = _Rounder(digits, takes_shifts_out)
             found = rounder.tree(tree)
-        if rounder.is_accurate or guard > _MOST_CANCELLED_BITS:
-            return found
+        is_settled = not rounder.has_doubts or guard >= _MOST_BITS_FOR_DOUBTS
+        if is_settled and not rounder.vague:
+            return found, rounder.has_shifts
+        if guard > _MOST_CANCELLED_BITS:
+            are_zero = all(abs(ball) < arb(2) ** -_MOST_CANCELLED_BITS for ball in rounder.vague)
+            return found if are_zero else tree, False
         guard *= 4
 
 
 class _Rounder:
-    def __init__(self, digits: int) -> None:
-        self.digits, self.is_accurate, self.balls = digits, True, Balls({})
+    """One attempt, at the precision in force. The shift of sin(x + 1) is its constant, 1."""
+
+    def __init__(self, digits: int, takes_shifts_out: bool) -> None:
+        self.digits, self.takes_shifts_out, self.balls = digits, takes_shifts_out, Balls({})
+        self.vague: list[acb] = []  # constants that lack the digits
+        self.has_doubts = self.has_shifts = False
         self.combination = cache(self._combination)
         self.is_constant = cache(self._is_constant)
 
     def tree(self, tree: Tree) -> Tree:
-        parts = self.combination(tree).items()
-        return building.add(*(building.multiply(self.constant(c), part) for part, c in parts))
+        return self._sum(self.combination(tree))
+
+    def _sum(self, parts: Combination) -> Tree:
+        return building.add(*(building.multiply(self.constant(c), p) for p, c in parts.items()))
 
     def _is_constant(self, tree: Tree) -> bool:
         children = tree.children()
@@ -62,8 +92,11 @@ class _Rounder:
                 return _total([self.combination(term) for term in terms])
             case Product(factors):
                 return self._product([self.combination(factor) for factor in factors], factors)
-            case Power(base, exponent) if (n := rational(exponent)) is not None and n.q == 1:
+            case Power(base, Number(n)) if n.q <= _LARGEST_KEPT_ROOT:
                 return {building.power(self.tree(base), n): fmpq(1)}
+            case Call("exp" | "sin" | "cos" as function, (argument,)):
+                if found := self._unshifted(function, self.combination(argument)):
+                    return found
         return {tree.map(self.tree): fmpq(1)}
 
     def _product(self, parts: list[Combination], factors: tuple[Tree, ...]) -> Combination:
@@ -76,27 +109,56 @@ class _Rounder:
             found = _total([{building.multiply(m, n): c * d} for (m, c), (n, d) in pairs])
         return found
 
+    def _unshifted(self, function: str, argument: Combination) -> Combination | None:
+        """By the addition theorems, after which all terms of one rate can be joined."""
+        shift = acb(argument.get(ONE, 0))
+        if not 0 < abs(shift) < _LARGEST_SHIFT:
+            return None
+        self.has_shifts = True
+        if not self.takes_shifts_out:
+            return None
+        rest = self._sum({part: c for part, c in argument.items() if part is not ONE})
+        if function == "exp":
+            return {call("exp", rest): shift.exp()}
+        sin, cos = shift.sin_cos()
+        if function == "sin":
+            return {call("cos", rest): sin, call("sin", rest): cos}
+        return {call("cos", rest): cos, call("sin", rest): -sin}
+
     def constant(self, value: Ball) -> Tree:
         if isinstance(value, fmpq):
-            exact = decimal(abs(value)) if value.height_bits() < 4 * self.digits + 16 else "/"
-            if "/" not in exact and len(exact.replace(".", "").lstrip("0")) <= self.digits:
-                return (
-                    building.scaled(fmpq(1 if value > 0 else -1), [Word(exact)])
-                    if value.q > 1
-                    else building.scaled(value, [])
-                )
-        ball = acb(value)
-        self.is_accurate &= ball.is_finite() and (
-            ball.is_zero() or ball.rel_accuracy_bits() > self.digits * 10 // 3 + 8
-        )
-        imaginary = building.multiply(self._real(ball.imag), IMAGINARY_UNIT)
-        return building.add(self._real(ball.real), imaginary)
+            return self._rational(value)
+        if not value.is_finite() or not (
+            value.is_zero() or value.rel_accuracy_bits() > self.digits * 10 // 3 + 8
+        ):
+            self.vague.append(value)
+        imaginary = building.multiply(self._real(value.imag), IMAGINARY_UNIT)
+        return building.add(self._real(value.real), imaginary)
+
+    def _rational(self, value: fmpq) -> Tree:
+        size = abs(value)
+        exact = decimal(size) if size.height_bits() < 4 * self.digits + 16 else "/"
+        if "/" not in exact and len(exact.replace(".", "").lstrip("0")) <= self.digits:
+            return _signed(value > 0, exact) if size.q > 1 else Number(value)
+        places = self.digits + 3 - int((size.p.bit_length() - size.q.bit_length()) * log10(2))
+        whole = (size * fmpq(10) ** places).floor()
+        return _signed(value > 0, significant(whole, -places, self.digits))
 
     def _real(self, ball: arb) -> Tree:
         if ball.contains(0):
-            return building.scaled(fmpq(0), [])
-        size = abs(ball).mid().str(self.digits, radius=False).replace("e+", "e")
-        return building.scaled(fmpq(1 if ball > 0 else -1), [Word(size)])
+            self.has_doubts |= not ball.is_zero()
+            return ZERO
+        middle, radius, exponent = ball.mid_rad_10exp(ctx.prec // 3)
+        low, centre, high = (
+            significant(abs(middle + side * radius), int(exponent), self.digits)
+            for side in (-1, 0, 1)
+        )
+        self.has_doubts |= low != high
+        return _signed(ball > 0, centre)
+
+
+def _signed(is_positive: bool, size: str) -> Tree:
+    return building.scaled(fmpq(1 if is_positive else -1), [Word(size)])
 
 
 def _total(parts: list[Combination]) -> Combination:

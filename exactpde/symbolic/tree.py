@@ -71,6 +71,10 @@ class Tree(metaclass=_Shared):
     def __pow__(self, other: Tree | int) -> Tree:
         return Power(self, _tree(other))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy goes through the constructor, or it would not equal its original."""
+        return type(self), tuple(self.parts())
+
     def parts(self) -> list[Any]:
         """The arguments of its constructor."""
         return [getattr(self, field.name) for field in fields(self)]
