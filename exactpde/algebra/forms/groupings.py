@@ -65,9 +65,10 @@ def by_variables(value: Expr) -> list[Expr]:
         top = top / group * centre.num
         if _is_odd_wave(part):
             unit = imaginary_unit(tower)
-            part, top = part * unit, tower.reduce(-top * unit.num)
+            part, top = part * unit, -top * unit.num
         found.append(part)
-    return [*reversed(found), Expr.quotient(tower, top, bottom)]
+    # Only now, as the remaining groups need not divide a polynomial in which i^2 has become -1.
+    return [*reversed(found), Expr.quotient(tower, tower.reduce(top), bottom)]
 
 
 def _is_odd_wave(factor: Expr) -> bool:

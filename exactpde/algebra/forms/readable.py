@@ -133,10 +133,11 @@ class Arranger:
         return next(renamed, None) or applied(function, self.argument(argument))
 
     def _exp(self, exponent: Expr) -> Tree:
-        """exp(c*log(b) + r) is b^c*exp(r)."""
+        """exp(c*log(b) + r) is b^c*exp(r), unless the logarithms make an arctangent."""
         logs = [g for g in exponent.generators() if g.kind == "log"]
         parts = collect(exponent, logs) if logs else {}
-        if not logs or any(sum(key) > 1 or min(key) < 0 for key in parts):
+        is_linear = logs and all(sum(key) <= 1 and min(key) >= 0 for key in parts)
+        if not is_linear or any(logarithms.conjugate_pairs(exponent)):
             return call("exp", self.argument(exponent))
         factors: list[Tree] = []
         for key, c in sorted(parts.items(), reverse=True):
