@@ -18,11 +18,13 @@ from exactpde.errors import ExactPDEError
 from exactpde.problems.problem import Problem
 from exactpde.problems.questions import DeriveSource
 from exactpde.symbolic import building, storage
-from exactpde.symbolic.calculus import Calculus, with_common_factors_outside
+from exactpde.symbolic.calculus import Calculus, tidy, with_common_factors_outside
 from exactpde.symbolic.printing import text
-from exactpde.symbolic.tree import ZERO, Call, Integral, Polynomial, Tree, walk
+from exactpde.symbolic.tree import ZERO, Call, Integral, Number, Polynomial, Root, Tree, walk
 
 KEY = "typed"  # in `origin`
+_LARGEST = 50_000  # nodes when written out; a few shared ones can stand for gigabytes of text
+_DEEPEST = 100  # levels, as printers and exports recurse
 
 
 class Forms(NamedTuple):
@@ -61,7 +63,11 @@ def as_stored(origin: dict[str, Any], problem: Problem, values: Sequence[Expr]) 
     except (ValueError, ExactPDEError):
         return Forms()
     pairs = zip(trees, [*values, *problem.sources()])
-    kept = [tree if value and _equals(tree, value) else None for tree, value in pairs]
+    # Tidying drops what an edit may have hidden, such as 0*log(x), and leaves a true form alone.
+    kept = [
+        tidy(tree) if value and _is_moderate(tree) and _equals(tree, value) else None
+        for tree, value in pairs
+    ]
     return Forms(kept[: len(values)], kept[len(values) :])
 
 
@@ -69,6 +75,8 @@ def _kept(tree: Tree, value: Expr, is_typed: bool) -> Tree | None:
     """A form that says no more than the normal one gives way to it."""
     nodes = list(walk([tree]))
     if not value or any(isinstance(node, Integral | Polynomial) for node in nodes):
+        return None
+    if not _is_moderate(tree):
         return None
     if value.is_polynomial():  # worth keeping if it would swell, as (x - 10)^16 does
         is_better = 2 * len(nodes) < len(value.num) * (1 + len(value.tower.variables))
@@ -80,7 +88,25 @@ def _kept(tree: Tree, value: Expr, is_typed: bool) -> Tree | None:
     return tree if is_better and _equals(tree, value) else None
 
 
+def _is_moderate(tree: Tree) -> bool:
+    sizes: dict[Tree, int] = {}
+    depths: dict[Tree, int] = {}
+    for node in walk([tree]):
+        children = node.children()
+        own = 1 + node.value.height_bits() // 32 if isinstance(node, Number) else 1
+        sizes[node] = own + sum(sizes[child] for child in children)
+        depths[node] = 1 + max((depths[child] for child in children), default=0)
+        if sizes[node] > _LARGEST or depths[node] > _DEEPEST:
+            return False
+    return True
+
+
 def _equals(tree: Tree, value: Expr) -> bool:
+    # The algebra takes the root that is nearest to a box, but evaluators trust the box itself.
+    roots = {node for node in walk([tree]) if isinstance(node, Root)}
+    if roots and not roots <= set(walk([tidy(readable(value))])):
+        return False
+
     def compare() -> bool:
         tower = empty_copy(value.tower)
         return Substitution(tower)(value) == Expansion(tower)(tree)
