@@ -1,6 +1,7 @@
 """Printed answers and LaTeX, read back by SymPy and evaluated by mpmath."""
 
 import re
+from functools import cache
 
 import mpmath
 import sympy as sp
@@ -10,6 +11,7 @@ DIGITS = 70
 _MORE_FUNCTIONS = {"atan": sp.atan, "tanh": sp.tanh, "sech": sp.sech}
 
 
+@cache
 def parsed(text, **numbers):
     return read(text, **_MORE_FUNCTIONS | numbers)
 
@@ -33,6 +35,7 @@ def formulas(printed, **numbers):
     return found
 
 
+@cache
 def function(expression, variables=("x",)):
     return sp.lambdify(list(map(sp.Symbol, variables)), expression, "mpmath")
 
@@ -40,7 +43,7 @@ def function(expression, variables=("x",)):
 def value(expression, **point):
     with mpmath.workdps(DIGITS):
         at = [sp.sympify(number, rational=True)._to_mpmath(300) for number in point.values()]
-        return mpmath.mpmathify(function(expression, point)(*at))
+        return mpmath.mpmathify(function(expression, tuple(point))(*at))
 
 
 def agree(first, second, digits=35):

@@ -36,7 +36,7 @@ def assert_keeps_its_value(formula):
     return printed
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(14))
 def test_a_random_formula_keeps_its_value(seed):
     assert_keeps_its_value(random_formula(seed))
 

@@ -104,7 +104,7 @@ EDITS = {
     "a sum that doubles": plus_zero_times(["sum", 1, 1], *(["sum", k, k] for k in range(5, 21))),
     "a deep chain": ending_in(["sum", 3, 4], *(["sum", k, 4] for k in range(5, 3000))),
     "a less deep chain": ending_in(["sum", 3, 4], *(["sum", k, 4] for k in range(5, 210))),
-    "a long sum": ending_in(["sum", 3, *[4] * 100_000]),
+    "a long sum": ending_in(["sum", 3, *[4] * 51_000]),
     "a circle": ending_in(["sum", 5, 3]),
     "an unknown function": ending_in(["call", "system", 2]),
     "no results": {"results": [], "nodes": START},

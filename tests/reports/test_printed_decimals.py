@@ -135,7 +135,7 @@ def test_ball_mode_prints_no_long_fractions():
     assert re.search("[0-9]{40}", repr(exact))
     assert not re.search("[0-9]{40}", repr(ball) + json.dumps(ball.as_dict()))
     u, found = balls(repr(ball))
-    truth = sp.Poly(parsed(exact["u"]), *sp.symbols("x y z")).as_dict()
+    truth = sp.Poly(parsed(str(exact["u"])), *sp.symbols("x y z")).as_dict()
     printed = sp.Poly(u, *sp.symbols("x y z")).as_dict()
     assert printed.keys() == truth.keys()
     for exponents, coefficient in printed.items():

@@ -27,7 +27,7 @@ def residual(relation, u, x, **numbers):
             return name
 
         difference = _DERIVATIVE.sub(named, "({}) - ({})".format(*relation.split("=")))
-        return function(parsed(difference, **numbers), ["x", *slopes])(value(x), *slopes.values())
+        return function(parsed(difference, **numbers), ("x", *slopes))(value(x), *slopes.values())
 
 
 def assert_solves(formula, equation, conditions, points=("3/7",), **numbers):
