@@ -75,8 +75,19 @@ class _Rounder:
     def tree(self, tree: Tree) -> Tree:
         return self._sum(self.combination(tree))
 
-    def _sum(self, parts: Combination) -> Tree:
-        return building.add(*(building.multiply(self.constant(c), p) for p, c in parts.items()))
+    def _sum(self, parts: Combination, is_argument: bool = False) -> Tree:
+        terms = ((self.constant(c, self._digits(c, is_argument)), p) for p, c in parts.items())
+        return building.add(*(building.multiply(*term) for term in terms))
+
+    def _digits(self, value: Ball, is_argument: bool) -> int:
+        """In exp(1e6*x - 7e5) an absolute error of the argument is a relative one of the value."""
+        size = abs(acb(value)).mid()
+        if not (is_argument and 10 <= size < 1e300):
+            return self.digits
+        return self.digits + int(log10(float(size)))
+
+    def _argument(self, tree: Tree) -> Tree:
+        return self._sum(self.combination(tree), is_argument=True)
 
     def _is_constant(self, tree: Tree) -> bool:
         children = tree.children()
@@ -97,7 +108,7 @@ class _Rounder:
             case Call("exp" | "sin" | "cos" as function, (argument,)):
                 if found := self._unshifted(function, self.combination(argument)):
                     return found
-        return {tree.map(self.tree): fmpq(1)}
+        return {tree.map(self._argument if isinstance(tree, Call) else self.tree): fmpq(1)}
 
     def _product(self, parts: list[Combination], factors: tuple[Tree, ...]) -> Combination:
         """The constants pass into the first sum. Multiplying further sums out would swell."""
@@ -117,7 +128,7 @@ class _Rounder:
         self.has_shifts = True
         if not self.takes_shifts_out:
             return None
-        rest = self._sum({part: c for part, c in argument.items() if part is not ONE})
+        rest = self._sum({part: c for part, c in argument.items() if part is not ONE}, True)
         if function == "exp":
             return {call("exp", rest): shift.exp()}
         sin, cos = shift.sin_cos()
@@ -125,33 +136,32 @@ class _Rounder:
             return {call("cos", rest): sin, call("sin", rest): cos}
         return {call("cos", rest): cos, call("sin", rest): -sin}
 
-    def constant(self, value: Ball) -> Tree:
+    def constant(self, value: Ball, digits: int) -> Tree:
         if isinstance(value, fmpq):
-            return self._rational(value)
+            return self._rational(value, digits)
         if not value.is_finite() or not (
-            value.is_zero() or value.rel_accuracy_bits() > self.digits * 10 // 3 + 8
+            value.is_zero() or value.rel_accuracy_bits() > digits * 10 // 3 + 8
         ):
             self.vague.append(value)
-        imaginary = building.multiply(self._real(value.imag), IMAGINARY_UNIT)
-        return building.add(self._real(value.real), imaginary)
+        imaginary = building.multiply(self._real(value.imag, digits), IMAGINARY_UNIT)
+        return building.add(self._real(value.real, digits), imaginary)
 
-    def _rational(self, value: fmpq) -> Tree:
+    def _rational(self, value: fmpq, digits: int) -> Tree:
         size = abs(value)
-        exact = decimal(size) if size.height_bits() < 4 * self.digits + 16 else "/"
-        if "/" not in exact and len(exact.replace(".", "").lstrip("0")) <= self.digits:
+        exact = decimal(size) if size.height_bits() < 4 * digits + 16 else "/"
+        if "/" not in exact and len(exact.replace(".", "").lstrip("0")) <= digits:
             return _signed(value > 0, exact) if size.q > 1 else Number(value)
-        places = self.digits + 3 - int((size.p.bit_length() - size.q.bit_length()) * log10(2))
+        places = digits + 3 - int((size.p.bit_length() - size.q.bit_length()) * log10(2))
         whole = (size * fmpq(10) ** places).floor()
-        return _signed(value > 0, significant(whole, -places, self.digits))
+        return _signed(value > 0, significant(whole, -places, digits))
 
-    def _real(self, ball: arb) -> Tree:
+    def _real(self, ball: arb, digits: int) -> Tree:
         if ball.contains(0):
             self.has_doubts |= not ball.is_zero()
             return ZERO
         middle, radius, exponent = ball.mid_rad_10exp(ctx.prec // 3)
         low, centre, high = (
-            significant(abs(middle + side * radius), int(exponent), self.digits)
-            for side in (-1, 0, 1)
+            significant(abs(middle + side * radius), int(exponent), digits) for side in (-1, 0, 1)
         )
         self.has_doubts |= low != high
         return _signed(ball > 0, centre)

@@ -141,3 +141,10 @@ def test_ball_mode_prints_no_long_fractions():
     for exponents, coefficient in printed.items():
         centre, radius = found.get(str(coefficient), (coefficient, 0))
         assert abs(centre - truth[exponents]) <= radius
+
+
+def test_a_rounded_layer_stays_in_its_place():
+    answer = exactpde.solve("-3e-7*u'' + 1.1*u' = 0", conditions=["u(0) = 0", "u(0.7) = 1"])
+    printed = answer.as_dict(digits=4)["solution"]["u"]
+    layer = printed[printed.index("exp(") :]
+    assert abs(parsed(layer).subs("x", sp.Rational(7, 10)).evalf() - 1) < 2e-3
