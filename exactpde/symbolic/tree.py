@@ -45,9 +45,6 @@ class Tree(metaclass=_Shared):
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a tree cannot be changed")
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), tuple(self.parts())
-
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(map(repr, self.parts()))})"
 

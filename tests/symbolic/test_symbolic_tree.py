@@ -4,7 +4,6 @@ import copy
 import json
 import pickle
 import weakref
-from dataclasses import FrozenInstanceError
 
 import pytest
 from flint import fmpq, fmpq_mpoly_ctx
@@ -48,7 +47,7 @@ def test_equal_trees_are_one_object_and_nothing_is_rewritten():
 
 
 def test_a_tree_cannot_be_changed():
-    with pytest.raises(FrozenInstanceError):
+    with pytest.raises(AttributeError):
         X.name = "y"
 
 
