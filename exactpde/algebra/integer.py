@@ -13,7 +13,8 @@ from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.tower import Tower
-from exactpde.algebra.polynomials.interface import Monomial, Scalar, with_power
+from exactpde.algebra.polynomials.coefficients import Scalar, as_rational
+from exactpde.algebra.polynomials.interface import Monomial, with_power
 
 
 class IntegerPolynomial:
@@ -54,7 +55,7 @@ class IntegerPolynomial:
     def __mul__(self, other: IntegerPolynomial | Scalar) -> IntegerPolynomial:
         if isinstance(other, IntegerPolynomial):
             return IntegerPolynomial(self.num * other.num, self.den * other.den)
-        scale = fmpq(other) / self.den
+        scale = fmpq(as_rational(other)) / self.den
         if abs(scale.p) == 1:
             return IntegerPolynomial(self.num, scale.p * scale.q)
         return IntegerPolynomial(self.num * scale.p, scale.q)
@@ -69,7 +70,7 @@ class IntegerPolynomial:
         return int(self.num.total_degree())
 
     def _grouped(
-        self, place: Callable[[tuple[Scalar, ...]], tuple[Scalar, tuple[Scalar, ...]]]
+        self, place: Callable[[Monomial], tuple[int, Monomial]]
     ) -> dict[int, IntegerPolynomial]:
         """The terms sorted into polynomials. Common factors with the denominator go here."""
         coefficients = self.num.coeffs()
@@ -87,11 +88,12 @@ class IntegerPolynomial:
     def by_power(self, index: int) -> dict[int, IntegerPolynomial]:
         return self._grouped(lambda m: (m[index], with_power(m, index, 0)))
 
-    def terms(self) -> dict[Monomial, Scalar]:
+    def terms(self) -> dict[Monomial, fmpq]:
         pairs = zip(self.num.monoms(), self.num.coeffs())
         return {tuple(map(int, m)): fmpq(c, self.den) for m, c in pairs}
 
     def from_terms(self, terms: Mapping[Monomial, Scalar]) -> IntegerPolynomial:
-        den = reduce(fmpz.lcm, (c.denominator for c in terms.values()), fmpz(1))
-        whole = {m: c.numerator * (den // c.denominator) for m, c in terms.items()}
+        rationals = {m: as_rational(c) for m, c in terms.items()}
+        den = reduce(fmpz.lcm, (c.denominator for c in rationals.values()), fmpz(1))
+        whole = {m: c.numerator * (den // c.denominator) for m, c in rationals.items()}
         return IntegerPolynomial(self.num.context().from_dict(whole), den)

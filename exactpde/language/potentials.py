@@ -5,7 +5,8 @@ from __future__ import annotations
 from functools import cache
 
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.polynomials.interface import Monomial, Scalar
+from exactpde.algebra.polynomials.coefficients import Scalar
+from exactpde.algebra.polynomials.interface import Monomial
 from exactpde.errors import InputError
 from exactpde.language import tensors
 from exactpde.language.context import Context

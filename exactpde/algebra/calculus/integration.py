@@ -19,7 +19,7 @@ from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.field.substitution import at
 from exactpde.algebra.field.tower import Generator
 from exactpde.algebra.forms.text import brief
-from exactpde.algebra.polynomials.interface import Scalar
+from exactpde.algebra.polynomials.coefficients import Scalar
 from exactpde.errors import UndecidedError
 
 

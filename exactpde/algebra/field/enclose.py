@@ -10,7 +10,7 @@ from flint import acb, arb, ctx, fmpq, fmpq_mpoly, fmpz
 from exactpde.algebra.field.literal import literal_tree
 from exactpde.algebra.field.tower import Generator, Tower
 from exactpde.algebra.polynomials.balls import BallPolynomial
-from exactpde.algebra.polynomials.interface import Scalar
+from exactpde.algebra.polynomials.coefficients import Ball, Rational
 from exactpde.errors import UndecidedError, require_within
 from exactpde.symbolic.balls import hull, root_in_box, whole_power
 from exactpde.symbolic.printing import shorten, text
@@ -90,7 +90,7 @@ class Evaluator:
         return acb(generator.sample)
 
 
-def ball(value: Scalar, evaluate: Evaluator) -> Scalar:
+def ball(value: Expr | Rational, evaluate: Evaluator) -> Rational | Ball:
     """An exact coefficient as an arb, or an acb if it is not real. Rationals stay exact."""
     if isinstance(value, (int, fmpz, fmpq)):
         return value

@@ -13,7 +13,8 @@ from exactpde.algebra.field.content import coarse_factors
 from exactpde.algebra.field.enclose import require_nonzero
 from exactpde.algebra.field.tower import Generator, Kind, Tower
 from exactpde.algebra.polynomials import mpoly
-from exactpde.algebra.polynomials.interface import Monomial, Scalar, pairwise_sum
+from exactpde.algebra.polynomials.coefficients import Scalar, as_rational
+from exactpde.algebra.polynomials.interface import Monomial, pairwise_sum
 from exactpde.errors import LimitError, UndecidedError, require_within
 
 Operand: TypeAlias = "Expr | int | fmpz | fmpq"
@@ -112,9 +113,11 @@ class Expr:
             require_within("work", pairs, "a product")
         return self.tower.reduce(left * right)
 
-    def __mul__(self, other: Operand) -> Expr:
+    def __mul__(self, other: Scalar) -> Expr:
         if isinstance(other, _RATIONAL):
             return Expr(self.tower, self.num * other, self._den if other else None)
+        if not isinstance(other, Expr):
+            return NotImplemented
         num = self._times(self.num, other.num)
         if self._den.is_one() and other._den.is_one():
             return Expr(self.tower, num)
@@ -252,7 +255,7 @@ class Expr:
         parts = mpoly.by_power(self.num, self.tower.slot(self.tower.variables[index]))
         return {n: Expr.quotient(self.tower, part, self._den) for n, part in parts.items()}
 
-    def terms(self) -> dict[Monomial, Scalar]:
+    def terms(self) -> dict[Monomial, fmpq | Expr]:
         tower, num = self.tower, self.num
         first = tower.first_variable
         if self._den.is_one() and not any(degree > 0 for degree in num.degrees()[:first]):
@@ -266,7 +269,7 @@ class Expr:
             for monomial, group in groups.items()
         }
 
-    def scalar(self) -> Scalar:
+    def scalar(self) -> fmpq | Expr:
         """A constant as a coefficient: a bare rational where it is one."""
         value = self.rational()
         return self if value is None else value
@@ -274,7 +277,7 @@ class Expr:
     def from_terms(self, terms: Mapping[Monomial, Scalar]) -> Expr:
         tower = self.tower
         padding = (0,) * tower.first_variable
-        plain = {padding + m: c for m, c in terms.items() if not isinstance(c, Expr)}
+        plain = {padding + m: as_rational(c) for m, c in terms.items() if not isinstance(c, Expr)}
         parts = [Expr(tower, tower.context.from_dict(plain))]
         for m, c in terms.items():
             if isinstance(c, Expr) and c:
@@ -297,6 +300,13 @@ def cancel(tower: Tower, first: fmpq_mpoly, second: fmpq_mpoly) -> tuple[fmpq_mp
         if all(not g.varies for g in used) and any(g.kind == "exp" for g in used):
             return first / lowest, second / lowest
     return top, bottom
+
+
+def as_exact(value: Scalar) -> Operand:
+    """The same coefficient, where the computation is known to be exact."""
+    if isinstance(value, (fmpq, Expr, int, fmpz)):
+        return value
+    raise TypeError(f"{value!r} is not an exact number")
 
 
 def total(tower: Tower, parts: Iterable[Expr]) -> Expr:

@@ -6,23 +6,28 @@ is a right-hand side: a pivot there says only that there is no solution.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 from heapq import heappop, heappush
 from itertools import count
 from math import inf
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias, TypeVar, cast
 
-from flint import fmpq_mat, fmpz, fmpz_mat, nmod_mat
+from flint import fmpq_mat, fmpz, fmpz_mat, nmod, nmod_mat
 
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.polynomials.interface import Scalar, is_ball, is_zero, reciprocal
+from exactpde.algebra.polynomials.coefficients import Rational, Scalar, is_ball, is_zero, reciprocal
 from exactpde.errors import UndecidedError, require_within
 
 Row: TypeAlias = dict[int, Scalar]  # the non-zero entries, by column
+Entry = TypeVar("Entry", contravariant=True)
 
 
-def columns_of(rows: Iterable[Row]) -> list[int]:
+class _Matrix(Protocol[Entry]):
+    def __setitem__(self, index: tuple[int, int], value: Entry, /) -> None: ...
+
+
+def columns_of(rows: Iterable[Mapping[int, object]]) -> list[int]:
     return sorted({column for row in rows for column in row})
 
 
@@ -89,7 +94,7 @@ def _plain(value: Scalar) -> Scalar:
     return value.scalar() if isinstance(value, Expr) else value
 
 
-def _pivots(echelon: Scalar, rank: int) -> list[int]:
+def _pivots(echelon: nmod_mat, rank: int) -> list[int]:
     """The pivot columns of a FLINT matrix in echelon form."""
     pivots: list[int] = []
     for column in range(echelon.ncols()):
@@ -98,14 +103,13 @@ def _pivots(echelon: Scalar, rank: int) -> list[int]:
     return pivots
 
 
-def _filled(matrix: Scalar, rows: Iterable[Row], columns: list[int]) -> Scalar:
-    """An empty FLINT matrix, given the entries of some rows in these columns."""
+def _fill(matrix: _Matrix[Entry], rows: Iterable[Mapping[int, Entry]], columns: list[int]) -> None:
+    """Copy the entries that the rows have in these columns into a FLINT matrix of zeros."""
     place = {column: k for k, column in enumerate(columns)}
     for r, row in enumerate(rows):
         for column, entry in row.items():
             if column in place:
                 matrix[r, place[column]] = entry
-    return matrix
 
 
 class Outline(NamedTuple):
@@ -117,10 +121,13 @@ class Outline(NamedTuple):
     rows: list[int]  # the first rows that are independent in the needed columns
 
 
-def outline(images: list[Row], prime: int, last: int, kernel: bool) -> Outline:
+def outline(
+    images: Sequence[Mapping[int, int | fmpz | nmod]], prime: int, last: int, kernel: bool
+) -> Outline:
     columns = columns_of(images)
     require_within("terms", len(images) * len(columns) // 10, "a linear system")
-    image = _filled(nmod_mat(len(images), len(columns), prime), images, columns)
+    image = nmod_mat(len(images), len(columns), prime)
+    _fill(image, images, columns)
     echelon, rank = image.rref()
     pivots = _pivots(echelon, rank)
     others = sorted(set(range(len(columns))) - set(pivots))
@@ -128,27 +135,32 @@ def outline(images: list[Row], prime: int, last: int, kernel: bool) -> Outline:
         others = [k for k in others if columns[k] < last]
     free = [k for k in others if kernel or columns[k] >= last]
     needed = [columns[k] for r, k in enumerate(pivots) if any(echelon[r, j] for j in free)]
-    narrow = _filled(nmod_mat(len(images), len(needed), prime), images, needed)
+    narrow = nmod_mat(len(images), len(needed), prime)
+    _fill(narrow, images, needed)
     rows = _pivots(*narrow.transpose().rref()) if needed else []
     return Outline([columns[k] for k in pivots], [columns[k] for k in free], needed, rows)
 
 
-def reduce_rational(rows: list[Row], last: int, kernel: bool) -> dict[int, Row]:
+def reduce_rational(
+    rows: Sequence[Mapping[int, Rational]], last: int, kernel: bool
+) -> dict[int, Row]:
     """Dense elimination by FLINT. Every column from `last` on is a right-hand side.
 
     Only the regular part that the outline shows is solved, and the result is put in every row.
     """
     # Clearing denominators by rows alone would spread those of the right-hand sides.
     scale = _denominator(entry for row in rows for k, entry in row.items() if k >= last)
-    whole: list[Row] = []
+    whole: list[dict[int, fmpz]] = []
     for row in rows:
         own = _denominator(entry for k, entry in row.items() if k < last)
         whole.append(
             {k: (c * (own if k < last else own * scale)).numerator for k, c in row.items()}
         )
 
-    def part(chosen: list[Row], columns: list[int]) -> Scalar:
-        return _filled(fmpz_mat(len(chosen), len(columns)), chosen, columns)
+    def part(chosen: list[dict[int, fmpz]], columns: list[int]) -> fmpz_mat:
+        matrix = fmpz_mat(len(chosen), len(columns))
+        _fill(matrix, chosen, columns)
+        return matrix
 
     for attempt, prime in enumerate(large_primes()):
         pivots, free, needed, independent = outline(whole, prime, last, kernel)
@@ -157,7 +169,7 @@ def reduce_rational(rows: list[Row], last: int, kernel: bool) -> dict[int, Row]:
         square = [whole[r] for r in independent]
         values = fmpq_mat(0, len(free))
         if needed:
-            values = part(square, needed).solve(part(square, free))
+            values = cast(fmpq_mat, part(square, needed).solve(part(square, free)))
         top, bottom = values.numer_denom()
         if part(whole, needed) * top == part(whole, free) * bottom:
             break
@@ -167,7 +179,7 @@ def reduce_rational(rows: list[Row], last: int, kernel: bool) -> dict[int, Row]:
     return reduced
 
 
-def _denominator(entries: Iterable[Scalar]) -> fmpz:
+def _denominator(entries: Iterable[Rational]) -> fmpz:
     return reduce(fmpz.lcm, (entry.denominator for entry in entries), fmpz(1))
 
 

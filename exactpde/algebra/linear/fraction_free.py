@@ -19,7 +19,7 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.tower import Generator, Tower
 from exactpde.algebra.linear.echelon import Row, large_primes, outline
 from exactpde.algebra.polynomials import mpoly
-from exactpde.algebra.polynomials.interface import Scalar
+from exactpde.algebra.polynomials.coefficients import Rational, Scalar, as_rational
 from exactpde.errors import LimitError, require_within
 
 PolynomialRow: TypeAlias = dict[int, fmpq_mpoly]
@@ -45,7 +45,7 @@ def ratio(tower: Tower, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Expr:
 def _cancelled(tower: Tower, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Expr:
     """A long numerator is first put at one point, where a common factor would still divide it."""
     if 2000 < len(top) <= tower.term_cap and not any(g.varies for g in tower.used(bottom)):
-        point: Scalar = {tower.slot(g): k + 2 for k, g in enumerate(tower.variables)}
+        point: dict[str | int, int] = {tower.slot(g): k + 2 for k, g in enumerate(tower.variables)}
         if top.subs(point).gcd(bottom).is_constant():
             return Expr(tower, top / bottom.coefficient(0), bottom / bottom.coefficient(0))
     return Expr.quotient(tower, top, bottom)
@@ -71,7 +71,7 @@ def _modular_point(tower: Tower, used: Iterable[Generator]) -> tuple[int, list[f
     return None
 
 
-def _residue(value: Scalar, prime: int) -> nmod:
+def _residue(value: Rational, prime: int) -> nmod:
     return nmod(fmpq(value).p, prime) / nmod(fmpq(value).q, prime)
 
 
@@ -81,10 +81,9 @@ def common_denominator(tower: Tower, entries: Iterable[Scalar]) -> fmpq_mpoly:
 
 def numerator(tower: Tower, entry: Scalar, common: fmpq_mpoly) -> fmpq_mpoly:
     """An entry times a multiple of its denominator, not reduced by the relations."""
-    result: fmpq_mpoly = (
-        entry.num * (common / entry.den) if isinstance(entry, Expr) else common * entry
-    )
-    return result
+    if isinstance(entry, Expr):
+        return entry.num * (common / entry.den)
+    return common * as_rational(entry)
 
 
 def cleared(tower: Tower, row: Row) -> PolynomialRow:

@@ -12,7 +12,8 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.tower import Generator, Tower
 from exactpde.algebra.linear.echelon import Row, reduce_rational
 from exactpde.algebra.linear.fraction_free import common_denominator, numerator
-from exactpde.algebra.polynomials.interface import Monomial, Scalar
+from exactpde.algebra.polynomials.coefficients import Rational, Scalar, as_rational
+from exactpde.algebra.polynomials.interface import Monomial
 
 # A system over a number field becomes a rational one that is this many times as wide.
 _LARGEST_FIELD = 32
@@ -47,9 +48,9 @@ class NumberField:
     def reduce(self, rows: list[Row], last: int, kernel: bool) -> dict[int, Row] | None:
         """The echelon form, by way of a rational one. The right-hand side may be anything."""
         tower, size = self.tower, len(self.basis)
-        common = common_denominator(tower, (row.get(last) for row in rows))
+        common = common_denominator(tower, (row.get(last, 0) for row in rows))
         sides: dict[Monomial, int] = {}
-        wide: list[Row] = [{} for _ in range(len(rows) * size)]
+        wide: list[dict[int, Rational]] = [{} for _ in range(len(rows) * size)]
         for r, row in enumerate(rows):
             for column, entry in row.items():
                 if column == last:
@@ -58,7 +59,7 @@ class NumberField:
                     continue
                 for j, element in enumerate(self.basis):
                     if not isinstance(entry, Expr):
-                        wide[r * size + j][column * size + j] = entry
+                        wide[r * size + j][column * size + j] = as_rational(entry)
                         continue
                     for k, _, c in self.coordinates(entry.num * element):
                         wide[r * size + k][column * size + j] = c
@@ -71,12 +72,13 @@ class NumberField:
         for pivot in pivots:
             sums: dict[int, fmpq_mpoly] = {}
             for j, element in enumerate(self.basis):
-                for column, c in found[pivot * size + j].items():
+                for column, entry in found[pivot * size + j].items():
+                    weight = as_rational(entry)
                     if column >= last * size:
-                        term = element * outsides[column - last * size] * c
+                        term = element * outsides[column - last * size] * weight
                         sums[last] = term + sums.get(last, 0)
                     elif column % size == 0:
-                        sums[column // size] = element * c + sums.get(column // size, 0)
+                        sums[column // size] = element * weight + sums.get(column // size, 0)
             reduced[pivot] = {
                 k: Expr.quotient(tower, value, common if k == last else tower.unit).scalar()
                 for k, value in sums.items()

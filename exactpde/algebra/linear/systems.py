@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from typing import Generic, Literal, TypeAlias, TypeVar, cast
 
 from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq, fmpq_mat
 
@@ -23,11 +23,22 @@ from exactpde.algebra.linear.fraction_free import (
     reduce_guided,
 )
 from exactpde.algebra.linear.number_field import NumberField
-from exactpde.algebra.polynomials.interface import Scalar, is_ball, is_zero, reciprocal
+from exactpde.algebra.polynomials.coefficients import (
+    Ball,
+    Rational,
+    Scalar,
+    as_rational,
+    is_ball,
+    is_zero,
+    reciprocal,
+)
 from exactpde.errors import UndecidedError
 
 Key = TypeVar("Key", bound=Hashable)
-T = TypeVar("T")
+T = TypeVar("T", Expr, Scalar)
+Entry = TypeVar("Entry", bound=Rational | Ball)
+BallMatrix = TypeVar("BallMatrix", arb_mat, acb_mat)
+_Dense: TypeAlias = tuple[list[list[Entry]], list[Entry]]  # a matrix and a right-hand side
 # Up to this size elimination beats p-adic lifting, for the long right-hand sides met here.
 _LARGEST_FRACTION_FREE = 45
 _LARGEST_GUIDED = 1_000_000  # entries
@@ -46,8 +57,8 @@ class Minors(Generic[T]):
     """Determinants of a small matrix without division, sharing their subdeterminants."""
 
     def __init__(self, matrix: Sequence[Sequence[T]], one: T) -> None:
-        self.matrix: Sequence[Sequence[Scalar]] = matrix
-        self.known: dict[tuple[tuple[int, ...], tuple[int, ...]], Scalar] = {((), ()): one}
+        self.matrix: Sequence[Sequence[T]] = matrix
+        self.known: dict[tuple[tuple[int, ...], tuple[int, ...]], T] = {((), ()): one}
 
     def __call__(self, rows: tuple[int, ...], columns: tuple[int, ...]) -> T:
         if (rows, columns) not in self.known:
@@ -57,8 +68,7 @@ class Minors(Generic[T]):
                     term = self(rows[:k] + rows[k + 1 :], columns[:-1]) * entry
                     value = value + term if (len(rows) - k) % 2 else value - term
             self.known[rows, columns] = value
-        result: T = self.known[rows, columns]
-        return result
+        return self.known[rows, columns]
 
     def determinant(self) -> T:
         everything = tuple(range(len(self.matrix)))
@@ -67,7 +77,7 @@ class Minors(Generic[T]):
     def adjugate(self) -> list[list[T]]:
         size = len(self.matrix)
         without = [tuple(k for k in range(size) if k != skip) for skip in range(size)]
-        minors: list[list[Scalar]] = [[self(rows, cut) for rows in without] for cut in without]
+        minors = [[self(rows, cut) for rows in without] for cut in without]
         return [[-m if (j + k) % 2 else m for k, m in enumerate(r)] for j, r in enumerate(minors)]
 
 
@@ -80,7 +90,7 @@ def transposed(columns: Iterable[Mapping[Key, Scalar]]) -> dict[Key, Row]:
     return rows
 
 
-def blocks(rows: Mapping[Key, Row]) -> list[list[Key]]:
+def blocks(rows: Mapping[Key, Mapping[int, object]]) -> list[list[Key]]:
     """The rows, in groups that share no column."""
     parent: dict[int, int] = {}
 
@@ -144,7 +154,9 @@ def separating_vector(
     return None if found is None else {keys[k]: entry for k, entry in found.items()}
 
 
-def solve_square(matrix: list[list[Scalar]], right: list[Scalar]) -> list[Scalar] | None:
+def solve_square(
+    matrix: Sequence[Sequence[Scalar]], right: Sequence[Scalar]
+) -> list[Scalar] | None:
     """The solution of a dense square system, or None if it is singular."""
     kinds = {type(entry) for row in (*matrix, right) for entry in row}
     if Expr in kinds:
@@ -153,8 +165,15 @@ def solve_square(matrix: list[list[Scalar]], right: list[Scalar]) -> list[Scalar
             return None
         return [solved.particular.get(k, 0) for k in range(len(right))]
     if kinds.isdisjoint((arb, acb)):
-        return _solve_rational(matrix, right)
-    make: Scalar = acb_mat if acb in kinds else arb_mat
+        return _solve_rational(*cast("_Dense[Rational]", (matrix, right)))
+    if acb in kinds:
+        return _solve_balls(acb_mat, *cast("_Dense[Rational | Ball]", (matrix, right)))
+    return _solve_balls(arb_mat, *cast("_Dense[Rational | arb]", (matrix, right)))
+
+
+def _solve_balls(
+    make: Callable[[list[list[Entry]]], BallMatrix], matrix: list[list[Entry]], right: list[Entry]
+) -> list[Scalar]:
     try:
         # Plain elimination is quicker but widens more, which precision mends only if all is sharp.
         balls = (entry for row in matrix for entry in row if is_ball(entry))
@@ -166,11 +185,12 @@ def solve_square(matrix: list[list[Scalar]], right: list[Scalar]) -> list[Scalar
         raise UndecidedError("a determinant cannot be separated from zero") from None
 
 
-def _solve_rational(matrix: list[list[Scalar]], right: list[Scalar]) -> list[Scalar] | None:
+def _solve_rational(matrix: list[list[Rational]], right: list[Rational]) -> list[Scalar] | None:
     # FLINT clears denominators by rows, which would spread those of the right-hand side.
     whole, scale = fmpq_mat([[entry] for entry in right]).numer_denom()
     try:
-        method: Scalar = "fflu" if len(matrix) <= _LARGEST_FRACTION_FREE else "dixon"
+        is_small = len(matrix) <= _LARGEST_FRACTION_FREE
+        method: Literal["fflu", "dixon"] = "fflu" if is_small else "dixon"
         return list((fmpq_mat(matrix).solve(fmpq_mat(whole), method) / scale).entries())
     except ZeroDivisionError:
         return None
@@ -196,7 +216,7 @@ def solve_scaled(
             )
         if not kinds.isdisjoint((arb, acb)):
             return values, 1
-        whole, scale = fmpq_mat([list(values.values())]).numer_denom()
+        whole, scale = fmpq_mat([list(map(as_rational, values.values()))]).numer_denom()
         return dict(zip(values, map(fmpq, whole.entries()))), fmpq(scale)
     tower = next(e.tower for e in (*entries, *right.values()) if isinstance(e, Expr))
     if NumberField.of(tower, entries):
@@ -234,7 +254,8 @@ def reduce(rows: list[Row], last: int, kernel: bool = True) -> dict[int, Row]:
     kinds = set(map(type, entries))
     if kinds <= {int, fmpq}:
         found = reduce_sparse(rows, last, kernel, cells // 2) if is_sparse else None
-        return reduce_rational(rows, last, kernel) if found is None else found
+        rationals = cast("list[dict[int, Rational]]", rows)
+        return reduce_rational(rationals, last, kernel) if found is None else found
     exact = [entry for entry in entries if isinstance(entry, Expr)]
     used = {g for entry in exact for g in entry.generators()}
     if len(rows) <= 12 and any(g.degree for g in used) and any(g.kind == "exp" for g in used):

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from math import perm
 from operator import add
 
-from exactpde.algebra.polynomials.interface import Monomial, Scalar, is_ball, is_zero, with_power
+from exactpde.algebra.polynomials.coefficients import Scalar, is_ball, is_zero
+from exactpde.algebra.polynomials.interface import Monomial, with_power
 
 
 class BallPolynomial:

@@ -9,15 +9,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from math import comb, perm, prod
-from typing import Any, Protocol, Self, TypeAlias, TypeVar
+from typing import Protocol, Self, TypeAlias, TypeVar
 
-from flint import acb, arb, fmpq
+from flint import fmpq
 
-from exactpde.errors import UndecidedError, require_within
+from exactpde.algebra.polynomials.coefficients import Scalar
+from exactpde.errors import require_within
 
 Monomial: TypeAlias = tuple[int, ...]
-# An int, fmpq, constant Expr, arb or acb. Rationals stay bare so that they cost what FLINT costs.
-Scalar: TypeAlias = Any
 
 
 class Polynomial(Protocol):
@@ -39,7 +38,7 @@ class Polynomial(Protocol):
     def by_power(self, index: int) -> dict[int, Self]:
         """The non-zero coefficients of the powers of one variable."""
 
-    def terms(self) -> dict[Monomial, Scalar]:
+    def terms(self) -> Mapping[Monomial, Scalar]:
         """The non-zero coefficients, by monomial."""
 
     def from_terms(self, terms: Mapping[Monomial, Scalar]) -> Self:
@@ -47,22 +46,6 @@ class Polynomial(Protocol):
 
 
 P = TypeVar("P", bound=Polynomial)
-
-
-def is_ball(value: Scalar) -> bool:
-    return isinstance(value, (arb, acb))
-
-
-def is_zero(value: Scalar) -> bool:
-    """Whether a coefficient is exactly zero."""
-    return bool(value.is_zero()) if isinstance(value, (arb, acb)) else not value
-
-
-def reciprocal(value: Scalar) -> Scalar:
-    """1/value, for a coefficient that is not exactly zero."""
-    if is_ball(value) and not (value.is_finite() and abs(value) > 0):
-        raise UndecidedError("a divisor cannot be separated from zero")
-    return fmpq(1, value) if isinstance(value, int) else 1 / value
 
 
 def unit(count: int, index: int, power: int = 1) -> Monomial:

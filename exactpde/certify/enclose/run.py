@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
 from exactpde.algebra.field.enclose import Evaluator, ends
-from exactpde.algebra.polynomials.interface import Scalar, is_ball
+from exactpde.algebra.field.tower import Tower
+from exactpde.algebra.polynomials.coefficients import Scalar, as_rational, is_ball
 from exactpde.certify.rounding import Stated
 from exactpde.errors import UndecidedError, limit, require_within
 from exactpde.problems.problem import PDEProblem, Problem
@@ -45,7 +45,7 @@ class Run:
         def stated(ball: Scalar) -> tuple[Stated, Stated]:
             sides = sides_of(ball)
             if not is_ball(ball):
-                return Stated.exact(ball), Stated.exact(0)
+                return Stated.exact(sides[0][0]), Stated.exact(0)
             size = max(abs(end) for side in sides for end in side)
             width = max(high - low for low, high in sides)
             room = size / 2 ** (bits + 3) + width * fmpq(8**effort, 32)
@@ -56,7 +56,7 @@ class Run:
 
 
 def run_in_arb(
-    problem: Problem, effort: int, values: Callable[[Any], Evaluator] = Evaluator.over_intervals
+    problem: Problem, effort: int, values: Callable[[Tower], Evaluator] = Evaluator.over_intervals
 ) -> Run:
     """Precision rises until the accuracy is met. `values` makes an evaluator for the tower."""
     is_sharp, bits = not problem.tower.of_kind("interval"), problem.bits
@@ -105,4 +105,5 @@ def _is_rough(balls: Column, bits: int, counts_zeros: bool) -> bool:
 def sides_of(value: Scalar) -> list[tuple[fmpq, fmpq]]:
     if isinstance(value, acb):
         return [ends(value.real), ends(value.imag)]
-    return [ends(value) if isinstance(value, arb) else (fmpq(value),) * 2, (fmpq(0),) * 2]
+    real = ends(value) if isinstance(value, arb) else (fmpq(as_rational(value)),) * 2
+    return [real, (fmpq(0),) * 2]

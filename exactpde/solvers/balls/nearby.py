@@ -9,7 +9,7 @@ from flint import ctx
 from exactpde.algebra.field.constants import imaginary_unit
 from exactpde.algebra.field.enclose import Evaluator, exact_value
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.polynomials.interface import Scalar
+from exactpde.algebra.polynomials.coefficients import Scalar
 from exactpde.problems.equations import Equation, SurfaceCondition, Vector
 from exactpde.problems.problem import PDEProblem
 from exactpde.problems.results import Solution

@@ -8,7 +8,13 @@ from typing import TypeAlias
 
 from flint import acb, fmpq
 
-from exactpde.algebra.polynomials.interface import Scalar, is_ball, is_zero, reciprocal
+from exactpde.algebra.polynomials.coefficients import (
+    Scalar,
+    as_numeric,
+    is_ball,
+    is_zero,
+    reciprocal,
+)
 from exactpde.errors import UndecidedError
 from exactpde.solvers.systems import matrix
 from exactpde.solvers.systems.matrix import Cell, Column, Stencil
@@ -46,7 +52,7 @@ def eliminate(rows: Rows, held: Column, free: Sequence[Cell] = ()) -> Eliminatio
 
     Those that are not chosen keep the values given.
     """
-    known = {cell: {cell: fmpq(1)} for cell in (DATA, *free)}
+    known: dict[Cell, Sum] = {cell: {cell: fmpq(1)} for cell in (DATA, *free)}
     known |= {cell: {DATA: value} for cell, value in held.items()}
     top: dict[int, int] = {}
     for field, monomial in held:
@@ -105,7 +111,9 @@ def _reduce(row: Column, rest: Sum, solved: dict[Cell, tuple[int, Column, Sum]])
 
 def _pivot(row: Column) -> Cell:
     """The entry farthest from zero, but in a condition C u - q*w an exact one of u."""
-    sizes = {c: acb(entry).abs_lower() for c, entry in row.items() if not is_zero(entry)}
+    sizes = {
+        c: acb(as_numeric(entry)).abs_lower() for c, entry in row.items() if not is_zero(entry)
+    }
     if not sizes:
         raise NoPivotError
     last = max(field for field, _ in sizes)

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import acb, arb, fmpq
 
 from exactpde.algebra import linear
 from exactpde.algebra.field.conjugation import is_real_valued
 from exactpde.algebra.field.enclose import Evaluator, ball, enclosing
-from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.expr import Expr, as_exact
 from exactpde.algebra.forms.shapes import Shape
 from exactpde.algebra.polynomials.balls import BallPolynomial
-from exactpde.algebra.polynomials.interface import Scalar, is_ball
+from exactpde.algebra.polynomials.coefficients import Scalar, as_numeric, is_ball
 from exactpde.errors import UndecidedError
 from exactpde.problems.equations import Equation
 from exactpde.problems.problem import ODEProblem, PDEProblem, Problem
@@ -75,7 +75,9 @@ class BallSolver:
         return enclosing(polynomial, self.evaluate)
 
     def _enclosed(self, stencil: Stencil, first: int = 0) -> Stencil:
-        return [(first + k, orders, m, ball(c, self.evaluate)) for k, orders, m, c in stencil]
+        return [
+            (first + k, orders, m, ball(as_exact(c), self.evaluate)) for k, orders, m, c in stencil
+        ]
 
     def particular(self) -> Particular:
         problem = self.problem
@@ -147,11 +149,11 @@ class BallSolver:
         pivots = linear.solve(matrix.images(rounded, cells), {}, kernel=True).pivots
         free = [cell for k, cell in enumerate(cells) if k not in pivots]
         # The checker rounds rationals too, and its errors must fit into these balls.
-        stencils = [
+        stencils: list[Stencil] = [
             [(k, o, m, c * arb(1)) for k, o, m, c in self._enclosed(matrix.stencil_of(row))]
             for row in symbols
         ]
-        held = {cells[k]: fmpq(0) for k in sorted(pivots)}
+        held: Column = {cells[k]: fmpq(0) for k in sorted(pivots)}
         solved = eliminate(linear_rows(stencils, {}, cells), held, free)
         if len(solved.pivots) < len(pivots):
             raise NoPivotError
@@ -174,13 +176,25 @@ def _finite(balls: Column) -> Column:
 
 def _point_in(value: Scalar) -> Scalar:
     if isinstance(value, acb):
-        return acb(_point_in(value.real), _point_in(value.imag))
-    return value if not is_ball(value) else arb(0) if value.contains(0) else value.mid()
+        return acb(_real_point_in(value.real), _real_point_in(value.imag))
+    return _real_point_in(value) if isinstance(value, arb) else value
+
+
+def _real_point_in(value: arb) -> arb:
+    return arb(0) if value.contains(0) else value.mid()
+
+
+def _union(first: Scalar, second: Scalar) -> Scalar:
+    """A ball that holds both coefficients, and is real if they are."""
+    one, other = as_numeric(first), as_numeric(second)
+    if isinstance(one, acb) or isinstance(other, acb):
+        return acb(one).union(acb(other))
+    return arb(one).union(arb(other))
 
 
 def _from_rows(hints: Hints, shapes: list[Shape], cells: list[Cell], rows: Rows) -> Particular:
     solved = eliminate(rows, dict.fromkeys(cells, fmpq(0)))
-    balls = {cell: value * arb(1) for cell, value in _values(solved).items()}
+    balls: Column = {cell: value * arb(1) for cell, value in _values(solved).items()}
     return Particular(hints, shapes, balls, {}, solved.blocks)
 
 
@@ -188,7 +202,6 @@ def _from_answer(hints: Hints, shapes: list[Shape], balls: Column, rows: Rows) -
     held = {cell: _point_in(value) for cell, value in sorted(_finite(balls).items())}
     solved = eliminate(rows, held)
     for cell, value in _values(solved).items():
-        kind: Any = acb if isinstance(value, acb) or isinstance(balls[cell], acb) else arb
-        balls[cell] = kind(value).union(kind(balls[cell]))
+        balls[cell] = _union(value, balls[cell])
         del held[cell]
     return Particular(hints, shapes, balls, held, solved.blocks)

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from functools import cached_property
-from typing import Any
 
 from exactpde.algebra import linear
 from exactpde.algebra.calculus.operators import Operator, dummy, same_place
@@ -12,11 +11,11 @@ from exactpde.algebra.field import factoring
 from exactpde.algebra.field.collecting import collect, monomial, varying_part
 from exactpde.algebra.field.conjugation import real_scale
 from exactpde.algebra.field.constants import variable
-from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.expr import Expr, as_exact
 from exactpde.algebra.forms import shapes
 from exactpde.algebra.forms.text import brief, text
 from exactpde.algebra.polynomials import mpoly
-from exactpde.algebra.polynomials.interface import Scalar
+from exactpde.algebra.polynomials.coefficients import Scalar
 from exactpde.errors import InputError, UndecidedError
 from exactpde.language.describe import readings_text
 from exactpde.problems.equations import Reading
@@ -34,9 +33,9 @@ from exactpde.solvers.ode.setting import (
 Relation = tuple[list[Expr], Operator]
 
 
-def coordinates(operators: list[Operator]) -> list[dict[Any, Scalar]]:
+def coordinates(operators: list[Operator]) -> list[dict[Hashable, Scalar]]:
     """Vectors of constants with the same linear relations as the operators."""
-    vectors: list[dict[Any, Scalar]] = [{} for _ in operators]
+    vectors: list[dict[Hashable, Scalar]] = [{} for _ in operators]
     seen: list[tuple[Expr | None, int]] = []
     for point, order, value in (term for operator in operators for term in operator.terms):
         if any(order == k and same_place(point, p) for p, k in seen):
@@ -120,7 +119,8 @@ class Analysis:
         return independent([functional_of(readings) for readings in self.setting.conditions])
 
     def _row(self, weights: Mapping[int, Scalar]) -> list[Expr]:
-        return [self.setting.zero + weights.get(k, 0) for k in range(len(self.setting.conditions))]
+        zero, count = self.setting.zero, len(self.setting.conditions)
+        return [zero + as_exact(weights.get(k, 0)) for k in range(count)]
 
     @cached_property
     def compatibility(self) -> list[Relation]:

@@ -9,7 +9,7 @@ from exactpde.algebra import linear
 from exactpde.algebra.calculus import ordering
 from exactpde.algebra.calculus.integration import NoAntiderivativeError
 from exactpde.algebra.calculus.operators import INTEGRAL, Operator
-from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.expr import Expr, as_exact
 from exactpde.algebra.field.substitution import at
 from exactpde.algebra.forms.text import brief
 from exactpde.language.describe import derivative_text
@@ -68,7 +68,7 @@ def _projection(setting: Setting, left: Expr) -> list[Expr]:
         [Operator.differential([f]) for f in (*setting.exceptional, -left)]
     )
     weights = linear.solve(columns, right).particular or {}
-    return [setting.zero + weights.get(k, 0) for k in range(len(columns))]
+    return [setting.zero + as_exact(weights.get(k, 0)) for k in range(len(columns))]
 
 
 def check_green(setting: Setting, given: list[GreenPiece]) -> GreenOperator:

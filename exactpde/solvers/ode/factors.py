@@ -9,7 +9,7 @@ from exactpde.algebra import linear
 from exactpde.algebra.calculus.operators import Operator, Term
 from exactpde.algebra.field import factoring
 from exactpde.algebra.field.constants import imaginary_unit, is_real
-from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.expr import Expr, as_exact
 from exactpde.algebra.linear import Minors
 from exactpde.errors import InputError, UndecidedError
 from exactpde.problems.equations import PointCondition
@@ -101,7 +101,7 @@ def _in_terms_of(targets: list[Operator], basis: list[Operator]) -> list[list[Ex
     rows = [linear.solve(vectors[: len(basis)], v).particular for v in vectors[len(basis) :]]
     if None in rows:
         raise UndecidedError("the conditions of the factors cannot be compared with those given")
-    return [[zero + (row or {}).get(k, 0) for k in range(len(basis))] for row in rows]
+    return [[zero + as_exact((row or {}).get(k, 0)) for k in range(len(basis))] for row in rows]
 
 
 def _right_factor(system: System) -> System:

@@ -11,7 +11,7 @@ from exactpde.algebra.calculus import ordering
 from exactpde.algebra.calculus.domain import Domain
 from exactpde.algebra.calculus.integration import antiderivative
 from exactpde.algebra.calculus.operators import INTEGRAL, Operator, Term, dummy, on_diagonal
-from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.field.expr import Expr, as_exact, total
 from exactpde.algebra.field.substitution import at
 from exactpde.algebra.polynomials.interface import derivatives
 from exactpde.problems.equations import Equation, Reading
@@ -72,7 +72,7 @@ class Elimination:
 
     def __init__(self, columns: Matrix, height: int, zero: Expr) -> None:
         width = len(columns)
-        rows = [
+        rows: list[linear.Row] = [
             {j: column[i].scalar() for j, column in enumerate(columns) if column[i]}
             | {width + i: 1}
             for i in range(height)
@@ -80,7 +80,7 @@ class Elimination:
         reduced = linear.reduce(rows, width + height) if rows else {}
 
         def entries(pivot: int, places: range) -> list[Expr]:
-            return [zero + reduced[pivot].get(k, int(k == pivot)) for k in places]
+            return [zero + as_exact(reduced[pivot].get(k, int(k == pivot))) for k in places]
 
         steps = range(width, width + height)
         self.pivots = sorted(pivot for pivot in reduced if pivot < width)
@@ -90,7 +90,7 @@ class Elimination:
         self.kernel = []
         for free in (j for j in range(width) if j not in reduced):
             vector = {free: 1} | {j: -reduced[j].get(free, 0) for j in self.pivots}
-            self.kernel.append([zero + vector.get(j, 0) for j in range(width)])
+            self.kernel.append([zero + as_exact(vector.get(j, 0)) for j in range(width)])
 
 
 class Setting:

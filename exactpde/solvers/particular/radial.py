@@ -8,15 +8,8 @@ from math import comb, log10
 from flint import fmpq
 
 from exactpde.algebra.linear import Minors, solve_square
-from exactpde.algebra.polynomials.interface import (
-    P,
-    is_zero,
-    operator,
-    pairwise_sum,
-    reciprocal,
-    scaling,
-    unit,
-)
+from exactpde.algebra.polynomials.coefficients import is_zero, reciprocal
+from exactpde.algebra.polynomials.interface import P, operator, pairwise_sum, scaling, unit
 from exactpde.algebra.polynomials.mpoly import require_size
 from exactpde.solvers.particular.cauchy import Recurrence
 

@@ -8,15 +8,8 @@ from math import comb, factorial, prod
 from flint import fmpq
 
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.polynomials.interface import (
-    P,
-    Scalar,
-    is_zero,
-    operator,
-    reciprocal,
-    scaling,
-    unit,
-)
+from exactpde.algebra.polynomials.coefficients import is_zero, reciprocal
+from exactpde.algebra.polynomials.interface import P, operator, scaling, unit
 from exactpde.algebra.polynomials.mpoly import Tally
 from exactpde.solvers.particular.cauchy import Recurrence
 from exactpde.solvers.particular.radial import radial_inverse, require_solution_size
@@ -102,7 +95,7 @@ def _advection_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
 def _laplacian_power_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
     """The Poisson inverse applied repeatedly, for a multiple of a power of the Laplacian."""
     degree, terms = symbol.degree(), symbol.terms()
-    scale: Scalar = terms.get(unit(count, 0, degree))
+    scale = terms.get(unit(count, 0, degree))
     if degree % 2 or scale is None or len(terms) != comb(degree // 2 + count - 1, count - 1):
         return None
     laplacian = power = symbol.from_terms({unit(count, k, 2): 1 for k in range(count)})

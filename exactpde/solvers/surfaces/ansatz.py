@@ -14,13 +14,8 @@ from exactpde.algebra import linear
 from exactpde.algebra.field import exponentials
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.linear.fraction_free import common_denominator, numerator, ratio
-from exactpde.algebra.polynomials.interface import (
-    Monomial,
-    Scalar,
-    is_zero,
-    monomials_up_to,
-    reciprocal,
-)
+from exactpde.algebra.polynomials.coefficients import Scalar, is_zero, reciprocal
+from exactpde.algebra.polynomials.interface import Monomial, monomials_up_to
 from exactpde.problems.equations import Equation, Vector
 from exactpde.problems.problem import PDEProblem
 from exactpde.progress import steps

@@ -18,14 +18,12 @@ from flint import fmpq
 
 from exactpde.algebra import linear
 from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.polynomials.coefficients import Scalar, is_ball, reciprocal
 from exactpde.algebra.polynomials.interface import (
     Monomial,
     P,
-    Scalar,
-    is_ball,
     monomials,
     operator,
-    reciprocal,
     unit,
     with_power,
 )
@@ -201,7 +199,7 @@ class Fischer(Generic[P]):
                 columns[monomial[self.pivot]][layer, self.moved(monomial, 0)] = entry
         return columns
 
-    def extended(self, starts: list[tuple[Monomial, int, Scalar]], degree: int) -> list[P]:
+    def extended(self, starts: Sequence[tuple[Monomial, int, Scalar]], degree: int) -> list[P]:
         """The layers, by power of the pivot, of the solution with these first terms and marks."""
         layers = [
             self.zero.from_terms({self.moved(m, n): c for m, n, c in starts if m[self.pivot] == k})

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from math import comb, log10
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from exactpde.algebra.calculus.quadrics import definite_rank
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.integer import IntegerPolynomial
 from exactpde.algebra.linear.echelon import pivot_cost
 from exactpde.algebra.linear.fraction_free import ratio
-from exactpde.algebra.polynomials.interface import P, Scalar, reciprocal, unit
+from exactpde.algebra.polynomials.coefficients import Scalar, reciprocal
+from exactpde.algebra.polynomials.interface import P, unit
 from exactpde.algebra.polynomials.mpoly import require_size
 from exactpde.problems.problem import PDEProblem
 from exactpde.solvers.particular.scalar import require_answer_size, right_inverse
@@ -112,10 +113,11 @@ def _solve(part: Dirichlet, convert: Callable[[Expr], P]) -> tuple[P, P]:
     return _over(value, common), _over(quotient, common)
 
 
-def _over(polynomial: Scalar, common: Scalar) -> Scalar:
-    if not isinstance(common, Expr):
-        return polynomial if common == 1 else polynomial * reciprocal(common)
-    return ratio(common.tower, polynomial.num, common.num * polynomial.den)
+def _over(polynomial: P, common: Scalar) -> P:
+    """The polynomial divided by the common denominator."""
+    if isinstance(common, Expr) and isinstance(polynomial, Expr):
+        return cast(P, ratio(common.tower, polynomial.num, common.num * polynomial.den))
+    return polynomial if common == 1 else polynomial * reciprocal(common)
 
 
 def _require_room(part: Dirichlet) -> None:

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from operator import add
 from typing import TypeAlias
 
-from exactpde.algebra.linear import Row, separating_vector
+from exactpde.algebra.linear import separating_vector
+from exactpde.algebra.polynomials.coefficients import Scalar
 from exactpde.algebra.polynomials.interface import (
     Monomial,
     P,
-    Scalar,
     differentiate_monomial,
     monomials_up_to,
 )
@@ -74,7 +74,9 @@ def as_column(vector: Sequence[P]) -> Column:
     return {(k, m): c for k, part in enumerate(vector) for m, c in part.terms().items()}
 
 
-def as_vector(entries: Row, unknowns: Sequence[Cell], count: int, like: P) -> list[P]:
+def as_vector(
+    entries: Mapping[int, Scalar], unknowns: Sequence[Cell], count: int, like: P
+) -> list[P]:
     parts: list[dict[Monomial, Scalar]] = [{} for _ in range(count)]
     for index, entry in entries.items():
         field, monomial = unknowns[index]

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from math import factorial, prod
 
+from flint import fmpq
+
 from exactpde.algebra import linear
 from exactpde.algebra.field import exponentials
 from exactpde.algebra.field.constants import variable
@@ -59,7 +61,7 @@ def row_beyond_degrees(
     columns = matrix.images([matrix.stencil_of(row) for row in symbols], unknowns)
     dual = matrix.functional(columns, matrix.as_column(sources))
     # A coefficient is a derivative at the origin, over a factorial.
-    entries = {k: entry / prod(map(factorial, m)) for k, ((_, m), entry) in enumerate(dual.items())}
+    entries = {k: c / fmpq(prod(map(factorial, m))) for k, ((_, m), c) in enumerate(dual.items())}
     row = matrix.as_vector(entries, list(dual), len(symbols), problem.zero)
     row = [shifted_symbol(entry, -exponent) for entry in row]
     for other in others:

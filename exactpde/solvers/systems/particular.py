@@ -9,7 +9,7 @@ from typing import Generic
 
 from exactpde.algebra import linear
 from exactpde.algebra.field import exponentials
-from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.expr import Expr, as_exact
 from exactpde.algebra.field.substitution import shifted_symbol
 from exactpde.algebra.linear import Minors
 from exactpde.algebra.linear.echelon import pivot_cost
@@ -111,7 +111,8 @@ class SystemSolver(Generic[P]):
         if None in columns:
             return None
         zero = self.problem.zero
-        inverse = self.converted([[zero + c[j] for c in columns if c] for j in range(size)])
+        exact = [[zero + as_exact(c[j]) for c in columns if c] for j in range(size)]
+        inverse = self.converted(exact)
         rest = self.converted([[c - s for s, c in zip(*rows)] for rows in zip(symbols, lowest)])
         result = [source * 0 for source in sources]
         while not all(source.is_zero() for source in sources):
