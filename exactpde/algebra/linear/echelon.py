@@ -1,7 +1,7 @@
 """Reduced echelon forms: by sparse elimination, and by FLINT over the rationals.
 
-An echelon form is given by pivot column and without the pivots' ones. Column `last`, the largest,
-is a right-hand side: a pivot there says only that there is no solution.
+An echelon form is a dictionary from each pivot column to its row, with the pivot's own 1 left out.
+Column `last`, the largest, is a right-hand side: a pivot there says only that there is no solution.
 """
 
 from __future__ import annotations
@@ -24,6 +24,8 @@ Entry = TypeVar("Entry", contravariant=True)
 
 
 class _Matrix(Protocol[Entry]):
+    """A FLINT matrix, of which only the assignment of entries is needed."""
+
     def __setitem__(self, index: tuple[int, int], value: Entry, /) -> None: ...
 
 
@@ -32,7 +34,11 @@ def columns_of(rows: Iterable[Mapping[int, object]]) -> list[int]:
 
 
 def pivot_cost(entry: Scalar) -> tuple[float, float]:
-    """A key that puts the best divisor first. One free of parameters assumes nothing."""
+    """A sort key that puts the best divisor first.
+
+    For balls that is the one farthest from zero. For exact entries it is the one with the fewest
+    parameters, since dividing by it assumes that it is not zero, and then the shortest.
+    """
     if is_ball(entry):
         return 0, -float(entry.abs_lower())
     if isinstance(entry, Expr):
@@ -42,18 +48,19 @@ def pivot_cost(entry: Scalar) -> tuple[float, float]:
 
 
 def subtract_multiple(row: Row, factor: Scalar, other: Row) -> None:
+    """Subtract factor*other from the row in place, and drop the entries that become zero."""
     for column, entry in other.items():
         value = row[column] - factor * entry if column in row else -(factor * entry)
         if is_zero(value):
             row.pop(column, None)
         else:
-            row[column] = _plain(value)
+            row[column] = _bare_if_rational(value)
 
 
 def reduce_sparse(
     rows: list[Row], last: int, kernel: bool, budget: float = inf
 ) -> dict[int, Row] | None:
-    """Gaussian elimination in any arithmetic; None once it has changed `budget` entries."""
+    """Gaussian elimination in any arithmetic. It gives None after changing `budget` entries."""
     waiting: dict[int, list[Row]] = {}
     for row in filter(None, rows):
         waiting.setdefault(min(row), []).append(dict(row))
@@ -64,7 +71,7 @@ def reduce_sparse(
         if (budget := budget - len(best) * len(holders)) < 0:
             return None
         inverse = reciprocal(best.pop(column))
-        reduced[column] = {k: _plain(entry * inverse) for k, entry in best.items()}
+        reduced[column] = {k: _bare_if_rational(entry * inverse) for k, entry in best.items()}
         for row in (row for row in holders if row is not best):
             subtract_multiple(row, row.pop(column), reduced[column])
             if row and min(row) not in waiting:
@@ -90,7 +97,7 @@ def _may_be_zero(value: Scalar) -> bool:
     return is_ball(value) and not abs(value) > 0
 
 
-def _plain(value: Scalar) -> Scalar:
+def _bare_if_rational(value: Scalar) -> Scalar:
     return value.scalar() if isinstance(value, Expr) else value
 
 
@@ -113,18 +120,20 @@ def _fill(matrix: _Matrix[Entry], rows: Iterable[Mapping[int, Entry]], columns: 
 
 
 class Outline(NamedTuple):
-    """What an image modulo a prime shows of an echelon form."""
+    """The positions in an echelon form that matter, as read off its image modulo a prime."""
 
     pivots: list[int]
-    free: list[int]  # the other columns that are wanted
-    needed: list[int]  # the pivots that those depend on
+    free: list[int]  # the columns without a pivot whose entries are wanted
+    needed: list[int]  # the pivot columns on which the free columns depend
     rows: list[int]  # the first rows that are independent in the needed columns
 
 
 def outline(
     images: Sequence[Mapping[int, int | fmpz | nmod]], prime: int, last: int, kernel: bool
 ) -> Outline:
+    """Find the pivots modulo a prime, and the regular subsystem that gives the wanted entries."""
     columns = columns_of(images)
+    # A residue is one machine word, so ten cells are counted as one term of a polynomial.
     require_within("terms", len(images) * len(columns) // 10, "a linear system")
     image = nmod_mat(len(images), len(columns), prime)
     _fill(image, images, columns)
@@ -146,9 +155,10 @@ def reduce_rational(
 ) -> dict[int, Row]:
     """Dense elimination by FLINT. Every column from `last` on is a right-hand side.
 
-    Only the regular part that the outline shows is solved, and the result is put in every row.
+    Only the regular subsystem that an image modulo a prime picks out is solved exactly. Its
+    solution is then checked in every row, and another prime is tried if it fails.
     """
-    # Clearing denominators by rows alone would spread those of the right-hand sides.
+    # The right-hand sides get a scale of their own, to keep their denominators out of the matrix.
     scale = _denominator(entry for row in rows for k, entry in row.items() if k >= last)
     whole: list[dict[int, fmpz]] = []
     for row in rows:
@@ -165,7 +175,7 @@ def reduce_rational(
     for attempt, prime in enumerate(large_primes()):
         pivots, free, needed, independent = outline(whole, prime, last, kernel)
         if not attempt and pivots and pivots[-1] >= last:
-            continue  # that there is no solution cannot be tried out, so a second prime must agree
+            continue  # "no solution" has no check by substitution, so a second prime must agree
         square = [whole[r] for r in independent]
         values = fmpq_mat(0, len(free))
         if needed:
@@ -185,5 +195,6 @@ def _denominator(entries: Iterable[Rational]) -> fmpz:
 
 def large_primes() -> Iterator[int]:
     """Primes of one machine word, modulo which i and the small square roots exist."""
+    # If 4*n divides p - 1, then n is a square modulo p. This stride covers -1 and the primes to 13.
     stride = 16 * 9 * 5 * 7 * 11 * 13
     return (p for p in count(2**62 // stride * stride + 1, stride) if fmpz(p).is_prime())

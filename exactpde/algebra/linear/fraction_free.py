@@ -25,10 +25,21 @@ from exactpde.errors import LimitError, require_within
 PolynomialRow: TypeAlias = dict[int, fmpq_mpoly]
 # Rationalising a longer denominator costs more than the cancellations that it finds.
 _LONGEST_RATIONALIZED = 20
+# The gcd with a longer numerator is slow and mostly 1, so a cheap test for that comes first.
+_LONGEST_DIRECT_GCD = 2000
+# Each relation has a root modulo a fixed share of all primes, so a few relations soon find one.
+# The search is bounded because that share shrinks with each further relation.
+_MOST_PRIMES = 200
+# Like terms merge, so a product may multiply this many pairs for each term that it may keep.
+_PAIRS_PER_TERM = 10
 
 
 def ratio(tower: Tower, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Expr:
-    """top/bottom. Real radicals stay below where a conjugate could vanish inside an interval."""
+    """The quotient top/bottom as an expression.
+
+    Real radicals are left in the denominator if it is long, or if it has interval parameters:
+    rationalising multiplies by conjugates, which could vanish inside an interval.
+    """
     used = tower.used(bottom)
     if not any(g.degree for g in used):
         require_nonzero(Expr(tower, bottom))
@@ -43,8 +54,13 @@ def ratio(tower: Tower, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Expr:
 
 
 def _cancelled(tower: Tower, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Expr:
-    """A long numerator is first put at one point, where a common factor would still divide it."""
-    if 2000 < len(top) <= tower.term_cap and not any(g.varies for g in tower.used(bottom)):
+    """The quotient in lowest terms, without a full gcd where a test shows that none is needed.
+
+    The denominator is then free of the variables, so a common factor would still divide the
+    numerator after numbers are put for them.
+    """
+    is_long = _LONGEST_DIRECT_GCD < len(top) <= tower.term_cap
+    if is_long and not any(g.varies for g in tower.used(bottom)):
         point: dict[str | int, int] = {tower.slot(g): k + 2 for k, g in enumerate(tower.variables)}
         if top.subs(point).gcd(bottom).is_constant():
             return Expr(tower, top / bottom.coefficient(0), bottom / bottom.coefficient(0))
@@ -54,7 +70,7 @@ def _cancelled(tower: Tower, top: fmpq_mpoly, bottom: fmpq_mpoly) -> Expr:
 def _modular_point(tower: Tower, used: Iterable[Generator]) -> tuple[int, list[fmpz]] | None:
     """A prime, and random residues for the generators that satisfy their relations."""
     random, generators = Random(0), tower.with_relations(used)
-    for prime in islice(large_primes(), 200):
+    for prime in islice(large_primes(), _MOST_PRIMES):
         point = [fmpz(0)] * len(tower.slots)
         for generator in generators:
             slot = tower.slot(generator)
@@ -87,12 +103,13 @@ def numerator(tower: Tower, entry: Scalar, common: fmpq_mpoly) -> fmpq_mpoly:
 
 
 def cleared(tower: Tower, row: Row) -> PolynomialRow:
-    """A multiple of a row whose entries are polynomials."""
+    """The row times its common denominator, so that its entries are polynomials."""
     common = common_denominator(tower, row.values())
     return {column: numerator(tower, entry, common) for column, entry in row.items()}
 
 
 def _primitive(row: PolynomialRow) -> PolynomialRow:
+    """The row divided by the greatest common divisor of its entries."""
     if not row:
         return row
     common, *others = sorted(row.values(), key=len)
@@ -105,10 +122,13 @@ def _primitive(row: PolynomialRow) -> PolynomialRow:
     return {column: entry / common for column, entry in row.items()}
 
 
-def _without(tower: Tower, row: PolynomialRow, others: dict[int, PolynomialRow]) -> PolynomialRow:
-    """A primitive combination that is zero in the pivot columns of the other rows.
+def _eliminated(
+    tower: Tower, row: PolynomialRow, others: dict[int, PolynomialRow]
+) -> PolynomialRow:
+    """The row with the pivot columns of the other rows eliminated, made primitive.
 
-    None of those may hold another's pivot column.
+    The other rows are given by pivot column, and each must be zero in the pivot columns of the
+    rest.
     """
     multiples, scale = {}, tower.unit
     for column in sorted(row.keys() & others.keys()):
@@ -128,7 +148,7 @@ def _without(tower: Tower, row: PolynomialRow, others: dict[int, PolynomialRow])
 
 def _product(tower: Tower, left: fmpq_mpoly, right: fmpq_mpoly) -> fmpq_mpoly:
     require_within("work", pairs := len(left) * len(right), "a product")
-    if pairs > 10 * tower.term_cap or max(len(left), len(right)) > tower.term_cap:
+    if pairs > _PAIRS_PER_TERM * tower.term_cap or max(len(left), len(right)) > tower.term_cap:
         raise LimitError("a formula grows past the limit on terms")
     return left * right
 
@@ -136,7 +156,7 @@ def _product(tower: Tower, left: fmpq_mpoly, right: fmpq_mpoly) -> fmpq_mpoly:
 def _triangular_blocks(
     rows: list[PolynomialRow], unknowns: set[int]
 ) -> Iterator[tuple[list[PolynomialRow], set[int]]]:
-    """Square blocks of a square system, whose rows hold no unknown of a later block."""
+    """Split a square system into square blocks whose rows have no unknown of a later block."""
     pending = [(row, unknowns & row.keys()) for row in rows]
     block: list[PolynomialRow] = []
     own: set[int] = set()
@@ -154,9 +174,9 @@ def _triangular_blocks(
 def diagonalize(
     tower: Tower, rows: list[PolynomialRow], unknowns: set[int]
 ) -> dict[int, PolynomialRow]:
-    """For each unknown of a regular square system, a row that holds no other.
+    """For each unknown of a regular square system, an equation in that unknown alone.
 
-    The long values of earlier blocks are put in only once a block is solved.
+    The values from earlier blocks are long, so they are substituted only after a block is solved.
     """
     known: dict[int, PolynomialRow] = {}
     for block, own in _triangular_blocks(list(map(_primitive, rows)), unknowns):
@@ -166,15 +186,18 @@ def diagonalize(
             best = block.pop(0)
             column = min(own & best.keys(), key=lambda k: (len(best[k]), k))
             chosen.append((column, best))
-            block = [_without(tower, row, {column: best}) for row in block]
+            block = [_eliminated(tower, row, {column: best}) for row in block]
         for column, row in reversed(chosen):
-            solved[column] = _without(tower, row, solved)
-        known |= {column: _without(tower, row, known) for column, row in solved.items()}
+            solved[column] = _eliminated(tower, row, solved)
+        known |= {column: _eliminated(tower, row, known) for column, row in solved.items()}
     return known
 
 
 def reduce_guided(tower: Tower, rows: list[Row], last: int, kernel: bool) -> dict[int, Row] | None:
-    """The reduced echelon form; None if no prime suits the tower's relations."""
+    """The reduced echelon form, guided by an image modulo a prime.
+
+    The result is None if no prime is found modulo which all the tower's relations have roots.
+    """
     whole = [cleared(tower, row) for row in rows]
     whole.sort(key=lambda row: sum(map(len, row.values())))
     used = {g for row in whole for entry in row.values() for g in tower.used(entry)}

@@ -15,7 +15,8 @@ from exactpde.algebra.linear.fraction_free import common_denominator, numerator
 from exactpde.algebra.polynomials.coefficients import Rational, Scalar, as_rational
 from exactpde.algebra.polynomials.interface import Monomial
 
-# A system over a number field becomes a rational one that is this many times as wide.
+# A field of degree n makes the rational system n times as wide and as tall, so that its dense
+# elimination costs n^3 times as much. Above this degree, other methods are used.
 _LARGEST_FIELD = 32
 
 
@@ -32,21 +33,25 @@ class NumberField:
 
     @classmethod
     def of(cls, tower: Tower, entries: Iterable[Scalar]) -> NumberField | None:
-        """None unless the entries lie in a number field of small degree."""
+        """The field that the entries generate, or None unless it is a small number field."""
         exact = [entry for entry in entries if isinstance(entry, Expr)]
         generators = tower.with_relations({g for entry in exact for g in entry.generators()})
         is_small = 0 < prod(generator.degree for generator in generators) <= _LARGEST_FIELD
         return cls(tower, generators) if is_small and all(e.den.is_one() for e in exact) else None
 
     def coordinates(self, value: fmpq_mpoly) -> Iterable[tuple[int, Monomial, fmpq]]:
-        """The terms as a basis element, a monomial in the other generators and a rational."""
+        """Each term as a basis element's index, a monomial in other generators and a rational."""
         value = self.tower.reduce(value)
         for exponents, coefficient in zip(value.monoms(), value.coeffs()):
             outside = tuple(0 if k in self.slots else int(e) for k, e in enumerate(exponents))
             yield self.place[tuple(int(exponents[k]) for k in self.slots)], outside, coefficient
 
     def reduce(self, rows: list[Row], last: int, kernel: bool) -> dict[int, Row] | None:
-        """The echelon form, by way of a rational one. The right-hand side may be anything."""
+        """The echelon form, computed from that of a wider rational system.
+
+        The right-hand side need not lie in the field. The result is None if a relation turns out to
+        be reducible.
+        """
         tower, size = self.tower, len(self.basis)
         common = common_denominator(tower, (row.get(last, 0) for row in rows))
         sides: dict[Monomial, int] = {}

@@ -1,4 +1,4 @@
-"""Linear algebra over any coefficients. Rational blocks go to FLINT."""
+"""Linear systems over any coefficients, and the choice of a method for each block."""
 
 from __future__ import annotations
 
@@ -41,16 +41,26 @@ BallMatrix = TypeVar("BallMatrix", arb_mat, acb_mat)
 _Dense: TypeAlias = tuple[list[list[Entry]], list[Entry]]  # a matrix and a right-hand side
 # Up to this size elimination beats p-adic lifting, for the long right-hand sides met here.
 _LARGEST_FRACTION_FREE = 45
-_LARGEST_GUIDED = 1_000_000  # entries
+
+# The thresholds below choose between methods that give the same echelon form. They are rough.
+# Guided elimination takes a dense image modulo a prime, so it is kept to this many cells.
+_LARGEST_GUIDED = 1_000_000
+# Cramer's rule needs a minor for each subset of the rows, so its cost doubles with every row.
+_MOST_ROWS_FOR_MINORS = 12
+# With no more rows than this there is one step of elimination, and so no room for swell.
+_MOST_ROWS_WITHOUT_SWELL = 2
+# A matrix counts as sparse if at most one cell in this many is filled. A fuller one would fill in
+# within a few steps, so sparse elimination is not tried first.
+_CELLS_PER_SPARSE_ENTRY = 5
 
 
 @dataclass
 class Solved:
-    """The solutions of a linear system; earlier columns are preferred as pivots."""
+    """The solutions of a linear system. Earlier columns are preferred as pivots."""
 
     particular: Row | None  # None if there is no solution
     pivots: set[int] = field(default_factory=set)
-    kernel: dict[int, Row] = field(default_factory=dict)  # by free column, where it holds 1
+    kernel: dict[int, Row] = field(default_factory=dict)  # one for each free column, with 1 there
 
 
 class Minors(Generic[T]):
@@ -82,6 +92,7 @@ class Minors(Generic[T]):
 
 
 def transposed(columns: Iterable[Mapping[Key, Scalar]]) -> dict[Key, Row]:
+    """The non-zero entries of a sparse matrix by rows, given its columns."""
     rows: dict[Key, Row] = {}
     for index, column in enumerate(columns):
         for key, entry in column.items():
@@ -91,7 +102,7 @@ def transposed(columns: Iterable[Mapping[Key, Scalar]]) -> dict[Key, Row]:
 
 
 def blocks(rows: Mapping[Key, Mapping[int, object]]) -> list[list[Key]]:
-    """The rows, in groups that share no column."""
+    """The keys of the rows, in groups such that no two groups share a column."""
     parent: dict[int, int] = {}
 
     def find(column: int) -> int:
@@ -144,7 +155,8 @@ def separating_vector(
 ) -> dict[Key, Scalar] | None:
     """A vector y with y.column = 0 for every column and y.right = 1, if there is one.
 
-    Rows without parameters are used first, as they assume nothing, and then those of low `rank`.
+    It proves that `right` is not in the span of the columns. Rows without parameters are used
+    first, as dividing by their entries assumes nothing, and then those of low `rank`.
     """
     rows = transposed([*columns, right])
     keys = sorted(
@@ -174,8 +186,11 @@ def solve_square(
 def _solve_balls(
     make: Callable[[list[list[Entry]]], BallMatrix], matrix: list[list[Entry]], right: list[Entry]
 ) -> list[Scalar]:
+    """Balls around the solution of a square system. A matrix that may be singular is undecided."""
     try:
-        # Plain elimination is quicker but widens more, which precision mends only if all is sharp.
+        # LU is quicker than a preconditioned solve, but widens the balls more. A higher precision
+        # makes up for that only if their radii come from rounding. A ball that is accurate to less
+        # than half the precision is taken to come from an interval parameter instead.
         balls = (entry for row in matrix for entry in row if is_ball(entry))
         is_sharp = all(2 * ball.rel_accuracy_bits() > ctx.prec for ball in balls)
         column = make([[entry] for entry in right])
@@ -186,7 +201,8 @@ def _solve_balls(
 
 
 def _solve_rational(matrix: list[list[Rational]], right: list[Rational]) -> list[Scalar] | None:
-    # FLINT clears denominators by rows, which would spread those of the right-hand side.
+    # FLINT clears denominators row by row, which would multiply the matrix by those of the
+    # right-hand side. So these are taken out first.
     whole, scale = fmpq_mat([[entry] for entry in right]).numer_denom()
     try:
         is_small = len(matrix) <= _LARGEST_FRACTION_FREE
@@ -199,9 +215,10 @@ def _solve_rational(matrix: list[list[Rational]], right: list[Rational]) -> list
 def solve_scaled(
     columns: Sequence[Mapping[Key, Scalar]], right: Mapping[Key, Scalar]
 ) -> tuple[Row, Scalar]:
-    """(x, d) with sum of x[j]*columns[j] = d*right, for a regular square system.
+    """A pair (x, d) with sum of x[j]*columns[j] = d*right, for a regular square system.
 
-    d is a common denominator where there is one, so that dividing by it can be left to the end.
+    The number d is a common denominator of the solution, or 1 if none is taken out. The caller can
+    then put off dividing by it until the end.
     """
     rows, size = transposed(columns), len(columns)
     entries = [entry for row in rows.values() for entry in row.values()]
@@ -250,19 +267,21 @@ def reduce(rows: list[Row], last: int, kernel: bool = True) -> dict[int, Row]:
     entries = [entry for row in rows for entry in row.values()]
     cells = len(rows) * len(columns_of(rows))
     is_echelon = len({min(row) for row in rows if row}) == len(rows)
-    is_sparse = is_echelon or 5 * len(entries) <= cells
+    is_sparse = is_echelon or _CELLS_PER_SPARSE_ENTRY * len(entries) <= cells
     kinds = set(map(type, entries))
     if kinds <= {int, fmpq}:
-        found = reduce_sparse(rows, last, kernel, cells // 2) if is_sparse else None
+        found = reduce_sparse(rows, last, kernel, _rational_budget(cells)) if is_sparse else None
         rationals = cast("list[dict[int, Rational]]", rows)
         return reduce_rational(rationals, last, kernel) if found is None else found
     exact = [entry for entry in entries if isinstance(entry, Expr)]
     used = {g for entry in exact for g in entry.generators()}
-    if len(rows) <= 12 and any(g.degree for g in used) and any(g.kind == "exp" for g in used):
-        # Quotients of such entries do not cancel, so elimination would swell; Cramer's rule won't.
+    is_small = len(rows) <= _MOST_ROWS_FOR_MINORS
+    if is_small and any(g.degree for g in used) and any(g.kind == "exp" for g in used):
+        # Quotients that mix algebraic numbers and exponentials do not cancel, so elimination would
+        # swell. Cramer's rule divides only once.
         return _reduce_by_minors(rows)
-    if exact and len(rows) > 2 and not is_echelon:
-        tower, budget = exact[0].tower, 4 * len(entries) + cells // 20
+    if exact and len(rows) > _MOST_ROWS_WITHOUT_SWELL and not is_echelon:
+        tower, budget = exact[0].tower, _symbolic_budget(len(entries), cells)
         if is_sparse and (found := reduce_sparse(rows, last, kernel, budget)) is not None:
             return found
         field = NumberField.of(tower, (e for row in rows for k, e in row.items() if k != last))
@@ -276,7 +295,27 @@ def reduce(rows: list[Row], last: int, kernel: bool = True) -> dict[int, Row]:
     return reduce_sparse(rows, last, kernel) or {}
 
 
+def _rational_budget(cells: int) -> int:
+    """How many entries sparse elimination may change before FLINT's dense one takes over.
+
+    Each change is a step in Python, and a dense step in FLINT is far cheaper. Once the changes
+    could have filled half the matrix, sparsity has nothing left to offer.
+    """
+    return cells // 2
+
+
+def _symbolic_budget(entries: int, cells: int) -> int:
+    """How many entries sparse elimination may change, if they are not all rational.
+
+    Each change cancels a fraction and may lengthen it, so the attempt must end early. A nearly
+    triangular system changes each entry a few times and fills in little: this allows four changes
+    for each entry, and fill-in of one cell in twenty. Past that, a method without fractions is due.
+    """
+    return 4 * entries + cells // 20
+
+
 def _reduce_by_minors(rows: list[Row]) -> dict[int, Row]:
+    """The reduced echelon form by Cramer's rule: each entry is a quotient of two minors."""
     columns = columns_of(rows)
     minors = Minors([[row.get(column, 0) for column in columns] for row in rows], fmpq(1))
     chosen: tuple[int, ...] = ()
