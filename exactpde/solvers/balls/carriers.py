@@ -1,7 +1,8 @@
-"""Exponential data as a larger polynomial problem.
+"""A problem with exponential data, rewritten as a larger one with polynomial data.
 
-Every function is a sum of polynomials times carriers: exp(a), or exp(a)*cos(b) and exp(a)*sin(b).
-A derivative keeps each such pair to itself, so the polynomials solve a system of their own.
+Every function is a sum of polynomials times carriers: exp(a), or the pair exp(a)*cos(b) and
+exp(a)*sin(b). Differentiation does not mix different pairs, so the polynomials of each pair solve a
+system of their own.
 """
 
 from __future__ import annotations
@@ -23,7 +24,7 @@ from exactpde.solvers.systems.particular import SystemSolver, Wave, shifted
 
 
 class Carriers(NamedTuple):
-    """The part of the sources with one growth and one angle, which may both be zero."""
+    """The terms of the sources with the same a (`growth`) and b (`angle`), which may be zero."""
 
     growth: Expr
     angle: Expr
@@ -47,7 +48,11 @@ class Carriers(NamedTuple):
         return [e + o for e, o in pairs] + [[-entry for entry in o] + e for e, o in pairs]
 
     def solve(self, solver: SystemSolver[BallPolynomial]) -> list[BallPolynomial]:
-        """The polynomials, carrier by carrier. A real problem needs only one of its two waves."""
+        """The polynomials that multiply each carrier in a solution.
+
+        They come from the solutions for exp(a + i*b) and exp(a - i*b). In a real problem these are
+        conjugate, so only the first is computed.
+        """
         if not self.angle:
             return solver.solve(Wave(self.growth, exponentials.exp(self.growth), self.sources[0]))
         waves = self._waves()

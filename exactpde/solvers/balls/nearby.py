@@ -19,9 +19,10 @@ _BITS = 24  # enough that no coefficient vanishes by chance, and few enough to s
 
 
 def solution(problem: PDEProblem) -> Vector | None:
-    """The fields and then the quotients, with the constants rounded. None if there is no solution.
+    """The fields and then the quotients, for the problem with its constants rounded.
 
-    The data must be polynomials. Elimination in balls can then enclose the true coefficients.
+    The result is None if that problem has no solution. The data must be polynomials. Elimination in
+    balls can then enclose the true coefficients of the same monomials.
     """
     from exactpde.solvers import surfaces
 

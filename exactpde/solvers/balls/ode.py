@@ -1,7 +1,7 @@
 """A boundary problem with constant coefficients as one linear system, for solving in balls.
 
-Each characteristic root past those of a quadratic is a generator of its own. No relation between
-two of them is needed, so the order of the equation does not matter.
+Each root of a characteristic factor of degree above 2 is a separate generator. No relation between
+two roots is needed, so the equation may have any order.
 """
 
 from __future__ import annotations
@@ -23,9 +23,9 @@ from exactpde.solvers.systems.matrix import Cell
 
 class LinearSystem(NamedTuple):
     groups: list[Carriers]
-    readings: dict[Cell, list[Expr]]  # what the conditions make of a carrier times a power of x
+    readings: dict[Cell, list[Expr]]  # the conditions applied to a carrier times a power of x
     calculus: Calculus  # what the checker needs to take those readings
-    positive: Vector  # what placing the points on the interval assumed
+    positive: Vector  # the assumptions that put the points in order on the interval
 
 
 def is_suitable(problem: ODEProblem) -> bool:

@@ -20,7 +20,7 @@ from exactpde.solvers.systems import matrix
 from exactpde.solvers.systems.matrix import Cell, Column, Stencil
 
 Block: TypeAlias = list[tuple[Cell, Cell]]  # pivots, as (row, column)
-# A value as a sum over the free cells. DATA stands for what depends on none of them.
+# An affine function of the free unknowns, by cell. The key DATA holds its constant term.
 Sum: TypeAlias = dict[Cell, Scalar]
 Rows: TypeAlias = dict[Cell, Column]
 DATA: Cell = (-1, ())
@@ -50,7 +50,7 @@ def linear_rows(stencils: Sequence[Stencil], right: Column, cells: Sequence[Cell
 def eliminate(rows: Rows, held: Column, free: Sequence[Cell] = ()) -> Elimination:
     """Choose pivots among the cells of `held`, from the highest degree down if that works.
 
-    Those that are not chosen keep the values given.
+    A cell that does not become a pivot keeps the value that `held` gives it.
     """
     known: dict[Cell, Sum] = {cell: {cell: fmpq(1)} for cell in (DATA, *free)}
     known |= {cell: {DATA: value} for cell, value in held.items()}
@@ -64,6 +64,7 @@ def eliminate(rows: Rows, held: Column, free: Sequence[Cell] = ()) -> Eliminatio
 
 
 def _by_levels(rows: Rows, known: dict[Cell, Sum], level: Mapping[Cell, int]) -> Elimination:
+    """Eliminate one block for each level of unknowns, substituting the earlier blocks' values."""
     levels: dict[int, list[Cell]] = {}
     for key in rows:
         levels.setdefault(max((level.get(c, 0) for c in rows[key]), default=0), []).append(key)
@@ -110,7 +111,10 @@ def _reduce(row: Column, rest: Sum, solved: dict[Cell, tuple[int, Column, Sum]])
 
 
 def _pivot(row: Column) -> Cell:
-    """The entry farthest from zero, but in a condition C u - q*w an exact one of u."""
+    """The column of the entry that is farthest from zero.
+
+    In a condition C u - q*w, an exact entry that belongs to u is preferred.
+    """
     sizes = {
         c: acb(as_numeric(entry)).abs_lower() for c, entry in row.items() if not is_zero(entry)
     }

@@ -53,7 +53,7 @@ class Particular:
 
     hints: Hints
     shapes: list[Shape]
-    balls: Column  # they hold both the solver's answer and the one that elimination encloses
+    balls: Column  # each contains both the solver's coefficient and the one from elimination
     held: Column  # the values of the coefficients that are not pivots
     blocks: list[Block]
 
@@ -142,7 +142,11 @@ class BallSolver:
         return _from_rows(hints, [()], cells, linear_rows(stencils, right, cells))
 
     def basis(self, exponent: Expr, degrees: list[int]) -> BallBasis:
-        """A rational problem close by shows the pivots of the reduced echelon form."""
+        """A basis of the homogeneous solutions with one exponential, up to the degrees.
+
+        Balls cannot show that an entry is zero, so the pivots are taken from a rational problem
+        close by.
+        """
         symbols = shifted(self.problem.symbols(), exponent)
         cells = matrix.cells(len(self.problem.variables), degrees)
         rounded = [matrix.stencil_of(list(map(nearby.rounded, row))) for row in symbols]
@@ -175,6 +179,7 @@ def _finite(balls: Column) -> Column:
 
 
 def _point_in(value: Scalar) -> Scalar:
+    """An exact point of a ball: in each part, zero if that is inside, and else the midpoint."""
     if isinstance(value, acb):
         return acb(_real_point_in(value.real), _real_point_in(value.imag))
     return _real_point_in(value) if isinstance(value, arb) else value
@@ -193,12 +198,14 @@ def _union(first: Scalar, second: Scalar) -> Scalar:
 
 
 def _from_rows(hints: Hints, shapes: list[Shape], cells: list[Cell], rows: Rows) -> Particular:
+    """The solution that elimination gives when all unknowns but the pivots are zero."""
     solved = eliminate(rows, dict.fromkeys(cells, fmpq(0)))
     balls: Column = {cell: value * arb(1) for cell, value in _values(solved).items()}
     return Particular(hints, shapes, balls, {}, solved.blocks)
 
 
 def _from_answer(hints: Hints, shapes: list[Shape], balls: Column, rows: Rows) -> Particular:
+    """A solver's answer, with the pivots that let the checker enclose a solution near it."""
     held = {cell: _point_in(value) for cell, value in sorted(_finite(balls).items())}
     solved = eliminate(rows, held)
     for cell, value in _values(solved).items():

@@ -86,7 +86,10 @@ def _listing(residuals: Mapping[str, Expr]) -> str:
 
 
 def refute(residuals: Mapping[str, Expr], hint: str = "") -> None:
-    """Raise for residuals, by label, that are not all zero."""
+    """Raise the error that reports non-zero residuals, which are given by label.
+
+    The candidate is called wrong only if an enclosure separates a residual from zero.
+    """
     if not any(is_separated(r) for r in residuals.values() if r):
         raise UndecidedError(
             f"the candidate's residual cannot be separated from zero; {_listing(residuals)}"
@@ -95,7 +98,7 @@ def refute(residuals: Mapping[str, Expr], hint: str = "") -> None:
 
 
 def _samples(value: Expr) -> list[Evaluator]:
-    """The usual sample of the intervals, and some corners of their box."""
+    """Evaluators at the sample point of the interval parameters, and at corners of their box."""
     intervals = value.inputs_of("interval")
     corners = islice(product(*(g.bounds for g in intervals)), 16 if intervals else 0)
     points = [{}, *(dict(zip(intervals, map(acb, corner))) for corner in corners)]
@@ -103,7 +106,10 @@ def _samples(value: Expr) -> list[Evaluator]:
 
 
 def require_within_tolerance(residuals: Mapping[str, Expr], tolerance: fmpq) -> None:
-    """Refute a coefficient that is certainly larger; the checker proves the bound."""
+    """Refute the candidate if a residual's coefficient certainly exceeds the tolerance.
+
+    Passing proves nothing: it is the checker that proves the bound.
+    """
     if any(r.inputs_of("symbol") for r in residuals.values()):
         raise InputError("a tolerance needs a number or an interval for each symbol")
     for label, residual in residuals.items():

@@ -27,7 +27,7 @@ def repair_hint(problem: Problem, values: Vector, left_sides: LeftSides, data: V
         others = "".join(f"\nThey also hold if you negate {name} instead." for name in signs[1:2])
         return f"Only the sign is wrong: negate {signs[0]}, and {outcome}.{others}"
     for name, factor in factors.items():
-        # Some factor makes any one number right, which says nothing about a slip.
+        # A single wrong number can always be mended by some factor, so that would be no hint.
         if name.startswith("the right side of condition"):
             continue
         number = factor.rational()
@@ -41,7 +41,7 @@ def repair_hint(problem: Problem, values: Vector, left_sides: LeftSides, data: V
 def _parts(
     problem: Problem, values: Vector, left_sides: LeftSides, data: Vector
 ) -> Iterator[tuple[str, Vector]]:
-    """What might be scaled, each with its share of the residual."""
+    """The name of each part that may have a wrong factor, and its share of the residual."""
     yield "it", left_sides(values)
     for name in problem.unknowns if len(problem.unknowns) > 1 else ():
         part = [v * int(name == own) for v, (own, _) in zip(values, problem.components)]

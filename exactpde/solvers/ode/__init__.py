@@ -1,4 +1,10 @@
-"""Boundary problems for one linear ODE."""
+"""Boundary problems T u = f, beta_i(u) = g_i, for one linear ODE.
+
+This follows Korporal, Regensburger and Rosenkranz, "Regular and Singular Boundary Problems in
+Maple" (2011). `fundamental` has the right inverse (3), `boundary` the evaluation matrix (4) and the
+singular problems of section 4, and `factors` the composition (5). The operators of section 2 are in
+`algebra.calculus.operators`.
+"""
 
 from exactpde.problems.problem import ODEProblem
 from exactpde.problems.questions import (

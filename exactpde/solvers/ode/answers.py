@@ -39,7 +39,7 @@ def solution(setting: Setting) -> CompleteSolution | InadmissibleSource:
         analysis, particular + correction, projection, "variation of constants"
     )
     basis = analysis.system.basis
-    if len(analysis.plain.pivots) == len(basis) == len(setting.conditions) <= HIGHEST_ORDER:
+    if len(analysis.evaluation.pivots) == len(basis) == len(setting.conditions) <= HIGHEST_ORDER:
         return replace(found, with_constants=partial(with_constants, setting, basis, particular))
     return found
 
@@ -76,6 +76,7 @@ def _necessary_conditions(
 
 
 def _violation(analysis: Analysis, source: Expr) -> InadmissibleSource | None:
+    """The proof that the source violates a compatibility condition, or None if it meets all."""
     setting = analysis.setting
     contradictions = [(row, Operator(setting.tower)) for row in analysis.contradictions]
     # With an exceptional space, only conditions that contradict each other are left to fail.

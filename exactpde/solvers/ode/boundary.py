@@ -1,4 +1,10 @@
-"""Regularity, compatibility conditions and Green's operators (Korporal et al., sections 3, 4)."""
+"""Regularity, compatibility conditions and Green's operators (Korporal et al., sections 3, 4).
+
+The evaluation matrix (4) holds each condition beta_i applied to each function u_j of a fundamental
+system. Its kernel gives the solutions of the homogeneous problem (Lemma 1), and its left kernel the
+compatibility conditions (Proposition 1). A problem is regular if both are zero. Otherwise an
+exceptional space is projected out of the source (Definition 1).
+"""
 
 from __future__ import annotations
 
@@ -29,7 +35,7 @@ from exactpde.solvers.ode.setting import (
     readings_of,
 )
 
-# Weights of the conditions, and the functional k with k T equal to their sum.
+# Weights for the conditions, and the functional k on sources such that k T is their weighted sum.
 Relation = tuple[list[Expr], Operator]
 
 
@@ -54,14 +60,17 @@ def coordinates(operators: list[Operator]) -> list[dict[Hashable, Scalar]]:
 
 
 def independent(operators: list[Operator]) -> linear.Solved:
-    """The pivots are a basis of their span, and the kernel holds their relations."""
+    """Solve for the linear relations between operators, which are the result's kernel.
+
+    Its pivots are the indices of a basis of their span.
+    """
     return linear.solve(coordinates(operators), {}, kernel=True)
 
 
 def without_divisors(row: list[Expr]) -> list[Expr]:
-    """A multiple of the row in which no sum divides: such quotients rarely cancel, and swell.
+    """A multiple of the row with only monomials as denominators. A real row stays real.
 
-    A real row stays real.
+    Quotients by sums rarely cancel, and would swell in later steps.
     """
     tower = row[0].tower
     common = mpoly.lcm(tower.unit, (entry.den / entry.den.term_content() for entry in row))
@@ -78,7 +87,7 @@ def tidy_scale(functional: Operator) -> Expr:
     weight = readings_of(functional)[-1].weight
     tower, lead = weight.tower, factoring.univariate(shapes.separate(weight)[-1][1])[-1]
     size = sum(len(term.coefficient.num) for term in functional.terms)
-    # Dividing by a parameter would add a side condition for the sake of looks.
+    # Dividing by a parameter would assume that it is not zero, only to make the text shorter.
     if not lead.inputs() and size < 200:
         scale = lead.inverse()
         if all(len((term.coefficient * scale).den) == 1 for term in functional.terms):
@@ -89,32 +98,39 @@ def tidy_scale(functional: Operator) -> Expr:
 
 
 class Analysis:
-    """The evaluation matrix of a boundary problem, and what follows from it."""
+    """The evaluation matrix of a boundary problem, and what follows from it.
+
+    `columns` holds the matrix, and `evaluation` the results of eliminating it.
+    """
 
     def __init__(self, setting: Setting) -> None:
         self.setting, self.system = setting, setting.system
         self.columns = [setting.measure(setting.conditions, u) for u in self.system.basis]
-        self.plain = setting.eliminate(self.columns)
+        self.evaluation = setting.eliminate(self.columns)
 
     @cached_property
     def directions(self) -> list[Expr]:
         """A basis of the solutions of the homogeneous problem."""
-        return [dot(without_divisors(row), self.system.basis) for row in self.plain.kernel]
+        return [dot(without_divisors(row), self.system.basis) for row in self.evaluation.kernel]
 
     @cached_property
     def images(self) -> list[Operator]:
-        """Each condition times the right inverse."""
+        """The functionals on sources that are each condition composed with the right inverse."""
         inverse = self.system.right_inverse
         return [self.setting.read(readings, inverse) for readings in self.setting.conditions]
 
     @cached_property
     def contradictions(self) -> list[list[Expr]]:
-        """The sums of conditions that are zero for every function, and must be for the values."""
+        """The weights of the linear relations between the conditions themselves.
+
+        The prescribed values must satisfy the same relations, or the conditions contradict each
+        other.
+        """
         return [self._row(weights) for weights in self._dependence.kernel.values()]
 
     @cached_property
     def _dependence(self) -> linear.Solved:
-        if not self.plain.annihilators:
+        if not self.evaluation.annihilators:
             return linear.Solved({})
         return independent([functional_of(readings) for readings in self.setting.conditions])
 
@@ -125,7 +141,7 @@ class Analysis:
     @cached_property
     def compatibility(self) -> list[Relation]:
         """A basis of the compatibility conditions, by formula (11) of the paper."""
-        rows = self.plain.annihilators
+        rows = self.evaluation.annihilators
         if self.contradictions:
             kept = sorted(self._dependence.pivots)
             columns = [[column[k] for k in kept] for column in self.columns]
@@ -171,7 +187,7 @@ class Analysis:
         """The lowest powers of x that span a complement, as a key of a problem file."""
         x = variable(self.setting.tower, 0)
         chosen: list[Expr] = []
-        # Solutions for multiples of the Wronskian may have a closed form if those for powers don't.
+        # If the powers of x have no solutions in closed form, those times the Wronskian may.
         for plain in (True, False):
             factor = 1 if plain else self.system.coefficients[-1] * self.system.wronskian
             try:
@@ -235,27 +251,38 @@ class Analysis:
 
     @cached_property
     def functions(self) -> list[Expr]:
-        """The functions that the conditions tell apart: all but the free directions."""
-        return [self.system.basis[k] for k in self.plain.pivots] + self.preimages
+        """The fundamental system without the free directions, and then the `preimages`.
+
+        The conditions take linearly independent values on these functions.
+        """
+        return [self.system.basis[k] for k in self.evaluation.pivots] + self.preimages
 
     @cached_property
     def inverse(self) -> list[list[Expr]]:
         """A left inverse of the conditions applied to `functions`."""
         if not self.preimages:
-            return self.plain.inverse
-        columns = [self.columns[k] for k in self.plain.pivots]
+            return self.evaluation.inverse
+        columns = [self.columns[k] for k in self.evaluation.pivots]
         columns += [self.setting.measure(self.setting.conditions, z) for z in self.preimages]
         return self.setting.eliminate(columns).inverse
 
     def fitted(self, values: list[Expr]) -> tuple[Expr, list[Expr]]:
-        """u and p such that the conditions take these values and T u + p.exceptional = 0."""
+        """A function u on which the conditions take these values, and weights p.
+
+        They satisfy T u + sum of p[k]*exceptional[k] = 0.
+        """
         if not self.functions:
             return self.setting.zero, []
         weights = [dot(row, values) for row in self.inverse]
-        return dot(weights, self.functions), [-w for w in weights[len(self.plain.pivots) :]]
+        return dot(weights, self.functions), [-w for w in weights[len(self.evaluation.pivots) :]]
 
     @cached_property
     def green(self) -> Operator:
+        """The Green's operator (1 - P) R of section 3, where R is the fundamental right inverse.
+
+        The projector P maps onto the span of `functions`, along the functions that satisfy the
+        conditions. With an exceptional space, this is the generalised Green's operator (10).
+        """
         cardinal = [-dot(column, self.functions) for column in zip(*self.inverse)]
         return self.system.right_inverse + combine(cardinal, self.images)
 
@@ -266,7 +293,7 @@ class Analysis:
             setting.keep_integrals(function)
         return Uniqueness(
             self.system.reciprocal,
-            self.functions[: len(self.plain.pivots)],
+            self.functions[: len(self.evaluation.pivots)],
             self.preimages,
             self.inverse,
             setting.initial_values(self.directions).inverse,

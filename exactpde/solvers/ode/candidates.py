@@ -26,7 +26,11 @@ from exactpde.solvers.ode.setting import Setting, dot
 
 
 def check_solution(setting: Setting, question: CheckCandidate) -> Solution | Residual:
-    """Checking needs no fundamental system, unless there is a projection to show unique."""
+    """Check a proposed solution by substituting it into the equation and the conditions.
+
+    A fundamental system is needed only with an exceptional space, to show that the projection is
+    unique.
+    """
     problem, (u,) = setting.problem, question.values
     setting.domain.require_smooth([u])
     image = setting.operator(u)
@@ -63,7 +67,7 @@ def _repair(setting: Setting, u: Expr) -> str:
 
 
 def _projection(setting: Setting, left: Expr) -> list[Expr]:
-    """The weights of the exceptional functions that cancel what is left; zeros if none do."""
+    """The weights of the exceptional functions that cancel the residual, or zeros if none do."""
     *columns, right = coordinates(
         [Operator.differential([f]) for f in (*setting.exceptional, -left)]
     )
@@ -72,7 +76,7 @@ def _projection(setting: Setting, left: Expr) -> list[Expr]:
 
 
 def check_green(setting: Setting, given: list[GreenPiece]) -> GreenOperator:
-    """There is one Green's operator, so the candidate is compared with it."""
+    """Check a proposed Green's function against the computed one, which is unique."""
     setting.domain.require_smooth(piece.value for piece in given)
     proposed = green_function.operator_of(given, (setting.start, setting.domain.end))
     if setting.given is None and recognise(setting.coefficients, setting.domain) is None:
@@ -85,7 +89,10 @@ def check_green(setting: Setting, given: list[GreenPiece]) -> GreenOperator:
 
 
 def _system_in(setting: Setting, proposed: Operator) -> list[Expr]:
-    """The jump of a Green's function, and its derivatives by xi, solve the homogeneous equation."""
+    """A fundamental system, read off a proposed Green's function.
+
+    Its jump across the diagonal, and the derivatives of that by xi, solve the homogeneous equation.
+    """
     jump = proposed.coefficient(None, INTEGRAL)
     volterra = Operator.integral(jump, setting.start)
     if setting.operator * volterra != (identity := Operator.identity(setting.tower)):

@@ -21,13 +21,14 @@ HIGHEST_ORDER = 6  # a determinant has 2^order minors
 
 
 def with_constants(setting: Setting, basis: Sequence[Expr], particular: Expr) -> Tree:
+    """The solution as a tree in which each constant is a quotient of determinants."""
     columns = [[_measured(setting, c, function) for c in setting.conditions] for function in basis]
     reached = setting.measure(setting.conditions, particular)
     columns.append([readable(value - found) for value, found in zip(setting.values, reached)])
 
     @cache
     def minor(first_row: int, chosen: tuple[int, ...]) -> Tree:
-        """Expanded along its first row, so that all determinants share their lower minors."""
+        """A minor, expanded along its first row so that all determinants share smaller ones."""
         terms = (
             multiply(
                 MINUS_ONE if k % 2 else ONE,
@@ -48,7 +49,7 @@ def with_constants(setting: Setting, basis: Sequence[Expr], particular: Expr) ->
 
 
 def _measured(setting: Setting, readings: Sequence[Reading], function: Expr) -> Tree:
-    """A condition applied to a function, in terms of the function's own rates."""
+    """A condition applied to a function's readable form, so that its exponents stay as written."""
     calculus, x, terms = Calculus(), setting.x.name, []
     for reading in readings:
         if reading.end is None:

@@ -1,4 +1,8 @@
-"""A regular boundary problem as a product of two (Rosenkranz and Regensburger, 2008)."""
+"""A regular boundary problem as a composition of two (Korporal et al., section 3, (5) and (6)).
+
+A factorisation T = T1 T2 lifts to the problem: some of the conditions make T2 regular, and the
+others pass to T1. The result is due to Rosenkranz and Regensburger (2008).
+"""
 
 from __future__ import annotations
 
@@ -25,7 +29,7 @@ from exactpde.solvers.ode.boundary import (
 from exactpde.solvers.ode.fundamental import Characteristic, System, paired_root, wronskian_matrix
 from exactpde.solvers.ode.setting import Setting, combine, dot, equation_of, readings_of
 
-_TRIES = 40
+_TRIES = 40  # subspaces of the kernel, whose number grows like 2^order
 
 
 def factorise(setting: Setting) -> Factors:
@@ -97,6 +101,7 @@ def _require_regular(analysis: Analysis) -> None:
 
 
 def _in_terms_of(targets: list[Operator], basis: list[Operator]) -> list[list[Expr]]:
+    """The coordinates of each target in the basis."""
     vectors, zero = coordinates(basis + targets), Expr.number(basis[0].tower, 0)
     rows = [linear.solve(vectors[: len(basis)], v).particular for v in vectors[len(basis) :]]
     if None in rows:
@@ -105,7 +110,7 @@ def _in_terms_of(targets: list[Operator], basis: list[Operator]) -> list[list[Ex
 
 
 def _right_factor(system: System) -> System:
-    """The monic operator that kills some of the solutions, if it has no singular point."""
+    """A monic operator without singular points whose kernel is part of the system's."""
     one = Expr.number(system.tower, 1)
     for basis in islice(_subspaces(system), _TRIES):
         size = len(basis)
@@ -126,7 +131,7 @@ def _right_factor(system: System) -> System:
 
 
 def _subspaces(system: System) -> Iterator[list[Expr]]:
-    """Bases to try, those that give the plainest factors first."""
+    """Bases of subspaces of the kernel, starting with those that give the simplest factors."""
     if form := system.form:
         yield from _by_roots(form)
     basis = system.basis

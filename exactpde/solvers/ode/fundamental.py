@@ -1,4 +1,9 @@
-"""Fundamental systems, and the kernel of variation of constants."""
+"""Fundamental systems, and the fundamental right inverse (Korporal et al., formula (3)).
+
+That inverse is variation of constants: the sum of u_i times the integral of f d_i/d. Here d is the
+Wronskian of the fundamental system u_i, and d_i is the same determinant with its i-th column
+replaced by the last unit vector.
+"""
 
 from __future__ import annotations
 
@@ -28,17 +33,20 @@ class UnknownSystemError(UndecidedError):
 
 @dataclass
 class Characteristic:
-    """An operator that is a function times p(unit*D): constant coefficients, or Cauchy-Euler."""
+    """An operator that is a function times p(m*D), for its characteristic polynomial p.
+
+    The multiplier m is 1 for constant coefficients, and linear for a Cauchy-Euler operator.
+    """
 
     polynomial: Univariate
-    unit: Expr  # 1, or a linear function that is positive on the interval
+    multiplier: Expr  # 1, or a linear function that is positive on the interval
     domain: Domain
 
     @cached_property
-    def clock(self) -> Expr:
-        """The function whose derivative is 1/unit, so that exp(root*clock) is a solution."""
-        slope = self.unit.diff(0)
-        return exponentials.log(self.unit) / slope if slope else variable(self.unit.tower, 0)
+    def canonical_variable(self) -> Expr:
+        """The variable t with m*D = d/dt, so that exp(root*t) is a solution: x, or log(m)/m'."""
+        m, slope = self.multiplier, self.multiplier.diff(0)
+        return exponentials.log(m) / slope if slope else variable(m.tower, 0)
 
     @cached_property
     def roots(self) -> list[tuple[Expr, int]]:
@@ -48,7 +56,9 @@ class Characteristic:
         """The solutions for these roots, with a cosine and a sine for a conjugate pair."""
         found: list[Expr] = []
         paired: list[tuple[Expr, int]] = []
-        clock = exponentials.log(self.unit) if self.unit.diff(0) else self.clock
+        # A repeated root brings powers of t, from which a constant factor is left out.
+        is_euler = bool(self.multiplier.diff(0))
+        secular = exponentials.log(self.multiplier) if is_euler else self.canonical_variable
         for root, times in roots:
             if (root, times) in paired:
                 continue
@@ -56,24 +66,28 @@ class Characteristic:
             if (other := paired_root(root)) is not None and (other, times) in roots:
                 paired.append((other, times))
                 real, imaginary = real_and_imaginary(root) or (root, root)
-                angle = imaginary * self.clock * (sign(imaginary) or 1)
+                angle = imaginary * self.canonical_variable * (sign(imaginary) or 1)
                 size = self._growth(real)
                 waves = [size * exponentials.cos(angle), size * exponentials.sin(angle)]
-            found += [wave * clock**k for k in range(times) for wave in waves]
+            found += [wave * secular**k for k in range(times) for wave in waves]
         return found
 
     def _growth(self, rate: Expr) -> Expr:
-        """exp(rate*clock), scaled to be at most 1 on the interval if it is a thin layer."""
-        exponent, x = rate * self.clock, rate.tower.variables[0]
-        if self.unit == 1:
+        """The function exp(rate*t). A thin boundary layer is scaled to be at most 1."""
+        exponent, x = rate * self.canonical_variable, rate.tower.variables[0]
+        if self.multiplier == 1:
             end = self.domain.end if sign(rate) == 1 else self.domain.start
             peak = at(exponent, x, end)
             exponent -= peak if steep_sign(peak) else 0
         return exponentials.exp(exponent)
 
     def kernel(self) -> Expr:
-        """For the monic operator: the residues of exp(s*(clock(x) - clock(xi)))/p(s)."""
-        elapsed, parts = self.clock - in_dummy(self.clock), []
+        """The kernel of the right inverse of the monic operator.
+
+        It is m(xi)^(order - 1) times the sum of the residues of exp(s*(t(x) - t(xi)))/p(s).
+        """
+        t = self.canonical_variable
+        elapsed, parts = t - in_dummy(t), []
         for root, times in self.roots:
             rest = factoring.shifted(self.polynomial, root)[times:]
             series = [rest[0].inverse()]  # of 1/rest
@@ -82,7 +96,7 @@ class Characteristic:
                 series.append(-total(root.tower, products) * series[0])
             powers = (c * elapsed**k / factorial(k) for k, c in enumerate(reversed(series)))
             parts.append(total(root.tower, powers) * exponentials.exp(root * elapsed))
-        return total(elapsed.tower, parts) * in_dummy(self.unit) ** (len(self.polynomial) - 2)
+        return total(elapsed.tower, parts) * in_dummy(self.multiplier) ** (len(self.polynomial) - 2)
 
 
 def paired_root(root: Expr) -> Expr | None:
@@ -92,7 +106,7 @@ def paired_root(root: Expr) -> Expr | None:
 
 
 def recognise(coefficients: list[Expr], domain: Domain) -> Characteristic | None:
-    """The characteristic polynomial, if the operator has one."""
+    """The operator in terms of its characteristic polynomial, or None if it has none."""
     monic, order = factoring.monic(coefficients), len(coefficients) - 1
     inside, tower, one = domain.start, domain.start.tower, monic[-1]
     x = tower.variables[0]
@@ -109,20 +123,20 @@ def recognise(coefficients: list[Expr], domain: Domain) -> Characteristic | None
     if ratio != distance:
         return None
     factors = (Expr(tower, part) for part, _ in distance.num.factor()[1])
-    unit = next(factor for factor in factors if not factor.is_constant())
-    unit *= sign(at(unit, x, inside)) or 1
-    scaled = [c * unit ** (order - k) for k, c in enumerate(monic)]
+    multiplier = next(factor for factor in factors if not factor.is_constant())
+    multiplier *= sign(at(multiplier, x, inside)) or 1
+    scaled = [c * multiplier ** (order - k) for k, c in enumerate(monic)]
     if any(coefficient.diff(0) for coefficient in scaled):
         return None
     scaled = [at(coefficient, x, inside) for coefficient in scaled]
-    # unit^k D^k = t (t - b) ... (t - (k - 1) b), for t = unit*D and b the slope of unit.
+    # For the multiplier m with slope b, and s = m*D: m^k D^k = s (s - b) ... (s - (k - 1) b).
     polynomial = [one]
     for k in reversed(range(order)):
-        step = unit.diff(0) * k
+        step = multiplier.diff(0) * k
         polynomial = [
             a - b * step for a, b in zip([scaled[k], *polynomial], [*polynomial, one * 0])
         ]
-    return Characteristic(polynomial, unit, domain)
+    return Characteristic(polynomial, multiplier, domain)
 
 
 def wronskian_matrix(functions: list[Expr], rows: int) -> list[list[Expr]]:
@@ -146,7 +160,7 @@ class System:
             self.basis = given
             self._verify()
         elif form := recognise(coefficients, domain):
-            domain.require_no_zero(form.unit, "the distance to the singular point,")
+            domain.require_no_zero(form.multiplier, "the distance to the singular point,")
             self.form, self.basis = form, form.solutions(form.roots)
             domain.require_smooth(self.basis)
         else:
@@ -157,6 +171,7 @@ class System:
             )
 
     def _verify(self) -> None:
+        """Refuse a given fundamental system unless it is a basis of the kernel."""
         if len(self.basis) != self.order:
             raise InputError(
                 f"fundamental_system needs {self.order} function{'s' * (self.order > 1)}, as many "
@@ -186,10 +201,11 @@ class System:
 
     @cached_property
     def kernel(self) -> Expr:
-        """K(x, xi): the integral of K*f up to x solves the equation for f. The paper's (3)."""
+        """The K(x, xi) of formula (3): the integral of K*f up to x solves T u = f."""
         if self.form:
             return self.form.kernel() * in_dummy(self.reciprocal)
         indices, scale = tuple(range(self.order)), self.reciprocal / self.wronskian
+        # Up to its sign, each weight is d_i/d over the leading coefficient.
         weights = [
             self._minors(indices[:-1], indices[:k] + indices[k + 1 :]) * scale for k in indices
         ]
@@ -199,17 +215,21 @@ class System:
 
     @cached_property
     def right_inverse(self) -> Operator:
-        """The Green's operator of the initial value problem at the start of the interval."""
+        """The fundamental right inverse, which gives the solution with zero initial values."""
         return Operator.integral(self.kernel, self.domain.start)
 
     def particular(self, source: Expr) -> Expr:
-        """Some solution for this source."""
+        """A solution of T u = source, without regard to the conditions."""
         tower, x = self.tower, self.tower.variables[0]
         self.domain.require_smooth([source])
         if source.is_zero():
             return source
         scaled = source * self.reciprocal
-        if self.form and self.form.unit == 1 and exponentials.is_exponential_polynomial(scaled):
+        if (
+            self.form
+            and self.form.multiplier == 1
+            and exponentials.is_exponential_polynomial(scaled)
+        ):
             powers = (c * variable(tower, 0) ** k for k, c in enumerate(self.form.polynomial))
             symbol = total(tower, powers)
             parts = [

@@ -24,7 +24,7 @@ def breaks(problem: ODEProblem) -> list[Expr]:
 def pieces(green: Operator, points: list[Expr]) -> list[GreenPiece]:
     """The kernel between each two points, on both sides of the diagonal."""
     jump, found = green.coefficient(None, INTEGRAL), []
-    below = jump * 0  # the kernels of the integrals that reach past xi, with that up to x
+    below = jump * 0  # the value for xi <= x: the sum of the kernels of all integrals that cover xi
     for start, end in pairwise(points):
         below -= green.coefficient(start, INTEGRAL)
         found += [
@@ -35,7 +35,10 @@ def pieces(green: Operator, points: list[Expr]) -> list[GreenPiece]:
 
 
 def point_terms(green: Operator) -> list[Term]:
-    """The terms in values of the source, which conditions of high order bring."""
+    """The terms that evaluate the source or its derivatives instead of integrating it.
+
+    They arise from conditions whose order is at least that of the equation.
+    """
     terms = [term for term in green.terms if term.order != INTEGRAL]
     points = ordering.ascending(term.point for term in terms if term.point is not None)
     return sorted(terms, key=lambda t: (-1 if t.point is None else points.index(t.point), t.order))

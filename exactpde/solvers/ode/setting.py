@@ -68,7 +68,7 @@ def combine(weights: Sequence[Expr], operators: Sequence[Operator]) -> Operator:
 
 
 class Elimination:
-    """What row operations show about a matrix of constants."""
+    """The pivots, kernel, left kernel and left inverse of a matrix of constants."""
 
     def __init__(self, columns: Matrix, height: int, zero: Expr) -> None:
         width = len(columns)
@@ -94,7 +94,10 @@ class Elimination:
 
 
 class Setting:
-    """Applies conditions, and keeps each antiderivative that the checker will need for the same."""
+    """A boundary problem, with methods that apply its conditions to functions and operators.
+
+    The checker does not integrate, so the antiderivatives that it will need are recorded here.
+    """
 
     def __init__(self, problem: ODEProblem) -> None:
         self.problem, self.tower, self.zero = problem, problem.tower, problem.zero
@@ -116,6 +119,7 @@ class Setting:
         self.domain.require_smooth(data)
 
     def _place_points(self) -> None:
+        """Prove or assume that the points are in order, and move the samples into the interval."""
         for before, after in pairwise(self.points):
             self.domain.assume_positive(after - before)
         for point in self.points[1:-1]:
@@ -129,7 +133,10 @@ class Setting:
         return System(self.coefficients, self.domain, self.given)
 
     def read(self, readings: Sequence[Reading], operand: Operator, keep: bool = False) -> Operator:
-        """A functional times an operator. With `keep`, it is one that the checker computes too."""
+        """The composition of a functional with an operator.
+
+        With `keep`, the antiderivatives that it takes are recorded for the checker.
+        """
         parts = []
         for order, weight, start, end in readings:
             if end is None:
@@ -145,7 +152,10 @@ class Setting:
     def measure(
         self, functionals: Sequence[Sequence[Reading]], function: Expr, keep: bool = False
     ) -> list[Expr]:
-        """The value of each functional. With `keep`, the checker computes them too."""
+        """The value of each functional on a function.
+
+        With `keep`, the antiderivatives that it takes are recorded for the checker.
+        """
         derivative, found = derivatives(function), []
         for readings in functionals:
             parts = []
@@ -179,7 +189,10 @@ class Setting:
         return self.eliminate([[at(d, self.x, self.start) for d in c] for c in columns], order)
 
     def calculus(self, has_kernel: bool = False) -> Calculus:
-        """What was kept for the checker. A kernel in x and xi is also taken on the diagonal."""
+        """The recorded antiderivatives, and the substitutions that the checker will make.
+
+        These put each point for x, and x for xi if a kernel must be taken on the diagonal.
+        """
         replacements = [{self.x: point} for point in self.points]
         if has_kernel or any(a.coefficient(None, INTEGRAL) for a in self.antiderivatives):
             replacements.insert(0, {self.xi: Expr.of(self.tower, self.x)})

@@ -1,4 +1,8 @@
-"""Solving for one power of a variable after another, from Cauchy data at zero."""
+"""The Taylor series of a solution in one variable, from its Cauchy data where that is zero.
+
+This gives every homogeneous operator the right inverse that Theorem 2 of Anderson et al. assumes.
+It is not in that paper.
+"""
 
 from __future__ import annotations
 
@@ -13,9 +17,10 @@ from exactpde.algebra.polynomials.mpoly import Tally
 
 
 class Recurrence(Generic[P]):
-    """For a homogeneous symbol, in the first variable that it has.
+    """The recurrence for the derivatives at x = 0, where x is the first variable in a symbol.
 
-    `inverse_of` gives a right inverse of what multiplies the highest derivative by that variable.
+    The symbol must be homogeneous. Its highest power of x is multiplied by an operator in the other
+    variables, for which `inverse_of` must give a right inverse.
     """
 
     def __init__(self, symbol: P, inverse_of: Callable[[P], Callable[[P], P]]) -> None:
@@ -27,11 +32,11 @@ class Recurrence(Generic[P]):
         self.lower = {power: operator(part) for power, part in slices.items()}
 
     def derivatives(self, source: P) -> dict[int, P]:
-        """Those at zero that do not vanish, by order."""
+        """The source's non-zero derivatives by x at x = 0, by order."""
         return {k: part * factorial(k) for k, part in source.by_power(self.index).items()}
 
     def run(self, source: Mapping[int, P], start: Sequence[P] = ()) -> list[P]:
-        """The solution's derivatives at zero, from the source's and from the first of its own."""
+        """The solution's derivatives at x = 0. `start` holds its Cauchy data, zero by default."""
         found, last = list(start) or [self.zero] * self.order, max(source, default=0)
         tally = Tally()
         while (k := len(found) - self.order) <= last or not all(p.is_zero() for p in found[k:]):
@@ -44,10 +49,11 @@ class Recurrence(Generic[P]):
         return found
 
     def power(self, k: int) -> P:
-        """The variable to the power k, over k factorial."""
+        """The polynomial x^k/k!."""
         monomial: P = self.zero.from_terms({unit(self.count, self.index, k): fmpq(1, factorial(k))})
         return monomial
 
     def assemble(self, derivatives: Sequence[P]) -> P:
+        """The polynomial that has these derivatives at x = 0."""
         terms = [part * self.power(k) for k, part in enumerate(derivatives) if not part.is_zero()]
         return pairwise_sum(terms or [self.zero])

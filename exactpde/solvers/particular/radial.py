@@ -1,4 +1,12 @@
-"""The solution of div(A grad u) = f that the squared length r.inverse(A).r divides."""
+"""The anisotropic Poisson equation B u = div(A grad u) = f (Anderson et al., 5.1 and 5.6).
+
+With the squared length r^2 = x.inverse(A).x of (44), and f homogeneous of degree n, the solution
+is given by (47) and (31):
+
+    u = sum of c_k r^(2k + 2) B^k f,    c_0 = 1/gamma(0, n),    c_k = -c_(k - 1)/gamma(k, n - 2k).
+
+So u is a multiple of r^2.
+"""
 
 from __future__ import annotations
 
@@ -13,31 +21,41 @@ from exactpde.algebra.polynomials.interface import P, operator, pairwise_sum, sc
 from exactpde.algebra.polynomials.mpoly import require_size
 from exactpde.solvers.particular.cauchy import Recurrence
 
-_SWEEPS_FROM_DEGREE = 40  # below it, the larger common denominators outweigh the fewer steps
+# Below this degree, the larger common denominators of `_by_sweeps` outweigh its fewer steps.
+_SWEEPS_FROM_DEGREE = 40
 
 
 def require_solution_size(terms: int, degree: int) -> None:
+    """Refuse a solution with this many terms, whose coefficients grow like degree factorial."""
     require_size(terms, degree * log10(degree), f"the answer for a source of degree {degree}")
 
 
+def gamma(k: int, n: int, dimension: int) -> int:
+    """The gamma of formula (29), where the paper writes l for k.
+
+    For h homogeneous of degree n, B(r^(2k + 2) h) = gamma r^(2k) h + r^(2k + 2) B h.
+    """
+    return 2 * (k + 1) * (2 * k + 2 * n + dimension)
+
+
 def radial_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
-    """None if A is singular."""
-    length, terms = _squared_length(symbol, count), symbol.terms()
-    if length is None:
+    """The right inverse (47) of div(A grad) in `count` variables, or None if A is singular."""
+    r_squared, terms = _squared_length(symbol, count), symbol.terms()
+    if r_squared is None:
         return None
     apply = operator(symbol)
     can_sweep = count > 1 and all(m[0] != 1 and isinstance(c, fmpq) for m, c in terms.items())
 
     def solve(source: P) -> P:
         if can_sweep and source.degree() >= _SWEEPS_FROM_DEGREE:
-            return _by_sweeps(symbol, length, source)
-        return _by_horner(apply, length, count, source)
+            return _by_sweeps(symbol, r_squared, source)
+        return _by_horner(apply, r_squared, count, source)
 
     return solve
 
 
 def _squared_length(symbol: P, count: int) -> P | None:
-    """r.inverse(A).r for the symbol of div(A grad), unless A is singular."""
+    """The r^2 of (44) for the symbol of div(A grad), or None if A is singular."""
     origin = (0,) * count
     hessian = [
         [symbol.diff(j).diff(k).terms().get(origin, 0) for k in range(count)] for j in range(count)
@@ -54,37 +72,40 @@ def _squared_length(symbol: P, count: int) -> P | None:
     return result
 
 
-def _by_horner(apply: Callable[[P], P], length: P, count: int, source: P) -> P:
-    """Formulas (31) and (47) of Anderson et al., by Horner's rule in the squared length."""
+def _by_horner(apply: Callable[[P], P], r_squared: P, count: int, source: P) -> P:
+    """Sum (47) by Horner's rule in r^2, over the common denominator 1/c_m of its last term."""
 
-    def solve_part(degree: int, part: P) -> P:
-        terms: list[tuple[P, int]] = []
-        divisor = -1
-        while not part.is_zero():
-            divisor *= -2 * (len(terms) + 1) * (2 * (degree - len(terms)) + count)
-            terms.append((part, divisor))
-            part = apply(part)
-        if len(terms) > 3:  # the last power of the length has at least this many terms
-            require_solution_size(comb(len(terms) + count - 1, count - 1), degree)
-        for term, own in reversed(terms):
-            part = (part + term * (divisor // own)) * length
-        return part * fmpq(1, divisor)
+    def solve_part(n: int, f: P) -> P:
+        terms: list[tuple[P, int]] = []  # B^k f and 1/c_k, for k = 0, ..., m
+        denominator = -1
+        while not f.is_zero():
+            k = len(terms)
+            denominator *= -gamma(k, n - 2 * k, count)
+            terms.append((f, denominator))
+            f = apply(f)
+        if len(terms) > 3:  # the highest power of r^2 has at least this many terms
+            require_solution_size(comb(len(terms) + count - 1, count - 1), n)
+        u = f  # which is zero by now
+        for iterate, inverse_c in reversed(terms):
+            u = (u + iterate * (denominator // inverse_c)) * r_squared
+        return u * fmpq(1, denominator)
 
     parts = [solve_part(*entry) for entry in sorted(source.homogeneous_parts().items())]
     return pairwise_sum(parts) if parts else source
 
 
-def _by_sweeps(symbol: P, length: P, source: P) -> P:
-    """The same solution at a cost in proportion to its size, if no term mixes x with the others.
+def _by_sweeps(symbol: P, r_squared: P, source: P) -> P:
+    """The same solution, at a cost in proportion to its size. This is not in the paper.
 
-    Take the solution v with zero Cauchy data in x, and its remainder r by the length, which is
-    linear in x. Then u = v - r + S(B r), where S is this inverse. The Cauchy data of u need S
-    only up to x^2, which is a problem in one variable fewer.
+    No term of B may mix the first variable x with the others. Take the solution v with zero Cauchy
+    data in x, and its remainder w modulo r^2, which is linear in x. Then u = v - w + S(B w), where
+    S is this inverse. The Cauchy data of u need S only modulo x^2, which is a problem in one
+    variable fewer.
     """
     recurrence = Recurrence(symbol, _dividing_by)
     data, zero = recurrence.derivatives(source), symbol * 0
-    parts = length.by_power(0)
-    square = _dividing_by(parts[2])(-parts[0])  # x^2, where the length is zero
+    parts = r_squared.by_power(0)
+    square = _dividing_by(parts[2])(-parts[0])  # what x^2 equals modulo r^2
     remainder, first, count = [zero, zero], recurrence.run(data), recurrence.count
     require_solution_size(comb(len(first) // 2 + count - 2, count - 1), source.degree())
     for k, derivative in reversed(list(enumerate(first))):

@@ -1,4 +1,9 @@
-"""Right inverses of scalar operators on polynomials (Anderson et al., Theorem 2)."""
+"""Right inverses of scalar operators on polynomials (Anderson et al., Theorem 2).
+
+An operator is split as B = B_q + R_q, where B_q is its part of lowest order q; this is (3). From a
+right inverse S_q of B_q, formula (5) gives one of B: the sum of S_q (-R_q S_q)^j over j. The sum is
+finite, because R_q S_q lowers the degree.
+"""
 
 from __future__ import annotations
 
@@ -18,15 +23,16 @@ from exactpde.solvers.particular.radial import radial_inverse, require_solution_
 def right_inverse(symbol: P) -> Callable[[P], P]:
     """A map S with symbol(S f) = f: the Neumann series around the lowest-order part."""
     parts = symbol.homogeneous_parts() if symbol.degree() else {0: symbol}
-    invert = _homogeneous_inverse(parts.pop(min(parts)))
+    invert_lowest = _homogeneous_inverse(parts.pop(min(parts)))  # S_q
     if not parts:
-        return invert
+        return invert_lowest
     first, *others = parts.values()
-    return neumann_series(invert, operator(sum(others, first)))
+    remainder = operator(sum(others, first))  # R_q
+    return neumann_series(invert_lowest, remainder)
 
 
 def neumann_series(invert: Callable[[P], P], rest: Callable[[P], P]) -> Callable[[P], P]:
-    """The right inverse of A + R from that of A, where R after the inverse is nilpotent."""
+    """Formula (5): a right inverse of B_q + R_q, where `invert` is S_q and `rest` is R_q."""
 
     def solve(source: P) -> P:
         steps, tally = [invert(source)], Tally()
@@ -45,12 +51,13 @@ def require_answer_size(source: Expr) -> None:
     """Refuse a source whose solution could not be stored."""
     powers = [int(n) for n in source.num.degrees()[source.tower.first_variable :] if n > 0]
     terms = prod(power // 2 + 1 for power in powers)
-    if terms * sum(powers) > 100_000:  # or it is plainly small
+    if terms * sum(powers) > 100_000:  # anything below this is plainly small enough
         degree = source.degree()
         require_solution_size(min(terms, comb(degree // 2 + len(powers), len(powers))), degree)
 
 
 def _homogeneous_inverse(symbol: P) -> Callable[[P], P]:
+    """The right inverse S_q of a homogeneous operator, by the paper's formula if it has one."""
     terms = symbol.terms()
     count, degree = len(next(iter(terms))), symbol.degree()
     if degree == 0:
@@ -74,11 +81,15 @@ def _homogeneous_inverse(symbol: P) -> Callable[[P], P]:
 
 
 def _advection_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
-    """Formulas (25) and (27), by Horner's rule in beta.r/|beta|^2."""
-    square = sum(c * c for c in symbol.terms().values())
-    if is_zero(square):
+    """The right inverse of B = beta.grad by (25) and (27) of section 4, or None if beta.beta = 0.
+
+    With the distance s = beta.r/|beta|^2 along beta, the solution is the sum over k of (-1)^k s^(k
+    + 1) B^k f/(k + 1)!. It is summed by Horner's rule in s.
+    """
+    beta_squared = sum(c * c for c in symbol.terms().values())
+    if is_zero(beta_squared):
         return None
-    distance, apply = symbol * reciprocal(square), operator(symbol)
+    distance, apply = symbol * reciprocal(beta_squared), operator(symbol)
 
     def solve(source: P) -> P:
         powers = [source]
@@ -93,7 +104,10 @@ def _advection_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
 
 
 def _laplacian_power_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
-    """The Poisson inverse applied repeatedly, for a multiple of a power of the Laplacian."""
+    """The Poisson inverse applied repeatedly, as in the first approach of section 5.2.
+
+    The result is None unless the operator is a multiple of a power of the Laplacian.
+    """
     degree, terms = symbol.degree(), symbol.terms()
     scale = terms.get(unit(count, 0, degree))
     if degree % 2 or scale is None or len(terms) != comb(degree // 2 + count - 1, count - 1):
@@ -115,7 +129,11 @@ def _laplacian_power_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
 
 
 def _leading_term_inverse(symbol: P) -> Callable[[P], P]:
-    """The solution that the lexicographically largest term's monomial divides."""
+    """A right inverse of any homogeneous operator, which the paper does not give.
+
+    If the lexicographically largest term of the symbol has the monomial m, it gives the one
+    solution that is a multiple of m.
+    """
     leading = max(symbol.terms())
     if not any(leading):
         return _homogeneous_inverse(symbol)

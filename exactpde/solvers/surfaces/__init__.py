@@ -1,4 +1,10 @@
-"""Conditions on polynomial surfaces."""
+"""Boundary conditions on polynomial surfaces q = 0.
+
+`quadric` and `fischer` follow Axler, Gorkin and Voss, "The Dirichlet problem on quadratic surfaces"
+(2004): Theorems 2.5 and 2.8, and the algorithm of section 3. Problems outside those theorems go to
+a Taylor series (`initial`) or to undetermined coefficients (`ansatz` and `exponential`), which are
+not in the paper.
+"""
 
 from __future__ import annotations
 
@@ -58,12 +64,12 @@ def _from_initial_data(problem: PDEProblem) -> Solution | None:
 
 
 def _is_rational(problem: PDEProblem) -> bool:
-    """Whether the matrices are rational; the data may hold any constants."""
+    """Whether the operators and surfaces have rational coefficients, whatever the data have."""
     return all(part.is_plain() for part in problem.operator_parts())
 
 
 def _search_degrees(problem: PDEProblem) -> list[int]:
-    """The degrees to search in turn: 2 more than the data need, then twice that if it is small."""
+    """The degrees to search in turn: 2 more than the data need, then up to twice that."""
     first = 2 + max(max(e.source.degree(), 0) + e.order for e in problem.rows())
     room, count = _SMALL_RATIONAL if _is_rational(problem) else _SMALL_OTHER, len(problem.variables)
     size = len(problem.fields)
@@ -72,15 +78,19 @@ def _search_degrees(problem: PDEProblem) -> list[int]:
 
 
 def default_degrees(problem: PDEProblem) -> list[int]:
-    """The degrees of the searches whose failure is proved; the certificate states the last.
+    """The degrees that a proof of no solution covers by default. The certificate states the last.
 
-    With parameters, the proof for a higher degree is much longer and assumes more of them.
+    With parameters only the first is kept, since the proof for a higher degree is much longer and
+    assumes more about them.
     """
     return _search_degrees(problem)[: None if _is_rational(problem) else 1]
 
 
 def general_solution(problem: PDEProblem) -> Solution | NoSolutionWithinDegrees:
-    """For polynomial data: the solution of lowest degree with the free directions, if any."""
+    """The solution of lowest degree for polynomial data, with its free directions.
+
+    If there is none within the degrees, the result proves that.
+    """
     is_default, size = not problem.degrees, len(problem.fields)
     ladder = (
         [problem.degrees] if problem.degrees else [[n] * size for n in _search_degrees(problem)]
@@ -120,7 +130,7 @@ def _with_exponentials(problem: PDEProblem) -> Solution:
     values = exponential_solution(problem)
     order = max(equation.order for equation in problem.equations)
     degrees = problem.degrees or [order + 2] * len(problem.fields)
-    silent = Wave(problem.zero, problem.zero + 1, [problem.zero] * len(problem.equations))
-    directions = Ansatz(problem, [silent], degrees).directions()
+    unforced = Wave(problem.zero, problem.zero + 1, [problem.zero] * len(problem.equations))
+    directions = Ansatz(problem, [unforced], degrees).directions()
     solution = _proved(problem, "undetermined coefficients with exponentials", values, directions)
     return solution.with_notes([notes.exponential(problem, degrees, len(directions))])

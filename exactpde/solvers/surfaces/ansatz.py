@@ -1,7 +1,8 @@
-"""Any system and conditions, for unknown polynomials up to a degree times given exponentials.
+"""Undetermined coefficients, for any system and any conditions.
 
-The equations are solved first, which their sparse and nearly triangular matrix makes cheap. The
-conditions are then imposed modulo their surfaces on the few solutions, so no w is an unknown.
+The unknowns are polynomials up to a degree, times given exponentials. The equations are solved
+first, which is cheap as their matrix is sparse and nearly triangular. The conditions C u - g = q*w
+are then imposed on the few solutions, modulo q, so that no w is an unknown.
 """
 
 from __future__ import annotations
@@ -26,6 +27,8 @@ from exactpde.solvers.systems.particular import Wave, shifted
 
 
 class Found(NamedTuple):
+    """A solution, and a basis of the solutions of the homogeneous problem."""
+
     values: Vector
     directions: list[Vector]
 
@@ -37,7 +40,7 @@ class Ansatz:
         self.problem, self.waves, self.degrees = problem, waves, degrees
         self.divisors = [Divisor(condition.surface) for condition in problem.conditions]
         self.cells = sorted(matrix.cells(len(problem.variables), degrees), key=matrix.graded)
-        self.exponents = [problem.zero]  # those met on the surfaces, to number the rows
+        self.exponents = [problem.zero]  # each exponential met on a surface gets its own rows
         self.elements: list[Vector] = []
         self.particular: Vector | None = [problem.zero] * len(degrees)
         found: list[tuple[int, Vector]] = []
@@ -61,7 +64,7 @@ class Ansatz:
         return [part * wave.factor for part in parts] if wave.exponent else parts
 
     def remainders(self, values: Vector, with_data: bool) -> Column:
-        """What C u, or C u - g, leaves on each surface. Each exponential has rows of its own."""
+        """The coefficients of C u modulo each surface, or of C u - g if `with_data` is set."""
         column: Column = {}
         for k, (condition, divisor) in enumerate(zip(self.problem.conditions, self.divisors)):
             residual = condition.equation.apply(values)
@@ -75,7 +78,7 @@ class Ansatz:
         return column
 
     def combination(self, weights: linear.Row) -> Vector:
-        """The sum is taken over one denominator, so that it is cancelled once."""
+        """A weighted sum of the elements, formed over one denominator so as to cancel only once."""
         tower = self.problem.tower
         common = common_denominator(tower, weights.values())
         tops = {
@@ -103,7 +106,11 @@ class Ansatz:
         return [self.combination(weights) for weights in kernel.values()]
 
     def dual(self) -> Vector:
-        """For polynomial data without a solution: the functional that proves it, row by row."""
+        """The functional that proves that polynomial data have no solution within the degrees.
+
+        It has one polynomial for each equation and condition, whose coefficients are its values on
+        the monomials.
+        """
         problem, (wave,) = self.problem, self.waves
         images, tables = self.images(wave), list[dict[Monomial, Scalar]]()
         if self.particular is None:
@@ -113,8 +120,10 @@ class Ansatz:
             on_remainders = matrix.functional(self.columns, self.right)
             for k, (condition, divisor) in enumerate(zip(problem.conditions, self.divisors)):
                 known = {monomial: c for (row, monomial), c in on_remainders.items() if row == k}
-                reach = _reach(condition.equation, self.degrees) + condition.surface.degree()
-                tables.append(_extended(known, divisor, reach) if known else {})
+                top = (
+                    _residual_degree(condition.equation, self.degrees) + condition.surface.degree()
+                )
+                tables.append(_extended(known, divisor, top) if known else {})
             found = self.multipliers(images, tables)
         rows = [
             {m: c for (row, m), c in found.items() if row == k} for k in range(len(wave.sources))
@@ -136,7 +145,7 @@ class Ansatz:
         return {keys[k]: entry for k, entry in entries.items()}
 
 
-def _reach(equation: Equation, degrees: list[int]) -> int:
+def _residual_degree(equation: Equation, degrees: list[int]) -> int:
     """The highest degree that C u - g can have."""
     terms = equation.terms.items()
     return max(
@@ -147,7 +156,7 @@ def _reach(equation: Equation, degrees: list[int]) -> int:
 def _extended(
     known: dict[Monomial, Scalar], divisor: Divisor, degree: int
 ) -> dict[Monomial, Scalar]:
-    """A functional on remainders, taken to all monomials so that multiples of q give zero."""
+    """Extend a functional on remainders to all monomials, so that it is 0 on multiples of q."""
     scale = -reciprocal(divisor.terms[divisor.lead])
     tail = {m: c * scale for m, c in divisor.terms.items() if m != divisor.lead}
 

@@ -18,9 +18,10 @@ from exactpde.problems.witnesses import Quotient, Restriction, SurfaceProof
 
 
 class Divisor:
-    """Divides by a surface's polynomial in the variables; all else counts as a coefficient.
+    """Divides by a surface's polynomial, treating all but the variables as coefficients.
 
-    The order is lexicographic, with the variable first that gives the simplest leading coefficient.
+    The monomial order is lexicographic. Its first variable is the one that gives the simplest
+    leading coefficient.
     """
 
     def __init__(self, surface: Expr) -> None:
@@ -39,7 +40,7 @@ class Divisor:
         self.is_plane = surface.degree() == 1
 
     def divmod(self, value: Expr) -> tuple[Expr, Expr]:
-        """The quotient, and the remainder that the leading monomial divides no term of."""
+        """The quotient and the remainder, of which no term is divisible by the leading monomial."""
         with suppress(DomainError):
             whole = self.tower.reduce(value.num / self.surface.num * self.surface.den)
             return Expr.quotient(self.tower, whole, value.den), value * 0
@@ -48,7 +49,10 @@ class Divisor:
         return monic / self.coefficient, self._restored(remainder, scale, value)
 
     def _divide(self, value: Expr) -> tuple[fmpq_mpoly, fmpq_mpoly, fmpq_mpoly]:
-        """Division by the monic polynomial, with a generator s for 1 over its denominator."""
+        """Divide by the monic polynomial, with an extra generator s for 1 over its denominator.
+
+        The results are the quotient, the remainder and that denominator.
+        """
         tower = self.tower
         order = dict.fromkeys((self.variable, *tower.variables, *tower.slots))
         context = fmpq_mpoly_ctx.get([*(f"g{g.order}" for g in order), "s"], "lex")
@@ -64,6 +68,7 @@ class Divisor:
         return *divmod(value.num.project_to_context(context), monic), bottom
 
     def _restored(self, result: fmpq_mpoly, scale: fmpq_mpoly, value: Expr) -> Expr:
+        """Turn a quotient or remainder of `_divide` into an expression, by putting s = 1/scale."""
         tower = self.tower
         if scale.is_one() or result.is_zero():
             top = tower.reduce(result.project_to_context(tower.context))
@@ -77,7 +82,7 @@ class Divisor:
 
     @property
     def image(self) -> Expr:
-        """What the first variable equals on a plane."""
+        """The value of the first variable on the surface, if that is a plane."""
         return -self.tail / self.coefficient
 
     def remainder(self, value: Expr) -> Expr:

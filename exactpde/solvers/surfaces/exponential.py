@@ -73,7 +73,7 @@ def _without_constant(affine: Expr) -> Expr:
 
 
 def _rates(problem: PDEProblem, along: Expr, normal: Expr) -> Vector:
-    """The s at which the symbol loses rank for exp(along + s*normal), decaying ones first."""
+    """The numbers s for which the symbol loses rank at exp(along + s*normal), by real part."""
     tower, size = problem.tower, len(problem.fields)
     unknown = variable(tower, 0)
     line = {g: along.derive(g) + normal.derive(g) * unknown for g in tower.variables}

@@ -13,7 +13,7 @@ from exactpde.solvers.surfaces.division import Divisor
 
 
 def taylor_solution(problem: PDEProblem) -> Vector | None:
-    """The one power series that solves a Cauchy problem, if it ends and is such a problem."""
+    """The power series solution, or None unless this is a Cauchy problem whose series ends."""
     tower, plane = problem.tower, Divisor(problem.conditions[0].surface)
     if not (plane.is_plane and plane.image.is_constant()):
         return None
@@ -28,7 +28,7 @@ def taylor_solution(problem: PDEProblem) -> Vector | None:
     sources = [at(f, plane.variable, position + plane.image) for f in problem.sources()]
     powers = [source.by_power(index) for source in sources]
     degree = max(part.degree() for part in (*sources, *(p for known in layers for p in known)))
-    # A series that ends loses a degree along the plane at least once in sum(orders) steps.
+    # If the series ends, the degree of its coefficients falls at least once in sum(orders) steps.
     for step in range((max(degree, 0) + 2) * (sum(orders) + 1)):
         if step > degree and not any(part for known in layers for part in known[step:]):
             return [_summed(known, position - plane.image) for known in layers]
@@ -43,7 +43,10 @@ def taylor_solution(problem: PDEProblem) -> Vector | None:
 
 
 def _initial_layers(problem: PDEProblem, plane: Divisor, index: int) -> list[Vector] | None:
-    """Each field's derivatives on the plane, if the conditions give the first few and no more."""
+    """Each field's normal derivatives on the plane, from order 0 up.
+
+    The result is None unless the conditions give exactly these, without a gap.
+    """
     given: list[dict[int, Expr]] = [{} for _ in problem.fields]
     for condition in problem.conditions:
         if len(condition.equation.terms) != 1:
@@ -60,7 +63,7 @@ def _initial_layers(problem: PDEProblem, plane: Divisor, index: int) -> list[Vec
 
 
 def _solved_for(equation: Equation, orders: list[int], index: int) -> int:
-    """The field whose next derivative across the plane the equation gives; -1 if none."""
+    """The field whose next normal derivative the equation gives, or -1 if there is none."""
     leads = [(field, term) for field, term in equation.terms if term[index] >= orders[field]]
     if len(leads) != 1:
         return -1

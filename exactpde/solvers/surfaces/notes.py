@@ -10,7 +10,7 @@ _ONLY_POLYNOMIAL = "This is the only polynomial solution; nothing is claimed abo
 
 
 def uniqueness(parts: list[Dirichlet]) -> str:
-    """What the theorems of Axler, Gorkin and Voss, and the maximum principle, give."""
+    """The note on uniqueness, from Theorem 2.12 of Axler et al. and the maximum principle."""
     count = len(parts[0].surface.tower.variables)
     forms = [form for part in parts for form in (part.symbol, part.surface)]
     points = {real_points(part.surface) for part in parts}
@@ -36,7 +36,11 @@ def uniqueness(parts: list[Dirichlet]) -> str:
 
 
 def initial(problem: PDEProblem) -> str:
-    """The Taylor recurrence divides by the coefficients of derivatives across the plane."""
+    """The note on uniqueness for a Cauchy problem.
+
+    The Taylor recurrence divides by the coefficients of the normal derivatives, so the claim is
+    weaker if these have parameters.
+    """
     surface = problem.conditions[0].surface
     along = [k for k in range(len(problem.variables)) if not surface.diff(k)]
     equations = problem.rows()
@@ -54,7 +58,7 @@ def _degree_text(problem: PDEProblem, degrees: list[int], is_default: bool) -> s
 
 
 def search(problem: PDEProblem, degrees: list[int], is_default: bool, free: int) -> str:
-    """What a successful search shows."""
+    """The note for a solution that undetermined coefficients found."""
     start = f"Polynomials up to {_degree_text(problem, degrees, is_default)} were searched"
     if not free:
         return f"{start}; solutions of higher degree, or that are not polynomials, may also exist."

@@ -1,4 +1,9 @@
-"""The Dirichlet problem on ellipsoids, elliptic cylinders and paraboloids."""
+"""The Dirichlet problem on ellipsoids, elliptic cylinders and paraboloids.
+
+By Theorem 2.8 of Axler, Gorkin and Voss, the data are p = h + q*w for one harmonic h, and h solves
+the problem on q = 0. Here any semidefinite operator A of order 2 may take the place of the
+Laplacian. With a source, a particular solution is subtracted from the data first.
+"""
 
 from __future__ import annotations
 
@@ -32,10 +37,10 @@ class Dirichlet(NamedTuple):
 
 
 def dirichlet_problems(problem: PDEProblem) -> list[Dirichlet] | None:
-    """One for each condition, if the problem falls apart into problems that the theorem covers.
+    """One Dirichlet problem for each condition, or None unless the theorem covers them all.
 
-    It needs a semidefinite operator and quadric with trace(A Q) != 0: on the range of A this is
-    the paper's Theorem 2.5, with the other variables as parameters.
+    The operator A and the quadratic part Q of the surface must be semidefinite, with trace(A Q) !=
+    0. On the range of A this is the paper's Theorem 2.5, with the other variables as parameters.
     """
     size, count = len(problem.fields), len(problem.variables)
     if not size == len(problem.equations) == len(problem.conditions):
@@ -62,7 +67,7 @@ def dirichlet_problems(problem: PDEProblem) -> list[Dirichlet] | None:
 
 
 def _pivot(symbol: Expr, surface: Expr, count: int) -> int | None:
-    """The variable to divide by, if the theorem holds."""
+    """The variable in which to divide by the surface, or None if the theorem does not apply."""
     if not (definite_rank(symbol) and definite_rank(surface)):
         return None
     first, second = symbol.terms(), surface.terms()
@@ -80,7 +85,7 @@ def solution_in(parts: list[Dirichlet], convert: Callable[[Expr], P]) -> tuple[l
 
 
 def exact_solution(parts: list[Dirichlet]) -> tuple[list[Expr], list[Expr]]:
-    """The same exactly, with plain rationals in the arithmetic that is quickest for them."""
+    """The exact fields and quotients. Rational problems use the quicker `IntegerPolynomial`."""
     solved = []
     for part in parts:
         given = (part.symbol, part.source, part.weight, part.data, part.surface)
@@ -121,6 +126,7 @@ def _over(polynomial: P, common: Scalar) -> P:
 
 
 def _require_room(part: Dirichlet) -> None:
+    """Refuse a problem whose answer could not be stored."""
     require_answer_size(part.source)
     degree = max(part.data.degree(), part.source.degree() + 2)
     count = sum(map(any, zip(*part.surface.terms())))

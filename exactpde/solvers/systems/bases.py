@@ -1,8 +1,9 @@
 """All solutions of the homogeneous equations up to a degree, with a proof that none is missing.
 
-The basis is the reduced echelon one: each element has one leading monomial, with coefficient 1,
-that no other element has. The proof is a standard basis: rows L such that the lowest terms of L B
-determine every other coefficient.
+They are the kernel of the operator's matrix (Zakharov, Theorem 4.1 and Proposition 4.5). The basis
+is the reduced echelon one: each element has one leading monomial, with coefficient 1, that no other
+element has. The proof is a standard basis: rows L such that the lowest terms of L B determine every
+other coefficient.
 """
 
 from __future__ import annotations
@@ -63,7 +64,10 @@ def _row_with_lowest_term(
 
 
 def functions(families: Sequence[Family], joins_conjugates: bool) -> list[Vector]:
-    """The elements times their exponentials. Conjugate ones give their real and imaginary parts."""
+    """The basis elements times their exponentials.
+
+    With `joins_conjugates`, two conjugate families are replaced by real and imaginary parts.
+    """
     pending = [
         [[part * exp(basis.exponent) for part in element] for element in basis.elements]
         if basis.exponent

@@ -1,4 +1,8 @@
-"""Operators as matrices on monomials."""
+"""The matrix of an operator on the monomials up to a degree.
+
+For the symbol shifted to B(D + lambda), this is Zakharov's matrix (3.3) of the derivatives of P at
+x0, up to powers of i and the order of the monomials. It is kept as sparse columns.
+"""
 
 from __future__ import annotations
 
@@ -37,6 +41,7 @@ def graded(cell: Cell) -> tuple[int, int, list[int]]:
 
 
 def stencil_of(symbols: Sequence[P]) -> Stencil:
+    """The terms of an operator with constant coefficients, from its symbol for each field."""
     return [
         (field, orders, (0,) * len(orders), coefficient)
         for field, symbol in enumerate(symbols)
@@ -45,6 +50,7 @@ def stencil_of(symbols: Sequence[P]) -> Stencil:
 
 
 def equation_stencil(equation: Equation) -> Stencil:
+    """The terms of an equation's left side, whose coefficients may be polynomials."""
     return [
         (field, orders, monomial, c)
         for (field, orders), coefficient in equation.terms.items()
@@ -53,7 +59,7 @@ def equation_stencil(equation: Equation) -> Stencil:
 
 
 def images(stencils: Sequence[Stencil], unknowns: Sequence[Cell]) -> list[Column]:
-    """What the rows of an operator make of each monomial."""
+    """The matrix's columns: the image of each unknown monomial under all the operator's rows."""
     by_field: dict[int, list[tuple[int, Monomial, Monomial, Scalar]]] = {}
     for row, stencil in enumerate(stencils):
         for field, orders, shift, coefficient in stencil:
@@ -71,12 +77,14 @@ def images(stencils: Sequence[Stencil], unknowns: Sequence[Cell]) -> list[Column
 
 
 def as_column(vector: Sequence[P]) -> Column:
+    """The coefficients of a vector of polynomials, by cell."""
     return {(k, m): c for k, part in enumerate(vector) for m, c in part.terms().items()}
 
 
 def as_vector(
     entries: Mapping[int, Scalar], unknowns: Sequence[Cell], count: int, like: P
 ) -> list[P]:
+    """The `count` polynomials, of the same type as `like`, with these coefficients."""
     parts: list[dict[Monomial, Scalar]] = [{} for _ in range(count)]
     for index, entry in entries.items():
         field, monomial = unknowns[index]
@@ -85,7 +93,7 @@ def as_vector(
 
 
 def products(symbols: Sequence[Sequence[P]], multipliers: Sequence[Cell]) -> list[Column]:
-    """The symbols of a row times a derivative, for each such pair."""
+    """For each row and derivative, the coefficients of the row's symbols times that derivative."""
     stencils = [stencil_of(row) for row in symbols]
     return [
         {(field, tuple(map(add, orders, extra))): c for field, orders, _, c in stencils[row]}
@@ -94,5 +102,8 @@ def products(symbols: Sequence[Sequence[P]], multipliers: Sequence[Cell]) -> lis
 
 
 def functional(columns: Sequence[Column], right: Column) -> Column:
-    """One that is 0 on the columns and 1 on `right`. High degrees hold the simplest obstacles."""
+    """A linear functional that is 0 on the columns and 1 on `right`; empty if there is none.
+
+    It uses coefficients of high degree first, since these give the simplest obstructions.
+    """
     return separating_vector(columns, right, lambda cell: -sum(cell[1])) or {}

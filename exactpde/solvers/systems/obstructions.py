@@ -1,4 +1,7 @@
-"""Proofs that a constant-coefficient system has no solution."""
+"""Proofs that a constant-coefficient system B u = f has no solution.
+
+The proof is a compatibility condition: a row L of operators with L B = 0 and L f != 0.
+"""
 
 from __future__ import annotations
 
@@ -34,7 +37,7 @@ class IncompatibleError(Exception):
 def violated_row(problem: PDEProblem, order: int) -> Vector | None:
     """A row L of at most this order with L B = 0 and L f != 0, if there is one.
 
-    One whose violation does not depend on the parameters is preferred.
+    A row for which L f is free of parameters is preferred, as it assumes nothing about them.
     """
     symbols, tower = problem.symbols(), problem.tower
     multipliers = matrix.cells(len(problem.variables), [order] * len(symbols))
@@ -52,9 +55,10 @@ def violated_row(problem: PDEProblem, order: int) -> Vector | None:
 def row_beyond_degrees(
     problem: PDEProblem, symbols: list[Vector], sources: Vector, exponent: Expr, others: Vector
 ) -> Vector:
-    """A row that annihilates B u for all u up to the degrees asked, and not the sources.
+    """A row that annihilates B u for all u up to the degrees asked, but not the sources.
 
-    The shifted `symbols` have no solution for `sources`; `others` are the other exponents.
+    The `symbols` are shifted by `exponent`, and must have no solution for `sources` within the
+    degrees. The row also annihilates the terms with the exponents in `others`.
     """
     degrees = problem.degrees
     unknowns = matrix.cells(len(problem.variables), degrees)
@@ -72,7 +76,10 @@ def row_beyond_degrees(
 
 
 def _taylor_coefficient(function: Expr) -> tuple[Monomial, Expr]:
-    """A derivative that is not zero at the origin, and its value: the safest divisor found."""
+    """The orders and the value of a derivative that is not zero at the origin.
+
+    The proof divides by this value, so one with few parameters is chosen.
+    """
     tower = function.tower
     if function.is_polynomial():
         orders, c = min(function.terms().items(), key=lambda t: (pivot_cost(t[1]), sum(t[0]), t[0]))
@@ -88,7 +95,7 @@ def _taylor_coefficient(function: Expr) -> tuple[Monomial, Expr]:
 
 
 def no_solution(problem: PDEProblem, row: Vector, exponents: Vector | None = None) -> NoSolution:
-    """The proof from a violated row; with `exponents`, only up to the degrees asked."""
+    """The result that a violated row proves. With `exponents`, it holds only up to the degrees."""
     violation = apply_row(row, problem.sources())
     orders, value = _taylor_coefficient(violation)
     witness = Obstruction(row, problem.zero.from_terms({orders: 1}) / value)
@@ -110,7 +117,7 @@ def no_solution(problem: PDEProblem, row: Vector, exponents: Vector | None = Non
 
 
 def row_text(problem: PDEProblem, row: Vector) -> str:
-    """The functional of the right-hand sides f[0], f[1], ... that a row is."""
+    """The row as text, applied to right-hand sides named f[0], f[1] and so on."""
     terms = {
         (k, orders): problem.zero + c
         for k, part in enumerate(row)

@@ -1,4 +1,11 @@
-"""Particular solutions of constant-coefficient systems, one exponential at a time."""
+"""Particular solutions of constant-coefficient systems, one exponential at a time.
+
+Since B(D)(exp(lambda.x) p) = exp(lambda.x) B(D + lambda) p, an exponential only shifts the symbol.
+The polynomial problem that remains is solved by the methods of Anderson et al. where they apply:
+Theorem 2 for one equation, the potentials of sections 3.2, 3.4 and 5.3 to 5.5, or the series (16).
+A small square system is reduced to its determinant by the adjugate. Any other goes to the linear
+system (4.7) of Zakharov's Theorem 4.6.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +33,10 @@ _LARGEST_ADJUGATE = 7
 
 @dataclass
 class Wave:
-    """The part exp(exponent) * polynomials of the sources."""
+    """The terms of the sources that share one exponential, `factor` = exp(`exponent`).
+
+    Its `sources` are the polynomials that multiply the exponential, one for each equation.
+    """
 
     exponent: Expr
     factor: Expr
@@ -34,6 +44,7 @@ class Wave:
 
 
 def waves(sources: Vector) -> list[Wave]:
+    """Split the sources by their exponentials."""
     found: list[Wave] = []
     for row, source in enumerate(sources):
         for exponent, factor, polynomial in exponentials.split(source):
@@ -45,13 +56,14 @@ def waves(sources: Vector) -> list[Wave]:
 
 
 def shifted(symbols: list[Vector], exponent: Expr) -> list[Vector]:
+    """The symbols B(D + lambda), for the exponent lambda.x."""
     return [[shifted_symbol(symbol, exponent) for symbol in row] for row in symbols]
 
 
 class SystemSolver(Generic[P]):
-    """Solves in the arithmetic that `convert` takes exact polynomials to.
+    """Solves a system in any arithmetic; `convert` takes exact polynomials into it.
 
-    What is zero and which method applies is decided exactly, before the conversion.
+    Which entries are zero, and which method applies, is decided exactly before the conversion.
     """
 
     def __init__(self, problem: PDEProblem, convert: Callable[[Expr], P]) -> None:
@@ -90,6 +102,12 @@ class SystemSolver(Generic[P]):
         return self.search(self.converted(symbols), sources)
 
     def through(self, steps: list[Step], exponent: Expr, sources: list[P]) -> list[P]:
+        """Solve by a chain of potentials, of which the last ones are the fields.
+
+        Each step applies rows of operators to the sources and the earlier potentials, and then the
+        right inverse of one scalar operator.
+        """
+
         def moved(symbol: Expr) -> P:
             return self.convert(shifted_symbol(symbol, exponent))
 
@@ -102,7 +120,7 @@ class SystemSolver(Generic[P]):
         return values[-len(self.problem.fields) :]
 
     def series(self, symbols: list[Vector], sources: list[P]) -> list[P] | None:
-        """The Neumann series of a system whose zeroth-order part is invertible."""
+        """The series (16) of Anderson et al., or None if the part of order 0 is singular."""
         origin, size = (0,) * len(self.problem.variables), len(symbols)
         lowest = [[entry.terms().get(origin, 0) for entry in row] for row in symbols]
         columns = [
@@ -122,7 +140,10 @@ class SystemSolver(Generic[P]):
         return result
 
     def search(self, symbols: list[list[P]], sources: list[P]) -> list[P]:
-        """Look for a solution and for a violated compatibility condition; one of them exists."""
+        """Raise the degree until a solution or a violated compatibility condition appears.
+
+        One of the two always exists, so the search ends.
+        """
         degree = max(source.degree() for source in sources)
         for extra in count():
             if values := within_degrees(symbols, sources, [degree + extra] * len(symbols[0])):

@@ -18,7 +18,7 @@ from exactpde.solvers.systems.particular import (
 
 
 def solve(problem: PDEProblem) -> Result:
-    """A particular solution; with degrees, all solutions within them."""
+    """A particular solution, or all the solutions up to the degrees if the problem gives them."""
     try:
         if not problem.degrees:
             values, method = particular_solution(problem)
