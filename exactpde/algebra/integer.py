@@ -27,16 +27,18 @@ class IntegerPolynomial:
 
     @classmethod
     def of(cls, polynomial: Expr) -> IntegerPolynomial:
-        """A polynomial with rational coefficients."""
+        """Convert an expression that is a polynomial with rational coefficients."""
         names = [f"g{variable.order}" for variable in polynomial.tower.variables]
         zero = cls(fmpz_mpoly_ctx.get(names, "lex").constant(0), fmpz(1))
         return zero.from_terms(polynomial.terms())
 
     def exact(self, tower: Tower) -> Expr:
+        """Convert back to an expression."""
         (whole := fmpq_mpoly(self.num)).imul(fmpq(1, self.den))
         return Expr(tower, whole.project_to_context(tower.context))
 
     def _aligned(self, other: IntegerPolynomial) -> tuple[fmpz_mpoly, fmpz_mpoly, fmpz]:
+        """Both numerators over the least common denominator, and that denominator."""
         den = self.den.lcm(other.den)
         mine = self.num if den == self.den else self.num * (den // self.den)
         return mine, other.num if den == other.den else other.num * (den // other.den), den
@@ -72,7 +74,11 @@ class IntegerPolynomial:
     def _grouped(
         self, place: Callable[[Monomial], tuple[int, Monomial]]
     ) -> dict[int, IntegerPolynomial]:
-        """The terms sorted into polynomials. Common factors with the denominator go here."""
+        """Sort the terms into polynomials. `place` gives a term's key and its new monomial.
+
+        This visits every coefficient anyway, so it also cancels their common factor with the
+        denominator.
+        """
         coefficients = self.num.coeffs()
         common = reduce(fmpz.gcd, coefficients, self.den)
         groups: dict[int, dict[Monomial, fmpz]] = {}

@@ -50,7 +50,7 @@ def command(output: Path, flux: str | None, as_json: bool, workers: Workers, **o
     except building.NoSolutionError as error:
         print(error, file=sys.stderr)
         return error.exit_status
-    if others := building.strangers(sources, output):
+    if others := building.unrelated_certificates(sources, output):
         names = ", ".join(map(printable, others[:3])) + ", ..." * (len(others) > 3)
         print(
             f"warning: {output} also holds {len(others)} certificate{'s' * (len(others) > 1)} "

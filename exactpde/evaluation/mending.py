@@ -27,13 +27,18 @@ _SAMPLE = 16  # points that stand for all, where a lower bound on the size will 
 _BALL_WORK = 50_000  # terms times points: about a second
 
 
-class Doubt(NamedTuple):
+class InaccurateRows(NamedTuple):
     rows: Array
     allowed: Array  # the error that each may have
 
 
-def doubt(evaluate: Vectorised, call: Call, found: Array, largest: Array) -> Doubt | None:
-    """`found` has a row for each result, and `largest` bounds the sum of its terms' sizes."""
+def inaccurate_rows(
+    evaluate: Vectorised, call: Call, found: Array, largest: Array
+) -> InaccurateRows | None:
+    """The rows that cancellation may have made less accurate than the tolerance, if any.
+
+    `found` has a row for each result, and `largest` bounds the sum of its terms' sizes.
+    """
     needed = largest * (UNIT / TOLERANCE)
     sample = slice(None, None, 1 + found.shape[1] // _SAMPLE)
     if not (rows := np.flatnonzero(_sizes(found[:, sample]) < needed)).size:
@@ -42,7 +47,7 @@ def doubt(evaluate: Vectorised, call: Call, found: Array, largest: Array) -> Dou
     nearby = _sizes(evaluate.sums(_nearby(call, sample))[0][rows])
     sizes = np.fmax(nearby, [_sizes(found[row]) for row in rows])
     is_open = sizes < needed[rows]
-    return Doubt(rows[is_open], TOLERANCE * sizes[is_open]) if is_open.any() else None
+    return InaccurateRows(rows[is_open], TOLERANCE * sizes[is_open]) if is_open.any() else None
 
 
 def _sizes(values: Array) -> Array:
@@ -61,13 +66,13 @@ def _nearby(call: Call, sample: slice) -> Call:
 
 
 def mend(evaluate: Vectorised, call: Call, found: Array, largest: Array) -> None:
-    """Compute doubtful rows again, by each more careful method until the doubt is gone.
+    """Compute the rows that may be inaccurate again, by ever more careful methods.
 
     The first keeps repeated factors whole, and the second expands about the middle of the points.
     The last is in balls; for too many points there is a warning instead.
     """
     _mend_overflows(evaluate, call, found, np.flatnonzero(np.isinf(largest)))
-    if not (first := doubt(evaluate, call, found, largest)):
+    if not (first := inaccurate_rows(evaluate, call, found, largest)):
         return
     size = len(call.weights) or 1
     chosen = (first.rows[:, None] * size + np.arange(size)).ravel()
@@ -77,7 +82,7 @@ def mend(evaluate: Vectorised, call: Call, found: Array, largest: Array) -> None
         with suppress(OutOfRangeError):
             careful = evaluate.careful(tuple(chosen.tolist()), window)
             better, largest = careful.sums(call)
-            left = doubt(careful, call, better, largest)
+            left = inaccurate_rows(careful, call, better, largest)
             attempts.append((bool(left), largest.max(), careful, better, left))
             if not left:
                 break

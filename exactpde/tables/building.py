@@ -135,7 +135,7 @@ def _path(folder: Path, source: Source) -> Path:
     return folder / (source.stem + storage.SUFFIX)
 
 
-def strangers(family: Family, folder: Path) -> list[str]:
+def unrelated_certificates(family: Family, folder: Path) -> list[str]:
     """The names of the folder's other certificates, such as those of an earlier table."""
     own = {_path(folder, source) for source in family}
     return sorted(path.name for path in folder.glob(f"*{storage.SUFFIX}") if path not in own)

@@ -16,6 +16,7 @@ from exactpde.algebra.forms.text import brief
 from exactpde.errors import UndecidedError
 from exactpde.symbolic.balls import hull
 
+# A bisection gives up after this many boxes, or at a box this narrow as a share of the whole.
 _BOXES, _NARROWEST = 4000, fmpq(1, 2**90)
 
 
@@ -23,7 +24,7 @@ class Domain:
     """A closed interval, with what must be assumed of symbols for functions to be smooth on it."""
 
     def __init__(self, start: Expr, end: Expr, positive: list[Expr] | None = None) -> None:
-        """`positive` holds what is assumed so far, and gains the new assumptions."""
+        """`positive` lists the expressions assumed positive so far, and is extended in place."""
         self.start, self.end = start, end
         self.positive = [] if positive is None else positive
         self.smooth: set[Generator] = set()
@@ -33,7 +34,7 @@ class Domain:
         return f"[{brief(self.start)}, {brief(self.end)}]"
 
     def place_samples(self) -> None:
-        """Put the samples inside, so that "not zero" is shown where the functions are used."""
+        """Move the variables' samples into the interval, where tests for zero should look."""
         with ctx.workprec(128):
             evaluate = Evaluator(self.start.tower)
             start, end = (exact_value(evaluate(p).real.mid()) for p in (self.start, self.end))
@@ -41,6 +42,7 @@ class Domain:
             variable.sample = start + (end - start) * fmpq(59, 101 + 52 * k)
 
     def require_smooth(self, values: Iterable[Expr]) -> None:
+        """Give up unless all divisors, roots and logarithms in the values are smooth here."""
         for value in values:
             for generator in value.generators():
                 if generator.varies and generator.argument and generator not in self.smooth:
@@ -52,7 +54,10 @@ class Domain:
                 self.require_no_zero(Expr(value.tower, value.den), "the divisor")
 
     def require_no_zero(self, value: Expr, role: str) -> None:
-        """Give up unless the factors of the numerator that vary have no zero here."""
+        """Give up unless each non-constant factor of the numerator has no zero on the interval.
+
+        `role` says in the error message what the factor is.
+        """
         tower = value.tower
         variables = set(value.inputs_of("variable"))
         if not variables or (len(value.num) == 1 and _are_exponentials(value)):
@@ -69,7 +74,10 @@ class Domain:
             self.divisors.append(factor)
 
     def assume_positive(self, value: Expr) -> None:
-        """Record a constant that is positive at the samples; with intervals, prove it."""
+        """Record that a constant with symbols is assumed positive, or prove it for intervals.
+
+        The constant must be positive at the samples.
+        """
         if _has_symbols(value):
             if value not in self.positive:
                 self.positive.append(value)
@@ -88,6 +96,11 @@ class Domain:
             )
 
     def _holds(self, value: Expr, sides: tuple[int, ...], test: Callable[[acb], bool]) -> bool:
+        """Whether the value passes the test on the whole interval.
+
+        With symbols, the value must be linear. It is then assumed to have the same sign at both
+        ends, which must be one of `sides`.
+        """
         if not any(map(_has_symbols, (value, self.start, self.end))):
             return self._everywhere(value, test)
         variable, *others = value.inputs_of("variable")
@@ -110,7 +123,10 @@ class Domain:
         return True
 
     def _everywhere(self, value: Expr, test: Callable[[acb], bool]) -> bool:
-        """Bisects the parameters' intervals, and each variable's share of the way to the end."""
+        """Whether bisection proves the test for all points and all interval parameters.
+
+        Each coordinate of a box runs from 0 to 1, as a share of the way along its interval.
+        """
         inputs = value.inputs() | self.start.inputs() | self.end.inputs()
         order = sorted((g for g in inputs if g.kind != "symbol"), key=lambda g: g.order)
         pending = [[(fmpq(0), fmpq(1))] * len(order)]

@@ -72,7 +72,10 @@ def _is_rational(value: Expr) -> bool:
 
 
 def _over_logarithms(part: Expr, rate: Expr, logs: list[Generator], inside: Expr) -> Expr | None:
-    """y with y' + rate*y = part, by parts from the highest power of the logarithms down."""
+    """A solution y of y' + rate*y = part, or None if none is found.
+
+    It integrates by parts, from the highest power of the logarithms down.
+    """
     tower, result = part.tower, part * 0
     while part:
         powers, top = max(collect(part, logs).items(), key=lambda term: sum(term[0]))
@@ -106,7 +109,7 @@ def _next_power(rest: Expr, logs: list[Generator], powers: tuple[int, ...]) -> E
 
 
 def _split(value: Expr) -> tuple[Expr, list[tuple[Expr, int]]]:
-    """A rational function as a polynomial over powers of factors that vary."""
+    """A rational function's numerator, and its denominator's factors in x with their powers."""
     tower = value.tower
     divisor = varying_part(tower, value.den, {tower.variables[0]})
     top = Expr.quotient(tower, value.num, value.den / divisor)
@@ -132,7 +135,11 @@ def _coefficients(polynomial: Expr) -> dict[int, Scalar]:
 
 
 def _rational_part(value: Expr, rate: Expr) -> tuple[Expr, list[tuple[Expr, Expr]]] | None:
-    """y with y' + rate*y = value, up to fractions with simple poles when the rate is zero."""
+    """A rational y with y' + rate*y = value, or None if none is found.
+
+    If the rate is zero, fractions with simple poles may be left over. They are returned with y, as
+    pairs of a numerator and a denominator.
+    """
     tower = value.tower
     if tower.variables[0] in tower.used(value.den) or rate.diff(0):
         return _by_ansatz(value, rate)
@@ -146,7 +153,11 @@ def _rational_part(value: Expr, rate: Expr) -> tuple[Expr, list[tuple[Expr, Expr
 
 
 def _by_ansatz(value: Expr, rate: Expr) -> tuple[Expr, list[tuple[Expr, Expr]]] | None:
-    """Differentiation deepens each pole by one, which gives y's denominator; the rest is linear."""
+    """Find the result of `_rational_part` by undetermined coefficients.
+
+    Differentiation raises the order of each pole by one, which fixes the denominator of y. Its
+    numerator then solves a linear system.
+    """
     tower = value.tower
     x, one = variable(tower, 0), value * 0 + 1
     (top, poles), (rate_top, rate_poles) = _split(value), _split(rate)
@@ -176,7 +187,7 @@ def _by_ansatz(value: Expr, rate: Expr) -> tuple[Expr, list[tuple[Expr, Expr]]] 
 
 
 def _logarithms(top: Expr, pole: Expr, inside: Expr) -> Expr:
-    """The antiderivative of top/pole, for a squarefree pole of higher degree."""
+    """The antiderivative of a proper fraction top/pole whose denominator is squarefree."""
     tower, slope = pole.tower, pole.diff(0)
     x = tower.variables[0]
     ratio = top.by_power(0).get(_degree(slope), top * 0) / slope.by_power(0)[_degree(slope)]
@@ -187,7 +198,7 @@ def _logarithms(top: Expr, pole: Expr, inside: Expr) -> Expr:
         distance = variable(tower, 0) - root
         if is_real(root):
             log = _real_log(distance, inside)
-        else:  # turned so that its real part is a positive constant
+        else:  # times i or -i, the argument has a positive real part and avoids the branch cut
             log = exponentials.log(distance * imaginary_unit(tower) * _imaginary_sign(root))
         found.append(at(top, x, root) / at(slope, x, root) * log)
     return total(tower, found)

@@ -30,13 +30,14 @@ def real_pairs(kernel: Expr) -> list[tuple[Expr, Expr]]:
     tower = kernel.tower
     pairs = _about_pole(kernel)
     if any(len(inner.den) > 1 and not is_real(Expr(tower, inner.den)) for inner, _ in pairs):
-        # A divisor such as cos(xi) has no real monomials over it, so those in x are taken.
+        # Over a divisor such as cos(xi), the monomials in xi do not pair into real functions. So
+        # the kernel is separated by its monomials in x instead.
         return [(g, f) for f, g in _paired(separated(kernel, tower.variables[0]))]
     return _paired(pairs)
 
 
 def _paired(pending: list[tuple[Expr, Expr]]) -> list[tuple[Expr, Expr]]:
-    """The same sum of products, with a real and an imaginary part for conjugate first factors."""
+    """Rewrite a sum of products so that conjugate first factors become real and imaginary parts."""
     found = []
     while pending:
         first, second = pending.pop(0)
@@ -52,7 +53,7 @@ def _paired(pending: list[tuple[Expr, Expr]]) -> list[tuple[Expr, Expr]]:
 
 
 def _about_pole(kernel: Expr) -> list[tuple[Expr, Expr]]:
-    """The separated kernel, in powers of xi - a if it has its one pole at a."""
+    """Separate the kernel, in powers of xi - a if its only pole is at a."""
     tower, xi = kernel.tower, dummy(kernel.tower)
     factors = varying_part(tower, kernel.den, {xi}).factor()[1]
     poles = [factor for factor, _ in factors if len(factor) > 1]
@@ -71,7 +72,7 @@ def _about_pole(kernel: Expr) -> list[tuple[Expr, Expr]]:
 def tree(
     operator: Operator, is_latex: bool = False, arrange: Callable[[Expr], Tree] = readable
 ) -> Tree:
-    """A sum of products whose order matters, so that it must be printed as it stands."""
+    """The operator as a tree. Its products do not commute, so it must be printed as it stands."""
     printer = Latex() if is_latex else Text()
     taken = not {"D", "A", "E"}.isdisjoint(g.name for g in operator.tower.generators)
     d, a, e = ("Diff", "Int", "Eval") if taken else "DAE"

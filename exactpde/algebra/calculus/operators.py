@@ -40,7 +40,11 @@ def on_diagonal(kernel: Expr) -> Expr:
 
 
 def separated(kernel: Expr, simple: Generator) -> list[tuple[Expr, Expr]]:
-    """Pairs that sum to the kernel: a monomial in one variable, and a function of the other."""
+    """Write a kernel as a sum of products, and return the pairs of factors.
+
+    The first of each pair is a monomial in the generators that depend on the variable `simple`,
+    over their denominator. The second is a function of the other variable.
+    """
     tower = kernel.tower
     generators = depending(kernel, simple)
     divisor = varying_part(tower, kernel.den, {simple})
@@ -55,6 +59,8 @@ def separated(kernel: Expr, simple: Generator) -> list[tuple[Expr, Expr]]:
 
 
 class Term(NamedTuple):
+    """A coefficient times a derivative at a point, or an integral up to it against a kernel."""
+
     point: Expr | None  # None stands for x
     order: int
     coefficient: Expr
@@ -116,7 +122,7 @@ class Operator:
         return total(self.tower, (term.coefficient for term in found))
 
     def map(self, change: Callable[[Expr], Expr], tower: Tower) -> Operator:
-        """The operator with each point and coefficient changed, into a value of this tower."""
+        """Apply a change to each point and coefficient, which takes them into the given tower."""
         return Operator(
             tower,
             [Term(None if p is None else change(p), k, change(c)) for p, k, c in self.terms],
@@ -181,13 +187,14 @@ class Operator:
         return ascending(points)[0] if points else Expr.number(self.tower, 0)
 
     def require_convergence(self) -> None:
-        """Integrals that had different starts must all exist from the lowest one."""
+        """Give up unless every integral exists when it is taken from the lowest point."""
         base, x = self.base(), self.tower.variables[0]
         for end, kernel in self.integrals(base):
             inner = (on_diagonal(part) for _, part in separated(kernel, x))
             Domain(base, base if end is None else end).require_smooth(inner)
 
     def __mul__(self, other: Operator) -> Operator:
+        """The composition of two operators, in which the right one acts first."""
         parts = [other.derived(k).at(p).scaled(c) for p, k, c in self.terms if k != INTEGRAL]
         base = self.base()
         for end, kernel in self.integrals(base):
@@ -200,7 +207,7 @@ class Operator:
         return Operator.sum(self.tower, parts)
 
     def __call__(self, function: Expr, positive: list[Expr] | None = None) -> Expr:
-        """`positive` gains what the integrals assume of symbols."""
+        """Apply the operator. What its integrals assume about symbols is added to `positive`."""
         x, base, parts = self.tower.variables[0], self.base(), []
         derivatives = [function]
         for point, order, coefficient in (t for t in self.terms if t.order != INTEGRAL):

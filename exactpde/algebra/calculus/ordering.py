@@ -36,7 +36,10 @@ def ascending(points: Iterable[Expr]) -> list[Expr]:
 
 
 def search_samples(values: Iterable[Expr], test: Callable[[], T | None]) -> T | None:
-    """Move the samples of the values' symbols until the test gives something, or put them back."""
+    """Try random samples for the values' symbols until the test gives a true result.
+
+    The samples that succeed are kept. If none do, the old ones are restored and the result is None.
+    """
     inputs = {g for value in values for g in value.inputs_of("symbol")}
     before = {symbol: symbol.sample for symbol in sorted(inputs, key=lambda g: g.order)}
     random = Random(0)

@@ -42,7 +42,7 @@ def real_sign(value: Expr, everywhere: bool = False) -> int | None:
 
 
 def complete_squares(quadric: Expr) -> Squares | None:
-    """None if this is no real polynomial of degree 2 at most."""
+    """Complete the squares, or give None unless the polynomial is real and of degree 2 at most."""
     if quadric.degree() > 2 or not is_real_valued(quadric):
         return None
     weights: list[Expr] = []
@@ -60,14 +60,14 @@ def complete_squares(quadric: Expr) -> Squares | None:
 
 
 def definite_rank(quadric: Expr, everywhere: bool = False) -> int:
-    """The rank of a quadratic part that keeps one sign; 0 for any other polynomial."""
+    """The rank of the quadratic part if that is semidefinite, and otherwise 0."""
     squares = complete_squares(quadric)
     signs = squares.signs(everywhere) if squares else []
     return len(signs) if set(signs) in ({1}, {-1}) else 0
 
 
 def real_points(surface: Expr) -> Points:
-    """What the real zeros of a polynomial form, for every value of its parameters."""
+    """Classify the set of real zeros of a polynomial, for all values of its parameters at once."""
     if surface.degree() > 2:
         return _by_factors(surface)
     squares = complete_squares(surface)
@@ -115,7 +115,7 @@ def _even_powers(surface: Expr) -> Points:
 
 
 def _centred(surface: Expr) -> Expr:
-    """The translate in which no variable has its second highest power, where that is possible."""
+    """Shift each variable, where a constant shift can, to remove its second highest power."""
     for index, variable in enumerate(surface.tower.variables):
         powers = surface.by_power(index)
         top = max(powers)

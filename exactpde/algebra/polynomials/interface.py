@@ -1,7 +1,8 @@
 """The polynomial interface that every solver is written against.
 
-`Expr` implements it exactly and `BallPolynomial` over Arb balls. A constant-coefficient operator is
-a polynomial too, its symbol, in which each variable stands for the derivative by it.
+`Expr` implements it over exact constants, `IntegerPolynomial` over the rationals and
+`BallPolynomial` over Arb balls. A constant-coefficient operator is a polynomial too, its symbol, in
+which each variable stands for the derivative by it.
 """
 
 from __future__ import annotations
@@ -30,7 +31,7 @@ class Polynomial(Protocol):
     def diff(self, index: int, order: int = 1) -> Self: ...
 
     def degree(self) -> int:
-        """The total degree; -1 for zero."""
+        """The total degree, which is -1 for the zero polynomial."""
 
     def homogeneous_parts(self) -> dict[int, Self]:
         """The non-zero parts, by degree."""
@@ -49,11 +50,12 @@ P = TypeVar("P", bound=Polynomial)
 
 
 def unit(count: int, index: int, power: int = 1) -> Monomial:
-    """The monomial that is a power of one variable."""
+    """The monomial in `count` variables that is a power of the one with this index."""
     return tuple(power if k == index else 0 for k in range(count))
 
 
 def with_power(monomial: Monomial, index: int, power: int) -> Monomial:
+    """The monomial with the exponent of one variable replaced."""
     return (*monomial[:index], power, *monomial[index + 1 :])
 
 
@@ -99,7 +101,7 @@ def derivatives(polynomial: P) -> Callable[[Monomial], P]:
 
 
 def scaling(factor: Scalar) -> Callable[[P], P]:
-    """Multiplication by a coefficient, which copies nothing if that is 1."""
+    """The map that multiplies by a coefficient. If that is 1, the map makes no copy."""
     is_one = isinstance(factor, (int, fmpq)) and factor == 1
     return (lambda p: p) if is_one else (lambda p: p * factor)
 
@@ -132,15 +134,19 @@ def _horner_steps(terms: Mapping[Monomial, Scalar], index: int) -> Callable[[P],
 
 
 def apply_row(symbols: Iterable[P], values: Sequence[P]) -> P:
-    """One row of an operator matrix applied to a vector. A subtraction spares a scaling."""
-    added, taken = [], []
+    """The sum of each symbol's operator applied to its value: one row of a system.
+
+    An operator with negative rational coefficients is negated and subtracted, which saves the
+    multiplication by -1 in the common case.
+    """
+    added, subtracted = [], []
     for symbol, value in zip(symbols, values):
         if all(isinstance(c, fmpq) and c < 0 for c in symbol.terms().values()):
-            taken += [] if symbol.is_zero() else [operator(-symbol)(value)]
+            subtracted += [] if symbol.is_zero() else [operator(-symbol)(value)]
         else:
             added.append(operator(symbol)(value))
     result = pairwise_sum(added or [values[0] * 0])
-    return result - pairwise_sum(taken) if taken else result
+    return result - pairwise_sum(subtracted) if subtracted else result
 
 
 def pairwise_sum(parts: Sequence[P]) -> P:

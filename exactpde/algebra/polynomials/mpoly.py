@@ -7,7 +7,8 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from exactpde.errors import require_within
 
-_SMALL, _LARGE = 12, 300  # terms
+# Up to _SMALL terms a polynomial is factored in full, and above _LARGE only by multiplicity.
+_SMALL, _LARGE = 12, 300
 
 
 def by_power(polynomial: fmpq_mpoly, slot: int) -> dict[int, fmpq_mpoly]:
@@ -40,7 +41,7 @@ def by_degree(polynomial: fmpq_mpoly, count: int) -> dict[int, fmpq_mpoly]:
 
 
 def lcm(unit: fmpq_mpoly, polynomials: Iterable[fmpq_mpoly]) -> fmpq_mpoly:
-    """The least common multiple; `unit` is that of none."""
+    """The least common multiple, which is `unit` if there are no polynomials."""
     common = unit
     for polynomial in polynomials:
         if not polynomial.is_one():
@@ -49,9 +50,10 @@ def lcm(unit: fmpq_mpoly, polynomials: Iterable[fmpq_mpoly]) -> fmpq_mpoly:
 
 
 def quick_factors(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
-    """Like `factor`, but with coarser factors where that could take hours.
+    """Like `factor`, but with coarser factors where a full factorisation could take hours.
 
-    A polynomial in powers such as a^2 is factored in those, and a large one only by multiplicity.
+    A polynomial in which a occurs only as a^2, say, is factored as one in a^2. A large one gets
+    only its squarefree decomposition.
     """
     if len(polynomial) <= _SMALL:
         return polynomial.factor()
@@ -70,7 +72,10 @@ def quick_factors(polynomial: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, 
 
 
 def split_by(factor: fmpq_mpoly, others: Iterable[fmpq_mpoly]) -> list[fmpq_mpoly]:
-    """A large squarefree polynomial as a product, by what it has in common with each other one."""
+    """Factors of a squarefree polynomial, found from its gcd with each of the others.
+
+    Only a polynomial that is too large for `quick_factors` to factor is split.
+    """
     pieces = [factor]
     for other in others if len(factor) > _LARGE else ():
         pairs = ((common := piece.gcd(other), piece / common) for piece in pieces)
@@ -86,6 +91,7 @@ def digits(polynomial: fmpq_mpoly, samples: int = 16) -> float:
 
 
 def _monomials_within(degrees: list[int], total: int) -> int:
+    """A bound on the number of monomials with these partial degrees and this total degree."""
     used = [degree for degree in degrees if degree > 0]
     return min(prod(degree + 1 for degree in used), comb(total + len(used), len(used)))
 
@@ -119,7 +125,7 @@ def require_power(base: fmpq_mpoly, exponent: int) -> None:
 
 
 class Tally:
-    """Refuses an answer as soon as the exact parts found so far are too large."""
+    """Adds up the sizes of an answer's exact parts, and refuses it as soon as it is too large."""
 
     def __init__(self) -> None:
         self.bytes = 0.0

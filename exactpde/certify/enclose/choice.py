@@ -1,4 +1,8 @@
-"""Ball mode: choosing a witness by cost and width."""
+"""The choice between the two proofs of an enclosure in ball mode.
+
+An exact formula gives tight intervals, but may be too large. Elimination in balls is cheap, but its
+intervals may be wide unless it runs in Taylor models.
+"""
 
 from __future__ import annotations
 
@@ -34,13 +38,16 @@ from exactpde.solvers.systems.obstructions import IncompatibleError
 from exactpde.symbolic.decimals import decimal
 
 _ATTEMPTS = 4
-# Terms that a formula may have. It is worth more where it keeps a few intervals tight.
+# Limits on the terms of an exact formula. Above the first, Taylor models are tried before it. The
+# second is the usual limit, and the third holds for up to three interval parameters, whose ranges a
+# formula keeps tight. The last holds once elimination has failed.
 _QUICK_BUDGET, _BUDGET, _TIGHT_BUDGET, _LAST_BUDGET = 2_000, 20_000, 400_000, 5_000_000
 _LOOSE = "The intervals may be far wider than the true ranges."
 _FAILURES = (NoPivotError, IncompatibleError, UndecidedError)
 
 
 def enclose(problem: Problem) -> tuple[Outcome, Certified]:
+    """Solve a problem in ball mode, and have the checker accept the enclosure."""
     outcome, certified = _enclosed(problem)
     result, notes = outcome.inner, list(outcome.inner.notes)
     shows_formulas = not (values_of(result) or has_rounded_basis(result))
@@ -76,8 +83,8 @@ def _enclosed(problem: Problem) -> tuple[Outcome, Certified]:
         reason = str(error) if isinstance(error, UndecidedError) else "the equations are dependent"
         is_about_roots = isinstance(error, IsolationError)
     if refusal:
-        is_news = is_about_roots and reason != str(refusal)
-        raise type(refusal)(f"{refusal}; and in balls, {reason}") if is_news else refusal
+        is_new_reason = is_about_roots and reason != str(refusal)
+        raise type(refusal)(f"{refusal}; and in balls, {reason}") if is_new_reason else refusal
     if exact := _formula_within(problem, _LAST_BUDGET):
         return _by_formula(problem, exact)
     names = ", ".join(g.name for g in intervals)
@@ -99,14 +106,14 @@ def _can_eliminate(problem: Problem) -> bool:
 
 
 def _are_narrow(problem: Problem) -> bool:
-    """Whether the highest power of a parameter changes by little more than its own size."""
+    """Whether the intervals are so narrow that no power in the data varies greatly on them."""
     degree = max(part.degree() for part in problem.data())
     ends = (generator.bounds for generator in problem.tower.of_kind("interval"))
     return all((high - low) * degree <= max(-low, high, fmpq(1)) for low, high in ends)
 
 
 def _inexact(problem: Problem) -> set[Generator]:
-    """The constants that a formula's denominators would hold."""
+    """The constants of the operators, other than i, which a formula's denominators would hold."""
     parts = problem.operator_parts()
     return {g for part in parts for g in part.generators() if g.kind not in ("variable", "i")}
 
@@ -136,7 +143,7 @@ def _at_most_terms(tower: Tower, count: int) -> Iterator[None]:
 
 
 def _expected_terms(problem: Problem) -> int:
-    """A rough size of the formula, for the cases in which merely trying would take long."""
+    """A rough count of the formula's terms, or 0 where it is quick simply to try it."""
     count, dimension = len(_inexact(problem)), len(problem.variables)
     if isinstance(problem, ODEProblem):
         from exactpde.solvers.balls.ode import characteristic_factors
@@ -163,6 +170,7 @@ def _expected_terms(problem: Problem) -> int:
 
 
 def _best_in_models(problem: Problem) -> Draft | None:
+    """The first tight draft from Taylor models, or else the last one that could be made."""
     from exactpde.certify.enclose.tightening import drafts_in_models
 
     draft = None
@@ -174,7 +182,10 @@ def _best_in_models(problem: Problem) -> Draft | None:
 
 
 def _by_elimination(problem: Problem) -> tuple[Outcome, Certified]:
-    """The checker's rectangles may be wider than Arb's balls, so each attempt leaves more room."""
+    """Prove an enclosure by elimination in balls.
+
+    The checker's rectangles may be wider than Arb's balls, so each attempt states wider intervals.
+    """
     for effort in range(_ATTEMPTS):
         run = run_in_arb(problem, effort)
         draft = Draft(run, run.stated(effort), is_tight=not problem.tower.of_kind("interval"))
@@ -189,6 +200,7 @@ def _accepted(draft: Draft) -> tuple[Outcome, Certified]:
 
 
 def _by_formula(problem: Problem, result: Result) -> tuple[Outcome, Certified]:
+    """Prove an enclosure by bounding the coefficients of an exact result."""
     exact = certificate(problem, result)
     if not isinstance(result, Solution | Basis | GreenOperator):
         return result, certify(exact)  # it has no coefficients, and holds on the whole box

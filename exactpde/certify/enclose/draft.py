@@ -26,7 +26,7 @@ from exactpde.solvers.systems.matrix import Cell
 
 
 class Draft:
-    """The certificate of a run, with the intervals given for each of its columns."""
+    """A certificate that the checker has yet to see, from a run and its stated intervals."""
 
     def __init__(self, run: Run, stated: list[Intervals], is_tight: bool = False) -> None:
         self.run, self.problem, self.stated, self.is_tight = run, run.problem, stated, is_tight
@@ -59,6 +59,7 @@ class Draft:
                     yield k, cell, prefix + fields[index], word
 
     def _named(self, cell: Cell, words: list[str], count: int) -> tuple[int, str]:
+        """A cell as the certificate names it: the index of its field or row, and its monomial."""
         carrier, index = divmod(cell[0], count)
         if carrier >= len(words):  # a condition or a quotient
             carrier, index = -1, cell[0] - count * (len(words) - 1)
@@ -99,7 +100,8 @@ class Draft:
             for column in self.stated
         )
         if particular:
-            # A held coefficient's midpoint is part of the proof; a pivot's is only for show.
+            # The proof uses the exact value of a coefficient that is not a pivot. The midpoint of
+            # a pivot is only displayed.
             size = count * len(self.shapes)
             shown = {cell: middle for cell, middle in next(middles).items() if cell[0] < size}
             for cell, value in particular.held.items():
@@ -140,5 +142,6 @@ def _polynomials(problem: Problem, middles: dict[Cell, tuple[fmpq, fmpq]], count
 
 
 def _carried(problem: Problem, parts: Vector, shapes: list[Shape]) -> Expr:
+    """The sum of each polynomial times its carrier, such as exp(a)*cos(b)."""
     tower = problem.tower
     return total(tower, (part * shape_value(tower, s) for part, s in zip(parts, shapes)))

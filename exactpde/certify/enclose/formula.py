@@ -43,7 +43,8 @@ def formula_enclosure(document: dict[str, Any], bits: int) -> tuple[dict[str, An
     found, precision = ranges(ring, [c for _, _, c in terms], bits)
     midpoints: dict[str, dict[str, str]] = {name: {} for name in parts}
     intervals: dict[str, dict[str, list[str]]] = {name: {} for name in parts}
-    # Beside a function such as exp(x/eps), only the coefficients at one eps give a solution.
+    # If a function such as exp(x/eps) occurs, the midpoints form a solution only if they all belong
+    # to the same eps. So they are taken at the centre of the box.
     moving = ring.inputs(*(Poly.monomial(monomial) for _, monomial, _ in terms))
     if any(ring.generators[k].kind == "interval" for k in moving):
         found = centred(ring, [c for _, _, c in terms], found, bits, precision)

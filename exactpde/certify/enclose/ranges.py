@@ -1,7 +1,8 @@
-"""The ranges of coefficients over the parameter box, proved and measured in one bisection.
+"""The ranges of coefficients over the box of parameters, by bisection.
 
-The checker's enclosure on a cell also has points inside the true range. Cells are cut until their
-enclosures reach little beyond the points seen, so a range is known to be tight.
+The checker's enclosure on a cell bounds a range from outside. It also gives values that the
+coefficient really takes, which bound the range from inside. Cells are cut until the two bounds
+nearly agree, so that the range is both proved and known to be tight.
 """
 
 from __future__ import annotations
@@ -29,13 +30,16 @@ from exactpde.checker.numbers.intervals import Box, Interval, Rounding
 from exactpde.checker.numbers.numeric import Evaluator, centre_of, whole_cell
 from exactpde.errors import UndecidedError, limit, require_within
 
-# What a thin layer leaves at its far end, such as exp(-10^12), is too small to write out. Any end
-# below 2^_LEAST_EXPONENT moves outward, to zero or to this bound.
+# The value of a thin boundary layer at its far end, such as exp(-10^12), is too small to write out.
+# An end of a range that is smaller than 2^_LEAST_EXPONENT is rounded outward, to zero or to _TINY.
 _LEAST_EXPONENT, _TINY = -200_000, fmpq(1, 10**300)
-_FEW = 40  # cells, after which a range may change sign
+# For this many cells, the search tries to keep zero out of a range whose values have one sign.
+_PATIENCE = 40
 
 
 class Range(NamedTuple):
+    """The stated intervals of a coefficient's two parts, and whether they are known to be tight."""
+
     real: Stated
     imag: Stated
     is_tight: bool = True
@@ -47,7 +51,10 @@ class Multiple(NamedTuple):
 
 
 class Multiples:
-    """Coefficients often differ only by a rational factor, and then share one shape."""
+    """Writes each coefficient as a rational factor times a monic polynomial, its shape.
+
+    Many coefficients share a shape, whose range then has to be found only once.
+    """
 
     def __init__(self) -> None:
         self._known: dict[object, Poly] = {}
@@ -66,11 +73,14 @@ class Multiples:
 
 
 class _Side:
-    """The real or the imaginary part: it takes values down to `least` and up to `most`."""
+    """Inner and outer bounds on the range of a real or an imaginary part.
+
+    Some value is at most `least`, and some is at least `most`. All lie between `low` and `high`.
+    """
 
     def __init__(self) -> None:
         self.least, self.most = mpfr(inf), mpfr(-inf)
-        self.low, self.high = mpfr(inf), mpfr(-inf)  # of the enclosures that were taken
+        self.low, self.high = mpfr(inf), mpfr(-inf)  # the hull of the accepted enclosures
 
     def ends(self) -> tuple[fmpq, fmpq]:
         low = -_TINY * int(self.low < 0) if _is_tiny(self.low) else rational(mpq(self.low))
@@ -82,13 +92,15 @@ def _is_tiny(number: mpfr) -> bool:
 
 
 class Survey:
-    """What the enclosures of one coefficient have shown."""
+    """The inner and outer bounds on one coefficient's range that have been found so far."""
 
     def __init__(self, parameters: int, bits: int) -> None:
         self.sides, self.bits = (_Side(), _Side()), bits
-        self.share = 0.035 if parameters < 3 else 0.18  # of the true width, beyond each end
+        # A tight range may overshoot each end by this share of its true width.
+        self.share = 0.035 if parameters < 3 else 0.18
 
     def see(self, enclosure: Enclosure) -> None:
+        """Widen the inner bounds by the values that an enclosure shows to be taken."""
         for box in _values(enclosure):
             for side, part in zip(self.sides, (box.re, box.im)):
                 side.least, side.most = min(side.least, part.high), max(side.most, part.low)
@@ -102,7 +114,7 @@ class Survey:
         return max(max(side.most, -side.least, 0) for side in self.sides)
 
     def fits(self, box: Box) -> bool:
-        """Whether a box reaches little beyond the values seen."""
+        """Whether a box reaches so little beyond the inner bounds that it counts as tight."""
         floor = max(self.width / 10**4, self.size / mpfr(2) ** (self.bits + 5))
         return all(
             max(side.least - part.low, part.high - side.most)
@@ -111,15 +123,20 @@ class Survey:
         )
 
     def keeps_sign(self, box: Box) -> bool:
+        """Whether the box excludes zero in each part whose known values all have one sign."""
         pairs = zip(self.sides, (box.re, box.im))
         return not any(p.low <= 0 < side.least or side.most < 0 <= p.high for side, p in pairs)
 
     def take(self, box: Box) -> None:
+        """Widen the outer bounds to include an accepted box."""
         for side, part in zip(self.sides, (box.re, box.im)):
             side.low, side.high = min(side.low, part.low), max(side.high, part.high)
 
     def stated(self, factor: fmpq) -> tuple[Stated, Stated]:
-        """Of a multiple. There is a little room, as the checker may cut the box elsewhere."""
+        """The intervals to state for the real and imaginary parts of factor*coefficient.
+
+        They are widened a little, because the checker may cut the box in other places.
+        """
         ends = [sorted(end * factor for end in side.ends()) for side in self.sides]
         floor = max(abs(end) for pair in ends for end in pair) / 2 ** (self.bits + 3)
         # The checker computes the multiple itself, in binary: a third is not exact there.
@@ -136,7 +153,7 @@ class Survey:
 
 
 def _values(enclosure: Enclosure) -> Iterable[Box]:
-    """Boxes that each hold a value, at the corners where the extremes are likely."""
+    """Boxes that each contain a value of the coefficient, at the corners likely to be extreme."""
     if isinstance(enclosure, Controls):
         corners = product(*({0, degree} for degree in enclosure.degrees.values()))
         return (enclosure.boxes[corner] for corner in corners)
@@ -162,7 +179,7 @@ def _breadth(part: Interval) -> mpfr:
 
 
 class _Search(Goal):
-    """A goal that every enclosure meets once it is tight."""
+    """A goal for the checker's bisection, which accepts a cell once its enclosure is tight."""
 
     is_broad = True  # so that no large cell is left if the cuts run out
 
@@ -171,7 +188,7 @@ class _Search(Goal):
         parameters = len(ring.inputs(c))
         self.survey, self.is_sharp, self.last = Survey(parameters, bits), not parameters, last
         self.cells, self.precision, self.is_tight = 0, 0, True
-        self.breadth = mpfr(inf)  # of the latest cell's enclosure
+        self.breadth = mpfr(inf)  # the width of the latest cell's enclosure
 
     def is_met(self, enclosure: Enclosure, evaluate: Evaluator) -> bool:
         survey, box = self.survey, self.range(enclosure, evaluate)
@@ -180,16 +197,19 @@ class _Search(Goal):
         breadth = max(_breadth(box.re), _breadth(box.im))
         is_last = evaluate.rounding.bits == self.last  # algebra may have missed a zero
         if evaluate.is_point and not self.is_sharp:
-            return is_last or breadth * 2**20 <= self.breadth  # then rounding is not the obstacle
+            # If a point's enclosure is far narrower than its cell's, the precision is high enough.
+            return is_last or breadth * 2**20 <= self.breadth
         self.cells, self.breadth = self.cells + 1, breadth
         if all(_is_tiny(end) for part in (box.re, box.im) for end in (part.low, part.high)):
             survey.take(box)
             return True
-        if self.cells < _FEW and not (is_last or survey.keeps_sign(box)):
+        if self.cells < _PATIENCE and not (is_last or survey.keeps_sign(box)):
             return False
         if not survey.fits(box):
-            # Some cuts are kept for the checker. What shows no change is constant in disguise.
-            is_spent = 2 * run.boxes > limit("boxes") if survey.width else self.cells > _FEW
+            # The search stops at half the limit on cuts, to leave the rest to the checker. It stops
+            # sooner if no two values are known to differ: the coefficient is then probably a
+            # constant that algebra did not simplify, and further cuts would not help.
+            is_spent = 2 * run.boxes > limit("boxes") if survey.width else self.cells > _PATIENCE
             if not (is_last if self.is_sharp else is_spent):
                 return False
             self.is_tight &= not survey.width and breadth * 2**20 <= max(survey.size, 1)
@@ -209,7 +229,7 @@ def resolving_bits(ring: Ring) -> int:
 
 
 def ranges(ring: Ring, coefficients: Sequence[Poly], bits: int) -> tuple[list[Range], int]:
-    """The range of each, and the precision at which the checker can prove them all."""
+    """The range of each coefficient, and a precision at which the checker can prove them all."""
     bits += resolving_bits(ring)
     require_within("bits", bits + 64, "the working precision")
     precisions = [p for k in range(6) if (p := (bits + 64) << k) <= limit("bits")]

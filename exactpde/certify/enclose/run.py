@@ -19,7 +19,7 @@ from exactpde.solvers.balls.solver import BallBasis, BallSolver, Particular
 from exactpde.solvers.systems.matrix import Cell, Column
 from exactpde.solvers.systems.solving import family_exponents
 
-_GUARD = 24  # bits between what is computed and what is stated
+_GUARD = 24  # the balls must be this many bits more accurate than the stated intervals
 Intervals = dict[Cell, tuple[Stated, Stated]]
 
 
@@ -38,6 +38,7 @@ class Run:
         return [self.particular.balls, *elements] if self.particular else elements
 
     def stated(self, effort: int) -> list[Intervals]:
+        """The intervals to state for each column. A higher effort leaves the checker more room."""
         bits, columns = self.problem.bits, self.columns()
         is_complex = any(isinstance(ball, acb) for column in columns for ball in column.values())
         is_sharp = not self.problem.tower.of_kind("interval")
@@ -58,7 +59,10 @@ class Run:
 def run_in_arb(
     problem: Problem, effort: int, values: Callable[[Tower], Evaluator] = Evaluator.over_intervals
 ) -> Run:
-    """Precision rises until the accuracy is met. `values` makes an evaluator for the tower."""
+    """Run the solvers, doubling the precision until the balls are as accurate as was asked.
+
+    `values` makes the evaluator that gives the parameters their values.
+    """
     is_sharp, bits = not problem.tower.of_kind("interval"), problem.bits
     degrees = [int(part.num.total_degree()) for part in problem.data()] + _degrees(problem)
     # Elimination loses a few bits at each degree.
@@ -69,7 +73,7 @@ def run_in_arb(
         try:
             with ctx.workprec(precision):
                 run = _run(BallSolver(problem, values(problem.tower)), precision)
-            if not (is_sharp and any(_is_rough(c, bits, may_rise) for c in run.columns())):
+            if not (is_sharp and any(_needs_precision(c, bits, may_rise) for c in run.columns())):
                 return run
         except UndecidedError:
             if not may_rise:
@@ -93,8 +97,12 @@ def _run(solver: BallSolver, precision: int) -> Run:
     return Run(problem, precision, particular, bases)
 
 
-def _is_rough(balls: Column, bits: int, counts_zeros: bool) -> bool:
-    """Whether more precision is due. In the end, a ball around zero is taken to be a zero."""
+def _needs_precision(balls: Column, bits: int, counts_zeros: bool) -> bool:
+    """Whether some ball is less accurate than was asked.
+
+    A ball around zero has no relative accuracy. It counts only with `counts_zeros`, which is off
+    once the precision cannot rise, since the coefficient is then probably zero.
+    """
     return any(
         ball.rel_accuracy_bits() < bits + _GUARD and (counts_zeros or not ball.contains(0))
         for ball in balls.values()
@@ -103,6 +111,7 @@ def _is_rough(balls: Column, bits: int, counts_zeros: bool) -> bool:
 
 
 def sides_of(value: Scalar) -> list[tuple[fmpq, fmpq]]:
+    """The lower and upper ends of a coefficient's real part, and those of its imaginary part."""
     if isinstance(value, acb):
         return [ends(value.real), ends(value.imag)]
     real = ends(value) if isinstance(value, arb) else (fmpq(as_rational(value)),) * 2

@@ -18,12 +18,16 @@ from exactpde.checker.numbers.substitution import read_identities
 from exactpde.checker.statement import Statement
 from exactpde.problems.problem import Problem
 
+# The orders of the Taylor models to try, as long as a model has no more than this many terms.
 _ORDERS, _MOST_TERMS = (1, 2, 3, 5, 8), 35
 
 
 def drafts_in_models(problem: Problem) -> Iterator[Draft]:
-    """Drafts from Taylor models of rising order; none if the problem leaves coefficients open."""
-    run = run_in_arb(problem, 0, Evaluator)  # at the samples, for the order of the pivots alone
+    """Certificates from Taylor models of order 1, 2, 3 and so on, each usually tighter.
+
+    There are none if the equations leave some coefficients of the solution undetermined.
+    """
+    run = run_in_arb(problem, 0, Evaluator)  # run at the samples, only to choose the pivots
     if run.particular and run.particular.held:
         return
     blank, count = Draft(run, run.stated(0)), len(problem.tower.of_kind("interval"))
