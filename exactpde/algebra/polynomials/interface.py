@@ -1,7 +1,8 @@
 """The polynomial interface that every solver is written against.
 
-`Expr` implements it exactly and `BallPolynomial` over Arb balls. A constant-coefficient operator is
-a polynomial too, its symbol, in which each variable stands for the derivative by it.
+`Expr` implements it over exact constants, `IntegerPolynomial` over the rationals and
+`BallPolynomial` over Arb balls. A constant-coefficient operator is a polynomial too, its symbol, in
+which each variable stands for the derivative by it.
 """
 
 from __future__ import annotations
@@ -9,15 +10,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from math import comb, perm, prod
-from typing import Any, Protocol, Self, TypeAlias, TypeVar
+from typing import Protocol, Self, TypeAlias, TypeVar
 
-from flint import acb, arb, fmpq
+from flint import fmpq
 
-from exactpde.errors import UndecidedError, require_within
+from exactpde.algebra.polynomials.coefficients import Scalar
+from exactpde.errors import require_within
 
 Monomial: TypeAlias = tuple[int, ...]
-# An int, fmpq, constant Expr, arb or acb. Rationals stay bare so that they cost what FLINT costs.
-Scalar: TypeAlias = Any
 
 
 class Polynomial(Protocol):
@@ -31,7 +31,7 @@ class Polynomial(Protocol):
     def diff(self, index: int, order: int = 1) -> Self: ...
 
     def degree(self) -> int:
-        """The total degree; -1 for zero."""
+        """The total degree, which is -1 for the zero polynomial."""
 
     def homogeneous_parts(self) -> dict[int, Self]:
         """The non-zero parts, by degree."""
@@ -39,7 +39,7 @@ class Polynomial(Protocol):
     def by_power(self, index: int) -> dict[int, Self]:
         """The non-zero coefficients of the powers of one variable."""
 
-    def terms(self) -> dict[Monomial, Scalar]:
+    def terms(self) -> Mapping[Monomial, Scalar]:
         """The non-zero coefficients, by monomial."""
 
     def from_terms(self, terms: Mapping[Monomial, Scalar]) -> Self:
@@ -49,28 +49,13 @@ class Polynomial(Protocol):
 P = TypeVar("P", bound=Polynomial)
 
 
-def is_ball(value: Scalar) -> bool:
-    return isinstance(value, (arb, acb))
-
-
-def is_zero(value: Scalar) -> bool:
-    """Whether a coefficient is exactly zero."""
-    return bool(value.is_zero()) if isinstance(value, (arb, acb)) else not value
-
-
-def reciprocal(value: Scalar) -> Scalar:
-    """1/value, for a coefficient that is not exactly zero."""
-    if is_ball(value) and not (value.is_finite() and abs(value) > 0):
-        raise UndecidedError("a divisor cannot be separated from zero")
-    return fmpq(1, value) if isinstance(value, int) else 1 / value
-
-
 def unit(count: int, index: int, power: int = 1) -> Monomial:
-    """The monomial that is a power of one variable."""
+    """The monomial in `count` variables that is a power of the one with this index."""
     return tuple(power if k == index else 0 for k in range(count))
 
 
 def with_power(monomial: Monomial, index: int, power: int) -> Monomial:
+    """The monomial with the exponent of one variable replaced."""
     return (*monomial[:index], power, *monomial[index + 1 :])
 
 
@@ -116,7 +101,7 @@ def derivatives(polynomial: P) -> Callable[[Monomial], P]:
 
 
 def scaling(factor: Scalar) -> Callable[[P], P]:
-    """Multiplication by a coefficient, which copies nothing if that is 1."""
+    """The map that multiplies by a coefficient. If that is 1, the map makes no copy."""
     is_one = isinstance(factor, (int, fmpq)) and factor == 1
     return (lambda p: p) if is_one else (lambda p: p * factor)
 
@@ -149,15 +134,19 @@ def _horner_steps(terms: Mapping[Monomial, Scalar], index: int) -> Callable[[P],
 
 
 def apply_row(symbols: Iterable[P], values: Sequence[P]) -> P:
-    """One row of an operator matrix applied to a vector. A subtraction spares a scaling."""
-    added, taken = [], []
+    """The sum of each symbol's operator applied to its value: one row of a system.
+
+    An operator with negative rational coefficients is negated and subtracted, which saves the
+    multiplication by -1 in the common case.
+    """
+    added, subtracted = [], []
     for symbol, value in zip(symbols, values):
         if all(isinstance(c, fmpq) and c < 0 for c in symbol.terms().values()):
-            taken += [] if symbol.is_zero() else [operator(-symbol)(value)]
+            subtracted += [] if symbol.is_zero() else [operator(-symbol)(value)]
         else:
             added.append(operator(symbol)(value))
     result = pairwise_sum(added or [values[0] * 0])
-    return result - pairwise_sum(taken) if taken else result
+    return result - pairwise_sum(subtracted) if subtracted else result
 
 
 def pairwise_sum(parts: Sequence[P]) -> P:

@@ -8,13 +8,19 @@ from typing import TypeAlias
 
 from flint import acb, fmpq
 
-from exactpde.algebra.polynomials.interface import Scalar, is_ball, is_zero, reciprocal
+from exactpde.algebra.polynomials.coefficients import (
+    Scalar,
+    as_numeric,
+    is_ball,
+    is_zero,
+    reciprocal,
+)
 from exactpde.errors import UndecidedError
 from exactpde.solvers.systems import matrix
 from exactpde.solvers.systems.matrix import Cell, Column, Stencil
 
 Block: TypeAlias = list[tuple[Cell, Cell]]  # pivots, as (row, column)
-# A value as a sum over the free cells. DATA stands for what depends on none of them.
+# An affine function of the free unknowns, by cell. The key DATA holds its constant term.
 Sum: TypeAlias = dict[Cell, Scalar]
 Rows: TypeAlias = dict[Cell, Column]
 DATA: Cell = (-1, ())
@@ -44,9 +50,9 @@ def linear_rows(stencils: Sequence[Stencil], right: Column, cells: Sequence[Cell
 def eliminate(rows: Rows, held: Column, free: Sequence[Cell] = ()) -> Elimination:
     """Choose pivots among the cells of `held`, from the highest degree down if that works.
 
-    Those that are not chosen keep the values given.
+    A cell that does not become a pivot keeps the value that `held` gives it.
     """
-    known = {cell: {cell: fmpq(1)} for cell in (DATA, *free)}
+    known: dict[Cell, Sum] = {cell: {cell: fmpq(1)} for cell in (DATA, *free)}
     known |= {cell: {DATA: value} for cell, value in held.items()}
     top: dict[int, int] = {}
     for field, monomial in held:
@@ -58,6 +64,7 @@ def eliminate(rows: Rows, held: Column, free: Sequence[Cell] = ()) -> Eliminatio
 
 
 def _by_levels(rows: Rows, known: dict[Cell, Sum], level: Mapping[Cell, int]) -> Elimination:
+    """Eliminate one block for each level of unknowns, substituting the earlier blocks' values."""
     levels: dict[int, list[Cell]] = {}
     for key in rows:
         levels.setdefault(max((level.get(c, 0) for c in rows[key]), default=0), []).append(key)
@@ -104,8 +111,13 @@ def _reduce(row: Column, rest: Sum, solved: dict[Cell, tuple[int, Column, Sum]])
 
 
 def _pivot(row: Column) -> Cell:
-    """The entry farthest from zero, but in a condition C u - q*w an exact one of u."""
-    sizes = {c: acb(entry).abs_lower() for c, entry in row.items() if not is_zero(entry)}
+    """The column of the entry that is farthest from zero.
+
+    In a condition C u - q*w, an exact entry that belongs to u is preferred.
+    """
+    sizes = {
+        c: acb(as_numeric(entry)).abs_lower() for c, entry in row.items() if not is_zero(entry)
+    }
     if not sizes:
         raise NoPivotError
     last = max(field for field, _ in sizes)

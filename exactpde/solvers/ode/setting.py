@@ -11,7 +11,7 @@ from exactpde.algebra.calculus import ordering
 from exactpde.algebra.calculus.domain import Domain
 from exactpde.algebra.calculus.integration import antiderivative
 from exactpde.algebra.calculus.operators import INTEGRAL, Operator, Term, dummy, on_diagonal
-from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.field.expr import Expr, as_exact, total
 from exactpde.algebra.field.substitution import at
 from exactpde.algebra.polynomials.interface import derivatives
 from exactpde.problems.equations import Equation, Reading
@@ -68,11 +68,11 @@ def combine(weights: Sequence[Expr], operators: Sequence[Operator]) -> Operator:
 
 
 class Elimination:
-    """What row operations show about a matrix of constants."""
+    """The pivots, kernel, left kernel and left inverse of a matrix of constants."""
 
     def __init__(self, columns: Matrix, height: int, zero: Expr) -> None:
         width = len(columns)
-        rows = [
+        rows: list[linear.Row] = [
             {j: column[i].scalar() for j, column in enumerate(columns) if column[i]}
             | {width + i: 1}
             for i in range(height)
@@ -80,7 +80,7 @@ class Elimination:
         reduced = linear.reduce(rows, width + height) if rows else {}
 
         def entries(pivot: int, places: range) -> list[Expr]:
-            return [zero + reduced[pivot].get(k, int(k == pivot)) for k in places]
+            return [zero + as_exact(reduced[pivot].get(k, int(k == pivot))) for k in places]
 
         steps = range(width, width + height)
         self.pivots = sorted(pivot for pivot in reduced if pivot < width)
@@ -90,11 +90,14 @@ class Elimination:
         self.kernel = []
         for free in (j for j in range(width) if j not in reduced):
             vector = {free: 1} | {j: -reduced[j].get(free, 0) for j in self.pivots}
-            self.kernel.append([zero + vector.get(j, 0) for j in range(width)])
+            self.kernel.append([zero + as_exact(vector.get(j, 0)) for j in range(width)])
 
 
 class Setting:
-    """Applies conditions, and keeps each antiderivative that the checker will need for the same."""
+    """A boundary problem, with methods that apply its conditions to functions and operators.
+
+    The checker does not integrate, so the antiderivatives that it will need are recorded here.
+    """
 
     def __init__(self, problem: ODEProblem) -> None:
         self.problem, self.tower, self.zero = problem, problem.tower, problem.zero
@@ -116,6 +119,7 @@ class Setting:
         self.domain.require_smooth(data)
 
     def _place_points(self) -> None:
+        """Prove or assume that the points are in order, and move the samples into the interval."""
         for before, after in pairwise(self.points):
             self.domain.assume_positive(after - before)
         for point in self.points[1:-1]:
@@ -129,7 +133,10 @@ class Setting:
         return System(self.coefficients, self.domain, self.given)
 
     def read(self, readings: Sequence[Reading], operand: Operator, keep: bool = False) -> Operator:
-        """A functional times an operator. With `keep`, it is one that the checker computes too."""
+        """The composition of a functional with an operator.
+
+        With `keep`, the antiderivatives that it takes are recorded for the checker.
+        """
         parts = []
         for order, weight, start, end in readings:
             if end is None:
@@ -145,7 +152,10 @@ class Setting:
     def measure(
         self, functionals: Sequence[Sequence[Reading]], function: Expr, keep: bool = False
     ) -> list[Expr]:
-        """The value of each functional. With `keep`, the checker computes them too."""
+        """The value of each functional on a function.
+
+        With `keep`, the antiderivatives that it takes are recorded for the checker.
+        """
         derivative, found = derivatives(function), []
         for readings in functionals:
             parts = []
@@ -179,7 +189,10 @@ class Setting:
         return self.eliminate([[at(d, self.x, self.start) for d in c] for c in columns], order)
 
     def calculus(self, has_kernel: bool = False) -> Calculus:
-        """What was kept for the checker. A kernel in x and xi is also taken on the diagonal."""
+        """The recorded antiderivatives, and the substitutions that the checker will make.
+
+        These put each point for x, and x for xi if a kernel must be taken on the diagonal.
+        """
         replacements = [{self.x: point} for point in self.points]
         if has_kernel or any(a.coefficient(None, INTEGRAL) for a in self.antiderivatives):
             replacements.insert(0, {self.xi: Expr.of(self.tower, self.x)})

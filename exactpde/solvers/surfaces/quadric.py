@@ -1,17 +1,23 @@
-"""The Dirichlet problem on ellipsoids, elliptic cylinders and paraboloids."""
+"""The Dirichlet problem on ellipsoids, elliptic cylinders and paraboloids.
+
+By Theorem 2.8 of Axler, Gorkin and Voss, the data are p = h + q*w for one harmonic h, and h solves
+the problem on q = 0. Here any semidefinite operator A of order 2 may take the place of the
+Laplacian. With a source, a particular solution is subtracted from the data first.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from math import comb, log10
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from exactpde.algebra.calculus.quadrics import definite_rank
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.integer import IntegerPolynomial
 from exactpde.algebra.linear.echelon import pivot_cost
 from exactpde.algebra.linear.fraction_free import ratio
-from exactpde.algebra.polynomials.interface import P, Scalar, reciprocal, unit
+from exactpde.algebra.polynomials.coefficients import Scalar, reciprocal
+from exactpde.algebra.polynomials.interface import P, unit
 from exactpde.algebra.polynomials.mpoly import require_size
 from exactpde.problems.problem import PDEProblem
 from exactpde.solvers.particular.scalar import require_answer_size, right_inverse
@@ -31,10 +37,10 @@ class Dirichlet(NamedTuple):
 
 
 def dirichlet_problems(problem: PDEProblem) -> list[Dirichlet] | None:
-    """One for each condition, if the problem falls apart into problems that the theorem covers.
+    """One Dirichlet problem for each condition, or None unless the theorem covers them all.
 
-    It needs a semidefinite operator and quadric with trace(A Q) != 0: on the range of A this is
-    the paper's Theorem 2.5, with the other variables as parameters.
+    The operator A and the quadratic part Q of the surface must be semidefinite, with trace(A Q) !=
+    0. On the range of A this is the paper's Theorem 2.5, with the other variables as parameters.
     """
     size, count = len(problem.fields), len(problem.variables)
     if not size == len(problem.equations) == len(problem.conditions):
@@ -61,7 +67,7 @@ def dirichlet_problems(problem: PDEProblem) -> list[Dirichlet] | None:
 
 
 def _pivot(symbol: Expr, surface: Expr, count: int) -> int | None:
-    """The variable to divide by, if the theorem holds."""
+    """The variable in which to divide by the surface, or None if the theorem does not apply."""
     if not (definite_rank(symbol) and definite_rank(surface)):
         return None
     first, second = symbol.terms(), surface.terms()
@@ -79,7 +85,7 @@ def solution_in(parts: list[Dirichlet], convert: Callable[[Expr], P]) -> tuple[l
 
 
 def exact_solution(parts: list[Dirichlet]) -> tuple[list[Expr], list[Expr]]:
-    """The same exactly, with plain rationals in the arithmetic that is quickest for them."""
+    """The exact fields and quotients. Rational problems use the quicker `IntegerPolynomial`."""
     solved = []
     for part in parts:
         given = (part.symbol, part.source, part.weight, part.data, part.surface)
@@ -112,13 +118,15 @@ def _solve(part: Dirichlet, convert: Callable[[Expr], P]) -> tuple[P, P]:
     return _over(value, common), _over(quotient, common)
 
 
-def _over(polynomial: Scalar, common: Scalar) -> Scalar:
-    if not isinstance(common, Expr):
-        return polynomial if common == 1 else polynomial * reciprocal(common)
-    return ratio(common.tower, polynomial.num, common.num * polynomial.den)
+def _over(polynomial: P, common: Scalar) -> P:
+    """The polynomial divided by the common denominator."""
+    if isinstance(common, Expr) and isinstance(polynomial, Expr):
+        return cast(P, ratio(common.tower, polynomial.num, common.num * polynomial.den))
+    return polynomial if common == 1 else polynomial * reciprocal(common)
 
 
 def _require_room(part: Dirichlet) -> None:
+    """Refuse a problem whose answer could not be stored."""
     require_answer_size(part.source)
     degree = max(part.data.degree(), part.source.degree() + 2)
     count = sum(map(any, zip(*part.surface.terms())))
