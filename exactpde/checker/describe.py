@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import count
 
 from exactpde.checker.core.definitions import FUNCTIONS
 from exactpde.checker.core.polynomial import Poly, exponents
@@ -14,18 +15,30 @@ from exactpde.checker.core.ring import Ring
 from exactpde.checker.statement import Condition, Equation, Finding, Statement
 
 _MOST_ASSUMED_TERMS = 200
+_MOST_TERMS = 24
+_CALLS = ("atan", "cos", "diff", "exp", "integral", "log", "sin", "sqrt")
+_FORCING_IN_A_FINDING = re.compile(r"(smooth |G |; )f\b")
 
 
 def lines(
     statement: Statement, is_operator: bool, residual: list[Poly], finding: Finding
 ) -> list[str]:
     """Give the problem, the assumptions, any bounded residual, the names used and the finding."""
+    forcing, meaning = "", finding.meaning
+    if is_operator:
+        forcing = _unused_name(statement, "f")
+        meaning = _FORCING_IN_A_FINDING.sub(rf"\g<1>{forcing}", meaning)
     found = [
-        *statement_lines(statement, "f" * is_operator),
+        *statement_lines(statement, forcing),
         *(f"assuming {text}" for text in assumptions(statement)),
         *residual_lines(statement, residual),
     ]
-    return [*found, *definition_lines(statement.ring, [*found, finding.meaning]), finding.meaning]
+    return [*found, *definition_lines(statement.ring, [*found, meaning]), meaning]
+
+
+def _unused_name(statement: Statement, name: str) -> str:
+    taken = {*statement.ring.indices, *(u.partition("[")[0] for u in statement.unknowns)}
+    return next(new for k in count() if (new := f"{name}{k or ''}") not in taken)
 
 
 def _derivative(statement: Statement, unknown: int, orders: tuple[int, ...]) -> str:
@@ -47,6 +60,8 @@ def condition_text(statement: Statement, condition: Condition) -> str:
     for order, weight, start, end in condition.readings:
         derivative, point = _derivative(statement, 0, (order,)), ring.argument_text(start)
         if end is None:
+            if derivative in _CALLS:  # for an unknown named exp, exp(1) would read as the number
+                derivative = f"diff({derivative}, {statement.variables[0]}, 0)"
             terms.append(ring.text(weight, times=f"{derivative}({point})"))
         else:
             integrand = ring.text(weight, times=derivative)
@@ -79,8 +94,14 @@ def statement_lines(statement: Statement, forcing: str) -> Iterator[str]:
 
 
 def residual_lines(statement: Statement, residual: list[Poly]) -> Iterator[str]:
-    """Small coefficients may stand before large functions, so the reader must see both."""
-    return (f"residual {k} is {statement.ring.text(p)}" for k, p in enumerate(residual, 1))
+    """Small coefficients may stand before large functions, so the reader must see both.
+
+    They are the coefficients that were bounded: exp(-9)*exp(9*x) must not become exp(9*x - 9).
+    """
+    ring = statement.ring
+    most = _MOST_TERMS if ring.is_brief else None
+    for k, p in enumerate(residual, 1):
+        yield f"residual {k} is {ring.printer.by_monomials(ring.coefficients(p), most)}"
 
 
 def definition_lines(ring: Ring, printed: list[str]) -> list[str]:
@@ -88,7 +109,7 @@ def definition_lines(ring: Ring, printed: list[str]) -> list[str]:
     words, found = set(re.findall(NAME, " ".join(printed))), []
     for index, g in reversed(list(enumerate(ring.generators))):
         if g.name in words and g.kind in (*FUNCTIONS, "root") and ring.label(g) == g.name:
-            definition = ring.printer.definition(index, 24 if ring.is_brief else None)
+            definition = ring.printer.definition(index, _MOST_TERMS if ring.is_brief else None)
             words.update(re.findall(NAME, definition))
             found.append(f"where {g.name} is {definition}")
     return found[::-1]

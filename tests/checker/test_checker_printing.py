@@ -400,3 +400,72 @@ def test_only_names_that_are_used_are_defined():
     constants.append(call("r", "exp", {"p": f"1/{3**130}"}))
     lines = verify(with_source(constants, {"r": "1"})).lines()
     assert [line.split()[1] for line in lines if line.startswith("where")] == ["p", "r"]
+
+
+def with_residual(constants, functions, residual, tolerance):
+    """The function 0 leaves this residual in an ODE on [0, 1]."""
+    document = frozen("ode_residual")
+    statement = document["statement"]
+    statement |= {"constants": constants, "functions": functions, "tolerance": tolerance}
+    statement["equations"][0]["source"] = {m: str(-mpq(c)) for m, c in residual.items()}
+    document["solution"]["values"]["u"], document["residual"][0] = {}, residual
+    return document
+
+
+@pytest.mark.parametrize(
+    ("residual", "tolerance", "text"),
+    [
+        ({"G^-1*b": "-1"}, "1/1000000", "-exp(-100)*exp(100*x)"),
+        ({"w": "1/20", "w^-1": "1/20"}, "1/20", "1/20*exp(i*x) + 1/20*exp(-i*x)"),
+        ({"F*w": "1/20", "F^-1*w": "1/20"}, "1/10", "1/10*cos(1)*exp(i*x)"),
+        ({"pi*x^2": "1", "x^2": "-22/7"}, "1/100", "(pi - 22/7)*x^2"),
+        ({"x": "1/100", "pi": "1", "1": "-22/7"}, "1/100", "1/100*x + (pi - 22/7)"),
+        ({"pi": "1", "1": "-22/7"}, "1/100", "pi - 22/7"),
+        ({"pi*r": "1", "r": "-22/7"}, "1/100", "(pi - 22/7)/(x + 1)"),
+        ({"n": "1/100"}, "1/100", "-1/(100*(x + 2*cos(1)))"),
+        ({}, "0", "0"),
+    ],
+)
+def test_a_residual_shows_the_coefficients_that_were_bounded(residual, tolerance, text):
+    constants = [*CONSTANTS[:2], call("G", "exp", {"1": "100"}), call("F", "exp", {"i": "1"})]
+    functions = [
+        call("b", "exp", {"x": "100"}),
+        call("w", "exp", {"i*x": "1"}),
+        call("r", "reciprocal", {"x": "1", "1": "1"}),
+        call("n", "reciprocal", {"x": "-1", "F": "-1", "F^-1": "-1"}),
+    ]
+    document = with_residual(constants, functions, residual, tolerance)
+    assert f"residual 1 is {text}" in verify(document).lines()
+    point = Point(constants, ["x"], functions)
+    assert_close(point.printed(text), point.data(residual), text)
+
+
+def test_a_long_residual_is_cut_with_a_mark():
+    document = with_residual([], [], {f"x^{k}": "1" for k in range(1, 31)}, "1")
+    assert any(line.endswith(" + x^7 + ... (30 terms)") for line in verify(document).lines())
+    assert any(line.endswith(" + x^2 + x") for line in full_lines(document))
+
+
+def renamed(name, old, new):
+    return json.loads(json.dumps(frozen(name)).replace(f'"{old}"', f'"{new}"'))
+
+
+@pytest.mark.parametrize("name", ["green", "green_singular", "factors"])
+def test_an_unknown_named_f_is_not_the_right_hand_side(name):
+    lines = verify(renamed(name, "u", "f")).lines()
+    assert lines[1] == "diff(f, x, 2) = f1"
+    assert lines[-2] == re.sub(r"\bf\b", "f1", verify(frozen(name)).lines()[-2])
+
+
+def test_a_constant_named_f_is_not_the_right_hand_side():
+    assert verify(renamed("enclosure_green", "a", "f")).lines()[1] == "f*diff(u, x) = f1"
+    document = frozen("green")
+    document["statement"]["constants"] = [CONSTANTS[3] | {"name": n} for n in ("f", "f1")]
+    lines = verify(document).lines()
+    assert lines[1] == "diff(u, x, 2) = f2"
+    assert not any(line.startswith("where") for line in lines)
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_the_value_of_an_unknown_is_not_that_of_a_function(name):
+    assert f"diff({name}, x, 0)(1) = 1" in verify(renamed("green", "u", name)).lines()

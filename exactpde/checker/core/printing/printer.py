@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from heapq import nlargest
 from itertools import islice
 from typing import Any
@@ -55,10 +55,20 @@ class Printer:
     def text(self, p: Poly, most: int | None, times: str = "", is_argument: bool = False) -> str:
         """Write p, or its product with the factor `times`. An argument may have decimals."""
         self._prepare(p.last() + 1)
-        count = most * _READ_AHEAD if most else len(p.terms)
-        read = nlargest(count, p.terms, lambda monomial: self._rank(exponents(monomial)))
-        terms = self._real_form(self._terms({m: p.coefficient(m) for m in read}))
-        return self._sum(terms, most, times, is_argument, len(p.terms) - len(read))
+        return self._text(p, most, [(times, 1)] * bool(times), is_argument)
+
+    def by_monomials(self, coefficients: dict[int, Poly], most: int | None) -> str:
+        """Write a sum of coefficient times monomial, with no rewriting that joins or moves them."""
+        self._prepare(len(self._generators))
+        parts = []
+        for monomial in self._leading(coefficients, most):
+            ((product, scale),) = self._terms({monomial: mpq(1)}).items()
+            c, powers = coefficients[monomial] * Poly.number(scale), self._powers(product)
+            text = self._text(c, most, powers)
+            is_among_others = not powers and len(c.terms) > 1 and len(coefficients) > 1
+            parts.append(notation.bracketed(text) if is_among_others else text)
+        cut = [f"... ({len(coefficients)} terms)"] * (len(parts) < len(coefficients))
+        return notation.added(parts + cut)
 
     def zero_set(self, p: Rationals, most: int | None) -> str:
         """Write a function that vanishes exactly where p does."""
@@ -87,6 +97,16 @@ class Printer:
         if g.kind == "reciprocal":
             return f"1/{notation.bracketed(argument)}"
         return f"{g.kind}({argument})"
+
+    def _leading(self, monomials: Collection[int], count: int | None) -> list[int]:
+        return nlargest(count or len(monomials), monomials, lambda m: self._rank(exponents(m)))
+
+    def _text(
+        self, p: Poly, most: int | None, times: notation.Powers, is_argument: bool = False
+    ) -> str:
+        read = self._leading(p.terms, most and most * _READ_AHEAD)
+        terms = self._real_form(self._terms({m: p.coefficient(m) for m in read}))
+        return self._sum(terms, most, times, is_argument, len(p.terms) - len(read))
 
     def _prepare(self, count: int) -> None:
         """Decide how the first generators are written. Each may use the forms of earlier ones."""
@@ -200,13 +220,13 @@ class Printer:
         self,
         terms: Terms,
         most: int | None,
-        times: str = "",
+        times: Sequence[tuple[str, mpq]] = (),
         is_argument: bool = False,
         unread: int = 0,
     ) -> str:
         """Write a sum, of which `unread` further terms were left out."""
         shown = [(c, self._powers(product)) for product, c in islice(terms.items(), most)]
-        last, count = [(times, 1)] * bool(times), len(terms) + unread
+        last, count = list(times), len(terms) + unread
         if count == len(shown) < 2:
             c, powers = shown[0] if shown else (mpq(0), [])
             return notation.product(c, powers + last, is_argument, bool(most))
@@ -218,5 +238,5 @@ class Printer:
         parts = [notation.product(c, powers, is_argument, bool(most)) for c, powers in shown]
         text = notation.added(parts + [f"... ({count} terms)"] * (len(shown) < count))
         if last or shared:
-            return notation.product(mpq(1), [(text, 1), *last, *shared], False, False)
+            return notation.product(mpq(1), [(text, 1), *shared, *last], False, False)
         return text
