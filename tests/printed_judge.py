@@ -41,6 +41,8 @@ def function(expression, variables=("x",)):
 
 
 def value(expression, **point):
+    # SymPy 1.12 prints a^sech(b) for mpmath without the brackets of its quotient.
+    expression = sp.sympify(expression).replace(sp.sech, lambda a: 1 / sp.cosh(a))
     with mpmath.workdps(DIGITS):
         at = [sp.sympify(number, rational=True)._to_mpmath(300) for number in point.values()]
         return mpmath.mpmathify(function(expression, tuple(point))(*at))

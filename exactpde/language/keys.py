@@ -41,6 +41,8 @@ KEYS = tuple(entry.name for entry in fields(Keys))
 
 def choose(word: object, options: Collection[str], what: str) -> str:
     """The option that a word spells, in any letter case and with any separator."""
+    if isinstance(word, str) and word in options:
+        return word
     plain = re.sub(r"[-\s]+", "_", spelled_out(str(word)).strip().lower())
     if plain in options:
         return plain

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
+
+from flint import fmpq
 
 from exactpde.algebra.calculus.domain import Domain
 from exactpde.algebra.field.expr import Expr, total
@@ -41,8 +44,9 @@ class Form(NamedTuple):
     known: Expr
 
     def map(self, change: Callable[[Expr], Expr]) -> Form:
+        """The form after a linear change of its coefficients and of its known part."""
         terms = {atom: new for atom, old in self.terms.items() if (new := change(old))}
-        return Form(terms, change(self.known))
+        return Form(terms, change(self.known) if self.known else self.known)
 
 
 class LinearExpansion(Expansion):
@@ -57,25 +61,26 @@ class LinearExpansion(Expansion):
         self.places: list[Place] = []
 
     def form(self, tree: Tree) -> Form:
-        if tree in self.forms:
-            return self.forms[tree]
-        if tree in self.known or (found := self._with_unknowns(tree)) is None:
-            return Form({}, self(tree))
-        self.forms[tree] = found
-        return found
+        return self.forms[tree] if self.has_unknown(tree) else Form({}, self(tree))
 
     def has_unknown(self, tree: Tree) -> bool:
         """Whether an unknown is written in it, even if that cancels."""
-        if tree not in self.known:
-            self.form(tree)
-        return tree in self.forms
+        if tree in self.known or tree in self.forms:
+            return tree in self.forms
+        if (found := self._with_unknowns(tree)) is None:
+            self(tree)  # now, so that an error in it is reported at its place
+            return False
+        self.forms[tree] = found
+        return True
 
     def _with_unknowns(self, tree: Tree) -> Form | None:
         if isinstance(tree, Unknown):
-            return Form({Atom(tree.field, (0,) * len(self.variables)): self.zero + 1}, self.zero)
+            return Form(
+                {Atom(tree.field, (0,) * len(self.variables)): self.number(fmpq(1))}, self.zero
+            )
         if isinstance(tree, Sum):
-            parts = [self.form(term) for term in tree.terms]
-            return self._added(parts) if any(term in self.forms for term in tree.terms) else None
+            is_linear = any(map(self.has_unknown, tree.terms))
+            return self._added(list(map(self.form, tree.terms))) if is_linear else None
         if isinstance(tree, Product):
             return self._multiplied(tree.factors)
         if isinstance(tree, (Derivative, At, Integral)) and self.has_unknown(tree.operand):
@@ -149,9 +154,9 @@ class LinearExpansion(Expansion):
             orders = tuple(order + (k == index) for k, order in enumerate(atom.orders))
             require_within("degree", sum(orders), "the order of a derivative")
             raised[Atom(atom.field, orders)] = coefficient
+        if not form.known and all(c.is_constant() for c in form.terms.values()):
+            return Form(raised, form.known)
         slopes = form.map(lambda c: c.diff(index))
-        if not slopes.terms:
-            return Form(raised, slopes.known)
         return self._added([slopes, Form(raised, self.zero)])
 
 
@@ -162,5 +167,6 @@ def _within_limits(value: Expr) -> Expr:
 
 def variable_degree(value: Expr) -> int:
     """The highest power of a variable or a parameter."""
-    slots = zip(value.tower.slots, value.num.degrees(), value.den.degrees())
-    return max((int(max(a, b)) for g, a, b in slots if g.kind != "exp"), default=0)
+    counted = [generator.kind != "exp" for generator in value.tower.slots]
+    parts = (part.degrees() for part in (value.num, value.den) if not part.is_constant())
+    return int(max((max(compress(degrees, counted)) for degrees in parts), default=0))

@@ -104,8 +104,13 @@ def require_short(length: int, what: str) -> None:
     require_within("bytes", 30 * length, f"30 times the size of {what}")
 
 
+_BEFORE_SUBSCRIPT = re.compile(r"(?<!_)(?=[ₓₜ])")
+
+
 def spelled_out(name: str) -> str:
     """A name in ASCII: Greek letters get their names, and subscripts come down."""
+    if name.isascii():
+        return name
     return unicodedata.normalize("NFKC", "".join(_LETTERS.get(c, c) for c in name))
 
 
@@ -133,7 +138,7 @@ def tokens(source: Source, declared: Collection[str], position: int = 0) -> Iter
 def _word(match: re.Match[str], declared: Collection[str], called: bool) -> Iterator[Token]:
     """A declared name wins; otherwise a word may be a product of letters, with a subscript."""
     start, end = match.start("word"), match.end()
-    whole = spelled_out(re.sub(r"(?<!_)(?=[ₓₜ])", "_", match[0][start - match.start() :], count=1))
+    whole = spelled_out(_BEFORE_SUBSCRIPT.sub("_", match[0][start - match.start() :], count=1))
     whole = whole.replace("{", "").replace("}", "")
     if whole == "on":
         yield Token("on", whole, start, end)

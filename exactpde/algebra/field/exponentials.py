@@ -177,7 +177,7 @@ def split(function: Expr) -> list[tuple[Expr, Expr, Expr]]:
 
 def is_exponential_polynomial(function: Expr) -> bool:
     """Whether the function is a sum of polynomials times exponentials of linear forms."""
-    return all(
+    return function.is_polynomial() or all(
         factor.is_polynomial() and exponent.is_polynomial() and exponent.degree() <= 1
         for exponent, _, factor in split(function)
     )

@@ -207,6 +207,8 @@ class Expr:
 
     def is_constant(self) -> bool:
         """Whether no variable occurs."""
+        if self._num.is_constant() and self._den.is_one():
+            return True
         return not any(generator.varies for generator in self.generators())
 
     def is_polynomial(self) -> bool:

@@ -30,6 +30,8 @@ def by_power(polynomial: fmpq_mpoly, slot: int) -> dict[int, fmpq_mpoly]:
 
 def by_degree(polynomial: fmpq_mpoly, count: int) -> dict[int, fmpq_mpoly]:
     """The homogeneous parts in the last `count` generators."""
+    if len(polynomial) == 1 and count:
+        return {int(sum(polynomial.monomial(0)[-count:])): polynomial}
     context = polynomial.context()
     # A generator that counts the degree lets FLINT do the sorting.
     graded = fmpq_mpoly_ctx.get(("degree", *context.names()), "lex")
@@ -85,6 +87,8 @@ def split_by(factor: fmpq_mpoly, others: Iterable[fmpq_mpoly]) -> list[fmpq_mpol
 
 def digits(polynomial: fmpq_mpoly, samples: int = 16) -> float:
     """The decimal digits of the largest coefficient, sampled if there are many."""
+    if len(polynomial) == 1:
+        return polynomial.coefficient(0).height_bits() * log10(2)
     step = len(polynomial) // samples + 1
     heights = (polynomial.coefficient(k).height_bits() for k in range(0, len(polynomial), step))
     return max(heights, default=0) * log10(2)
@@ -117,8 +121,8 @@ def require_power(base: fmpq_mpoly, exponent: int) -> None:
     require_within("digits", exponent // 4, "this power")
     degrees = [int(degree) * exponent for degree in base.degrees()]
     require_within("digits", max(degrees, default=0) // 4, "this power")
-    terms = _monomials_within(degrees, int(base.total_degree()) * exponent)
-    if min(len(base), exponent) < 1000:
+    terms = _monomials_within(degrees, int(base.total_degree()) * exponent) if len(base) > 1 else 1
+    if terms > 1 and min(len(base), exponent) < 1000:
         terms = min(terms, comb(len(base) - 1 + exponent, exponent))
     each = exponent * (max(digits(base) - log10(2), 0) + log10(len(base)))
     require_size(terms, each, "this power")
