@@ -43,6 +43,7 @@ class Calculus:
         self.values, self.fields = values or {}, fields
         self.tidy = cache(self._tidy)
         self.derivative = cache(self._derivative)
+        self.plain: Calculus = Calculus() if values or fields else self  # it replaces nothing
 
     def _tidy(self, tree: Tree) -> Tree:
         match tree:
@@ -94,9 +95,11 @@ class Calculus:
                     return multiply(exponent, building.power(base, exponent.value - 1), slope)
                 along = multiply(exponent, slope, building.power(base, -1))
                 return multiply(add(along, multiply(rate, call("log", base))), tree)
-            case Call(function, (argument,)):
-                outer = tidy(FUNCTIONS[function].derivative(argument))
-                return multiply(self.derivative(argument, variable), outer)
+            case Call(function, arguments):
+                outer = FUNCTIONS[function].derivative(*arguments)
+                pairs = zip(arguments, outer if isinstance(outer, tuple) else (outer,))
+                chain = ((self.derivative(argument, variable), part) for argument, part in pairs)
+                return add(*(multiply(a, self.plain.tidy(b)) for a, b in chain if a is not ZERO))
             case Polynomial(terms) if variable in terms.polynomial.context().names():
                 return Polynomial(Terms(terms.polynomial.derivative(variable)))
         return ZERO

@@ -6,36 +6,92 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from flint import acb
+from flint import acb, arb
 
+from exactpde.symbolic.tree import HALF, ONE, PI, ZERO, Number, Tree, call, rational
 from exactpde.symbolic.tree import IMAGINARY_UNIT as i
-from exactpde.symbolic.tree import Tree, call
 
-Formula = Callable[[Tree], Tree]  # in the function's argument
+Formula = Callable[..., Tree]  # in the function's arguments
 
 
 @dataclass(frozen=True)
 class Function:
-    """A function of one argument, with its principal value."""
+    """A function with its principal value."""
 
     name: str
-    derivative: Formula
-    ball: Callable[[acb], acb]
-    # In exp and log, for the exact algebra and so for the checker. Those two have none.
+    derivative: Callable[..., Tree | tuple[Tree, ...]]  # a tuple has one for each argument
+    ball: Callable[..., acb]
+    # In exp and log, for the solvers' exact algebra. Without one, it can only be checked.
     definition: Formula | None = None
-    # It is smooth wherever it is finite and none of these is zero or negative.
+    # The definition holds wherever it is finite and none of these is zero or negative.
     cuts: tuple[Formula, ...] = ()
     parity: Literal[-1, 0, 1] = 0  # f(-a) = parity*f(a), unless this is 0
     # By export, where that is not the name: another name, or a formula if it lacks the function.
     spellings: Mapping[str, str | Formula] = field(default_factory=dict)
+    arity: int = 1
+    has_order: bool = False  # whether its first argument is a whole number that is not negative
 
 
 def _exp(a: Tree) -> Tree:
     return call("exp", a)
 
 
-def _sech_by_cosh(a: Tree) -> Tree:
-    return 1 / call("cosh", a)
+def _log(a: Tree) -> Tree:
+    return call("log", a)
+
+
+def _inverse_root(a: Tree) -> Tree:
+    return a ** Number(-HALF.value)
+
+
+def _reciprocal(
+    name: str, inverse: str, derivative: Formula, ball: Callable[[acb], acb], parity: Literal[-1, 1]
+) -> Function:
+    """Few languages have these six, so numerical code divides."""
+
+    def quotient(a: Tree) -> Tree:
+        return 1 / call(inverse, a)
+
+    def definition(a: Tree) -> Tree:  # cot is finite where tan is not
+        above, below = {"tan": ("cos", "sin"), "tanh": ("cosh", "sinh")}.get(inverse, ("", ""))
+        return call(above, a) / call(below, a) if above else quotient(a)
+
+    latex = rf"\operatorname{{{name}}}" if name in ("sech", "csch") else "\\" + name
+    spellings: dict[str, str | Formula] = {"latex": latex, "doubles": quotient}
+    return Function(name, derivative, ball, definition, parity=parity, spellings=spellings)
+
+
+def _inverse_spellings(name: str) -> dict[str, str]:
+    latex = rf"\operatorname{{ar{name}}}" if name.endswith("h") else rf"\arc{name}"
+    return {"latex": latex, "numpy": f"arc{name}"}
+
+
+def _upright(name: str) -> dict[str, str]:
+    return {"latex": rf"\operatorname{{{name}}}"}
+
+
+def _gaussian(a: Tree) -> Tree:
+    return 2 * _inverse_root(PI) * _exp(-(a**2))
+
+
+def _angle(y: acb, x: acb) -> acb:
+    is_real = x.imag.contains(0) and y.imag.contains(0)
+    return acb(arb.atan2(y.real, x.real) if is_real else arb.nan())
+
+
+def _bessel(
+    name: str, ball: Callable[[acb, acb], acb], below: int = 1, above: int = -1
+) -> Function:
+    """Twice the derivative is `below` times the order before, plus `above` times the next."""
+
+    def derivative(order: Tree, a: Tree) -> tuple[Tree, Tree]:
+        n = rational(order) or 0
+        after = above * call(name, Number(ONE.value + n), a)
+        return ZERO, (below * call(name, Number(n - ONE.value), a) + after) / 2 if n else after
+
+    return Function(
+        name, derivative, lambda n, a: ball(a, n), spellings=_upright(name), arity=2, has_order=True
+    )
 
 
 _ROWS = (
@@ -65,22 +121,79 @@ _ROWS = (
         lambda a: call("sinh", a) / call("cosh", a),
         parity=-1,
     ),
+    _reciprocal("sec", "cos", lambda a: call("sec", a) * call("tan", a), acb.sec, 1),
+    _reciprocal("csc", "sin", lambda a: -call("csc", a) * call("cot", a), acb.csc, -1),
+    _reciprocal("cot", "tan", lambda a: -(call("csc", a) ** 2), acb.cot, -1),
+    _reciprocal("sech", "cosh", lambda a: -call("sech", a) * call("tanh", a), acb.sech, 1),
+    _reciprocal("csch", "sinh", lambda a: -call("csch", a) * call("coth", a), acb.csch, -1),
+    _reciprocal("coth", "tanh", lambda a: -(call("csch", a) ** 2), acb.coth, -1),
     Function(
-        "sech",
-        lambda a: -call("sech", a) * call("tanh", a),
-        acb.sech,
-        _sech_by_cosh,
-        parity=1,
-        spellings={"latex": r"\operatorname{sech}", "doubles": _sech_by_cosh},
+        "asin",
+        lambda a: _inverse_root(1 - a**2),
+        acb.asin,
+        lambda a: -i * _log(i * a + (1 - a**2) ** HALF),
+        cuts=(lambda a: 1 - a**2,),
+        spellings=_inverse_spellings("sin"),
+    ),
+    Function(
+        "acos",
+        lambda a: -_inverse_root(1 - a**2),
+        acb.acos,
+        lambda a: PI / 2 - call("asin", a),
+        cuts=(lambda a: 1 - a**2,),
+        spellings=_inverse_spellings("cos"),
     ),
     Function(
         "atan",
         lambda a: 1 / (a**2 + 1),
         acb.atan,
-        lambda a: i * (call("log", 1 - i * a) - call("log", 1 + i * a)) / 2,
+        lambda a: i * (_log(1 - i * a) - _log(1 + i * a)) / 2,
         cuts=(lambda a: 1 - i * a, lambda a: 1 + i * a),
-        spellings={"latex": r"\arctan", "numpy": "arctan"},
+        spellings=_inverse_spellings("tan"),
     ),
+    Function(
+        "asinh",
+        lambda a: _inverse_root(a**2 + 1),
+        acb.asinh,
+        lambda a: _log(a + (a**2 + 1) ** HALF),
+        cuts=(lambda a: a**2 + 1,),
+        spellings=_inverse_spellings("sinh"),
+    ),
+    Function(
+        "acosh",
+        lambda a: _inverse_root(a**2 - 1),  # where the real part is positive
+        acb.acosh,
+        lambda a: _log(a + (a - 1) ** HALF * (a + 1) ** HALF),
+        cuts=(lambda a: a - 1,),
+        spellings=_inverse_spellings("cosh"),
+    ),
+    Function(
+        "atanh",
+        lambda a: 1 / (1 - a**2),
+        acb.atanh,
+        lambda a: (_log(1 + a) - _log(1 - a)) / 2,
+        cuts=(lambda a: 1 + a, lambda a: 1 - a),
+        spellings=_inverse_spellings("tanh"),
+    ),
+    Function(
+        "atan2",
+        lambda y, x: (x / (x**2 + y**2), -y / (x**2 + y**2)),
+        _angle,
+        spellings=_upright("atan2") | {"numpy": "arctan2"},
+        arity=2,
+    ),
+    Function("abs", lambda a: call("sign", a), lambda a: acb(abs(a)), spellings=_upright("abs")),
+    Function("sign", lambda _: ZERO, acb.sgn, spellings=_upright("sign")),
+    Function("heaviside", lambda _: ZERO, lambda a: (a.sgn() + 1) / 2, spellings=_upright("H")),
+    Function("erf", _gaussian, acb.erf, parity=-1, spellings=_upright("erf")),
+    Function("erfc", lambda a: -_gaussian(a), acb.erfc, spellings=_upright("erfc")),
+    Function("Ei", lambda a: _exp(a) / a, acb.ei, spellings=_upright("Ei")),
+    _bessel("besselj", acb.bessel_j),
+    _bessel("bessely", acb.bessel_y),
+    _bessel("besseli", acb.bessel_i, 1, 1),
+    _bessel("besselk", acb.bessel_k, -1, -1),
+    _bessel("hankel1", lambda a, n: a.bessel_j(n) + a.bessel_y(n) * acb(0, 1)),
+    _bessel("hankel2", lambda a, n: a.bessel_j(n) - a.bessel_y(n) * acb(0, 1)),
 )
 FUNCTIONS = {row.name: row for row in _ROWS}
 

@@ -70,8 +70,9 @@ def _node(entry: Any, earlier: Any) -> Tree:
             return Number(_rational(value))
         case ["name", str(name)]:
             return Name(name)
-        case ["call", str(function), argument] if function in FUNCTIONS:
-            return Call(function, earlier([argument]))
+        case ["call", str(function), *places] if function in FUNCTIONS:
+            if len(places) == FUNCTIONS[function].arity:
+                return Call(function, earlier(places))
         case ["root", [a, b, c, d], *places] if len(places) > 1:
             return Root(earlier(places), tuple(map(_rational, (a, b, c, d))))
         case ["sum" | "product" as kind, *places] if places:

@@ -1,0 +1,121 @@
+"""Any formula against any equation. Nothing here is expanded: every part is a tree.
+
+The variables and the symbols are real. A field is one scalar component of an unknown.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY
+from typing import Literal, NamedTuple
+
+from flint import fmpq
+
+from exactpde.problems.record import record
+from exactpde.symbolic.tree import Tree
+
+
+class Domain(NamedTuple):
+    """An open set: where all inequalities hold, and inside the polygon if there is one."""
+
+    positive: Sequence[Tree] = ()  # the larger side of each inequality minus the smaller
+    polygon: Sequence[tuple[fmpq, fmpq]] = ()  # its corners, in the first two variables
+
+
+class Face(NamedTuple):
+    """The part of the surface `left = right` that touches the domain."""
+
+    left: Tree
+    right: Tree
+    within: Sequence[Tree] = ()  # positive on it; they give the ends of a polygon's edge
+
+
+class Derived(NamedTuple):
+    """The name of a source or of boundary data. A vector has a row for each component."""
+
+    name: str
+    component: int | None = None
+
+
+class Row(NamedTuple):
+    """One scalar equation or condition, with vector calculus and normals written out.
+
+    A condition without a face has its places inside it, as u(0, y) = u(1, y) has.
+    """
+
+    left: Tree
+    right: Tree
+    label: str  # for messages, such as "equation 2, component 1" or "condition 1 on x = 0"
+    face: Face | None = None
+    derived: Derived | None = None  # set if the right side is to be found, or was found
+
+
+class Assumption(NamedTuple):
+    """A tree is positive, is not zero, or is off the cut: neither zero nor negative."""
+
+    kind: Literal["positive", "nonzero", "off-cut"]
+    tree: Tree
+
+
+@record
+class Setting:
+    """What the names in some trees stand for, and what is assumed of them."""
+
+    variables: list[str]
+    symbols: Mapping[
+        str, fmpq
+    ]  # each with a sample value, which in an answer meets the assumptions
+    intervals: Mapping[str, tuple[fmpq, fmpq]]
+    assumptions: Sequence[Assumption] = ()
+    domain: Domain | None = None
+    coordinates: str | None = None  # polar, cylindrical or spherical
+
+
+@record
+class FormulaProblem:
+    """A candidate to check, and perhaps sources and boundary data to derive from it.
+
+    In the setting, the assumptions are those that the coordinates imply, and the inequalities of
+    the domain that hold no variable.
+    """
+
+    setting: Setting
+    unknowns: dict[str, int | None]  # a vector's length, or None for a scalar
+    equations: list[Row]
+    conditions: list[Row]
+    candidate: list[Tree]  # by field
+    _: KW_ONLY
+    warnings: Sequence[str] = ()  # about input that has no effect
+    doubts: Sequence[str] = ()  # about text that may mean something else
+
+    @property
+    def variables(self) -> list[str]:
+        return self.setting.variables
+
+    @property
+    def fields(self) -> list[str]:
+        return [
+            name if length is None else f"{name}[{k}]"
+            for name, length in self.unknowns.items()
+            for k in range(length or 1)
+        ]
+
+
+class Datum(NamedTuple):
+    """Boundary or initial data that were derived, on one face."""
+
+    name: str
+    on: str  # such as "x = 0"
+    values: list[Tree]
+    is_vector: bool
+
+
+@record
+class FormulaSolution:
+    """What a certificate of version 2 proves, ready to be printed, evaluated and exported."""
+
+    problem: FormulaProblem  # as stated: with the derived right sides, and with all assumptions
+    values: list[Tree]  # by field, tidied
+    sources: list[Tree]  # of each equation: its right side if that has no unknown, and else zero
+    data: list[Datum]
+    point: dict[str, fmpq]  # one that lies in the domain and meets the assumptions
