@@ -11,6 +11,7 @@ docs/certificate-format.md says what it must check. A good order for reading:
    `numeric`, `bernstein`, `bisection`, `substitution` and `existence`.
 5. `claims/` has the other claims: `residual` with `normal_form`, `basis`, `matrix`, `obstruction`,
    `enclosure` with `elimination`, and `ode` with `ode_operators`.
+6. `formulas/` is version 2. Of the above it uses `reading`, the limits and `intervals`.
 
 No verdict depends on the rest. `describe` and `core/printing/` say what was proved, and `__main__`
 and `console` are the command.

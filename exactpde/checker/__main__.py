@@ -24,8 +24,7 @@ def check(path: Path, is_full: bool) -> int:
     except MemoryError:
         print(f"MALFORMED {name}: the certificate is past the limit of this machine's memory")
         return 2
-    proof.statement.ring.is_brief = not is_full
-    print(f"PROVED {name}: {proof.claim}", *proof.lines(), sep="\n  ")
+    print(f"PROVED {name}: {proof.claim}", *proof.lines(is_full), sep="\n  ")
     return 0
 
 

@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from hashlib import sha256
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactpde.checker import describe
 from exactpde.checker.claims import basis, obstruction, residual, solution
 from exactpde.checker.claims.enclosure import prove_enclosure
 from exactpde.checker.core.budget import metered
 from exactpde.checker.core.polynomial import Poly
-from exactpde.checker.core.reading import record, table, word
+from exactpde.checker.core.reading import array, record, table, word
 from exactpde.checker.core.refusals import InconclusiveError, PastLimitError, expect
 from exactpde.checker.numbers.substitution import read_identities
 from exactpde.checker.statement import Finding, Statement
 
-FORMAT, VERSION = "exactpde-certificate", 1
+if TYPE_CHECKING:
+    from exactpde.checker.formulas.statement import Statement as FormulaStatement
+
+FORMAT, VERSION, FORMULA_VERSION = "exactpde-certificate", 1, 2
 _KEYS = ("format", "version", "claim", "statement", "solution", "residual", "witness", "origin")
 _CLAIMS = "solution|enclosure|residual|basis|no-solution|green|factors"
 
@@ -36,39 +40,79 @@ class Proof:
     is_operator: bool  # whether the claim is about every right-hand side
     residual: list[Poly]  # the one whose coefficients are bounded, if that is the claim
 
-    def lines(self) -> list[str]:
+    def lines(self, is_full: bool = False) -> list[str]:
         """Say what was established, for people."""
+        self.statement.ring.is_brief = not is_full
         lines = describe.lines(self.statement, self.is_operator, self.residual, self.finding)
         return [*lines, f"statement digest {digest(self.statement.given)}"]
 
+    def assumptions(self) -> list[str]:
+        return describe.assumptions(self.statement)
+
+
+@dataclass
+class FormulaProof:
+    """The same for version 2."""
+
+    claim: str
+    statement: FormulaStatement
+    values: Mapping[str, int]  # the node of each unknown
+
+    def lines(self, is_full: bool = False) -> list[str]:
+        from exactpde.checker.formulas import describing
+
+        lines = describing.lines(self.statement, self.values, not is_full)
+        return [*lines, f"statement digest {digest(self.statement.given)}"]
+
+    def assumptions(self) -> list[str]:
+        from exactpde.checker.formulas import describing
+
+        return describing.assumptions(self.statement)
+
 
 @metered()
-def verify(document: Any) -> Proof:
+def verify(document: Any) -> Proof | FormulaProof:
     """Meet every obligation of a parsed certificate, or raise a RefusalError."""
     try:
         given = table(document, "a certificate")
         expect(given.get("format") == FORMAT, "this is not an exactpde certificate")
         version = given.get("version")
-        is_known = type(version) is int and version == VERSION
-        expect(is_known, f"unknown version: this checker reads version {VERSION}")
+        is_known = type(version) is int and version in (VERSION, FORMULA_VERSION)
+        expect(is_known, "unknown version: this checker reads versions 1 and 2")
         record(given, "the certificate", _KEYS)
         table(given["origin"], "origin")
-        claim = word(given["claim"], "claim", _CLAIMS)
-        statement = Statement(given["statement"])
-        ring, witness = statement.ring, table(given["witness"], "the witness")
-        read_identities(ring, witness.pop("identities", []))
-        stored = ring.read_list(given["residual"], "the residual")
-        finding = _prove(statement, stored, claim, given["solution"], witness)
-        count = len(finding.residual)
-        expect(len(stored) == count, f"the residual must have {count} entries, not {len(stored)}")
-        for k, (computed, kept) in enumerate(zip(finding.residual, stored), 1):
-            ring.require_equal(computed, kept, f"residual {k}")
+        return _verify_linear(given) if version == VERSION else _verify_formulas(given)
     except ArithmeticError:
         raise InconclusiveError("a number has no finite enclosure") from None
     except RecursionError:
         raise PastLimitError("the certificate is past the limit on nesting") from None
+
+
+def _verify_linear(given: dict[str, Any]) -> Proof:
+    claim = word(given["claim"], "claim", _CLAIMS)
+    statement = Statement(given["statement"])
+    ring, witness = statement.ring, table(given["witness"], "the witness")
+    read_identities(ring, witness.pop("identities", []))
+    stored = ring.read_list(given["residual"], "the residual")
+    finding = _prove(statement, stored, claim, given["solution"], witness)
+    count = len(finding.residual)
+    expect(len(stored) == count, f"the residual must have {count} entries, not {len(stored)}")
+    for k, (computed, kept) in enumerate(zip(finding.residual, stored), 1):
+        ring.require_equal(computed, kept, f"residual {k}")
     is_operator = {claim, witness.get("claim")} & {"green", "factors"}
     return Proof(claim, statement, finding, bool(is_operator), stored * (claim == "residual"))
+
+
+def _verify_formulas(given: dict[str, Any]) -> FormulaProof:
+    from exactpde.checker.formulas import claim, forms, statement
+
+    name = word(given["claim"], "claim in version 2", "solution")
+    stated = statement.Statement(given["statement"])
+    count = len(stated.equations) + len(stated.conditions)
+    stored = array(given["residual"], "the residual", count)
+    expect(all(entry == "0" for entry in stored), "each residual of a solution must be 0")
+    with forms.fresh_atoms():
+        return FormulaProof(name, stated, claim.prove(stated, given["solution"], given["witness"]))
 
 
 def _prove(

@@ -36,6 +36,10 @@ class Derived(NamedTuple):
     name: str
     component: int | None = None
 
+    @property
+    def label(self) -> str:
+        return self.name if self.component is None else f"{self.name}[{self.component}]"
+
 
 class Row(NamedTuple):
     """One scalar equation or condition, with vector calculus and normals written out.
@@ -85,6 +89,7 @@ class FormulaProblem:
     conditions: list[Row]
     candidate: list[Tree]  # by field
     _: KW_ONLY
+    derives_sources: bool = False  # whether every equation is to get the right side that fits
     warnings: Sequence[str] = ()  # about input that has no effect
     doubts: Sequence[str] = ()  # about text that may mean something else
 

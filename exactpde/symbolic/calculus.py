@@ -12,6 +12,7 @@ from exactpde.symbolic.building import add, base_and_exponent, multiply, negate,
 from exactpde.symbolic.functions import FUNCTIONS
 from exactpde.symbolic.tree import (
     ONE,
+    PI,
     ZERO,
     At,
     Call,
@@ -27,6 +28,7 @@ from exactpde.symbolic.tree import (
     Tree,
     Unknown,
     call,
+    number,
 )
 
 
@@ -124,8 +126,16 @@ def _power(base: Tree, exponent: Tree) -> Tree:
 def applied(function: str, argument: Tree) -> Tree:
     """A call, with sin(0) as 0 and sin(-x) as -sin(x)."""
     row = FUNCTIONS[function]
-    if argument is ZERO and (row.parity == -1 or function in ("exp", "cos", "cosh")):
+    if (
+        argument is ZERO
+        and function not in ("cot", "csc", "coth", "csch")
+        and (row.parity or function == "exp")
+    ):
         return ZERO if row.parity == -1 else ONE
+    if function in ("sin", "cos") and split(argument)[1] == (PI,):
+        quarters = 2 * split(argument)[0] + (function == "cos")
+        if quarters.q == 1:
+            return number((0, 1, 0, -1)[int(quarters.p) % 4])
     if row.parity and all(split(term)[0] < 0 for term in summands(argument)):
         return multiply(Number(fmpq(row.parity)), call(function, negate(argument)))
     return call(function, argument)

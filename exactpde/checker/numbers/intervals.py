@@ -32,6 +32,7 @@ _PROBES = (
     ("sin", (1.0,), 215),
     ("cos", (1.0,), 138),
     ("const_pi", (), 804),
+    ("const_euler", (), 147),
 )
 
 
@@ -74,6 +75,9 @@ class Rounding:
 
     def pi(self) -> Interval:
         return Interval(self.down.const_pi(), self.up.const_pi(), self)
+
+    def euler(self) -> Interval:
+        return Interval(self.down.const_euler(), self.up.const_euler(), self)
 
 
 class Interval:

@@ -1,0 +1,123 @@
+"""Showing that a candidate is unbounded at a point inside its domain."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import islice
+
+from flint import acb, arb, ctx, fmpq
+
+from exactpde.certify.formulas import sampling
+from exactpde.certify.formulas.refuting import place_text
+from exactpde.problems.formulas import Setting
+from exactpde.symbolic.balls import Ball, Balls, hull
+from exactpde.symbolic.calculus import tidy
+from exactpde.symbolic.functions import FUNCTIONS
+from exactpde.symbolic.tree import Call, Power, Product, Sum, Tree, call, names_in, rational, walk
+
+_QUOTIENTS = ("tan", "cot", "sec", "csc", "coth", "csch")
+_INFINITE_AT_ZERO = ("log", "Ei", "bessely", "besselk", "hankel1", "hankel2")
+_MOST_DIVISORS = 20
+
+
+def pole_inside(setting: Setting, fields: Sequence[str], candidate: Sequence[Tree]) -> str | None:
+    """A sentence that says where some field is unbounded, for the samples of the symbols."""
+    if any(names_in(tree) & set(setting.symbols) for tree in candidate):
+        return None  # other values of the symbols may move the pole out of the domain
+    for field, typed in zip(fields, candidate):
+        value = tidy(_as_quotients(tidy(typed), {}))
+        for divisor in islice(_divisors(value), _MOST_DIVISORS):
+            for box in _zeros(setting, divisor):
+                with ctx.workprec(160):
+                    if _Limits(box, divisor).is_infinite(value):
+                        return f"{field} is unbounded at {place_text(box, list(box))}"
+    return None
+
+
+def _as_quotients(tree: Tree, known: dict[Tree, Tree]) -> Tree:
+    if tree not in known:
+        found = tree.map(lambda child: _as_quotients(child, known))
+        if isinstance(found, Call) and found.function in _QUOTIENTS:
+            found = (FUNCTIONS[found.function].definition or call)(*found.arguments)
+        known[tree] = found
+    return known[tree]
+
+
+def _divisors(value: Tree) -> Iterator[Tree]:
+    """The trees whose zeros may be poles. Those of a root or a product are among its parts'."""
+    for node in walk([value]):
+        inner = None
+        if isinstance(node, Power) and (rational(node.exponent) or 0) < 0:
+            inner = node.base
+        elif isinstance(node, Call) and node.function in _INFINITE_AT_ZERO:
+            inner = node.arguments[-1]
+        for factor in inner.factors if isinstance(inner, Product) else [inner] if inner else []:
+            if names_in(base := factor.base if isinstance(factor, Power) else factor):
+                yield base
+
+
+def _zeros(setting: Setting, divisor: Tree) -> Iterator[dict[str, Ball]]:
+    """Points of the domain where it is exactly zero, or small boxes across which its sign changes."""
+    fixed = sampling.middles(setting) | dict(setting.symbols)
+    search, pieces = sampling.Search(setting.variables, fixed), sampling.inequalities(setting)
+    for start in sampling.points(setting, 6):
+        at = sampling.as_floats({name: start[name] for name in setting.variables})
+        for _ in range(120):
+            at = search.toward_zero(divisor, at, 1) or at
+        nearest = {name: sampling.short(round(value, 9) + 0.0, 10) for name, value in at.items()}
+        options: list[dict[str, Ball]] = []
+        with ctx.workprec(160), suppress(ZeroDivisionError):
+            if acb(Balls(fixed | nearest)(divisor)).is_zero():
+                options.append(dict(nearest))
+            for name, value in at.items():
+                step = sampling.short(abs(value) + 1e-3, 1) / 10**12
+                ends = [sampling.short(value, 17) + side * step for side in (-1, 1)]
+                low, high = (acb(Balls(fixed | nearest | {name: end})(divisor)) for end in ends)
+                box = nearest | {name: acb(hull(*ends))}
+                between = acb(Balls(fixed | box)(divisor))
+                if between.is_finite() and between.imag.is_zero() and (low * high).real < 0:
+                    options.append(box)
+            options = [o for o in options if any(_are_positive(p, fixed | o) for p in pieces)]
+        yield from (option | sampling.middles(setting) for option in options)
+
+
+def _are_positive(trees: Sequence[Tree], values: Mapping[str, Ball]) -> bool:
+    balls = (acb(Balls(values)(tree)) for tree in trees)
+    return all(ball.imag.is_zero() and ball.real > 0 for ball in balls)
+
+
+class _Limits(Balls):
+    """Values near a zero of one divisor."""
+
+    def __init__(self, values: Mapping[str, Ball], divisor: Tree) -> None:
+        super().__init__(values)
+        self.known[divisor] = fmpq(0)
+
+    def finite(self, tree: Tree) -> acb | None:
+        try:
+            ball = acb(self(tree))
+        except ZeroDivisionError:
+            ball = acb(arb.nan())
+        return ball if ball.is_finite() else None
+
+    def is_zero(self, tree: Tree) -> bool:
+        return (ball := self.finite(tree)) is not None and ball.is_zero()
+
+    def is_nonzero(self, tree: Tree) -> bool:
+        return (ball := self.finite(tree)) is not None and not ball.contains(0)
+
+    def is_infinite(self, tree: Tree) -> bool:
+        """Whether its size tends to infinity. Two infinite terms may cancel, and show nothing."""
+        match tree:
+            case Sum(terms):
+                others = [term for term in terms if self.finite(term) is None]
+                return len(others) == 1 and self.is_infinite(others[0])
+            case Product(factors):
+                others = [factor for factor in factors if not self.is_nonzero(factor)]
+                return bool(others) and all(map(self.is_infinite, others))
+            case Power(base, exponent) if count := rational(exponent):
+                return self.is_zero(base) if count < 0 else self.is_infinite(base)
+            case Call(function, arguments):
+                return function in _INFINITE_AT_ZERO and self.is_zero(arguments[-1])
+        return False

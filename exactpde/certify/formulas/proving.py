@@ -1,0 +1,270 @@
+"""From a problem of formulas to a checked certificate, or to the reason why there is none."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain, islice, product
+
+from exactpde.certify.formulas import (
+    deriving,
+    faces,
+    idle_terms,
+    poles,
+    refuting,
+    rewriting,
+    sampling,
+    writing,
+)
+from exactpde.certify.formulas.assuming import (
+    Assumer,
+    RoughError,
+    assumption_text,
+    needs_of,
+    with_fitting_samples,
+)
+from exactpde.certify.formulas.bench import Bench, bench_for, cell_of
+from exactpde.certify.formulas.certified import CertifiedFormulas
+from exactpde.certify.formulas.deciding import is_shown_zero
+from exactpde.certify.formulas.refuting import QUICK, THOROUGH, Counterexample
+from exactpde.certify.formulas.sampling import Point
+from exactpde.checker.core.refusals import InconclusiveError, PastLimitError, RefusalError
+from exactpde.checker.formulas.facts import Facts
+from exactpde.checker.verify import FormulaProof, verify
+from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
+from exactpde.problems.formulas import FormulaProblem, Row, Setting
+from exactpde.symbolic.calculus import Calculus
+from exactpde.symbolic.tree import ZERO, Tree
+
+_TRIES = 40  # for points, once the first few have shown nothing
+
+
+def prove(problem: FormulaProblem) -> tuple[CertifiedFormulas, list[str]]:
+    """The certificate, and notes for the user. A false candidate raises RefutedError."""
+    try:
+        return _proved(problem)
+    except RefutedError as error:
+        hint = "" if problem.derives_sources else _sign_hint(problem)
+        raise RefutedError(f"{error}{hint}") from None
+
+
+def require_inhabited(setting: Setting) -> None:
+    """An empty domain proves nothing, also where a solver has found the answer."""
+    with bench_for(setting, {}) as bench:
+        _inhabited(bench, setting)
+
+
+def _inhabited(bench: Bench, setting: Setting) -> Setting:
+    if found := with_fitting_samples(bench, setting):
+        return found
+    if setting.domain is not None and bench.region(setting).facts().are_contradictory():
+        raise InputError("the domain is empty: its inequalities contradict one another")
+    wanted = ["lies in the domain"] * (setting.domain is not None)
+    if setting.assumptions:
+        wanted.append(f"has {' and '.join(map(assumption_text, setting.assumptions))}")
+    raise UndecidedError(
+        f"no point was found that {' and '.join(wanted)}, so the claim may be empty"
+    )
+
+
+def _proved(problem: FormulaProblem) -> tuple[CertifiedFormulas, list[str]]:
+    with bench_for(problem.setting, dict(zip(problem.fields, problem.candidate))) as bench:
+        try:
+            attempt = _Attempt(bench, problem)
+        except ZeroDivisionError:
+            raise InputError("a formula has no value: it divides by zero") from None
+        attempt.refute(1, QUICK)
+        try:
+            certified = attempt.certified()
+        except (UndecidedError, LimitError):
+            attempt.refute(_TRIES, THOROUGH)
+            raise
+        return certified, list(attempt.notes())
+
+
+class _Attempt:
+    def __init__(self, bench: Bench, given: FormulaProblem) -> None:
+        self.bench, self.given = bench, given
+        self.calculus = Calculus(fields=list(map(Calculus().tidy, given.candidate)))
+        self.obstacle: UndecidedError | None = None  # to a proof, but not to a refutation
+        sides = (side for row in given.equations for side in (row.left, row.right))
+        self.needs = needs_of(bench, [*given.candidate, *sides])
+        self.setting = self._assumed(_inhabited(bench, given.setting))
+        self.region = bench.region(self.setting)
+        self.point = next(self._points(self.setting, _TRIES), None)
+        stated = replace(given, setting=self.setting)
+        self.problem = deriving.with_derived_sides(stated, self.calculus, self._vanishes)
+        self.faces = [faces.placed(bench, self.setting, row) for row in self.problem.conditions]
+        self.branches = [face.branches(bench, self.region) for face in self.faces]
+
+    def _assumed(self, setting: Setting) -> Setting:
+        assumer = Assumer(self.bench, setting)
+        try:
+            for need in self.needs:
+                assumer.meet(need)
+        except RoughError as error:
+            if pole := poles.pole_inside(setting, self.given.fields, self.given.candidate):
+                raise RefutedError(f"the candidate is wrong: {pole}, inside the domain") from None
+            self.obstacle = error
+        for row in self.given.conditions:
+            face = faces.placed(self.bench, assumer.setting, row)
+            for branch in face.branches(self.bench, assumer.region):
+                for need in branch.constant_needs if not branch.is_empty else ():
+                    if not need.form.names() and not branch.facts.show(need):
+                        raise faces.no_value(row)
+                    if not branch.facts.show(need):
+                        assumer.meet(need)
+        return setting if assumer.setting is setting else _inhabited(self.bench, assumer.setting)
+
+    def _points(self, setting: Setting, count: int, moves_symbols: bool = False) -> Iterator[Point]:
+        """Points where all formulas are shown to be smooth."""
+        for point in sampling.points(setting, count, moves_symbols):
+            at = Facts(setting.variables, self.region.cell | cell_of(point))
+            is_smooth = self.obstacle is None or all(map(at.show, self.needs))
+            if is_smooth and self.region.holds_point(cell_of(point)):
+                yield point
+
+    def _vanishes(self, source: Tree) -> bool:
+        point = sampling.middles(self.setting) | (self.point or {})
+        if source is ZERO or self.point is None:
+            return source is ZERO
+        (value,) = refuting.enclosures([source], point, {}, QUICK[0])[1]
+        return value.contains(0) and is_shown_zero(source, self.setting)
+
+    def _residuals(self, rows: list[Row]) -> dict[str, Tree]:
+        """Those that are not derived. Differentiating them here is independent of the checker."""
+        found = {row.label: self.calculus.tidy(row.left - row.right) for row in rows}
+        return {label: residual for label, residual in found.items() if residual is not ZERO}
+
+    def refute(self, count: int, precisions: tuple[int, ...]) -> None:
+        """Raise RefutedError if one of so many points shows a residual not to be zero."""
+        setting, found = self.setting, list[Counterexample]()
+        order = [*setting.variables, *setting.symbols, *setting.intervals]
+        corners = islice(product(*setting.intervals.values()), 8 if setting.intervals else 0)
+        parameters = [
+            sampling.middles(setting),
+            *(dict(zip(setting.intervals, c)) for c in corners),
+        ]
+        if self.point and not self.problem.derives_sources:
+            others = self._points(setting, count - 1, moves_symbols=True)
+            places = (
+                (point | values, dict[str, Tree]())
+                for point in chain([self.point], self._points(setting, count // 2), others)
+                for values in parameters[:count]
+            )
+            found += refuting.counterexamples(
+                self._residuals(self.problem.equations), places, order, precisions
+            )
+        for face, branches in zip(self.faces, self.branches):
+            if not face.row.derived:
+                on_face = islice((p for p in face.points(setting, branches, _TRIES) if p[2]), count)
+                spots = (
+                    (p | values, images)
+                    for p, images, _ in on_face
+                    for values in parameters[:count]
+                )
+                found += refuting.counterexamples(
+                    self._residuals([face.row]), spots, order, precisions
+                )
+        if found:
+            raise RefutedError(refuting.message(found))
+
+    def _face_point(self, index: int) -> Point:
+        """With a domain, a condition must have a value on all of its face, but for its edges."""
+        face = self.faces[index]
+        is_strict = self.setting.domain is not None and bool(self.branches[index][0].needs[1:])
+        tried = list(
+            islice(face.points(self.setting, self.branches[index], _TRIES), 8 if is_strict else 2)
+        )
+        good = [point for point, _, is_continuous in tried if is_continuous]
+        if not tried:
+            raise UndecidedError(f"no point was found where {face.row.label} is to hold")
+        if not good or (is_strict and len(good) < len(tried) - 1):
+            raise faces.no_value(face.row)
+        return good[0]
+
+    def certified(self) -> CertifiedFormulas:
+        if self.obstacle or self.point is None:
+            raise self.obstacle or UndecidedError(
+                "no point was found where the formulas are smooth"
+            )
+        placed = [(face, self._face_point(k)) for k, face in enumerate(self.faces)]
+        witness = writing.Witness(self.point, placed)
+        try:
+            return _checked(self.problem, witness)
+        except UndecidedError:
+            found = rewriting.better_forms(self.bench, self.region, self.region.facts(), self.needs)
+            if not (forms := list(found)):
+                raise
+        return _checked(self.problem, witness._replace(forms=forms))
+
+    def notes(self) -> Iterator[str]:
+        if not self.problem.derives_sources:
+            return
+        typed = deriving.open_equations(self.given)
+        points = [
+            sampling.middles(self.setting) | p
+            for p in islice(self._points(self.setting, _TRIES), 2)
+        ]
+        for before, row in zip(typed, self.problem.equations):
+            gap = self.calculus.tidy(row.right - before.right)
+            places: list[tuple[Point, Mapping[str, Tree]]] = [(point, {}) for point in points]
+            if not row.derived and refuting.counterexamples({"": gap}, places, [], QUICK):
+                yield f"Warning: {row.label} does not hold as typed, so its right side is replaced."
+        lefts = {row.label: row.left for row in typed}
+        yield from idle_terms.warnings(lefts, self.problem.fields, self.calculus, points)
+
+
+def _checked(problem: FormulaProblem, witness: writing.Witness) -> CertifiedFormulas:
+    document = writing.certificate(problem, witness)
+    try:
+        proof = verify(document)
+    except InconclusiveError as refusal:
+        raise UndecidedError(
+            f"{refusal}, and no point was found where the candidate fails"
+        ) from None
+    except PastLimitError as refusal:
+        raise LimitError(f"the certificate cannot be checked: {refusal}") from None
+    except RefusalError as refusal:
+        raise ExactPDEError(f"the checker refused the certificate: {refusal}") from None
+    if not isinstance(proof, FormulaProof):
+        raise ExactPDEError("the checker read the certificate as one of version 1")
+    return CertifiedFormulas(document, proof)
+
+
+def _sign_hint(problem: FormulaProblem) -> str:
+    """Advice on one sign, if the problem is proved once it is followed."""
+    outcome = (
+        "the equations and the conditions hold" if problem.conditions else "the equations hold"
+    )
+    names = [name for name, changed in _sign_changes(problem) if _holds(changed)]
+    others = "".join(f"\nThey also hold if you negate {name} instead." for name in names[1:2])
+    return f"\nOnly the sign is wrong: negate {names[0]}, and {outcome}.{others}" if names else ""
+
+
+def _holds(problem: FormulaProblem) -> bool:
+    with suppress(ExactPDEError):
+        return bool(_proved(problem))
+    return False
+
+
+def _sign_changes(problem: FormulaProblem) -> Iterator[tuple[str, FormulaProblem]]:
+    def negated(rows: list[Row], label: str | None = None) -> list[Row]:
+        return [
+            row._replace(right=-row.right)
+            if label in (None, row.label) and not deriving.has_unknown(row.right)
+            else row
+            for row in rows
+        ]
+
+    owners = [field.partition("[")[0] for field in problem.fields]
+    for name in [None, *(problem.unknowns if len(problem.unknowns) > 1 else ())]:
+        pairs = zip(problem.candidate, owners)
+        candidate = [-value if name in (None, owner) else value for value, owner in pairs]
+        yield name or "it", replace(problem, candidate=candidate)
+    yield "the source", replace(problem, equations=negated(problem.equations))
+    for row in problem.conditions[:12]:
+        if row.right is not ZERO:
+            conditions = negated(problem.conditions, row.label)
+            yield f"the right side of {row.label}", replace(problem, conditions=conditions)

@@ -1,0 +1,116 @@
+"""Points with short decimal coordinates that meet some inequalities. The search proves nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from math import isfinite, nan
+from random import Random
+
+from flint import acb, ctx, fmpq
+
+from exactpde.certify.read.reader import for_checker, rational
+from exactpde.checker.formulas import polygons
+from exactpde.problems.formulas import Domain, Setting
+from exactpde.symbolic.balls import Balls
+from exactpde.symbolic.calculus import Calculus
+from exactpde.symbolic.tree import Name, Number, Tree, names_in
+
+Point = dict[str, fmpq]
+_SCALES = (1, 1, 1, 3, 1, 0.1, 10, 1, 0.01, 100, 3, 1e-4, 1e4)  # of the starting points, in turn
+_MOST_STEPS = 150
+
+
+def short(value: float, digits: int) -> fmpq:
+    return fmpq(*Fraction(f"{value:.{digits}g}").as_integer_ratio())
+
+
+def middles(setting: Setting) -> Point:
+    return {name: (low + high) / 2 for name, (low, high) in setting.intervals.items()}
+
+
+class Search:
+    """Moves some names, and keeps the others at fixed values."""
+
+    def __init__(self, moving: Sequence[str], fixed: Mapping[str, fmpq]) -> None:
+        self.moving, self.fixed = moving, fixed
+        self.calculus, self.random = Calculus(), Random(0)
+
+    def values(self, trees: Sequence[Tree], at: Mapping[str, float]) -> list[complex]:
+        """NaN stands for no value."""
+        found = []
+        with ctx.workprec(96):
+            balls = Balls({**self.fixed, **{name: acb(value) for name, value in at.items()}})
+            for tree in trees:
+                try:
+                    found.append(complex(acb(balls(tree))))
+                except ZeroDivisionError:
+                    found.append(nan)
+        return found
+
+    def toward_zero(
+        self, tree: Tree, at: dict[str, float], share: float
+    ) -> dict[str, float] | None:
+        """This share of Newton's shortest step to a zero of the real part."""
+        slopes = [self.calculus.derivative(tree, name) for name in self.moving]
+        value, *gradient = (z.real for z in self.values([tree, *slopes], at))
+        size = sum(slope * slope for slope in gradient)
+        if not (size and isfinite(size) and isfinite(step := share * value / size)):
+            return None
+        return {name: at[name] - step * slope for name, slope in zip(self.moving, gradient)}
+
+    def start(self, turn: int) -> dict[str, float]:
+        """The first point has positive coordinates."""
+        scale, sides = _SCALES[turn % len(_SCALES)], (1, -1) if turn else (1,)
+        uniform, choice = self.random.uniform, self.random.choice
+        return {name: scale * choice(sides) * uniform(0.15, 0.95) for name in self.moving}
+
+    def violated(self, positive: Sequence[Tree], at: Mapping[str, float]) -> list[Tree]:
+        pairs = zip(positive, self.values(positive, at))
+        return [tree for tree, z in pairs if not (z.real > 0 and abs(z.imag) <= z.real * 1e-20)]
+
+    def inside(self, positive: Sequence[Tree], at: dict[str, float] | None) -> Point | None:
+        """Step across one violated inequality after another, as in the relaxation method."""
+        positive = list(map(self.calculus.tidy, positive))
+        for _ in range(_MOST_STEPS):
+            if at is None:
+                return None
+            if not (violated := self.violated(positive, at)):
+                for digits in (3, 6, 12, 17):
+                    point = {name: short(value, digits) for name, value in at.items()}
+                    if not self.violated(positive, as_floats(point)):
+                        return point
+            at = self.toward_zero(self.random.choice(violated), at, self.random.uniform(1.1, 1.9))
+        return None
+
+
+def as_floats(point: Mapping[str, fmpq]) -> dict[str, float]:
+    return {name: int(value.p) / int(value.q) for name, value in point.items()}
+
+
+def inequalities(setting: Setting) -> list[list[Tree]]:
+    """Lists of positive trees, one for each piece of the polygon if there is one."""
+    domain = setting.domain or Domain()
+    common = [*domain.positive, *(t for kind, t in setting.assumptions if kind == "positive")]
+    if not domain.polygon:
+        return [common]
+    x, y = map(Name, setting.variables[:2])
+    found = []
+    for start, end, *lines in polygons.pieces(
+        [(for_checker(a), for_checker(b)) for a, b in domain.polygon]
+    ):
+        below, above = (Number(rational(m)) * x + Number(rational(c)) for m, c in lines)
+        sides = [x - Number(rational(start)), Number(rational(end)) - x, y - below, above - y]
+        found += [[*common, *sides]] * (start < end)
+    return found
+
+
+def points(setting: Setting, count: int, moves_symbols: bool = False) -> Iterator[Point]:
+    """Values of the variables and the symbols, from this many tries."""
+    kept = {} if moves_symbols else dict(setting.symbols)
+    moving = [*setting.variables, *(name for name in setting.symbols if name not in kept)]
+    search, lists = Search(moving, middles(setting) | kept), inequalities(setting)
+    still = [tree for each in lists[:1] for tree in each if names_in(tree).isdisjoint(moving)]
+    for turn in range(0 if search.violated(still, {}) or not lists else count):
+        if point := search.inside(lists[turn % len(lists)], search.start(turn)):
+            yield point | kept

@@ -1,0 +1,52 @@
+"""A surface solved for one of its variables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from exactpde.problems.formulas import Face
+from exactpde.symbolic.calculus import Calculus, tidy
+from exactpde.symbolic.shortening import shortened
+from exactpde.symbolic.tree import HALF, ONE, ZERO, Name, Power, Tree, names_in
+
+
+class Solved(NamedTuple):
+    """The surface's left side minus its right is factor * product of (variable - root)."""
+
+    variable: str
+    roots: list[Tree]
+    factor: Tree
+    real_where: list[Tree]  # the roots are real where these are positive
+
+
+def solutions(face: Face, variables: Sequence[str]) -> list[Solved]:
+    """Each way to solve it, the simplest first. It must be of degree 1 or 2 in the variable."""
+    left, right, outside = tidy(face.left), tidy(face.right), ONE
+    surface = tidy(left - right)
+    for root, other, side in ((left, right, 1), (right, left, -1)):
+        if isinstance(root, Power) and root.exponent is HALF:
+            surface, outside = tidy(root.base - other**2), side / (root + other)
+    found = [each for name in variables for each in _solved(surface, name, outside)]
+
+    def difficulty(solved: Solved) -> tuple[bool, int, bool]:
+        varies = not names_in(solved.factor).isdisjoint(variables)
+        return varies, len(solved.roots), Name(solved.variable) is not left
+
+    return sorted(found, key=difficulty)
+
+
+def _solved(surface: Tree, variable: str, outside: Tree) -> Iterator[Solved]:
+    derivative, at_zero = Calculus().derivative, Calculus({variable: ZERO}).tidy
+    slope = shortened(derivative(surface, variable))
+    bend = shortened(derivative(slope, variable))
+    if slope is ZERO or variable in names_in(bend):
+        return
+    value, slope = at_zero(surface), at_zero(slope)
+    if bend is ZERO:
+        yield Solved(variable, [shortened(tidy(-value / slope))], tidy(outside * slope), [])
+        return
+    middle = shortened(tidy(-slope / bend))
+    square = shortened(tidy(middle**2 - 2 * value / bend))
+    roots = [tidy(middle + side * square**HALF) for side in (1, -1)]
+    yield Solved(variable, roots, tidy(outside * bend / 2), [square])

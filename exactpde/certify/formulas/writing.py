@@ -1,0 +1,89 @@
+"""A problem of formulas, with what was found for it, as a certificate."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from exactpde.certify.formulas.encoding import Encoder
+from exactpde.certify.formulas.faces import Placed
+from exactpde.certify.formulas.sampling import Point
+from exactpde.checker.verify import FORMAT, FORMULA_VERSION
+from exactpde.problems.formulas import FormulaProblem, Row
+from exactpde.symbolic.tree import Tree
+
+
+class Witness(NamedTuple):
+    point: Point
+    faces: list[tuple[Placed, Point]]
+    forms: Sequence[tuple[Tree, Tree]] = ()
+
+
+def certificate(problem: FormulaProblem, witness: Witness) -> dict[str, Any]:
+    node = Encoder(problem.fields)
+    statement = _statement(problem, [face for face, _ in witness.faces], node)
+    values = dict(zip(problem.fields, map(node, problem.candidate)))
+    solution = {"values": values, "nodes": node.take()}
+    hints = {
+        "point": {name: str(value) for name, value in witness.point.items()},
+        "conditions": [_face(problem, face, point, node) for face, point in witness.faces],
+        "forms": [list(map(node, pair)) for pair in witness.forms],
+    }
+    return {
+        "format": FORMAT,
+        "version": FORMULA_VERSION,
+        "claim": "solution",
+        "statement": statement,
+        "solution": solution,
+        "residual": ["0"] * (len(problem.equations) + len(problem.conditions)),
+        "witness": hints | {"nodes": node.take()},
+        "origin": _origin(problem),
+    }
+
+
+def _statement(problem: FormulaProblem, faces: list[Placed], node: Encoder) -> dict[str, Any]:
+    def sides(row: Row) -> dict[str, Any]:
+        return {"left": node(row.left), "right": node(row.right)}
+
+    def condition(face: Placed) -> dict[str, Any]:
+        surface = face.row.face
+        on = {"on": [node(surface.left), node(surface.right)]} if surface else {}
+        return sides(face.row) | on | {"within": list(map(node, face.within))}
+
+    setting = problem.setting
+    found: dict[str, Any] = {
+        "variables": list(setting.variables),
+        "unknowns": problem.fields,
+        "symbols": sorted(setting.symbols),
+        "intervals": {n: list(map(str, setting.intervals[n])) for n in sorted(setting.intervals)},
+        "equations": list(map(sides, problem.equations)),
+        "conditions": list(map(condition, faces)),
+        "assumptions": [[kind, node(tree)] for kind, tree in setting.assumptions],
+    }
+    found = {key: value for key, value in found.items() if value}
+    if (domain := setting.domain) is not None:
+        corners = {"polygon": [list(map(str, corner)) for corner in domain.polygon]}
+        found["domain"] = {"positive": list(map(node, domain.positive))}
+        found["domain"] |= corners if domain.polygon else {}
+    return found | {"nodes": node.take()}
+
+
+def _face(problem: FormulaProblem, face: Placed, point: Point, node: Encoder) -> dict[str, Any]:
+    found: dict[str, Any] = {"point": {n: str(point[n]) for n in problem.variables if n in point}}
+    if solved := face.solved:
+        roots = list(map(node, solved.roots))
+        found |= {"variable": solved.variable, "roots": roots, "factor": node(solved.factor)}
+    return found
+
+
+def _origin(problem: FormulaProblem) -> dict[str, Any]:
+    """The labels that the checker has no use for."""
+    found: dict[str, Any] = {
+        "method": "derived source" if problem.derives_sources else "given candidate"
+    }
+    if problem.setting.coordinates:
+        found["coordinates"] = problem.setting.coordinates
+    if problem.derives_sources:
+        names = (row.derived for row in (*problem.equations, *problem.conditions))
+        found["derived"] = ["" if d is None else d.label for d in names]
+    return found

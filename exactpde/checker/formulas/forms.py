@@ -1,0 +1,226 @@
+"""A form is a sum of rational multiples of products of powers of atoms.
+
+An atom is a name, a function of some forms, or a bracket around one. The operators here never
+multiply a sum out: they put it in a bracket. So a derivative stays as small as its graph, and two
+ways of writing it cancel term by term. A power that is not whole has its principal value.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeAlias
+
+from gmpy2 import mpq
+
+from exactpde.checker.core.budget import spend
+from exactpde.checker.core.refusals import within
+
+Exponent: TypeAlias = Any  # an int if it is whole, and otherwise an mpq
+Monomial: TypeAlias = "tuple[tuple[Atom, Exponent], ...]"  # sorted, with no exponent zero
+HALF = mpq(1, 2)
+_ATOMS: ContextVar[dict[Any, Atom]] = ContextVar("atoms")
+
+
+class Atom(int):
+    """Its number is higher than that of any atom inside it."""
+
+    kind: str  # name, bracket, number, a function, or one of the kinds that `expansion` adds
+    arguments: tuple[Form, ...]
+    label: Any  # the name, or the rational number whose fractional powers this stands for
+    names: frozenset[str]  # the variables and parameters that it depends on
+
+
+@contextmanager
+def fresh_atoms() -> Iterator[None]:
+    """Atoms are numbered for each check, so that no verdict depends on an earlier one."""
+    token = _ATOMS.set({})
+    try:
+        yield
+    finally:
+        _ATOMS.reset(token)
+
+
+def atom(kind: str, *arguments: Form, label: Any = None) -> Atom:
+    known = _ATOMS.get()
+    if (found := known.get((kind, label, arguments))) is None:
+        found = known[kind, label, arguments] = Atom(len(known) + 1)
+        found.kind, found.arguments, found.label = kind, arguments, label
+        own = [label] if kind == "name" and label != "pi" else []
+        found.names = frozenset(own).union(*(argument.names() for argument in arguments))
+    return found
+
+
+def atoms_so_far() -> list[Atom]:
+    spend(len(_ATOMS.get()))
+    return list(_ATOMS.get().values())
+
+
+class Form:
+    __slots__ = ("_hash", "terms")
+
+    def __init__(self, terms: dict[Monomial, mpq]) -> None:
+        self.terms, self._hash = terms, 0  # no coefficient is zero
+
+    def __hash__(self) -> int:
+        self._hash = self._hash or hash(frozenset(self.terms.items()))
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Form) and self.terms == other.terms
+
+    def __bool__(self) -> bool:
+        return bool(self.terms)
+
+    def atoms(self) -> set[Atom]:
+        return {a for monomial in self.terms for a, _ in monomial}
+
+    def names(self) -> frozenset[str]:
+        return frozenset().union(*(a.names for a in self.atoms()))
+
+    def rational(self) -> mpq | None:
+        return None if any(self.terms) else self.terms.get((), mpq(0))
+
+    def leading(self) -> mpq:
+        """The coefficient by which multiples of one form are brought to a common scale."""
+        return self.terms[max(self.terms)]
+
+    def scaled(self, factor: mpq) -> Form:
+        if factor == 1:
+            return self
+        spend(2 * len(self.terms), _bits(factor))
+        return Form({m: _checked(c * factor) for m, c in self.terms.items()} if factor else {})
+
+    def __add__(self, other: Form | int) -> Form:
+        return total([self, _form(other)])
+
+    def __neg__(self) -> Form:
+        return self.scaled(mpq(-1))
+
+    def __sub__(self, other: Form | int) -> Form:
+        return self + -_form(other)
+
+    def __rsub__(self, other: int) -> Form:
+        return -self + other
+
+    def __mul__(self, other: Form | int) -> Form:
+        for first, second in ((self, _form(other)), (_form(other), self)):
+            if (factor := first.rational()) is not None:
+                return second.scaled(factor)
+        (c, m), (d, n) = _single(self), _single(_form(other))
+        return _opened(term(c * d, m + n))
+
+    def __truediv__(self, other: Form | int) -> Form:
+        return self * _form(other) ** -1
+
+    def __pow__(self, exponent: Exponent) -> Form:
+        """The caller must know that the base is not zero, unless the exponent is positive."""
+        if not self and exponent < 0:
+            raise ZeroDivisionError
+        if not (self and exponent):
+            return ZERO if exponent else ONE
+        c, monomial = _single(self)
+        if exponent == int(exponent):
+            powers = [(a, e * exponent) for a, e in monomial]
+            return _opened(term(rational_power(c, int(exponent)), powers))
+        # Only a positive factor may leave a fractional power.
+        rest, powers = self.scaled(1 / abs(c)), [(atom("number", label=abs(c)), exponent)]
+        if not monomial:
+            return term(mpq(1), powers + [(atom("number", label=mpq(-1)), exponent)] * (c < 0))
+        is_atom = c > 0 and len(monomial) == 1 and monomial[0][1] == 1
+        return term(
+            mpq(1), [*powers, (monomial[0][0] if is_atom else atom("bracket", rest), exponent)]
+        )
+
+    __radd__, __rmul__ = __add__, __mul__
+
+
+def _bits(value: mpq) -> int:
+    return int(value.numerator.bit_length() + value.denominator.bit_length())
+
+
+def _checked(value: mpq) -> mpq:
+    if (bits := _bits(value)) > 1000:
+        within("digits", bits // 8, "a number")
+        spend(4, bits)
+    return value
+
+
+def rational_power(value: mpq, exponent: int) -> mpq:
+    if abs(value) == 1:
+        return value if exponent % 2 else mpq(1)
+    within("digits", _bits(value) * abs(exponent) // 8, "a power")
+    return _checked(value**exponent)
+
+
+def number(value: mpq | int) -> Form:
+    return Form({(): mpq(value)} if value else {})
+
+
+def _form(value: Form | int) -> Form:
+    return value if isinstance(value, Form) else number(value)
+
+
+def of(a: Atom, exponent: Exponent = 1) -> Form:
+    return term(mpq(1), [(a, exponent)])
+
+
+def name(text: str) -> Form:
+    return of(atom("name", label=text))
+
+
+def half_turns(count: Exponent) -> Form:
+    """exp(i*pi*count), which is the principal power of -1."""
+    return of(atom("number", label=mpq(-1)), count)
+
+
+def term(coefficient: mpq, factors: Iterable[tuple[Atom, Exponent]]) -> Form:
+    """Multiply powers of atoms. The whole part of a number's power joins the coefficient."""
+    powers: dict[Atom, Exponent] = {}
+    for a, e in factors:
+        powers[a] = powers.get(a, 0) + e
+    spend(4 + 4 * len(powers))
+    monomial = []
+    for a, e in sorted(powers.items()):
+        if a.kind == "number":
+            coefficient, e = coefficient * rational_power(a.label, int(e // 1)), e % 1
+        if type(e) is not int:
+            e = int(e) if _checked(e).denominator == 1 else e
+        if e and not (a.kind == "number" and a.label == 1):
+            monomial.append((a, e))
+    return Form({tuple(monomial): _checked(coefficient)})
+
+
+def total(parts: Iterable[Form]) -> Form:
+    terms: dict[Monomial, mpq] = {}
+    for part in parts:
+        spend(2 * len(part.terms))
+        for monomial, c in part.terms.items():
+            if monomial not in terms:
+                terms[monomial] = c
+            elif joined := terms[monomial] + c:
+                terms[monomial] = _checked(joined)
+            else:
+                del terms[monomial]
+    return Form(terms)
+
+
+def _single(form: Form) -> tuple[mpq, Monomial]:
+    """Write a form that is not zero as one term."""
+    if len(form.terms) == 1:
+        ((monomial, c),) = form.terms.items()
+        return c, monomial
+    c = form.leading()
+    return c, ((atom("bracket", form.scaled(1 / c)), 1),)
+
+
+def _opened(single: Form) -> Form:
+    """A bracket that stands alone is dropped."""
+    ((monomial, c),) = single.terms.items()
+    if len(monomial) == 1 and monomial[0][1] == 1 and monomial[0][0].kind == "bracket":
+        return monomial[0][0].arguments[0].scaled(c)
+    return single
+
+
+ZERO, ONE = number(0), number(1)

@@ -1,0 +1,112 @@
+"""Differentiating forms, and building them at a place while noting what they need."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import reduce
+from operator import mul
+
+from exactpde.checker.formulas.forms import (
+    HALF,
+    ONE,
+    Atom,
+    Exponent,
+    Form,
+    number,
+    of,
+    term,
+    total,
+)
+from exactpde.checker.formulas.functions import FUNCTIONS, Need, call
+
+KINKS = ("abs", "sign", "heaviside")  # functions that are written out at once, as powers
+
+
+class Derivatives:
+    """The chain and product rules. A derivative needs nothing that its function does not."""
+
+    def __init__(self) -> None:
+        self.known: dict[tuple[Atom, str], Form] = {}
+
+    def __call__(self, form: Form, variable: str) -> Form:
+        return total(
+            term(c * e, [*monomial, (a, -1)]) * self._of_atom(a, variable)
+            for monomial, c in form.terms.items()
+            for a, e in monomial
+            if variable in a.names
+        )
+
+    def _of_atom(self, a: Atom, variable: str) -> Form:
+        if a.kind == "name":
+            return ONE
+        if (a, variable) not in self.known:
+            outer = ONE if a.kind == "bracket" else FUNCTIONS[a.kind].derivative(*a.arguments)
+            pairs = zip(a.arguments, outer if isinstance(outer, tuple) else (outer,))
+            self.known[a, variable] = total(self(inner, variable) * part for inner, part in pairs)
+        return self.known[a, variable]
+
+
+class Place:
+    """Some names are replaced by their images. `needs` gains each need after those inside it."""
+
+    def __init__(self, images: Mapping[str, Form], needs: list[Need]) -> None:
+        self.images, self.needs = images, needs
+        self.moved: dict[tuple[Atom, Exponent], Form] = {}
+
+    def power(self, base: Form, exponent: Exponent, cut: str = "branch") -> Form:
+        if exponent != int(exponent):
+            self.needs.append(Need(cut, base, may_vanish=exponent > 0))
+        elif exponent < 0:
+            self.needs.append(Need("nonzero", base))
+        return base**exponent
+
+    def call(self, function: str, *arguments: Form, cut: str = "branch") -> Form:
+        if function in KINKS:
+            (a,) = arguments
+            if function == "abs":
+                return self.power(self.squared_modulus(a), HALF)
+            self.needs.append(Need("real", a))
+            sign = a * self.power(a**2, -HALF)
+            return sign if function == "sign" else (sign + 1) / 2
+        for need in FUNCTIONS[function].needs(*arguments):
+            self.needs.append(need._replace(kind=cut) if need.kind == "branch" else need)
+        return call(function, *arguments)
+
+    def squared_modulus(self, a: Form) -> Form:
+        return a * _Conjugate({}, self.needs).substituted(a)
+
+    def substituted(self, form: Form) -> Form:
+        """No argument may come to lie on a cut, where the value need not be the limit."""
+        return total(
+            reduce(mul, (self._power(*factor) for factor in monomial), number(c))
+            for monomial, c in form.terms.items()
+        )
+
+    def _power(self, a: Atom, exponent: Exponent) -> Form:
+        if (a, exponent) not in self.moved:
+            self.moved[a, exponent] = self._changed(a, exponent)
+        return self.moved[a, exponent]
+
+    def _changed(self, a: Atom, exponent: Exponent) -> Form:
+        if a.names.isdisjoint(self.images):
+            return of(a, exponent)
+        if exponent != 1:
+            return self.power(self._power(a, 1), exponent, "off-cut")
+        if a.kind == "name":
+            return self.images[a.label]
+        inside = [self.substituted(argument) for argument in a.arguments]
+        return inside[0] if a.kind == "bracket" else self.call(a.kind, *inside, cut="off-cut")
+
+
+class _Conjugate(Place):
+    """Every name is real, and off their cuts powers and functions commute with conjugation."""
+
+    def _changed(self, a: Atom, exponent: Exponent) -> Form:
+        if a.kind == "number":
+            return of(a, -exponent if a.label < 0 else exponent)
+        if exponent != 1:
+            return self.power(self._power(a, 1), exponent, "off-cut")
+        inside = [self.substituted(argument) for argument in a.arguments]
+        if a.kind in FUNCTIONS:
+            return self.call(FUNCTIONS[a.kind].conjugate or a.kind, *inside, cut="off-cut")
+        return total(inside) if a.kind == "bracket" else of(a)

@@ -1,0 +1,167 @@
+"""The range of a real form on one cell, narrowed by what is known of its parts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
+
+from gmpy2 import mpq
+
+from exactpde.checker.formulas import enclosing
+from exactpde.checker.formulas.extended import LINE, POSITIVE, End, Range
+from exactpde.checker.formulas.forms import HALF, Atom, Exponent, Form, Monomial, of
+from exactpde.checker.formulas.functions import FUNCTIONS, Need
+from exactpde.checker.numbers.intervals import Box, Rounding
+
+Cell = Mapping[str, Range]  # a name that it leaves out runs over the whole line
+_NOT_NEGATIVE = Range(End(mpq(0)), LINE.high)
+
+
+def normalised(form: Form) -> Form:
+    return form.scaled(1 / form.leading()) if form else form
+
+
+def _split(form: Form) -> tuple[Form, mpq, Form]:
+    """Write a form as key*scale + constant. Forms that differ only in those two have one key."""
+    constant = {m: c for m, c in form.terms.items() if not any(a.names for a, _ in m)}
+    rest = Form({m: c for m, c in form.terms.items() if m not in constant})
+    return normalised(rest), rest.leading() if rest else mpq(1), Form(constant)
+
+
+class Knowledge:
+    """What holds at every point that a claim is about."""
+
+    def __init__(self) -> None:
+        self.ranges: dict[Form, Range] = {}  # by the key from `_split`
+        self.nonzero: set[Form] = set()  # normalised
+        self.off_cut: set[Form] = set()
+
+    def note(self, form: Form, bounds: Range) -> None:
+        key, scale, constant = _split(form)
+        if key and (shift := Ranges(Knowledge(), {})(constant)):
+            found = bounds.plus(-shift).times(Range.between(1 / scale, 1 / scale))
+            self.ranges[key] = found & self.ranges.get(key, LINE)
+
+
+class Ranges:
+    """None stands for a value that is not known to be real.
+
+    A range holds wherever its form has a value: that each atom has one is shown apart.
+    """
+
+    def __init__(self, knowledge: Knowledge, cell: Cell, bits: int = 64) -> None:
+        self.knowledge, self.cell, self.rounding = knowledge, cell, Rounding(bits)
+        self.known: dict[Atom, Range | None] = {}
+
+    def __call__(self, form: Form) -> Range | None:
+        found = self.by_terms(form)
+        if len(form.terms) > 1 or any(len(m) > 1 or m[0][1] != 1 for m in form.terms if m):
+            return self._narrowed(form, found)
+        return found
+
+    def by_terms(self, form: Form) -> Range | None:
+        found = Range.between(0, 0)
+        for monomial, c in form.terms.items():
+            if (part := self.product(monomial)) is None:
+                return None
+            found = found.plus(part.times(Range.between(c, c)))
+        return found
+
+    def product(self, monomial: Monomial) -> Range | None:
+        found = Range.between(1, 1)
+        for a, exponent in monomial:
+            if a not in self.known:
+                self.known[a] = self._narrowed(of(a), self._atom(a))
+            if (factor := self._power(self.known[a], exponent)) is None:
+                return None
+            found = found.times(factor)
+        return found
+
+    def _narrowed(self, form: Form, found: Range | None) -> Range | None:
+        key, scale, constant = _split(form)
+        if (known := self.knowledge.ranges.get(key)) and (shift := self.by_terms(constant)):
+            found = known.times(Range.between(scale, scale)).plus(shift) & (found or LINE)
+        if found and normalised(form) in self.knowledge.nonzero:
+            return found.without_zero()
+        return found
+
+    def _power(self, base: Range | None, exponent: Exponent) -> Range | None:
+        if base is None or exponent == int(exponent):
+            return base and base.power(exponent)
+        if base.low.value < 0:
+            return None
+        raised = partial(enclosing.power, exponent=abs(exponent))
+        found = self._monotone(raised, base, 1) & (POSITIVE if base.is_positive else _NOT_NEGATIVE)
+        return found if exponent > 0 else found.power(-1)
+
+    def _atom(self, a: Atom) -> Range | None:
+        if a.kind == "number":
+            return Range.between(a.label, a.label)
+        if a.kind == "name":
+            return self.cell.get(a.label, LINE) if a.names else Range.around(self.rounding.pi())
+        inside = [bounds for argument in a.arguments if (bounds := self(argument))]
+        if len(inside) < len(a.arguments):
+            return None
+        if a.kind in ("bracket", "base"):
+            return inside[0]
+        function = "exp" if a.kind == "rate" else a.kind
+        row = FUNCTIONS.get(function)
+        if not row or row.conjugate or not self._stays_real(row.needs(*a.arguments)):
+            return None
+
+        def value(last: Box) -> Box:
+            return enclosing.applied(function, [*(r.box(self.rounding) for r in inside[:-1]), last])
+
+        found = Range.between(*row.bounds, is_open=not row.reaches_bounds)
+        if row.slope:
+            return found & self._monotone(value, inside[-1], row.slope)
+        with suppress(ArithmeticError):
+            found &= Range.around(value(inside[-1].box(self.rounding)).re)
+        return found
+
+    def _stays_real(self, needs: list[Need]) -> bool:
+        """A function of real arguments is real off its cuts, and on them if it takes no others."""
+        cuts = (self(need.form) for need in needs if need.kind != "nonzero")
+        is_real = any(need.kind == "real" for need in needs)
+        return is_real or all(bounds and bounds.low.value >= 0 for bounds in cuts)
+
+    def _monotone(self, function: Callable[[Box], Box], argument: Range, slope: int) -> Range:
+        ends = list(LINE)
+        for side, end in enumerate(argument if slope > 0 else reversed(argument)):
+            with suppress(ArithmeticError):
+                bound = Range.around(function(Range(end, end).box(self.rounding)).re)[side]
+                ends[side] = End(bound.value, bound.is_open or end.is_open)
+        return Range(*ends)
+
+    def parts(self, form: Form) -> tuple[Form, Form]:
+        """The terms without the factor i, and those with it, after it is taken off."""
+        found: tuple[dict[Monomial, mpq], ...] = ({}, {})
+        for monomial, c in form.terms.items():
+            rest = tuple(
+                (a, e) for a, e in monomial if (a.kind, a.label, e) != ("number", -1, HALF)
+            )
+            found[len(monomial) - len(rest)][rest] = c
+        return Form(found[0]), Form(found[1])
+
+    def show(self, need: Need) -> bool:
+        """Whether a need is met on the whole cell."""
+        kind, form, _ = need
+        if kind == "nonzero" and normalised(form) in self.knowledge.nonzero:
+            return True
+        if kind == "off-cut" and form in self.knowledge.off_cut:
+            return True
+        if bounds := self(form):
+            return kind == "real" or (
+                bounds.excludes_zero if kind == "nonzero" else bounds.is_positive
+            )
+        real, imaginary = self.parts(form)
+        if kind in ("nonzero", "off-cut") and self(real) and (height := self(imaginary)):
+            # On the cut the imaginary part is zero, so no multiple of it makes the rest positive.
+            tilted = (Need(kind, real + side * imaginary) for side in (0, 1, -1))
+            if height.excludes_zero or any(map(self.show, tilted)):
+                return True
+        with suppress(ArithmeticError):
+            boxes = {n: self.cell.get(n, LINE).box(self.rounding) for n in form.names()}
+            return enclosing.meets(enclosing.Enclosures(self.rounding, boxes)(form), kind)
+        return False
