@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lowest-test lint wheel-test bench clean
+.PHONY: demo test reader-test lowest-test lint wheel-test bench clean
 
 demo: .venv/.installed
 	$(BIN)/exactpde solve "lap(u) + 4*u = x^2*y^3*z" -o demo.cert.json
@@ -10,6 +10,9 @@ demo: .venv/.installed
 test: .venv/.developing
 	$(BIN)/python -m pytest -q -n auto
 	$(BIN)/exactpde regress certificates
+
+reader-test: .venv-readers/.installed
+	.venv-readers/bin/python -m pytest -q -n auto --dist loadfile tests/readers $(ARGS)
 
 lowest-test:
 	$(PYTHON) tools/lowest_versions.py $(ARGS)
@@ -27,7 +30,7 @@ bench: .venv/.developing
 	$(BIN)/python -m benchmarks $(ARGS)
 
 clean:
-	rm -rf .venv .venv-lowest build dist *.egg-info demo.cert.json
+	rm -rf .venv .venv-lowest .venv-readers build dist *.egg-info demo.cert.json
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -40,3 +43,10 @@ $(BIN)/python:
 	$(BIN)/python -m pip install -q -e ".[dev]"
 	$(BIN)/python -m compileall -q exactpde
 	touch $@ .venv/.installed
+
+# Compiling all of PyTorch's bytecode would take longer than the tests do.
+.venv-readers/.installed: pyproject.toml tests/readers/requirements.txt
+	$(PYTHON) -m venv .venv-readers
+	.venv-readers/bin/python -m pip install -q --no-compile -r tests/readers/requirements.txt \
+		-e ".[sympy,pytest]" pytest-xdist
+	touch $@

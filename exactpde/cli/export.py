@@ -11,7 +11,15 @@ from exactpde.errors import InputError
 from exactpde.export import TARGETS, export
 from exactpde.reports.output import require_free, write_output
 
-_SUFFIXES = {".c": "c", ".f90": "fortran", ".jl": "julia", ".py": "numpy", ".tex": "latex"}
+_SUFFIXES = {
+    ".c": "c",
+    ".f90": "fortran",
+    ".jl": "julia",
+    ".py": "numpy",
+    ".tex": "latex",
+    ".ufl": "ufl",
+    ".prm": "muparser",
+}
 
 
 @click.command()
@@ -28,7 +36,8 @@ _SUFFIXES = {".c": "c", ".f90": "fortran", ".jl": "julia", ".py": "numpy", ".tex
 def command(certificate: Path, target: str | None, name: str, output: Path | None) -> None:
     """Print self-contained code for the answer in a certificate.
 
-    The certificate is checked first. The code gives values and gradients.
+    The certificate is checked first. The code gives values, gradients, sources and boundary data.
+    ufl is for FEniCS and Firedrake, and muparser for the input files of deal.II.
 
     \b
     exactpde export helmholtz.cert.json --to c

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from exactpde.certify.forms import Forms
 from exactpde.certify.read.certified import Certified
-from exactpde.export import c, fortran, julia, latex, numpy, sympy
+from exactpde.export import c, fortran, julia, latex, muparser, numpy, sympy, tensors, ufl
 from exactpde.export.contents import Contents
+from exactpde.export.linear import LinearContents
 from exactpde.language.keys import choose
+
+if TYPE_CHECKING:
+    from exactpde.certify.formulas.certified import CertifiedFormulas
 
 _WRITERS = {
     "c": c.write,
@@ -15,16 +21,31 @@ _WRITERS = {
     "numpy": numpy.write,
     "sympy": sympy.write,
     "latex": latex.write,
+    "ufl": ufl.write,
+    "muparser": muparser.write,
+    "torch": tensors.TORCH.write,
+    "jax": tensors.JAX.write,
 }
 TARGETS = tuple(_WRITERS)
+_ON_MESHES = ("ufl", "muparser")  # their solvers have Cartesian points and vectors
 
 
 def export(
-    certified: Certified, target: str, name: str = "solution", forms: Forms | None = None
+    certified: Certified | CertifiedFormulas,
+    target: str,
+    name: str = "solution",
+    forms: Forms | None = None,
 ) -> str:
     """The names of all that the code defines start with `name`.
 
-    Without `forms`, those are used that the certificate keeps.
+    Without `forms`, those are used that a certificate of version 1 keeps.
     """
-    write = _WRITERS[choose(target, TARGETS, "language")]
-    return "\n".join(write(Contents(certified, name, forms))) + "\n"
+    target = choose(target, TARGETS, "language")
+    contents: Contents
+    if isinstance(certified, Certified):
+        contents = LinearContents(certified, name, forms)
+    else:
+        from exactpde.export.formulas import FormulaContents
+
+        contents = FormulaContents(certified, name, has_cartesian=target in _ON_MESHES)
+    return "\n".join(_WRITERS[target](contents)) + "\n"

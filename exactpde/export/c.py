@@ -7,7 +7,9 @@ import textwrap
 from collections.abc import Iterator
 
 from exactpde.export.contents import Contents, comment
-from exactpde.export.horner import Routine, Statement, Syntax, body, routines
+from exactpde.export.horner import Statement
+from exactpde.export.routines import Routine, body, routines
+from exactpde.export.syntax import Syntax
 
 _SYNTAX = Syntax(
     target="c",
@@ -19,7 +21,7 @@ _SYNTAX = Syntax(
     complex_power="cpow({}, {})",
     to_complex="{}",
     real_part="creal({})",
-    absolute="fabs",
+    absolute="fabs({0})",
 )
 _BRANCHING = ("if ({}) {", "} else if ({}) {", "} else {", "}", " && ")
 _TYPES = {False: "double", True: "double complex"}
@@ -32,6 +34,9 @@ def write(contents: Contents) -> Iterator[str]:
     if any(re.search(r"\*I\)|double complex|creal\(", line) for line in lines):
         yield "#include <complex.h>"
     yield "#include <math.h>"
+    for name in ("jn", "yn"):
+        if any(routine.uses(name) for routine in found):
+            yield f"double {name}(int, double); // from POSIX, which strict C hides"
     yield from lines
 
 

@@ -7,7 +7,9 @@ import textwrap
 from collections.abc import Iterator
 
 from exactpde.export.contents import Contents, comment
-from exactpde.export.horner import Routine, Statement, Syntax, body, routines
+from exactpde.export.horner import Statement
+from exactpde.export.routines import Routine, body, routines
+from exactpde.export.syntax import Syntax
 
 _SYNTAX = Syntax(
     target="fortran",
@@ -19,6 +21,7 @@ _SYNTAX = Syntax(
     complex_power="({})**{}",
     to_complex="cmplx({}, kind=dp)",
     real_part="real({}, dp)",
+    absolute="abs({0})",
 )
 _BRANCHING = ("if ({}) then", "else if ({}) then", "else", "end if", " .and. ")
 _TYPES = {False: "real(dp)", True: "complex(dp)"}

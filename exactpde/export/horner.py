@@ -1,34 +1,15 @@
-"""Quantities as straight-line code in Horner form, for any language with infix arithmetic."""
+"""Polynomials in atoms as code in Horner form, for any language with infix arithmetic."""
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from itertools import islice, product
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from exactpde.evaluation.program import Atom, Program, Terms
-from exactpde.export.contents import Contents, Quantity
-from exactpde.export.trial import Loss, Part, Trial
-from exactpde.symbolic.functions import spelling
+from exactpde.export.syntax import Syntax
 
 _LONGEST = 56  # characters in an operand; a longer one gets a statement, which also bounds nesting
-
-
-class Syntax(NamedTuple):
-    """Templates for what differs between languages."""
-
-    target: str  # its name in the table of functions
-    real: str
-    complex: str  # from two reals
-    call: str
-    complex_call: str
-    power: str
-    complex_power: str
-    to_complex: str
-    real_part: str
-    absolute: str = "abs"  # the function's name, for a real argument
 
 
 class Code(NamedTuple):
@@ -43,101 +24,8 @@ class Statement(NamedTuple):
     text: str
 
 
-class Case(NamedTuple):
-    """The first case counts in which all the comparisons hold."""
-
-    comparisons: list[str]
-    statements: list[Statement]
-
-
 @dataclass
-class Routine:
-    name: str
-    meaning: str
-    arguments: list[str]
-    shape: tuple[int, ...]
-    is_complex: bool
-    prelude: list[Statement] = field(default_factory=list)
-    cases: list[Case] = field(default_factory=list)
-    temporaries: dict[str, bool] = field(default_factory=dict)  # whether each is complex
-
-    def named(self, is_complex: bool) -> list[str]:
-        return [name for name, kind in self.temporaries.items() if kind == is_complex]
-
-
-def routines(contents: Contents, syntax: Syntax) -> Iterator[Routine]:
-    """A quantity and its gradient are lowered together, so that both are real or neither is."""
-    for quantity in contents.quantities:
-        group = [quantity, quantity.derived()] if quantity.gradient else [quantity]
-        trial = Trial([part for q in group for part in _trial_parts(q)], contents.region)
-        program, losses = trial.best_program()
-        _note_losses(contents, quantity, program, losses, trial.tried_range())
-        outputs = iter(program.outputs)
-        yield from (_routine(contents, q, program, outputs, syntax) for q in group)
-
-
-def _trial_parts(quantity: Quantity) -> Iterator[Part]:
-    """Every function, in the order of the program's outputs."""
-    yield from (Part(edge) for edge in quantity.edges)
-    for k, piece in enumerate(quantity.pieces):
-        side = 0 if len(quantity.pieces) == 1 else -1 if k % 2 else 1
-        yield from (Part(function, side) for function in piece)
-
-
-def _note_losses(
-    contents: Contents, quantity: Quantity, program: Program, losses: list[Loss], tried: str
-) -> None:
-    if program.has_underflow:
-        contents.remarks.append(
-            f"In {quantity.name}, a term beside an exponential has a coefficient below 2.3e-308, "
-            "and is left out."
-        )
-    if tried not in contents.remarks:
-        contents.remarks += [tried] * bool(tried)
-    for setting, region, is_usual in losses:
-        ranges = zip(quantity.variables, region.ranges)
-        where = [f"{name} from {low:g} to {high:g}" for name, (low, high) in ranges]
-        remark = (
-            f"The terms of {quantity.name} cancel badly or overflow: "
-            f"with {', '.join(where + setting)}, it or its gradient may have fewer than 6 "
-            "correct digits, or none. Compare with the method mpmath, or export to sympy."
-        )
-        contents.remarks.append(remark)
-        if is_usual:
-            warnings.warn(remark, RuntimeWarning, stacklevel=2)
-
-
-def _routine(
-    contents: Contents,
-    quantity: Quantity,
-    program: Program,
-    outputs: Iterator[Terms],
-    syntax: Syntax,
-) -> Routine:
-    names = contents.identifiers
-    arguments = [names[name] for name in (*quantity.variables, *contents.symbols)]
-    routine = Routine(
-        quantity.name, quantity.meaning, arguments, quantity.shape, not program.is_real
-    )
-    block = _Block(program, syntax, names, len(quantity.variables), routine.temporaries)
-    edges = [f"edge{k}" for k in range(1, len(quantity.edges) + 1)]
-    for edge in edges:
-        block.assign(edge, next(outputs), is_complex=False)
-    routine.prelude = block.statements
-    routine.temporaries.update(dict.fromkeys(edges, False))
-    for k, piece in enumerate(quantity.pieces):
-        block = replace(block)
-        for index, terms in zip(product(*map(range, quantity.shape)), islice(outputs, len(piece))):
-            block.assign(index, terms, routine.is_complex)
-        comparisons = [f"{arguments[1]} < {edge}" for edge in edges[k // 2 :][:1]]
-        if len(quantity.pieces) > 1 and k % 2 == 0:
-            comparisons.append(f"{arguments[1]} <= {arguments[0]}")
-        routine.cases.append(Case(comparisons, block.statements))
-    return routine
-
-
-@dataclass
-class _Block:
+class Block:
     """Statements that run together. Atoms and their powers are computed when first needed."""
 
     program: Program
@@ -164,6 +52,8 @@ class _Block:
         code = self.polynomial(terms)
         template = self.syntax.real_part if code.is_complex else self.syntax.to_complex
         text = code.text if code.is_complex == is_complex else template.format(code.text)
+        if not (isinstance(target, str) or any(monomial for monomial, _ in terms)):
+            text = self.syntax.constant.format(text).replace("+ -", "- ")
         self.statements.append(Statement(target, text))
         self.busy.difference_update(code.holds)
 
@@ -187,6 +77,8 @@ class _Block:
     def number(self, value: complex) -> Code:
         if not isinstance(value, complex):
             return Code(self.syntax.real.format(repr(value)))
+        if self.syntax.complex is None:
+            raise self.syntax.lacking("complex numbers")
         parts = (self.number(part).text for part in (value.real, value.imag))
         return Code(self.syntax.complex.format(*parts).replace("+ -", "- "), is_complex=True)
 
@@ -260,22 +152,3 @@ class _Block:
         half = self.whole_power(base, exponent // 2)
         square = self.times(half, half)
         return self.kept(self.times(square, base) if exponent % 2 else square)
-
-
-def body(
-    routine: Routine,
-    assignment: Callable[[Statement], str],
-    branching: tuple[str, str, str, str, str],
-    indent: str,
-) -> Iterator[str]:
-    """`branching` spells if, else if, else, the end of them, and `and`."""
-    first, other, last, end, both = branching
-    yield from (indent + assignment(statement) for statement in routine.prelude)
-    is_branched = len(routine.cases) > 1
-    for k, (comparisons, statements) in enumerate(routine.cases):
-        if is_branched:
-            opening = last if not comparisons else other if k else first
-            yield indent + opening.replace("{}", both.join(comparisons))
-        yield from (indent + "    " * is_branched + assignment(line) for line in statements)
-    if is_branched:
-        yield indent + end

@@ -1,11 +1,13 @@
-"""Julia, with nothing but Base."""
+"""Julia, with nothing but Base unless the answer has a special function."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
 from exactpde.export.contents import Contents, comment
-from exactpde.export.horner import Statement, Syntax, body, routines
+from exactpde.export.horner import Statement
+from exactpde.export.routines import body, routines
+from exactpde.export.syntax import Syntax
 
 _SYNTAX = Syntax(
     target="julia",
@@ -17,6 +19,7 @@ _SYNTAX = Syntax(
     complex_power="({})^{}",
     to_complex="complex({})",
     real_part="real({})",
+    absolute="abs({0})",
 )
 _BRANCHING = ("if {}", "elseif {}", "else", "end", " && ")
 
@@ -24,6 +27,8 @@ _BRANCHING = ("if {}", "elseif {}", "else", "end", " && ")
 def write(contents: Contents) -> Iterator[str]:
     found = list(routines(contents, _SYNTAX))
     yield from [*contents.header("#"), *contents.renamed("#")]
+    if any(routine.uses("SpecialFunctions") for routine in found):
+        yield from ("", "import SpecialFunctions")
     for routine in found:
         names = ", ".join(routine.arguments)
         yield from ("", *comment("#", routine.meaning), f"function {routine.name}({names})")

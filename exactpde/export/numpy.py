@@ -1,11 +1,14 @@
-"""A Python module that needs only NumPy."""
+"""A Python module that needs only NumPy, and SciPy if the answer has a special function."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from exactpde.export.contents import Contents, comment
-from exactpde.export.horner import Routine, Statement, Syntax, routines
+from exactpde.export import python
+from exactpde.export.contents import Contents
+from exactpde.export.horner import Statement
+from exactpde.export.routines import Routine, routines
+from exactpde.export.syntax import Syntax
 
 _SYNTAX = Syntax(
     target="numpy",
@@ -17,6 +20,7 @@ _SYNTAX = Syntax(
     complex_power="np.power({}, {})",
     to_complex="({} + 0j)",
     real_part="np.real({})",
+    absolute="np.abs({0})",
 )
 
 
@@ -25,10 +29,10 @@ def write(contents: Contents) -> Iterator[str]:
     yield from [*contents.header("#"), *contents.renamed("#")]
     yield "# Arguments broadcast. A result has their shape, and then its own indices."
     yield from ("", "import numpy as np")
+    if any(routine.uses("scipy") for routine in found):
+        yield "import scipy.special"
     for routine in found:
-        yield from ("", "", *comment("#", routine.meaning))
-        yield f"def {routine.name}({', '.join(routine.arguments)}):"
-        yield from (f"    {line}" for line in _body(routine))
+        yield from python.definition(routine, _body(routine))
 
 
 def _assignments(statements: Iterable[Statement], points: str) -> Iterator[str]:

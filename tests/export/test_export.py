@@ -10,79 +10,12 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
-from handoff_cases import CASES, ENDS, POINT, components, green, module_of, solved
+from export_cases import assert_close, exports_to
+from handoff_cases import ENDS, module_of, solved
 
 import exactpde
 from exactpde.cli import run
 from exactpde.export import TARGETS
-
-
-def expected(functions, point, parameters):
-    return [complex(f.mpmath(*point, digits=30, parameters=parameters)) for f in functions]
-
-
-def with_gradient(name, slopes, functions, point, parameters):
-    arguments = [*point, *(parameters[key] for key in sorted(parameters))]
-    derived = [f.diff(v) for f in functions for v in f.variables]
-    return [
-        (name, arguments, expected(functions, point, parameters)),
-        (slopes, arguments, expected(derived, point, parameters)),
-    ]
-
-
-def calls_of(answer, parameters, name):
-    """The routines that an export must have, each with arguments and its row-major result."""
-    point, found = POINT[: len(answer.variables)], []
-    if len(answer):
-        found += with_gradient(
-            f"{name}_value", f"{name}_gradient", components(answer), point, parameters
-        )
-        if any(answer.source):
-            found += with_gradient(f"{name}_source", "", answer.source, point, parameters)[:1]
-    if answer.basis:
-        parts = [part for element in answer.basis for part in components(element)]
-        found += with_gradient(f"{name}_basis", f"{name}_basis_gradient", parts, point, parameters)
-    if answer.green:
-        for k, point in enumerate([(0.75, 0.25), (0.125, 0.25), (0.875, 0.75), (0.25, 0.5)]):
-            piece = [answer.green.pieces[k].value]
-            found += with_gradient(
-                f"{name}_green", f"{name}_green_gradient", piece, point, parameters
-            )
-        boundary = [answer.green.boundary_part]
-        found += with_gradient(
-            f"{name}_boundary", f"{name}_boundary_gradient", boundary, [0.5], parameters
-        )
-    return found
-
-
-@pytest.fixture(scope="module")
-def exports():
-    """By name: the answer, and the calls to make."""
-    awkward = ["K", "k", "lambda", "double", "I", "np", "tmp1", "res", "arg_res", "dp", "L" * 40]
-    powers = " + ".join(f"{name}^{k + 1}" for k, name in enumerate(awkward))
-    answers = [solved(name) for name in CASES] + [
-        (green(), {"k": 1.25}),
-        (exactpde.solve(model="stokes", parameters={"mu": 1}, find="basis", degree=2), {}),
-        (exactpde.solve("u'' = x", conditions=["u'(0) = 0", "u'(1) = 1/2"]), {}),
-        (exactpde.solve("lap(u) - u = f", find="source", candidate="sin(pi*x)*exp(x*y)"), {}),
-        (
-            exactpde.solve(
-                f"diff(u, end, 2) + diff(u, out) + u = (end + out)^3*({powers})",
-                variables=["end", "out"],
-                parameters=dict.fromkeys(awkward, "symbol"),
-            ),
-            {name: 1 + k / 16 for k, name in enumerate(awkward)},
-        ),
-    ]
-    return {
-        f"case{k}": (answer, calls_of(answer, parameters, f"case{k}"))
-        for k, (answer, parameters) in enumerate(answers)
-    }
-
-
-def assert_close(found, wanted, label):
-    size = max(map(abs, wanted))
-    assert np.allclose(found, wanted, rtol=0, atol=2e-13 * size), label
 
 
 def compile_and_compare(exports, folder, compiler, sources):
@@ -102,10 +35,10 @@ def compile_and_compare(exports, folder, compiler, sources):
     assert next(numbers, None) is None
 
 
-def test_c(exports, tmp_path):
-    code, lines = [], []
-    for prefix, (answer, calls) in exports.items():
-        code.append(answer.export("c", name=prefix))
+def test_c(tmp_path):
+    exports, code, lines = exports_to("c"), [], []
+    for text, calls in exports.values():
+        code.append(text)
         for name, arguments, wanted in calls:
             listed = ", ".join(map(str, arguments))
             if match := re.search(rf"void {name}\(.*, (double[ a-z]*) out(\[.*\])\)", code[-1]):
@@ -124,10 +57,10 @@ def test_c(exports, tmp_path):
     compile_and_compare(exports, tmp_path, compiler, {"main.c": "\n".join(code + main)})
 
 
-def test_fortran(exports, tmp_path):
-    code, lines = [], []
-    for prefix, (answer, calls) in exports.items():
-        code.append(answer.export("fortran", name=prefix))
+def test_fortran(tmp_path):
+    exports, code, lines = exports_to("fortran"), [], []
+    for text, calls in exports.values():
+        code.append(text)
         assert max(map(len, code[-1].split("\n"))) <= 132
         for name, arguments, _ in calls:
             call = f"{name}( &\n" + ", &\n".join(f"{float(a)}d0" for a in arguments) + ")"
@@ -144,9 +77,9 @@ def test_fortran(exports, tmp_path):
     compile_and_compare(exports, tmp_path, compiler, {"main.f90": "\n".join(code + main)})
 
 
-def test_numpy(exports):
-    for prefix, (answer, calls) in exports.items():
-        module = module_of(answer.export("numpy", name=prefix))
+def test_numpy():
+    for code, calls in exports_to("numpy").values():
+        module = module_of(code)
         for name, arguments, wanted in calls:
             assert_close(np.ravel(module[name](*arguments)), wanted, name)
             grid = module[name](np.full((2, 3), arguments[0]), *arguments[1:])
@@ -157,9 +90,9 @@ def test_numpy(exports):
     assert real(1, 2).dtype == float
 
 
-def test_sympy(exports):
-    for prefix, (answer, calls) in exports.items():
-        module = module_of(answer.export("sympy", name=prefix))
+def test_sympy():
+    for code, calls in exports_to("sympy").values():
+        module = module_of(code)
         symbols = dict.fromkeys(v for v in module.values() if isinstance(v, sympy.Symbol))
         for name, arguments, wanted in calls:
             names = [s for s in symbols if s.name != "xi" or "green" in name]
@@ -175,6 +108,18 @@ def test_sympy(exports):
             assert_close([complex(entry.xreplace(values)) for entry in entries], wanted, name)
 
 
+_JULIA_NAMES = """
+from math import acos, acosh, asin, asinh, atanh, atan2
+from types import SimpleNamespace
+from numpy import cos, cosh, exp, log, real, sign, sin, sinh, sqrt, tan, tanh, zeros
+from scipy.special import erf, erfc, expi, iv, jv, kv, yv
+atan = lambda y, x=1: atan2(y, x)
+SpecialFunctions = SimpleNamespace(
+    erf=erf, erfc=erfc, expinti=expi, besselj=jv, bessely=yv, besseli=iv, besselk=kv
+)
+"""
+
+
 def as_python(julia):
     """The few statements that the Julia export uses, for a machine without Julia."""
     text = re.sub(r"(?m)^function (.*)", r"def \1:", julia)
@@ -182,33 +127,36 @@ def as_python(julia):
     text = re.sub(r"(?m)^ *end$", "", text).replace("&&", "and").replace("^", "**")
     text = re.sub(r"zeros\(promote_type\(.*\), ([\d, ]+)\)", r"zeros([\1], complex)", text)
     text = re.sub(r"res\[([\d, ]+)\]", lambda m: f"res[{m[1].replace(',', ' - 1,')} - 1]", text)
-    return "from numpy import cos, cosh, exp, log, real, sin, sinh, sqrt, zeros\n" + text
+    return _JULIA_NAMES + text.replace("import SpecialFunctions", "")
 
 
-def test_julia_arithmetic(exports):
-    for prefix, (answer, calls) in exports.items():
-        module = module_of(as_python(answer.export("julia", name=prefix)))
+def test_julia_arithmetic():
+    for code, calls in exports_to("julia").values():
+        module = module_of(as_python(code))
         for name, arguments, wanted in calls:
             assert_close(np.ravel(module[name](*arguments)), wanted, name)
 
 
-def test_julia(exports, tmp_path):
+def test_julia(tmp_path):
     if not shutil.which("julia"):
         pytest.skip("julia is not installed")
     lines = ["flat(a) = a isa Number ? [a] : vec(permutedims(a, ndims(a):-1:1))"]
-    for prefix, (answer, calls) in exports.items():
-        lines.append(answer.export("julia", name=prefix))
+    has_package = not subprocess.run(["julia", "-e", "import SpecialFunctions"]).returncode
+    for code, calls in exports_to("julia").values():
+        if "SpecialFunctions" in code and not has_package:
+            continue
+        lines.append(code)
         for name, arguments, wanted in calls:
             numbers = ", ".join(f"complex({z.real}, {z.imag})" for z in wanted)
-            lines.append(f"@assert isapprox(flat({name}({str(arguments)[1:-1]})), [{numbers}])")
+            lines.append(f"@assert isapprox(flat({name}({str(list(arguments))[1:-1]})), [{numbers}])")
     (tmp_path / "main.jl").write_text("\n".join(lines))
     assert subprocess.run(["julia", "main.jl"], cwd=tmp_path).returncode == 0
 
 
-def test_latex(exports, tmp_path):
+def test_latex(tmp_path):
     if not shutil.which("pdflatex"):
         pytest.skip("pdflatex is not installed")
-    documents = [answer.export("latex", name=p) for p, (answer, _) in exports.items()]
+    documents = [code for code, _ in exports_to("latex").values()]
     assert r"u = \frac{1}{4} x^{2} y^{3} z" in documents[0]
     bodies = [text.split(r"\begin{document}")[1].split(r"\end{document}")[0] for text in documents]
     joined = documents[0].replace(r"\end{document}", "".join(bodies[1:]) + r"\end{document}")

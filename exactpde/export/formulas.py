@@ -1,0 +1,104 @@
+"""What a certificate of version 2 exports: a formula, its sources and its boundary data."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from exactpde.evaluation.function import formula_function
+from exactpde.evaluation.region import Region, of_setting
+from exactpde.export.cartesian import Cartesian
+from exactpde.export.contents import Contents, Quantity, plain_name, unused
+from exactpde.problems.formulas import Setting
+from exactpde.symbolic.balls import Ball
+from exactpde.symbolic.printing import shorten
+from exactpde.symbolic.tree import ZERO, Tree
+
+if TYPE_CHECKING:
+    from exactpde.certify.formulas.certified import CertifiedFormulas
+
+_OWN_WORDS = ("value", "gradient", "source", "module")
+_LONGEST_WORD = 16  # with the longest prefix and a number, Fortran's 63 characters suffice
+
+
+class _Entries(NamedTuple):
+    """The formulas of one quantity."""
+
+    word: str  # the end of its name
+    meaning: str
+    trees: Sequence[Tree]
+    labels: Sequence[str]
+    lengths: Sequence[int]  # of its scalars and vectors, one after the other
+    is_array: bool
+
+
+class FormulaContents(Contents):
+    """With `has_cartesian`, a quantity in curvilinear coordinates also gets a Cartesian twin."""
+
+    def __init__(self, certified: CertifiedFormulas, name: str, has_cartesian: bool) -> None:
+        super().__init__(certified, name, certified.lines())
+        self.solution, self.setting = certified.solution, certified.solution.problem.setting
+        self.symbols = dict(sorted(self.setting.symbols.items()))
+        self.intervals, self.variables = sorted(self.setting.intervals), self.setting.variables
+        self.taken = {f"{name}_{word}".lower() for word in ("module", "gradient")}
+        found = [*self._solution(), *self._data()]
+        self.quantities = [self._quantity(entries, self.setting) for entries in found]
+        if has_cartesian and self.setting.coordinates:
+            self._add_twins(found, Cartesian(self.setting))
+
+    def _solution(self) -> Iterator[_Entries]:
+        problem, sources = self.solution.problem, self.solution.sources
+        fields, lengths = problem.fields, [length or 1 for length in problem.unknowns.values()]
+        meaning = f"The solution: {', '.join(fields)}."
+        yield _Entries("value", meaning, self.solution.values, fields, lengths, len(fields) > 1)
+        rows = problem.equations
+        if any(row.derived for row in rows) or any(source is not ZERO for source in sources):
+            labels = [f"f[{k}]" for k in range(len(rows))] if len(rows) > 1 else ["f"]
+            meaning = "The right side of each equation."
+            yield _Entries("source", meaning, sources, labels, _lengths(rows), len(rows) > 1)
+
+    def _data(self) -> Iterator[_Entries]:
+        """A name that serves several faces is numbered in their order."""
+        faces, seen = Counter(datum.name for datum in self.solution.data), Counter[str]()
+        for name, on, values, is_vector in self.solution.data:
+            seen[name] += 1
+            word = plain_name(name)[:_LONGEST_WORD] + f"_{seen[name]}" * (faces[name] > 1)
+            word = "data_" * (word.lower() in _OWN_WORDS) + word
+            labels = [f"{name}[{k}]" for k in range(len(values))] if is_vector else [name]
+            meaning = f"The data {name} on {shorten(on)}."
+            yield _Entries(word, meaning, values, labels, [len(values)], is_vector)
+
+    def _quantity(self, entries: _Entries, setting: Setting, prefix: str = "") -> Quantity:
+        start = f"{self.name}_{prefix}"
+        return Quantity(
+            unused(start + entries.word, self.taken),
+            entries.meaning,
+            setting.variables,
+            (len(entries.trees),) * entries.is_array,
+            [[formula_function(tree, setting) for tree in entries.trees]],
+            [(label, None) for label in entries.labels],
+            gradient=f"{start}gradient" if entries.word == "value" else None,
+            is_tried=setting is self.setting,
+        )
+
+    def _add_twins(self, found: Sequence[_Entries], cartesian: Cartesian) -> None:
+        for entries, original in zip(found, list(self.quantities)):
+            meaning = f"{original.name} at a Cartesian point, with Cartesian components of vectors."
+            trees = cartesian.converted(entries.trees, entries.lengths)
+            twin = entries._replace(meaning=meaning, trees=trees)
+            self.quantities.append(self._quantity(twin, cartesian.setting, "cartesian_"))
+        self.variables = list(dict.fromkeys([*self.variables, *cartesian.setting.variables]))
+        self.remarks.append(cartesian.remark)
+
+    def region(self, symbols: Mapping[str, Ball]) -> Region:
+        return of_setting(self.setting, symbols)
+
+    def caveats(self, is_rounded: bool) -> list[str]:
+        found = [*self.remarks, *self._midpoints() * is_rounded]
+        if coordinates := self.setting.coordinates:
+            found.append(
+                f"In {coordinates} coordinates, vectors are in the local orthonormal frame, and "
+                f"{self.name}_gradient holds plain partial derivatives, which are not grad."
+            )
+        return found
