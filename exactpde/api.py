@@ -12,10 +12,10 @@ from typing import Any
 from exactpde import solvers
 from exactpde.algebra.field import pool
 from exactpde.algebra.field.relations import current_effort, thoroughly_if_needed
-from exactpde.answer import Answer, answer_in
+from exactpde.answer import Answer, LinearAnswer, answer_in
 from exactpde.caller_state import shielded
 from exactpde.certify.guard import confirm_statement
-from exactpde.certify.read.certified import Certified
+from exactpde.certify.read.certified import Checked, load_certificate
 from exactpde.errors import InputError, LimitError, RefutedError, held
 from exactpde.language.build import build_problem
 from exactpde.language.keys import spelled_keys
@@ -79,8 +79,8 @@ def _answer(problem: Problem, check: bool) -> Answer:
 
         outcome, certified = enclose(problem)
         confirm_statement(problem, certified)
-        return Answer(problem, outcome, certified)
-    answer = Answer(problem, solvers.solve(problem))
+        return LinearAnswer(problem, outcome, certified)
+    answer = LinearAnswer(problem, solvers.solve(problem))
     if check:
         answer._certified  # noqa: B018  (it is proved on first use)
     return answer
@@ -114,10 +114,10 @@ class Proof:
         return f"PROVED {self.claim}\n{self.statement}"
 
 
-def _from_file(certificate: object) -> Certified:
+def _from_file(certificate: object) -> Checked:
     if not isinstance(certificate, (str, os.PathLike)):
         raise InputError("give the path of a certificate; an answer's `save` writes one")
-    return Certified.from_file(Path(certificate))
+    return load_certificate(Path(certificate))
 
 
 @shielded
@@ -133,7 +133,7 @@ def check(certificate: FilePath, *, problem: FilePath | Mapping[str, Any] | None
         keys = problem_keys(problem if isinstance(problem, Mapping) else Path(problem))
         if reason := other_problem(certified, lambda: read_problem(keys)):
             raise RefutedError(f"REJECTED {certificate}: it is about another problem: {reason}")
-    statement = "\n".join(certified.proof.lines())
+    statement = "\n".join(certified.lines())
     return Proof(certified.claim, statement, tuple(certified.assumptions), certified.digest)
 
 

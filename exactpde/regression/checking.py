@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from exactpde.checker import describe
 from exactpde.checker.core.reading import parse, read_bytes
 from exactpde.checker.core.refusals import MalformedError, RefusalError, RejectedError
-from exactpde.checker.verify import Proof, digest, verify
+from exactpde.checker.verify import FormulaProof, Proof, digest, verify
 from exactpde.errors import ExactPDEError
 from exactpde.regression import folders
 from exactpde.workers.jobs import Workers, run_cases
@@ -87,17 +87,16 @@ def _judge(problem: Mapping[str, Any] | None, full: bool, case: _Case) -> Verdic
         proof = verify(document) if problem is None else _verify_about(document, problem)
     except RefusalError as refusal:
         return Verdict(refusal.verdict, refusal.exit_status, str(refusal))
-    proof.statement.ring.is_brief = not full
-    assumptions, name = describe.assumptions(proof.statement), digest(proof.statement.given)
-    return Verdict("PROVED", 0, None, proof.claim, proof.lines(), assumptions, name)
+    lines, name = proof.lines(full), digest(proof.statement.given)
+    return Verdict("PROVED", 0, None, proof.claim, lines, proof.assumptions(), name)
 
 
-def _verify_about(document: Any, problem: Mapping[str, Any]) -> Proof:
+def _verify_about(document: Any, problem: Mapping[str, Any]) -> Proof | FormulaProof:
     from exactpde.api import read_problem
     from exactpde.certify.compare.problems import other_problem
-    from exactpde.certify.read.certified import Certified
+    from exactpde.certify.read.certified import checked
 
-    certified = Certified(document)
+    certified = checked(document)
     if reason := other_problem(certified, lambda: read_problem(problem)):
         raise RejectedError(f"it is about another problem: {reason}")
     return certified.proof

@@ -13,7 +13,7 @@ from exactpde.algebra.field.relations import thoroughly, thoroughly_if_needed
 from exactpde.api import answer_to, read_problem
 from exactpde.certify.compare.answers import Side, diff
 from exactpde.certify.compare.problems import match
-from exactpde.certify.read.certified import Certified
+from exactpde.certify.read.certified import Certified, checked_linear
 from exactpde.checker.core.refusals import RefusalError
 from exactpde.errors import ExactPDEError
 from exactpde.problems.problem import Problem
@@ -58,7 +58,7 @@ def baseline(stored: bytes | RefusalError | None, wanted: Problem) -> Side | Res
     if stored is None:
         return Result(State.MISSING, ["there is no stored certificate"])
     try:
-        certified = Certified(parsed(stored))
+        certified = checked_linear(parsed(stored))
     except RefusalError as refusal:
         return Result(State.INVALID, [f"{refusal.verdict}: {refusal}"])
     reader, difference = match(certified, wanted)

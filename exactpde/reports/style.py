@@ -10,6 +10,7 @@ from exactpde.algebra.forms.readable import readable
 from exactpde.symbolic.naming import name_repeated_parts
 from exactpde.symbolic.printing import Text, text
 from exactpde.symbolic.rounding import rounded
+from exactpde.symbolic.shortening import written_size
 from exactpde.symbolic.tree import Tree
 
 LONG = 500  # characters; a longer answer names its repeated parts
@@ -29,8 +30,13 @@ class Style:
         is_polynomial = value.is_polynomial()
         return self.text(self.arranged(value, None if is_polynomial else form), is_polynomial)
 
+    def formula(self, tree: Tree) -> str:
+        return self.text(self._rounded(tree))
+
     def arranged(self, value: Expr, form: Tree | None = None) -> Tree:
-        tree = form or readable(value)
+        return self._rounded(form or readable(value))
+
+    def _rounded(self, tree: Tree) -> Tree:
         if self.digits:
             self.rounded_to = self.digits
             return rounded(tree, self.digits)
@@ -78,7 +84,8 @@ class NamingStyle(Style):
         """The lines with their formulas. New names are defined after the last that has one."""
         found, printer = list(lines), Text()
         trees, definitions = self.trees, list[tuple[str, Tree]]()
-        if sum(len(printer(tree)) for tree in trees) > LONG:
+        is_huge = sum(map(written_size, trees)) > 4 * LONG  # too large to print just to measure it
+        if is_huge or sum(len(printer(tree)) for tree in trees) > LONG:
             trees, definitions = name_repeated_parts(trees, variables, taken)
         if definitions:
             last = max(k for k, line in enumerate(found) if "\0" in line) + 1

@@ -13,7 +13,7 @@ from exactpde.algebra.forms.text import text
 from exactpde.answer import Answer, answer_in
 from exactpde.api import answer_to
 from exactpde.certify.compare.problems import other_problem
-from exactpde.certify.read.certified import Certified
+from exactpde.certify.read.certified import Certified, checked_linear
 from exactpde.certify.write import storage
 from exactpde.checker.core.reading import parse, read_bytes
 from exactpde.checker.core.refusals import RefusalError
@@ -41,13 +41,13 @@ class Outcome(NamedTuple):
 
 
 def checked(content: bytes) -> Answer:
-    return answer_in(Certified(parse(content)))
+    return answer_in(checked_linear(parse(content)))
 
 
 def _resumed(content: bytes, read: Callable[[], Problem]) -> Answer | str:
     """The answer in a certificate, or why it cannot be kept."""
     try:
-        certified = Certified(parse(content))
+        certified = checked_linear(parse(content))
         if reason := other_problem(certified, read):
             return f"it was about another problem: {reason}"
         wanted = read()

@@ -6,7 +6,7 @@ import sys
 import pytest
 from running import command
 
-from exactpde.certify.read.certified import Certified
+from exactpde.certify.read.certified import load_certificate
 from exactpde.plots.view import View
 
 np = pytest.importorskip("numpy")
@@ -22,7 +22,7 @@ ELLIPSE = {"equations": ["lap(u) = -10"], "conditions": ["u = 0 on (x - 3)^2 + 4
 
 
 def panels(path, **options):
-    return compose(Certified.from_file(path), View(resolution=21, **options)).panels
+    return compose(load_certificate(path), View(resolution=21, **options)).panels
 
 
 def test_a_slice_avoids_the_plane_on_which_the_answer_vanishes(saved):
@@ -104,7 +104,7 @@ def test_a_greens_function_with_a_boundary_layer(saved):
 
 def test_a_basis(saved):
     path = saved("lap(u) = 0", find="basis", degree=8)
-    scene = compose(Certified.from_file(path), View(resolution=21))
+    scene = compose(load_certificate(path), View(resolution=21))
     assert len(scene.panels) == 12
     assert "the first 12 of 17" in scene.notes[1]
     (last,) = panels(path, element=16)
@@ -113,7 +113,7 @@ def test_a_basis(saved):
 
 @pytest.mark.parametrize("keys", [STOKES, GREEN, ELLIPSE, {"equations": ["lap(u) + u = 1"]}])
 def test_the_panels_fill_the_figure(saved, keys):
-    figure = draw(compose(Certified.from_file(saved(**keys)), View(resolution=21)))
+    figure = draw(compose(load_certificate(saved(**keys)), View(resolution=21)))
     figure.draw_without_rendering()
     boxes = [axes.get_position() for axes in figure.axes]
     assert sum(box.width * box.height for box in boxes) > 0.35
@@ -196,7 +196,7 @@ def test_without_matplotlib(saved, tmp_path, monkeypatch):
 def test_planes_set_the_range_and_titles_keep_conditions_whole(saved, u, planes, x, y):
     conditions = [f"u = 0 on {plane}" for plane in planes]
     path = saved("-lap(u) = f", conditions=conditions, find="source", candidate=u)
-    scene = compose(Certified.from_file(path), View(resolution=21))
+    scene = compose(load_certificate(path), View(resolution=21))
     assert scene.panels[0].window.axes == {"x": pytest.approx(x), "y": pytest.approx(y)}
     rows = draw(scene).get_suptitle().split("\n")
     assert all(row.startswith("u = 0 on") for row in rows[1:])

@@ -16,7 +16,8 @@ from exactpde.algebra.forms.text import brief, text
 from exactpde.certify.compare.divisors import assumed_nonzero, parameter_factors
 from exactpde.certify.compare.spans import Coordinates, ratio, same_span
 from exactpde.certify.read.certified import Certified
-from exactpde.certify.read.reader import Reader, for_checker
+from exactpde.certify.rationals import for_checker
+from exactpde.certify.read.reader import Reader
 from exactpde.certify.rounding import Ends
 from exactpde.checker.core.polynomial import Poly
 from exactpde.problems.problem import Problem

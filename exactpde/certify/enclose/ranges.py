@@ -16,7 +16,7 @@ from typing import NamedTuple
 from flint import fmpq
 from gmpy2 import get_exp, mpfr, mpq
 
-from exactpde.certify.read.reader import rational
+from exactpde.certify.rationals import rational
 from exactpde.certify.rounding import Stated
 from exactpde.checker.claims.enclosure import gaussian
 from exactpde.checker.core.budget import metered

@@ -9,7 +9,7 @@ from functools import cache
 from flint import fmpq
 
 from exactpde.certify.formulas.encoding import Encoder
-from exactpde.certify.read.reader import for_checker, rational
+from exactpde.certify.rationals import for_checker, rational
 from exactpde.checker.core.budget import metered
 from exactpde.checker.core.refusals import MalformedError, PastLimitError
 from exactpde.checker.formulas.extended import Range

@@ -11,7 +11,7 @@ from flint import fmpq
 from exactpde.certify.formulas.assuming import assumption_text
 from exactpde.certify.formulas.deriving import has_unknown
 from exactpde.certify.formulas.encoding import decoded
-from exactpde.certify.read.reader import rational
+from exactpde.certify.rationals import rational
 from exactpde.checker.formulas import statement as checked
 from exactpde.checker.verify import FormulaProof, digest
 from exactpde.errors import InputError, require_within
@@ -97,7 +97,7 @@ class CertifiedFormulas:
         if not (isinstance(labels, list) and len(labels) == count):
             return []
         matches = (isinstance(label, str) and _DERIVED.fullmatch(label) for label in labels)
-        return [Derived(m[1], m[2] and int(m[2])) if m else None for m in matches]
+        return [Derived(m[1], int(m[2]) if m[2] else None) if m else None for m in matches]
 
 
 def _printable(tree: Tree) -> Tree:

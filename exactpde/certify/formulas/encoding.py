@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
-from exactpde.certify.read.reader import rational
+from exactpde.certify.rationals import rational
 from exactpde.checker.formulas.nodes import Node
 from exactpde.errors import UndecidedError
 from exactpde.symbolic.building import expanded

@@ -39,7 +39,8 @@ def _as_quotients(tree: Tree, known: dict[Tree, Tree]) -> Tree:
     if tree not in known:
         found = tree.map(lambda child: _as_quotients(child, known))
         if isinstance(found, Call) and found.function in _QUOTIENTS:
-            found = (FUNCTIONS[found.function].definition or call)(*found.arguments)
+            definition = FUNCTIONS[found.function].definition
+            found = definition(*found.arguments) if definition else found
         known[tree] = found
     return known[tree]
 

@@ -9,7 +9,7 @@ from random import Random
 
 from flint import acb, ctx, fmpq
 
-from exactpde.certify.read.reader import for_checker, rational
+from exactpde.certify.rationals import for_checker, rational
 from exactpde.checker.formulas import polygons
 from exactpde.problems.formulas import Domain, Setting
 from exactpde.symbolic.balls import Balls

@@ -22,7 +22,8 @@ class Solved(NamedTuple):
 
 def solutions(face: Face, variables: Sequence[str]) -> list[Solved]:
     """Each way to solve it, the simplest first. It must be of degree 1 or 2 in the variable."""
-    left, right, outside = tidy(face.left), tidy(face.right), ONE
+    left, right = tidy(face.left), tidy(face.right)
+    outside: Tree = ONE
     surface = tidy(left - right)
     for root, other, side in ((left, right, 1), (right, left, -1)):
         if isinstance(root, Power) and root.exponent is HALF:

@@ -8,12 +8,13 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.readable import zero_set
 from exactpde.algebra.forms.text import text
-from exactpde.certify.read.reader import Reader, rational
+from exactpde.certify.rationals import rational
+from exactpde.certify.read.reader import Reader
 from exactpde.certify.read.results import read_result
 from exactpde.certify.rounding import Ends
 from exactpde.checker.claims.enclosure import read_intervals
@@ -25,28 +26,26 @@ from exactpde.checker.core.refusals import (
     RefusalError,
     RejectedError,
 )
-from exactpde.checker.verify import digest, verify
+from exactpde.checker.verify import Proof, digest, verify
 from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
 from exactpde.problems.problem import PDEProblem, Problem
 from exactpde.problems.results import Enclosure, Outcome
 from exactpde.symbolic import printing
 
+if TYPE_CHECKING:
+    from exactpde.certify.formulas.certified import CertifiedFormulas
+
+Checked: TypeAlias = "Certified | CertifiedFormulas"
+
 
 class Certified:
-    """It exists only for certificates that the checker accepts."""
+    """It exists only for certificates of version 1 that the checker accepts."""
 
-    def __init__(self, document: dict[str, Any]) -> None:
-        self.proof = verify(document)
-        self.document = document
-        self.claim = self.proof.claim
+    def __init__(self, document: dict[str, Any], proof: Proof) -> None:
+        self.document, self.proof, self.claim = document, proof, proof.claim
 
-    @classmethod
-    def from_file(cls, path: Path) -> Certified:
-        try:
-            return cls(parse(read_bytes(path)))
-        except RefusalError as refusal:
-            error = RefutedError if isinstance(refusal, RejectedError) else InputError
-            raise error(f"{refusal.verdict} {path}: {refusal}") from None
+    def lines(self) -> list[str]:
+        return self.proof.lines()
 
     @cached_property
     def digest(self) -> str:
@@ -139,6 +138,30 @@ def checking_our_own() -> Iterator[None]:
         raise ExactPDEError(f"the checker refused the solver's answer: {refusal}") from None
 
 
+def checked(document: Any) -> Checked:
+    """A certificate of either version. The checker's refusals pass through."""
+    if isinstance(proof := verify(document), Proof):
+        return Certified(document, proof)
+    from exactpde.certify.formulas.certified import CertifiedFormulas
+
+    return CertifiedFormulas(document, proof)
+
+
+def checked_linear(document: Any) -> Certified:
+    """For callers that deal in solved problems, such as tables."""
+    if not isinstance(found := checked(document), Certified):
+        raise RejectedError("it is about a formula that was given, and not a solved problem")
+    return found
+
+
+def load_certificate(path: Path) -> Checked:
+    try:
+        return checked(parse(read_bytes(path)))
+    except RefusalError as refusal:
+        error = RefutedError if isinstance(refusal, RejectedError) else InputError
+        raise error(f"{refusal.verdict} {path}: {refusal}") from None
+
+
 def certify(document: dict[str, Any]) -> Certified:
     with checking_our_own():
-        return Certified(document)
+        return checked_linear(document)

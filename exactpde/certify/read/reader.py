@@ -6,12 +6,12 @@ from functools import cache
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
-from gmpy2 import mpq
 
 from exactpde.algebra.field import constants, exponentials, radicals
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.substitution import compose, isolated_root
 from exactpde.algebra.field.tower import Tower
+from exactpde.certify.rationals import rational
 from exactpde.checker import statement as checked
 from exactpde.checker.core.polynomial import Poly, exponents
 from exactpde.checker.core.ring import Ring
@@ -27,15 +27,6 @@ from exactpde.problems.questions import (
     ODEQuestion,
     PDEQuestion,
 )
-
-
-def rational(number: Any) -> fmpq:
-    """A gmpy2 rational as FLINT's."""
-    return fmpq(int(number.numerator), int(number.denominator))
-
-
-def for_checker(number: fmpq) -> mpq:
-    return mpq(int(number.p), int(number.q))
 
 
 class Reader:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from exactpde.certify.read.reader import Reader, rational
+from exactpde.certify.rationals import rational
+from exactpde.certify.read.reader import Reader
 from exactpde.problems.results import (
     Basis,
     Family,

@@ -46,7 +46,7 @@ def call(function: str, *arguments: Form) -> Form:
     """The caller must know that its needs are met. A plain value is taken at once."""
     parity, a = FUNCTIONS[function].parity, arguments[0]
     if parity and a and a.leading() < 0:
-        return parity * call(function, -a)
+        return call(function, -a) * parity
     if not a and (parity or function == "exp"):
         return number(int(parity != -1))
     if function in ("sin", "cos") and a == name("pi").scaled(turns := a.leading()):

@@ -112,7 +112,7 @@ class Reading:
             return place.call("exp", exponent * place.call("log", self(index, place)))
         if count > 0 and count % 2 == 0:  # the square of a modulus or of a root has no kink
             if (base.kind, base.label) == ("call", "abs"):
-                return place.squared_modulus(self(base.parts[0], place)) ** (count / 2)
+                return place.squared_modulus(self(base.parts[0], place)) ** int(count / 2)
             if base.kind == "power" and self(base.parts[1], place).rational() == HALF:
-                return self(base.parts[0], place) ** (count / 2)
+                return self(base.parts[0], place) ** int(count / 2)
         return place.power(self(index, place), count)

@@ -58,7 +58,8 @@ class Place:
             self.needs.append(Need(cut, base, may_vanish=exponent > 0))
         elif exponent < 0:
             self.needs.append(Need("nonzero", base))
-        return base**exponent
+        found: Form = base**exponent
+        return found
 
     def call(self, function: str, *arguments: Form, cut: str = "branch") -> Form:
         if function in KINKS:

@@ -7,7 +7,8 @@ from functools import cache
 from flint import fmpq
 
 from exactpde.algebra.forms.readable import Arranger
-from exactpde.certify.read.reader import Reader, rational
+from exactpde.certify.rationals import rational
+from exactpde.certify.read.reader import Reader
 from exactpde.checker.core.polynomial import RADIX, Poly, exponents, total
 from exactpde.errors import LimitError, UndecidedError
 from exactpde.reports.intervals.bounds import Bound

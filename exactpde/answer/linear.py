@@ -1,4 +1,4 @@
-"""What `solve` and `load` return."""
+"""The answer to a linear problem, whose certificate has version 1."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from exactpde.algebra.field.exponentials import exp
+from exactpde.answer.base import Answer, Fields, whole_digits
 from exactpde.caller_state import shielded, shielded_members
 from exactpde.certify import forms
 from exactpde.certify.guard import confirm_statement
@@ -40,19 +41,10 @@ from exactpde.symbolic.tree import Tree
 if TYPE_CHECKING:
     from exactpde.green import GreenFunction
 
-Fields = dict[str, Expression | Vector]
-
-
-class _NoSuchUnknownError(InputError, KeyError):
-    __str__ = InputError.__str__
 
 
 @shielded_members
-class Answer(Evaluable, Mapping[str, Expression | Vector]):
-    """The solution, by unknown, and whatever else was asked for. In ball mode: the midpoints."""
-
-    # Members with an underscore are shared within the package, and are not public.
-
+class LinearAnswer(Answer):
     def __init__(
         self, problem: Problem, outcome: Outcome, certified: Certified | None = None
     ) -> None:
@@ -106,43 +98,8 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     def _values(self) -> Fields:
         return self._fields(self._functions) if self._functions else {}
 
-    def _each(self, act: Callable[[Function], Any], join: Callable[[list[Any]], Any]) -> Any:
-        if not self._values:
-            hint = self._hint()
-            raise InputError(f"this answer has no values, as its claim is {self.claim}{hint}")
-        return {name: value._each(act, join) for name, value in self._values.items()}
-
-    def __getitem__(self, name: str) -> Expression | Vector:
-        if name not in self._values:
-            held = ", ".join(self._values) or f"no values, as its claim is {self.claim}"
-            hint = self._hint(name)
-            raise _NoSuchUnknownError(f"no unknown {name!r}: this answer has {held}{hint}")
-        return self._values[name]
-
-    def _hint(self, name: object = None) -> str:
-        """Where to find what is not an unknown."""
-        if name in ("g", "G", "green") or (self.green and not self._values):
-            return "; see .green" + ', after solving with find="green"' * (not self.green)
-        if name in ("f", "source"):
-            return "; see .source"
-        return "; see .basis" * (not self._values and bool(self.basis))
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
-
-    def __bool__(self) -> bool:
-        """False only for a proof that there is no solution."""
-        return self.claim != "no-solution"
-
-    __eq__ = object.__eq__  # a mapping's equality would ignore all but the values
-    __hash__ = object.__hash__
-
     @property
     def claim(self) -> str:
-        """solution, enclosure, residual, basis, no-solution, green or factors."""
         return self._outcome.claim
 
     @property
@@ -151,17 +108,10 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
 
     @property
     def assumptions(self) -> list[str]:
-        """The side conditions on symbols, such as "k != 0"."""
         return list(self._certified.assumptions) if self._problem.tower.of_kind("symbol") else []
 
     @property
-    def digest(self) -> str:
-        """The SHA-256 digest of the statement."""
-        return self._certified.digest
-
-    @property
     def basis(self) -> list[Fields]:
-        """The homogeneous solutions that were asked for, or that leave the solution free."""
         problem, result = self._view
         vectors = summary.basis_vectors(result) or []
         if not has_rounded_basis(result):
@@ -179,7 +129,6 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
 
     @cached_property
     def green(self) -> GreenFunction | None:
-        """The Green's function, if one was asked for."""
         problem, result = self._problem, self._result
         if not (isinstance(problem, ODEProblem) and isinstance(result, GreenOperator)):
             return None
@@ -189,41 +138,22 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
 
     @property
     def compatibility(self) -> list[str]:
-        """Functionals of an ODE's right-hand side f, which must vanish for a solution to exist."""
         return list(self.as_dict()["compatibility"]) if compatibility_of(self._result) else []
 
     @cached_property
     def source(self) -> Vector:
-        """The right-hand side of each scalar equation."""
         return Vector(map(Expression, self._exact(self._problem.sources(), self._forms.sources)))
 
     def as_dict(self, *, digits: int | None = None) -> dict[str, Any]:
-        """What `exactpde solve --json` prints, but for the certificate's path.
-
-        With `digits`, the formulas have decimals in place of exact numbers.
-        """
-        style = Style(_whole_digits(digits), self._problem.bits)
+        style = Style(whole_digits(digits), self._problem.bits)
         head = {"claim": self.claim, "variables": self.variables, "assumptions": self.assumptions}
         body = summary.summary(*self._view, self._forms, style)
         return head | body | {"notes": [*self._result.notes, *style.notes()]}
 
-    def report(self, format: str = "text", *, digits: int = 15) -> str:
-        """Proved bounds on the coefficients, as text, markdown, csv, latex, json or html."""
-        from exactpde.reports.intervals import report
-
-        return report(self._certified, format, digits=digits)
-
     def export(self, to: str, *, name: str = "solution") -> str:
-        """Self-contained code in c, fortran, julia, numpy, sympy or latex."""
         from exactpde.export import export
 
         return export(self._certified, to, name, self._forms if self._problem.typed else None)
-
-    def save(self, path: str | os.PathLike[str] | None = None) -> Path:
-        """Write the certificate, once the checker has accepted it. Returns the path."""
-        target = Path(f"exactpde-{self.digest[:12]}{storage.SUFFIX}" if path is None else path)
-        storage.write_certificate(target, self._document())
-        return target
 
     def _document(self) -> dict[str, Any]:
         document = self._certified.document
@@ -231,17 +161,11 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
         origin = origin or writer.origin(self._problem, self._result) | self._forms.origin()
         return document | {"origin": origin}
 
-    def _content(self) -> bytes:
-        return storage.encoded(self._document())
-
-    def __repr__(self) -> str:
-        return self._text(None)
-
     def _text(self, digits: int | None) -> str:
         has_midpoints = isinstance(self._outcome, Enclosure) and self._outcome.has_midpoints
         enclosure = self._certified if has_midpoints else None
         lines = summary.lines(
-            self._problem, self._result, self._forms, enclosure, _whole_digits(digits)
+            self._problem, self._result, self._forms, enclosure, whole_digits(digits)
         )
         return "\n".join([*lines, *(f"Assuming {text}." for text in self.assumptions)])
 
@@ -261,29 +185,13 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
             rows.append(f"f &= {(sources if len(sources) > 1 else sources[0]).latex()}")
         return r"$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """An answer travels as its certificate, and is checked again on arrival."""
-        return _unpickled, (self._document(), self._problem.question.find, list(self._result.notes))
+    def _unchecked_parts(self) -> tuple[str, list[str]]:
+        return self._problem.question.find, list(self._result.notes)
 
 
-def _whole_digits(digits: Any) -> int | None:
-    if digits is None:
-        return None
-    if isinstance(digits, bool) or not isinstance(digits, Integral) or int(digits) < 1:
-        raise InputError("digits must be a whole number, 1 or more")
-    require_within("bits", 4 * int(digits), "four times the digits")
-    return int(digits)
-
-
-def answer_in(certified: Certified) -> Answer:
-    return Answer(*certified.read(), certified)
-
-
-@shielded
-def _unpickled(document: dict[str, Any], find: str, notes: list[str]) -> Answer:
-    certified = certify(document)
+def restored(certified: Certified, find: str, notes: list[str]) -> LinearAnswer:
     problem, outcome = certified.read()
-    return Answer(_asking(find, problem, outcome.inner), outcome.with_notes(notes), certified)
+    return LinearAnswer(_asking(find, problem, outcome.inner), outcome.with_notes(notes), certified)
 
 
 def _asking(find: str, problem: Problem, result: Result) -> Problem:

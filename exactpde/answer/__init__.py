@@ -1,0 +1,31 @@
+"""What `solve` and `load` return."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from exactpde.answer.base import Answer
+from exactpde.answer.linear import LinearAnswer, restored
+from exactpde.caller_state import shielded
+from exactpde.certify.read.certified import Certified, Checked, checked, checking_our_own
+
+__all__ = ["Answer", "LinearAnswer", "answer_in"]
+
+
+def answer_in(certified: Checked, notes: Sequence[str] = ()) -> Answer:
+    if isinstance(certified, Certified):
+        return LinearAnswer(*certified.read(), certified)
+    from exactpde.answer.formulas import FormulaAnswer
+
+    return FormulaAnswer(certified, notes)
+
+
+@shielded
+def _unpickled(document: dict[str, Any], find: str, notes: list[str]) -> Answer:
+    """Stored pickles name this function."""
+    with checking_our_own():
+        certified = checked(document)
+    if isinstance(certified, Certified):
+        return restored(certified, find, notes)
+    return answer_in(certified, notes)
