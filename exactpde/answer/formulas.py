@@ -52,7 +52,9 @@ class FormulaAnswer(Answer):
     @property
     def data(self) -> list[dict[str, Any]]:
         entries = formula_text.data(self._solution, self._expression)
-        return [e | {"value": Vector(v)} if isinstance(v := e["value"], list) else e for e in entries]
+        return [
+            e | {"value": Vector(v)} if isinstance(v := e["value"], list) else e for e in entries
+        ]
 
     def as_dict(self, *, digits: int | None = None) -> dict[str, Any]:
         head = {"claim": self.claim, "variables": self.variables, "assumptions": self.assumptions}

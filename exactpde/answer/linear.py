@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import zip_longest
-from numbers import Integral
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from exactpde.algebra.field.exponentials import exp
 from exactpde.answer.base import Answer, Fields, whole_digits
-from exactpde.caller_state import shielded, shielded_members
+from exactpde.caller_state import shielded_members
 from exactpde.certify import forms
 from exactpde.certify.guard import confirm_statement
 from exactpde.certify.read.certified import Certified, certify
-from exactpde.certify.write import storage, writer
-from exactpde.errors import InputError, require_within
+from exactpde.certify.write import writer
 from exactpde.evaluation.function import Function, midpoint_function
-from exactpde.expression import Evaluable, Expression, Vector
+from exactpde.expression import Expression, Vector
 from exactpde.problems.problem import ODEProblem, PDEProblem, Problem
 from exactpde.problems.questions import DeriveSource, FindBasis
 from exactpde.problems.results import (
@@ -40,7 +36,6 @@ from exactpde.symbolic.tree import Tree
 
 if TYPE_CHECKING:
     from exactpde.green import GreenFunction
-
 
 
 @shielded_members

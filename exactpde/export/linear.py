@@ -60,7 +60,9 @@ class LinearContents(Contents):
         labels = [(name, k if is_basis else None) for k in range(len(rows)) for name in names]
         pairs = zip_longest([value for row in rows for value in row], forms)
         positive = self.result.positive
-        functions: list[Function] = [NormalFunction(v, (), positive, form=form) for v, form in pairs]
+        functions: list[Function] = [
+            NormalFunction(v, (), positive, form=form) for v, form in pairs
+        ]
         name = f"{self.name}_{word}"
         gradient = {"value": f"{self.name}_gradient", "source": None}.get(word, f"{name}_gradient")
         return Quantity(

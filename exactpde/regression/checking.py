@@ -9,7 +9,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from exactpde.checker import describe
 from exactpde.checker.core.reading import parse, read_bytes
 from exactpde.checker.core.refusals import MalformedError, RefusalError, RejectedError
 from exactpde.checker.verify import FormulaProof, Proof, digest, verify

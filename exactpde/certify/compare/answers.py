@@ -15,8 +15,8 @@ from exactpde.algebra.forms.readable import Arranger, readable
 from exactpde.algebra.forms.text import brief, text
 from exactpde.certify.compare.divisors import assumed_nonzero, parameter_factors
 from exactpde.certify.compare.spans import Coordinates, ratio, same_span
-from exactpde.certify.read.certified import Certified
 from exactpde.certify.rationals import for_checker
+from exactpde.certify.read.certified import Certified
 from exactpde.certify.read.reader import Reader
 from exactpde.certify.rounding import Ends
 from exactpde.checker.core.polynomial import Poly

@@ -18,8 +18,8 @@ from exactpde.algebra.forms.text import brief
 from exactpde.certify.compare.divisors import assumed_nonzero, is_never_zero, parameter_factors
 from exactpde.certify.compare.spans import Coordinates, first_outside, ratio, same_span
 from exactpde.certify.guard import confirm_reading
-from exactpde.certify.read.certified import Certified
 from exactpde.certify.rationals import rational
+from exactpde.certify.read.certified import Certified
 from exactpde.certify.read.reader import Reader
 from exactpde.certify.read.results import read_result
 from exactpde.checker.statement import Statement

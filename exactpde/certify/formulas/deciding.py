@@ -35,7 +35,10 @@ def is_zero(tree: Tree, setting: Setting) -> bool:
 
     def differs(count: int, precisions: tuple[int, ...]) -> bool:
         points = sampling.points(setting, 30, moves_symbols=count > 1)
-        places = ((sampling.middles(setting) | point, dict[str, Tree]()) for point in islice(points, count))
+        places = (
+            (sampling.middles(setting) | point, dict[str, Tree]())
+            for point in islice(points, count)
+        )
         return bool(refuting.counterexamples({"": tidy(tree)}, places, [], precisions))
 
     if differs(1, refuting.QUICK):

@@ -14,7 +14,7 @@ from exactpde.problems.formulas import Setting
 from exactpde.symbolic.balls import Ball, Balls, hull
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.functions import FUNCTIONS
-from exactpde.symbolic.tree import Call, Power, Product, Sum, Tree, call, names_in, rational, walk
+from exactpde.symbolic.tree import Call, Power, Product, Sum, Tree, names_in, rational, walk
 
 _QUOTIENTS = ("tan", "cot", "sec", "csc", "coth", "csch")
 _INFINITE_AT_ZERO = ("log", "Ei", "bessely", "besselk", "hankel1", "hankel2")

@@ -10,8 +10,8 @@ from flint import acb, fmpq
 from exactpde.algebra.field.enclose import Evaluator
 from exactpde.algebra.field.expr import Expr
 from exactpde.certify.guard.probe import off_the_cut
-from exactpde.certify.read.certified import Certified
 from exactpde.certify.rationals import rational
+from exactpde.certify.read.certified import Certified
 from exactpde.checker.core.polynomial import HALF, RADIX, Poly
 from exactpde.checker.core.ring import Ring
 from exactpde.problems.problem import ODEProblem, Problem

@@ -11,8 +11,8 @@ from flint import fmpq
 from gmpy2 import f2q, get_exp, mpfr, mpq
 
 from exactpde.certify.enclose.ranges import Multiple, Multiples, ranges
-from exactpde.certify.read.certified import Certified
 from exactpde.certify.rationals import for_checker, rational
+from exactpde.certify.read.certified import Certified
 from exactpde.certify.rounding import Ends
 from exactpde.checker.claims.enclosure import gaussian
 from exactpde.checker.core.polynomial import Poly
