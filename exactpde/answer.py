@@ -18,7 +18,7 @@ from exactpde.certify.guard import confirm_statement
 from exactpde.certify.read.certified import Certified, certify
 from exactpde.certify.write import storage, writer
 from exactpde.errors import InputError, require_within
-from exactpde.evaluation.function import Function, midpoint_function
+from exactpde.evaluation.function import Function, NormalFunction, midpoint_function
 from exactpde.expression import Evaluable, Expression, Vector
 from exactpde.problems.problem import ODEProblem, PDEProblem, Problem
 from exactpde.problems.questions import DeriveSource, FindBasis
@@ -87,7 +87,10 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
 
     def _exact(self, vector: list[Any], trees: Sequence[Tree | None] = ()) -> list[Function]:
         pairs = zip_longest(vector, trees)
-        return [Function(value, positive=self._result.positive, form=form) for value, form in pairs]
+        return [
+            NormalFunction(value, positive=self._result.positive, form=form)
+            for value, form in pairs
+        ]
 
     def _fields(self, functions: list[Any]) -> Fields:
         parts = summary.by_unknown(self._problem, functions, Expression)

@@ -7,21 +7,14 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
-from exactpde.algebra.field.enclose import is_nonzero, is_separated
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.field.relations import thoroughly_if_needed
-from exactpde.algebra.field.substitution import Substitution
-from exactpde.algebra.forms.readable import readable
-from exactpde.algebra.forms.text import brief
 from exactpde.caller_state import shielded, shielded_members, with_quiet_numpy
 from exactpde.errors import InputError, require_within
 from exactpde.evaluation import arithmetic, points
-from exactpde.evaluation.function import Function
+from exactpde.evaluation.function import Function, NormalFunction
 from exactpde.extras import require
-from exactpde.language.single import read_expression
 from exactpde.language.tokens import spelled_out
 from exactpde.symbolic import printing
-from exactpde.symbolic.tree import Tree
 
 Parameters = Mapping[str, Any] | None
 
@@ -161,8 +154,11 @@ class Expression(Evaluable):
     def __init__(self, value: Expr | Function) -> None:
         if not isinstance(value, (Expr, Function)):
             raise TypeError("an Expression comes from an answer, or from Expression.from_sympy")
-        self._function = Function(value) if isinstance(value, Expr) else value
-        self._value = self._function.value
+        self._function = NormalFunction(value) if isinstance(value, Expr) else value
+
+    @property
+    def _value(self) -> Expr:
+        return self._function.expanded()
 
     @classmethod
     def from_sympy(cls, value: Any, variables: Sequence[Any] | str | None = None) -> Expression:
@@ -212,27 +208,27 @@ class Expression(Evaluable):
         return Expression(act(*arithmetic.together(self._function, given)))
 
     def __add__(self, other: Any) -> Any:
-        return self._with(other, arithmetic.add)
+        return self._with(other, lambda own, given: own.plus(given))
 
     def __sub__(self, other: Any) -> Any:
-        return self._with(other, arithmetic.subtract)
+        return self._with(other, lambda own, given: own.plus(given, -1))
 
     def __rsub__(self, other: Any) -> Any:
-        return self._with(other, lambda own, given: arithmetic.subtract(given, own))
+        return self._with(other, lambda own, given: given.plus(own, -1))
 
     def __mul__(self, other: Any) -> Any:
-        return self._with(other, arithmetic.multiply)
+        return self._with(other, lambda own, given: own.times(given))
 
     def __truediv__(self, other: Any) -> Any:
-        return self._with(other, arithmetic.divide)
+        return self._with(other, lambda own, given: own.times(given.power(-1)))
 
     def __rtruediv__(self, other: Any) -> Any:
-        return self._with(other, lambda own, given: arithmetic.divide(given, own))
+        return self._with(other, lambda own, given: given.times(own.power(-1)))
 
     def __pow__(self, exponent: int) -> Any:
         if not isinstance(exponent, Integral):
             return NotImplemented
-        return self._with(1, lambda own, _: arithmetic.power(own, int(exponent)))
+        return self._with(1, lambda own, _: own.power(int(exponent)))
 
     def __neg__(self) -> Any:
         return self * -1
@@ -253,55 +249,37 @@ class Expression(Evaluable):
         if any(g.varies for g in value.tower.used(value.den)) or any(
             g.varies and g.kind != "variable" for g in value.generators()
         ):
-            raise InputError(f"{brief(value)} is not a polynomial")
+            raise InputError(f"{self._function.brief()} is not a polynomial")
         parts = collect(value, [named(value.tower, "variable", n) for n in self.variables])
         return {key: Expression(parts[key])._simplest() for key in reversed(parts)}
 
     def latex(self) -> str:
-        return printing.latex(self._shown())
-
-    def _shown(self) -> Tree:
-        """A polynomial is printed expanded, however it was typed."""
-        function = self._function
-        return (
-            readable(self._value)
-            if function.form and self._value.is_polynomial()
-            else function.tree
-        )
+        return printing.latex(self._function.shown)
 
     def _simplest(self) -> Fraction | Expression:
-        number = self._value.rational()
+        number = self._function.rational()
         return self if number is None else Fraction(int(number.p), int(number.q))
 
     def __eq__(self, other: object) -> bool:
-        own, given = self._value, other._value if isinstance(other, Expression) else None
-        if given is not None and given.tower is own.tower and own == given:
-            return True
-
-        def differs() -> bool:
-            move = Substitution(points.scratch_tower(self._function))
-            mine = move(own)
-            theirs = read_expression(other, move.target) if given is None else move(given)
-            return is_nonzero(mine - theirs)
-
+        given = other._function if isinstance(other, Expression) else other
         try:
-            return not thoroughly_if_needed(differs)
+            return arithmetic.are_equal(self._function, given)
         except InputError:
             if isinstance(other, str | Expression):
                 raise
             return NotImplemented
 
     def __bool__(self) -> bool:
-        return bool(self._value) and (is_separated(self._value) or self != 0)
+        return not self._function.is_zero()
 
     def __complex__(self) -> complex:
-        if not self._value.is_constant():
-            raise TypeError(f"{brief(self._value)} is not a constant")
+        if not self._function.is_constant:
+            raise TypeError(f"{self._function.brief()} is not a constant")
         return complex(self.mpmath(digits=30))
 
     def __float__(self) -> float:
         if (number := complex(self)).imag:
-            raise TypeError(f"{brief(self._value)} is not real")
+            raise TypeError(f"{self._function.brief()} is not real")
         return number.real
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -310,7 +288,7 @@ class Expression(Evaluable):
         return _unpickled, (pack(self._function),)
 
     def __str__(self) -> str:
-        return printing.text(self._shown())
+        return printing.text(self._function.shown)
 
     def __repr__(self) -> str:
         return f"<midpoint {self}>" if self._function.spread else str(self)

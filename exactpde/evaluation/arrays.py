@@ -104,7 +104,8 @@ class Vectorised:
             sizes = np.abs([*atoms.values(), *local])
             peaks = np.fmax(peaks, np.fmax.reduce(sizes, axis=1))
             if of_sizes:
-                atoms, local = dict(zip(atoms, sizes)), list(sizes[len(atoms) :])
+                local = list(sizes[len(atoms) :])
+                atoms = compiled.with_inner_sizes(dict(zip(atoms, sizes)))
             monomials = compiled.plan.monomials(atoms)
             for rows, columns, matrix in blocks:
                 basis = monomials[columns]
@@ -120,7 +121,8 @@ class Vectorised:
             return found, np.zeros(count)
         largest = np.zeros(len(self.functions))
         with np.errstate(all="ignore"):
-            tops = compiled.plan.monomials(dict(zip(atoms, peaks[:, None])))[:, 0]
+            highest = compiled.with_inner_sizes(dict(zip(atoms, peaks[:, None])))
+            tops = compiled.plan.monomials(highest)[:, 0]
             for rows, columns, matrix in blocks:
                 largest[rows] = np.abs(matrix) @ tops[columns]
             largest = largest.reshape(count, -1) @ (peaks[len(atoms) :] if weights else [1])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.readable import readable
-from exactpde.evaluation.function import Function
 from exactpde.symbolic.tree import Product, Tree
 
 UNIT = 2.0**-51  # the usual error of a sum in doubles, as a share of the sum of its terms' sizes
@@ -12,11 +11,11 @@ TOLERANCE = 1e-6  # a larger error, as a share of the results, must not pass in 
 _MOST_TERMS, _HIGHEST_DEGREE = 50_000, 400  # up to here FLINT finds repeated factors quickly
 
 
-def with_repeated_factors(function: Function) -> Tree:
+def with_repeated_factors(value: Expr) -> Tree | None:
     """Powers of sums such as (1 - x)^10 stay whole, as they cancel once they are expanded."""
-    value, tower, top = function.value, function.value.tower, function.value.num
-    if function.form or not (3 < len(top) <= _MOST_TERMS and top.total_degree() <= _HIGHEST_DEGREE):
-        return function.tree
+    tower, top = value.tower, value.num
+    if not (3 < len(top) <= _MOST_TERMS and top.total_degree() <= _HIGHEST_DEGREE):
+        return None
     powers = [
         (factor, int(n))
         for factor, n in top.factor_squarefree()[1]
@@ -25,7 +24,7 @@ def with_repeated_factors(function: Function) -> Tree:
         and all(g.kind in ("variable", "symbol", "pi") for g in tower.used(factor))
     ]
     if sum(n - 1 for _, n in powers) < 3:  # too few digits are at stake
-        return function.tree
+        return None
     for factor, n in powers:
         top = top / factor**n
     rest = readable(Expr.quotient(tower, top, value.den))

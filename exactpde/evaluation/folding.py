@@ -27,20 +27,20 @@ from exactpde.symbolic.functions import FUNCTIONS
 from exactpde.symbolic.tree import Call, Root, Tree
 
 STEEP = 64  # an exponential with such a rate, or such a constant term, is a boundary layer
+_LARGEST_WHOLE_POWER = 1000
 _ONE, _HALF = fmpq(1), fmpq(1, 2)
 
 
 class ExactAtom(NamedTuple):
-    """`function` is one from the table, or "name", "power" or "abs".
-
-    The power 1 is a bracket. "abs" is the argument or its negative, whichever has no negative
-    real part.
-    """
+    """`function` is one from the table, or "name" or "power". The power 1 is a bracket."""
 
     function: str
     argument: Folded
     name: str = ""
     exponent: fmpq = _ONE
+    order: int | None = None
+    second: Folded | None = None
+    keeps_phase: bool = False
 
 
 class Folder(Evaluator[Folded]):
@@ -56,12 +56,12 @@ class Folder(Evaluator[Folded]):
             self.atom(ExactAtom("name", {}, name))
 
     def atom(self, atom: ExactAtom) -> Folded:
-        terms = sorted((m, _label(c)) for m, c in atom.argument.items())
-        key = (atom.function, atom.name, str(atom.exponent), *terms)
-        index = self.places.setdefault(key, len(self.atoms))
+        arguments = [atom.argument, atom.second or {}]
+        kind = (atom.function, atom.name, str(atom.exponent), atom.order, atom.keeps_phase)
+        index = self.places.setdefault((kind, *map(_key, arguments)), len(self.atoms))
         if index == len(self.atoms):
             self.atoms.append(atom)
-            if (atom.name and index >= self.variables) or self._has_symbols(atom.argument):
+            if (atom.name and index >= self.variables) or any(map(self._has_symbols, arguments)):
                 self.with_symbols.add(index)
         return {((index, 1),): _ONE}
 
@@ -95,20 +95,35 @@ class Folder(Evaluator[Folded]):
 
     def product(self, factors: Sequence[Folded]) -> Folded:
         if sum(len(factor) > 1 for factor in factors) > 1:
-            factors = [f if len(f) < 2 or self._exponents(f) else self.bracket(f) for f in factors]
+            factors = [f if len(f) < 2 or self.exponents(f) else self.bracket(f) for f in factors]
         return self.joined(reduce(product, factors))
 
     def power(self, base: Folded, exponent: Tree) -> Folded:
         times = self(exponent)
-        if isinstance(number := constant_of(times), fmpq):
+        number = constant_of(times)
+        if isinstance(number, acb) and (whole := _whole(number)) is not None:
+            number = whole  # x^k has a value for a negative x, also if k is given as 2.0
+        if isinstance(number, fmpq):
             return self.raised(base, number)
         return self.applied("exp", product(times, self.applied("log", base)))
 
     def call(self, tree: Call) -> Folded:
-        formula = FUNCTIONS[tree.function].spellings.get("doubles")
-        if callable(formula):
+        row = FUNCTIONS[tree.function]
+        if callable(formula := row.spellings.get("doubles")):
             return self(formula(*tree.arguments))
-        return self.applied(tree.function, self(*tree.arguments))
+        if row.arity == 1:
+            return self.applied(row.name, self(*tree.arguments))
+        first, second = map(self, tree.arguments)
+        numbers = [constant_of(first), constant_of(second)]
+        if numbers[0] is not None and numbers[1] is not None:
+            return {(): row.ball(acb(numbers[0]), acb(numbers[1]))}
+        if row.has_order and isinstance(order := numbers[0], fmpq):
+            return self.atom(ExactAtom(row.name, second, order=int(order)))
+        return self.atom(ExactAtom(row.name, first, second=second))
+
+    def part(self, tree: Tree) -> Folded:
+        """A tree that may also be a part of others."""
+        return self(tree)
 
     def applied(self, function: str, argument: Folded) -> Folded:
         if (number := constant_of(argument)) is not None:
@@ -124,7 +139,7 @@ class Folder(Evaluator[Folded]):
             ((monomial, c),), n = base.items(), int(exponent.p)
             powers = tuple((k, times * n) for k, times in monomial if n)
             return self.joined({powers: rational_power(c, exponent)})
-        if exponent.q > 1 or not any(map(self.may_overflow, self._exponents(base))):
+        if exponent.q > 1 or not any(map(self.may_overflow, self.exponents(base))):
             return self.atom(ExactAtom("power", base, exponent=exponent))
         # A sum such as exp(1/eps) - 1 hands its largest exponential to the rest of the product.
         largest = reduce(self._larger, (self.growth(m)[1] for m in base))
@@ -142,22 +157,25 @@ class Folder(Evaluator[Folded]):
             return combination(
                 (_HALF, self.exp(a)), (_HALF if function == "cosh" else -_HALF, down)
             )
-        size = self.atom(ExactAtom("abs", a))
+        size = self._unsigned(a)
         rest = self.bracket(
             combination((_HALF, UNIT_SUM), (_HALF, self.exp(combination((-2, size)))))
         )
         cosh = product(self.exp(size), rest)
         return cosh if function == "cosh" else product(cosh, self.atom(ExactAtom("tanh", a)))
 
+    def _unsigned(self, a: Folded) -> Folded:
+        return self.atom(ExactAtom("abs", a, keeps_phase=True))
+
     def _has_symbols(self, polynomial: Folded) -> bool:
         return any(k in self.with_symbols for monomial in polynomial for k, _ in monomial)
 
     def may_overflow(self, exponent: Folded) -> bool:
         rates = (abs(acb(c).real) for c in exponent.values())
-        sizes = (self.atoms[k].function == "abs" for m in exponent for k, _ in m)
+        sizes = (self.atoms[k].keeps_phase for m in exponent for k, _ in m)
         return self._has_symbols(exponent) or any(r >= STEEP for r in rates) or any(sizes)
 
-    def _exponents(self, polynomial: Folded) -> list[Folded]:
+    def exponents(self, polynomial: Folded) -> list[Folded]:
         atoms = (self.atoms[k] for monomial in polynomial for k, _ in monomial)
         return [atom.argument for atom in atoms if atom.function == "exp"]
 
@@ -165,9 +183,7 @@ class Folder(Evaluator[Folded]):
         gap = combination((1, first), (-1, second))
         if constant_of(gap) is not None:
             return first
-        return combination(
-            (_HALF, first), (_HALF, second), (_HALF, self.atom(ExactAtom("abs", gap)))
-        )
+        return combination((_HALF, first), (_HALF, second), (_HALF, self._unsigned(gap)))
 
     def exp(self, exponent: Folded) -> Folded:
         return UNIT_SUM if constant_of(exponent) == 0 else self.applied("exp", exponent)
@@ -191,6 +207,15 @@ class Folder(Evaluator[Folded]):
         if scale != 1:
             local = self.bracket(combination((1 / scale, local)))
         return shifted(polynomial, variable, next(iter(local))[0][0], centre, scale)
+
+
+def _whole(ball: acb) -> fmpq | None:
+    is_whole = ball.imag.is_zero() and ball.real.is_integer() and abs(ball) < _LARGEST_WHOLE_POWER
+    return ball.real.fmpq() if is_whole else None
+
+
+def _key(polynomial: Folded) -> tuple[object, ...]:
+    return tuple(sorted((m, _label(c)) for m, c in polynomial.items()))
 
 
 def _label(c: Ball) -> str:

@@ -13,7 +13,7 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.substitution import Substitution
 from exactpde.errors import InputError, UndecidedError
 from exactpde.evaluation import inputs, points
-from exactpde.evaluation.function import Function
+from exactpde.evaluation.function import Function, NormalFunction
 from exactpde.evaluation.inputs import Given, Parameters
 from exactpde.evaluation.vectorising import vectorised
 from exactpde.problems.problem import ODEProblem
@@ -29,14 +29,14 @@ class Kernel:
     def __init__(self, problem: ODEProblem, green: Operator, positive: Sequence[Expr] = ()) -> None:
         breaks = green_function.breaks(problem)
         self.pieces = green_function.pieces(green, breaks)
-        self.functions = [Function(piece.value, ("xi",), positive) for piece in self.pieces]
-        self.breaks = [Function(point, ("xi",), positive) for point in breaks]
+        self.functions = [NormalFunction(piece.value, ("xi",), positive) for piece in self.pieces]
+        self.breaks = [NormalFunction(point, ("xi",), positive) for point in breaks]
         self.variables = self.functions[0].variables
 
     def candidates(self, given: Mapping[str, Given]) -> list[Function]:
         """The pieces in which a point may lie; several only if a ball reaches across an edge."""
         inputs.require_symbols(self.breaks, given)
-        tower = points.scratch_tower(self.functions[0])
+        tower = self.functions[0].scratch_tower()
         move = Substitution(tower)
 
         def is_ordered(low: Expr, high: Expr) -> bool | None:
@@ -49,7 +49,7 @@ class Kernel:
                 if not isinstance(value, acb)
             }
             gap = Substitution(tower, images)(gap)
-            ball = points.ball(Function(gap, ("xi",)), given, 64)
+            ball = points.ball(NormalFunction(gap, ("xi",)), given, 64)
             if not isinstance(ball, arb):
                 raise InputError("a Green's function takes real points")
             return True if ball >= 0 else False if ball < 0 else None
@@ -59,7 +59,7 @@ class Kernel:
         for point in (x, xi):
             if is_ordered(edges[0], point) is False or is_ordered(point, edges[-1]) is False:
                 raise InputError("the point lies outside the interval of the Green's function")
-        sides, found = is_ordered(xi, x), []
+        sides, found = is_ordered(xi, x), list[Function]()
         for k, (start, end) in enumerate(pairwise(edges)):
             is_past = end is not edges[-1] and is_ordered(end, xi)
             if not is_past and is_ordered(start, xi) is not False:

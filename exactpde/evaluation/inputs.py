@@ -7,11 +7,9 @@ from typing import Any, TypeAlias
 
 from flint import acb, arb, ctx, fmpq
 
-from exactpde.algebra.field.enclose import Evaluator, sign
+from exactpde.algebra.field.enclose import Evaluator
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.field.substitution import Substitution
 from exactpde.algebra.field.tower import Tower
-from exactpde.algebra.forms.text import brief
 from exactpde.errors import InputError
 from exactpde.evaluation.function import Function
 from exactpde.language.single import read_expression
@@ -88,8 +86,7 @@ def symbol_values(functions: Sequence[Function], parameters: Parameters) -> dict
         raise InputError('parameters must be a table of names, such as {"k": 2}')
     found: dict[str, Any] = {}
     pending = [(spelled_out(str(name)), value) for name, value in (parameters or {}).items()]
-    towers = {function.value.tower for function in functions} if pending else set()
-    known = {g.name for tower in towers for g in tower.of_kind("symbol")}
+    known = {name for function in functions if pending for name in function.known_symbols}
     for name, value in pending:
         if name not in known and any(other.startswith(f"{name}_") for other in known):
             parts = ((f"{name}_{k}", entry) for k, entry in enumerate(_entries(value) or ()))
@@ -102,7 +99,7 @@ def symbol_values(functions: Sequence[Function], parameters: Parameters) -> dict
 
 
 def require_symbols(functions: Sequence[Function], given: Mapping[str, object]) -> None:
-    needed = {g.name for function in functions for g in function.value.inputs_of("symbol")}
+    needed = {name for function in functions for name in function.symbols}
     if missing := needed - given.keys():
         example = ", ".join(f'"{name}": 1' for name in sorted(missing))
         raise MissingSymbolsError(
@@ -116,20 +113,4 @@ def _listed(names: set[str]) -> str:
 
 def require_assumptions(function: Function, given: Mapping[str, Given]) -> None:
     """Refuse values of symbols for which the answer is not proved."""
-    for assumption in function.positive:
-        if all(g.name in given for g in assumption.inputs()):
-            values = {g: acb(enclosed(given[g.name])) for g in assumption.inputs()}
-            ball = Evaluator(assumption.tower, values)(assumption)
-            if not ball.imag.contains(0) or ball.real <= 0:
-                raise InputError(f"these values break the assumption {brief(assumption)} > 0")
-
-
-def remaining_assumptions(function: Function, substitute: Substitution) -> list[Expr]:
-    """The assumptions that still have symbols after a substitution; the others must hold."""
-    left = []
-    for assumption in function.positive:
-        if (value := substitute(assumption)).inputs():
-            left.append(value)
-        elif sign(value) != 1:
-            raise InputError(f"these values break the assumption {brief(assumption)} > 0")
-    return left
+    function.require_assumptions(lambda name: enclosed(given[name]), given)

@@ -105,10 +105,18 @@ def _mend_overflows(evaluate: Vectorised, call: Call, found: Array, rows: Array)
     """A part may overflow where the whole does not, as in log(1 + exp(x)) for a large x."""
     places = [(rows[k], place) for k, place in np.argwhere(~np.isfinite(found[rows]))[:_BALL_WORK]]
     sample = places[:: 1 + len(places) // _SAMPLE]
-    if any(np.isfinite(_value_in_balls(evaluate, call, *place)) for place in sample) and (
+    if any(_fits(_value_in_balls(evaluate, call, *place), found) for place in sample) and (
         not _replaced_by_balls(evaluate, call, found, places, may_fail=True)
     ):
         _warn("overflow, and in doubles some of its values are lost")
+
+
+def _is_of_kind(value: complex, found: Array) -> bool:
+    return found.dtype == complex or not abs(value.imag) > abs(value) * TOLERANCE
+
+
+def _fits(value: complex, found: Array) -> bool:
+    return bool(np.isfinite(value)) and _is_of_kind(value, found)
 
 
 def _replaced_by_balls(
@@ -120,13 +128,13 @@ def _replaced_by_balls(
 ) -> bool:
     """Whether all these results were computed again. None is, if that would take long."""
     size = len(call.weights) or 1
-    terms = [5 + len(function.value.num) for function in evaluate.functions]
+    terms = [5 + function.size for function in evaluate.functions]
     if sum(sum(terms[row * size : (row + 1) * size]) for row, _ in places) > _BALL_WORK:
         return False
     is_complete = True
     for row, place in places:
         value = _value_in_balls(evaluate, call, row, place)
-        if np.isnan(value) or (found.dtype != complex and abs(value.imag) > abs(value) * TOLERANCE):
+        if np.isnan(value) or not _is_of_kind(value, found):
             is_complete = may_fail
         else:
             found[row, place] = value if found.dtype == complex else value.real

@@ -9,17 +9,54 @@ from exactpde.algebra.field.literal import literal_tree
 from exactpde.algebra.field.relations import Effort
 from exactpde.algebra.field.tower import Tower
 from exactpde.algebra.forms.expansion import Expansion
-from exactpde.evaluation.function import Function, Spread
+from exactpde.evaluation.function import Function, formula_function
+from exactpde.evaluation.normal import NormalFunction, Spread
 from exactpde.language.single import read_expression
 from exactpde.symbolic.storage import from_data, to_data
 
+_FORMULA = "formula"  # stands where a normal form has its list of variables
+
 
 def pack(function: Function) -> tuple[Any, ...]:
+    if isinstance(function, NormalFunction):
+        return _pack_normal(function)
+    return _FORMULA, _pack_formula(function)
+
+
+def unpack(data: tuple[Any, ...]) -> Function:
+    return _unpack_formula(data[1]) if data[0] == _FORMULA else _unpack_normal(data)
+
+
+def _pack_formula(function: Function) -> dict[str, Any]:
+    setting, domain = function.setting, function.setting.domain
+    return {
+        "trees": to_data([function.tree, *(tree for _, tree in setting.assumptions)]),
+        "kinds": [kind for kind, _ in setting.assumptions],
+        "names": (list(setting.variables), dict(setting.symbols), dict(setting.intervals)),
+        "domain": domain and (to_data(domain.positive), list(domain.polygon)),
+        "coordinates": setting.coordinates,
+    }
+
+
+def _unpack_formula(data: dict[str, Any]) -> Function:
+    from exactpde.problems.formulas import Assumption, Domain, Setting
+
+    tree, *assumed = from_data(data["trees"])
+    variables, symbols, intervals = data["names"]
+    assumptions = list(map(Assumption, data["kinds"], assumed))
+    domain = data["domain"] and Domain(from_data(data["domain"][0]), data["domain"][1])
+    setting = Setting(variables, symbols, intervals, assumptions, domain, data["coordinates"])
+    return formula_function(tree, setting)
+
+
+def _pack_normal(function: NormalFunction) -> tuple[Any, ...]:
     tower = function.value.tower
     named = [
         (g.kind, g.name, g.bounds, g.sample) for g in tower.inputs() if g not in tower.variables
     ]
-    spread = function.spread and [(pack(t.monomial), t.real, t.imag) for t in function.spread()]
+    spread = function.spread and [
+        (_pack_normal(t.monomial), t.real, t.imag) for t in function.spread()
+    ]
     formulas = {
         "values": to_data([literal_tree(value) for value in (function.value, *function.positive)]),
         "form": function.form and to_data([function.form]),
@@ -28,7 +65,7 @@ def pack(function: Function) -> tuple[Any, ...]:
     return [g.name for g in tower.variables], function.extra, named, formulas, spread
 
 
-def unpack(data: tuple[Any, ...]) -> Function:
+def _unpack_normal(data: tuple[Any, ...]) -> NormalFunction:
     variables, extra, named, formulas, spread = data
     is_text = isinstance(formulas, list)  # as version 1.0.0 stored them
     tower = Tower(variables, Effort(is_text or formulas["is_thorough"]))
@@ -40,5 +77,5 @@ def unpack(data: tuple[Any, ...]) -> Function:
     else:
         value, *positive = map(Expansion(tower), from_data(formulas["values"]))
         form = formulas["form"] and from_data(formulas["form"])[0]
-    terms = [Spread(unpack(monomial), real, imag) for monomial, real, imag in spread or ()]
-    return Function(value, extra, positive, None if spread is None else terms.copy, form)
+    terms = [Spread(_unpack_normal(monomial), real, imag) for monomial, real, imag in spread or ()]
+    return NormalFunction(value, extra, positive, None if spread is None else terms.copy, form)

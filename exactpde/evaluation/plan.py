@@ -7,17 +7,21 @@ block, which is one small matrix product; a table of homogeneous solutions has m
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from functools import reduce
+from operator import mul
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from exactpde.algebra import linear
 from exactpde.evaluation.coordinates import Array
+from exactpde.evaluation.elementwise import applied
 from exactpde.evaluation.program import Atom, Program, Terms
 from exactpde.evaluation.sums import Monomial
-from exactpde.symbolic.functions import spelling
 
 _WORKING_NUMBERS = 1 << 20  # in the monomials of one batch
+_SHORT_SUM = 16  # terms
 CACHED_NUMBERS = 1 << 15  # a product of this size is still in the cache when it is copied
 
 
@@ -93,28 +97,64 @@ def _stages(monomials: list[Monomial]) -> list[_Stage]:
     return stages
 
 
+class _ShortSum:
+    """A polynomial that is summed term by term, as a plan would cost more than it saves."""
+
+    def __init__(self, terms: Terms) -> None:
+        self.terms = terms
+
+    def only_value(self, atoms: Mapping[int, Array]) -> Array:
+        total: Any = None
+        for monomial, c in self.terms:
+            factors = [atoms[k] if n == 1 else atoms[k] ** n for k, n in monomial]
+            term = reduce(mul, factors if c == 1 and factors else [c, *factors])
+            total = term if total is None else total + term
+        return total if isinstance(total, np.ndarray) else np.full(len(atoms[0]), total or 0.0)
+
+
+def _polynomial(terms: Terms, variables: int) -> _Plan | _ShortSum:
+    is_short = len(terms) <= _SHORT_SUM or any(k >= variables for m, _ in terms for k, _ in m)
+    return _ShortSum(terms) if is_short else _Plan([terms], variables)
+
+
 class Compiled:
     def __init__(self, program: Program, variables: int) -> None:
+        if program.is_graph:  # its outputs share atoms, but hardly any monomials
+            brackets = [Atom("power", argument=terms) for terms in program.outputs]
+            places = range(len(program.atoms), len(program.atoms) + len(brackets))
+            outputs: list[Terms] = [((((k, 1),), 1.0),) for k in places]
+            program = replace(program, atoms=[*program.atoms, *brackets], outputs=outputs)
         self.program = program
         self.plan = _Plan(program.outputs, variables)
-        needed = (k for k in program.needed(program.outputs) if k >= variables)
-        self.functions = [(k, _Plan([program.atoms[k].argument], variables)) for k in needed]
-        plans = [self.plan, *(plan for _, plan in self.functions)]
+        needed = [(k, program.atoms[k]) for k in program.needed(program.outputs) if k >= variables]
+        self.functions = [
+            (k, [_polynomial(terms, variables) for terms in atom.arguments]) for k, atom in needed
+        ]
+        self.brackets = [
+            (k, _polynomial(tuple((m, abs(c)) for m, c in atom.argument), variables))
+            for k, atom in needed
+            if program.is_graph and atom.is_bracket and not _is_shift(atom.argument, variables)
+        ]
+        inner = (part for _, parts in self.functions for part in parts if isinstance(part, _Plan))
+        plans = [self.plan, *inner]
         width = max(p.count + max(s.exponents.max(initial=0) for s in p.stages) for p in plans)
         self.batch = int(np.clip(_WORKING_NUMBERS // (width + len(program.atoms)), 16, 2048))
 
     def atoms(self, variables: list[Array]) -> dict[int, Array]:
         atoms = dict(enumerate(variables))
-        for k, plan in self.functions:
-            atoms[k] = self._apply(self.program.atoms[k], plan.only_value(atoms))
+        for k, parts in self.functions:
+            arguments = [part.only_value(atoms) for part in parts]
+            atoms[k] = applied(self.program.atoms[k], arguments, self.program.is_real)
         return atoms
 
-    def _apply(self, atom: Atom, argument: Array) -> Array:
-        if atom.has_cut and not self.program.is_real:
-            argument = argument + 0j  # this also takes -0j to the upper side of the cut
-        if atom.function == "power":
-            return argument ** (float(atom.exponent) if atom.has_cut else int(atom.exponent))
-        if atom.function == "abs":
-            return np.where(argument.real < 0, -argument, argument)
-        value: Array = getattr(np, spelling(atom.function, "numpy"))(argument)
-        return value
+    def with_inner_sizes(self, sizes: dict[int, Array]) -> dict[int, Array]:
+        """The atoms' sizes, where a graph's bracket counts as the sum of the sizes of its terms."""
+        for k, terms in self.brackets:
+            sizes[k] = terms.only_value(sizes)
+        return sizes
+
+
+def _is_shift(terms: Terms, variables: int) -> bool:
+    """Whether this is like x - 1, which is as accurate as its result is."""
+    factors = [factor for monomial, _ in terms for factor in monomial]
+    return len(factors) == 1 and factors[0][0] < variables and factors[0][1] == 1

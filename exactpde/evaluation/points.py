@@ -3,60 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from functools import partial
 from numbers import Integral
 from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
-from exactpde.algebra.field import constants
-from exactpde.algebra.field.substitution import Substitution, empty_copy
-from exactpde.algebra.field.tower import Tower
-from exactpde.algebra.forms.text import brief
+from exactpde.algebra.field.expr import Expr
 from exactpde.errors import InputError, UndecidedError, require_within
 from exactpde.evaluation import inputs
-from exactpde.evaluation.function import Function, Spread
+from exactpde.evaluation.function import Function
 from exactpde.evaluation.inputs import Given, Number, Parameters
-from exactpde.language.single import read_expression
+from exactpde.evaluation.normal import Spread
 from exactpde.symbolic.balls import Balls, hull
+from exactpde.symbolic.functions import has_kinks
 
 _MOST_CANCELLED_BITS = 16_384
 _STRETCHES = [side * fmpq(3) ** n for side in (1, -1) for n in (0, -1, -3, 1, 2, 4, 8)]
 
 
-def scratch_tower(function: Function) -> Tower:
-    """A new tower with the same names, so that an answer's own never grows with use."""
-    tower = empty_copy(function.value.tower)
-    for name in function.extra:
-        constants.named(tower, "variable", name)
-    return tower
-
-
 def substituted(function: Function, point: Sequence[Any], parameters: Parameters) -> Function:
     """The exact function after these replacements; an empty point leaves the variables."""
     given = inputs.coordinates(function.variables, point) if point else {}
-    given |= inputs.symbol_values([function], parameters)
-    tower = scratch_tower(function)
-    images = {name: read_expression(value, tower, name) for name, value in given.items()}
-    named = function.value.tower.inputs()
-    substitute = Substitution(tower, {g: images[g.name] for g in named if g.name in images})
-    try:
-        positive = inputs.remaining_assumptions(function, substitute)
-        value = substitute(function.value)
-    except ZeroDivisionError:
-        raise _no_value(function) from None
-    moved = function.changed(value, lambda monomial: substituted(monomial, point, parameters))
-    return replace(moved, positive=positive)
-
-
-def _no_value(function: Function) -> InputError:
-    return InputError(f"{brief(function.value)} has no value here: it divides by zero")
+    return function.substituted(given | inputs.symbol_values([function], parameters))
 
 
 def read_point(
     function: Function, point: Sequence[Any], parameters: Parameters
 ) -> dict[str, Given]:
-    is_constant = not point and function.value.is_constant()
+    is_constant = not point and function.is_constant
     given = {} if is_constant else inputs.coordinates(function.variables, point)
     given |= inputs.symbol_values([function], parameters)
     inputs.require_symbols([function], given)
@@ -67,12 +42,12 @@ def read_point(
 
 def middles(function: Function) -> dict[str, Number]:
     """Each interval parameter at its midpoint."""
-    return {g.name: sum(g.bounds) / 2 for g in function.value.inputs_of("interval")}
+    return {name: (low + high) / 2 for name, (low, high) in function.intervals.items()}
 
 
 def _over_intervals(function: Function, values: Mapping[str, Number]) -> acb:
     if function.spread is None:
-        whole = {g.name: acb(hull(*g.bounds)) for g in function.value.inputs_of("interval")}
+        whole = {name: acb(hull(*ends)) for name, ends in function.intervals.items()}
         return acb(Balls({**whole, **values})(function.tree))
     return sum((_term(term, values) for term in function.spread()), acb(0))
 
@@ -81,13 +56,24 @@ def _term(term: Spread, values: Mapping[str, Number]) -> acb:
     return acb(hull(*term.real), hull(*term.imag)) * _over_intervals(term.monomial, values)
 
 
+def _has_width(value: Given) -> bool:
+    if isinstance(value, Expr):
+        return bool(value.inputs())
+    return isinstance(value, acb) and not value.is_exact()
+
+
 def _refined(
     function: Function,
     given: Mapping[str, Given],
     bits: object,
     compute: Callable[[dict[str, Number]], acb],
+    has_widths: bool = False,
 ) -> acb:
-    """Raise the precision until the ball is accurate, or more precision does not narrow it."""
+    """Raise the precision until the ball is accurate.
+
+    With widths in the input, it also ends when more precision does not narrow the ball.
+    """
+    has_widths |= any(map(_has_width, given.values()))
     if isinstance(bits, bool) or not isinstance(bits, Integral) or int(bits) < 1:
         raise InputError("the precision must be a whole number, 1 or more")
     wanted = int(bits)
@@ -98,15 +84,15 @@ def _refined(
             try:
                 found = compute({name: inputs.enclosed(value) for name, value in given.items()})
             except ZeroDivisionError:
-                raise _no_value(function) from None
+                raise function.no_value() from None
             if found.is_finite():
-                is_stuck = last is not None and found.rad() * 2 > last
+                is_stuck = has_widths and last is not None and found.rad() * 2 > last
                 if found.rel_accuracy_bits() >= wanted or is_stuck or guard > _MOST_CANCELLED_BITS:
                     return found
                 last = found.rad()
             elif guard > _MOST_CANCELLED_BITS:
                 raise UndecidedError(
-                    f"{brief(function.value)} has no finite enclosure here: "
+                    f"{function.brief()} has no finite enclosure here: "
                     "a divisor or the argument of a logarithm or root may be zero"
                 )
         guard *= 4
@@ -114,7 +100,8 @@ def _refined(
 
 def ball(function: Function, given: Mapping[str, Given], bits: int) -> arb | acb:
     """It holds the value for all interval parameters and all coefficients of an enclosure."""
-    found = _refined(function, given, bits, lambda values: _over_intervals(function, values))
+    has_widths = bool(function.spread or function.intervals)
+    found = _refined(function, given, bits, partial(_over_intervals, function), has_widths)
     return found.real if found.imag.is_zero() else found
 
 
@@ -151,18 +138,18 @@ def to_mpmath(function: Function, given: Mapping[str, Given], digits: int | None
 def is_real_valued(function: Function, given: Mapping[str, Given]) -> bool:
     """Whether the imaginary part vanishes to 200 bits at some unremarkable points.
 
-    Only points count at which no logarithm or root has a negative argument.
+    Only points count at which no logarithm or root has a negative argument. Points show nothing
+    about a function with kinks, which is another function beyond each.
     """
-    tower = function.value.tower
-    free = {g for g in function.value.inputs() if g.kind != "interval" and g.name not in given}
-    cuts = [
-        Function(g.operand)
-        for g in tower.generators
-        if g.kind in ("log", "radical") and g.inputs & free and g.inputs <= function.value.inputs()
-    ]
+    if function.is_graph and has_kinks(function.tree):
+        return False
+    places = enumerate(function.variables)
+    samples = {**{v: fmpq(2 * k + 12, 11) + fmpq(1, 1009) for k, v in places}, **function.symbols}
+    free = {name: sample for name, sample in samples.items() if name not in given}
+    cuts = [cut for cut in function.cuts() if free.keys() & {*cut.used_variables, *cut.symbols}]
     count = 0
     for stretch in _STRETCHES if cuts else _STRETCHES[:2]:
-        point = {**{g.name: g.sample * stretch for g in free}, **given}
+        point = {**{name: sample * stretch for name, sample in free.items()}, **given}
         try:
             arguments = (central_ball(cut, point, 30) for cut in cuts)
             if any(ball.imag.contains(0) and not ball.real > 0 for ball in arguments):

@@ -6,8 +6,9 @@ NumPy evaluation and all exported numerical code start from here.
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
@@ -16,28 +17,42 @@ from flint import acb, arb, ctx, fmpq
 from exactpde.algebra.field.enclose import ends, exact_value
 from exactpde.errors import InputError, UndecidedError
 from exactpde.evaluation import inputs, points
-from exactpde.evaluation.conditioning import with_repeated_factors
 from exactpde.evaluation.folding import STEEP, Folder
 from exactpde.evaluation.function import Function
 from exactpde.evaluation.inputs import Given
 from exactpde.evaluation.region import Window
 from exactpde.evaluation.sums import UNIT_SUM, Folded, Monomial, combination, product
 from exactpde.symbolic.balls import Ball
+from exactpde.symbolic.tree import Tree
 
 Terms: TypeAlias = tuple[tuple[Monomial, complex], ...]  # a real coefficient is a float
 _PRECISIONS = (128, 512, 2048, 8192, 32768)
+_WITH_REAL_CUTS = ("log", "asin", "acos", "acosh", "atanh", "bessely", "besselk")
 
 
 class Atom(NamedTuple):
-    function: str  # one from the table, or name, abs or power
+    function: str  # one from the table, or name or power; the power 1 only names its argument
     name: str = ""
     argument: Terms = ()
     exponent: Fraction = Fraction(1)
+    order: int | None = None  # of a Bessel function
+    second: Terms | None = None  # the x of atan2(y, x), whose y is the argument
+    # Set for an abs that is its argument or minus that, whichever has no negative real part.
+    keeps_phase: bool = False
+
+    @property
+    def arguments(self) -> tuple[Terms, ...]:
+        """Without the order."""
+        return (self.argument,) if self.second is None else (self.argument, self.second)
+
+    @property
+    def is_bracket(self) -> bool:
+        return self.function == "power" and self.exponent == 1
 
     @property
     def has_cut(self) -> bool:
         """Whether a real argument can give a value that is not real."""
-        return self.function == "log" or self.exponent.denominator > 1
+        return self.function in _WITH_REAL_CUTS or self.exponent.denominator > 1
 
 
 @dataclass
@@ -46,13 +61,14 @@ class Program:
     outputs: list[Terms]
     is_real: bool  # the results; a logarithm or root of a negative number is then NaN
     has_underflow: bool = False  # whether a term was too small for a double, and was left out
+    is_graph: bool = False  # whether its sums stay in brackets, as in a formula's shared graph
 
     def needed(self, outputs: Sequence[Terms]) -> list[int]:
         """The atoms that these polynomials rest on, in order."""
         found = {index for terms in outputs for monomial, _ in terms for index, _ in monomial}
         for index, atom in reversed(list(enumerate(self.atoms))):
             if index in found:
-                found.update(other for monomial, _ in atom.argument for other, _ in monomial)
+                found.update(k for terms in atom.arguments for m, _ in terms for k, _ in m)
         return sorted(found)
 
 
@@ -83,27 +99,62 @@ def lower(
 
     With a window, polynomials are in powers of the distance from its centre.
     """
-    trees = [with_repeated_factors(f) if is_factored else f.tree for f in functions]
+    trees = [f.factored if is_factored else f.tree for f in functions]
     middles = {name: v for function in functions for name, v in points.middles(function).items()}
+    variables, is_graph = functions[0].variables, any(f.is_graph for f in functions)
     for precision in _PRECISIONS:
         with ctx.workprec(precision):
-            values = {name: inputs.enclosed(value) for name, value in given.items()}
-            folder = Folder(functions[0].variables, middles | values)
+            values = middles | {name: inputs.enclosed(value) for name, value in given.items()}
+            folder = _folder(variables, values, trees, is_graph)
             rounder = _Rounder(folder, may_underflow, window)
             try:
-                outputs = [rounder.terms(folder(tree)) for tree in trees]
+                outputs = [rounder.terms(folder.part(tree)) for tree in trees]
             except _ImpreciseError:
                 continue
             except ZeroDivisionError:
                 raise InputError("the answer divides by zero for these parameter values") from None
         atoms = list(rounder.atoms)
-        polynomials = [*outputs, *(atom.argument for atom in atoms)]
+        polynomials = [*outputs, *(terms for atom in atoms for terms in atom.arguments)]
         is_complex = any(isinstance(c, complex) for terms in polynomials for _, c in terms)
         is_real = not is_complex or all(points.is_real_valued(f, given) for f in functions)
-        return Program(atoms, outputs, is_real, rounder.has_underflow)
+        program = Program(atoms, outputs, is_real, rounder.has_underflow, is_graph)
+        return _with_shared_arguments(program) if is_graph else program
     raise UndecidedError(
         "a coefficient cannot be rounded: a divisor may be zero, or a parameter is not one number"
     )
+
+
+def _folder(
+    variables: list[str], values: Mapping[str, Ball], trees: list[Tree], is_graph: bool
+) -> Folder:
+    if not is_graph:
+        return Folder(variables, values)
+    from exactpde.evaluation.sharing import GraphFolder
+
+    return GraphFolder(variables, values, trees)
+
+
+def _with_shared_arguments(program: Program) -> Program:
+    """A polynomial that several atoms take, as sin and cos may, is computed once in a bracket."""
+    uses = Counter(terms for atom in program.atoms for terms in atom.arguments)
+    atoms: dict[Atom, int] = {}
+    places: list[int] = []
+
+    def moved(terms: Terms) -> Terms:
+        return tuple((tuple(sorted((places[k], n) for k, n in m)), c) for m, c in terms)
+
+    def shared(terms: Terms) -> Terms:
+        is_one_atom = _is_affine([m for m, _ in terms]) and [c for _, c in terms] == [1]
+        if uses[terms] < 2 or is_one_atom or not any(m for m, _ in terms):
+            return moved(terms)
+        bracket = atoms.setdefault(Atom("power", argument=moved(terms)), len(atoms))
+        return ((((bracket, 1),), 1.0),)
+
+    for atom in program.atoms:
+        argument = (moved if atom.is_bracket else shared)(atom.argument)
+        changed = atom._replace(argument=argument, second=atom.second and shared(atom.second))
+        places.append(atoms.setdefault(changed, len(atoms)))
+    return replace(program, atoms=list(atoms), outputs=list(map(moved, program.outputs)))
 
 
 class _Rounder:
@@ -119,12 +170,14 @@ class _Rounder:
 
     def _place(self, index: int) -> int:
         if index not in self.places:
-            function, argument, name, exponent = self.folder.atoms[index]
+            function, argument, name, exponent, order, second, phase = self.folder.atoms[index]
             is_bracket = function == "power" and exponent == 1 and _is_affine(argument)
             inner = (
                 self._rounded(argument) if is_bracket else self.terms(self._about_zero(argument))
             )
-            atom = Atom(function, name, inner, Fraction(int(exponent.p), int(exponent.q)))
+            other = None if second is None else self.terms(second)
+            power = Fraction(int(exponent.p), int(exponent.q))
+            atom = Atom(function, name, inner, power, order, other, phase)
             self.places[index] = self.atoms.setdefault(atom, len(self.atoms))
         return self.places[index]
 
@@ -209,7 +262,7 @@ class _Rounder:
         return found
 
 
-def _is_affine(polynomial: Folded) -> bool:
+def _is_affine(polynomial: Collection[Monomial]) -> bool:
     """Whether this is a multiple of one atom, perhaps plus a constant."""
     varying = [monomial for monomial in polynomial if monomial]
     return len(varying) == 1 and len(varying[0]) == 1 and varying[0][0][1] == 1

@@ -14,10 +14,10 @@ from exactpde.algebra.forms.expansion import Expansion
 from exactpde.algebra.forms.text import brief
 from exactpde.algebra.polynomials import mpoly
 from exactpde.errors import InputError, UndecidedError
-from exactpde.evaluation.function import Function
+from exactpde.evaluation.arithmetic import operand
+from exactpde.evaluation.function import Function, NormalFunction
 from exactpde.extras import require
 from exactpde.language.keys import declared_name
-from exactpde.language.single import read_expression
 from exactpde.language.variables import DEFAULT_VARIABLES
 from exactpde.symbolic.evaluator import Evaluator
 from exactpde.symbolic.functions import spelling
@@ -112,4 +112,4 @@ def from_sympy(value: Any, variables: Sequence[object] | str | None) -> Function
     tower = Tower(chosen)
     for name in sorted(names - set(chosen)):
         constants.symbol(tower, name)
-    return Function(read_expression(value, tower))
+    return operand(NormalFunction(Expr.number(tower, 0)), value, "expression")

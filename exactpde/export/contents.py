@@ -12,7 +12,7 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.certify.forms import Forms, as_stored
 from exactpde.certify.read.certified import Certified
 from exactpde.errors import InputError
-from exactpde.evaluation.function import Function
+from exactpde.evaluation.function import Function, NormalFunction
 from exactpde.evaluation.region import Region, of_interval, of_surfaces
 from exactpde.problems.problem import ODEProblem
 from exactpde.problems.results import (
@@ -40,9 +40,9 @@ class Quantity:
     meaning: str
     variables: list[str]
     shape: tuple[int, ...]
-    pieces: list[list[Function]]
+    pieces: Sequence[Sequence[Function]]
     labels: list[tuple[str, int | None]]  # each function's name, and its element of a basis
-    edges: list[Function] = field(default_factory=list)  # the values of xi between pieces
+    edges: Sequence[Function] = field(default_factory=list)  # the values of xi between pieces
     gradient: str | None = None  # the name of its gradient, if that is exported
 
     def derived(self) -> Quantity:
@@ -87,7 +87,9 @@ class Contents:
         shape = (len(rows),) * is_basis + (len(names),) * (len(names) > 1)
         labels = [(name, k if is_basis else None) for k in range(len(rows)) for name in names]
         pairs = zip_longest([value for row in rows for value in row], forms)
-        functions = [Function(value, (), self.result.positive, form=form) for value, form in pairs]
+        functions = [
+            NormalFunction(value, (), self.result.positive, form=form) for value, form in pairs
+        ]
         name = f"{self.name}_{word}"
         gradient = {"value": f"{self.name}_gradient", "source": None}.get(word, f"{name}_gradient")
         return Quantity(

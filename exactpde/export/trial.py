@@ -17,6 +17,7 @@ from exactpde.evaluation.function import Function
 from exactpde.evaluation.program import Atom, OutOfRangeError, Program, Terms, lower
 from exactpde.evaluation.region import Region
 from exactpde.symbolic.balls import Ball
+from exactpde.symbolic.tree import names_in
 
 Symbols = dict[str, fmpq]
 _POINTS, _FEW_POINTS = 12, 4  # with the symbols near 1, and with one of them far from it
@@ -49,10 +50,12 @@ class Trial:
     ) -> None:
         self.parts, self.region_for = parts, region_for
         self.functions = [part.function for part in parts]
-        symbols = {g for f in self.functions for g in f.value.inputs_of("symbol")}
-        symbols |= {g for value in self.functions[0].positive for g in value.inputs_of("symbol")}
-        self.samples = {g.name: g.sample for g in sorted(symbols, key=lambda g: g.name)}
-        work = len(symbols) * sum(len(f.value.num) + len(f.value.den) for f in self.functions)
+        setting = self.functions[0].setting
+        assumed = names_in(*(assumption.tree for assumption in setting.assumptions))
+        symbols = {name: value for name, value in setting.symbols.items() if name in assumed}
+        symbols |= {name: value for f in self.functions for name, value in f.symbols.items()}
+        self.samples = dict(sorted(symbols.items()))
+        work = len(symbols) * sum(f.size + 1 for f in self.functions)
         self.powers: tuple[int, ...] = _USUAL + _EXTREME if work < _MOST_WORK else _USUAL[-2:]
         if work > 5 * _MOST_WORK:
             self.powers = ()

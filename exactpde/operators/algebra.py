@@ -15,7 +15,7 @@ from exactpde.algebra.field.substitution import Substitution
 from exactpde.algebra.field.tower import Tower
 from exactpde.caller_state import shielded, shielded_members
 from exactpde.errors import InputError, require_within
-from exactpde.evaluation.function import Function
+from exactpde.evaluation.function import NormalFunction
 from exactpde.expression import Expression
 from exactpde.language.keys import declared_name
 from exactpde.language.single import read_expression
@@ -102,7 +102,7 @@ class Operator:
         positive: list[Expr] = []
         with _defined():
             value = form(as_function(given, "the operand"), positive)
-        return Expression(Function(value, positive=positive))
+        return Expression(NormalFunction(value, positive=positive))
 
     def __eq__(self, other: object) -> bool:
         """Decided by the normal form; "unequal" is confirmed by an enclosure."""

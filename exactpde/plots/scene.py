@@ -11,7 +11,7 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.certify.read.certified import Certified
 from exactpde.errors import InputError
 from exactpde.evaluation.coordinates import Array, Frame
-from exactpde.evaluation.function import Function
+from exactpde.evaluation.function import NormalFunction
 from exactpde.evaluation.green import Kernel
 from exactpde.language.describe import condition_text, equation_text
 from exactpde.plots.sampling import CancellationError, Sampler
@@ -22,6 +22,7 @@ from exactpde.problems.problem import ODEProblem, PDEProblem, Problem
 from exactpde.problems.results import GreenOperator, Result
 from exactpde.solvers.ode.green_function import point_terms
 from exactpde.symbolic.printing import shorten
+from exactpde.symbolic.tree import ZERO
 
 _IN_BALLS = {1: 401, 2: 61}  # points along an axis, where each costs much more
 _RESOLUTION = 241
@@ -100,13 +101,13 @@ class _Composer:
         distinct: list[Expr] = []
         for condition in problem.conditions if isinstance(problem, PDEProblem) else ():
             distinct += [condition.surface] * (condition.surface not in distinct)
-        self.surfaces = [Function(surface) for surface in distinct]
+        self.surfaces = [NormalFunction(surface) for surface in distinct]
 
     def panels(self) -> list[Curves | Field]:
         if isinstance(self.problem, ODEProblem) and isinstance(self.result, GreenOperator):
             return list(self._green(self.problem, self.result))
         chosen, self.notes = subjects(self.problem, self.result, self.view)
-        self.terms += sum(len(f.value.num) for subject in chosen for f in subject.functions)
+        self.terms += sum(f.size for subject in chosen for f in subject.functions)
         window = self._window(chosen)
         found: list[Curves | Field] = []
         for subject in chosen:
@@ -131,17 +132,17 @@ class _Composer:
         return start, end
 
     def _number(self, point: Expr) -> float:
-        return self.sample.constant(Function(point, (), self.result.positive))
+        return self.sample.constant(NormalFunction(point, (), self.result.positive))
 
     def _window(self, chosen: list[Subject]) -> Window:
         if isinstance(self.problem, ODEProblem):
             return on_interval(self.problem.variables, self.view, self._interval(self.problem))
-        functions = [f for subject in chosen for f in subject.functions if f.value]
+        functions = [f for subject in chosen for f in subject.functions if f.tree is not ZERO]
 
         def is_blank(window: Window) -> bool:
             return not all(self.sample.doubles(f, window.grid(8)).any() for f in functions)
 
-        used = {g.name for f in [*functions, *self.surfaces] for g in f.value.inputs_of("variable")}
+        used = {name for f in [*functions, *self.surfaces] for name in f.used_variables}
         if any(subject.is_vector for subject in chosen):
             used = set()  # a vector field needs two axes in space
         framer = Framer(self.problem.variables, self.surfaces, self.view, self.sample, used)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from exactpde.errors import InputError
-from exactpde.evaluation.function import Function
+from exactpde.evaluation.function import Function, NormalFunction
 from exactpde.plots.view import View
 from exactpde.problems.equations import Vector
 from exactpde.problems.problem import Problem
@@ -18,7 +19,7 @@ MOST = 12  # panels in one picture
 
 class Subject(NamedTuple):
     name: str
-    functions: list[Function]
+    functions: Sequence[Function]
     is_vector: bool = False
 
 
@@ -51,10 +52,10 @@ def subjects(problem: Problem, result: Result, view: View) -> tuple[list[Subject
 def _select(
     problem: Problem, result: Result, view: View, prefix: str, vector: Vector
 ) -> list[Subject]:
-    named = by_unknown(problem, vector, lambda value: Function(value, (), result.positive))
+    named = by_unknown(problem, vector, lambda value: NormalFunction(value, (), result.positive))
     if isinstance(result, Residual):
         residual = result.residual[: len(problem.equations)]
-        named |= {f"residual {k}": Function(value) for k, value in enumerate(residual, 1)}
+        named |= {f"residual {k}": NormalFunction(value) for k, value in enumerate(residual, 1)}
     name, component = view.unknown, view.component
     if name and (match := re.fullmatch(r"(\w+)\[(\d{1,9})\]", name)):
         if component not in (None, int(match[2])):

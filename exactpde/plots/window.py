@@ -11,7 +11,7 @@ import numpy as np
 from exactpde.algebra.field.expr import Expr
 from exactpde.errors import InputError
 from exactpde.evaluation.coordinates import Array
-from exactpde.evaluation.function import Function
+from exactpde.evaluation.function import Function, NormalFunction
 from exactpde.plots import polygons
 from exactpde.plots.sampling import Sampler
 from exactpde.plots.view import Span, View
@@ -88,7 +88,7 @@ class Framer:
     def __init__(
         self,
         variables: list[str],
-        surfaces: list[Function],
+        surfaces: list[NormalFunction],
         view: View,
         sampler: Sampler,
         used: Collection[str],
@@ -137,7 +137,7 @@ class Framer:
     def _between_planes(self, free: list[str], fixed: dict[str, float]) -> dict[str, Span]:
         """The ranges that the surfaces enclose, if they are all made of planes."""
         planes = [
-            Function(plane)
+            NormalFunction(plane)
             for surface in self.surfaces
             for factor, _ in surface.value.num.factor()[1]
             if not (plane := Expr(surface.value.tower, factor)).is_constant()

@@ -13,6 +13,7 @@ from exactpde.symbolic.tree import Call, Root, Tree
 
 Ball: TypeAlias = fmpq | acb
 _MOST_EXACT_BITS = 1 << 16  # a larger power of a rational is enclosed instead
+_TINY = arb((1, -1100))  # below every double
 
 
 def hull(low: fmpq, high: fmpq) -> arb:
@@ -38,7 +39,19 @@ def rational_power(base: Ball, exponent: fmpq) -> Ball:
         result: Ball = base**times
     else:
         result = whole_power(acb(base), times)
+    if exponent < 0 and result == 0:
+        raise ZeroDivisionError("division by zero")
     return result if exponent >= 0 else 1 / result
+
+
+def in_doubles(function: str, *arguments: complex) -> complex:
+    """A function from the table, to the accuracy of a double. NaN where it has no value."""
+    for bits in (80, 320, 1280, 5120):
+        with ctx.workprec(bits):
+            ball = FUNCTIONS[function].ball(*map(acb, arguments))
+            if ball.is_finite() and (ball.rel_accuracy_bits() > 55 or ball.rad() < _TINY):
+                return complex(ball)
+    return complex("nan")
 
 
 def root_in_box(coefficients: Sequence[Ball], ends: Sequence[fmpq]) -> acb:

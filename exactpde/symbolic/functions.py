@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
 from flint import acb, arb
 
-from exactpde.symbolic.tree import HALF, ONE, PI, ZERO, Number, Tree, call, rational
+from exactpde.symbolic.tree import HALF, ONE, PI, ZERO, Call, Number, Tree, call, rational, walk
 from exactpde.symbolic.tree import IMAGINARY_UNIT as i
 
 Formula = Callable[..., Tree]  # in the function's arguments
@@ -23,13 +23,14 @@ class Function:
     ball: Callable[..., acb]
     # In exp and log, for the solvers' exact algebra. Without one, it can only be checked.
     definition: Formula | None = None
-    # The definition holds wherever it is finite and none of these is zero or negative.
+    # It is analytic, and its definition holds, where none of these is zero or negative.
     cuts: tuple[Formula, ...] = ()
     parity: Literal[-1, 0, 1] = 0  # f(-a) = parity*f(a), unless this is 0
     # By export, where that is not the name: another name, or a formula if it lacks the function.
     spellings: Mapping[str, str | Formula] = field(default_factory=dict)
     arity: int = 1
     has_order: bool = False  # whether its first argument is a whole number that is not negative
+    has_kinks: bool = False  # whether it is made of pieces, and is meant for real arguments
 
 
 def _exp(a: Tree) -> Tree:
@@ -66,7 +67,7 @@ def _inverse_spellings(name: str) -> dict[str, str]:
     return {"latex": latex, "numpy": f"arc{name}"}
 
 
-def _upright(name: str) -> dict[str, str]:
+def _upright(name: str) -> dict[str, str | Formula]:
     return {"latex": rf"\operatorname{{{name}}}"}
 
 
@@ -80,7 +81,11 @@ def _angle(y: acb, x: acb) -> acb:
 
 
 def _bessel(
-    name: str, ball: Callable[[acb, acb], acb], below: int = 1, above: int = -1
+    name: str,
+    ball: Callable[[acb, acb], acb],
+    spellings: Mapping[str, str | Formula],
+    below: int = 1,
+    above: int = -1,
 ) -> Function:
     """Twice the derivative is `below` times the order before, plus `above` times the next."""
 
@@ -90,8 +95,24 @@ def _bessel(
         return ZERO, (below * call(name, Number(n - ONE.value), a) + after) / 2 if n else after
 
     return Function(
-        name, derivative, lambda n, a: ball(a, n), spellings=_upright(name), arity=2, has_order=True
+        name,
+        derivative,
+        lambda n, a: ball(a, n),
+        cuts=() if name in ("besselj", "besseli") else (lambda _, a: a,),
+        spellings=spellings,
+        arity=2,
+        has_order=True,
     )
+
+
+def _hankel(kind: int, sign: int) -> Function:
+    def parts(order: Tree, a: Tree) -> Tree:
+        return call("besselj", order, a) + sign * i * call("bessely", order, a)
+
+    def ball(a: acb, order: acb) -> acb:
+        return a.bessel_j(order) + a.bessel_y(order) * acb(0, sign)
+
+    return _bessel(f"hankel{kind}", ball, {"latex": f"H^{{({kind})}}", "doubles": parts})
 
 
 _ROWS = (
@@ -180,20 +201,39 @@ _ROWS = (
         lambda y, x: (x / (x**2 + y**2), -y / (x**2 + y**2)),
         _angle,
         spellings=_upright("atan2") | {"numpy": "arctan2"},
+        has_kinks=True,
         arity=2,
     ),
-    Function("abs", lambda a: call("sign", a), lambda a: acb(abs(a)), spellings=_upright("abs")),
-    Function("sign", lambda _: ZERO, acb.sgn, spellings=_upright("sign")),
-    Function("heaviside", lambda _: ZERO, lambda a: (a.sgn() + 1) / 2, spellings=_upright("H")),
-    Function("erf", _gaussian, acb.erf, parity=-1, spellings=_upright("erf")),
-    Function("erfc", lambda a: -_gaussian(a), acb.erfc, spellings=_upright("erfc")),
-    Function("Ei", lambda a: _exp(a) / a, acb.ei, spellings=_upright("Ei")),
-    _bessel("besselj", acb.bessel_j),
-    _bessel("bessely", acb.bessel_y),
-    _bessel("besseli", acb.bessel_i, 1, 1),
-    _bessel("besselk", acb.bessel_k, -1, -1),
-    _bessel("hankel1", lambda a, n: a.bessel_j(n) + a.bessel_y(n) * acb(0, 1)),
-    _bessel("hankel2", lambda a, n: a.bessel_j(n) - a.bessel_y(n) * acb(0, 1)),
+    Function(
+        "abs",
+        lambda a: call("sign", a),
+        lambda a: acb(abs(a)),
+        parity=1,
+        spellings={"sympy": "Abs"},
+        has_kinks=True,
+    ),
+    Function(
+        "sign", lambda _: ZERO, acb.sgn, parity=-1, spellings=_upright("sign"), has_kinks=True
+    ),
+    Function(
+        "heaviside",
+        lambda _: ZERO,
+        lambda a: (a.sgn() + 1) / 2,
+        spellings=_upright("H")
+        | {"sympy": "Heaviside", "doubles": lambda a: (call("sign", a) + 1) / 2},
+        has_kinks=True,
+    ),
+    Function("erf", _gaussian, acb.erf, parity=-1, spellings=_upright("erf") | {"scipy": "erf"}),
+    Function(
+        "erfc", lambda a: -_gaussian(a), acb.erfc, spellings=_upright("erfc") | {"scipy": "erfc"}
+    ),
+    Function("Ei", lambda a: _exp(a) / a, acb.ei, spellings=_upright("Ei") | {"scipy": "expi"}),
+    _bessel("besselj", acb.bessel_j, {"latex": "J", "scipy": "jv"}),
+    _bessel("bessely", acb.bessel_y, {"latex": "Y", "scipy": "yv"}),
+    _bessel("besseli", acb.bessel_i, {"latex": "I", "scipy": "iv"}, 1, 1),
+    _bessel("besselk", acb.bessel_k, {"latex": "K", "scipy": "kv"}, -1, -1),
+    _hankel(1, 1),
+    _hankel(2, -1),
 )
 FUNCTIONS = {row.name: row for row in _ROWS}
 
@@ -202,3 +242,16 @@ def spelling(function: str, target: str) -> str:
     """The function's name in an export that has it."""
     found = FUNCTIONS[function].spellings.get(target)
     return found if isinstance(found, str) else "\\" * (target == "latex") + function
+
+
+def _rows_in(tree: Tree) -> Iterator[Function]:
+    return (FUNCTIONS[node.function] for node in walk([tree]) if isinstance(node, Call))
+
+
+def is_elementary(tree: Tree) -> bool:
+    """Whether all its functions come down to exp and log, so that it has a normal form."""
+    return all(row.definition or row.name in ("exp", "log") for row in _rows_in(tree))
+
+
+def has_kinks(tree: Tree) -> bool:
+    return any(row.has_kinks for row in _rows_in(tree))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 from flint import fmpq
 
@@ -11,8 +12,8 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.substitution import Substitution
 from exactpde.algebra.polynomials.interface import Monomial, derivatives
 from exactpde.errors import InputError
-from exactpde.evaluation.arithmetic import combination
 from exactpde.evaluation.function import Function
+from exactpde.evaluation.normal import NormalFunction, combination
 from exactpde.language import conditions, evaluate, tensors
 from exactpde.language.build import Builder
 from exactpde.language.describe import operator_text
@@ -28,15 +29,16 @@ class Flux:
     rows: list[list[Terms]]  # by component of the flux, then of the normal
     is_vector: bool
 
-    def of(self, fields: Sequence[Function]) -> list[list[Function]]:
+    def of(self, functions: Sequence[Function]) -> list[list[NormalFunction]]:
         """What multiplies each component of the normal."""
+        fields = cast(Sequence[NormalFunction], functions)  # a table is always solved for
         tower = fields[0].value.tower
         move = Substitution(tower)
 
         def term(orders: Monomial, c: Expr) -> Callable[[Expr], Expr]:
             return lambda value: derivatives(value)(orders) * (c.rational() or move(c))
 
-        def apply(terms: Terms) -> Function:
+        def apply(terms: Terms) -> NormalFunction:
             parts = [(fields[k], term(orders, c)) for (k, orders), c in terms.items()]
             return replace(combination(tower, parts), positive=fields[0].positive)
 

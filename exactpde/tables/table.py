@@ -14,9 +14,8 @@ from exactpde.answer import Answer
 from exactpde.api import as_given
 from exactpde.caller_state import shielded, shielded_members, with_quiet_numpy
 from exactpde.errors import InputError
-from exactpde.evaluation import inputs, points
-from exactpde.evaluation.arithmetic import combination
-from exactpde.evaluation.function import Function
+from exactpde.evaluation import inputs
+from exactpde.evaluation.normal import NormalFunction, combination
 from exactpde.evaluation.vectorising import vectorised
 from exactpde.expression import Expression, Parameters, Vector
 from exactpde.language.single import read_expression
@@ -50,13 +49,13 @@ class Entry:
         return self._answer
 
     @cached_property
-    def _fluxes(self) -> list[list[Function]]:
+    def _fluxes(self) -> list[list[NormalFunction]]:
         return self._family.conormal.of(self.answer._functions)
 
     def flux(self, *normal: Any) -> Expression | Vector:
         """The exact flux or traction. The normal's components are numbers or functions."""
         given = inputs.coordinates(_space(self._family), normal)
-        tower = points.scratch_tower(self._fluxes[0][0]) if given else self.answer._problem.tower
+        tower = self._fluxes[0][0].scratch_tower() if given else self.answer._problem.tower
         move = Substitution(tower)
         weights = [read_expression(value, tower, "the normal") for value in given.values()]
 
