@@ -26,7 +26,13 @@ class OnArrays:
     __slots__ = ()
 
     def _on_arrays(
-        self, is_gradient: bool, given: Sequence[Any], centre: Any, scale: Any, values: Parameters
+        self,
+        is_gradient: bool,
+        given: Sequence[Any],
+        centre: Any,
+        scale: Any,
+        values: Parameters,
+        axis: int | None,
     ) -> Any:
         raise NotImplementedError
 
@@ -36,17 +42,19 @@ class OnArrays:
         centre: Any = None,
         scale: Any = None,
         parameters: Parameters = None,
+        axis: int | None = None,
     ) -> Any:
         """The values at (coordinates - centre)/scale in doubles, as a NumPy array.
 
         Give an array for each variable, or one whose last axis runs over the variables. A vector
-        adds a last axis for its components.
+        adds a last axis for its components. With `axis=0`, both axes come first. That is also the
+        default for scikit-fem's fields, and for an array whose last axis does not fit.
 
         >>> import exactpde
         >>> exactpde.solve("lap(u) + 4*u = x^2*y")["u"]([0, 1, 2], 2)
         array([-0.25,  0.25,  1.75])
         """
-        return self._on_arrays(False, coordinates, centre, scale, parameters)
+        return self._on_arrays(False, coordinates, centre, scale, parameters, axis)
 
     def gradient(
         self,
@@ -54,14 +62,17 @@ class OnArrays:
         centre: Any = None,
         scale: Any = None,
         parameters: Parameters = None,
+        axis: int | None = None,
     ) -> Any:
-        """The derivatives of what a call returns, by each coordinate, along a new last axis.
+        """The derivatives of what a call returns, by each coordinate, along a new axis.
+
+        That axis is the last, or where the variables came first, the one before the points' axes.
 
         >>> import exactpde
         >>> exactpde.solve("lap(u) + 4*u = x^2*y")["u"].gradient(1, 2)
         array([1.   , 0.125])
         """
-        return self._on_arrays(True, coordinates, centre, scale, parameters)
+        return self._on_arrays(True, coordinates, centre, scale, parameters, axis)
 
 
 @shielded_members
@@ -75,6 +86,10 @@ class Evaluable(OnArrays):
 
     def _each(self, act: Callable[[Function], Any], join: Callable[[list[Any]], Any]) -> Any:
         """The results for the scalar functions; `join` makes one of a vector's."""
+        raise NotImplementedError
+
+    @property
+    def variables(self) -> list[str]:
         raise NotImplementedError
 
     def at(self, *point: Any, parameters: Parameters = None) -> Any:
@@ -116,20 +131,30 @@ class Evaluable(OnArrays):
 
     @with_quiet_numpy
     def _on_arrays(
-        self, is_gradient: bool, given: Sequence[Any], centre: Any, scale: Any, values: Parameters
+        self,
+        is_gradient: bool,
+        given: Sequence[Any],
+        centre: Any,
+        scale: Any,
+        values: Parameters,
+        axis: int | None,
     ) -> Any:
         import numpy
 
         from exactpde.evaluation import arrays
-        from exactpde.evaluation.coordinates import Frame, by_axis
+        from exactpde.evaluation.coordinates import Frame, read_points
 
         evaluate = arrays.gradients if is_gradient else arrays.values
 
-        def act(function: Function) -> Any:
-            frame = Frame.read(len(function.variables), centre, scale)
-            return evaluate(function, by_axis(function.variables, given), frame, values)
+        grid = read_points(self.variables, given, axis)
+        frame = Frame.read(len(grid.coordinates), centre, scale)
 
-        return self._each(act, lambda parts: numpy.stack(parts, axis=-1 - is_gradient))
+        def act(function: Function) -> Any:
+            found = evaluate(function, grid.coordinates, frame, values)
+            return grid.with_variables(found) if is_gradient else found
+
+        place = 0 if grid.is_leading else -1 - is_gradient
+        return self._each(act, lambda parts: numpy.stack(parts, axis=place))
 
     def to_sympy(self) -> Any:
         """A SymPy expression, or a column matrix for a vector. The symbols have no assumptions."""

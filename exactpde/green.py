@@ -104,17 +104,21 @@ class GreenFunction(OnArrays):
 
     @with_quiet_numpy
     def _on_arrays(
-        self, is_gradient: bool, given: Sequence[Any], centre: Any, scale: Any, values: Parameters
+        self,
+        is_gradient: bool,
+        given: Sequence[Any],
+        centre: Any,
+        scale: Any,
+        values: Parameters,
+        axis: int | None,
     ) -> Any:
         from exactpde.evaluation import arrays
-        from exactpde.evaluation.coordinates import Frame, by_axis
+        from exactpde.evaluation.coordinates import Frame, read_points
 
         evaluate = arrays.gradients if is_gradient else arrays.values
-        frame, coordinates = (
-            Frame.read(2, centre, scale),
-            by_axis(self.variables, given),
-        )
-        return self._kernel.on_arrays(coordinates, frame, values, evaluate)
+        frame, grid = Frame.read(2, centre, scale), read_points(self.variables, given, axis)
+        found = self._kernel.on_arrays(grid.coordinates, frame, values, evaluate)
+        return grid.with_variables(found) if is_gradient else found
 
     def to_sympy(self) -> Any:
         """A SymPy Piecewise in x and xi, for points in the interval."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -27,16 +29,61 @@ def as_numbers(value: object, label: str) -> Array:
     raise InputError(f"{label} must be numbers, in an array of regular shape")
 
 
-def by_axis(names: Sequence[str], given: Sequence[object], label: str = "points") -> list[Array]:
+def warn_caller(message: str) -> None:
+    """A warning that points at the first line outside this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("exactpde."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, RuntimeWarning, stacklevel=level)
+
+
+class Points(NamedTuple):
+    """An array for each variable, and the side on which the results get their further axes."""
+
+    coordinates: list[Array]
+    is_leading: bool
+
+    def with_variables(self, gradient: Array) -> Array:
+        """A gradient, from one that has the variables on its last axis."""
+        return np.moveaxis(gradient, -1, 0) if self.is_leading else gradient
+
+
+def read_points(names: Sequence[str], given: Sequence[object], axis: object = None) -> Points:
+    """The first array may hold several variables, on its last axis or else on its first."""
+    if axis is not None and (isinstance(axis, bool) or axis not in (0, -1)):
+        raise InputError("axis must be 0 or -1: the first or the last axis runs over the variables")
+    arrays = [as_numbers(value, "points") for value in given]
+    if not 0 < len(arrays) <= len(names):
+        return Points(by_axis(names, arrays), axis == 0)
+    (first, *others), count = arrays, len(names) - len(arrays) + 1
+    fits_first = first.shape[:1] == (count,) and (count > 1 or first.ndim > 1)
+    fits_last = first.shape[-1:] == (count,) and count > 1
+    if axis is None:
+        is_field = first.ndim == 3 and type(given[0]).__module__.startswith("skfem.")
+        is_leading = fits_first and (is_field or (count > 1 and not fits_last))
+        if fits_last and not is_leading and first.shape == (count,) * 3:
+            warn_caller(
+                f"the variables are read from the last axis of this array of shape {first.shape}; "
+                "give axis=-1 to confirm that, or axis=0 if it is from scikit-fem"
+            )
+    else:
+        is_leading = axis == 0
+    if fits_first if is_leading else fits_last:
+        arrays = [*np.moveaxis(first, 0 if is_leading else -1, 0), *others]
+    side = {None: "last or the first", 0: "first", -1: "last"}[axis]
+    return Points(by_axis(names, arrays, side=side), is_leading)
+
+
+def by_axis(names: Sequence[str], given: Sequence[object], side: str = "last") -> list[Array]:
     """One array for each name, from as many arrays or from one whose last axis is the names."""
-    arrays = [as_numbers(value, label) for value in given]
-    if len(arrays) == 1 < len(names) and arrays[0].shape[-1:] == (len(names),):
+    arrays = [as_numbers(value, "points") for value in given]
+    if side == "last" and len(arrays) == 1 < len(names) and arrays[0].shape[-1:] == (len(names),):
         return [arrays[0][..., k] for k in range(len(names))]
     if len(arrays) != len(names):
         found = f"shape {arrays[0].shape}" if len(arrays) == 1 else f"{len(arrays)} arrays"
         raise InputError(
-            f"{label} need a coordinate for each of {', '.join(names)}, in separate arrays or "
-            f"along the last axis of one; found {found}{inputs.VARIABLES_HINT}"
+            f"points need a coordinate for each of {', '.join(names)}, in separate arrays or "
+            f"along the {side} axis of one; found {found}{inputs.VARIABLES_HINT}"
         )
     try:
         return list(np.broadcast_arrays(*arrays))

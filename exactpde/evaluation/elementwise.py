@@ -23,9 +23,8 @@ def applied(atom: Atom, arguments: list[Array], is_real: bool) -> Array:
     if atom.has_cut and not is_real:
         argument = argument + 0j  # this also takes -0j to the upper side of the cut
         if name in _BELOW_THE_CUT:
-            argument = np.where(
-                (argument.imag == 0) & (argument.real > 1), argument.conj(), argument
-            )
+            is_on_cut = (argument.imag == 0) & (argument.real > 1)
+            argument = np.where(is_on_cut, argument.conj(), argument)
     if name == "power":
         if atom.exponent == 1:
             return argument
@@ -66,7 +65,6 @@ def _special(atom: Atom, argument: Array) -> Array:
 @shielded
 def _from_arb(name: str, order: tuple[int, ...], argument: Array) -> Array:
     distinct, places = np.unique(argument, return_inverse=True)
-    found = np.array([in_doubles(name, *order, value) for value in distinct.tolist()], complex)
-    return (found if np.iscomplexobj(argument) else np.where(found.imag, np.nan, found.real))[
-        places
-    ]
+    values = np.array([in_doubles(name, *order, value) for value in distinct.tolist()], complex)
+    found: Array = values[places]
+    return found if np.iscomplexobj(argument) else np.where(found.imag, np.nan, found.real)

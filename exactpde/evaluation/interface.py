@@ -146,7 +146,7 @@ class Function(ABC):
 
     def brief(self) -> str:
         """Text short enough for a message."""
-        return printing.shorten(printing.text(self.shown))
+        return printing.brief(self.shown)
 
     def no_value(self) -> InputError:
         return InputError(f"{self.brief()} has no value here: it divides by zero")

@@ -6,8 +6,6 @@ clears most results at almost no cost.
 
 from __future__ import annotations
 
-import sys
-import warnings
 from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,6 +14,7 @@ import numpy as np
 from exactpde.errors import ExactPDEError
 from exactpde.evaluation import inputs, points
 from exactpde.evaluation.conditioning import TOLERANCE, UNIT
+from exactpde.evaluation.coordinates import warn_caller
 from exactpde.evaluation.program import OutOfRangeError
 from exactpde.evaluation.region import Region, Window
 
@@ -93,7 +92,8 @@ def mend(evaluate: Vectorised, call: Call, found: Array, largest: Array) -> None
         places = [(left.rows[k], place) for k, place in np.argwhere(is_bad)[: _BALL_WORK + 1]]
         if not _replaced_by_balls(careful, call, better, places):
             _warn(f"cancel, and in doubles its values may be off by {errors[is_bad].max():.0e}")
-    found[first.rows] = better if np.iscomplexobj(found) else better.real
+    better = better if np.iscomplexobj(found) else better.real
+    found[first.rows] = np.where(np.isfinite(better), better, found[first.rows])
 
 
 def _window(call: Call) -> Window:
@@ -160,11 +160,6 @@ def _value_in_balls(evaluate: Vectorised, call: Call, row: int, place: int) -> c
 
 
 def _warn(fault: str) -> None:
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("exactpde."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(
-        f"the terms of this formula {fault}; use the method mpmath, or fewer points at a time",
-        RuntimeWarning,
-        stacklevel=level,
+    warn_caller(
+        f"the terms of this formula {fault}; use the method mpmath, or fewer points at a time"
     )

@@ -1,12 +1,13 @@
-"""Where a problem lives: the box around its interval or its surfaces."""
+"""Where a problem lives: the box around its interval, its surfaces or its domain."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain, islice
 from math import dist, frexp
 from random import Random
-from typing import TypeAlias, cast
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 from flint import acb, arb, ctx, fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
@@ -15,9 +16,13 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.polynomials.interface import monomials
 from exactpde.symbolic.balls import Ball
 
+if TYPE_CHECKING:
+    from exactpde.problems.formulas import Setting
+
 Window: TypeAlias = list[tuple[fmpq, fmpq]]  # the centre and the scale of each variable
 _RIDGE = fmpq(1, 2**200)  # picks the centre nearest to the origin, where there are many
 _PLAIN_SCALES = 16  # within 2^16 of 1, powers are far from overflow, and scaling gains nothing
+_TRIES = 40  # for each point that is wanted in a domain
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,8 @@ class Region:
 
     ranges: list[tuple[float, float]]
     is_round: bool = False
+    allows: Callable[[Sequence[float]], bool] | None = None  # which points of the box are in it
+    known: Sequence[list[float]] = ()  # some of its points, in case it fills too little of the box
 
     def window(self) -> Window:
         """Short binary numbers, so that x - centre is exact in doubles."""
@@ -39,11 +46,18 @@ class Region:
 
     def points(self, count: int) -> Iterator[list[float]]:
         """Seeded points, and in one variable some at and near the ends, where layers are."""
+        if self.allows is None:
+            return self._in_box(count, with_ends=True)
+        tried = chain(self._in_box(_TRIES * count, with_ends=False), self.known)
+        found = islice(filter(self.allows, tried), count)
+        return chain(found, filter(self.allows, self._in_box(0, with_ends=True)))
+
+    def _in_box(self, count: int, with_ends: bool) -> Iterator[list[float]]:
         random = Random(0)
         shares = [[random.uniform(-1, 1) for _ in self.ranges] for _ in range(count)]
         if self.is_round:
             shares = [[s / max(1, dist(row, [0] * len(row))) for s in row] for row in shares]
-        elif len(self.ranges) == 1:
+        elif with_ends and len(self.ranges) == 1:
             shares += [[side * (1 - gap)] for side in (1, -1) for gap in (0, 1e-2, 1e-4)]
         for row in shares:
             pairs = zip(self.ranges, row)
@@ -92,6 +106,17 @@ def of_surfaces(surfaces: Sequence[Expr], count: int, values: Mapping[str, Ball]
             else (start, start + 1)
         )
     return Region(ranges, any(p.total_degree() > 1 for p in polynomials))
+
+
+def of_setting(
+    setting: Setting, values: Mapping[str, Ball], point: Mapping[str, fmpq] | None = None
+) -> Region:
+    """Where the domain and the assumptions hold. A point that is known to lie there helps."""
+    from exactpde.evaluation.extent import Extent
+
+    extent = Extent(setting, values)
+    ranges, known = extent.box(point or {})
+    return Region(ranges, allows=extent.allows, known=known)
 
 
 def _centre(polynomials: list[fmpq_mpoly], count: int) -> list[fmpq]:

@@ -76,7 +76,7 @@ def require_allowed(
         balls = Balls(symbols | {n: acb(hull(*ends)) for n, ends in setting.intervals.items()})
         for assumption in setting.assumptions:
             if names_in(assumption.tree) <= balls.values.keys() and _fails(assumption, balls):
-                shown = printing.shorten(printing.text(assumption.tree))
+                shown = printing.brief(assumption.tree)
                 raise InputError(
                     f"these values break the assumption {shown} {_RELATIONS[assumption.kind]}"
                 )

@@ -28,6 +28,10 @@ def name_repeated_parts(
     """Constants become c1, c2 and so on, and functions of the variables w1, w2."""
     nodes, printer = list(walk(trees)), Text()
     uses = Counter([*trees, *(child for node in nodes for child in node.children())])
+    for node in nodes:  # a reciprocal stays in sight, and its base is named in its place
+        base, exponent = base_and_exponent(node)
+        if exponent < 0:
+            uses[base] += uses[node] - 1
     used = {*taken, *variables, *names_in(*trees)}
     fresh = [filter(lambda n: n not in used, map(f"{stem}{{}}".format, count(1))) for stem in "cw"]
     short: dict[Tree, Tree] = {}
@@ -38,10 +42,9 @@ def name_repeated_parts(
         if varying.intersection(children) or not (children or names_in(node).isdisjoint(variables)):
             varying.add(node)
         short[node] = node.map(short.__getitem__)
-        # A reciprocal stays in sight, and its base is named in its place.
         if base_and_exponent(node)[1] < 0 or isinstance(node, Number):
             continue
-        times = uses[node] + sum(uses[p] - 1 for p in _reciprocals(node, uses))
+        times = uses[node]
         if (
             times > 1
             and (times - 1) * len(printer(short[node])) - 3 * times - _LINE > _LEAST_SAVING
@@ -50,7 +53,3 @@ def name_repeated_parts(
             definitions.append((name, short[node]))
             short[node] = Name(name)
     return Named([short[tree] for tree in trees], definitions)
-
-
-def _reciprocals(node: Tree, uses: Counter[Tree]) -> list[Tree]:
-    return [inverse for n in (1, 2, 3) if (inverse := node**-n) in uses]

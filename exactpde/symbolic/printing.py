@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_mpoly
 
 from exactpde.symbolic import building
 from exactpde.symbolic.decimals import decimal, shorter
-from exactpde.symbolic.functions import spelling
+from exactpde.symbolic.functions import FUNCTIONS, spelling
 from exactpde.symbolic.tree import (
     ZERO,
     Call,
@@ -23,6 +23,7 @@ from exactpde.symbolic.tree import (
     Sum,
     Tree,
     Word,
+    leaf_counts,
     names_in,
 )
 
@@ -32,6 +33,7 @@ GREEK = (
 )
 SUM, PRODUCT, POWER, ATOM = range(4)  # how tightly text binds; a negative term is a SUM
 _LARGEST_ROOT_BELOW = 9  # x^(-1/3) goes under the fraction bar, and x^(-2.06) does not
+_MOST_LEAVES = 10_000  # that are printed for a message
 
 
 class Written(NamedTuple):
@@ -75,7 +77,7 @@ class Text:
             case Sum(terms):
                 return self.sum([self.written(term) for term in terms])
             case Call(function, arguments):
-                return self.call(function, ", ".join(self.inside(a).text for a in arguments))
+                return self.applied(function, [self.inside(a).text for a in arguments])
             case Root():
                 return self.root(tree)
             case Polynomial(terms):
@@ -117,6 +119,9 @@ class Text:
 
     def name(self, name: str) -> Written:
         return Written(name, ATOM)
+
+    def applied(self, function: str, arguments: Sequence[str]) -> Written:
+        return self.call(function, ", ".join(arguments))
 
     def call(self, function: str, arguments: str) -> Written:
         return Written(f"{function}({arguments})", ATOM)
@@ -172,6 +177,15 @@ class Latex(Text):
             return Written(name if len(name) == 1 else "\\" + name, ATOM)
         return Written(r"\mathit{" + name.replace("_", r"\_") + "}", ATOM)
 
+    def applied(self, function: str, arguments: Sequence[str]) -> Written:
+        if function == "abs":
+            return Written(rf"\left|{arguments[0]}\right|", ATOM)
+        if FUNCTIONS[function].has_order:
+            order, argument = arguments
+            head = f"{spelling(function, 'latex')}_{{{order}}}"
+            return Written(rf"{head}\left({argument}\right)", ATOM)
+        return super().applied(function, arguments)
+
     def call(self, function: str, arguments: str) -> Written:
         head = r"\mathrm{root}" if function == "root" else spelling(function, "latex")
         return Written(rf"{head}\left({arguments}\right)", ATOM)
@@ -220,6 +234,18 @@ def text(tree: Tree) -> str:
 
 def latex(tree: Tree) -> str:
     return Latex()(tree)
+
+
+def brief(tree: Tree) -> str:
+    """Text short enough for a message. The whole text of a shared graph may be far too long."""
+    leaves = leaf_counts(tree)
+
+    def top(node: Tree, depth: int) -> Tree:
+        if leaves[node] <= 10:
+            return node
+        return node.map(lambda child: top(child, depth - 1)) if depth else Word("(...)")
+
+    return shorten(text(top(tree, 3) if leaves[tree] > _MOST_LEAVES else tree))
 
 
 def shorten(line: str, width: int = 200) -> str:

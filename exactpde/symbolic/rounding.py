@@ -10,6 +10,7 @@ from flint import acb, arb, ctx, fmpq
 from exactpde.symbolic import building
 from exactpde.symbolic.balls import Ball, Balls
 from exactpde.symbolic.decimals import decimal, significant
+from exactpde.symbolic.functions import FUNCTIONS
 from exactpde.symbolic.printing import text
 from exactpde.symbolic.tree import (
     IMAGINARY_UNIT,
@@ -24,6 +25,7 @@ from exactpde.symbolic.tree import (
     Tree,
     Word,
     call,
+    leaf_counts,
     names_in,
 )
 
@@ -32,6 +34,8 @@ _MOST_CANCELLED_BITS = 16_384  # a tiny ball that still holds zero then is taken
 _MOST_BITS_FOR_DOUBTS = 512  # to settle a near tie, or whether a complex number is real
 _LARGEST_SHIFT = 16  # a larger one, taken out of exp(k*x - k), would magnify the rounding of k
 _LARGEST_KEPT_ROOT = 9  # sqrt(x) and x^(1/3) read better than their decimals
+_MOST_LEAVES = 100_000  # a longer formula is not printed just to compare lengths
+_MOST_REPEATS = 5  # leaves in the text for each distinct node; past it, sums are not opened
 
 
 def rounded(tree: Tree, digits: int) -> Tree:
@@ -40,7 +44,7 @@ def rounded(tree: Tree, digits: int) -> Tree:
     A formula stays exact if one of its constants cancels past all the precision that is tried.
     """
     found, has_shifts = _refined(tree, digits, takes_shifts_out=False)
-    if has_shifts:
+    if has_shifts and leaf_counts(found)[found] < _MOST_LEAVES:
         joined = _refined(tree, digits, takes_shifts_out=True)[0]
         if 2 * len(text(joined)) < len(text(found)):
             return joined
@@ -48,10 +52,11 @@ def rounded(tree: Tree, digits: int) -> Tree:
 
 
 def _refined(tree: Tree, digits: int, takes_shifts_out: bool) -> tuple[Tree, bool]:
-    guard = 32
+    guard, leaves = 32, leaf_counts(tree)
+    keeps_sums = leaves[tree] > _MOST_REPEATS * len(leaves)
     while True:
         with ctx.workprec(digits * 10 // 3 + guard):
-            rounder = _Rounder(digits, takes_shifts_out)
+            rounder = _Rounder(digits, takes_shifts_out, keeps_sums)
             found = rounder.tree(tree)
         is_settled = not rounder.has_doubts or guard >= _MOST_BITS_FOR_DOUBTS
         if is_settled and not rounder.vague:
@@ -65,14 +70,16 @@ def _refined(tree: Tree, digits: int, takes_shifts_out: bool) -> tuple[Tree, boo
 class _Rounder:
     """One attempt, at the precision in force. The shift of sin(x + 1) is its constant, 1."""
 
-    def __init__(self, digits: int, takes_shifts_out: bool) -> None:
+    def __init__(self, digits: int, takes_shifts_out: bool, keeps_sums: bool) -> None:
+        self.keeps_sums = keeps_sums
         self.digits, self.takes_shifts_out, self.balls = digits, takes_shifts_out, Balls({})
         self.vague: list[acb] = []  # constants that lack the digits
         self.has_doubts = self.has_shifts = False
         self.combination = cache(self._combination)
+        self.tree = cache(self._tree)
         self.is_constant = cache(self._is_constant)
 
-    def tree(self, tree: Tree) -> Tree:
+    def _tree(self, tree: Tree) -> Tree:
         return self._sum(self.combination(tree))
 
     def _sum(self, parts: Combination, is_argument: bool = False) -> Tree:
@@ -108,13 +115,15 @@ class _Rounder:
             case Call("exp" | "sin" | "cos" as function, (argument,)):
                 if found := self._unshifted(function, self.combination(argument)):
                     return found
+            case Call(function, (order, argument)) if FUNCTIONS[function].has_order:
+                return {call(function, order, self._argument(argument)): fmpq(1)}
         return {tree.map(self._argument if isinstance(tree, Call) else self.tree): fmpq(1)}
 
     def _product(self, parts: list[Combination], factors: tuple[Tree, ...]) -> Combination:
         """The constants pass into the first sum. Multiplying further sums out would swell."""
         found: Combination = {ONE: fmpq(1)}
         for part, factor in zip(parts, factors):
-            if len(found) > 1 < len(part):
+            if len(part) > 1 and (self.keeps_sums or len(found) > 1):
                 part = {self.tree(factor): fmpq(1)}
             pairs = ((a, b) for a in found.items() for b in part.items())
             found = _total([{building.multiply(m, n): c * d} for (m, c), (n, d) in pairs])

@@ -216,6 +216,14 @@ def walk(trees: Iterable[Tree]) -> Iterator[Tree]:
             pending += [(node, True), *((child, False) for child in reversed(node.children()))]
 
 
+def leaf_counts(tree: Tree) -> dict[Tree, int]:
+    """How many leaves each node would have if nothing were shared, as in its text."""
+    counts: dict[Tree, int] = {}
+    for node in walk([tree]):
+        counts[node] = sum(counts[child] for child in node.children()) or 1
+    return counts
+
+
 def names_in(*trees: Tree) -> set[str]:
     """All names that occur, but for i and pi."""
     found: set[str] = set()
