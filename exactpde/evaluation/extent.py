@@ -1,27 +1,25 @@
 """A box around the set where a formula holds. It guides samples and pictures, and proves nothing.
 
-Inequalities in one variable give their bounds at once. Others are explored by a seeded search.
+Ellipsoids, and inequalities like x < 1, give their bounds at once. Others are explored by a search.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from math import inf, isfinite, pi
 from random import Random
 
-from flint import acb, arb, fmpq
+from flint import acb, arb, arb_mat, fmpq
 
+from exactpde.evaluation.search import Point, Search, Span
 from exactpde.problems.formulas import Assumption, Domain, Setting
 from exactpde.symbolic.balls import Ball, Balls
 from exactpde.symbolic.calculus import Calculus
+from exactpde.symbolic.functions import has_kinks
 from exactpde.symbolic.tree import ZERO, Tree, names_in
 
-Point = list[float]
-Span = tuple[float, float]
-_STEPS = 160  # of one search
-_FAR = 1e4  # times the size of the first point: a search that gets there has found no end
-_SLACK = 0.02  # of a range's width, for what a search falls short
-_AZIMUTH = {"polar": 1, "cylindrical": 1, "spherical": 2}  # its place among the variables
+AZIMUTH = {"polar": 1, "cylindrical": 1, "spherical": 2}  # its place among the variables
 
 
 class Extent:
@@ -92,41 +90,74 @@ class Extent:
         conditions = self.curved
         if not conditions and not any(map(self.allows, self._samples(plain, 64))):
             conditions = self.assumed
-        names = names_in(*(tree for _, tree in conditions))
-        moving = [axis for axis, name in enumerate(self.variables) if name in names]
-        if not moving:
+        if not conditions:
             return plain, []
         # Time and angles keep their usual ranges, so that a moving domain has an end.
         walls = [p if self._is_usual(k) else b for k, (p, b) in enumerate(zip(plain, self.bounds))]
+        enclosed = set()
+        for axis, (low, high) in (end for c in conditions for end in self._ellipsoid(c).items()):
+            plain[axis] = walls[axis] = max(low, walls[axis][0]), min(high, walls[axis][1])
+            enclosed.add(axis)
         starts = list(self._samples(plain, 16))
         if known.keys() >= set(self.variables):
             starts.insert(0, [float(arb(known[name])) for name in self.variables])
-        search = _Search(self.random, walls, moving)
-        if not (start := search.inside(lambda point: self._least(conditions, point), starts)):
-            return plain, []
-        reached, points = search.reach(lambda point: self._least(conditions, point) > 0, start)
-        hole = self._hole(conditions, search, starts) if _has_open_end(reached) else {}
-        for axis, (low, high) in reached.items():
-            plain[axis] = self._finite(axis, low, high, hole.get(axis), start[axis])
+        margin, moving = partial(self._least, conditions), self._axes(conditions)
+        if not (start := Search(self.random, walls, moving).inside(margin, starts)):
+            return [self._finite(axis, *span) for axis, span in enumerate(plain)], []
+        points, free = [start], [axis for axis in moving if axis not in enclosed]
+        while free and start:  # each round closes the open ends, which may narrow the other axes
+            search = Search(self.random, walls, moving)
+            reached, points = search.reach(margin, start)
+            open_ended = [axis for axis in free if not isfinite(sum(reached[axis]))]
+            hole = self._hole(conditions, search, starts) if open_ended else {}
+            for axis in free:
+                plain[axis] = self._finite(axis, *reached[axis], hole.get(axis), start[axis])
+            walls = [plain[k] if k in open_ended else wall for k, wall in enumerate(walls)]
+            free = [axis for axis in free if open_ended and axis not in open_ended]
+            start = Search(self.random, walls, moving).inside(margin, [start, *starts])
         return plain, list(filter(self.allows, points))
 
+    def _axes(self, conditions: Sequence[Assumption]) -> list[int]:
+        names = names_in(*(tree for _, tree in conditions))
+        return [axis for axis, name in enumerate(self.variables) if name in names]
+
+    def _ellipsoid(self, condition: Assumption) -> dict[int, Span]:
+        """The box of the set where a condition holds, if that is the inside of a quadric."""
+        calculus, axes = Calculus(), self._axes([condition])
+        tree, names = calculus.tidy(condition.tree), [self.variables[axis] for axis in axes]
+        slopes = [calculus.derivative(tree, name) for name in names]
+        bends = [calculus.derivative(slope, name) for slope in slopes for name in names]
+        if condition.kind != "positive" or names_in(*bends).intersection(names) or has_kinks(tree):
+            return {}
+        origin, count = [0.0] * len(self.variables), len(axes)
+        top, *rest = (self._value(part, origin).real for part in (tree, *slopes, *bends))
+        slope, curvature = arb_mat(count, 1, rest[:count]), -arb_mat(count, count, rest[count:])
+        minors = (arb_mat([row[:n] for row in curvature.tolist()[:n]]) for n in range(1, count + 1))
+        if not all(minor.det() > 0 for minor in minors):
+            return {}
+        centre = (inverse := curvature.inv(nonstop=True)) * slope
+        height = 2 * top + (slope.transpose() * centre)[0, 0]
+        halves = [(height * inverse[k, k]).sqrt() for k in range(count)]
+        ends = [(float(centre[k, 0] - h), float(centre[k, 0] + h)) for k, h in enumerate(halves)]
+        return {axis: span for axis, span in zip(axes, ends) if span[0] < span[1]}
+
     def _hole(
-        self, conditions: Sequence[Assumption], search: _Search, starts: list[Point]
+        self, conditions: Sequence[Assumption], search: Search, starts: list[Point]
     ) -> dict[int, Span]:
         """The box of a bounded set that the domain lies around."""
         for condition in conditions:
-
-            def depth(point: Point, condition: Assumption = condition) -> float:
-                return -self._margin(condition, point)
-
+            opposite = Assumption("positive", -condition.tree)
+            if closed := self._ellipsoid(opposite):
+                return closed
+            depth = partial(self._margin, opposite)
             if start := search.inside(depth, starts):
-                reached = search.reach(lambda point: depth(point) > 0, start)[0]
+                reached = search.reach(depth, start)[0]
                 if closed := {k: ends for k, ends in reached.items() if isfinite(sum(ends))}:
                     return closed
         return {}
 
     def _is_usual(self, axis: int) -> bool:
-        return self.variables[axis] == "t" or axis == _AZIMUTH.get(self.setting.coordinates or "")
+        return self.variables[axis] == "t" or axis == AZIMUTH.get(self.setting.coordinates or "")
 
     def _finite(
         self, axis: int, low: float, high: float, hole: Span | None = None, inside: float = 0
@@ -140,7 +171,7 @@ class Extent:
                 low if isfinite(low) else hole[0] - width,
                 high if isfinite(high) else hole[1] + width,
             )
-        is_angle = axis == _AZIMUTH.get(self.setting.coordinates or "")
+        is_angle = axis == AZIMUTH.get(self.setting.coordinates or "")
         if low == -inf and high == inf:
             reach = max(1.0, 2 * abs(inside))
             return (0.0, 2 * pi) if is_angle else (-reach * (not self._is_usual(axis)), reach)
@@ -152,59 +183,6 @@ class Extent:
 
     def _samples(self, spans: Sequence[Span], count: int) -> Iterator[Point]:
         return ([self.random.uniform(*span) for span in spans] for _ in range(count))
-
-
-class _Search:
-    """Random steps along some axes, between walls. They grow on success and shrink on failure."""
-
-    def __init__(self, random: Random, walls: Sequence[Span], axes: Sequence[int]) -> None:
-        self.random, self.walls, self.axes = random, walls, axes
-
-    def _climb(self, score: Callable[[Point], float], point: Point, goal: float) -> Point:
-        best, step = score(point), max(abs(point[axis]) for axis in self.axes) / 2 or 1
-        for count in range(_STEPS * len(self.axes)):
-            if best > goal:
-                break
-            moved, size = list(point), step * (1 if count % 4 else 10 ** self.random.uniform(0, 3))
-            for axis in self.axes:
-                low, high = self.walls[axis]
-                moved[axis] = min(max(point[axis] + self.random.gauss(0, size), low), high)
-            if (found := score(moved)) > best:
-                point, best, step = moved, found, 2 * size
-            else:
-                step *= 0.9
-        return point
-
-    def inside(self, margin: Callable[[Point], float], starts: list[Point]) -> Point | None:
-        """A point at which the margin is positive."""
-        held = [[min(max(x, a), b) for x, (a, b) in zip(p, self.walls)] for p in starts]
-        start = next((point for point in held if margin(point) > 0), None) or max(held, key=margin)
-        point = self._climb(margin, start, 0)
-        return point if margin(point) > 0 else None
-
-    def reach(
-        self, holds: Callable[[Point], bool], start: Point
-    ) -> tuple[dict[int, Span], list[Point]]:
-        """How far a set goes along each axis, and the farthest points."""
-        far, spans, points = _FAR * max(1.0, *map(abs, start)), {}, [start]
-        for axis in self.axes:
-            for side in (-1, 1):
-
-                def height(point: Point, axis: int = axis, side: int = side) -> float:
-                    return side * point[axis] if holds(point) else -inf
-
-                points.append(self._climb(height, start, far))
-        for axis in self.axes:
-            low, high = min(p[axis] for p in points), max(p[axis] for p in points)
-            low, high = low if low > -far else -inf, high if high < far else inf
-            slack = _SLACK * (high - low) if isfinite(high - low) else 0
-            (first, last), ends = self.walls[axis], (low - slack, high + slack)
-            spans[axis] = max(ends[0], first), min(ends[1], last)
-        return spans, points
-
-
-def _has_open_end(spans: Mapping[int, Span]) -> bool:
-    return not all(isfinite(high - low) for low, high in spans.values())
 
 
 def _is_in_polygon(corners: Sequence[Span], x: float, y: float) -> bool:
