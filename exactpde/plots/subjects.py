@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from exactpde.errors import InputError
 from exactpde.evaluation.function import Function, NormalFunction
+from exactpde.evaluation.coordinates import Array
+from exactpde.plots.panels import parts
 from exactpde.plots.view import View
 from exactpde.problems.equations import Vector
 from exactpde.problems.problem import Problem
@@ -21,6 +23,13 @@ class Subject(NamedTuple):
     name: str
     functions: Sequence[Function]
     is_vector: bool = False
+
+    def scalars(self, values: list[Array], view: View) -> dict[str, Array]:
+        """The real arrays that show the functions' values one by one, by their labels."""
+        count = range(len(values))
+        names = [f"{self.name}[{k}]" for k in count] if self.is_vector else [self.name]
+        pairs = zip(names, values)
+        return {label: part for name, v in pairs for label, (part,) in parts(name, [v], view)}
 
 
 def subjects(problem: Problem, result: Result, view: View) -> tuple[list[Subject], list[str]]:
@@ -56,6 +65,13 @@ def _select(
     if isinstance(result, Residual):
         residual = result.residual[: len(problem.equations)]
         named |= {f"residual {k}": NormalFunction(value) for k, value in enumerate(residual, 1)}
+    return select(named, view, prefix)
+
+
+def select(
+    named: Mapping[str, Function | Sequence[Function]], view: View, prefix: str = ""
+) -> list[Subject]:
+    """The unknown and the component that the view asks for, or all."""
     name, component = view.unknown, view.component
     if name and (match := re.fullmatch(r"(\w+)\[(\d{1,9})\]", name)):
         if component not in (None, int(match[2])):
@@ -68,11 +84,11 @@ def _select(
     if component is None:
         return [
             Subject(prefix + key, part, True)
-            if isinstance(part, list)
+            if isinstance(part, Sequence)
             else Subject(prefix + key, [part])
             for key, part in named.items()
         ]
-    vectors = {key: part for key, part in named.items() if isinstance(part, list)}
+    vectors = {key: part for key, part in named.items() if isinstance(part, Sequence)}
     if not vectors:
         raise InputError(f"--component needs a vector, and {', '.join(named)} has no components")
     for key, part in vectors.items():
