@@ -42,7 +42,9 @@ def compose(certified: Certified | CertifiedFormulas, view: View) -> Scene:
     return formulas.compose(certified, view)
 
 
-def picture(certified: Certified | CertifiedFormulas, view: View, format: str = "png", dpi: int = 150) -> bytes:
+def picture(
+    certified: Certified | CertifiedFormulas, view: View, format: str = "png", dpi: int = 150
+) -> bytes:
     """The content of an image file.
 
     >>> import exactpde

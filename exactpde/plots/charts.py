@@ -61,7 +61,9 @@ class Sector(Chart):
         radius, angle = self.ranges
         theta, out, around = coordinates[self.variables.index(angle)], parts[radius], parts[angle]
         cos, sin = np.cos(theta), np.sin(theta)
-        return [out * cos - around * sin, out * sin + around * cos][:: -1 if self.is_meridian else 1]
+        return [out * cos - around * sin, out * sin + around * cos][
+            :: -1 if self.is_meridian else 1
+        ]
 
 
 def charts(
@@ -90,7 +92,7 @@ def _place(setting: Setting, name: str, span: Span, share: float) -> float:
 def _chart(setting: Setting, spans: dict[str, Span], fixed: dict[str, float], view: View) -> Chart:
     variables, angles = setting.variables, _angles(setting)
     given = {name: view.ranges[name] for name in spans if name in view.ranges}
-    first, last = list(spans)[0], list(spans)[-1]
+    first, last = min(spans, key=variables.index), max(spans, key=variables.index)
     if first == variables[0] and last in angles:
         is_meridian = last != angles[-1]
         is_flat = is_meridian or all(abs(fixed[name] - np.pi / 2) < _SLACK for name in angles[:-1])
@@ -98,7 +100,9 @@ def _chart(setting: Setting, spans: dict[str, Span], fixed: dict[str, float], vi
         if is_flat and ranges[last][1] - ranges[last][0] < 2 * np.pi + _SLACK:
             return _sector(variables, ranges, fixed, view, is_meridian)
     if view.outside:
-        spans = {name: span if name == "t" else _wider(span, _OUTSIDE) for name, span in spans.items()}
+        spans = {
+            name: span if name == "t" else _wider(span, _OUTSIDE) for name, span in spans.items()
+        }
     shared = dict.fromkeys(spans, view.ranges[""]) if "" in view.ranges else {}
     return Chart(variables, spans | shared | given, fixed, angles=angles)
 

@@ -82,7 +82,9 @@ class _Composer:
         sources: dict[str, list[Function]] = {}
         for row, tree in zip(problem.equations, self.solution.sources):
             if row.derived and view.unknown and row.derived.name not in named:
-                sources.setdefault(row.derived.name, []).append(formula_function(tree, self.setting))
+                sources.setdefault(row.derived.name, []).append(
+                    formula_function(tree, self.setting)
+                )
         named |= {name: rows if len(rows) > 1 else rows[0] for name, rows in sources.items()}
         return select(named, view)
 
@@ -123,7 +125,9 @@ class _Composer:
 
         def size(places: Sequence[Array]) -> Array:
             inner = self.mask.margin(chart, points := chart.at(places))
-            found: Array = sum(np.abs(self.mask.values(f, points, inner)) for f in subject.functions)
+            found: Array = sum(
+                np.abs(self.mask.values(f, points, inner)) for f in subject.functions
+            )
             return found
 
         has_pole = _has_pole(size, chart.lines(count), np.abs(values).sum(axis=0))

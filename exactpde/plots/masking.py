@@ -11,7 +11,7 @@ from exactpde.evaluation import arrays
 from exactpde.evaluation.coordinates import Array, Frame
 from exactpde.evaluation.function import Function, formula_function
 from exactpde.plots.charts import Chart
-from exactpde.plots.view import Span, View
+from exactpde.plots.view import View
 from exactpde.problems.formulas import Assumption, Domain, Setting
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.tree import names_in

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -128,7 +127,9 @@ class _Composer:
         if surfaces and not (window.region or any(q.min() <= 0 <= q.max() for q in surfaces)):
             self.notes += [missed] * (missed not in self.notes)
         if not subject.is_vector or "t" in window.axes or len(values) != len(space):
-            yield from (Field(label + at, window, part, None, surfaces) for label, part in scalars.items())
+            yield from (
+                Field(label + at, window, part, None, surfaces) for label, part in scalars.items()
+            )
             return
         for label, taken in parts(name, values, self.view):
             arrows = [taken[space.index(axis)] for axis in window.axes]

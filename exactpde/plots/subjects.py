@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from exactpde.errors import InputError
-from exactpde.evaluation.function import Function, NormalFunction
 from exactpde.evaluation.coordinates import Array
+from exactpde.evaluation.function import Function, NormalFunction
 from exactpde.plots.panels import parts
 from exactpde.plots.view import View
 from exactpde.problems.equations import Vector
