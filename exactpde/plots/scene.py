@@ -1,9 +1,8 @@
-"""A picture as numbers: its panels, their curves or fields, and its captions."""
+"""The picture of a certificate of version 1."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from exactpde.evaluation.coordinates import Array, Frame
 from exactpde.evaluation.function import NormalFunction
 from exactpde.evaluation.green import Kernel
 from exactpde.language.describe import condition_text, equation_text
+from exactpde.plots.panels import RESOLUTION, Curves, Field, Scene, held_text, parts
 from exactpde.plots.sampling import CancellationError, Sampler
 from exactpde.plots.subjects import MOST, Subject, subjects
 from exactpde.plots.view import View
@@ -25,46 +25,8 @@ from exactpde.symbolic.printing import shorten
 from exactpde.symbolic.tree import ZERO
 
 _IN_BALLS = {1: 401, 2: 61}  # points along an axis, where each costs much more
-_RESOLUTION = 241
 _WORK, _BALL_WORK = 200_000_000, 1_000_000  # terms times points
 _CUTS = (0.1, 0.3, 0.5, 0.7, 0.9)
-_PARTS: dict[str, tuple[str, Callable[[Array], Array]]] = {
-    "real": ("Re {}", np.real),
-    "imag": ("Im {}", np.imag),
-    "abs": ("|{}|", np.abs),
-}
-
-
-@dataclass
-class Curves:
-    title: str
-    axis: str
-    points: Array
-    curves: dict[str, Array]
-    marks: list[float] = field(default_factory=list)  # where conditions hold
-
-
-@dataclass
-class Field:
-    title: str
-    window: Window
-    values: Array  # rows go along the second axis
-    arrows: list[Array] | None = None
-    surfaces: list[Array] = field(default_factory=list)  # drawn where they are zero
-
-    @property
-    def shown(self) -> Array:
-        """Which values are in the region."""
-        if region := self.window.region:
-            return region.holds(list(np.meshgrid(*self.window.lines(len(self.values)))))
-        return np.ones(self.values.shape, bool)
-
-
-@dataclass
-class Scene:
-    title: str
-    panels: list[Curves | Field]
-    notes: list[str]
 
 
 def compose(certified: Certified, view: View) -> Scene:
@@ -118,7 +80,7 @@ class _Composer:
         return found[: 2 * MOST]
 
     def _count(self, window: Window) -> int:
-        usual = min(max(int((_WORK / self.terms) ** 0.5), 41), _RESOLUTION)
+        usual = min(max(int((_WORK / self.terms) ** 0.5), 41), RESOLUTION)
         count = (self.view.resolution or usual) * (4 if len(window.axes) == 1 else 1)
         if not self.sample.in_balls:
             return count
@@ -148,27 +110,16 @@ class _Composer:
         framer = Framer(self.problem.variables, self.surfaces, self.view, self.sample, used)
         return framer.choose(is_blank)
 
-    def _parts(self, name: str, values: list[Array]) -> Iterator[tuple[str, list[Array]]]:
-        """A complex function shows its real and its imaginary part, unless one was asked for."""
-        is_complex = any(np.iscomplexobj(array) and array.imag.any() for array in values)
-        for part in [self.view.part] if self.view.part else ["real", "imag"][: 1 + is_complex]:
-            label, take = _PARTS[part]
-            is_plain = part == "real" and not is_complex
-            yield name if is_plain else label.format(name), [take(array) for array in values]
-
     def _panels(
         self, subject: Subject, values: list[Array], window: Window
     ) -> Iterator[Curves | Field]:
         name, count = subject.name, self._count(window)
-        at = ", ".join(f"{variable} = {value:.6g}" for variable, value in window.fixed.items())
-        at = f"  at {at}" * bool(at)
-        names = [f"{name}[{k}]" for k in range(len(values))] if subject.is_vector else [name]
-        scalars = [(n, part) for k, v in zip(names, values) for n, (part,) in self._parts(k, [v])]
+        at, scalars = held_text(window), subject.scalars(values, self.view)
         if len(window.axes) == 1:
             points = self.problem.points() if isinstance(self.problem, ODEProblem) else ()
             marks = [self._number(point) for point in points]
             (axis,), (line,) = window.axes, window.lines(count)
-            yield Curves(name + at, axis, line, dict(scalars), marks)
+            yield Curves(name + at, axis, line, scalars, marks)
             return
         surfaces = [self.sample.doubles(q, window.grid(count)).real for q in self.surfaces]
         space = [variable for variable in window.variables if variable != "t"]
@@ -176,11 +127,13 @@ class _Composer:
         if surfaces and not (window.region or any(q.min() <= 0 <= q.max() for q in surfaces)):
             self.notes += [missed] * (missed not in self.notes)
         if not subject.is_vector or "t" in window.axes or len(values) != len(space):
-            yield from (Field(label + at, window, part, None, surfaces) for label, part in scalars)
+            yield from (
+                Field(label + at, window, part, None, surfaces) for label, part in scalars.items()
+            )
             return
-        for label, parts in self._parts(name, values):
-            arrows = [parts[space.index(axis)] for axis in window.axes]
-            size = np.hypot.reduce(parts, axis=0)
+        for label, taken in parts(name, values, self.view):
+            arrows = [taken[space.index(axis)] for axis in window.axes]
+            size = np.hypot.reduce(taken, axis=0)
             yield Field(label + at, window, size, arrows * (self.view.part != "abs"), surfaces)
 
     def _green(self, problem: ODEProblem, green: GreenOperator) -> Iterator[Curves | Field]:
@@ -204,5 +157,5 @@ class _Composer:
                 cut = Window(window.variables, {x: window.axes[x]}, {"xi": xi})
                 curves[f"xi = {xi:.4g}"] = values(cut)
             line = cut.lines(self._count(cut))[0]
-            for label, parts in self._parts(name, list(curves.values())):
-                yield Curves(label, x, line, dict(zip(curves, parts)))
+            for label, taken in parts(name, list(curves.values()), view):
+                yield Curves(label, x, line, dict(zip(curves, taken)))

@@ -1,0 +1,173 @@
+"""The picture of a certificate of version 2."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from exactpde.errors import InputError
+from exactpde.evaluation import inputs
+from exactpde.evaluation.coordinates import Array
+from exactpde.evaluation.function import Function, formula_function
+from exactpde.evaluation.region import of_setting
+from exactpde.plots.charts import Chart, charts
+from exactpde.plots.masking import Mask
+from exactpde.plots.panels import RESOLUTION, Curves, Field, Scene, held_text, parts
+from exactpde.plots.subjects import MOST, Subject, select
+from exactpde.plots.view import Span, View
+from exactpde.problems.formulas import FormulaSolution
+from exactpde.symbolic import printing
+
+if TYPE_CHECKING:
+    from exactpde.certify.formulas.certified import CertifiedFormulas
+
+_TRIAL = 24  # points along an axis, at which a slice is tried
+_ZOOMS, _ZOOM_POINTS = 4, 12  # each zoom is on the two cells around the largest value
+_GROWTH = 1.5  # in the last zoom, of a function that is taken to have a pole
+_CUT_SHARE = 2.0  # per cent of the values, at each end, that lie past the scale near a pole
+
+_Values = Callable[[Sequence[Array]], Array]  # at places on the axes
+
+
+def compose(certified: CertifiedFormulas, view: View) -> Scene:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RuntimeWarning)
+        composer = _Composer(certified.solution, view)
+        panels = composer.panels()
+    notes = [f"PROVED {certified.claim}, statement {certified.digest[:12]}", *composer.notes]
+    notes += ["doubles lose accuracy here; a lower --resolution may mend that"] * bool(caught)
+    notes += ["midpoints of the intervals"] * bool(composer.setting.intervals)
+    notes += [f"{name} = {value}" for name, value in view.parameters.items()]
+    return Scene(_statement(certified) if view.title is None else view.title, panels, notes)
+
+
+def _statement(certified: CertifiedFormulas) -> str:
+    """A scalar formula, or the first equations, say more than many lines that are cut short."""
+    problem, values = certified.solution.problem, certified.solution.values
+    equations = certified.lines()[1 : 1 + len(problem.equations)]
+    # The checker numbers long parts, which it explains in other lines.
+    lines = [line.partition("#")[0] + "..." * ("#" in line) for line in equations[:3]]
+    lines += ["..."] * (len(equations) > 3)
+    lines += [f"{problem.fields[0]} = {printing.brief(values[0])}"] * (len(values) == 1)
+    return "\n".join(printing.shorten(line, 130) for line in lines)
+
+
+class _Composer:
+    def __init__(self, solution: FormulaSolution, view: View) -> None:
+        self.solution, self.setting, self.view = solution, solution.problem.setting, view
+        self.mask, self.notes = Mask(self.setting, view), list[str]()
+
+    def panels(self) -> list[Curves | Field]:
+        chosen = self._subjects()
+        chart = self._chart(chosen)
+        count = (self.view.resolution or RESOLUTION) * (4 if len(chart.axes) == 1 else 1)
+        found = [panel for subject in chosen for panel in self._panels(subject, chart, count)]
+        if len(found) > 2 * MOST:
+            self.notes.append(f"the first {2 * MOST} of {len(found)} panels; see --unknown")
+        return found[: 2 * MOST]
+
+    def _subjects(self) -> list[Subject]:
+        """A source that was derived is drawn only if it is asked for by its name."""
+        problem, view = self.solution.problem, self.view
+        if view.element is not None:
+            raise InputError(f"the certificate has no basis element {view.element}: it has none")
+        values = (formula_function(tree, self.setting) for tree in self.solution.values)
+        named: dict[str, Function | list[Function]] = {
+            name: next(values) if length is None else [next(values) for _ in range(length)]
+            for name, length in problem.unknowns.items()
+        }
+        sources: dict[str, list[Function]] = {}
+        for row, tree in zip(problem.equations, self.solution.sources):
+            if row.derived and view.unknown and row.derived.name not in named:
+                sources.setdefault(row.derived.name, []).append(
+                    formula_function(tree, self.setting)
+                )
+        named |= {name: rows if len(rows) > 1 else rows[0] for name, rows in sources.items()}
+        return select(named, view)
+
+    def _chart(self, chosen: list[Subject]) -> Chart:
+        """The first slice that meets the domain, and in which no function vanishes."""
+        functions = [function for subject in chosen for function in subject.functions]
+        sides = [function for _, function in (*self.mask.sides, *self.mask.assumed)]
+        named = inputs.symbol_values(functions, self.view.parameters)
+        inputs.require_symbols([*functions, *sides], named)
+        given = {name: inputs.constant(value, name) for name, value in named.items()}
+        inputs.require_assumptions(functions[0], given)
+        symbols = {name: inputs.enclosed(value) for name, value in given.items()}
+        region = of_setting(self.setting, symbols, self.solution.point)
+        ranges = dict(zip(self.setting.variables, region.ranges))
+        used = {name for function in functions for name in function.used_variables}
+        if any(subject.is_vector for subject in chosen) and len(used - {"t"}) < 2:
+            used = set()  # a vector field needs two axes in space
+        options = list(charts(self.setting, ranges, self.view, used))
+        varying = [function for function in functions if not function.is_constant]
+
+        def merit(chart: Chart) -> tuple[bool, bool]:
+            margin = self.mask.margin(chart, grid := chart.grid(_TRIAL))
+            sizes = (np.abs(self.mask.values(f, grid, margin)) for f in varying)
+            return bool((margin > 0).any()), all((size > 1e-13).any() for size in sizes)
+
+        return max(options, key=merit) if len(options) > 1 else options[0]
+
+    def _panels(self, subject: Subject, chart: Chart, count: int) -> Iterator[Curves | Field]:
+        grid, at = chart.grid(count), held_text(chart)
+        margin = self.mask.margin(chart, grid)
+        values = [self.mask.values(function, grid, margin) for function in subject.functions]
+        if not (margin > 0).any():
+            raise InputError(
+                "the formula holds at no point of this view; choose another --range or --slice"
+            )
+        if not np.isfinite(values).all(axis=0).any():
+            raise InputError("the formula has no finite value here; choose another --range")
+
+        def size(places: Sequence[Array]) -> Array:
+            inner = self.mask.margin(chart, points := chart.at(places))
+            found: Array = sum(
+                np.abs(self.mask.values(f, points, inner)) for f in subject.functions
+            )
+            return found
+
+        has_pole = _has_pole(size, chart.lines(count), np.abs(values).sum(axis=0))
+        if has_pole:
+            self.notes.append(f"the scale is cut off near a pole of {subject.name}")
+
+        def limits(*shown: Array) -> Span | None:
+            return _limits(np.array(shown)) if has_pole else None
+
+        scalars = subject.scalars(values, self.view)
+        if len(chart.axes) == 1:
+            (axis,), (line,) = chart.axes, chart.lines(count)
+            yield Curves(subject.name + at, axis, line, scalars, [], limits(*scalars.values()))
+            return
+        edges = [self.mask.domain(grid)] if self.view.outside else []
+        space = [name for name in chart.variables if name != "t"]
+        is_field = subject.is_vector and len(values) == len(space) and chart.has_lengths
+        if not is_field:
+            for label, part in scalars.items():
+                yield Field(label + at, chart, part, None, edges, margin, limits(part))
+            return
+        for label, components in parts(subject.name, values, self.view):
+            arrows = chart.arrows(dict(zip(space, components)), grid) * (self.view.part != "abs")
+            length = np.hypot.reduce(components, axis=0)
+            yield Field(label + at, chart, length, arrows, edges, margin, limits(length))
+
+
+def _has_pole(size: _Values, lines: list[Array], sizes: Array) -> bool:
+    """Whether the largest value keeps growing under a lens, as that of a narrow peak does not."""
+    peaks = []
+    for _ in range(_ZOOMS):
+        peaks.append(np.nanmax(sizes))
+        place = np.unravel_index(np.nanargmax(sizes), sizes.shape)[::-1]
+        ends = ((x[max(k - 1, 0)], x[min(k + 1, len(x) - 1)]) for x, k in zip(lines, place))
+        lines = [np.linspace(low, high, _ZOOM_POINTS) for low, high in ends]
+        if not np.isfinite(sizes := size(np.meshgrid(*lines))).any():
+            return False
+    return bool(np.nanmax(sizes) > _GROWTH * max(peaks[:-1]) and peaks[-1] > _GROWTH * peaks[0])
+
+
+def _limits(values: Array) -> Span | None:
+    low, high = np.nanpercentile(values, [_CUT_SHARE, 100 - _CUT_SHARE])
+    return (float(low), float(high)) if low < high else None
