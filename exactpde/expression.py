@@ -7,21 +7,14 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
-from exactpde.algebra.field.enclose import is_nonzero, is_separated
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.field.relations import thoroughly_if_needed
-from exactpde.algebra.field.substitution import Substitution
-from exactpde.algebra.forms.readable import readable
-from exactpde.algebra.forms.text import brief
 from exactpde.caller_state import shielded, shielded_members, with_quiet_numpy
 from exactpde.errors import InputError, require_within
 from exactpde.evaluation import arithmetic, points
-from exactpde.evaluation.function import Function
+from exactpde.evaluation.function import Function, NormalFunction
 from exactpde.extras import require
-from exactpde.language.single import read_expression
 from exactpde.language.tokens import spelled_out
 from exactpde.symbolic import printing
-from exactpde.symbolic.tree import Tree
 
 Parameters = Mapping[str, Any] | None
 
@@ -33,7 +26,13 @@ class OnArrays:
     __slots__ = ()
 
     def _on_arrays(
-        self, is_gradient: bool, given: Sequence[Any], centre: Any, scale: Any, values: Parameters
+        self,
+        is_gradient: bool,
+        given: Sequence[Any],
+        centre: Any,
+        scale: Any,
+        values: Parameters,
+        axis: int | None,
     ) -> Any:
         raise NotImplementedError
 
@@ -43,17 +42,19 @@ class OnArrays:
         centre: Any = None,
         scale: Any = None,
         parameters: Parameters = None,
+        axis: int | None = None,
     ) -> Any:
         """The values at (coordinates - centre)/scale in doubles, as a NumPy array.
 
         Give an array for each variable, or one whose last axis runs over the variables. A vector
-        adds a last axis for its components.
+        adds a last axis for its components. With `axis=0`, both axes come first. That is also the
+        default for scikit-fem's fields, and for an array whose last axis does not fit.
 
         >>> import exactpde
         >>> exactpde.solve("lap(u) + 4*u = x^2*y")["u"]([0, 1, 2], 2)
         array([-0.25,  0.25,  1.75])
         """
-        return self._on_arrays(False, coordinates, centre, scale, parameters)
+        return self._on_arrays(False, coordinates, centre, scale, parameters, axis)
 
     def gradient(
         self,
@@ -61,14 +62,17 @@ class OnArrays:
         centre: Any = None,
         scale: Any = None,
         parameters: Parameters = None,
+        axis: int | None = None,
     ) -> Any:
-        """The derivatives of what a call returns, by each coordinate, along a new last axis.
+        """The derivatives of what a call returns, by each coordinate, along a new axis.
+
+        That axis is the last, or where the variables came first, the one before the points' axes.
 
         >>> import exactpde
         >>> exactpde.solve("lap(u) + 4*u = x^2*y")["u"].gradient(1, 2)
         array([1.   , 0.125])
         """
-        return self._on_arrays(True, coordinates, centre, scale, parameters)
+        return self._on_arrays(True, coordinates, centre, scale, parameters, axis)
 
 
 @shielded_members
@@ -82,6 +86,10 @@ class Evaluable(OnArrays):
 
     def _each(self, act: Callable[[Function], Any], join: Callable[[list[Any]], Any]) -> Any:
         """The results for the scalar functions; `join` makes one of a vector's."""
+        raise NotImplementedError
+
+    @property
+    def variables(self) -> list[str]:
         raise NotImplementedError
 
     def at(self, *point: Any, parameters: Parameters = None) -> Any:
@@ -123,20 +131,30 @@ class Evaluable(OnArrays):
 
     @with_quiet_numpy
     def _on_arrays(
-        self, is_gradient: bool, given: Sequence[Any], centre: Any, scale: Any, values: Parameters
+        self,
+        is_gradient: bool,
+        given: Sequence[Any],
+        centre: Any,
+        scale: Any,
+        values: Parameters,
+        axis: int | None,
     ) -> Any:
         import numpy
 
         from exactpde.evaluation import arrays
-        from exactpde.evaluation.coordinates import Frame, by_axis
+        from exactpde.evaluation.coordinates import Frame, read_points
 
         evaluate = arrays.gradients if is_gradient else arrays.values
 
-        def act(function: Function) -> Any:
-            frame = Frame.read(len(function.variables), centre, scale)
-            return evaluate(function, by_axis(function.variables, given), frame, values)
+        grid = read_points(self.variables, given, axis)
+        frame = Frame.read(len(grid.coordinates), centre, scale)
 
-        return self._each(act, lambda parts: numpy.stack(parts, axis=-1 - is_gradient))
+        def act(function: Function) -> Any:
+            found = evaluate(function, grid.coordinates, frame, values)
+            return grid.with_variables(found) if is_gradient else found
+
+        place = 0 if grid.is_leading else -1 - is_gradient
+        return self._each(act, lambda parts: numpy.stack(parts, axis=place))
 
     def to_sympy(self) -> Any:
         """A SymPy expression, or a column matrix for a vector. The symbols have no assumptions."""
@@ -161,8 +179,11 @@ class Expression(Evaluable):
     def __init__(self, value: Expr | Function) -> None:
         if not isinstance(value, (Expr, Function)):
             raise TypeError("an Expression comes from an answer, or from Expression.from_sympy")
-        self._function = Function(value) if isinstance(value, Expr) else value
-        self._value = self._function.value
+        self._function = NormalFunction(value) if isinstance(value, Expr) else value
+
+    @property
+    def _value(self) -> Expr:
+        return self._function.expanded()
 
     @classmethod
     def from_sympy(cls, value: Any, variables: Sequence[Any] | str | None = None) -> Expression:
@@ -212,27 +233,27 @@ class Expression(Evaluable):
         return Expression(act(*arithmetic.together(self._function, given)))
 
     def __add__(self, other: Any) -> Any:
-        return self._with(other, arithmetic.add)
+        return self._with(other, lambda own, given: own.plus(given))
 
     def __sub__(self, other: Any) -> Any:
-        return self._with(other, arithmetic.subtract)
+        return self._with(other, lambda own, given: own.plus(given, -1))
 
     def __rsub__(self, other: Any) -> Any:
-        return self._with(other, lambda own, given: arithmetic.subtract(given, own))
+        return self._with(other, lambda own, given: given.plus(own, -1))
 
     def __mul__(self, other: Any) -> Any:
-        return self._with(other, arithmetic.multiply)
+        return self._with(other, lambda own, given: own.times(given))
 
     def __truediv__(self, other: Any) -> Any:
-        return self._with(other, arithmetic.divide)
+        return self._with(other, lambda own, given: own.times(given.power(-1)))
 
     def __rtruediv__(self, other: Any) -> Any:
-        return self._with(other, lambda own, given: arithmetic.divide(given, own))
+        return self._with(other, lambda own, given: given.times(own.power(-1)))
 
     def __pow__(self, exponent: int) -> Any:
         if not isinstance(exponent, Integral):
             return NotImplemented
-        return self._with(1, lambda own, _: arithmetic.power(own, int(exponent)))
+        return self._with(1, lambda own, _: own.power(int(exponent)))
 
     def __neg__(self) -> Any:
         return self * -1
@@ -253,55 +274,37 @@ class Expression(Evaluable):
         if any(g.varies for g in value.tower.used(value.den)) or any(
             g.varies and g.kind != "variable" for g in value.generators()
         ):
-            raise InputError(f"{brief(value)} is not a polynomial")
+            raise InputError(f"{self._function.brief()} is not a polynomial")
         parts = collect(value, [named(value.tower, "variable", n) for n in self.variables])
         return {key: Expression(parts[key])._simplest() for key in reversed(parts)}
 
     def latex(self) -> str:
-        return printing.latex(self._shown())
-
-    def _shown(self) -> Tree:
-        """A polynomial is printed expanded, however it was typed."""
-        function = self._function
-        return (
-            readable(self._value)
-            if function.form and self._value.is_polynomial()
-            else function.tree
-        )
+        return printing.latex(self._function.shown)
 
     def _simplest(self) -> Fraction | Expression:
-        number = self._value.rational()
+        number = self._function.rational()
         return self if number is None else Fraction(int(number.p), int(number.q))
 
     def __eq__(self, other: object) -> bool:
-        own, given = self._value, other._value if isinstance(other, Expression) else None
-        if given is not None and given.tower is own.tower and own == given:
-            return True
-
-        def differs() -> bool:
-            move = Substitution(points.scratch_tower(self._function))
-            mine = move(own)
-            theirs = read_expression(other, move.target) if given is None else move(given)
-            return is_nonzero(mine - theirs)
-
+        given = other._function if isinstance(other, Expression) else other
         try:
-            return not thoroughly_if_needed(differs)
+            return arithmetic.are_equal(self._function, given)
         except InputError:
             if isinstance(other, str | Expression):
                 raise
             return NotImplemented
 
     def __bool__(self) -> bool:
-        return bool(self._value) and (is_separated(self._value) or self != 0)
+        return not self._function.is_zero()
 
     def __complex__(self) -> complex:
-        if not self._value.is_constant():
-            raise TypeError(f"{brief(self._value)} is not a constant")
+        if not self._function.is_constant:
+            raise TypeError(f"{self._function.brief()} is not a constant")
         return complex(self.mpmath(digits=30))
 
     def __float__(self) -> float:
         if (number := complex(self)).imag:
-            raise TypeError(f"{brief(self._value)} is not real")
+            raise TypeError(f"{self._function.brief()} is not real")
         return number.real
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -310,7 +313,7 @@ class Expression(Evaluable):
         return _unpickled, (pack(self._function),)
 
     def __str__(self) -> str:
-        return printing.text(self._shown())
+        return printing.text(self._function.shown)
 
     def __repr__(self) -> str:
         return f"<midpoint {self}>" if self._function.spread else str(self)

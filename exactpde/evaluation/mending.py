@@ -6,8 +6,6 @@ clears most results at almost no cost.
 
 from __future__ import annotations
 
-import sys
-import warnings
 from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,6 +14,7 @@ import numpy as np
 from exactpde.errors import ExactPDEError
 from exactpde.evaluation import inputs, points
 from exactpde.evaluation.conditioning import TOLERANCE, UNIT
+from exactpde.evaluation.coordinates import warn_caller
 from exactpde.evaluation.program import OutOfRangeError
 from exactpde.evaluation.region import Region, Window
 
@@ -93,7 +92,8 @@ def mend(evaluate: Vectorised, call: Call, found: Array, largest: Array) -> None
         places = [(left.rows[k], place) for k, place in np.argwhere(is_bad)[: _BALL_WORK + 1]]
         if not _replaced_by_balls(careful, call, better, places):
             _warn(f"cancel, and in doubles its values may be off by {errors[is_bad].max():.0e}")
-    found[first.rows] = better if np.iscomplexobj(found) else better.real
+    better = better if np.iscomplexobj(found) else better.real
+    found[first.rows] = np.where(np.isfinite(better), better, found[first.rows])
 
 
 def _window(call: Call) -> Window:
@@ -105,10 +105,18 @@ def _mend_overflows(evaluate: Vectorised, call: Call, found: Array, rows: Array)
     """A part may overflow where the whole does not, as in log(1 + exp(x)) for a large x."""
     places = [(rows[k], place) for k, place in np.argwhere(~np.isfinite(found[rows]))[:_BALL_WORK]]
     sample = places[:: 1 + len(places) // _SAMPLE]
-    if any(np.isfinite(_value_in_balls(evaluate, call, *place)) for place in sample) and (
+    if any(_fits(_value_in_balls(evaluate, call, *place), found) for place in sample) and (
         not _replaced_by_balls(evaluate, call, found, places, may_fail=True)
     ):
         _warn("overflow, and in doubles some of its values are lost")
+
+
+def _is_of_kind(value: complex, found: Array) -> bool:
+    return found.dtype == complex or not abs(value.imag) > abs(value) * TOLERANCE
+
+
+def _fits(value: complex, found: Array) -> bool:
+    return bool(np.isfinite(value)) and _is_of_kind(value, found)
 
 
 def _replaced_by_balls(
@@ -120,13 +128,13 @@ def _replaced_by_balls(
 ) -> bool:
     """Whether all these results were computed again. None is, if that would take long."""
     size = len(call.weights) or 1
-    terms = [5 + len(function.value.num) for function in evaluate.functions]
+    terms = [5 + function.size for function in evaluate.functions]
     if sum(sum(terms[row * size : (row + 1) * size]) for row, _ in places) > _BALL_WORK:
         return False
     is_complete = True
     for row, place in places:
         value = _value_in_balls(evaluate, call, row, place)
-        if np.isnan(value) or (found.dtype != complex and abs(value.imag) > abs(value) * TOLERANCE):
+        if np.isnan(value) or not _is_of_kind(value, found):
             is_complete = may_fail
         else:
             found[row, place] = value if found.dtype == complex else value.real
@@ -152,11 +160,6 @@ def _value_in_balls(evaluate: Vectorised, call: Call, row: int, place: int) -> c
 
 
 def _warn(fault: str) -> None:
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("exactpde."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(
-        f"the terms of this formula {fault}; use the method mpmath, or fewer points at a time",
-        RuntimeWarning,
-        stacklevel=level,
+    warn_caller(
+        f"the terms of this formula {fault}; use the method mpmath, or fewer points at a time"
     )

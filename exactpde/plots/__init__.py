@@ -7,12 +7,14 @@ import re
 from hashlib import sha256
 from typing import TYPE_CHECKING
 
+from exactpde.certify.read.certified import Certified
 from exactpde.errors import InputError
 from exactpde.extras import require
 from exactpde.plots.view import View
 
 if TYPE_CHECKING:
-    from exactpde.certify.read.certified import Certified
+    from exactpde.certify.formulas.certified import CertifiedFormulas
+    from exactpde.plots.panels import Scene
 
 # Without a date, equal pictures are equal bytes.
 _FORMATS: dict[str, dict[str, None]] = {
@@ -31,7 +33,18 @@ def require_format(format: str) -> None:
     require("matplotlib.figure", "plotting")
 
 
-def picture(certified: Certified, view: View, format: str = "png", dpi: int = 150) -> bytes:
+def compose(certified: Certified | CertifiedFormulas, view: View) -> Scene:
+    """The picture as numbers."""
+    from exactpde.plots import formulas, scene
+
+    if isinstance(certified, Certified):
+        return scene.compose(certified, view)
+    return formulas.compose(certified, view)
+
+
+def picture(
+    certified: Certified | CertifiedFormulas, view: View, format: str = "png", dpi: int = 150
+) -> bytes:
     """The content of an image file.
 
     >>> import exactpde
@@ -42,7 +55,6 @@ def picture(certified: Certified, view: View, format: str = "png", dpi: int = 15
     from matplotlib import style
 
     from exactpde.plots.drawing import draw
-    from exactpde.plots.scene import compose
 
     scene, buffer = compose(certified, view), io.BytesIO()
     with style.context(["default", _STYLE]):

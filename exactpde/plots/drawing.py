@@ -11,11 +11,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.patches import Polygon
+from matplotlib.patches import PathPatch, Polygon
 from matplotlib.ticker import MaxNLocator
 
 from exactpde.evaluation.coordinates import Array
-from exactpde.plots.scene import Curves, Field, Scene
+from exactpde.plots.panels import Curves, Field, Scene
 
 _INK, _SOFT = "#1d2430", "#5d6778"
 _BANDS = 20
@@ -60,7 +60,7 @@ def _shape(panel: Field) -> float | None:
     """Height over width, where both axes are lengths that can have one scale."""
     (left, right), (bottom, top) = panel.window.axes.values()
     ratio = (top - bottom) / (right - left)
-    return ratio if "t" not in panel.window.axes and 1 / 5 <= ratio <= 5 else None
+    return ratio if panel.window.has_lengths and 1 / 5 <= ratio <= 5 else None
 
 
 def _height(panel: Curves | Field) -> float:
@@ -74,6 +74,9 @@ def _curves(axes: Axes, panel: Curves) -> None:
     start, end = panel.points[0], panel.points[-1]
     marks = [mark for mark in panel.marks if start <= mark <= end]
     for label, values in panel.curves.items():
+        if panel.limits:  # or a line would join the two sides of a pole
+            low, high = panel.limits
+            values = np.where((values < low) | (values > high), np.nan, values)
         (line,) = axes.plot(panel.points, values, label=label, linewidth=1.8)
         heights = np.interp(marks, panel.points, values)
         axes.plot(marks, heights, "o", c=line.get_color(), ms=5, clip_on=False, in_layout=False)
@@ -99,12 +102,34 @@ def _field(axes: Axes, panel: Field) -> None:
         for artist in artists:
             artist.set_clip_path(outline)
     else:
+        if panel.margin is not None:
+            _clip(axes, artists, x, y, panel.margin)
         for surface in panel.surfaces:
             _zero_set(axes, x, y, surface)
     axes.set(xlabel=horizontal, ylabel=vertical, xlim=width, ylim=height)
     axes.locator_params(nbins=6)
     if _shape(panel):
         axes.set_aspect("equal")
+
+
+def _clip(axes: Axes, artists: list[Any], x: Array, y: Array, margin: Array) -> None:
+    """Show the artists only where the margin is positive, and outline that."""
+    if margin.min() < 0:
+        inside = axes.contourf(x, y, margin, [0, 2 * margin.max()])
+        outline = PathPatch(inside.get_paths()[0], fill=False, edgecolor=_INK, linewidth=1.2)
+        inside.remove()
+        axes.add_patch(outline)
+        for artist in artists:
+            artist.set_clip_path(outline)
+
+
+def _continued(values: Array) -> Array:
+    """With each gap filled two points deep from its edge, so that colours reach an outline."""
+    for _ in range(2):
+        padded = np.pad(values, 1, constant_values=np.nan)
+        for near in (padded[1:-1, :-2], padded[1:-1, 2:], padded[:-2, 1:-1], padded[2:, 1:-1]):
+            values = np.where(np.isnan(values), near, values)
+    return values
 
 
 def _zero_set(axes: Axes, x: Array, y: Array, values: Array) -> None:
@@ -115,9 +140,9 @@ def _zero_set(axes: Axes, x: Array, y: Array, values: Array) -> None:
 def _colours(axes: Axes, panel: Field, x: Array, y: Array) -> list[Any]:
     """Red and blue about zero for a field of both signs; one ramp for any other."""
     seen = panel.values[panel.shown]
-    low, high = float(seen.min()), float(seen.max())
+    low, high = panel.limits or (float(seen.min()), float(seen.max()))
     size = max(-low, high)
-    values = np.clip(panel.values, low, high)
+    values = np.clip(_continued(panel.values), low, high)
     if high - low <= max(1e-12 * size, 1e-280):
         axes.set_title(f"{panel.title}: constant, {high + 0.0:.6g}", fontsize=11)
         return [axes.contourf(x, y, values * 0, [-1, 1], colors=["#e3e6ec"])]
@@ -129,6 +154,10 @@ def _colours(axes: Axes, panel: Field, x: Array, y: Array) -> list[Any]:
         style |= {"vmin": low, "vmax": high + (high - low) * 0.45 * (panel.arrows is not None)}
     levels = MaxNLocator(_BANDS, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
     values = np.clip(values, *np.nextafter([levels[0], levels[-1]], [np.inf, -np.inf]))
+    if panel.limits:
+        ends = ["neither", "min", "max", "both"]
+        style["extend"] = ends[int(seen.min() < levels[0]) + 2 * int(seen.max() > levels[-1])]
+        values = np.clip(_continued(panel.values), 2 * low - high, 2 * high - low)
     bands = axes.contourf(x, y, values, levels, **style)
     bands.set_edgecolor("face")  # or a PDF shows seams
     bands.set_linewidth(0.2)
@@ -148,5 +177,5 @@ def _colours(axes: Axes, panel: Field, x: Array, y: Array) -> list[Any]:
 def _streamlines(axes: Axes, parts: list[Array], shown: Array, x: Array, y: Array) -> None:
     """Lines, since arrows to scale vanish wherever a polynomial is not near its largest."""
     if longest := np.hypot(*parts)[shown].max():
-        across, up = (np.ma.masked_where(~shown, part / longest) for part in parts)
+        across, up = (np.ma.masked_where(~shown, np.nan_to_num(part / longest)) for part in parts)
         axes.streamplot(x, y, across, up, color=_INK, linewidth=0.7, arrowsize=0.9, density=0.9)

@@ -1,9 +1,8 @@
-"""A picture as numbers: its panels, their curves or fields, and its captions."""
+"""The picture of a certificate of version 1."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,9 +10,10 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.certify.read.certified import Certified
 from exactpde.errors import InputError
 from exactpde.evaluation.coordinates import Array, Frame
-from exactpde.evaluation.function import Function
+from exactpde.evaluation.function import NormalFunction
 from exactpde.evaluation.green import Kernel
 from exactpde.language.describe import condition_text, equation_text
+from exactpde.plots.panels import RESOLUTION, Curves, Field, Scene, held_text, parts
 from exactpde.plots.sampling import CancellationError, Sampler
 from exactpde.plots.subjects import MOST, Subject, subjects
 from exactpde.plots.view import View
@@ -22,48 +22,11 @@ from exactpde.problems.problem import ODEProblem, PDEProblem, Problem
 from exactpde.problems.results import GreenOperator, Result
 from exactpde.solvers.ode.green_function import point_terms
 from exactpde.symbolic.printing import shorten
+from exactpde.symbolic.tree import ZERO
 
 _IN_BALLS = {1: 401, 2: 61}  # points along an axis, where each costs much more
-_RESOLUTION = 241
 _WORK, _BALL_WORK = 200_000_000, 1_000_000  # terms times points
 _CUTS = (0.1, 0.3, 0.5, 0.7, 0.9)
-_PARTS: dict[str, tuple[str, Callable[[Array], Array]]] = {
-    "real": ("Re {}", np.real),
-    "imag": ("Im {}", np.imag),
-    "abs": ("|{}|", np.abs),
-}
-
-
-@dataclass
-class Curves:
-    title: str
-    axis: str
-    points: Array
-    curves: dict[str, Array]
-    marks: list[float] = field(default_factory=list)  # where conditions hold
-
-
-@dataclass
-class Field:
-    title: str
-    window: Window
-    values: Array  # rows go along the second axis
-    arrows: list[Array] | None = None
-    surfaces: list[Array] = field(default_factory=list)  # drawn where they are zero
-
-    @property
-    def shown(self) -> Array:
-        """Which values are in the region."""
-        if region := self.window.region:
-            return region.holds(list(np.meshgrid(*self.window.lines(len(self.values)))))
-        return np.ones(self.values.shape, bool)
-
-
-@dataclass
-class Scene:
-    title: str
-    panels: list[Curves | Field]
-    notes: list[str]
 
 
 def compose(certified: Certified, view: View) -> Scene:
@@ -100,13 +63,13 @@ class _Composer:
         distinct: list[Expr] = []
         for condition in problem.conditions if isinstance(problem, PDEProblem) else ():
             distinct += [condition.surface] * (condition.surface not in distinct)
-        self.surfaces = [Function(surface) for surface in distinct]
+        self.surfaces = [NormalFunction(surface) for surface in distinct]
 
     def panels(self) -> list[Curves | Field]:
         if isinstance(self.problem, ODEProblem) and isinstance(self.result, GreenOperator):
             return list(self._green(self.problem, self.result))
         chosen, self.notes = subjects(self.problem, self.result, self.view)
-        self.terms += sum(len(f.value.num) for subject in chosen for f in subject.functions)
+        self.terms += sum(f.size for subject in chosen for f in subject.functions)
         window = self._window(chosen)
         found: list[Curves | Field] = []
         for subject in chosen:
@@ -117,7 +80,7 @@ class _Composer:
         return found[: 2 * MOST]
 
     def _count(self, window: Window) -> int:
-        usual = min(max(int((_WORK / self.terms) ** 0.5), 41), _RESOLUTION)
+        usual = min(max(int((_WORK / self.terms) ** 0.5), 41), RESOLUTION)
         count = (self.view.resolution or usual) * (4 if len(window.axes) == 1 else 1)
         if not self.sample.in_balls:
             return count
@@ -131,43 +94,32 @@ class _Composer:
         return start, end
 
     def _number(self, point: Expr) -> float:
-        return self.sample.constant(Function(point, (), self.result.positive))
+        return self.sample.constant(NormalFunction(point, (), self.result.positive))
 
     def _window(self, chosen: list[Subject]) -> Window:
         if isinstance(self.problem, ODEProblem):
             return on_interval(self.problem.variables, self.view, self._interval(self.problem))
-        functions = [f for subject in chosen for f in subject.functions if f.value]
+        functions = [f for subject in chosen for f in subject.functions if f.tree is not ZERO]
 
         def is_blank(window: Window) -> bool:
             return not all(self.sample.doubles(f, window.grid(8)).any() for f in functions)
 
-        used = {g.name for f in [*functions, *self.surfaces] for g in f.value.inputs_of("variable")}
+        used = {name for f in [*functions, *self.surfaces] for name in f.used_variables}
         if any(subject.is_vector for subject in chosen):
             used = set()  # a vector field needs two axes in space
         framer = Framer(self.problem.variables, self.surfaces, self.view, self.sample, used)
         return framer.choose(is_blank)
 
-    def _parts(self, name: str, values: list[Array]) -> Iterator[tuple[str, list[Array]]]:
-        """A complex function shows its real and its imaginary part, unless one was asked for."""
-        is_complex = any(np.iscomplexobj(array) and array.imag.any() for array in values)
-        for part in [self.view.part] if self.view.part else ["real", "imag"][: 1 + is_complex]:
-            label, take = _PARTS[part]
-            is_plain = part == "real" and not is_complex
-            yield name if is_plain else label.format(name), [take(array) for array in values]
-
     def _panels(
         self, subject: Subject, values: list[Array], window: Window
     ) -> Iterator[Curves | Field]:
         name, count = subject.name, self._count(window)
-        at = ", ".join(f"{variable} = {value:.6g}" for variable, value in window.fixed.items())
-        at = f"  at {at}" * bool(at)
-        names = [f"{name}[{k}]" for k in range(len(values))] if subject.is_vector else [name]
-        scalars = [(n, part) for k, v in zip(names, values) for n, (part,) in self._parts(k, [v])]
+        at, scalars = held_text(window), subject.scalars(values, self.view)
         if len(window.axes) == 1:
             points = self.problem.points() if isinstance(self.problem, ODEProblem) else ()
             marks = [self._number(point) for point in points]
             (axis,), (line,) = window.axes, window.lines(count)
-            yield Curves(name + at, axis, line, dict(scalars), marks)
+            yield Curves(name + at, axis, line, scalars, marks)
             return
         surfaces = [self.sample.doubles(q, window.grid(count)).real for q in self.surfaces]
         space = [variable for variable in window.variables if variable != "t"]
@@ -175,11 +127,13 @@ class _Composer:
         if surfaces and not (window.region or any(q.min() <= 0 <= q.max() for q in surfaces)):
             self.notes += [missed] * (missed not in self.notes)
         if not subject.is_vector or "t" in window.axes or len(values) != len(space):
-            yield from (Field(label + at, window, part, None, surfaces) for label, part in scalars)
+            yield from (
+                Field(label + at, window, part, None, surfaces) for label, part in scalars.items()
+            )
             return
-        for label, parts in self._parts(name, values):
-            arrows = [parts[space.index(axis)] for axis in window.axes]
-            size = np.hypot.reduce(parts, axis=0)
+        for label, taken in parts(name, values, self.view):
+            arrows = [taken[space.index(axis)] for axis in window.axes]
+            size = np.hypot.reduce(taken, axis=0)
             yield Field(label + at, window, size, arrows * (self.view.part != "abs"), surfaces)
 
     def _green(self, problem: ODEProblem, green: GreenOperator) -> Iterator[Curves | Field]:
@@ -203,5 +157,5 @@ class _Composer:
                 cut = Window(window.variables, {x: window.axes[x]}, {"xi": xi})
                 curves[f"xi = {xi:.4g}"] = values(cut)
             line = cut.lines(self._count(cut))[0]
-            for label, parts in self._parts(name, list(curves.values())):
-                yield Curves(label, x, line, dict(zip(curves, parts)))
+            for label, taken in parts(name, list(curves.values()), view):
+                yield Curves(label, x, line, dict(zip(curves, taken)))

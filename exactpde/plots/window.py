@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,13 +11,13 @@ import numpy as np
 from exactpde.algebra.field.expr import Expr
 from exactpde.errors import InputError
 from exactpde.evaluation.coordinates import Array
-from exactpde.evaluation.function import Function
+from exactpde.evaluation.function import Function, NormalFunction
 from exactpde.plots import polygons
 from exactpde.plots.sampling import Sampler
 from exactpde.plots.view import Span, View
 
 _MARGIN = 1.06
-_SHARES = (0.5, 0.75, 0.6, 0.87)  # places in a variable's range at which to try a slice
+SHARES = (0.5, 0.75, 0.6, 0.87)  # places in a variable's range at which to try a slice
 
 
 class Ellipsoid(NamedTuple):
@@ -48,12 +48,21 @@ class Window:
     fixed: dict[str, float]
     region: Ellipsoid | None = None  # the closed surface, cut by the plane of the picture
 
+    @property
+    def has_lengths(self) -> bool:
+        """Whether the axes can have one scale."""
+        return "t" not in self.axes
+
     def lines(self, count: int) -> list[Array]:
         return [np.linspace(*span, count) for span in self.axes.values()]
 
     def grid(self, count: int) -> list[Array]:
         """An array for each variable, with the first axis along the last dimension."""
-        moving = dict(zip(self.axes, np.meshgrid(*self.lines(count))))
+        return self.at(np.meshgrid(*self.lines(count)))
+
+    def at(self, places: Sequence[Array]) -> list[Array]:
+        """An array for each variable, from one for each axis."""
+        moving = dict(zip(self.axes, places))
         return list(np.broadcast_arrays(*((moving | self.fixed)[v] for v in self.variables)))
 
 
@@ -88,7 +97,7 @@ class Framer:
     def __init__(
         self,
         variables: list[str],
-        surfaces: list[Function],
+        surfaces: list[NormalFunction],
         view: View,
         sampler: Sampler,
         used: Collection[str],
@@ -104,8 +113,8 @@ class Framer:
         if not hidden:
             return self._window({})
         windows = [
-            self._window({name: _round_point(span, share) for name, span in hidden.items()})
-            for share in _SHARES
+            self._window({name: round_point(span, share) for name, span in hidden.items()})
+            for share in SHARES
         ]
         return next((window for window in windows if not is_blank(window)), windows[0])
 
@@ -137,7 +146,7 @@ class Framer:
     def _between_planes(self, free: list[str], fixed: dict[str, float]) -> dict[str, Span]:
         """The ranges that the surfaces enclose, if they are all made of planes."""
         planes = [
-            Function(plane)
+            NormalFunction(plane)
             for surface in self.surfaces
             for factor, _ in surface.value.num.factor()[1]
             if not (plane := Expr(surface.value.tower, factor)).is_constant()
@@ -192,6 +201,6 @@ def _box(names: list[str], reach: float) -> dict[str, Span]:
     return {name: (0 if name == "t" else -reach, reach) for name in names}
 
 
-def _round_point(span: Span, share: float) -> float:
+def round_point(span: Span, share: float) -> float:
     low, high = span
     return round(float(low + share * (high - low)), 2 - int(np.floor(np.log10(high - low)))) + 0.0
