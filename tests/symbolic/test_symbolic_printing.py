@@ -12,7 +12,7 @@ from symbolic_cases import POINT, X, Y, random_pairs
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.decimals import decimal, shorter
 from exactpde.symbolic.naming import name_repeated_parts
-from exactpde.symbolic.printing import latex, text
+from exactpde.symbolic.printing import brief, latex, text
 from exactpde.symbolic.tree import ONE, ZERO, Name, Root, call, names_in, number
 
 
@@ -102,3 +102,28 @@ def test_named_parts_give_the_formulas_back():
 def test_a_short_or_single_part_gets_no_name():
     trees = [call("sin", X) * call("exp", 123456789123456789 * X + 1) + call("sin", X)]
     assert name_repeated_parts(trees, ["x"], []) == (trees, [])
+
+
+@pytest.mark.parametrize(
+    ("tree", "written"),
+    [
+        (call("besselj", number(2), X) ** 2, r"J_{2}\left(x\right)^{2}"),
+        (call("besselk", number(10), X), r"K_{10}\left(x\right)"),
+        (call("hankel2", ZERO, 3 * X), r"H^{(2)}_{0}\left(3 x\right)"),
+        (2 * call("abs", X - 1) ** 3, r"2 \left|x - 1\right|^{3}"),
+        (call("atan2", Y, X), r"\operatorname{atan2}\left(y, x\right)"),
+        (call("acosh", X), r"\operatorname{arcosh}\left(x\right)"),
+    ],
+)
+def test_special_functions_in_latex(tree, written):
+    assert latex(tree) == written
+
+
+def test_a_graph_whose_text_would_fill_the_memory_has_names_and_a_brief_form():
+    tree = X
+    for k in range(60):
+        divisor = (tree + k) ** fraction(-3, 2)
+        tree = call("sin", divisor) + divisor * Y
+    formulas, definitions = name_repeated_parts([tree], ["x", "y"], [])
+    assert sum(len(text(part)) for part in (*formulas, *dict(definitions).values())) < 10_000
+    assert len(brief(tree)) <= 200 and brief(tree).startswith("sin(")

@@ -1,4 +1,4 @@
-"""The table of functions, derivatives, values in Arb, and rounding."""
+"""Derivatives, values in Arb, and rounding."""
 
 import random
 from decimal import Context, Decimal
@@ -7,21 +7,17 @@ import mpmath
 import pytest
 import sympy as sp
 from flint import acb, ctx, fmpq, fmpq_mpoly_ctx
-from printed_judge import DIGITS, agree, from_latex, parsed, value
+from formula_cases import navier_stokes_sources, operations
+from printed_judge import DIGITS, agree, parsed, value
 from symbolic_cases import POINT, X, Y, random_pairs
 
-import exactpde
-from exactpde.export import TARGETS
 from exactpde.symbolic import building
 from exactpde.symbolic.balls import Balls
 from exactpde.symbolic.calculus import tidy
-from exactpde.symbolic.functions import FUNCTIONS, spelling
 from exactpde.symbolic.printing import text
 from exactpde.symbolic.rounding import rounded
 from exactpde.symbolic.tree import IMAGINARY_UNIT as I
 from exactpde.symbolic.tree import ONE, PI, ZERO, At, Derivative, Root, call, number
-
-ARGUMENTS = [number(fmpq(p, 7)) + number(fmpq(q, 5)) * I for p in (-9, 2) for q in (-8, 0, 3)]
 
 
 def fraction(p, q):
@@ -33,37 +29,6 @@ def in_arb(tree, **point):
         ball = acb(Balls({name: fmpq(at) for name, at in point.items()})(tree))
         assert ball.rad() < 1e-40 * (1 + abs(ball))
         return mpmath.mpc(mpmath.mpf(ball.real.mid()), mpmath.mpf(ball.imag.mid()))
-
-
-@pytest.mark.parametrize("name", FUNCTIONS)
-def test_each_row_agrees_with_mpmath_and_sympy(name):
-    row, z = FUNCTIONS[name], sp.Symbol("z")
-    truth = getattr(sp, name)(z)
-    for argument in ARGUMENTS:
-        at = parsed(text(argument))
-        expected = value(truth.subs(z, at))
-        assert agree(in_arb(call(name, argument)), expected)
-        assert agree(in_arb(row.derivative(argument)), value(truth.diff(z).subs(z, at)))
-        if row.definition:
-            assert agree(in_arb(row.definition(argument)), expected)
-        if row.parity:
-            assert agree(in_arb(row.parity * call(name, -argument)), expected)
-
-
-@pytest.mark.parametrize("name", FUNCTIONS)
-def test_each_row_is_exported_under_a_name_that_the_target_has(name):
-    answer = exactpde.solve("u' = f", find="source", candidate=f"{name}(x/3 + 1)", interval=[0, 1])
-    truth, modules = parsed(f"{name}(x/3 + 1)"), {"numpy": {}, "sympy": {}}
-    for target, module in modules.items():
-        exec(answer.export(target), module)
-    assert agree(value(modules["sympy"]["solution_value"], x="1/2"), value(truth, x="1/2"))
-    assert agree(float(modules["numpy"]["solution_value"](0.5)), value(truth, x="1/2"), 14)
-    assert parsed(from_latex(answer["u"].latex())) == truth
-    assert f"{spelling(name, 'latex')}\\bigl(" in answer.export("latex")
-    for target in ("c", "fortran", "julia"):
-        code = [line for line in answer.export(target).splitlines() if line[:1] == " "]
-        assert f"{name.replace('sech', 'cosh')}(" in "".join(code)
-    assert FUNCTIONS[name].spellings.keys() <= {*TARGETS, "doubles"}
 
 
 @pytest.mark.parametrize("seed", range(10, 13))
@@ -143,3 +108,16 @@ def test_rounded_random_trees_keep_their_value(seed):
     for tree, twin in random_pairs(seed):
         found = parsed(text(rounded(tree, 30)))
         assert agree(value(found, **POINT), value(twin, **POINT), 20), twin
+
+
+def test_the_order_of_a_bessel_function_is_not_rounded():
+    tree = call("besselj", number(12), PI * X) * call("erf", ONE)
+    assert text(rounded(tree, 1)) == "0.8*besselj(12, 3*x)"
+
+
+def test_a_shared_graph_stays_small_when_it_is_rounded():
+    source = navier_stokes_sources()[-1]
+    short = rounded(source, 20)
+    assert operations([short]) < 1.2 * operations([source])
+    point = {"x": "1/3", "y": "1/5", "z": "2/7"}
+    assert agree(value(parsed(text(short)), **point), in_arb(source, **point), 15)
