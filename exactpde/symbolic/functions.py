@@ -75,6 +75,13 @@ def _gaussian(a: Tree) -> Tree:
     return 2 * _inverse_root(PI) * _exp(-(a**2))
 
 
+def _acosh_slope(a: Tree) -> Tree:
+    """The single root is right for a real argument past 1, but not in the left half-plane."""
+    if i in walk([a]):
+        return _inverse_root(a - 1) * _inverse_root(a + 1)
+    return _inverse_root(a**2 - 1)
+
+
 def _angle(y: acb, x: acb) -> acb:
     is_real = x.imag.contains(0) and y.imag.contains(0)
     return acb(arb.atan2(y.real, x.real) if is_real else arb.nan())
@@ -182,7 +189,7 @@ _ROWS = (
     ),
     Function(
         "acosh",
-        lambda a: _inverse_root(a**2 - 1),  # where the real part is positive
+        _acosh_slope,
         acb.acosh,
         lambda a: _log(a + (a - 1) ** HALF * (a + 1) ** HALF),
         cuts=(lambda a: a - 1,),

@@ -100,6 +100,6 @@ def test_a_view_that_misses_the_domain_and_the_advice():
 def test_the_command_asks_for_symbols_and_follows_them(tmp_path):
     answer = manufactured("erf(x/a)", domain=["0 < x < a"], parameters={"a": "symbol"})
     path, output = answer.save("a.cert.json"), tmp_path / "a.svg"
-    assert "-p a=1" in command("plot", path, "-o", output).stderr
-    assert command("plot", path, "-o", output, "-p", "a=1").exit_code == 0 and output.exists()
+    assert "-p a=1" in command("plot", path, "-o", output).err
+    assert command("plot", path, "-o", output, "-p", "a=1").status == 0 and output.exists()
     assert scene(answer, parameters={"a": "7"}).panels[0].points[-1] == 7

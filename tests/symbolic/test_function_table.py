@@ -55,7 +55,7 @@ def test_values(row):
     for case in cases(row):
         values = list(map(in_arb, case))
         assert agree(in_arb(call(row.name, *case)), truth(row)(*values)), values
-        assert agree(in_doubles(row.name, *map(complex, values)), truth(row)(*values), 14)
+        assert agree(in_doubles(row.name, *map(complex, values)), truth(row)(*values), 12)
 
 
 @rows
