@@ -74,10 +74,7 @@ class LinearAnswer(Answer):
 
     def _exact(self, vector: list[Any], trees: Sequence[Tree | None] = ()) -> list[Function]:
         pairs = zip_longest(vector, trees)
-        return [
-            NormalFunction(value, positive=self._result.positive, form=form)
-            for value, form in pairs
-        ]
+        return [Function(value, positive=self._result.positive, form=form) for value, form in pairs]
 
     def _fields(self, functions: list[Any]) -> Fields:
         parts = summary.by_unknown(self._problem, functions, Expression)
