@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from numbers import Integral, Rational
 from typing import Any, TypeAlias
 
@@ -20,15 +21,17 @@ _MPMATH_CONSTANTS = {"pi": "pi", "e = exp(1)": "exp(1)", "ln(2)": "log(2)", "ln(
 
 def written(value: object, label: str, variables: Sequence[str], depth: int = 0) -> Written:
     """A number, an expression or an array of them, as text or nested lists of text."""
-    require_within("nesting", depth, f"the nesting of {label}")
     if isinstance(value, str):
         return value
+    if type(value) is int:
+        return str(fmpz(value))
     if isinstance(value, Mapping):
         return _from_terms(value, label, variables)
     if (parts := entries(value)) is None:
         return _scalar(value, label)
     if not parts:
         raise InputError(f"{label} is an empty list")
+    require_within("nesting", depth + 1, f"the nesting of {label}")
     return [written(part, label, variables, depth + 1) for part in parts]
 
 
@@ -177,14 +180,17 @@ def _from_sympy(value: Any, label: str) -> str:
 
 
 def _from_terms(terms: Mapping[Any, object], label: str, variables: Sequence[str]) -> str:
+    @lru_cache(maxsize=None, typed=True)  # many terms share few exponents; 1.0 is not 1
+    def is_usable(exponent: object) -> bool:
+        if isinstance(exponent, Integral):  # before any message can print it
+            require_within("degree", abs(int(exponent)), f"an exponent of {label}")
+        return isinstance(exponent, (Integral, fmpz)) and int(exponent) >= 0
+
     parts = []
     for key, coefficient in terms.items():
         exponents = key if isinstance(key, tuple) else (key,)
-        for exponent in exponents:
-            if isinstance(exponent, Integral):  # before any message can print it
-                require_within("degree", abs(int(exponent)), f"an exponent of {label}")
-        usable = all(isinstance(e, (Integral, fmpz)) and int(e) >= 0 for e in exponents)
-        if not usable or len(exponents) > len(variables):
+        usable = list(map(is_usable, exponents))
+        if not all(usable) or len(exponents) > len(variables):
             raise InputError(
                 f"{label}: {key!r} is not a tuple of exponents for the variables {list(variables)}"
             )
@@ -192,7 +198,7 @@ def _from_terms(terms: Mapping[Any, object], label: str, variables: Sequence[str
         if not isinstance(number, str):
             raise InputError(f"{label}: the coefficient of {key!r} must be a scalar")
         # Powers of zero stay, so that the tuple's length sets the default variables.
-        powers = "".join(f"*{name}^{exponent}" for name, exponent in zip(variables, exponents))
+        powers = "".join(map("*{}^{}".format, variables, exponents))
         if not number.removeprefix("-").replace("/", "", 1).isdigit():
             number = f"({number})"
         parts.append(f" {'' if number[0] == '-' else '+'}{number}{powers}")

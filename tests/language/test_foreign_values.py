@@ -63,3 +63,8 @@ def test_a_long_float():
 def test_a_long_exponent_is_refused(exponent):
     with pytest.raises(exactpde.LimitError, match="an exponent of source"):
         exactpde.solve(model="poisson", source={(exponent, 0): 1})
+
+
+def test_a_float_exponent_is_refused_after_an_equal_integer():
+    with pytest.raises(exactpde.InputError, match="not a tuple of exponents"):
+        exactpde.solve(model="poisson", source={(1, 0): 1, (1.0, 2): 1})
