@@ -176,3 +176,24 @@ def test_a_misread_problem_does_not_match_a_certificate(monkeypatch, saved):
     wrong_sine(monkeypatch)
     with pytest.raises(exactpde.ExactPDEError, match=FAULT):
         exactpde.check(path, problem={"equations": "lap(u) = sin(x)*y"})
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"equations": "lap(u) = (1 + x + 2*y + 3*z)^22"},
+        {"equations": "diff(3*y*u, x)/y + diff(k*u_y, y) = x", "parameters": {"k": "symbol"}},
+    ],
+    ids=["thousands of terms", "factors inside derivatives"],
+)
+def test_a_slight_change_of_the_source_or_of_a_coefficient_is_noticed(keys):
+    problem = read_problem(keys)
+    assert answer_to(problem).claim == "solution"
+    (equation,), nudge = problem.equations, (problem.zero + 1) / 10**30
+    key, coefficient = next(iter(equation.terms.items()))
+    for changed in (
+        replace(equation, source=equation.source + nudge),
+        replace(equation, terms=equation.terms | {key: coefficient + nudge}),
+    ):
+        with pytest.raises(exactpde.ExactPDEError, match=FAULT):
+            answer_to(replace(problem, equations=[changed], read_again=None))

@@ -45,8 +45,10 @@ def confirm_reading(problem: Problem) -> None:
 
 def _confirm(problem: Problem, typed: Typed, stated: Stated) -> None:
     has_parameters = len(problem.tower.by_name) > len(problem.variables) + bool(stated.interval)
-    for turn in range(1 if stated.size > _LARGE else 2 + has_parameters):
-        for bits in _PRECISIONS:
+    is_large = stated.size > _LARGE
+    for turn in range(1 if is_large else 2 + has_parameters):
+        # Many terms tend to cancel, and a second pass over them costs far more than more bits do.
+        for bits in _PRECISIONS[is_large:]:
             with ctx.workprec(bits):
                 sample = _Sample(problem, typed, stated, turn)
                 if sample.is_settled():
@@ -101,9 +103,9 @@ class _Sample:
         """Whether this point was passed over, or met a function or a power that is not whole."""
         if self.is_passed_over or len(self.problem.tower.slots) > len(self.variables):
             return True
-        exponents = (rational(n.exponent) for n in self.tree.known if isinstance(n, Power))
+        exponents = (rational(n.exponent) for n in self.tree.known if type(n) is Power)
         has_root = any(exponent is None or exponent.q > 1 for exponent in exponents)
-        return has_root or any(isinstance(node, Call) for node in self.tree.known)
+        return has_root or Call in map(type, self.tree.known)
 
     def _place(self) -> bool:
         """Choose the values. False if they break an assumption."""
@@ -114,7 +116,7 @@ class _Sample:
         for k, (name, ends) in enumerate(self.typed.parameters.items()):
             values[name] = Balls({})(ends[(0, 1, k % 2)[turn]])
         for k, name in enumerate(self.variables):
-            values[name] = fmpq(79 + 28 * k + 64 * turn, 128) * (-1) ** (turn * (k + 1) + k // 2)
+            values[name] = fmpq((79 + 28 * k + 64 * turn) * (-1) ** (turn * (k + 1) + k // 2), 128)
         value = self.stated.values(values, False)
         assumed = (acb(value(p)) for p in self.stated.positive)
         if not all(p.real > 0 and p.imag.contains(0) for p in assumed):
@@ -140,8 +142,9 @@ class _Sample:
             "the candidate": (typed.candidate, stated.candidate),
         }
         for what, (trees, parts) in lists.items():
-            _require_as_many(trees, parts, f"parts of {what}")
-            yield from (partial(self._plain, what, *pair) for pair in zip(trees, parts))
+            if trees or parts:
+                _require_as_many(trees, parts, f"parts of {what}")
+                yield from (partial(self._plain, what, *pair) for pair in zip(trees, parts))
         numbers = [(tree, n, "the tolerance") for tree, n in zip(typed.tolerance, stated.tolerance)]
         _require_as_many(typed.tolerance, stated.tolerance, "tolerances")
         for name, ends in stated.ends.items():

@@ -11,7 +11,20 @@ from flint import acb, ctx, fmpq
 from exactpde.symbolic.balls import Ball, Balls
 from exactpde.symbolic.calculus import Calculus
 from exactpde.symbolic.functions import FUNCTIONS
-from exactpde.symbolic.tree import At, Call, Derivative, Integral, Sum, Tree, Unknown, rational
+from exactpde.symbolic.tree import (
+    ZERO,
+    At,
+    Call,
+    Derivative,
+    Integral,
+    Name,
+    Number,
+    Product,
+    Sum,
+    Tree,
+    Unknown,
+    rational,
+)
 
 _MOST_EVALUATIONS = 2000  # of an integrand; a steeper one gets a wide enclosure, and passes
 
@@ -28,11 +41,17 @@ class Probe:
     def __init__(self, values: Mapping[str, Ball], variables: Sequence[str]) -> None:
         self.values, self.variables = values, variables
         self.waves: dict[int, acb] = {}
+        self.derivatives: dict[tuple[int, ...], acb] = {}
 
     def moved(self, name: str, value: Ball) -> Probe:
         return Probe({**self.values, name: value}, self.variables)
 
     def derivative(self, field: int, orders: Sequence[int]) -> acb:
+        if (key := (field, *orders)) not in self.derivatives:
+            self.derivatives[key] = self._differentiated(field, orders)
+        return self.derivatives[key]
+
+    def _differentiated(self, field: int, orders: Sequence[int]) -> acb:
         rates = _wave_vector(field, len(orders))
         if field not in self.waves:
             phase = sum((r * self.values[v] for r, v in zip(rates, self.variables)), acb(0, field))
@@ -62,6 +81,11 @@ def off_the_cut(argument: Ball, analytic: bool) -> Ball:
     """The argument of a logarithm or a root, or NaN if it must stay off their cut and may not."""
     ball = acb(argument)
     return acb("nan") if analytic and ball.imag.contains(0) and not ball.real > 0 else argument
+
+
+def _is_fixed(tree: Tree, by: Sequence[str]) -> bool:
+    """Whether it is a number, or a name that is not among the variables of a derivative."""
+    return type(tree) is Number or (type(tree) is Name and tree.name not in by)
 
 
 class TypedValues(Balls):
@@ -116,6 +140,11 @@ class TypedValues(Balls):
             return self.probe.derivative(tree.field, [by.count(v) for v in self.probe.variables])
         if isinstance(tree, Sum):
             return self.sum([self._derivative(term, by) for term in tree.terms])
+        if isinstance(tree, Product):
+            fixed = [factor for factor in tree.factors if _is_fixed(factor, by)]
+            varying = [factor for factor in tree.factors if factor not in fixed]
+            if len(varying) == 1 and ZERO not in fixed:
+                return self.product([*map(self, fixed), self._derivative(varying[0], by)])
         self.calculus = self.calculus or Calculus()
         tree = self.calculus.tidy(tree)
         for variable in by:

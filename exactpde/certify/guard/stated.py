@@ -78,26 +78,28 @@ class _RingValues:
     def __init__(self, ring: Ring, values: Mapping[str, Ball], analytic: bool) -> None:
         self.ring, self.values, self.analytic = ring, values, analytic
         self.generators: dict[int, Ball] = {}
-        self.monomials: dict[tuple[int, int], Ball] = {}
+        self.powers: dict[int, dict[int, Ball]] = {}  # of each generator, by the digit
 
     def __call__(self, p: Poly) -> Ball:
-        total: Ball = fmpq(0)
-        for monomial, c in p.terms.items():
-            total += self._monomial(monomial, 0) * int(c) if monomial else int(c)
-        return total / int(p.den)
+        """The generators get their values one by one, and like terms are collected after each."""
+        terms: dict[int, Ball | int] = dict(zip(p.terms, map(int, p.terms.values())))
+        index = 0
+        while any(terms):
+            terms, index = self._substituted(terms, index), index + 1
+        return terms.get(0, 0) / fmpq(int(p.den))
 
-    def _monomial(self, digits: int, index: int) -> Ball:
-        """The digits are the exponents of the generators from this index on."""
-        if (value := self.monomials.get((digits, index))) is None:
-            rest, power = divmod(digits + HALF, RADIX)
-            if not rest:
-                value = rational_power(self._generator(index), fmpq(digits))
-            elif power == HALF:
-                value = self._monomial(rest, index + 1)
-            else:
-                value = self._monomial(power - HALF, index) * self._monomial(rest, index + 1)
-            self.monomials[digits, index] = value
-        return value
+    def _substituted(self, terms: dict[int, Ball | int], index: int) -> dict[int, Ball | int]:
+        """The lowest digit of each monomial is its exponent of the generator with this index."""
+        powers = self.powers.setdefault(index, {})
+        collected: dict[int, Ball | int] = {}
+        for monomial, term in terms.items():
+            rest, digit = divmod(monomial + HALF, RADIX)
+            if digit != HALF:
+                if digit not in powers:
+                    powers[digit] = rational_power(self._generator(index), fmpq(digit - HALF))
+                term = powers[digit] * term
+            collected[rest] = collected[rest] + term if rest in collected else term
+        return collected
 
     def _generator(self, index: int) -> Ball:
         if index not in self.generators:
