@@ -138,8 +138,10 @@ def _log_generator(argument: Expr) -> Expr:
 
 def power(base: Expr, exponent: Expr) -> Expr:
     """The principal value of base^exponent."""
+    if (number := exponent.rational()) is not None and number.q == 1:
+        return base ** int(number.p)
     # A parameter may be zero, where it has a root and no logarithm.
-    number, is_parameter = exponent.rational(), base.is_constant() and bool(base.inputs())
+    is_parameter = base.is_constant() and bool(base.inputs())
     if number is not None and (is_parameter or not _is_measured(base, number)):
         return radicals.rational_power(base, number)
     return exp(exponent * log(base))
@@ -167,7 +169,7 @@ def split(function: Expr) -> list[tuple[Expr, Expr, Expr]]:
     tower = function.tower
     waves = [g for g in function.generators() if g.kind == "exp" and g.varies]
     if not waves:
-        return [(function * 0, function * 0 + 1, function)] if function else []
+        return [(Expr.number(tower, 0), Expr.number(tower, 1), function)] if function else []
     operands = [generator.operand for generator in waves]
     return [
         (total(tower, map(Expr.__mul__, operands, key)), monomial(tower, waves, key), part)

@@ -140,7 +140,8 @@ class Expr:
         mpoly.require_power(self.num, exponent)
         if not self._den.is_one():
             mpoly.require_power(self._den, exponent)
-        if exponent < 2 or not any(g.degree for g in self.tower.used(self._num)):
+        used = self.tower.used(self._num) if self.tower.algebraic else []
+        if exponent < 2 or not any(g.degree for g in used):
             den = None if self._den.is_one() else self._den**exponent
             return Expr(self.tower, self._num**exponent, den)
         half = self ** (exponent // 2)
@@ -179,7 +180,7 @@ class Expr:
 
     def rational(self) -> fmpq | None:
         """The value, if it is a rational number."""
-        if not (self._den.is_one() and self._num.is_constant()):
+        if not (self._den.is_one() and mpoly.is_constant(self._num)):
             return None
         return self._num.coefficient(0) if self else fmpq(0)
 
@@ -207,12 +208,14 @@ class Expr:
 
     def is_constant(self) -> bool:
         """Whether no variable occurs."""
-        if self._num.is_constant() and self._den.is_one():
+        if mpoly.is_constant(self._num) and self._den.is_one():
             return True
         return not any(generator.varies for generator in self.generators())
 
     def is_polynomial(self) -> bool:
         """Whether this is a polynomial in the variables, with any constants as coefficients."""
+        if self._den is self.tower.unit and not self.tower.first_variable:
+            return True
         used = self.tower.used
         return not any(g.varies for g in used(self.den)) and not any(
             g.varies and g not in self.tower.variables for g in used(self._num)
@@ -251,9 +254,9 @@ class Expr:
         return Expr(self.tower, self.num.integral(slot), self._den)
 
     def degree(self) -> int:
-        if all(g.kind == "variable" for g in self.tower.used(self.num)):
-            return int(self._num.total_degree())
         first = self.tower.first_variable
+        if not first or all(g.kind == "variable" for g in self.tower.used(self.num)):
+            return int(self.num.total_degree())
         return max(int(sum(exponents[first:])) for exponents in self._num.monoms())
 
     def homogeneous_parts(self) -> dict[int, Expr]:
@@ -269,14 +272,8 @@ class Expr:
         first = tower.first_variable
         if self._den.is_one() and not any(degree > 0 for degree in num.degrees()[:first]):
             return {tuple(map(int, m[first:])): c for m, c in zip(num.monoms(), num.coeffs())}
-        padding = (0,) * len(tower.variables)
-        groups: dict[Monomial, dict[Monomial, fmpq]] = {}
-        for m, c in zip(num.monoms(), num.coeffs()):
-            groups.setdefault(tuple(map(int, m[first:])), {})[m[:first] + padding] = c
-        return {
-            monomial: Expr.quotient(tower, tower.context.from_dict(group), self._den).scalar()
-            for monomial, group in groups.items()
-        }
+        parts = mpoly.by_monomial(num, first)
+        return {m: Expr.quotient(tower, part, self._den).scalar() for m, part in parts.items()}
 
     def scalar(self) -> fmpq | Expr:
         """A constant as a coefficient: a bare rational where it is one."""

@@ -8,12 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import compress
 from typing import TYPE_CHECKING, Literal
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from exactpde.algebra.field.relations import Effort, current_effort
+from exactpde.algebra.polynomials.mpoly import is_constant
 from exactpde.errors import limit, require_within
 
 if TYPE_CHECKING:
@@ -64,6 +66,11 @@ class Multiples:
     values: dict[fmpq, Expr] = field(default_factory=dict)  # by the positive multiple
 
 
+@cache
+def _sample(order: int) -> fmpq:
+    return 1 + fmpq(2 * order + 1, 11) + fmpq(1, 1009)
+
+
 class Tower:
     """The variables, constants and functions of one problem."""
 
@@ -90,7 +97,7 @@ class Tower:
             generator.inputs = frozenset([generator])
             self.by_name.setdefault(generator.name, generator)
             if generator.kind != "interval":
-                generator.sample = 1 + fmpq(2 * generator.order + 1, 11) + fmpq(1, 1009)
+                generator.sample = _sample(generator.order)
         self.generators.append(generator)
 
     def _new_context(self) -> None:
@@ -152,13 +159,13 @@ class Tower:
 
     def used(self, polynomial: fmpq_mpoly) -> list[Generator]:
         """The generators that occur in a polynomial, newest first."""
-        if polynomial.is_constant():
+        if is_constant(polynomial):
             return []
         return list(compress(self.slots, polynomial.degrees()))
 
     def reduce(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         """The remainder by the relations of the algebraic generators."""
-        if not self.algebraic or polynomial.is_constant():
+        if not self.algebraic or is_constant(polynomial):
             return polynomial
         degrees = polynomial.degrees()
         for generator in reversed(self.algebraic):

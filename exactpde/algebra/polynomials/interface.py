@@ -113,7 +113,7 @@ def operator(symbol: P) -> Callable[[P], P]:
 
 def _horner_steps(terms: Mapping[Monomial, Scalar], index: int) -> Callable[[P], P]:
     """Horner's rule in one derivative after another, which takes the fewest derivatives."""
-    if index == len(next(iter(terms))):
+    if not any(max(terms)[index:]):  # the terms agree before this index, so only one is left
         (factor,) = terms.values()
         return scaling(factor)
     groups: dict[int, dict[Monomial, Scalar]] = {}

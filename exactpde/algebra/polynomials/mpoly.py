@@ -11,6 +11,11 @@ from exactpde.errors import require_within
 _SMALL, _LARGE = 12, 300
 
 
+def is_constant(polynomial: fmpq_mpoly) -> bool:
+    """Like python-flint's method, which reads every term to find the total degree."""
+    return len(polynomial) < 2 and polynomial.is_constant()
+
+
 def by_power(polynomial: fmpq_mpoly, slot: int) -> dict[int, fmpq_mpoly]:
     """The non-zero coefficients of the powers of one generator."""
     generator = polynomial.context().gen(slot)
@@ -28,11 +33,24 @@ def by_power(polynomial: fmpq_mpoly, slot: int) -> dict[int, fmpq_mpoly]:
     return found
 
 
+def by_monomial(polynomial: fmpq_mpoly, first: int) -> dict[tuple[int, ...], fmpq_mpoly]:
+    """The coefficients of the monomials in the generators from `first` on, as they first occur."""
+    parts: dict[tuple[int, ...], fmpq_mpoly] = {(): polynomial} if polynomial else {}
+    for slot in range(first, polynomial.context().nvars()):
+        parts = {(*m, e): c for m, part in parts.items() for e, c in by_power(part, slot).items()}
+    return {m: parts[m] for m in sorted(parts, key=lambda m: (parts[m].monomial(0), m))[::-1]}
+
+
 def by_degree(polynomial: fmpq_mpoly, count: int) -> dict[int, fmpq_mpoly]:
     """The homogeneous parts in the last `count` generators."""
     if len(polynomial) == 1 and count:
         return {int(sum(polynomial.monomial(0)[-count:])): polynomial}
     context = polynomial.context()
+    if len(polynomial) <= _SMALL:
+        groups: dict[int, dict[tuple[int, ...], fmpq]] = {}
+        for m, c in zip(polynomial.monoms(), polynomial.coeffs()):
+            groups.setdefault(int(sum(m[len(m) - count :])), {})[m] = c
+        return {degree: context.from_dict(groups[degree]) for degree in sorted(groups)}
     # A generator that counts the degree lets FLINT do the sorting.
     graded = fmpq_mpoly_ctx.get(("degree", *context.names()), "lex")
     marker, *images = graded.gens()
