@@ -18,7 +18,7 @@ from exactpde.algebra.polynomials import mpoly
 from exactpde.algebra.polynomials.interface import Monomial
 from exactpde.errors import require_within
 from exactpde.language.tensors import MeaninglessError
-from exactpde.symbolic.tree import At, Derivative, Integral, Product, Sum, Tree, Unknown
+from exactpde.symbolic.tree import MINUS_ONE, At, Derivative, Integral, Product, Sum, Tree, Unknown
 
 
 @dataclass(eq=False)
@@ -114,6 +114,8 @@ class LinearExpansion(Expansion):
         if not linear:
             return None
         form = self.forms[linear[0]]
+        if len(factors) == 2 and factors[0] is MINUS_ONE:  # how a difference is written
+            return form.map(Expr.__neg__)
         factor = self.product([self(other) for other in factors if other is not linear[0]])
         if any(atom.place for atom in form.terms) and not factor.is_constant():
             raise MeaninglessError(
@@ -151,7 +153,7 @@ class LinearExpansion(Expansion):
         for atom, coefficient in form.terms.items():
             if atom.place:
                 raise MeaninglessError("a value of the unknown is a number; differentiate first")
-            orders = tuple(order + (k == index) for k, order in enumerate(atom.orders))
+            orders = (*atom.orders[:index], atom.orders[index] + 1, *atom.orders[index + 1 :])
             require_within("degree", sum(orders), "the order of a derivative")
             raised[Atom(atom.field, orders)] = coefficient
         if not form.known and all(c.is_constant() for c in form.terms.values()):
@@ -168,5 +170,7 @@ def _within_limits(value: Expr) -> Expr:
 def variable_degree(value: Expr) -> int:
     """The highest power of a variable or a parameter."""
     counted = [generator.kind != "exp" for generator in value.tower.slots]
-    parts = (part.degrees() for part in (value.num, value.den) if not part.is_constant())
-    return int(max((max(compress(degrees, counted)) for degrees in parts), default=0))
+    highest = max([0, *compress(value.num.degrees(), counted)])
+    if not value.den.is_one():
+        highest = max([highest, *compress(value.den.degrees(), counted)])
+    return int(highest)

@@ -131,15 +131,18 @@ def tokens(source: Source, declared: Collection[str], position: int = 0) -> Iter
             for part in sign if sign.startswith("'") else [sign]:
                 yield Token(part, match[kind], match.start(kind), position)
         else:
-            text = match[kind].translate(_RAISED).replace("−", "-")
+            text = match[kind]
+            text = text if text.isascii() else text.translate(_RAISED).replace("−", "-")
             yield Token(kind, text, match.start(kind), position)
 
 
 def _word(match: re.Match[str], declared: Collection[str], called: bool) -> Iterator[Token]:
     """A declared name wins; otherwise a word may be a product of letters, with a subscript."""
     start, end = match.start("word"), match.end()
-    whole = spelled_out(_BEFORE_SUBSCRIPT.sub("_", match[0][start - match.start() :], count=1))
-    whole = whole.replace("{", "").replace("}", "")
+    whole = match.string[start:end]
+    if match["tail"]:
+        whole = _BEFORE_SUBSCRIPT.sub("_", whole, count=1).replace("{", "").replace("}", "")
+    whole = spelled_out(whole)
     if whole == "on":
         yield Token("on", whole, start, end)
         return
@@ -147,7 +150,10 @@ def _word(match: re.Match[str], declared: Collection[str], called: bool) -> Iter
     def known(name: str) -> bool:
         return name in declared or name in FUNCTIONS or name in CONSTANTS
 
-    head, _, subscript = (whole, "", "") if known(whole) else whole.rpartition("_")
+    if known(whole):
+        yield Token("name", whole, start, end)
+        return
+    head, _, subscript = whole.rpartition("_")
     head, subscript = (head, subscript) if head else (whole, "")
     names = [head]
     if not (known(head) or head in GREEK or (called and whole.lower() in FOREIGN_FUNCTIONS)):

@@ -65,6 +65,8 @@ def _needs(value: Any) -> set[Definition]:
 
 def as_data(value: Any) -> Any:
     """Plain JSON data, with numbers as strings."""
+    if type(value) is str:
+        return value
     if isinstance(value, Encoded):
         return _terms(value)
     if isinstance(value, Product):
@@ -86,12 +88,14 @@ def monomial_text(names: Iterable[str], exponents: Iterable[int]) -> str:
 def _terms(encoded: Encoded) -> dict[str, str]:
     if not encoded.pieces:
         return {}
+    polynomial, slots, extra = encoded.pieces[0]
+    is_one_piece = len(encoded.pieces) == 1 and not extra
+    if is_one_piece and not slots:
+        return {"1": str(polynomial.coefficient(0))}
     used = sorted(encoded.definitions(), key=lambda d: d.rank)
     first = sum(d.rank < _VARIABLES for d in used)
-    if len(encoded.pieces) == 1 and not first:
-        polynomial, slots, extra = encoded.pieces[0]
-        if not extra and list(slots.values()) == used:
-            return _sorted_terms(polynomial, slots)
+    if is_one_piece and not first and list(slots.values()) == used:
+        return _sorted_terms(polynomial, slots)
     place = {d: k for k, d in enumerate(used)}
     rows: dict[tuple[int, ...], fmpq] = {}
     for polynomial, slots, extra in encoded.pieces:
@@ -115,5 +119,5 @@ def _sorted_terms(polynomial: Any, slots: dict[int, Definition]) -> dict[str, st
     for slot, d in slots.items():
         words = ["", f"*{d.name}", *(f"*{d.name}^{e}" for e in range(2, int(degrees[slot]) + 1))]
         columns.append([words[m[slot]] for m in monomials])
-    keys = ["".join(parts)[1:] or "1" for parts in zip(*columns)] if columns else ["1"]
+    keys = ["".join(parts)[1:] or "1" for parts in zip(*columns)]
     return dict(zip(keys, map(str, polynomial.coeffs())))

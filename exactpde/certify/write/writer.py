@@ -53,6 +53,8 @@ def certificate(
 
 
 def _encode(encoder: Encoder, value: Any) -> Any:
+    if type(value) is str:
+        return value
     if isinstance(value, Expr):
         return encoder.plain(value)
     if isinstance(value, RealForm):
