@@ -21,6 +21,13 @@ _OPTIONS: list[tuple[list[str], str, str]] = [
     (["-c", "--conditions", "--condition"], "CONDITION...", "'u = 0 on x = 1', or 'u(0) = 1'."),
     (["--variables"], "X,Y", "The variables."),
     (["--unknowns"], "NAME=KIND...", "Such as u=vector,p=scalar."),
+    (
+        ["--definitions", "--definition"],
+        "NAME=F...",
+        "A named expression; it may use the unknowns.",
+    ),
+    (["--domain"], "INEQUALITY...", "Such as '0 < x < 1', or 'polygon([0, 0], [2, 0], [1, 1])'."),
+    (["--coordinates"], "SYSTEM", "polar, cylindrical or spherical."),
     (["--find"], "WHAT", "solution, basis, green, factors or source."),
     (["--degree"], "N", "A bound on the degree: 3, or u=2,p=1. A basis needs one."),
     (["--exponential"], "F", "The factor that multiplies a basis."),
@@ -120,6 +127,8 @@ def read_options(options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
         raise InputError(f"{stray[0][:60]} is neither an equation, with '=', nor a .toml file")
     if "parameters" in keys:
         keys["parameters"] = _table(_assignments(keys["parameters"]), "-p")
+    if "definitions" in keys:
+        keys["definitions"] = _table(_assignments(keys["definitions"]), "--definitions")
     if "unknowns" in keys:
         keys["unknowns"] = _table(_items(keys["unknowns"]), "--unknowns", "scalar")
     if "=" in keys.get("degree", ""):

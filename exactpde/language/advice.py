@@ -27,12 +27,14 @@ def _closest(name: str, known: Collection[str]) -> str | None:
     return close[0] if close else None
 
 
-def undeclared_name(name: str, declared: Collection[str]) -> str:
+def undeclared_name(name: str, declared: Collection[str], is_curvilinear: bool = False) -> str:
     """The message for a name that stands without a bracket after it."""
     if name.lower() in ("inf", "infinity", "oo", "nan"):
         return f"{name} is not a finite number"
     if remedy := _remedy(name, declared):
         return f"{name} is not declared; {remedy}"
+    if is_curvilinear and name in ("x", "y", "z"):
+        return f"{name} is not one of these coordinates; give its formula under definitions"
     close = _closest(name, [*declared, *sorted(FUNCTIONS)])
     hint = f"did you mean {close}? Otherwise " if close else ""
     return (
@@ -50,8 +52,8 @@ def undeclared_call(name: str, declared: Collection[str]) -> str:
         return f"{start}; write f without the bracket: {_REMEDIES['f']}"
     if name[0] in declared and name[1:] in FUNCTIONS:
         return f"{start}; for a product write {name[0]}*{name[1:]}(...)"
-    if (short := name.lower().replace("arc", "a", 1)) != name.lower() and short in ELEMENTARY:
-        return f"{start}; did you mean {short}?"
+    if same := [word for word in ELEMENTARY if word.lower() == name.lower()]:
+        return f"{start}; did you mean {same[0]}?"
     if name.lower() in FOREIGN_FUNCTIONS:
         return f"{start}; it has {', '.join(ELEMENTARY)}"
     if len(name) > 2 and (close := _closest(name, sorted(FUNCTIONS))):

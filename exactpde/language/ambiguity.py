@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from exactpde.language.context import Context
 from exactpde.language.parser import Node, Relation
-from exactpde.language.tensors import MeaninglessError, Value
+from exactpde.language.refusals import MeaninglessError
+from exactpde.language.tensors import Value
 from exactpde.language.tokens import FOREIGN_FUNCTIONS
+from exactpde.language.variables import reached
+
+_DERIVATIVES = ("dn", "diff", "grad", "div", "curl", "lap", "hessian")
 
 
 def judge_bracket(context: Context, left: tuple[Node, Value], right: tuple[Node, Value]) -> None:
@@ -16,9 +20,9 @@ def judge_bracket(context: Context, left: tuple[Node, Value], right: tuple[Node,
     This raises if the bracket may as well hold a point, and notes a doubt if it might.
     """
     (factor, before), (bracket, inside) = left, right
-    if isinstance(inside, list) or context.expansion.has_unknown(inside):
+    if isinstance(inside, list) or context.has_unknown(inside):
         return
-    variables = context.expansion.variables
+    variables = context.variables
     is_variable = bracket.kind == "name" and bracket.value in variables
     # A sum needs its bracket in a product, and one number is no point in several variables.
     is_point = bracket.kind != "sum" and not context.varies(inside) and len(variables) == 1
@@ -56,12 +60,33 @@ def require_field(context: Context, node: Node, operand: Value) -> None:
     (child,) = node.children
     if node.source.text[node.position] not in "Δ∆∇" or child.is_bracketed:
         return
-    is_variable = child.kind == "name" and child.value in context.expansion.variables
+    is_variable = child.kind == "name" and child.value in context.variables
     if is_variable or not context.varies(operand):
         raise MeaninglessError(
             f"this is ambiguous: write {node.value}(...) with brackets around all that it "
             "acts on; a step size needs a plain name, such as dt"
         )
+
+
+def holds_normal(
+    trees: Sequence[Node], definitions: Mapping[str, Node], declared: Collection[str]
+) -> bool:
+    words = [("call", "dn"), *([] if "n" in declared else [("name", "n")])]
+    return any((node.kind, node.value) in words for node, _ in reached(trees, definitions))
+
+
+def require_plain_normal(
+    sides: Sequence[Node], definitions: Mapping[str, Node], declared: Collection[str]
+) -> None:
+    """For a curved surface, off which the normal could be continued in many ways."""
+    for node, _ in reached(sides, definitions):
+        is_call = node.kind == "call" and node.value in _DERIVATIVES
+        is_derivative = is_call or node.kind in ("prime", "subscript")
+        if is_derivative and holds_normal(node.children, definitions, declared):
+            raise MeaninglessError(
+                "on a curved surface the normal is known only on the surface, so dn(...) cannot be "
+                "differentiated; write the derivatives out, with polynomial coefficients"
+            )
 
 
 def _uses(trees: Sequence[Node], unknown: str, variables: list[str]) -> Iterator[Node | None]:
@@ -83,6 +108,14 @@ def require_one_order(
 ) -> None:
     """u(y, x) is u only if it is always written so; beside u or u(x, y) it is a reflection."""
     space = [name for name in variables if name != "t"]
+    nodes = (node for relation in relations for side in relation.sides for node in side.walk())
+    points = [node for node in nodes if node.kind == "at"] if len(variables) > 1 else []
+    lists = [node for node in points if sorted(map(str, _arguments(node))) == sorted(variables)]
+    if len(lists) < len(points) and (swapped := [n for n in lists if _arguments(n) != variables]):
+        raise swapped[0].error(
+            f"beside values at points, the arguments are {', '.join(variables)}, in that order "
+            "(--variables gives another)"
+        )
     for unknown in unknowns if len(variables) > 1 else ():
         uses = [list(_uses(relation.sides, unknown, variables)) for relation in relations]
         everywhere = [use for group in uses for use in group]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from exactpde.algebra.calculus import ordering
@@ -12,9 +13,9 @@ from exactpde.algebra.forms.text import brief
 from exactpde.errors import InputError, UndecidedError
 from exactpde.language import conditions
 from exactpde.language.describe import condition_text
-from exactpde.language.evaluate import Scope
 from exactpde.language.keys import choose
-from exactpde.language.parser import Node, Vocabulary
+from exactpde.language.linear_context import LinearContext
+from exactpde.language.parser import Node
 from exactpde.problems.equations import (
     Equation,
     GreenPiece,
@@ -39,7 +40,7 @@ if TYPE_CHECKING:
     from exactpde.language.build import Builder
 
 
-def _is_scalar_ode(outline: BaseProblem) -> bool:
+def is_scalar_ode(outline: BaseProblem) -> bool:
     return len(outline.variables) == len(outline.fields) == len(outline.equations) == 1
 
 
@@ -50,11 +51,11 @@ def surfaces_as_points(
     points: list[PointCondition],
 ) -> tuple[list[SurfaceCondition], list[PointCondition]]:
     """Restate an ODE's conditions such as 'u = 1 on x = 0' at points, if all of them allow it."""
-    scope, is_ode = builder.scope, _is_scalar_ode(outline)
+    is_ode = is_scalar_ode(outline)
     restated = [conditions.as_point_condition(c) if is_ode else None for c in surfaces]
     if not (all(restated) and (builder.keys.degree is None or points)):
         return surfaces, points
-    kept, context = [], scope.context
+    kept, context = [], builder.context
     for surface, point in zip(surfaces, filter(None, restated)):
         context.note_cancelled(surface.surface.diff(0))
         if point.readings:
@@ -82,30 +83,23 @@ def ode_problem(
             "points are for ODE boundary problems; the variables here are "
             f"{', '.join(outline.variables)}"
         )
-    if not _is_scalar_ode(outline):
+    if not is_scalar_ode(outline):
         raise UndecidedError(
             "conditions at points need one equation in one scalar unknown; eliminate the "
             "others, or write 'u = 1 on x = 0' to search for a polynomial solution"
         )
     if outline.equations[0].order == 0:
         raise InputError("a boundary problem needs a derivative in its equation")
-    interval = interval_for(question, points, _typed_ends(builder))
+    interval = interval_for(question, points, list(map(builder.expand, builder.typed.interval)))
     if isinstance(question, FindWithinDegrees):
         question = FindSolution()
     elif isinstance(question, FindGreen) and keys.candidate is not None:
         question = CheckGreen(_green_pieces(builder, interval))
-    if "xi" in {*keys.parameters, *outline.variables, *outline.unknowns}:
+    if "xi" in {*keys.parameters, *keys.definitions, *outline.variables, *outline.unknowns}:
         raise InputError("in a boundary problem xi names the variable of integration")
     return ODEProblem(
         outline.tower, outline.unknowns, outline.equations, question, points, interval
     )
-
-
-def _typed_ends(builder: Builder) -> list[Expr]:
-    if builder.keys.interval is not None:
-        node = builder.parse(builder.written(builder.keys.interval, "interval"), "interval")
-        builder.typed.interval.extend(builder.functions(node, 2))
-    return list(map(builder.scope.expand, builder.typed.interval))
 
 
 def interval_for(
@@ -125,7 +119,7 @@ def interval_for(
 
 def _green_pieces(builder: Builder, interval: tuple[Expr, Expr]) -> list[GreenPiece]:
     """A table by side for the whole interval, or a list of pieces as `solve` prints them."""
-    given, tower = builder.keys.candidate, builder.scope.tower
+    given, tower = builder.keys.candidate, builder.context.tower
     usage = 'a candidate Green\'s function is { "xi<=x" = ..., "x<=xi" = ... } or a list of pieces'
     if isinstance(given, Mapping):
         given = given.get("green_function") or [{"side": s, "value": v} for s, v in given.items()]
@@ -135,28 +129,28 @@ def _green_pieces(builder: Builder, interval: tuple[Expr, Expr]) -> list[GreenPi
     ):
         raise InputError(usage)
     scope = builder.scope.with_names({"xi": Name(named(tower, "variable", "xi").name)})
-    vocabulary = Vocabulary(builder.vocabulary.variables, (), {*builder.vocabulary.names, "xi"})
+    vocabulary = replace(builder.vocabulary, functions=(), names={*builder.vocabulary.names, "xi"})
     pieces = []
     for piece in given:
         ends = list(interval)
         if "xi" in piece:
             node = builder.parse(builder.written(piece["xi"], "xi"), "xi")
-            ends = list(map(scope.expand, builder.functions(node, 2)))
+            ends = list(map(builder.expand, builder.functions(node, 2)))
         side = choose(str(piece["side"]).replace(" ", ""), ("xi<=x", "x<=xi"), "side")
         node = builder.parse(builder.written(piece["value"], side), f"candidate {side}", vocabulary)
-        pieces.append(GreenPiece(ends[0], ends[1], side, scope.exact(node)))
+        pieces.append(GreenPiece(ends[0], ends[1], side, builder.expand(scope.function(node))))
     return pieces
 
 
 def per_unit_forcing(
-    equation: Equation, forcing: int, node: Node, is_model: bool, scope: Scope
+    equation: Equation, forcing: int, node: Node, is_model: bool, context: LinearContext
 ) -> Equation:
     """T u = f from an equation in which f is one more field."""
     weights = {orders: c for (index, orders), c in equation.terms.items() if index == forcing}
     if equation.source or not (is_model or (len(weights) == 1 and not any(next(iter(weights))))):
         raise node.error('with find = "green" or "factors" the right-hand side is the name f')
     for weight in weights.values():
-        scope.context.note_cancelled(weight)
+        context.note_cancelled(weight)
     scale = -next(iter(weights.values())).inverse() if weights else 1
     terms = {key: c * scale for key, c in equation.terms.items() if key[0] != forcing}
     return Equation(terms, equation.source)

@@ -1,8 +1,11 @@
-"""Relations to equations and conditions."""
+"""Relations to the solvers' equations and conditions."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from exactpde.algebra.calculus.quadrics import real_points, real_sign
 from exactpde.algebra.field import radicals
@@ -12,14 +15,27 @@ from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.forms.readable import readable
 from exactpde.algebra.forms.text import brief
 from exactpde.errors import InputError
-from exactpde.language import tensors
+from exactpde.language import ambiguity, tensors
 from exactpde.language.evaluate import Scope
-from exactpde.language.linear import Form
+from exactpde.language.linear import Form, Place
 from exactpde.language.parser import Node, Relation
-from exactpde.language.tensors import MeaninglessError
-from exactpde.problems.equations import Equation, PointCondition, Reading, SurfaceCondition
+from exactpde.language.refusals import BeyondLinearError, MeaninglessError
+from exactpde.problems.equations import (
+    Equation,
+    PeriodicCondition,
+    PointCondition,
+    Reading,
+    SurfaceCondition,
+)
 from exactpde.problems.typed import TypedOnSurface
-from exactpde.symbolic.tree import Derivative, Sum, Tree
+from exactpde.symbolic.tree import ZERO, Derivative, Name, Sum, Tree
+
+if TYPE_CHECKING:
+    from exactpde.language.build import Builder
+
+_NO_PLACE = (
+    "a condition needs the unknown and a place for it: 'u(0) = 1' for an ODE, or 'u = 1 on x = 0'"
+)
 
 
 def differences(scope: Scope, sides: list[Node]) -> list[Tree]:
@@ -40,52 +56,163 @@ def equation_of(form: Form, node: Node) -> Equation:
     return Equation({(a.field, a.orders): -c for a, c in form.terms.items()}, form.known)
 
 
-def point_conditions(scope: Scope, relation: Relation) -> list[PointCondition]:
-    found, scope.wants_values = [], True
-    trees, scope.wants_values = differences(scope, relation.sides), False
-    scope.context.typed.at_points.extend(trees)
-    for form in map(scope.expand.form, trees):
-        readings = [
-            Reading(atom.orders[0], -weight, atom.place.start, atom.place.end)
-            for atom, weight in form.terms.items()
-            if atom.place
-        ]
-        if not readings or len(readings) < len(form.terms) or not form.known.is_constant():
-            raise relation.sides[0].error(
-                "a condition needs the unknown and a place for it: "
-                "'u(0) = 1' for an ODE, or 'u = 1 on x = 0'"
+class Conditions:
+    """Reads the conditions of a problem, and keeps them by kind."""
+
+    def __init__(self, builder: Builder, scope: Scope) -> None:
+        self.builder, self.scope, self.expand = builder, scope, builder.context.expansion
+        self.surfaces: list[SurfaceCondition] = []
+        self.points: list[PointCondition] = []
+        self.periodic: list[PeriodicCondition] = []
+        for relation in builder.conditions:
+            if relation.is_on_boundary or (relation.surface and builder.domain):
+                self._on_faces(relation)
+            elif relation.surface:
+                self._on_typed_surface(relation.sides, relation.surface)
+            else:
+                self._at_places(relation.sides)
+
+    def _on_typed_surface(self, sides: list[Node], where: list[Node]) -> None:
+        if len(where) > 2:
+            raise where[2].error("a surface is one equation")
+        typed = self.scope.function(where[0]) - self.scope.function(where[1])
+        self._on_surface(sides, typed, where[0], lambda: _unit_normal(self.builder, typed))
+
+    def _on_faces(self, relation: Relation) -> None:
+        """Each holds on the whole surface of its face."""
+        from exactpde.language.domains.reading import sides_of
+
+        region, node = self.builder.region, (relation.surface or relation.sides)[0]
+        done = []
+        for side in sides_of(relation, self.scope, region):
+            start = len(self.surfaces)
+            left, right, _ = side.face
+            normal = partial(region.normal, side)
+            self._on_surface(relation.sides, left - right, node, normal, self.scope.space)
+            stated = [(c.surface, vars(c.equation)) for c in self.surfaces[start:]]
+            if stated in done:  # two edges of a polygon on one line
+                del self.surfaces[start:], self.builder.typed.on_surfaces[start:]
+            done.append(stated)
+
+    def _on_surface(
+        self,
+        sides: list[Node],
+        typed: Tree,
+        where: Node,
+        unit_normal: Callable[[], list[Tree] | None],
+        space: Sequence[str] = (),
+    ) -> None:
+        """If the surface holds one of the variables in `space`, its normal has no other part."""
+        surface, scope = self._surface(typed, where), self.scope.with_names({})
+        slopes = {name: Derivative(typed, name) for name in scope.variables}
+        is_in_space = any(self.expand(slopes[name]) for name in space)
+        gradient = [s if name in space or not is_in_space else ZERO for name, s in slopes.items()]
+        named = self.builder.definitions, scope.names
+        # In dn(u) = 0 the normal's length does not matter, unless a tolerance measures what is left.
+        others = [side for side in sides if not _is_dn(side)]
+        is_scaled = any(map(_is_zero, sides)) and len(others) < len(sides)
+        is_scaled &= len(sides) == 2 or not ambiguity.holds_normal(others, *named)
+        is_scaled &= not (self.builder.keys.tolerance is not None and _squared_slope(surface))
+
+        def normal() -> list[Tree]:
+            if surface.degree() > 1:
+                ambiguity.require_plain_normal(sides, *named)
+            if is_scaled:
+                return gradient
+            found = unit_normal()
+            if found is None or not all(self.expand(part).is_polynomial() for part in found):
+                vector = ", ".join(brief(self.expand(slopes[name])) for name in scope.space)
+                raise MeaninglessError(
+                    "dn needs a plane, a sphere, or the form dn(u) = 0, because the unit normal is "
+                    "not a polynomial here; with the surface's gradient write "
+                    f"dot([{vector}], grad(u)) = ...",
+                    BeyondLinearError,
+                )
+            return found
+
+        scope.normal = normal
+        self._add_on_surface(differences(scope, sides), typed, sides[0], is_scaled)
+
+    def _surface(self, typed: Tree, where: Node) -> Expr:
+        surface = self.expand(typed)
+        if not surface.is_polynomial() or surface.is_constant():
+            kind = InputError if surface.is_constant() else BeyondLinearError
+            raise where.error("a surface is a polynomial equation in the variables", kind)
+        if _is_complex(surface):
+            raise where.error("a surface must have real coefficients")
+        if (points := real_points(surface)) in ("none", "one"):
+            count = "no real points" if points == "none" else "only one real point"
+            raise where.error(f"this surface has {count}")
+        return surface
+
+    def _add_on_surface(
+        self, trees: list[Tree], surface: Tree, node: Node, is_scaled: bool = False
+    ) -> None:
+        self.builder.typed.on_surfaces.extend(TypedOnSurface(tree, surface) for tree in trees)
+        found = [equation_of(self.expand.form(tree), node) for tree in trees]
+        if not any(equation.terms for equation in found):
+            raise node.error("this condition has no unknown in it")
+        if not all(c.is_polynomial() for equation in found for c in equation.terms.values()):
+            raise node.error(
+                "the coefficients of a condition must be polynomials", BeyondLinearError
             )
-        found.append(PointCondition(readings, form.known))
+        self.surfaces += [SurfaceCondition(e, self.expand(surface), is_scaled) for e in found]
+
+    def _at_places(self, sides: list[Node]) -> None:
+        scope, node = self.scope.with_names({}), sides[0]
+        scope.wants_values = True
+        trees = differences(scope, sides)
+        forms = list(map(self.expand.form, trees))
+        if not all(form.terms and all(atom.place for atom in form.terms) for form in forms):
+            raise node.error(_NO_PLACE)
+        if self.builder.domain:
+            from exactpde.language.domains.reading import require_reached
+
+            require_reached(trees, self.builder.region, node)
+        if len(scope.variables) > 1:
+            self._in_several_variables(trees, node)
+            return
+        self.builder.typed.at_points.extend(trees)
+        for form in forms:
+            if not form.known.is_constant():
+                raise node.error(_NO_PLACE)
+            readings = [
+                Reading(atom.orders[0], -weight, atom.place.start, atom.place.end)
+                for atom, weight in form.terms.items()
+                if atom.place
+            ]
+            self.points.append(PointCondition(readings, form.known))
+
+    def _in_several_variables(self, trees: list[Tree], node: Node) -> None:
+        from exactpde.language.places import on_one_plane
+
+        if plane := on_one_plane(trees):
+            self._surface(surface := Name(plane.variable) - plane.value, node)
+            self._add_on_surface(plane.trees, surface, node)
+            return
+        if self.builder.candidate:
+            raise node.error("a condition at several places is not on a surface", BeyondLinearError)
+        for form in map(self.expand.form, trees):
+            if not all(c.is_polynomial() for c in form.terms.values()):
+                raise node.error(
+                    "the coefficients of a condition must be polynomials", BeyondLinearError
+                )
+            parts = []
+            for place in dict.fromkeys(atom.place for atom in form.terms):
+                terms = {(a.field, a.orders): -c for a, c in form.terms.items() if a.place is place}
+                parts.append((Equation(terms, self.expand.zero), _fixed(place, node)))
+            self.periodic.append(PeriodicCondition(parts, form.known))
+
+
+def _fixed(place: Place | None, node: Node) -> dict[int, Expr]:
+    """The value of each variable that a place moves, by its index."""
+    found: dict[int, Expr] = {}
+    while place:
+        is_affine = place.start.is_polynomial() and place.start.degree() <= 1
+        if not is_affine or place.index in found or (place.inner and not place.start.is_constant()):
+            raise node.error("the solvers cannot take the unknown at this place", BeyondLinearError)
+        found[place.index], place = place.start, place.inner
     return found
-
-
-def surface_conditions(
-    scope: Scope, sides: list[Node], where: list[Node], has_tolerance: bool
-) -> list[SurfaceCondition]:
-    if len(where) > 2:
-        raise where[2].error("a surface is one equation")
-    surface = scope.expand(typed := scope.function(where[0]) - scope.function(where[1]))
-    if not surface.is_polynomial() or surface.is_constant():
-        raise where[0].error("a surface is a polynomial equation in the variables")
-    if _is_complex(surface):
-        raise where[0].error("a surface must have real coefficients")
-    if (points := real_points(surface)) in ("none", "one"):
-        count = "no real points" if points == "none" else "only one real point"
-        raise where[0].error(f"this surface has {count}")
-    # In dn(u) = 0 the normal's length does not matter, unless a tolerance measures what is left.
-    is_homogeneous = any(map(_is_zero, sides)) and all(_is_dn(s) or not _holds_dn(s) for s in sides)
-    is_scaled = is_homogeneous and any(map(_is_dn, sides))
-    is_scaled = is_scaled and not (has_tolerance and _squared_slope(surface))
-    scope.normal = lambda: _normal(scope, typed, sides, is_scaled)
-    trees = differences(scope, sides)
-    scope.context.typed.on_surfaces.extend(TypedOnSurface(tree, typed) for tree in trees)
-    found = [equation_of(scope.expand.form(tree), sides[0]) for tree in trees]
-    scope.normal = None
-    if not any(equation.terms for equation in found):
-        raise sides[0].error("this condition has no unknown in it")
-    if not all(c.is_polynomial() for equation in found for c in equation.terms.values()):
-        raise sides[0].error("the coefficients of a condition must be polynomials")
-    return [SurfaceCondition(equation, surface, is_scaled) for equation in found]
 
 
 def as_point_condition(condition: SurfaceCondition) -> PointCondition | None:
@@ -115,28 +242,18 @@ def _squared_slope(surface: Expr) -> Expr | None:
     return square if is_positive else None
 
 
-def _normal(scope: Scope, typed: Tree, sides: list[Node], is_scaled: bool) -> list[Tree]:
-    """The unit normal of the surface where a tree is zero, or its gradient if that will do."""
-    surface = scope.expand(typed)
-    gradient: list[Tree] = [Derivative(typed, variable) for variable in scope.variables]
-    if surface.degree() > 1 and any(map(_differentiates_normal, sides)):
-        raise MeaninglessError(
-            "on a curved surface the normal is known only on the surface, so dn(...) cannot be "
-            "differentiated; write the derivatives out, with polynomial coefficients"
-        )
-    if is_scaled:
-        return gradient
+def _unit_normal(builder: Builder, typed: Tree) -> list[Tree] | None:
+    """Of the surface where a tree is zero, if its gradient has a constant length there."""
+    expand = builder.context.expansion
+    surface = expand(typed)
+    gradient: list[Tree] = [Derivative(typed, variable) for variable in builder.variables]
     if (square := _squared_slope(surface)) is None:
-        vector = ", ".join(brief(scope.expand(Derivative(typed, name))) for name in scope.space)
-        raise MeaninglessError(
-            "dn needs a plane, a sphere, or the form dn(u) = 0, because the unit normal is not a "
-            f"polynomial here; with the surface's gradient write dot([{vector}], grad(u)) = ..."
-        )
-    exact = _square_root(square, scope.context.premises.positive)
-    scope.expand.known[length := readable(exact)] = exact
+        return None
+    exact = _square_root(square, builder.context.premises.positive)
+    expand.known[length := readable(exact)] = exact
     excess = Sum(tuple(part**2 for part in gradient)) - length**2
-    multiple = readable(scope.expand(excess) / surface)
-    scope.context.typed.identities.append(excess - multiple * typed)
+    multiple = readable(expand(excess) / surface)
+    builder.typed.identities.append(excess - multiple * typed)
     return [part / length for part in gradient]
 
 
@@ -170,13 +287,3 @@ def _is_zero(node: Node) -> bool:
 
 def _is_dn(node: Node) -> bool:
     return (node.kind, node.value) == ("call", "dn")
-
-
-def _holds_dn(node: Node) -> bool:
-    return _is_dn(node) or any(map(_holds_dn, node.children))
-
-
-def _differentiates_normal(node: Node) -> bool:
-    if node.kind == "call" and node.value in ("dn", "diff", "grad", "div", "curl", "lap"):
-        return any(map(_holds_dn, node.children))
-    return any(map(_differentiates_normal, node.children))

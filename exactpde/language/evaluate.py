@@ -1,6 +1,6 @@
 """From the parser's syntax to expression trees, with parameters and tensor words written out.
 
-Each tree is expanded as soon as it is made, so that a fault is reported at its column.
+Each tree is shown to the context as soon as it is made, so that a fault is reported at its column.
 """
 
 from __future__ import annotations
@@ -10,36 +10,29 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import TypeAlias
 
-from exactpde.algebra.field import constants
-from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.field.tower import Tower
-from exactpde.errors import LimitError, require_within
-from exactpde.language import ambiguity, numbers, quantities, tensors
+from exactpde.errors import LimitError
+from exactpde.language import ambiguity, numbers, tensors, words
 from exactpde.language.advice import undeclared_name
 from exactpde.language.context import Context
-from exactpde.language.linear import variable_degree
 from exactpde.language.parser import Node
-from exactpde.language.tensors import MeaninglessError, Value
+from exactpde.language.refusals import BeyondLinearError, MeaninglessError
+from exactpde.language.tensors import Value
 from exactpde.language.tokens import Token
-from exactpde.symbolic.functions import FUNCTIONS
 from exactpde.symbolic.tree import (
-    HALF,
     IMAGINARY_UNIT,
     ONE,
     PI,
     ZERO,
     At,
-    Integral,
     Name,
     Number,
     Product,
     Tree,
     Unknown,
     call,
+    names_in,
 )
 
-_CALCULUS = {"lap": tensors.lap, "grad": tensors.grad, "div": tensors.div, "curl": tensors.curl}
-_ARITIES = {"dot": 2, "cross": 2, "root": 2, "interval": 2, "integral": 3}
 _CONSTANTS = {**dict.fromkeys(("i", "I", "im"), IMAGINARY_UNIT), "pi": PI, "e": call("exp", ONE)}
 
 Binding: TypeAlias = "Value | Node"
@@ -60,62 +53,73 @@ def unknowns(lengths: dict[str, int | None]) -> dict[str, Binding]:
 
 
 class Scope:
-    """The meanings of names. A parameter is bound to its syntax, and read when first used."""
+    """The meanings of names. One that is bound to its syntax is read when it is first used."""
 
     def __init__(self, context: Context, names: dict[str, Binding]) -> None:
         self.context, self.names = context, names
-        self.tower: Tower = context.tower
-        self.expand, self.variables = context.expansion, context.expansion.variables
-        self.space = [name for name in self.variables if name != "t"]
-        self.normal: Callable[[], list[Tree]] | None = None  # set while a surface is in force
+        self.variables, self.space = context.variables, context.frame.space
+        self.normal: Callable[[], list[Tree]] | None = None  # by variable, on a surface
         self.wants_values = False  # set in a condition at points, where `u (0)` can only be a value
-        self.open: list[str] = []  # the parameters that are being read
+        self.open: list[str] = []  # the parameters and definitions that are being read
+        self.indices: dict[str, Tree] = {}  # of the sums that are being read
+        self.withheld: set[str] = set()  # the unknowns, for a message where they are not bound
 
     def with_names(self, names: dict[str, Binding]) -> Scope:
-        return Scope(self.context, self.names | names)
+        scope = Scope(self.context, self.names | names)
+        scope.indices, scope.withheld = self.indices, self.withheld
+        return scope
 
     def __call__(self, node: Node) -> Value:
         try:
-            return self.expanded(getattr(self, _HANDLERS[node.kind])(node))
+            return self.admitted(getattr(self, _HANDLERS[node.kind])(node))
         except MeaninglessError as error:
-            raise node.error(str(error)) from None
+            raise node.error(str(error), error.kind) from None
         except ZeroDivisionError as error:
             cause = str(error) if "logarithm" in str(error) else "division by zero"
             raise node.error(self.blame(cause, node)) from None
         except _PlacedLimitError:
             raise
         except LimitError as error:
-            raise _PlacedLimitError(str(node.error(str(error)))) from None
+            raise node.error(str(error), _PlacedLimitError) from None
 
-    def expanded(self, value: Value) -> Value:
+    def admitted(self, value: Value) -> Value:
         for leaf in tensors.flatten(value) if isinstance(value, list) else (value,):
-            self.expand.has_unknown(leaf)
+            self.context.admit(leaf)
         return value
 
     def blame(self, cause: str, node: Node) -> str:
-        names = {n.value for n in node.walk() if n.kind == "name" and n.value in self.names}
-        trees = ((name, self.names[name]) for name in sorted(names))
-        given = [n for n, tree in trees if isinstance(tree, Tree) and tree in self.expand.known]
+        names = {n.value for n in node.walk() if n.kind == "name"}
+        trees = ((name, self.indices.get(name, self.names.get(name))) for name in sorted(names))
+        given = [n for n, t in trees if isinstance(t, Tree) and not self.context.has_unknown(t)]
         return f"{cause} for this value of {', '.join(given)}" if given else cause
+
+    def operand(self, node: Node) -> Tree:
+        """A scalar that is divided by, raised to a power or put into a function."""
+        return self.as_operand(self(node), node)
+
+    def as_operand(self, value: Value, node: Node) -> Tree:
+        if isinstance(value, list):
+            raise node.error(f"expected a scalar, found {tensors.describe(value)}")
+        if self.context.is_linear and self.context.has_unknown(value):
+            raise node.error(
+                "the unknown cannot stand here: the problem must be linear", BeyondLinearError
+            )
+        return value
 
     def function(self, node: Node) -> Tree:
         """A scalar without unknowns."""
         value = self(node)
         if isinstance(value, list):
             raise node.error(f"expected a scalar, found {tensors.describe(value)}")
-        if self.expand.has_unknown(value):
-            raise node.error("the unknown cannot stand here: the problem must be linear")
+        if self.context.has_unknown(value):
+            raise node.error("the unknown cannot stand here")
         return value
 
     def constant(self, node: Node) -> Tree:
         tree = self.function(node)
-        if not self.expand(tree).is_constant():
+        if not self.context.is_constant(tree):
             raise node.error("expected a constant, found a function of the variables")
         return tree
-
-    def exact(self, node: Node) -> Expr:
-        """The normal form of a scalar without unknowns."""
-        return self.expand(self.function(node))
 
     def add(self, values: list[Value]) -> Value:
         """The sum. Beside vectors, a scalar that comes to zero is a zero of their shape."""
@@ -131,26 +135,39 @@ class Scope:
         return numbers.polynomial_of_run(node.value, self.variables)
 
     def _symbol(self, node: Node) -> Value:
-        constants.symbol(self.tower, node.value)
-        return Name(node.value)
+        return self.context.symbol(node.value)
 
     def _name(self, node: Node) -> Value:
         name = node.value
+        if name in self.indices:
+            return self.indices[name]
         if name in self.names:
             return self.lookup(name)
         if name in self.variables:
             return Name(name)
         if name in _CONSTANTS:
             return _CONSTANTS[name]
-        raise MeaninglessError(undeclared_name(name, [*self.names, *self.variables]))
+        if name in self.withheld:
+            raise MeaninglessError(f"the unknown {name} cannot stand here")
+        if name == "identity" and self.space:
+            return tensors.identity(len(self.space))
+        if name == "n" and self.normal and self.space:
+            return [part for part, v in zip(self.normal(), self.variables) if v in self.space]
+        is_curvilinear = self.context.frame.system is not None
+        raise MeaninglessError(
+            undeclared_name(name, [*self.names, *self.variables], is_curvilinear)
+        )
 
     def lookup(self, name: str) -> Value:
         binding = self.names[name]
         if isinstance(binding, Node):
             if name in self.open:
-                raise binding.error(f'{name} is defined by itself; "symbol" keeps it a letter')
+                hint = '; "symbol" keeps it a letter' * (name not in self.withheld)
+                raise binding.error(f"{name} is defined by itself{hint}")
             self.open.append(name)
+            indices, self.indices = self.indices, {}
             binding = self.names[name] = self(binding)
+            self.indices = indices
             self.open.pop()
         return binding
 
@@ -172,7 +189,7 @@ class Scope:
         found = [(node.value[0], self(node.children[0]))]
         for operator, (left, child) in zip(node.value, pairwise(node.children)):
             if operator.kind == "/":
-                if not self.expand(divisor := self.function(child)):
+                if self.context.is_zero(divisor := self.operand(child)):
                     raise child.error(self.blame("division by zero", child))
                 self.context.note_typed_divisor(divisor)
                 found.append((operator, divisor**-1))
@@ -182,7 +199,7 @@ class Scope:
             if opening == "[" and tensors.shape(factor) == (1,):
                 raise child.error("a point stands in round brackets, and an index after a name")
             if opening == "(" and self._is_point(before, child, factor):
-                found[-1] = sign_before, self._value_at(before, factor)
+                found[-1] = sign_before, _value_at(before, self.variables[0], factor)
                 continue
             if opening == "(":
                 bracket = child
@@ -205,29 +222,42 @@ class Scope:
             if isinstance(result, list) and isinstance(factor, list):
                 combine = {"·": tensors.dot, "×": tensors.cross}.get(operator.kind, combine)
             try:
-                result = self.expanded(combine(result, factor))
+                result = self.admitted(combine(result, factor))
             except MeaninglessError as error:
-                raise node.source.error(operator.start, str(error)) from None
+                raise node.source.error(operator.start, str(error), error.kind) from None
         scalars = tuple(factor for _, factor in factors if isinstance(factor, Tree))
         if isinstance(result, Tree) and len(scalars) == len(factors) > 2:
             return self.context.alias(Product(scalars), result)  # one flat node, however long
         return result
 
-    def _power(self, node: Node) -> Value:
-        exponent = self.function(node.children[1])
-        if (number := self.expand(exponent).rational()) == 1:
-            return self(node.children[0])
-        base = self.function(node.children[0])
-        if number is not None:
-            degree = int(abs(number).floor()) * variable_degree(self.expand(base))
-            require_within("degree", degree, "the degree of this power")
-        if number is None or number < 0:
-            self.context.note_typed_divisor(base)
-        return base**exponent
+    def power(self, node: Node) -> Value:
+        context, base = self.context, node.children[0]
+        exponent = self.operand(node.children[1])
+        number = None if context.has_unknown(exponent) else context.rational(exponent)
+        if number == 1:
+            return self(base)
+        is_norm = (base.kind, base.value, len(base.children)) == ("call", "norm", 1)
+        if is_norm and number is not None and (number / 2).q == 1:  # this is smooth at zero
+            square = words.squared_norm(self, base)
+            return square if number == 2 else context.power(square, Number(number / 2))
+        return context.power(self.operand(base), exponent)
+
+    def uncertain(self, node: Node) -> Value:
+        """An interval, by its ends or by its centre and its radius."""
+        key, made = (node, tuple(self.indices.values())), self.context.uncertain
+        if key not in made and node.kind == "call":
+            low, high = map(self.constant, node.children)
+            made[key] = self._interval(low, high, node)
+        elif key not in made:
+            made[key] = self._plus_minus(node)
+        return made[key]
 
     def _plus_minus(self, node: Node) -> Value:
         centre, radius = self(node.children[0]), self.constant(node.children[1])
-        quantities.require_radius(self.context, centre, radius)
+        if self.context.sign(radius) not in (0, 1):
+            raise MeaninglessError("the radius of an interval must be real and not negative")
+        if self.context.varies(centre):
+            raise MeaninglessError("the centre of an interval must be a constant; add brackets")
         whole = None if isinstance(centre, list) else node
         return tensors.each(lambda c: self._interval(c - radius, c + radius, whole), centre)
 
@@ -235,7 +265,8 @@ class Scope:
         """It has a parameter's name only if it is that parameter, and not a part of it."""
         stem = self.open[-1] if self.open else "interval"
         is_whole = written is not None and self.names.get(stem) is written
-        return quantities.interval(self.context, (low, high), stem, is_whole, self.names)
+        is_whole &= stem not in self.withheld
+        return self.context.interval((low, high), stem, is_whole, self.names)
 
     def _prime(self, node: Node) -> Value:
         if len(self.variables) > 1 and "x" not in self.variables:
@@ -256,11 +287,11 @@ class Scope:
                 f"_{node.value} is not a list of the variables {', '.join(self.variables)} "
                 "(--variables names others)"
             )
-        return self._derivatives(value, names)
+        return self.derivatives(value, names)
 
-    def _derivatives(self, value: Value, variables: list[str]) -> Value:
+    def derivatives(self, value: Value, variables: list[str]) -> Value:
         for variable in variables:
-            value = self.expanded(tensors.differentiate(value, variable))
+            value = self.admitted(tensors.differentiate(value, variable))
         return value
 
     def _index(self, node: Node) -> Value:
@@ -277,89 +308,40 @@ class Scope:
             if names != self.variables and not self.context.holds_function(value):
                 raise MeaninglessError(f"the arguments are {', '.join(self.variables)}, in order")
             return value
-        if len(self.variables) > 1 or len(arguments) > 1:
+        order = ", ".join(self.variables)
+        if len(arguments) != len(self.variables):
             raise MeaninglessError(
-                "values at a point are for ODEs; write 'u = g on x = 0', or '*' before the bracket"
+                f"a point has a value for each of {order}; for a product write '*' before the "
+                "bracket"
             )
-        return self._value_at(value, self.constant(arguments[0]))
+        moved = {}
+        for variable, argument in zip(self.variables, arguments):
+            if argument.kind == "name" and argument.value in self.variables:
+                if argument.value != variable:
+                    raise argument.error(f"the arguments are {order}, in that order")
+            else:
+                moved[variable] = self._coordinate(argument)
+        for variable, point in moved.items():
+            if names_in(point) & moved.keys() - {variable}:
+                raise MeaninglessError("one coordinate of this point depends on another that moves")
+            value = _value_at(value, variable, point)
+        return value
 
-    def _value_at(self, value: Value, point: Value) -> Tree:
-        return At(_scalar(value), self.variables[0], _scalar(point))
+    def _coordinate(self, node: Node) -> Tree:
+        if any(map(self.context.has_unknown, tensors.flatten(self(node)))):
+            raise node.error("the unknown cannot stand in a point; write '*' before the bracket")
+        return self.constant(node) if len(self.variables) == 1 else self.function(node)
 
     def _call(self, node: Node) -> Value:
-        name, arguments = {"ln": "log"}.get(node.value, node.value), node.children
-        if name == "diff":
-            return self._diff(node)
-        if len(arguments) != (count := _ARITIES.get(name, 1)):
-            comma = "; a decimal is written with a point" if len(arguments) > count else ""
-            raise MeaninglessError(f"{node.value} takes {count} argument{'s' * (count > 1)}{comma}")
-        if name == "sqrt":
-            return self.function(arguments[0]) ** HALF
-        if name in FUNCTIONS:
-            argument = self.function(arguments[0])
-            for cut in FUNCTIONS[name].cuts:
-                self.context.note_typed_divisor(cut(argument))
-            return call(name, argument)
-        if name in _CALCULUS:
-            if not self.space:
-                raise MeaninglessError(f"{name} needs a variable other than t")
-            operand = self(arguments[0])
-            ambiguity.require_field(self.context, node, operand)
-            return _CALCULUS[name](operand, self.space)
-        if name in ("dot", "cross", "transpose", "trace"):
-            value: Value = getattr(tensors, name)(*map(self, arguments))
-            return value
-        if name == "interval":
-            return self._interval(self.constant(arguments[0]), self.constant(arguments[1]), node)
-        return {"dn": self._dn, "root": self._root, "integral": self._integral}[name](node)
-
-    def _diff(self, node: Node) -> Value:
-        value, last = self(node.children[0]), None
-        if len(node.children) == 1:
-            raise MeaninglessError("diff needs a variable, as in diff(u, x, 2)")
-        steps: list[str] = []
-        for argument in node.children[1:]:
-            if argument.kind == "name" and argument.value in self.variables:
-                steps.append(last := argument.value)
-                continue
-            count = self.exact(argument).rational()
-            if last is None or count is None or count.q != 1 or count < 0:
-                raise argument.error("expected a variable, or a whole number after one")
-            require_within("degree", int(count.p), "the order of a derivative")
-            steps[-1:], last = [last] * int(count.p), None
-        return self._derivatives(value, steps)
-
-    def _dn(self, node: Node) -> Value:
-        if self.normal is None:
-            raise MeaninglessError("dn belongs in a condition on a surface: 'dn(u) = 0 on x = 1'")
-        value = self(node.children[0])
-        slopes = [tensors.differentiate(value, variable) for variable in self.variables]
-        return tensors.add([tensors.multiply(n, slope) for n, slope in zip(self.normal(), slopes)])
-
-    def _integral(self, node: Node) -> Value:
-        if len(self.variables) > 1:
-            raise MeaninglessError("integral is for the conditions of an ODE")
-        start, end = map(self.constant, node.children[1:])
-        wanted, self.wants_values = self.wants_values, False
-        value, self.wants_values = self(node.children[0]), wanted
-        return Integral(_scalar(value), self.variables[0], start, end)
-
-    def _root(self, node: Node) -> Value:
-        body, guess = node.children[0], self.constant(node.children[1])
-        names = {n.value for n in body.walk() if n.kind == "name"} - {*self.names, *_CONSTANTS}
-        if len(names) != 1:
-            raise MeaninglessError("root needs a polynomial in one new name: root(s^3 - 2, 1.3)")
-        bound = self.with_names({names.pop(): quantities.bound_name(self.tower)})
-        return quantities.root(self.context, bound.constant(body), guess)
+        return words.meaning(self, node)
 
 
-def _scalar(value: Value) -> Tree:
-    if isinstance(value, list):
-        raise MeaninglessError("only a scalar function has a value or an integral")
-    return value
+def _value_at(value: Value, variable: str, point: Value) -> Value:
+    (coordinate,) = tensors.flatten(point)
+    return tensors.each(lambda leaf: At(leaf, variable, coordinate), value)
 
 
-_HANDLERS = {"^": "_power", "±": "_plus_minus"} | {
+_HANDLERS = {"^": "power", "±": "uncertain"} | {
     kind: f"_{kind}"
     for kind in (
         *("number", "terms", "symbol", "name", "vector", "sum", "neg", "product"),

@@ -10,6 +10,7 @@ from numbers import Integral
 from typing import Any
 
 from exactpde.errors import InputError, require_within
+from exactpde.language.frames import SYSTEMS
 from exactpde.language.tokens import RESERVED, spelled_out
 from exactpde.models import Model, catalogue
 
@@ -33,8 +34,16 @@ class Keys:
     interval: Any = None
     mode: str | None = None
     bits: int | None = None
+    domain: list[Any] | None = None
+    coordinates: str | None = None
+    definitions: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def are_of_first_release(self) -> bool:
+        return not any(getattr(self, key) for key in _LATER_KEYS)
 
 
+_LATER_KEYS = ("domain", "coordinates", "definitions")  # a parameter may have such a name
 _SYNONYMS = {"laplace": "poisson", "biharmonic": "bilaplace", "rhs": "source", "bc": "conditions"}
 KEYS = tuple(entry.name for entry in fields(Keys))
 
@@ -97,6 +106,13 @@ def _normalise(key: str, value: Any) -> Any:
             return {name: choose(kind, ("scalar", "vector"), "kind") for name, kind in table}
         case "parameters":
             return named_table(value, key, "a parameter")
+        case "definitions":
+            return named_table(value, key, "a definition")
+        case "domain":
+            return _listed(value) or None
+        case "coordinates":
+            name = choose(value, ("cartesian", *SYSTEMS), "coordinates")
+            return None if name == "cartesian" else name
         case "find":
             return choose(value, ("solution", "basis", "green", "factors", "source"), "find")
         case "mode":
@@ -121,8 +137,10 @@ def spelled_keys(given: Mapping[str, Any]) -> dict[str, Any]:
 
 def read_keys(given: Mapping[str, Any]) -> Keys:
     keys = Keys(**{key: _normalise(key, value) for key, value in spelled_keys(given).items()})
-    if misplaced := [n for n in keys.parameters if n in KEYS]:
+    if misplaced := [n for n, value in keys.parameters.items() if _is_key(n, value)]:
         raise InputError(f"{misplaced[0]} stands under [parameters]; move it above that line")
+    if misplaced := [n for n, value in keys.definitions.items() if _is_key(n, value)]:
+        raise InputError(f"{misplaced[0]} stands under [definitions]; move it above that line")
     if bool(keys.equations) == bool(keys.model):
         raise InputError("give either equations or a model" + (", not both" if keys.model else ""))
     if keys.source is not None and not keys.model:
@@ -132,19 +150,43 @@ def read_keys(given: Mapping[str, Any]) -> Keys:
     keys.unknowns = keys.unknowns or {"u": "scalar"}
     if keys.variables == []:
         raise InputError("variables is empty")
-    names = [*(keys.variables or ()), *keys.unknowns, *keys.parameters]
+    names = [*(keys.variables or ()), *keys.unknowns, *keys.parameters, *keys.definitions]
     require_within("names", len(names), "the number of names")
     if twice := [name for k, name in enumerate(names) if name in names[:k]]:
-        raise InputError(f"{twice[0]} is declared twice among variables, unknowns and parameters")
+        raise InputError(
+            f"{twice[0]} is declared twice among variables, unknowns"
+            + (", parameters and definitions" if keys.definitions else " and parameters")
+        )
+    if keys.coordinates:
+        _match_coordinates(keys, keys.coordinates)
     _require_sensible(keys)
     return keys
+
+
+def _is_key(name: str, value: object) -> bool:
+    """Whether an entry of a table is a key that slipped under the table's heading."""
+    if name not in _LATER_KEYS:
+        return name in KEYS
+    texts = [part for part in _listed(value) if isinstance(part, str)]
+    is_meant = (re.search(r"[<>≤≥]|polygon", text) or text.lower() in SYSTEMS for text in texts)
+    is_table = isinstance(value, Mapping) and any(isinstance(key, str) for key in value)
+    return is_table or any(is_meant)
+
+
+def _match_coordinates(keys: Keys, name: str) -> None:
+    space = list(SYSTEMS[name].variables)
+    start = f"the variables of {name} coordinates are {', '.join(space)}"
+    if keys.variables not in (None, space, [*space, "t"]):
+        raise InputError(f"{start}, and then t; leave out variables")
+    if taken := [n for n in space if n in (*keys.unknowns, *keys.parameters, *keys.definitions)]:
+        raise InputError(f"{start}, so give your own {taken[0]} another name")
 
 
 def _match_model(keys: Keys, model: Model) -> None:
     if keys.unknowns and keys.unknowns != model.unknowns:
         raise InputError(f"the unknowns of {model.name} are {', '.join(model.unknowns)}")
     keys.unknowns = model.unknowns
-    for name in model.parameters:
+    for name in (name for name in model.parameters if name not in keys.definitions):
         other_case = [given for given in keys.parameters if given.lower() == name.lower()]
         if not other_case:
             raise InputError(
@@ -166,6 +208,7 @@ def _require_sensible(keys: Keys) -> None:
         (keys.find == "basis" and keys.conditions, 'find = "basis" takes no conditions; '
          'find = "solution" with a degree returns the free directions'),
         (keys.find == "factors" and has_candidate, 'find = "factors" takes no candidate'),
+        (keys.domain and keys.interval is not None, "give either domain or interval, not both"),
         (keys.bits is not None and keys.mode == "exact", 'bits needs mode = "ball"'),
     )  # fmt: skip
     for broken, message in rules:

@@ -13,20 +13,22 @@ from exactpde.algebra.calculus.domain import Domain
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.field.substitution import at
 from exactpde.algebra.field.tower import Tower
-from exactpde.algebra.forms.expansion import Expansion
+from exactpde.algebra.forms.expansion import Expansion, NoNormalFormError
 from exactpde.algebra.polynomials import mpoly
 from exactpde.algebra.polynomials.interface import Monomial
 from exactpde.errors import require_within
-from exactpde.language.tensors import MeaninglessError
-from exactpde.symbolic.tree import At, Derivative, Integral, Product, Sum, Tree, Unknown
+from exactpde.language.refusals import BeyondLinearError, MeaninglessError
+from exactpde.symbolic.tree import At, Call, Derivative, Integral, Product, Sum, Tree, Unknown
 
 
 @dataclass(eq=False)
 class Place:
-    """A point, or the range of an integral."""
+    """A value of one variable, or the range of an integral. `inner` fixes further variables."""
 
     start: Expr
     end: Expr | None = None
+    index: int = 0  # of the variable
+    inner: Place | None = None
 
 
 class Atom(NamedTuple):
@@ -87,6 +89,12 @@ class LinearExpansion(Expansion):
             return self._operated(tree, self.form(tree.operand))
         return None
 
+    def call(self, tree: Call) -> Expr:
+        try:
+            return super().call(tree)
+        except NoNormalFormError as error:
+            raise MeaninglessError(str(error), BeyondLinearError) from None
+
     def other(self, tree: Tree) -> Expr:
         if isinstance(tree, (Derivative, At, Integral)):
             return self._operated(tree, Form({}, self(tree.operand))).known
@@ -110,12 +118,13 @@ class LinearExpansion(Expansion):
     def _multiplied(self, factors: Sequence[Tree]) -> Form | None:
         linear = [factor for factor in factors if self.has_unknown(factor)]
         if len(linear) > 1:
-            raise MeaninglessError("a product of unknowns is not linear")
+            raise MeaninglessError("a product of unknowns is not linear", BeyondLinearError)
         if not linear:
             return None
         form = self.forms[linear[0]]
         factor = self.product([self(other) for other in factors if other is not linear[0]])
-        if any(atom.place for atom in form.terms) and not factor.is_constant():
+        is_number = len(self.variables) == 1 and any(atom.place for atom in form.terms)
+        if is_number and not factor.is_constant():
             raise MeaninglessError(
                 "a value or an integral of the unknown takes a constant factor only"
             )
@@ -125,26 +134,30 @@ class LinearExpansion(Expansion):
         index = self.variables.index(tree.variable)
         if isinstance(tree, Derivative):
             return self._differentiated(form, index)
-        if any(atom.place for atom in form.terms):
+        if len(self.variables) == 1 and any(atom.place for atom in form.terms):
             raise MeaninglessError("only a scalar function has a value or an integral")
         if isinstance(tree, At):
-            place = self._place(self(tree.point), None)
-            form = form.map(lambda c: at(c, self.tower.variables[index], place.start))
+            start, end = self(tree.point), None
+            form = form.map(lambda c: at(c, self.tower.variables[index], start))
         else:
             from exactpde.algebra.calculus.integration import definite_integral
 
-            place = self._place(self(tree.start), self(tree.end))
-            domain = Domain(place.start, self(tree.end), self.positive)
+            start, end = self(tree.start), self(tree.end)
+            domain = Domain(start, end, self.positive)
             form = form._replace(known=definite_integral(form.known, domain))
-        return Form({a._replace(place=place): c for a, c in form.terms.items()}, form.known)
+        placed = {
+            atom._replace(place=self._place(Place(start, end, index, atom.place))): c
+            for atom, c in form.terms.items()
+        }
+        return Form(placed, form.known)
 
-    def _place(self, start: Expr, end: Expr | None) -> Place:
+    def _place(self, new: Place) -> Place:
         """Equal places are one object, so that their atoms add up."""
         for place in self.places:
-            if (place.start, place.end) == (start, end):
+            if vars(place) == vars(new):
                 return place
-        self.places.append(Place(start, end))
-        return self.places[-1]
+        self.places.append(new)
+        return new
 
     def _differentiated(self, form: Form, index: int) -> Form:
         raised = {}

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 from exactpde.errors import InputError, LimitError, limit, require_within
 from exactpde.language.advice import undeclared_call
@@ -15,16 +15,22 @@ from exactpde.language.tokens import (
     FUNCTIONS,
     NUMBER,
     RAISED_BEFORE_THE_BRACKET,
-    RESERVED,
     Source,
     Token,
+    may_be_product,
     require_short,
+    spelled_out,
     tokens,
 )
 
 _STARTS_FACTOR = frozenset(("number", "name", "(", "[", "Δ", "∇", "√"))
 _LONG_TEXT = 1000
 _INDEX = re.compile(r"\[[0-9]{1,3}\]")
+_BOUNDARY = re.compile(r"\s*(?:(?:the\s+)?[Bb]oundary|∂Ω)\s*\Z")
+_POLYGON = re.compile(r"polygon\s*(?=\()")
+_WORD = re.compile(r"\w+")
+_DATUM = re.compile(r"[A-Za-z](?:[0-9]+|_\w+)?")
+_BRACKET_OR_COMMA = re.compile(r"[][(),]")
 _SIGNED = rf"\s*[-−]?\s*{NUMBER}\s*"
 # 2 +- 0.02, 2.00(2) and (1.9, 2.1), of which the first two would pass for a sum and a product.
 _UNCERTAINTY = re.compile(
@@ -33,11 +39,12 @@ _UNCERTAINTY = re.compile(
 )
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Node:
     """Kinds: number, name, call, vector, sum, product, neg, ^, ±, prime, subscript, at, index.
 
-    A node of kind `terms` holds a run of plain monomials, as text.
+    A node of kind `terms` holds a run of plain monomials, as text. A domain is made of the kinds
+    `<`, whose children ascend, and `polygon`.
     """
 
     kind: str
@@ -50,8 +57,8 @@ class Node:
     def remark(self, cause: str) -> str:
         return self.source.remark(self.position, cause)
 
-    def error(self, cause: str) -> InputError:
-        return self.source.error(self.position, cause)
+    def error(self, cause: str, kind: type[InputError] = InputError) -> InputError:
+        return self.source.error(self.position, cause, kind)
 
     def walk(self) -> Iterator[Node]:
         pending = [self]
@@ -66,6 +73,7 @@ class Relation:
 
     sides: list[Node]
     surface: list[Node] | None = None
+    is_on_boundary: bool = False
 
 
 @dataclass(frozen=True)
@@ -73,6 +81,8 @@ class Vocabulary:
     variables: tuple[str, ...]
     functions: Collection[str]  # the names that take a point: the unknowns
     names: Collection[str]  # all declared names, those two included
+    asin_is: Literal["product", "function", "refused"] = "refused"  # where a is declared
+    derives: bool = False  # whether g(x, y) may stand for a name that is to be found
 
 
 @cache
@@ -86,17 +96,23 @@ def _monomial_pattern(variables: tuple[str, ...]) -> re.Pattern[str]:
 
 class Parser:
     def __init__(
-        self, source: Source, vocabulary: Vocabulary, mentioned: set[str] | None = None
+        self,
+        source: Source,
+        vocabulary: Vocabulary,
+        mentioned: set[str] | None = None,
+        doubts: list[str] | None = None,
     ) -> None:
         self.source, self.vocabulary = source, vocabulary
         self.mentioned = set() if mentioned is None else mentioned  # collects the names read
+        self.doubts = [] if doubts is None else doubts
         require_short(len(source.text), source.label)
         self.depth, self.deepest = 0, limit("nesting")
         self.open_roots = 0  # inside root(...), one name needs no declaration
         self.restart(0)
 
     def restart(self, position: int) -> None:
-        self.stream = tokens(self.source, self.vocabulary.names, position)
+        splits = self.vocabulary.asin_is == "product"
+        self.stream = tokens(self.source, self.vocabulary.names, position, splits)
         self.previous = Token("", "", position, position)
         self.token = next(self.stream)
 
@@ -140,9 +156,51 @@ class Parser:
     def relation(self) -> Relation:
         relation = Relation(self.sides())
         if self.accept("on"):
+            if _BOUNDARY.match(self.source.text, self.previous.end):
+                return Relation(relation.sides, None, True)
             relation.surface = self.sides()
         self.expect("end", "an operator or the end")
         return relation
+
+    def region(self) -> list[Node]:
+        """Chains of inequalities and polygons, with commas between them."""
+        parts, variables = [self.part_of_region()], self.vocabulary.variables
+        while self.token.kind == ",":
+            before, comma = self.previous, self.take()
+            if before.text in variables and self.token.text in variables:
+                raise self.source.error(
+                    comma.start,
+                    "this is ambiguous; bound each variable, as in 0 < x < 1, 0 < y < 1",
+                )
+            parts.append(self.part_of_region())
+        self.expect("end", "an operator or the end")
+        return parts
+
+    def part_of_region(self) -> Node:
+        start = self.token.start
+        if word := _POLYGON.match(self.source.text, start):
+            self.restart(word.end() + 1)
+            return self.node("polygon", start, None, *self.items(")"))
+        sides = [self.expression()]
+        if (direction := self.token.kind) not in ("<", ">"):
+            raise self.unexpected("'<' or '>', as in 0 < x < 1")
+        while self.accept(direction):
+            sides.append(self.expression())
+        if self.token.kind in ("<", ">"):
+            raise self.source.error(self.token.start, "a chain of inequalities goes one way")
+        return self.node("<", start, None, *(sides if direction == "<" else sides[::-1]))
+
+    def arguments_ahead(self) -> list[str]:
+        """The text of each item in the bracket that opens at this token."""
+        text, depth, start, found = self.source.text, 0, self.token.end, []
+        for mark in _BRACKET_OR_COMMA.finditer(text, self.token.start):
+            depth += (mark[0] in "([") - (mark[0] in ")]")
+            if not depth or (depth == 1 and mark[0] == ","):
+                found.append(text[start : mark.start()].strip())
+                start = mark.end()
+            if not depth:
+                break
+        return found
 
     def sides(self) -> list[Node]:
         sides = [self.expression()]
@@ -296,7 +354,7 @@ class Parser:
             elif token.kind in ("'", "subscript"):
                 kind = "prime" if token.kind == "'" else token.kind
                 node = self.node(kind, token.start, self.take().text, node)
-            elif token.kind == "(" and takes_point and touching:
+            elif token.kind == "(" and touching and (takes_point or self.is_point_of(node)):
                 self.take()
                 node, takes_point = (
                     self.node("at", token.start, None, node, *self.items(")")),
@@ -310,6 +368,12 @@ class Parser:
                 return node
             self.deeper()
 
+    def is_point_of(self, node: Node) -> bool:
+        """A bracket with several items is no factor, as in (u + u_x)(0, y)."""
+        is_function = node.is_bracketed or node.kind == "call"
+        is_function |= node.kind == "name" and node.value not in self.vocabulary.variables
+        return is_function and len(self.arguments_ahead()) > 1
+
     def is_index(self) -> bool:
         return bool(_INDEX.match(self.source.text, self.token.start))
 
@@ -320,15 +384,39 @@ class Parser:
         self.expect(closing, f"',' or '{closing}'")
         return items
 
-    def require_no_product(self, token: Token) -> None:
+    def judge_inverse(self, token: Token) -> None:
         """With a declared a, atan(x) may be a*tan(x), which is how the first release read it."""
-        first, rest = token.text[0], token.text[1:]
-        if first in self.vocabulary.names and rest in FUNCTIONS:
-            raise self.source.error(
-                token.start,
-                f"{token.text} is ambiguous, as {first} is declared: write {first}*{rest}(...) for "
-                f"the product, or give {first} another name",
-            )
+        match = _WORD.match(self.source.text, token.start)
+        if not (match and may_be_product(word := match[0], self.vocabulary.names)):
+            return
+        product, inverse = f"a*{word[1:]}(...)", f"arc{word[1:]}(...)"
+        advice = f"as a is declared: write {product} for the product, or {inverse}"
+        if self.vocabulary.asin_is == "refused":
+            raise self.source.error(token.start, f"{word} is ambiguous, {advice}")
+        reading = product if self.vocabulary.asin_is == "product" else inverse
+        remark = f"{word} is read as {reading}, but is ambiguous {advice}"
+        self.doubts.append(self.source.remark(token.start, remark))
+
+    def skip_variables(self, name: str) -> bool:
+        """Pass over the bracket of g(x, y), if g may be a name that is to be found."""
+        if not (self.vocabulary.derives and _DATUM.fullmatch(name)):
+            return False
+        if not set(map(spelled_out, self.arguments_ahead())) <= set(self.vocabulary.variables):
+            return False
+        self.take()
+        self.items(")")
+        return True
+
+    def summands(self) -> list[Node]:
+        """The arguments of sum, in which its index is a declared name."""
+        outer, index = self.vocabulary, map(spelled_out, self.arguments_ahead()[1:2])
+        self.vocabulary = replace(outer, names={*outer.names, *index})
+        self.restart(self.token.end)
+        items = self.items(")")
+        self.vocabulary, closing = outer, self.previous
+        self.restart(closing.end)
+        self.previous = closing
+        return items
 
     def atom(self) -> Node:
         token = self.token
@@ -343,23 +431,35 @@ class Parser:
             return self.node("vector", token.start, None, *self.items("]"))
         self.expect("name", "a number, a name or a bracket")
         is_declared = token.text in self.vocabulary.names
-        if token.text in FUNCTIONS and not is_declared and token.text not in RESERVED:
-            self.require_no_product(token)
+        if token.text[0] == "a":
+            self.judge_inverse(token)
         if token.text not in FUNCTIONS or is_declared:
             is_known = is_declared or token.text in CONSTANTS
-            if self.token.kind == "(" and not (is_known or self.open_roots):
+            is_call = self.token.kind == "(" and not (is_known or self.open_roots)
+            if is_call and not self.skip_variables(token.text):
                 raise self.source.error(
                     token.start, undeclared_call(token.text, self.vocabulary.names)
                 )
             self.mentioned.add(token.text)
             return self.node("name", token.start, token.text)
-        exponent = None
+        return self.call(token)
+
+    def call(self, token: Token) -> Node:
+        name, exponent = token.text, None
         if self.token.kind == "raised" or self.accept("^"):
-            if not self.token.text.isdigit() or token.text not in RAISED_BEFORE_THE_BRACKET:
-                raise self.unexpected(f"'(' after {token.text}")
+            if not self.token.text.isdigit() or name not in (*RAISED_BEFORE_THE_BRACKET, "lap"):
+                raise self.unexpected(f"'(' after {name}")
+            if name == "lap" and self.token.text not in ("1", "2", "3", "4", "5", "6"):
+                raise self.unexpected("a small power of the Laplacian")
             exponent = self.node("number", self.token.start, self.take().text)
-        self.expect("(", f"'(' after {token.text}")
-        self.open_roots += token.text == "root"
-        call = self.node("call", token.start, token.text, *self.items(")"))
-        self.open_roots -= token.text == "root"
+        if self.token.kind != "(":
+            raise self.unexpected(f"'(' after {name}")
+        self.open_roots += name == "root"
+        items = self.summands() if name == "sum" else self.take() and self.items(")")
+        self.open_roots -= name == "root"
+        call = self.node("call", token.start, name, *items)
+        if exponent and name == "lap":
+            for _ in range(int(exponent.value) - 1):
+                call = self.node("call", token.start, name, call)
+            return call
         return self.node("^", token.start, None, call, exponent) if exponent else call

@@ -9,8 +9,9 @@ from exactpde.algebra.polynomials.coefficients import Scalar
 from exactpde.algebra.polynomials.interface import Monomial
 from exactpde.errors import InputError
 from exactpde.language import tensors
-from exactpde.language.context import Context
 from exactpde.language.evaluate import Scope, unknowns
+from exactpde.language.linear import LinearExpansion
+from exactpde.language.linear_context import LinearContext
 from exactpde.language.parser import Parser, Relation, Vocabulary
 from exactpde.language.tokens import CONSTANTS, Source
 from exactpde.models import Model, catalogue
@@ -26,13 +27,14 @@ def model_relation(name: str, line: str) -> tuple[Relation, set[str]]:
     return parser.relation(), parser.mentioned
 
 
-def potential_steps(model: Model, outer: Scope) -> list[Step] | None:
+def potential_steps(model: Model, outer: Scope, known: LinearExpansion) -> list[Step] | None:
     """None if the model has no recipe, or if its parameters make that meaningless."""
     if not model.potential:
         return None
     # A context of its own keeps the recipe's divisors out of the problem's premises.
-    scope = Scope(Context(outer.tower), outer.names)
-    scope.expand.known = outer.expand.known
+    context = LinearContext(known.tower)
+    scope, expand = Scope(context, outer.names), context.expansion
+    expand.known = known.known
     lengths: dict[str, int | None] = {"f": len(scope.space)}
     steps = []
     try:
@@ -41,20 +43,20 @@ def potential_steps(model: Model, outer: Scope) -> list[Step] | None:
             names = {node.value for node in left.walk() if node.kind == "name"}
             (new,) = names - {*model.parameters, *CONSTANTS}
             value = scope.with_names(unknowns(lengths))(right)
-            (factor,) = _symbols(scope, scope.with_names(unknowns({new: None}))(left))
+            (factor,) = _symbols(expand, scope.with_names(unknowns({new: None}))(left))
             if not factor:
                 return None
-            steps.append(Step(factor[0], _symbols(scope, value)))
+            steps.append(Step(factor[0], _symbols(expand, value)))
             lengths[new] = len(value) if isinstance(value, list) else None
     except InputError:  # a division by zero
         return None
     return steps
 
 
-def _symbols(scope: Scope, value: tensors.Value) -> list[dict[int, Expr]]:
+def _symbols(expand: LinearExpansion, value: tensors.Value) -> list[dict[int, Expr]]:
     """For each component of a linear expression, the symbol that acts on each field in it."""
     rows = []
-    for form in map(scope.expand.form, tensors.flatten(value)):
+    for form in map(expand.form, tensors.flatten(value)):
         terms: dict[int, dict[Monomial, Scalar]] = {}
         for atom, coefficient in form.terms.items():
             terms.setdefault(atom.field, {})[atom.orders] = coefficient.scalar()

@@ -1,17 +1,17 @@
-"""Vectors, matrices and tensors of trees, and the words of vector calculus written out on them."""
+"""Vectors, matrices and tensors of trees, and their algebra."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
-from exactpde.symbolic.tree import ZERO, Derivative, Product, Sum, Tree
+from exactpde.language.refusals import MeaninglessError
+from exactpde.symbolic.tree import HALF, ONE, ZERO, Derivative, Product, Sum, Tree
 
 Value: TypeAlias = "Tree | list[Any]"  # a list holds values of one shape
 
 
-class MeaninglessError(Exception):
-    """An operation has no meaning for its operands; the evaluator adds the column."""
+_LARGEST_DETERMINANT = 6  # rows; it is expanded by minors
 
 
 def shape(value: Value) -> tuple[int, ...]:
@@ -69,7 +69,7 @@ def multiply(left: Value, right: Value) -> Value:
     return Product((left, right))
 
 
-def _vectors(operation: str, length: int | None, *values: Value) -> list[list[Any]]:
+def vectors(operation: str, length: int | None, *values: Value) -> list[list[Any]]:
     length = length or (len(values[0]) if isinstance(values[0], list) else None)
     for value in values:
         if not isinstance(value, list) or len(value) != length:
@@ -79,19 +79,31 @@ def _vectors(operation: str, length: int | None, *values: Value) -> list[list[An
 
 
 def dot(left: Value, right: Value) -> Value:
-    first, second = _vectors("dot", None, left, right)
+    first, second = vectors("dot", None, left, right)
     if len(shape(first)) > 1:
         return multiply(first, second)
     return add([multiply(a, b) for a, b in zip(first, second)])
 
 
-def _alternating(product: Callable[[int, int], Value]) -> Value:
-    return [add([product(j, k), negate(product(k, j))]) for j, k in ((1, 2), (2, 0), (0, 1))]
+def outer(left: Value, right: Value) -> Value:
+    if len(shape(left)) != 1 or len(shape(right)) != 1:
+        raise MeaninglessError(
+            f"outer needs two vectors, not {describe(left)} and {describe(right)}"
+        )
+    return each(lambda entry: multiply(entry, right), left)
+
+
+def alternating(product: Callable[[int, int], Value], size: int) -> Value:
+    """The pattern of a cross product. In the plane only its third component is left."""
+    pairs = ((1, 2), (2, 0), (0, 1)) if size == 3 else ((0, 1),)
+    parts = [add([product(j, k), negate(product(k, j))]) for j, k in pairs]
+    return parts if size == 3 else parts[0]
 
 
 def cross(left: Value, right: Value) -> Value:
-    first, second = _vectors("cross", 3, left, right)
-    return _alternating(lambda j, k: multiply(first[j], second[k]))
+    size = 2 if shape(left) == (2,) else 3
+    first, second = vectors("cross", size, left, right)
+    return alternating(lambda j, k: multiply(first[j], second[k]), size)
 
 
 def _square(operation: str, value: Value) -> list[Any]:
@@ -108,12 +120,46 @@ def trace(value: Value) -> Value:
     return add([row[k] for k, row in enumerate(_square("trace", value))])
 
 
+def identity(size: int) -> Value:
+    return [[ONE if j == k else ZERO for k in range(size)] for j in range(size)]
+
+
+def sym(value: Value) -> Value:
+    return multiply(HALF, add([_square("sym", value), transpose(value)]))
+
+
+def _cofactor(matrix: list[Any], j: int, k: int) -> Value:
+    minor = [row[:k] + row[k + 1 :] for row in matrix[:j] + matrix[j + 1 :]]
+    size = det(minor) if minor else ONE
+    return negate(size) if (j + k) % 2 else size
+
+
+def _small_square(operation: str, value: Value) -> list[Any]:
+    if len(matrix := _square(operation, value)) > _LARGEST_DETERMINANT:
+        raise MeaninglessError(f"{operation} takes at most {_LARGEST_DETERMINANT} rows")
+    return matrix
+
+
+def det(value: Value) -> Value:
+    matrix = _small_square("det", value)
+    if len(matrix) == 1:
+        return flatten(matrix)[0]
+    return add([multiply(entry, _cofactor(matrix, 0, k)) for k, entry in enumerate(matrix[0])])
+
+
+def adjugate(value: Value) -> Value:
+    span = range(len(matrix := _small_square("inv", value)))
+    return [[_cofactor(matrix, k, j) for k in span] for j in span]
+
+
 VOIGT = {2: [(0, 0), (1, 1), (0, 1)], 3: [(0, 0), (1, 1), (2, 2), (1, 2), (0, 2), (0, 1)]}
 
 
 def contract(stiffness: Value, gradient: Value) -> Value:
-    """C:G for a tensor C of order four, or its Voigt matrix."""
+    """C:G for a tensor C of order four, or its Voigt matrix. Two like matrices give a scalar."""
     matrix = _square("':'", gradient)
+    if shape(stiffness) == shape(matrix):
+        return dot(flatten(stiffness), flatten(matrix))
     size, pairs = len(matrix), VOIGT.get(len(matrix), [])
     span = range(size)
     entries: Any = stiffness
@@ -133,28 +179,3 @@ def contract(stiffness: Value, gradient: Value) -> Value:
 
 def differentiate(value: Value, variable: str) -> Value:
     return each(lambda leaf: Derivative(leaf, variable), value)
-
-
-def grad(value: Value, space: Sequence[str]) -> Value:
-    """For a vector, row j holds the derivatives of component j."""
-    require_room_for_an_index(value)
-    return each(lambda leaf: [differentiate(leaf, name) for name in space], value)
-
-
-def div(value: Value, space: Sequence[str]) -> Value:
-    """For a matrix, the divergence of each row."""
-    if isinstance(value, list) and len(shape(value)) > 1:
-        return [div(row, space) for row in value]
-    (vector,) = _vectors("div", len(space), value)
-    return add([differentiate(part, name) for part, name in zip(vector, space)])
-
-
-def lap(value: Value, space: Sequence[str]) -> Value:
-    return add([differentiate(differentiate(value, name), name) for name in space])
-
-
-def curl(value: Value, space: Sequence[str]) -> Value:
-    if len(space) != 3:
-        raise MeaninglessError(f"curl needs three space variables, not {len(space)}")
-    (vector,) = _vectors("curl", 3, value)
-    return _alternating(lambda j, k: differentiate(vector[k], space[j]))

@@ -12,23 +12,36 @@ from exactpde.errors import InputError, require_within
 from exactpde.symbolic import functions
 from exactpde.symbolic.printing import GREEK
 
-ELEMENTARY = ("sqrt", "ln", *functions.FUNCTIONS)
+ELEMENTARY = ("sqrt", "ln", *functions.FUNCTIONS, "log2", "log10", "pow")
+_INVERTIBLE = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+INVERSES = frozenset(f"a{name}" for name in _INVERTIBLE)
+# As NumPy, SymPy and C spell them.
+ALIASES = {
+    **{f"arc{name}": f"a{name}" for name in (*_INVERTIBLE, "tan2")},
+    "ln": "log",
+    "power": "pow",
+    "Abs": "abs",
+    "fabs": "abs",
+    "sgn": "sign",
+    "Heaviside": "heaviside",
+    "expi": "Ei",
+}
 # sin^2(x) is a square for the odd and even functions. log^2(x) may mean log(log(x)).
 RAISED_BEFORE_THE_BRACKET = [name for name, row in functions.FUNCTIONS.items() if row.parity]
 CALCULUS = ("lap", "grad", "div", "curl", "dot", "cross", "transpose", "trace", "diff", "dn")
-FUNCTIONS = frozenset((*ELEMENTARY, *CALCULUS, "root", "interval", "integral"))
+_TENSOR_WORDS = ("sym", "outer", "det", "inv", "norm", "hessian")
+FUNCTIONS = frozenset(
+    (*ELEMENTARY, *ALIASES, *CALCULUS, *_TENSOR_WORDS, "root", "interval", "integral", "sum")
+)
 CONSTANTS = frozenset(("i", "I", "im", "pi", "e"))
-_INVERTIBLE = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+GEOMETRIC = frozenset(("n", "identity"))  # names whose size is that of the space
 # Functions that users know from elsewhere, in lower case. They are never split into letters.
 FOREIGN_FUNCTIONS = frozenset(
     {
-        *("sec", "csc", "cot", "sech", "csch", "coth", "sinc", "log2", "log10", "pow", "cbrt"),
-        *(prefix + name for prefix in ("a", "arc") for name in _INVERTIBLE),
-        *("atan2", "arctan2", "abs", "sign", "sgn", "min", "max", "floor", "ceil", "mod"),
-        *("re", "im", "arg", "conj", "delta", "dirac", "diracdelta", "heaviside", "step", "theta"),
-        *("piecewise", "erf", "erfc", "erfi", "ei", "si", "ci", "gamma", "beta", "zeta", "psi"),
-        *("besselj", "bessely", "besseli", "besselk", "hankel1", "hankel2", "j0", "j1", "ai", "bi"),
-        *("airy", "legendre", "factorial", "sum", "det", "inv", "norm", "sym", "outer", "hessian"),
+        *(name.lower() for name in (*ELEMENTARY, *ALIASES, *_TENSOR_WORDS, "sum")),
+        *("sinc", "cbrt", "min", "max", "floor", "ceil", "mod", "re", "im", "arg", "conj"),
+        *("delta", "dirac", "diracdelta", "step", "theta", "piecewise", "erfi", "si", "ci"),
+        *("gamma", "beta", "zeta", "psi", "j0", "j1", "ai", "bi", "airy", "legendre", "factorial"),
     }
 )
 # Users may declare any word that the first release did not have, and their meaning then wins.
@@ -49,6 +62,8 @@ _SIGNS = {
     "**": "^",
     "==": "=",
     "+/-": "±",
+    **dict.fromkeys(("<=", "≤", "⩽"), "<"),
+    **dict.fromkeys((">=", "≥", "⩾"), ">"),
     "∗": "*",
     "÷": "/",
     "⁄": "/",
@@ -67,9 +82,9 @@ _TOKEN = re.compile(
     rf"""[\s\u200b\u2060\ufeff]*(?:
         (?P<number>[0-9]++//[0-9]++(?!\.|[eE][-+−]?[0-9])|{NUMBER})
       | (?P<word>[A-Za-z][A-Za-z0-9]*|[{"".join(_LETTERS)}][0-9₀-₉]*)
-        (?P<tail>(?:_[A-Za-z0-9]+|_\{{[A-Za-z0-9]+\}}|[₀-₉ₓₜ]+)*)
+        (?P<tail>(?:_[A-Za-z0-9θφϕϑ]+|_\{{[A-Za-z0-9θφϕϑ]+\}}|[₀-₉ₓₜ]+)*)
       | (?P<raised>⁻?[⁰¹²³⁴-⁹]+)
-      | (?P<sign>\*\*|==|\+/-|\S)
+      | (?P<sign>\*\*|[=<>]=|\+/-|\S)
       | \Z)""",
     re.VERBOSE,
 )
@@ -85,11 +100,11 @@ class Source:
     def remark(self, position: int, cause: str) -> str:
         return f"{self.label}, column {position + 1}: {cause}"
 
-    def error(self, position: int, cause: str) -> InputError:
+    def error(self, position: int, cause: str, kind: type[InputError] = InputError) -> InputError:
         start = max(0, position - 60)
         excerpt = "".join(c if c.isprintable() else " " for c in self.text[start : position + 40])
         pointer = " " * (position - start) + "^"
-        return InputError(f"{self.remark(position, cause)}\n  {excerpt}\n  {pointer}")
+        return kind(f"{self.remark(position, cause)}\n  {excerpt}\n  {pointer}")
 
 
 class Token(NamedTuple):
@@ -104,6 +119,7 @@ def require_short(length: int, what: str) -> None:
     require_within("bytes", 30 * length, f"30 times the size of {what}")
 
 
+_RAISED_CALL = re.compile(r"\s*(?:(?:\^|\*\*)\s*[0-9]+|[⁰¹²³⁴-⁹]+)\s*\(")
 _BEFORE_SUBSCRIPT = re.compile(r"(?<!_)(?=[ₓₜ])")
 
 
@@ -114,8 +130,13 @@ def spelled_out(name: str) -> str:
     return unicodedata.normalize("NFKC", "".join(_LETTERS.get(c, c) for c in name))
 
 
-def tokens(source: Source, declared: Collection[str], position: int = 0) -> Iterator[Token]:
-    """The tokens from a position on; the last, of kind "end", repeats for ever."""
+def tokens(
+    source: Source, declared: Collection[str], position: int = 0, splits_inverses: bool = False
+) -> Iterator[Token]:
+    """The tokens from a position on; the last, of kind "end", repeats for ever.
+
+    With `splits_inverses` and a declared a, asin(x) is a*sin(x), as in the first release.
+    """
     while True:
         match = _TOKEN.match(source.text, position)
         kind = match.lastgroup if match else None
@@ -125,7 +146,12 @@ def tokens(source: Source, declared: Collection[str], position: int = 0) -> Iter
         position = match.end()
         if kind == "tail":
             called = source.text[position : position + 9].lstrip()[:1] == "("
-            yield from _word(match, declared, called)
+            if splits_inverses and called and may_be_product(match[0].lstrip(), declared):
+                start = match.start("word")
+                yield Token("name", "a", start, start + 1)
+                position = start + 1
+            else:
+                yield from _word(match, declared, called)
         elif kind == "sign":
             sign = _SIGNS.get(match[kind], match[kind])
             for part in sign if sign.startswith("'") else [sign]:
@@ -133,6 +159,10 @@ def tokens(source: Source, declared: Collection[str], position: int = 0) -> Iter
         else:
             text = match[kind].translate(_RAISED).replace("−", "-")
             yield Token(kind, text, match.start(kind), position)
+
+
+def may_be_product(word: str, declared: Collection[str]) -> bool:
+    return word in INVERSES and "a" in declared and word not in declared
 
 
 def _word(match: re.Match[str], declared: Collection[str], called: bool) -> Iterator[Token]:
@@ -145,7 +175,10 @@ def _word(match: re.Match[str], declared: Collection[str], called: bool) -> Iter
         return
 
     def known(name: str) -> bool:
-        return name in declared or name in FUNCTIONS or name in CONSTANTS
+        if name in declared or name in RESERVED or name in CONSTANTS:
+            return True
+        # Without its bracket a later word may be a product, as det is of d, e and t.
+        return name in FUNCTIONS and (called or bool(_RAISED_CALL.match(match.string, end)))
 
     head, _, subscript = (whole, "", "") if known(whole) else whole.rpartition("_")
     head, subscript = (head, subscript) if head else (whole, "")

@@ -46,6 +46,18 @@ class SurfaceCondition:
     has_arbitrary_scale: bool = False
 
 
+@record
+class PeriodicCondition:
+    """A condition that joins several places, as u(0, y) = u(1, y), or holds at a point of a PDE.
+
+    Each part is an operator without a source, and the values of some variables, by their index.
+    The sum of the parts equals the value.
+    """
+
+    parts: list[tuple[Equation, dict[int, Expr]]]
+    value: Expr
+
+
 class Reading(NamedTuple):
     """A weight times a derivative of u, taken at `start` or integrated from there to `end`."""
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, field
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.tower import Tower
 from exactpde.problems.equations import (
     Equation,
+    PeriodicCondition,
     PointCondition,
     Step,
     SurfaceCondition,
@@ -19,6 +20,9 @@ from exactpde.problems.equations import (
 from exactpde.problems.questions import FindWithinDegrees, ODEQuestion, PDEQuestion, Question
 from exactpde.problems.record import record
 from exactpde.problems.typed import Typed
+
+if TYPE_CHECKING:
+    from exactpde.problems.formulas import Domain
 
 
 @record
@@ -41,6 +45,7 @@ class BaseProblem:
     _: KW_ONLY
     bits: int = 0  # the accuracy that ball mode asks for; zero in exact mode
     model: str | None = None
+    domain: Domain | None = None  # it has given the faces and the normals, and must not be empty
     premises: Premises = field(default_factory=Premises)
     warnings: Sequence[str] = ()  # about input that has no effect
     doubts: Sequence[str] = ()  # about text that may mean something else
@@ -94,6 +99,7 @@ class PDEProblem(BaseProblem):
     question: PDEQuestion
     conditions: list[SurfaceCondition]
     potential: list[Step] | None = None  # from the sources to the fields, which come last
+    periodic: Sequence[PeriodicCondition] = ()  # only a certificate of version 2 can state these
 
     @property
     def degrees(self) -> list[int]:

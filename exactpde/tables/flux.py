@@ -61,7 +61,7 @@ def from_text(builder: Builder, unknowns: list[str], text: str) -> Flux:
     def along(normal: Sequence[int]) -> tuple[list[Terms], bool]:
         value = scope.with_names(fields | {"n": list(map(number, normal))})(node)
         moved = tensors.flatten(tensors.negate(value))
-        parts = [conditions.equation_of(scope.expand.form(part), node) for part in moved]
+        parts = [conditions.equation_of(builder.expand.form(part), node) for part in moved]
         if any(e.source or not all(c.is_constant() for c in e.terms.values()) for e in parts):
             raise node.error("a flux must be linear in the unknowns, with constant coefficients")
         return [part.terms for part in parts], isinstance(value, list)

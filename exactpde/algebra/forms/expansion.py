@@ -10,9 +10,16 @@ from exactpde.algebra.field import constants, exponentials
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.field.substitution import isolated_root
 from exactpde.algebra.field.tower import Tower
+from exactpde.errors import InputError
 from exactpde.symbolic.evaluator import Evaluator
 from exactpde.symbolic.functions import FUNCTIONS
 from exactpde.symbolic.tree import Call, Root, Tree
+
+_PRIMITIVES = {"exp": exponentials.exp, "log": exponentials.log}
+
+
+class NoNormalFormError(InputError):
+    """A function cannot be written in exponentials and logarithms."""
 
 
 class Expansion(Evaluator[Expr]):
@@ -39,8 +46,9 @@ class Expansion(Evaluator[Expr]):
     def call(self, tree: Call) -> Expr:
         if definition := FUNCTIONS[tree.function].definition:
             return self(definition(*tree.arguments))
-        primitive = {"exp": exponentials.exp, "log": exponentials.log}[tree.function]
-        return primitive(*map(self, tree.arguments))
+        if tree.function not in _PRIMITIVES:
+            raise NoNormalFormError(f"the solvers cannot work with {tree.function}")
+        return _PRIMITIVES[tree.function](*map(self, tree.arguments))
 
     def root(self, tree: Root) -> Expr:
         return isolated_root([self(c) for c in tree.coefficients], tree.box)

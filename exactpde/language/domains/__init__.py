@@ -1,0 +1,1 @@
+"""Domains: their faces, and the normals that point out of them."""

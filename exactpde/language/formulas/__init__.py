@@ -1,0 +1,1 @@
+"""The route for a candidate that the solvers cannot state. It expands nothing."""
