@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from exactpde.certify.forms import Forms
-from exactpde.certify.read.certified import Certified
+from exactpde.certify.read.certified import Certified, Checked
 from exactpde.export import c, fortran, julia, latex, muparser, numpy, sympy, tensors, ufl
 from exactpde.export.contents import Contents
 from exactpde.export.linear import LinearContents
 from exactpde.language.keys import choose
-
-if TYPE_CHECKING:
-    from exactpde.certify.formulas.certified import CertifiedFormulas
 
 _WRITERS = {
     "c": c.write,
@@ -31,7 +26,7 @@ _ON_MESHES = ("ufl", "muparser")  # their solvers have Cartesian points and vect
 
 
 def export(
-    certified: Certified | CertifiedFormulas,
+    certified: Checked,
     target: str,
     name: str = "solution",
     forms: Forms | None = None,

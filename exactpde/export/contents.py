@@ -9,19 +9,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
-from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from exactpde.certify.read.certified import Certified
+from exactpde.certify.read.certified import Checked
 from exactpde.errors import InputError
 from exactpde.evaluation.function import Function
 from exactpde.evaluation.region import Region
 from exactpde.symbolic.balls import Ball
 from exactpde.symbolic.printing import GREEK, shorten
-
-if TYPE_CHECKING:
-    from exactpde.certify.formulas.certified import CertifiedFormulas
 
 # No language has a keyword, a macro or a function that the code calls among these.
 _SAFE = re.compile(rf"(?!I$|lambda$)([A-Za-z]|{'|'.join(GREEK)})[0-9]*(_[0-9]+)*")
@@ -35,13 +31,16 @@ class Quantity:
     meaning: str
     variables: list[str]
     shape: tuple[int, ...]
-    pieces: list[list[Function]]
+    pieces: Sequence[Sequence[Function]]
     labels: list[tuple[str, int | None]]  # each function's name, and its element of a basis
-    edges: list[Function] = field(default_factory=list)  # the values of xi between pieces
+    edges: Sequence[Function] = field(default_factory=list)  # the values of xi between pieces
     gradient: str | None = None  # the name of its gradient, if that is exported
     is_tried: bool = True  # not if it is another quantity in other coordinates
 
-    def derived(self) -> Quantity:
+    def with_gradient(self) -> list[Quantity]:
+        return [self, self._derived()] if self.gradient else [self]
+
+    def _derived(self) -> Quantity:
         pieces = [[slope for f in piece for slope in f.gradient()] for piece in self.pieces]
         meaning = f"The derivatives of {self.name}; the last index is {', '.join(self.variables)}."
         shape, name = (*self.shape, len(self.variables)), self.gradient or ""
@@ -58,9 +57,7 @@ class Contents(ABC):
     symbols: dict[str, fmpq]  # in the order of the arguments, each with a sample value
     intervals: list[str]
 
-    def __init__(
-        self, certified: Certified | CertifiedFormulas, name: str, statement: Sequence[str]
-    ) -> None:
+    def __init__(self, certified: Checked, name: str, statement: Sequence[str]) -> None:
         if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name)):
             raise InputError("the name must be a letter, then up to 39 letters, digits or _")
         self.certified, self.name, self.statement = certified, name, statement

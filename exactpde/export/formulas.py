@@ -29,7 +29,7 @@ class _Entries(NamedTuple):
     meaning: str
     trees: Sequence[Tree]
     labels: Sequence[str]
-    lengths: Sequence[int]  # of its scalars and vectors, one after the other
+    lengths: Sequence[int] | None  # of its scalars and vectors in turn, if that is known
     is_array: bool
 
 
@@ -37,7 +37,7 @@ class FormulaContents(Contents):
     """With `has_cartesian`, a quantity in curvilinear coordinates also gets a Cartesian twin."""
 
     def __init__(self, certified: CertifiedFormulas, name: str, has_cartesian: bool) -> None:
-        super().__init__(certified, name, certified.lines())
+        super().__init__(certified, name, certified.lines()[:-1])
         self.solution, self.setting = certified.solution, certified.solution.problem.setting
         self.symbols = dict(sorted(self.setting.symbols.items()))
         self.intervals, self.variables = sorted(self.setting.intervals), self.setting.variables
@@ -56,7 +56,19 @@ class FormulaContents(Contents):
         if any(row.derived for row in rows) or any(source is not ZERO for source in sources):
             labels = [f"f[{k}]" for k in range(len(rows))] if len(rows) > 1 else ["f"]
             meaning = "The right side of each equation."
-            yield _Entries("source", meaning, sources, labels, _lengths(rows), len(rows) > 1)
+            yield _Entries("source", meaning, sources, labels, self._lengths(), len(rows) > 1)
+
+    def _lengths(self) -> list[int] | None:
+        """A certificate tells which equations make up a vector only if their source has a name."""
+        rows, lengths = self.solution.problem.equations, list[int]()
+        typed = [source for row, source in zip(rows, self.solution.sources) if not row.derived]
+        space = [name for name in self.setting.variables if name != "t"]
+        if len(typed) >= len(space) and any(source is not ZERO for source in typed):
+            return None
+        for row in rows:
+            is_continued = lengths and row.derived and row.derived.component
+            lengths.append(lengths.pop() + 1 if is_continued else 1)
+        return lengths
 
     def _data(self) -> Iterator[_Entries]:
         """A name that serves several faces is numbered in their order."""
@@ -84,6 +96,12 @@ class FormulaContents(Contents):
 
     def _add_twins(self, found: Sequence[_Entries], cartesian: Cartesian) -> None:
         for entries, original in zip(found, list(self.quantities)):
+            if entries.lengths is None:
+                self.remarks.append(
+                    f"{original.name} has no Cartesian form, as the certificate does not say which "
+                    "equations make up a vector. A source that is derived under a name has one."
+                )
+                continue
             meaning = f"{original.name} at a Cartesian point, with Cartesian components of vectors."
             trees = cartesian.converted(entries.trees, entries.lengths)
             twin = entries._replace(meaning=meaning, trees=trees)
@@ -92,7 +110,7 @@ class FormulaContents(Contents):
         self.remarks.append(cartesian.remark)
 
     def region(self, symbols: Mapping[str, Ball]) -> Region:
-        return of_setting(self.setting, symbols)
+        return of_setting(self.setting, symbols, self.solution.point)
 
     def caveats(self, is_rounded: bool) -> list[str]:
         found = [*self.remarks, *self._midpoints() * is_rounded]

@@ -40,7 +40,7 @@ class Block:
         self.busy: set[str] = set()
         varying = set(range(self.variables))
         for index, atom in enumerate(self.program.atoms):
-            if any(other in varying for monomial, _ in atom.argument for other, _ in monomial):
+            if any(k in varying for terms in atom.arguments for m, _ in terms for k, _ in m):
                 varying.add(index)
         # Functions of the variables go outermost, and what depends only on symbols innermost.
         self.rank = [
@@ -128,14 +128,16 @@ class Block:
         if atom.function == "name":
             return Code(self.names[atom.name])
         syntax, inner = self.syntax, self.short(self.polynomial(atom.argument))
-        if atom.has_cut and not (self.program.is_real or inner.is_complex):
+        # A formula is proved only where its arguments are off their cuts, so those may stay real.
+        is_real = self.program.is_real or self.program.is_graph
+        if atom.has_cut and not (is_real or inner.is_complex):
             inner = Code(syntax.to_complex.format(inner.text), True, holds=inner.holds)
-        size, call = abs(atom.exponent), syntax.complex_call if inner.is_complex else syntax.call
-        if atom.function == "abs":
-            text = call.format("abs" if inner.is_complex else syntax.absolute, inner.text)
-        elif atom.function != "power" or size == 0.5:
-            name = "sqrt" if atom.function == "power" else spelling(atom.function, syntax.target)
-            text = call.format(name, inner.text)
+        if atom.function != "power":
+            return self.called(atom, inner)
+        if (size := abs(atom.exponent)) == 0.5:
+            text = (syntax.complex_call if inner.is_complex else syntax.call).format(
+                "sqrt", inner.text
+            )
         elif size.denominator > 1:
             power = syntax.complex_power if inner.is_complex else syntax.power
             text = power.format(inner.text, self.number(float(size)).text)
@@ -145,6 +147,16 @@ class Block:
         if atom.exponent < 0:
             text = f"{self.number(1.0).text}/{text}"
         return Code(text, inner.is_complex, holds=inner.holds)
+
+    def called(self, atom: Atom, inner: Code) -> Code:
+        if self.syntax.repeats_argument(atom.function):
+            inner = self.kept(inner)
+        given = [inner, *(self.short(self.polynomial(terms)) for terms in atom.arguments[1:])]
+        order = [] if atom.order is None else [str(atom.order)]
+        is_complex = any(code.is_complex for code in given)
+        text = self.syntax.applied(atom.function, order + [code.text for code in given], is_complex)
+        holds = tuple(name for code in given for name in code.holds)
+        return Code(text, is_complex and atom.function != "abs", holds=holds)
 
     def whole_power(self, base: Code, exponent: int) -> Code:
         if exponent == 1:

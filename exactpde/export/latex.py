@@ -6,6 +6,7 @@ import re
 import textwrap
 from collections.abc import Iterator
 
+from exactpde.export.abbreviations import Abbreviations
 from exactpde.export.contents import Contents, Quantity
 from exactpde.symbolic.printing import Latex, latex
 
@@ -24,10 +25,14 @@ def write(contents: Contents) -> Iterator[str]:
     assumptions = [f"Assuming {text}." for text in contents.certified.assumptions]
     for remark in [*contents.caveats(is_rounded=False), *assumptions]:
         yield from _wrapped(rf"{{\raggedright\noindent\texttt{{{_escaped(remark)}}}\par}}")
-    for quantity in contents.quantities:
+    short = Abbreviations(contents)
+    sections = [(q.meaning, list(_formulas(q, short))) for q in contents.quantities]
+    if parts := [f"{Latex().name(name).text} = {latex(tree)}" for name, tree in short.definitions]:
+        sections.append(("The repeated parts of these formulas.", parts))
+    for meaning, formulas in sections:
         yield ""
-        yield rf"\medskip\noindent {_escaped(quantity.meaning)}\par"
-        for formula in _formulas(quantity):
+        yield rf"\medskip\noindent {_escaped(meaning)}\par"
+        for formula in formulas:
             # Sized brackets are boxes, which never break.
             plain = formula.replace(r"\left(", r"\bigl(").replace(r"\right)", r"\bigr)")
             yield from _wrapped(rf"\formula{{{plain}}}")
@@ -42,7 +47,7 @@ def _wrapped(line: str) -> list[str]:
     return textwrap.wrap(line, 100, break_long_words=False, break_on_hyphens=False)
 
 
-def _formulas(quantity: Quantity) -> Iterator[str]:
+def _formulas(quantity: Quantity, short: Abbreviations) -> Iterator[str]:
     variables = [Latex().name(name).text for name in quantity.variables]
     edges = [latex(edge.tree) for edge in quantity.edges]
     for k, piece in enumerate(quantity.pieces):
@@ -57,6 +62,6 @@ def _formulas(quantity: Quantity) -> Iterator[str]:
             name, _, index = field.rstrip("]").partition("[")
             label = Latex().name(name).text + (f"_{{{index}}}" if index else "")
             label += "" if element is None else f"^{{({element})}}"
-            yield f"{label} = {latex(function.tree)}{where}"
+            yield f"{label} = {latex(short(function))}{where}"
             for by, slope in zip(variables, function.gradient() if quantity.gradient else ()):
-                yield rf"\partial_{{{by}}} {label} = {latex(slope.tree)}{where}"
+                yield rf"\partial_{{{by}}} {label} = {latex(short(slope))}{where}"

@@ -9,7 +9,7 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.certify.forms import Forms, as_stored
 from exactpde.certify.read.certified import Certified
 from exactpde.errors import InputError
-from exactpde.evaluation.function import Function, NormalFunction
+from exactpde.evaluation.function import NormalFunction
 from exactpde.evaluation.region import Region, of_interval, of_surfaces
 from exactpde.export.contents import Contents, Quantity
 from exactpde.problems.problem import ODEProblem
@@ -60,7 +60,7 @@ class LinearContents(Contents):
         labels = [(name, k if is_basis else None) for k in range(len(rows)) for name in names]
         pairs = zip_longest([value for row in rows for value in row], forms)
         positive = self.result.positive
-        functions: list[Function] = [NormalFunction(v, (), positive, form=form) for v, form in pairs]
+        functions = [NormalFunction(v, (), positive, form=form) for v, form in pairs]
         name = f"{self.name}_{word}"
         gradient = {"value": f"{self.name}_gradient", "source": None}.get(word, f"{name}_gradient")
         return Quantity(

@@ -49,7 +49,7 @@ class Routine:
 def routines(contents: Contents, syntax: Syntax) -> Iterator[Routine]:
     """A quantity and its gradient are lowered together, so that both are real or neither is."""
     for quantity in contents.quantities:
-        group = [quantity, quantity.derived()] if quantity.gradient else [quantity]
+        group = quantity.with_gradient()
         parts = [part for q in group for part in _trial_parts(q)]
         spelled = _spelled([part.function for part in parts], syntax)
         if quantity.is_tried:

@@ -9,6 +9,7 @@ from flint import fmpq, fmpz
 
 from exactpde.evaluation.function import Function
 from exactpde.evaluation.symbolic import ROOT_DIGITS, decimals, rational_polynomial
+from exactpde.export.abbreviations import Abbreviations
 from exactpde.export.contents import Contents, Quantity, comment
 from exactpde.symbolic.functions import spelling
 from exactpde.symbolic.printing import ATOM, POWER, PRODUCT, SUM, Text, Written
@@ -28,9 +29,11 @@ _LONGEST_CHAIN = 20  # Python's compiler recurses along a + b + c
 
 
 def write(contents: Contents) -> Iterator[str]:
-    writer, lines = _Writer(contents.identifiers), []
+    short = Abbreviations(contents)
+    writer = _Writer(contents.identifiers, short)
+    lines = [f"{name} = {writer(tree)}" for name, tree in short.definitions]
     for quantity in contents.quantities:
-        for q in [quantity, quantity.derived()] if quantity.gradient else [quantity]:
+        for q in quantity.with_gradient():
             lines += ["", *comment("#", q.meaning), *writer.definition(q)]
     yield from [*contents.header("#", is_rounded=False), *contents.renamed("#", is_rounded=False)]
     yield from ("", "import sympy as sp", _NEAREST_ROOT if writer.roots else "")
@@ -53,9 +56,11 @@ def _rational(number: fmpq) -> str:
 class _Writer(Text):
     """Python code in which every number is SymPy's, so that no division is a float's."""
 
-    def __init__(self, identifiers: dict[str, str]) -> None:
+    def __init__(self, identifiers: dict[str, str], short: Abbreviations) -> None:
         super().__init__()
         self.names = {"i": "sp.I", "pi": "sp.pi", **identifiers}
+        self.names |= {name: name for name, _ in short.definitions}
+        self.short = short
         self.roots: dict[Root, tuple[str, str]] = {}
 
     def name(self, name: str) -> Written:
@@ -103,7 +108,7 @@ class _Writer(Text):
 
     def piecewise(self, quantity: Quantity, functions: tuple[Function, ...]) -> str:
         if len(functions) == 1:
-            return self(functions[0].tree)
+            return self(self.short(functions[0]))
         (x, xi), cases = (self.names[name] for name in quantity.variables), []
         for k, function in enumerate(functions):
             tests = [f"({xi} < {self(edge.tree)})" for edge in quantity.edges[k // 2 :][:1]]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from exactpde.errors import InputError
 from exactpde.symbolic.functions import FUNCTIONS, RealOnly
-from exactpde.symbolic.tree import Call, Tree, walk
+from exactpde.symbolic.tree import Call, Name, Tree, walk
 
 _NUMERICAL = ("c", "fortran", "julia", "numpy", "torch", "jax", "ufl", "muparser")
 
@@ -32,6 +32,8 @@ class Syntax(NamedTuple):
 
     def applied(self, function: str, arguments: Sequence[str], is_complex: bool) -> str:
         """A call of a function from the table. A spelling with braces is a whole template."""
+        if function == "abs" and not is_complex:
+            return self.absolute.format(*arguments)
         if not _has(self.target, function, is_complex):
             what = function + " of a complex number" * _has(self.target, function, False)
             able = (target for target in _NUMERICAL if _has(target, function, is_complex))
@@ -40,10 +42,12 @@ class Syntax(NamedTuple):
         name = found if isinstance(found, str) else function
         if "{" in name:
             return name.format(*arguments)
-        return (self.complex_call if is_complex else self.call).format(name, ", ".join(arguments))
+        call = "{}({})" if "." in name else self.complex_call if is_complex else self.call
+        return call.format(name, ", ".join(arguments))
 
     def repeats_argument(self, function: str) -> bool:
-        template = FUNCTIONS[function].spellings.get(self.target)
+        spelled = FUNCTIONS[function].spellings.get(self.target)
+        template = self.absolute if function == "abs" else spelled
         return isinstance(template, str) and template.count("{0}") > 1
 
     def lacking(self, what: str, able: Iterable[str] = _NUMERICAL) -> InputError:
@@ -71,6 +75,11 @@ class Syntax(NamedTuple):
 
 def _has(target: str, function: str, is_complex: bool) -> bool:
     found = FUNCTIONS[function].spellings.get(target, function)
+    if callable(found):
+        formula = found(Name("a"))
+        return all(
+            _has(target, n.function, is_complex) for n in walk([formula]) if isinstance(n, Call)
+        )
     if is_complex and (target == "muparser" or isinstance(found, RealOnly)):
         return False
     return found is not None

@@ -69,7 +69,7 @@ class _Library(NamedTuple):
 
     def _pieces(self, routine: Routine) -> Iterator[str]:
         """Every piece is computed at every point, and is kept where it holds."""
-        where, tests = f"{self.module}.where", []
+        where, tests = f"{self.module}.where", list[str]()
         for k, case in enumerate(routine.cases):
             own = [f"({comparison})" for comparison in case.comparisons]
             yield f"piece{k} = {' & '.join([*own, *tests])}"

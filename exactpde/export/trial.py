@@ -8,7 +8,7 @@ from contextlib import suppress
 from math import inf, nan, prod
 from typing import NamedTuple
 
-from flint import acb, fmpq
+from flint import acb, ctx, fmpq
 
 from exactpde.errors import ExactPDEError
 from exactpde.evaluation import inputs, points
@@ -16,13 +16,14 @@ from exactpde.evaluation.conditioning import TOLERANCE
 from exactpde.evaluation.function import Function
 from exactpde.evaluation.program import Atom, OutOfRangeError, Program, Terms, lower
 from exactpde.evaluation.region import Region
-from exactpde.symbolic.balls import Ball
+from exactpde.symbolic.balls import Ball, Balls, in_doubles
 from exactpde.symbolic.tree import names_in
 
 Symbols = dict[str, fmpq]
 _POINTS, _FEW_POINTS = 12, 4  # with the symbols near 1, and with one of them far from it
 _GOOD = 1e-13  # with a smaller error than this, no other form is tried
 _USUAL, _EXTREME = (-1, 1, -2, 2, -3, 3), (-5, 5, -8, 8)  # the powers of ten that a symbol takes
+_BITS = 128
 _MOST_WORK = 4000  # symbols times terms; past it fewer of those powers are tried
 
 
@@ -55,7 +56,8 @@ class Trial:
         symbols = {name: value for name, value in setting.symbols.items() if name in assumed}
         symbols |= {name: value for f in self.functions for name, value in f.symbols.items()}
         self.samples = dict(sorted(symbols.items()))
-        work = len(symbols) * sum(f.size + 1 for f in self.functions)
+        self.middles = {n: v for f in self.functions for n, v in points.middles(f).items()}
+        work = len(symbols) and len(symbols) * sum(f.size + 1 for f in self.functions)
         self.powers: tuple[int, ...] = _USUAL + _EXTREME if work < _MOST_WORK else _USUAL[-2:]
         if work > 5 * _MOST_WORK:
             self.powers = ()
@@ -68,14 +70,17 @@ class Trial:
         sizes = f"one at a time from 1e-{top} to 1e{top} in size" if top else "near 1 only"
         return f"The accuracy of this code was tried with the symbols {sizes}."
 
-    def best_program(self) -> tuple[Program, list[Loss]]:
-        """The plain form if it is accurate, and otherwise the better of it and a centred one."""
+    def best_program(self, forms: Sequence[Function]) -> tuple[Program, list[Loss]]:
+        """The plain form if it is accurate, and otherwise the better of it and a centred one.
+
+        `forms` are the same functions, as the language spells them.
+        """
         region = self.region_for(self.samples)
         truth = self._truth(self.samples, region, _POINTS)
         tried: list[tuple[float, Program]] = []
         for window in (None, region.window()):
             try:
-                program = lower(self.functions, {}, is_factored=True, window=window)
+                program = lower(forms, {}, is_factored=True, window=window)
             except OutOfRangeError:
                 if window and not tried:
                     raise
@@ -109,16 +114,14 @@ class Trial:
             inputs.require_assumptions(self.functions[0], given)
         except ExactPDEError:
             return []
-        return [
-            (
-                point,
-                [
-                    _true_value(part.function, point, given) if part.holds_at(point) else nan
-                    for part in self.parts
-                ],
-            )
-            for point in region.points(count)
-        ]
+        return [(point, list(self._values(point, given))) for point in region.points(count)]
+
+    def _values(self, point: list[float], symbols: Symbols) -> Iterator[complex]:
+        variables = self.functions[0].variables
+        given = symbols | {v: fmpq(*x.as_integer_ratio()) for v, x in zip(variables, point)}
+        shared = Balls(self.middles | given)
+        for part in self.parts:
+            yield _true_value(part.function, given, shared) if part.holds_at(point) else nan
 
     def _error(
         self, program: Program, symbols: Symbols, truth: list[tuple[list[float], list[complex]]]
@@ -141,10 +144,12 @@ def _double(value: fmpq) -> float:
     return int(value.p) / int(value.q)
 
 
-def _true_value(function: Function, point: list[float], symbols: Symbols) -> complex:
-    exact = {v: fmpq(*x.as_integer_ratio()) for v, x in zip(function.variables, point)}
-    with suppress(ExactPDEError):
-        ball = acb(points.central_ball(function, symbols | exact, 53))
+def _true_value(function: Function, given: Symbols, shared: Balls) -> complex:
+    """`shared` remembers the parts that functions have in common, and mostly has digits enough."""
+    with suppress(ExactPDEError, ZeroDivisionError), ctx.workprec(_BITS):
+        ball = acb(shared(function.tree))
+        if ball.rel_accuracy_bits() < 53:
+            ball = acb(points.central_ball(function, given, 53))
         return 0 if ball.contains(0) else complex(ball) if abs(ball) < 1e300 else nan
     return nan
 
@@ -153,18 +158,20 @@ def _run(program: Program, values: Mapping[str, float]) -> list[complex]:
     atoms: dict[int, complex] = {}
     for index in program.needed(program.outputs):
         atom = program.atoms[index]
-        atoms[index] = (
-            values[atom.name] if atom.name else _applied(atom, _sum(atom.argument, atoms))
-        )
+        arguments = (_sum(terms, atoms) for terms in atom.arguments)
+        atoms[index] = values[atom.name] if atom.name else _applied(atom, *arguments)
     return [_sum(output, atoms) for output in program.outputs]
 
 
-def _applied(atom: Atom, argument: complex) -> complex:
+def _applied(atom: Atom, argument: complex, *others: complex) -> complex:
     try:
         if atom.function == "power":
             value: complex = argument ** (float if atom.has_cut else int)(atom.exponent)
-        else:
+        elif atom.function == "abs" or hasattr(cmath, atom.function):
             value = getattr(cmath, atom.function, abs)(argument)
+        else:
+            order = () if atom.order is None else (atom.order,)
+            value = in_doubles(atom.function, *order, argument, *others)
     except (ArithmeticError, ValueError):
         return inf
     return value if value.imag else value.real

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, cast
 
 from flint import acb, arb
 
@@ -12,6 +12,15 @@ from exactpde.symbolic.tree import HALF, ONE, PI, ZERO, Call, Number, Tree, call
 from exactpde.symbolic.tree import IMAGINARY_UNIT as i
 
 Formula = Callable[..., Tree]  # in the function's arguments
+
+
+class RealOnly(str):
+    """The spelling of a function that a language has for real arguments only."""
+
+
+# A name, perhaps with its module; a template with {0} for the argument; a formula to use in its
+# place; or None if the language lacks the function.
+Spellings = dict[str, str | Formula | None]
 
 
 @dataclass(frozen=True)
@@ -26,8 +35,8 @@ class Function:
     # It is analytic, and its definition holds, where none of these is zero or negative.
     cuts: tuple[Formula, ...] = ()
     parity: Literal[-1, 0, 1] = 0  # f(-a) = parity*f(a), unless this is 0
-    # By export, where that is not the name: another name, or a formula if it lacks the function.
-    spellings: Mapping[str, str | Formula] = field(default_factory=dict)
+    # By export, where that is not the name. Under "doubles" is a formula for all numerical code.
+    spellings: Spellings = field(default_factory=dict)
     arity: int = 1
     has_order: bool = False  # whether its first argument is a whole number that is not negative
     has_kinks: bool = False  # whether it is made of pieces, and is meant for real arguments
@@ -58,17 +67,44 @@ def _reciprocal(
         return call(above, a) / call(below, a) if above else quotient(a)
 
     latex = rf"\operatorname{{{name}}}" if name in ("sech", "csch") else "\\" + name
-    spellings: dict[str, str | Formula] = {"latex": latex, "doubles": quotient}
+    spellings: Spellings = {"latex": latex, "doubles": quotient}
     return Function(name, derivative, ball, definition, parity=parity, spellings=spellings)
 
 
-def _inverse_spellings(name: str) -> dict[str, str]:
+def _inverse_spellings(name: str, in_ufl: Formula | None = None) -> Spellings:
     latex = rf"\operatorname{{ar{name}}}" if name.endswith("h") else rf"\arc{name}"
-    return {"latex": latex, "numpy": f"arc{name}"}
+    return {"latex": latex, "numpy": f"arc{name}", "jax": f"arc{name}", "ufl": in_ufl or f"a{name}"}
 
 
-def _upright(name: str) -> dict[str, str | Formula]:
+def _upright(name: str) -> Spellings:
     return {"latex": rf"\operatorname{{{name}}}"}
+
+
+def _special(scipy: str, julia: str, **for_reals: str) -> Spellings:
+    """SciPy and Julia's package have every special function. Others lack it unless it is given."""
+    return {
+        **dict.fromkeys(("c", "fortran", "torch", "jax", "ufl", "muparser")),
+        **{target: RealOnly(name) for target, name in for_reals.items()},
+        "scipy": scipy,
+        "numpy": f"scipy.special.{scipy}",
+        "julia": f"SpecialFunctions.{julia}",
+    }
+
+
+def _error_spellings(name: str) -> Spellings:
+    jax = f"jax.scipy.special.{name}"
+    return _upright(name) | _special(name, name, c=name, fortran=name, torch=name, jax=jax)
+
+
+def _bessel_spellings(letter: str) -> Spellings:
+    small = letter.lower()
+    ordinary = {"c": f"{small}n", "fortran": f"bessel_{small}n"} if letter in "JY" else {}
+    own = _special(f"{small}v", f"bessel{small}", ufl=f"bessel_{letter}", **ordinary)
+    return own | {"latex": letter}
+
+
+def _definition(name: str) -> Formula:
+    return lambda a: cast(Formula, FUNCTIONS[name].definition)(a)
 
 
 def _gaussian(a: Tree) -> Tree:
@@ -83,7 +119,7 @@ def _angle(y: acb, x: acb) -> acb:
 def _bessel(
     name: str,
     ball: Callable[[acb, acb], acb],
-    spellings: Mapping[str, str | Formula],
+    spellings: Spellings,
     below: int = 1,
     above: int = -1,
 ) -> Function:
@@ -117,7 +153,13 @@ def _hankel(kind: int, sign: int) -> Function:
 
 _ROWS = (
     Function("exp", _exp, acb.exp),
-    Function("log", lambda a: 1 / a, acb.log, cuts=(lambda a: a,)),
+    Function(
+        "log",
+        lambda a: 1 / a,
+        acb.log,
+        cuts=(lambda a: a,),
+        spellings={"ufl": "ln", "muparser": "ln"},
+    ),
     Function(
         "sin", lambda a: call("cos", a), acb.sin, lambda a: -i * call("sinh", i * a), parity=-1
     ),
@@ -178,7 +220,7 @@ _ROWS = (
         acb.asinh,
         lambda a: _log(a + (a**2 + 1) ** HALF),
         cuts=(lambda a: a**2 + 1,),
-        spellings=_inverse_spellings("sinh"),
+        spellings=_inverse_spellings("sinh", _definition("asinh")),
     ),
     Function(
         "acosh",
@@ -186,7 +228,7 @@ _ROWS = (
         acb.acosh,
         lambda a: _log(a + (a - 1) ** HALF * (a + 1) ** HALF),
         cuts=(lambda a: a - 1,),
-        spellings=_inverse_spellings("cosh"),
+        spellings=_inverse_spellings("cosh", _definition("acosh")),
     ),
     Function(
         "atanh",
@@ -194,13 +236,13 @@ _ROWS = (
         acb.atanh,
         lambda a: (_log(1 + a) - _log(1 - a)) / 2,
         cuts=(lambda a: 1 + a, lambda a: 1 - a),
-        spellings=_inverse_spellings("tanh"),
+        spellings=_inverse_spellings("tanh", _definition("atanh")),
     ),
     Function(
         "atan2",
         lambda y, x: (x / (x**2 + y**2), -y / (x**2 + y**2)),
         _angle,
-        spellings=_upright("atan2") | {"numpy": "arctan2"},
+        spellings=_upright("atan2") | {"numpy": "arctan2", "jax": "arctan2", "julia": "atan"},
         has_kinks=True,
         arity=2,
     ),
@@ -209,11 +251,21 @@ _ROWS = (
         lambda a: call("sign", a),
         lambda a: acb(abs(a)),
         parity=1,
-        spellings={"sympy": "Abs"},
+        spellings={"sympy": "Abs", "ufl": "abs({0})"},
         has_kinks=True,
     ),
     Function(
-        "sign", lambda _: ZERO, acb.sgn, parity=-1, spellings=_upright("sign"), has_kinks=True
+        "sign",
+        lambda _: ZERO,
+        acb.sgn,
+        parity=-1,
+        spellings=_upright("sign")
+        | {target: RealOnly("sign") for target in ("numpy", "torch", "jax", "ufl")}
+        | {
+            "c": RealOnly("(double)(({0} > 0) - ({0} < 0))"),
+            "fortran": RealOnly("merge(sign(1.0_dp, {0}), 0.0_dp, abs({0}) > 0)"),
+        },
+        has_kinks=True,
     ),
     Function(
         "heaviside",
@@ -223,15 +275,31 @@ _ROWS = (
         | {"sympy": "Heaviside", "doubles": lambda a: (call("sign", a) + 1) / 2},
         has_kinks=True,
     ),
-    Function("erf", _gaussian, acb.erf, parity=-1, spellings=_upright("erf") | {"scipy": "erf"}),
     Function(
-        "erfc", lambda a: -_gaussian(a), acb.erfc, spellings=_upright("erfc") | {"scipy": "erfc"}
+        "erf",
+        _gaussian,
+        acb.erf,
+        parity=-1,
+        spellings=_error_spellings("erf") | {"ufl": RealOnly("erf")},
     ),
-    Function("Ei", lambda a: _exp(a) / a, acb.ei, spellings=_upright("Ei") | {"scipy": "expi"}),
-    _bessel("besselj", acb.bessel_j, {"latex": "J", "scipy": "jv"}),
-    _bessel("bessely", acb.bessel_y, {"latex": "Y", "scipy": "yv"}),
-    _bessel("besseli", acb.bessel_i, {"latex": "I", "scipy": "iv"}, 1, 1),
-    _bessel("besselk", acb.bessel_k, {"latex": "K", "scipy": "kv"}, -1, -1),
+    Function(
+        "erfc",
+        lambda a: -_gaussian(a),
+        acb.erfc,
+        spellings=_error_spellings("erfc") | {"ufl": lambda a: 1 - call("erf", a)},
+    ),
+    Function(
+        "Ei",
+        lambda a: _exp(a) / a,
+        acb.ei,
+        spellings=_upright("Ei")
+        | _special("expi", "expinti")
+        | {"julia": RealOnly("SpecialFunctions.expinti")},
+    ),
+    _bessel("besselj", acb.bessel_j, _bessel_spellings("J")),
+    _bessel("bessely", acb.bessel_y, _bessel_spellings("Y")),
+    _bessel("besseli", acb.bessel_i, _bessel_spellings("I"), 1, 1),
+    _bessel("besselk", acb.bessel_k, _bessel_spellings("K"), -1, -1),
     _hankel(1, 1),
     _hankel(2, -1),
 )

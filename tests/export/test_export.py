@@ -148,7 +148,9 @@ def test_julia(tmp_path):
         lines.append(code)
         for name, arguments, wanted in calls:
             numbers = ", ".join(f"complex({z.real}, {z.imag})" for z in wanted)
-            lines.append(f"@assert isapprox(flat({name}({str(list(arguments))[1:-1]})), [{numbers}])")
+            lines.append(
+                f"@assert isapprox(flat({name}({str(list(arguments))[1:-1]})), [{numbers}])"
+            )
     (tmp_path / "main.jl").write_text("\n".join(lines))
     assert subprocess.run(["julia", "main.jl"], cwd=tmp_path).returncode == 0
 

@@ -14,7 +14,10 @@ import exactpde
 jax.config.update("jax_enable_x64", True)
 LIBRARIES = {
     "torch": SimpleNamespace(
-        array=torch.tensor, grad=torch.func.grad, vmap=torch.func.vmap, trace=torch.func.functionalize
+        array=torch.tensor,
+        grad=torch.func.grad,
+        vmap=torch.func.vmap,
+        trace=torch.func.functionalize,
     ),
     "jax": SimpleNamespace(array=jax.numpy.array, grad=jax.grad, vmap=jax.vmap, trace=jax.jit),
 }
