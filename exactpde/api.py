@@ -9,18 +9,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from exactpde import solvers
 from exactpde.algebra.field import pool
-from exactpde.algebra.field.relations import current_effort, thoroughly_if_needed
-from exactpde.answer import Answer, LinearAnswer, answer_in
+from exactpde.answer import Answer, answer_in
+from exactpde.answer.finding import answer_to
 from exactpde.caller_state import shielded
-from exactpde.certify.guard import confirm_statement
 from exactpde.certify.read.certified import Checked, load_certificate
-from exactpde.errors import InputError, LimitError, RefutedError, held
-from exactpde.language.build import build_problem
+from exactpde.errors import InputError, RefutedError
 from exactpde.language.keys import spelled_keys
-from exactpde.problems.problem import Problem
-from exactpde.solvers.candidates.checking import with_derived_sources
+from exactpde.language.reading import read
+from exactpde.problems.problem import Posed
 
 FilePath = str | os.PathLike[str]
 
@@ -50,40 +47,9 @@ def problem_keys(given: Any, overrides: Mapping[str, Any] | None = None) -> dict
     return keys | changes
 
 
-def read_problem(given: Any, overrides: Mapping[str, Any] | None = None) -> Problem:
+def read_problem(given: Any, overrides: Mapping[str, Any] | None = None) -> Posed:
     pool.tidy()
-    keys = problem_keys(given, overrides)
-    return thoroughly_if_needed(lambda: build_problem(keys))
-
-
-def _read_again(problem: Problem) -> Problem:
-    """The problem in a tower with the effort that is now in force."""
-    is_current = problem.tower.effort is current_effort()
-    return problem.read_again() if problem.read_again and not is_current else problem
-
-
-@held()
-def answer_to(problem: Problem, check: bool = True) -> Answer:
-    try:
-        return thoroughly_if_needed(
-            lambda: _answer(_read_again(problem), check), first=problem.tower.effort
-        )
-    except RecursionError:
-        raise LimitError("the problem is past Python's limit on nesting") from None
-
-
-def _answer(problem: Problem, check: bool) -> Answer:
-    problem = with_derived_sources(problem)
-    if problem.bits:
-        from exactpde.certify.enclose.choice import enclose
-
-        outcome, certified = enclose(problem)
-        confirm_statement(problem, certified)
-        return LinearAnswer(problem, outcome, certified)
-    answer = LinearAnswer(problem, solvers.solve(problem))
-    if check:
-        answer._certified  # noqa: B018  (it is proved on first use)
-    return answer
+    return read(problem_keys(given, overrides))
 
 
 @shielded

@@ -15,7 +15,7 @@ from exactpde.certify import forms
 from exactpde.certify.guard import confirm_statement
 from exactpde.certify.read.certified import Certified, certify
 from exactpde.certify.write import writer
-from exactpde.evaluation.function import Function, NormalFunction, midpoint_function
+from exactpde.evaluation.function import NormalFunction, midpoint_function
 from exactpde.expression import Expression, Vector
 from exactpde.problems.problem import ODEProblem, PDEProblem, Problem
 from exactpde.problems.questions import DeriveSource, FindBasis
@@ -72,16 +72,17 @@ class LinearAnswer(Answer):
         problem, outcome = self._certified.read()
         return _asking(self._problem.question.find, problem, outcome.inner), outcome.inner
 
-    def _exact(self, vector: list[Any], trees: Sequence[Tree | None] = ()) -> list[Function]:
+    def _exact(self, vector: list[Any], trees: Sequence[Tree | None] = ()) -> list[NormalFunction]:
         pairs = zip_longest(vector, trees)
-        return [Function(value, positive=self._result.positive, form=form) for value, form in pairs]
+        positive = self._result.positive
+        return [NormalFunction(value, positive=positive, form=form) for value, form in pairs]
 
     def _fields(self, functions: list[Any]) -> Fields:
         parts = summary.by_unknown(self._problem, functions, Expression)
         return {name: Vector(p) if isinstance(p, list) else p for name, p in parts.items()}
 
     @cached_property
-    def _functions(self) -> list[Function]:
+    def _functions(self) -> list[NormalFunction]:
         """The solution, by field."""
         values = values_of(self._view[1])
         if self.claim == "enclosure":

@@ -13,7 +13,8 @@ from typing import Any
 
 import click
 
-from exactpde.api import answer_to, read_problem
+from exactpde.answer.finding import answer_to
+from exactpde.api import read_problem
 from exactpde.certify.write import storage
 from exactpde.cli.problem_options import ProblemCommand, problem_options, read_options
 from exactpde.errors import InputError

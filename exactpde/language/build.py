@@ -110,8 +110,8 @@ class Builder(Parsed):
                 problem, potential=potential_steps(keys.model, self.scope, self.expand)
             )
         if self.domain:
-            assumed = map(self.expand, self.region.assumptions)
-            context.premises.positive += [p for p in assumed if p not in context.premises.positive]
+            positive, assumed = context.premises.positive, map(self.expand, self.region.assumptions)
+            positive += [p for p in assumed if p not in positive]
         return replace(
             problem,
             domain=self.region.domain if self.domain else None,

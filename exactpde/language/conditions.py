@@ -106,9 +106,11 @@ class Conditions:
         surface, scope = self._surface(typed, where), self.scope.with_names({})
         slopes = {name: Derivative(typed, name) for name in scope.variables}
         is_in_space = any(self.expand(slopes[name]) for name in space)
-        gradient = [s if name in space or not is_in_space else ZERO for name, s in slopes.items()]
+        gradient: list[Tree] = [
+            s if name in space or not is_in_space else ZERO for name, s in slopes.items()
+        ]
         named = self.builder.definitions, scope.names
-        # In dn(u) = 0 the normal's length does not matter, unless a tolerance measures what is left.
+        # In dn(u) = 0 the normal's length does not matter, unless a tolerance measures the rest.
         others = [side for side in sides if not _is_dn(side)]
         is_scaled = any(map(_is_zero, sides)) and len(others) < len(sides)
         is_scaled &= len(sides) == 2 or not ambiguity.holds_normal(others, *named)

@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.readable import readable
 from exactpde.algebra.forms.text import brief, text
 from exactpde.algebra.polynomials.interface import Monomial
 from exactpde.problems.equations import Equation, PointCondition, Reading, SurfaceCondition
-from exactpde.problems.problem import BaseProblem, ODEProblem, Problem
+from exactpde.problems.problem import BaseProblem, ODEProblem, Posed, Problem
 from exactpde.problems.questions import CheckCandidate, DeriveSource, OperatorQuestion
 from exactpde.symbolic import building, printing
+from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.decimals import decimal
 from exactpde.symbolic.printing import shorten
-from exactpde.symbolic.tree import ONE, Tree, Word
+from exactpde.symbolic.shortening import written_size
+from exactpde.symbolic.tree import ONE, At, Derivative, Tree, Unknown, Word
+
+if TYPE_CHECKING:
+    from exactpde.problems.formulas import FormulaProblem
 
 _MOST_TERMS_SHOWN = 200
 
@@ -74,9 +80,46 @@ def condition_text(condition: PointCondition | SurfaceCondition, problem: BasePr
     return f"{left} = {text(condition.value)}"
 
 
-def problem_lines(problem: Problem) -> Iterator[str]:
+def problem_lines(problem: Posed) -> Iterator[str]:
     """The problem as it was read, in a few short lines."""
     yield f"Read as a problem for {', '.join(problem.fields)} in {', '.join(problem.variables)}:"
+    lines = _linear_lines(problem) if isinstance(problem, BaseProblem) else _formula_lines(problem)
+    yield from (f"  {shorten(line, 400)}" for line in lines)
+
+
+def _formula_lines(problem: FormulaProblem) -> Iterator[str]:
+    def shown(tree: Tree) -> str:
+        return formula_text(tree, problem.fields)
+
+    for row in (*problem.equations, *problem.conditions):
+        right = row.derived.label if row.derived else shown(row.right)
+        on = f" on {shown(row.face.left)} = {shown(row.face.right)}" if row.face else ""
+        yield f"{shown(row.left)} = {right}{on}"
+    if (domain := problem.setting.domain) and domain.positive:
+        yield "where " + " and ".join(f"{shown(tree)} > 0" for tree in domain.positive)
+    yield from map("candidate {} = {}".format, problem.fields, map(shown, problem.candidate))
+
+
+def formula_text(tree: Tree, fields: Sequence[str]) -> str:
+    """A formula with unknowns and their derivatives in it, unless it is too long to read."""
+
+    def spelled(part: Tree) -> Tree:
+        match part:
+            case Unknown(field, variables):
+                name = fields[field]
+                return Word(f"diff({name}, {', '.join(variables)})" if variables else name)
+            case Derivative(operand, variable):
+                return Word(f"diff({printing.text(tidy(spelled(operand)))}, {variable})")
+            case At(operand, variable, point):
+                inner, place = (printing.text(tidy(spelled(t))) for t in (operand, point))
+                return Word(f"({inner} at {variable} = {place})")
+        return part.map(spelled)
+
+    is_long = written_size(tree) > _MOST_TERMS_SHOWN * 10
+    return "(a long formula)" if is_long else printing.text(tidy(spelled(tree)))
+
+
+def _linear_lines(problem: Problem) -> list[str]:
     lines = [_short_equation(equation, problem) for equation in problem.equations]
     if isinstance(problem, ODEProblem):
         lines += [condition_text(condition, problem) for condition in problem.conditions]
@@ -91,7 +134,7 @@ def problem_lines(problem: Problem) -> Iterator[str]:
             lines.append(f"candidate {name} = {_short(value)}")
     for g in problem.tower.of_kind("interval"):
         lines.append("{} in [{}, {}]".format(g.name, *map(decimal, g.bounds)))
-    yield from (f"  {shorten(line, 400)}" for line in lines)
+    return lines
 
 
 def _short(value: Expr) -> str:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from exactpde.algebra.field.relations import thoroughly_if_needed
@@ -10,10 +12,11 @@ from exactpde.errors import ExactPDEError, InputError, LimitError, UndecidedErro
 from exactpde.language.build import build_problem
 from exactpde.language.keys import read_keys
 from exactpde.language.refusals import BeyondFormulasError, BeyondLinearError
-from exactpde.problems.problem import Problem
+from exactpde.problems.problem import PDEProblem, Problem
 
 if TYPE_CHECKING:
     from exactpde.problems.formulas import FormulaProblem
+    from exactpde.symbolic.tree import Tree
 
 _TWO_USES = (
     "This cannot be solved, but any formula can be checked against it: give a candidate "
@@ -40,19 +43,21 @@ def read(given: Mapping[str, Any]) -> Problem | FormulaProblem:
             except BeyondLinearError:
                 raise refusal from None
     try:
-        return _linear(given)
+        problem = _linear(given)
     except (BeyondLinearError, UndecidedError, LimitError) as error:
         return _formulas_after(error, given)
+    return _formulas(given) if isinstance(problem, PDEProblem) and problem.periodic else problem
 
 
 def _linear(given: Mapping[str, Any]) -> Problem:
-    return thoroughly_if_needed(lambda: build_problem(given))
+    problem = thoroughly_if_needed(lambda: build_problem(given))
+    return replace(problem, as_formulas=partial(_formulas, given))
 
 
-def _formulas(given: Mapping[str, Any]) -> FormulaProblem:
+def _formulas(given: Mapping[str, Any], fields: Sequence[Tree] | None = None) -> FormulaProblem:
     from exactpde.language.formulas.build import build_formula_problem
 
-    return build_formula_problem(given)
+    return build_formula_problem(given, fields)
 
 
 def _formulas_after(failure: ExactPDEError, given: Mapping[str, Any]) -> FormulaProblem:

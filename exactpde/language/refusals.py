@@ -12,7 +12,7 @@ class BeyondFormulasError(InputError):
 
 
 class MeaninglessError(Exception):
-    """An operation has no meaning for its operands. The scope adds the column, and raises `kind`."""
+    """An operation has no meaning for its operands. The scope raises `kind`, with the column."""
 
     def __init__(self, cause: str, kind: type[InputError] = InputError) -> None:
         super().__init__(cause)

@@ -185,7 +185,7 @@ class BoundaryProblem:
         return self._answer(FindSolution(), source)
 
     def _answer(self, question: ODEQuestion, source: object = 0) -> Answer:
-        from exactpde.api import answer_to
+        from exactpde.answer.finding import answer_to
 
         return answer_to(thoroughly_if_needed(lambda: self._posed(question, source)))
 

@@ -48,7 +48,11 @@ class Sector(Chart):
         (radius, angle), (along, across) = self.ranges, places[:: -1 if self.is_meridian else 1]
         start = sum(self.ranges[angle]) / 2 - np.pi  # the cut lies opposite the middle
         turned = start + (np.arctan2(across, along) - start) % (2 * np.pi)
-        found = {radius: np.hypot(along, across), angle: turned, **self.fixed}
+        found: dict[str, Array | float] = {
+            radius: np.hypot(along, across),
+            angle: turned,
+            **self.fixed,
+        }
         return list(np.broadcast_arrays(*(found[name] for name in self.variables)))
 
     def margins(self, coordinates: Sequence[Array]) -> list[Array]:

@@ -125,8 +125,8 @@ class _Composer:
 
         def size(places: Sequence[Array]) -> Array:
             inner = self.mask.margin(chart, points := chart.at(places))
-            found: Array = sum(
-                np.abs(self.mask.values(f, points, inner)) for f in subject.functions
+            found: Array = np.sum(
+                [np.abs(self.mask.values(f, points, inner)) for f in subject.functions], axis=0
             )
             return found
 
@@ -160,7 +160,7 @@ def _has_pole(size: _Values, lines: list[Array], sizes: Array) -> bool:
     peaks = []
     for _ in range(_ZOOMS):
         peaks.append(np.nanmax(sizes))
-        place = np.unravel_index(np.nanargmax(sizes), sizes.shape)[::-1]
+        place = map(int, np.unravel_index(np.nanargmax(sizes), sizes.shape)[::-1])
         ends = ((x[max(k - 1, 0)], x[min(k + 1, len(x) - 1)]) for x, k in zip(lines, place))
         lines = [np.linspace(low, high, _ZOOM_POINTS) for low, high in ends]
         if not np.isfinite(sizes := size(np.meshgrid(*lines))).any():

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.field.substitution import Substitution
 from exactpde.algebra.polynomials.interface import Monomial, derivatives
 from exactpde.problems.record import record
 
@@ -56,6 +57,12 @@ class PeriodicCondition:
 
     parts: list[tuple[Equation, dict[int, Expr]]]
     value: Expr
+
+    def apply(self, values: Sequence[Expr]) -> Expr:
+        tower = self.value.tower
+        places = ({tower.variables[k]: v for k, v in place.items()} for _, place in self.parts)
+        pairs = zip(self.parts, places)
+        return total(tower, (Substitution(tower, p)(e.apply(values)) for (e, _), p in pairs))
 
 
 class Reading(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, field
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, TypeGuard
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.tower import Tower
@@ -22,7 +22,8 @@ from exactpde.problems.record import record
 from exactpde.problems.typed import Typed
 
 if TYPE_CHECKING:
-    from exactpde.problems.formulas import Domain
+    from exactpde.problems.formulas import Domain, FormulaProblem
+    from exactpde.symbolic.tree import Tree
 
 
 @record
@@ -51,6 +52,8 @@ class BaseProblem:
     doubts: Sequence[str] = ()  # about text that may mean something else
     typed: Typed | None = None  # a problem that is read from a certificate has none
     read_again: Callable[[], Problem] | None = None  # into a new tower
+    # The same text read as trees, with these values as its candidate or else with its own.
+    as_formulas: Callable[[Sequence[Tree] | None], FormulaProblem] | None = None
 
     @property
     def variables(self) -> list[str]:
@@ -130,3 +133,11 @@ class ODEProblem(BaseProblem):
 
 
 Problem: TypeAlias = PDEProblem | ODEProblem
+Posed: TypeAlias = "Problem | FormulaProblem"
+
+
+def is_linear(problem: Posed) -> TypeGuard[Problem]:
+    """Whether a certificate of version 1 can state it."""
+    return isinstance(problem, ODEProblem) or (
+        isinstance(problem, PDEProblem) and not problem.periodic
+    )

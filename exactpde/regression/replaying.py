@@ -10,13 +10,14 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from exactpde.algebra.field.relations import thoroughly, thoroughly_if_needed
-from exactpde.api import answer_to, read_problem
+from exactpde.answer.finding import answer_to
+from exactpde.api import read_problem
 from exactpde.certify.compare.answers import Side, diff
-from exactpde.certify.compare.problems import match
-from exactpde.certify.read.certified import Certified, checked_linear
+from exactpde.certify.compare.problems import BEYOND_VERSION_1, match
+from exactpde.certify.read.certified import Certified, Checked, checked
 from exactpde.checker.core.refusals import RefusalError
 from exactpde.errors import ExactPDEError
-from exactpde.problems.problem import Problem
+from exactpde.problems.problem import Posed, Problem, is_linear
 from exactpde.regression.checking import parsed
 
 
@@ -53,27 +54,43 @@ class Replay(NamedTuple):
     wants_replacement: bool
 
 
-def baseline(stored: bytes | RefusalError | None, wanted: Problem) -> Side | Result:
-    """The stored certificate if it is true and about this problem, and otherwise what is wrong."""
-    if stored is None:
-        return Result(State.MISSING, ["there is no stored certificate"])
-    try:
-        certified = checked_linear(parsed(stored))
-    except RefusalError as refusal:
-        return Result(State.INVALID, [f"{refusal.verdict}: {refusal}"])
-    reader, difference = match(certified, wanted)
-    if difference:
-        return Result(
-            State.PROBLEM_CHANGED, [f"the certificate is about another problem: {difference}"]
-        )
-    return Side(certified, reader)
+def _judged(stored: Checked, new: Checked | None, wanted: Posed) -> Result:
+    if isinstance(stored, Certified):
+        if not is_linear(wanted):
+            return _another(BEYOND_VERSION_1)
+        reader, difference = match(stored, wanted)
+        if difference:
+            return _another(difference)
+        if isinstance(new, Certified):
+            return compare(Side(stored, reader), new, wanted)
+    else:
+        from exactpde.certify.compare import formulas
+
+        if new and _is_same(stored, new):
+            return Result(State.UNCHANGED)
+        if difference := formulas.difference(stored, wanted):
+            return _another(difference)
+        if new and not isinstance(new, Certified):
+            lines = formulas.changes(stored, new)
+            return Result(State.CHANGED if lines else State.UNCHANGED, lines)
+    if new is None:
+        return Result(State.FAILED)
+    before, after = (side.document["version"] for side in (stored, new))
+    return Result(State.CHANGED, [f"the certificate's version: stored {before}, now {after}"])
+
+
+def _another(difference: str) -> Result:
+    detail = f"the certificate is about another problem: {difference}"
+    return Result(State.PROBLEM_CHANGED, [detail])
+
+
+def _is_same(stored: Checked, new: Checked) -> bool:
+    keys = ("claim", "statement", "solution")
+    return all(stored.document[key] == new.document[key] for key in keys)
 
 
 def compare(stored: Side, new: Certified, wanted: Problem) -> Result:
-    if all(
-        stored.certified.document[key] == new.document[key]
-        for key in ("claim", "statement", "solution")
-    ):
+    if _is_same(stored.certified, new):
         return Result(State.UNCHANGED)
     reader, difference = match(new, wanted)
     if difference:
@@ -83,15 +100,18 @@ def compare(stored: Side, new: Certified, wanted: Problem) -> Result:
 
 
 def against(
-    stored: bytes | RefusalError | None, new: Certified | None, read: Callable[[], Problem]
+    stored: bytes | RefusalError | None, new: Checked | None, read: Callable[[], Posed]
 ) -> Result:
     """The verdict on a baseline. Without a new certificate, one that is about the problem fails."""
 
     def judge() -> Result:
-        side = baseline(stored, wanted := read())
-        if isinstance(side, Result):
-            return side
-        return compare(side, new, wanted) if new else Result(State.FAILED)
+        if stored is None:
+            return Result(State.MISSING, ["there is no stored certificate"])
+        try:
+            certified = checked(parsed(stored))
+        except RefusalError as refusal:
+            return Result(State.INVALID, [f"{refusal.verdict}: {refusal}"])
+        return _judged(certified, new, read())
 
     return thoroughly_if_needed(judge, lambda result: result.state not in _DIFFERENT)
 
@@ -106,7 +126,8 @@ def replay(case: Replay) -> Result:
         result.details += f"solving it fails: {error}".split("\n")
     else:
         result = against(case.stored, answer._certified, read)
-        if result.state is State.CHANGED and problem.tower.effort.has_skipped and problem.bits:
+        is_rounded = is_linear(problem) and problem.bits and problem.tower.effort.has_skipped
+        if result.state is State.CHANGED and is_rounded:
             result = _in_other_monomials(case) or result
         result.is_solvable = True
         if case.wants_replacement and not result.passes:

@@ -29,7 +29,7 @@ def _dispatch(problem: Problem) -> Result:
         return ode.solve(problem)
     if isinstance(problem.question, CheckCandidate):
         return checking.check_candidate(problem, problem.question)
-    if problem.conditions:
+    if problem.conditions or problem.periodic:
         from exactpde.solvers import surfaces
 
         return surfaces.solve(problem)

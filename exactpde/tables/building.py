@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from exactpde.algebra.forms.text import text
-from exactpde.answer import Answer, answer_in
-from exactpde.api import answer_to
+from exactpde.answer import LinearAnswer
+from exactpde.answer.finding import linear_answer
 from exactpde.certify.compare.problems import other_problem
 from exactpde.certify.read.certified import Certified, checked_linear
 from exactpde.certify.write import storage
@@ -37,14 +37,15 @@ class Outcome(NamedTuple):
     complaint: str | None  # about the certificate that was there
     row: dict[str, Any] | None  # for the index
     is_solved: bool
-    answer: Answer | None  # only if no other process was involved
+    answer: LinearAnswer | None  # only if no other process was involved
 
 
-def checked(content: bytes) -> Answer:
-    return answer_in(checked_linear(parse(content)))
+def checked(content: bytes) -> LinearAnswer:
+    certified = checked_linear(parse(content))
+    return LinearAnswer(*certified.read(), certified)
 
 
-def _resumed(content: bytes, read: Callable[[], Problem]) -> Answer | str:
+def _resumed(content: bytes, read: Callable[[], Problem]) -> LinearAnswer | str:
     """The answer in a certificate, or why it cannot be kept."""
     try:
         certified = checked_linear(parse(content))
@@ -55,7 +56,7 @@ def _resumed(content: bytes, read: Callable[[], Problem]) -> Answer | str:
             return "its unknowns were in another order"
         if wanted.bits and certified.claim == "enclosure" and not _is_sharp(certified, wanted.bits):
             return f"it had fewer than {wanted.bits} bits"
-        return answer_in(certified)
+        return LinearAnswer(*certified.read(), certified)
     except (RefusalError, InputError) as refusal:
         return f"the checker refused it: {refusal}"
 
@@ -79,17 +80,17 @@ def _work(
     """The old certificate travels with the case, so workers need no shared disk."""
     source, old = case
     found = _resumed(old, partial(family.problem, source)) if old else None
-    if old and isinstance(found, Answer):
+    if old and isinstance(found, LinearAnswer):
         answer, content, complaint = found, old, None
     else:
-        answer, complaint = answer_to(family.problem(source)), str(found) if old else None
+        answer, complaint = linear_answer(family.problem(source)), str(found) if old else None
         content = answer._content()
     row = _row(family, source, answer) if has_index and answer else None
     kept = answer if is_local else None
     return Outcome(content, answer is found, complaint, row, bool(answer), kept)
 
 
-def _row(family: Family, source: Source, answer: Answer) -> dict[str, Any]:
+def _row(family: Family, source: Source, answer: LinearAnswer) -> dict[str, Any]:
     data = answer.as_dict()
     return {
         "source": family.text(source),

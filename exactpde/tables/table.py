@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.substitution import Substitution
-from exactpde.answer import Answer
+from exactpde.answer import LinearAnswer
 from exactpde.api import as_given
 from exactpde.caller_state import shielded, shielded_members, with_quiet_numpy
 from exactpde.errors import InputError
@@ -36,13 +36,13 @@ class Entry:
     """The solution for one source: a monomial, times the unit vector `component` for systems."""
 
     def __init__(
-        self, family: Family, source: Source, content: bytes, answer: Answer | None = None
+        self, family: Family, source: Source, content: bytes, answer: LinearAnswer | None = None
     ) -> None:
         self._family, self._source, self._content, self._answer = family, source, content, answer
         self.exponents, self.component = source
 
     @property
-    def answer(self) -> Answer:
+    def answer(self) -> LinearAnswer:
         """One that came from a worker is checked again here."""
         if self._answer is None:
             self._answer = building.checked(self._content)

@@ -9,7 +9,8 @@ import exactpde
 from exactpde import cli
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.expansion import Expansion
-from exactpde.api import answer_to, read_problem
+from exactpde.answer.finding import answer_to
+from exactpde.api import read_problem
 from exactpde.certify.guard import comparing
 from exactpde.certify.write import writer
 from exactpde.language import conditions

@@ -19,7 +19,7 @@ from exactpde.certify.compare.divisors import assumed_nonzero, is_never_zero, pa
 from exactpde.certify.compare.spans import Coordinates, first_outside, ratio, same_span
 from exactpde.certify.guard import confirm_reading
 from exactpde.certify.rationals import rational
-from exactpde.certify.read.certified import Certified
+from exactpde.certify.read.certified import Certified, Checked
 from exactpde.certify.read.reader import Reader
 from exactpde.certify.read.results import read_result
 from exactpde.checker.statement import Statement
@@ -32,7 +32,7 @@ from exactpde.problems.equations import (
     SurfaceCondition,
     Vector,
 )
-from exactpde.problems.problem import ODEProblem, PDEProblem, Premises, Problem
+from exactpde.problems.problem import ODEProblem, PDEProblem, Posed, Premises, Problem, is_linear
 from exactpde.problems.questions import (
     BoundResidual,
     CheckCandidate,
@@ -52,6 +52,7 @@ from exactpde.symbolic.printing import shorten
 
 T = TypeVar("T")
 _MOST_RENAMINGS = 120
+BEYOND_VERSION_1 = "it has version 1, which cannot state this problem"
 
 
 class Match(NamedTuple):
@@ -61,11 +62,17 @@ class Match(NamedTuple):
     difference: str | None
 
 
-def other_problem(certified: Certified, read: Callable[[], Problem]) -> str | None:
+def other_problem(certified: Checked, read: Callable[[], Posed]) -> str | None:
     """How the certificate's problem differs from the one that `read` gives; None if it is that."""
+    if not isinstance(certified, Certified):
+        from exactpde.certify.compare import formulas
+
+        return formulas.difference(certified, read())
 
     def difference() -> str | None:
-        confirm_reading(wanted := read())
+        if not is_linear(wanted := read()):
+            return BEYOND_VERSION_1
+        confirm_reading(wanted)
         return match(certified, wanted).difference
 
     return thoroughly_if_needed(difference, lambda reason: reason is None)

@@ -53,9 +53,17 @@ class CertifiedFormulas:
         return list(map(assumption_text, self.solution.problem.setting.assumptions))
 
     @cached_property
+    def _trees(self) -> list[Tree]:
+        return decoded(self.proof.statement.nodes, self.proof.statement.unknowns)
+
+    @property
+    def limits(self) -> list[list[Tree]]:
+        """For each condition, what is positive where it is claimed to hold."""
+        return [[self._trees[k] for k in row.within] for row in self.proof.statement.conditions]
+
+    @cached_property
     def solution(self) -> FormulaSolution:
-        statement, tidy = self.proof.statement, Calculus().tidy
-        trees = decoded(statement.nodes, statement.unknowns)
+        statement, tidy, trees = self.proof.statement, Calculus().tidy, self._trees
         point = {name: fmpq(value) for name, value in self.document["witness"]["point"].items()}
         rows, derived = [*statement.equations, *statement.conditions], self._derived()
         labels = [f"equation {k + 1}" for k in range(len(statement.equations))]
@@ -91,7 +99,7 @@ class CertifiedFormulas:
         )
 
     def _derived(self) -> list[Derived | None]:
-        """The names of the right sides. `origin` is not checked, so damaged ones are passed over."""
+        """The names of the right sides. They are not checked, so damaged ones are passed over."""
         statement, labels = self.proof.statement, self.document["origin"].get("derived")
         count = len(statement.equations) + len(statement.conditions)
         if not (isinstance(labels, list) and len(labels) == count):

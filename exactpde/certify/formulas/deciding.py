@@ -7,9 +7,10 @@ from itertools import islice
 from exactpde.certify.formulas import refuting, rewriting, sampling
 from exactpde.certify.formulas.assuming import within_limits
 from exactpde.certify.formulas.bench import bench_for
+from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.places import Place
 from exactpde.errors import InputError, UndecidedError
-from exactpde.problems.formulas import Setting
+from exactpde.problems.formulas import Assumption, Setting
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.tree import Tree
 
@@ -48,3 +49,12 @@ def is_zero(tree: Tree, setting: Setting) -> bool:
     if differs(30, refuting.THOROUGH):
         return False
     raise UndecidedError("these formulas can be shown neither to be equal nor to differ")
+
+
+def follows(assumption: Assumption, setting: Setting) -> bool:
+    """Whether it is proved to hold wherever the setting's own assumptions do."""
+    if assumption in setting.assumptions:
+        return True
+    with bench_for(setting, {}) as bench:
+        region, need = bench.region(setting), Need(assumption.kind, bench.form(assumption.tree))
+        return within_limits(lambda: region.shows(region.facts(), need))

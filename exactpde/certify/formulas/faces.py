@@ -42,7 +42,7 @@ class Placed(NamedTuple):
     def points(
         self, setting: Setting, branches: list[Branch], count: int
     ) -> Iterator[tuple[Point, dict[str, Tree], bool]]:
-        """Points of the face: the free coordinates, the solved one, and whether all is continuous."""
+        """Points of the face: free coordinates, the solved one, and whether all is continuous."""
         free = [name for name in setting.variables if name not in self.images()[0]]
         search = sampling.Search(free, sampling.middles(setting) | dict(setting.symbols))
         real_where = self.solved.real_where if self.solved else []

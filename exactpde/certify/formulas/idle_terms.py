@@ -8,14 +8,13 @@ from functools import cache
 from flint import acb, ctx, fmpq
 
 from exactpde.certify.formulas.refuting import QUICK
+from exactpde.language.describe import formula_text
 from exactpde.symbolic.balls import Balls
 from exactpde.symbolic.calculus import Calculus
-from exactpde.symbolic.printing import shorten, text
-from exactpde.symbolic.shortening import written_size
-from exactpde.symbolic.tree import ZERO, Derivative, Product, Sum, Tree, Unknown, Word
+from exactpde.symbolic.printing import shorten
+from exactpde.symbolic.tree import ZERO, Derivative, Product, Sum, Tree, Unknown
 
 _MOST_NAMED = 3
-_LONGEST_TERM = 2000  # nodes
 
 
 def warnings(
@@ -72,12 +71,4 @@ def _terms(tree: Tree, has_unknown: Callable[[Tree], bool]) -> list[Tree]:
 
 
 def _text(term: Tree, fields: Sequence[str]) -> str:
-    def spelled(tree: Tree) -> Tree:
-        if not isinstance(tree, Unknown):
-            return tree.map(spelled)
-        name = fields[tree.field]
-        return Word(f"diff({name}, {', '.join(tree.variables)})" if tree.variables else name)
-
-    if written_size(term) > _LONGEST_TERM:
-        return "(a long term)"
-    return shorten(text(spelled(term)), 80).removeprefix("-" * (not isinstance(term, Sum)))
+    return shorten(formula_text(term, fields), 80).removeprefix("-" * (not isinstance(term, Sum)))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from itertools import islice
 
 from flint import acb, arb, ctx, fmpq
@@ -11,7 +10,7 @@ from flint import acb, arb, ctx, fmpq
 from exactpde.certify.formulas import sampling
 from exactpde.certify.formulas.refuting import place_text
 from exactpde.problems.formulas import Setting
-from exactpde.symbolic.balls import Ball, Balls, hull
+from exactpde.symbolic.balls import Ball, Balls
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.functions import FUNCTIONS
 from exactpde.symbolic.tree import Call, Power, Product, Sum, Tree, names_in, rational, walk
@@ -28,10 +27,11 @@ def pole_inside(setting: Setting, fields: Sequence[str], candidate: Sequence[Tre
     for field, typed in zip(fields, candidate):
         value = tidy(_as_quotients(tidy(typed), {}))
         for divisor in islice(_divisors(value), _MOST_DIVISORS):
-            for box in _zeros(setting, divisor):
+            for box in sampling.zeros(setting, divisor):
                 with ctx.workprec(160):
                     if _Limits(box, divisor).is_infinite(value):
-                        return f"{field} is unbounded at {place_text(box, list(box))}"
+                        place = place_text(box, [*setting.variables, *setting.intervals])
+                        return f"{field} is unbounded at {place}"
     return None
 
 
@@ -56,36 +56,6 @@ def _divisors(value: Tree) -> Iterator[Tree]:
         for factor in inner.factors if isinstance(inner, Product) else [inner] if inner else []:
             if names_in(base := factor.base if isinstance(factor, Power) else factor):
                 yield base
-
-
-def _zeros(setting: Setting, divisor: Tree) -> Iterator[dict[str, Ball]]:
-    """Points of the domain where it is exactly zero, or small boxes across which its sign changes."""
-    fixed = sampling.middles(setting) | dict(setting.symbols)
-    search, pieces = sampling.Search(setting.variables, fixed), sampling.inequalities(setting)
-    for start in sampling.points(setting, 6):
-        at = sampling.as_floats({name: start[name] for name in setting.variables})
-        for _ in range(120):
-            at = search.toward_zero(divisor, at, 1) or at
-        nearest = {name: sampling.short(round(value, 9) + 0.0, 10) for name, value in at.items()}
-        options: list[dict[str, Ball]] = []
-        with ctx.workprec(160), suppress(ZeroDivisionError):
-            if acb(Balls(fixed | nearest)(divisor)).is_zero():
-                options.append(dict(nearest))
-            for name, value in at.items():
-                step = sampling.short(abs(value) + 1e-3, 1) / 10**12
-                ends = [sampling.short(value, 17) + side * step for side in (-1, 1)]
-                low, high = (acb(Balls(fixed | nearest | {name: end})(divisor)) for end in ends)
-                box = nearest | {name: acb(hull(*ends))}
-                between = acb(Balls(fixed | box)(divisor))
-                if between.is_finite() and between.imag.is_zero() and (low * high).real < 0:
-                    options.append(box)
-            options = [o for o in options if any(_are_positive(p, fixed | o) for p in pieces)]
-        yield from (option | sampling.middles(setting) for option in options)
-
-
-def _are_positive(trees: Sequence[Tree], values: Mapping[str, Ball]) -> bool:
-    balls = (acb(Balls(values)(tree)) for tree in trees)
-    return all(ball.imag.is_zero() and ball.real > 0 for ball in balls)
 
 
 class _Limits(Balls):

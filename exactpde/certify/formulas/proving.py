@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from itertools import chain, islice, product
+from itertools import chain, islice
 
 from exactpde.certify.formulas import (
     deriving,
@@ -49,6 +49,12 @@ def prove(problem: FormulaProblem) -> tuple[CertifiedFormulas, list[str]]:
         raise RefutedError(f"{error}{hint}") from None
 
 
+def stated(problem: FormulaProblem) -> tuple[FormulaProblem, list[list[Tree]]]:
+    """The problem as its certificate would state it, and the limits of each condition's face."""
+    with _attempt(problem) as attempt:
+        return attempt.problem, [face.within for face in attempt.faces]
+
+
 def require_inhabited(setting: Setting) -> None:
     """An empty domain proves nothing, also where a solver has found the answer."""
     with bench_for(setting, {}) as bench:
@@ -68,12 +74,17 @@ def _inhabited(bench: Bench, setting: Setting) -> Setting:
     )
 
 
-def _proved(problem: FormulaProblem) -> tuple[CertifiedFormulas, list[str]]:
+@contextmanager
+def _attempt(problem: FormulaProblem) -> Iterator[_Attempt]:
     with bench_for(problem.setting, dict(zip(problem.fields, problem.candidate))) as bench:
         try:
-            attempt = _Attempt(bench, problem)
+            yield _Attempt(bench, problem)
         except ZeroDivisionError:
             raise InputError("a formula has no value: it divides by zero") from None
+
+
+def _proved(problem: FormulaProblem) -> tuple[CertifiedFormulas, list[str]]:
+    with _attempt(problem) as attempt:
         attempt.refute(1, QUICK)
         try:
             certified = attempt.certified()
@@ -141,11 +152,7 @@ class _Attempt:
         """Raise RefutedError if one of so many points shows a residual not to be zero."""
         setting, found = self.setting, list[Counterexample]()
         order = [*setting.variables, *setting.symbols, *setting.intervals]
-        corners = islice(product(*setting.intervals.values()), 8 if setting.intervals else 0)
-        parameters = [
-            sampling.middles(setting),
-            *(dict(zip(setting.intervals, c)) for c in corners),
-        ]
+        parameters = sampling.parameters(setting)
         if self.point and not self.problem.derives_sources:
             others = self._points(setting, count - 1, moves_symbols=True)
             places = (

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from flint import acb, arb, ctx, fmpq
 
-from exactpde.certify.formulas.sampling import Point
 from exactpde.symbolic.balls import Ball, Balls
 from exactpde.symbolic.decimals import shorter
 from exactpde.symbolic.printing import text
 from exactpde.symbolic.shortening import shortened, written_size
 from exactpde.symbolic.tree import Tree
 
+Place = tuple[Mapping[str, Ball], Mapping[str, Tree]]  # free coordinates, and any that follow
 QUICK, THOROUGH = (160,), (160, 1200, 10_000)  # precisions
 _LONGEST_RESIDUAL = 150  # nodes
 
@@ -53,7 +53,7 @@ def place_text(values: Mapping[str, Ball], order: Sequence[str]) -> str:
 
 
 def enclosures(
-    trees: Sequence[Tree], point: Point, images: Mapping[str, Tree], bits: int
+    trees: Sequence[Tree], point: Mapping[str, Ball], images: Mapping[str, Tree], bits: int
 ) -> tuple[dict[str, Ball], list[acb]]:
     """The coordinates, the solved one included, and the values. NaN stands for no value."""
     found = []
@@ -73,7 +73,7 @@ def enclosures(
 
 def counterexamples(
     residuals: Mapping[str, Tree],
-    places: Iterable[tuple[Point, Mapping[str, Tree]]],
+    places: Iterable[Place],
     order: Sequence[str],
     precisions: Sequence[int],
 ) -> list[Counterexample]:
@@ -81,7 +81,7 @@ def counterexamples(
     for turn, (point, images) in enumerate(places):
         for bits in precisions[: 1 if turn > 8 else 2 if turn > 1 else None]:
             values, balls = enclosures(list(residuals.values()), point, images, bits)
-            place = f"at {place_text(values, order)} " * bool(values)
+            place = f"at {place_text(values, order)} " * any(name in values for name in order)
             found = [
                 Counterexample(label, residual, place, ball)
                 for (label, residual), ball in zip(residuals.items(), balls)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
+from itertools import islice, product
 from math import isfinite, nan
 from random import Random
 
@@ -12,7 +14,7 @@ from flint import acb, ctx, fmpq
 from exactpde.certify.rationals import for_checker, rational
 from exactpde.checker.formulas import polygons
 from exactpde.problems.formulas import Domain, Setting
-from exactpde.symbolic.balls import Balls
+from exactpde.symbolic.balls import Ball, Balls, hull
 from exactpde.symbolic.calculus import Calculus
 from exactpde.symbolic.tree import Name, Number, Tree, names_in
 
@@ -114,3 +116,56 @@ def points(setting: Setting, count: int, moves_symbols: bool = False) -> Iterato
     for turn in range(0 if search.violated(still, {}) or not lists else count):
         if point := search.inside(lists[turn % len(lists)], search.start(turn)):
             yield point | kept
+
+
+def parameters(setting: Setting) -> list[Point]:
+    """The middle of the box of interval parameters, and some of its corners."""
+    corners = islice(product(*setting.intervals.values()), 8 if setting.intervals else 0)
+    return [middles(setting), *(dict(zip(setting.intervals, corner)) for corner in corners)]
+
+
+def zeros(setting: Setting, tree: Tree, is_edge: bool = False) -> Iterator[dict[str, Ball]]:
+    """Points where a tree is exactly zero, or small boxes across which its sign changes.
+
+    They lie in the domain, unless `is_edge` says that the tree vanishes on a face of it.
+    """
+    fixed = middles(setting) | dict(setting.symbols)
+    search = Search(setting.variables, fixed)
+    pieces = [[]] if is_edge else inequalities(setting)
+    for start in points(setting, 6):
+        at = as_floats({name: start[name] for name in setting.variables})
+        for _ in range(120):
+            before, at = at, search.toward_zero(tree, at, 1) or at
+            if at == before:
+                break
+        with ctx.workprec(160):
+            boxes = list(_around_zero(tree, at, fixed))
+            boxes = [box for box in boxes if any(_are_positive(each, box) for each in pieces)]
+        yield from boxes
+
+
+def _around_zero(tree: Tree, at: Mapping[str, float], fixed: Point) -> Iterator[dict[str, Ball]]:
+    def value(point: Mapping[str, Ball]) -> acb:
+        return acb(Balls(point)(tree))
+
+    nearest: dict[str, Ball] = {**fixed, **{n: short(round(v, 9) + 0.0, 10) for n, v in at.items()}}
+    with suppress(ZeroDivisionError):
+        if value(nearest).is_zero():
+            yield nearest
+        for name, coordinate in at.items():
+            # The other coordinates are made short, and this one follows them.
+            rest = {n: short(v, 4) for n, v in at.items() if n != name}
+            line, on_line = Search([name], fixed | rest), {name: coordinate}
+            for _ in range(8):
+                on_line = line.toward_zero(tree, on_line, 1) or on_line
+            step = short(abs(on_line[name]) + 1e-3, 1) / 10**12
+            ends = [short(on_line[name], 17) + side * step for side in (-1, 1)]
+            low, high = (value(fixed | rest | {name: end}) for end in ends)
+            box: dict[str, Ball] = {**fixed, **rest, name: acb(hull(*ends))}
+            if value(box).is_finite() and value(box).imag.is_zero() and (low * high).real < 0:
+                yield box
+
+
+def _are_positive(trees: Sequence[Tree], values: Mapping[str, Ball]) -> bool:
+    balls = (acb(Balls(values)(tree)) for tree in trees)
+    return all(ball.imag.is_zero() and ball.real > 0 for ball in balls)

@@ -86,7 +86,7 @@ def _angle(y: Form, x: Form) -> Form:
 
 
 def _gaussian(a: Form) -> Form:
-    return 2 * name("pi") ** -HALF * _exp(-(a**2))
+    return of(atom("name", label="pi"), -HALF) * _exp(-(a**2)) * 2
 
 
 def _inside_unit_interval(a: Form) -> list[Need]:

@@ -37,6 +37,12 @@ class Side(NamedTuple):
     outward: Callable[[], Tree | None]  # is zero on it and grows outwards; None if that is unclear
 
     @property
+    def irreducible(self) -> fmpq_mpoly:
+        if self.polynomial is None:
+            raise TypeError("this face is not a wall of the domain")
+        return self.polynomial
+
+    @property
     def text(self) -> str:
         return f"{printing.text(tidy(self.face.left))} = {printing.text(tidy(self.face.right))}"
 
@@ -91,7 +97,7 @@ class Region:
         sides = self._touching(sides)
         if system := self.frame.system:
             axes = [self.atoms.of(tree).above for tree in system.positive]
-            sides = [s for s in sides if all(axis % s.polynomial for axis in axes)]
+            sides = [s for s in sides if all(axis % s.irreducible for axis in axes)]
             angles = [s for s in sides if s.face.left is Name(system.angle)]
             gap = angles[0].face.right - angles[1].face.right if len(angles) == 2 else ZERO
             if self.atoms.of(gap**2 - 4 * PI**2).above.is_zero():
@@ -112,7 +118,7 @@ class Region:
             return [Side(Face(left, right), only, lambda: left - right)]
         found = []
         for part in near:
-            walls = [w for w in self._walls if self.atoms.is_zero(w.polynomial % part)]
+            walls = [w for w in self._walls if self.atoms.is_zero(w.irreducible % part)]
             walls = self._touching(walls)
             if walls and walls[0].face.within:
                 found += walls
@@ -166,8 +172,7 @@ class Region:
         """Without repeats, and without those that plainly give the boundary no piece of surface."""
         found: list[Side] = []
         for side in sides:
-            part, ends = side.polynomial, [self.atoms.of(end).above for end in side.face.within]
-            assert part is not None
+            part, ends = side.irreducible, [self.atoms.of(end).above for end in side.face.within]
             is_repeated = any(s.polynomial == part and not s.face.within for s in found)
             is_thin = any(self.facts.is_empty([sign * part]) for sign in (1, -1))
             if not (is_repeated or is_thin or self.facts.rules_out(part, ends)):

@@ -43,14 +43,11 @@ from exactpde.symbolic.tree import (
 )
 
 
-def build_formula_problem(given: Mapping[str, Any]) -> FormulaProblem:
-    """The problem that the keys of a problem file describe. It must have a candidate."""
-    return with_candidate(given, None)
-
-
 @held()
-def with_candidate(given: Mapping[str, Any], fields: Sequence[Tree] | None) -> FormulaProblem:
-    """The problem with a solver's answer as its candidate, which has a tree for each field."""
+def build_formula_problem(
+    given: Mapping[str, Any], fields: Sequence[Tree] | None = None
+) -> FormulaProblem:
+    """The problem that some keys describe. A solver's answer may stand in for their candidate."""
     try:
         keys = read_keys(given)
         _require_supported(keys, fields is not None)
@@ -117,6 +114,7 @@ class _Builder(Parsed):
             equations,
             conditions,
             candidate,
+            derives_sources=self.keys.find == "source",
             warnings=self.warnings(),
             doubts=list(dict.fromkeys(context.doubts)),
         )
@@ -259,7 +257,9 @@ class _Builder(Parsed):
 
     def order(self, first: Tree, second: Tree) -> int:
         """Of two points, at the sample values of the parameters."""
-        samples = self.context.symbols | {n: sum(e) / 2 for n, e in self.context.intervals.items()}
+        samples = self.context.symbols | {
+            n: (a + b) / 2 for n, (a, b) in self.context.intervals.items()
+        }
         values = {name: Number(value) for name, value in samples.items()}
         if (sign := self.context.sign(tidy(first - second, values))) is None:
             raise InputError("the points of the conditions must be real and ordered; give a domain")

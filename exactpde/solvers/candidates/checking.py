@@ -15,7 +15,12 @@ from exactpde.algebra.forms.text import brief, text
 from exactpde.errors import InputError, RefutedError, UndecidedError
 from exactpde.problems.equations import Equation, SurfaceCondition, Vector
 from exactpde.problems.problem import PDEProblem, Problem
-from exactpde.problems.questions import BoundResidual, CheckCandidate, DeriveSource
+from exactpde.problems.questions import (
+    BoundResidual,
+    CheckCandidate,
+    DeriveSource,
+    OperatorQuestion,
+)
 from exactpde.problems.results import Residual, Solution
 from exactpde.problems.witnesses import SurfaceWitness
 from exactpde.solvers.candidates.repairs import repair_hint
@@ -52,7 +57,8 @@ def check_candidate(problem: PDEProblem, question: CheckCandidate) -> Solution |
         require_within_tolerance(dict(zip(labels, residual)), question.tolerance)
         return Residual(values, residual, question.tolerance, method=METHOD, witness=witness)
     if any(residual):
-        refute(dict(zip(labels, residual)), _hint(problem, values))
+        surfaces = {f"condition {k}": c.surface for k, c in enumerate(problem.conditions, 1)}
+        refute(problem, dict(zip(labels, residual)), _hint(problem, values), surfaces)
     return Solution(values, method=METHOD, witness=witness)
 
 
@@ -85,16 +91,37 @@ def _listing(residuals: Mapping[str, Expr]) -> str:
     return "the residual, left side minus right side, is" + "".join(lines)
 
 
-def refute(residuals: Mapping[str, Expr], hint: str = "") -> None:
-    """Raise the error that reports non-zero residuals, which are given by label.
+class ResidualError(RefutedError):
+    """Some residuals are not zero as formulas. A point at which one is not zero is still due."""
 
-    The candidate is called wrong only if an enclosure separates a residual from zero.
-    """
+    def __init__(
+        self,
+        problem: Problem,
+        residuals: Mapping[str, Expr],
+        hint: str,
+        surfaces: Mapping[str, Expr],
+    ) -> None:
+        super().__init__("the candidate is wrong")
+        self.problem, self.hint, self.surfaces = problem, hint, surfaces
+        self.residuals = {label: value for label, value in residuals.items() if value}
+
+
+def refute(
+    problem: Problem,
+    residuals: Mapping[str, Expr],
+    hint: str = "",
+    surfaces: Mapping[str, Expr] | None = None,
+) -> None:
+    """Raise the error that reports non-zero residuals. They and their surfaces go by label."""
     if not any(is_separated(r) for r in residuals.values() if r):
         raise UndecidedError(
             f"the candidate's residual cannot be separated from zero; {_listing(residuals)}"
         )
-    raise RefutedError(f"the candidate is wrong: {_listing(residuals)}" + (hint and f"\n{hint}"))
+    if isinstance(problem.question, OperatorQuestion):  # its residuals are parts of an operator
+        raise RefutedError(
+            f"the candidate is wrong: {_listing(residuals)}" + (hint and f"\n{hint}")
+        )
+    raise ResidualError(problem, residuals, hint, surfaces or {})
 
 
 def _samples(value: Expr) -> list[Evaluator]:

@@ -50,7 +50,7 @@ def check_solution(setting: Setting, question: CheckCandidate) -> Solution | Res
         residual, tolerance = list(residuals.values()), question.tolerance
         return Residual([u], residual, tolerance, method=method, witness=witness, positive=positive)
     if any(residuals.values()):
-        checking.refute(residuals, "" if setting.exceptional else _repair(setting, u))
+        checking.refute(problem, residuals, "" if setting.exceptional else _repair(setting, u))
     if not setting.exceptional:
         return Solution([u], method=method, witness=witness, positive=positive)
     analysis = Analysis(setting)
@@ -123,7 +123,7 @@ def _refute(setting: Setting, proposed: Operator, projector: Operator, hint: str
         for start, end, side, value in green_function.pieces(operator, points):
             where = f"{side}, " if operator.coefficient(None, INTEGRAL) else ""
             parts[f"{label}, the kernel for {where}xi in [{brief(start)}, {brief(end)}]"] = value
-    checking.refute(parts, hint)
+    checking.refute(setting.problem, parts, hint)
 
 
 def _hint(setting: Setting, proposed: Operator, green: Operator) -> str:

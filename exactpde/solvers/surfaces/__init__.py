@@ -39,6 +39,8 @@ def solve(problem: PDEProblem) -> Solution | NoSolutionWithinDegrees:
 
 
 def _solve(problem: PDEProblem) -> Solution | NoSolutionWithinDegrees:
+    if problem.periodic:
+        return _joining_places(problem)
     if not all(part.is_polynomial() for part in problem.data()):
         return _with_exponentials(problem)
     direct = _on_quadrics(problem) or _from_initial_data(problem)
@@ -47,6 +49,13 @@ def _solve(problem: PDEProblem) -> Solution | NoSolutionWithinDegrees:
     ):
         return general_solution(problem)
     return direct
+
+
+def _joining_places(problem: PDEProblem) -> Solution:
+    """For conditions such as u(0, y) = u(1, y). The answer is then checked as a formula."""
+    found = _with_exponentials(problem)
+    note = notes.also_free(problem, found.directions)
+    return Solution(found.values, method=found.method, notes=[note])
 
 
 def _on_quadrics(problem: PDEProblem) -> Solution | None:

@@ -66,14 +66,16 @@ class Ansatz:
     def remainders(self, values: Vector, with_data: bool) -> Column:
         """The coefficients of C u modulo each surface, or of C u - g if `with_data` is set."""
         column: Column = {}
-        for k, (condition, divisor) in enumerate(zip(self.problem.conditions, self.divisors)):
-            residual = condition.equation.apply(values)
-            if with_data:
-                residual -= condition.equation.source
-            for exponent, _, part in exponentials.split(divisor.remainder(residual)):
+        residuals = [
+            divisor.remainder(c.equation.apply(values) - c.equation.source * int(with_data))
+            for c, divisor in zip(self.problem.conditions, self.divisors)
+        ]
+        residuals += [c.apply(values) - c.value * int(with_data) for c in self.problem.periodic]
+        for k, residual in enumerate(residuals):
+            for exponent, _, part in exponentials.split(residual):
                 if exponent not in self.exponents:
                     self.exponents.append(exponent)
-                row = k + len(self.divisors) * self.exponents.index(exponent)
+                row = k + len(residuals) * self.exponents.index(exponent)
                 column |= {(row, monomial): c for monomial, c in part.terms().items()}
         return column
 

@@ -27,7 +27,8 @@ from exactpde.solvers.systems.particular import Wave, waves
 
 def exponential_solution(problem: PDEProblem) -> Vector:
     """A solution that is a sum of polynomials times exponentials."""
-    data = waves(problem.data())
+    rights = [*problem.data(), *(condition.value for condition in problem.periodic)]
+    data = waves(rights) or [Wave(problem.zero, problem.zero + 1, rights)]
     least = max(part.degree() for wave in data for part in wave.sources)
     order = max(equation.order for equation in problem.equations)
     size = len(problem.fields)

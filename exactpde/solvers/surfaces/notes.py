@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from exactpde.algebra.calculus.quadrics import definite_rank, real_points
+from exactpde.algebra.forms.text import brief
+from exactpde.problems.equations import Vector
 from exactpde.problems.problem import PDEProblem
 from exactpde.solvers.surfaces.quadric import Dirichlet
 
@@ -86,3 +90,11 @@ def exponential(problem: PDEProblem, degrees: list[int], free: int) -> str:
         "The solution is not unique. The free directions given are the polynomial ones up to "
         f"{_degree_text(problem, degrees, not problem.degrees)}."
     )
+
+
+def also_free(problem: PDEProblem, directions: Sequence[Vector]) -> str:
+    """The note for free directions that the certificate does not hold."""
+    if not directions:
+        return "Other solutions may also exist."
+    first = ", ".join(f"{name} = {brief(v)}" for name, v in zip(problem.fields, directions[0]) if v)
+    return f"The solution is not unique: any multiple of {first} may be added, for example."

@@ -1,0 +1,111 @@
+"""From a problem that was read to its answer, by the solvers or by checking its formulas."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from exactpde import solvers
+from exactpde.algebra.field.relations import current_effort, thoroughly_if_needed
+from exactpde.algebra.forms.readable import readable
+from exactpde.answer.base import Answer
+from exactpde.answer.linear import LinearAnswer
+from exactpde.certify.guard import confirm_statement
+from exactpde.errors import InputError, LimitError, UndecidedError, held
+from exactpde.problems.problem import BaseProblem, PDEProblem, Posed, Problem
+from exactpde.problems.questions import BoundResidual, CheckCandidate, DeriveSource
+from exactpde.problems.results import Outcome, Solution
+from exactpde.solvers.candidates.checking import ResidualError, with_derived_sources
+
+if TYPE_CHECKING:
+    from exactpde.problems.formulas import FormulaProblem
+
+
+@held()
+def answer_to(problem: Posed, check: bool = True) -> Answer:
+    try:
+        if not isinstance(problem, BaseProblem):
+            return _checked_formulas(problem)
+        if isinstance(problem, PDEProblem) and problem.periodic:
+            return _joining_places(problem)
+        try:
+            return linear_answer(problem, check)
+        except UndecidedError as failure:
+            return _as_formulas_instead(problem, failure)
+    except RecursionError:
+        raise LimitError("the problem is past Python's limit on nesting") from None
+
+
+@held()
+def linear_answer(problem: Problem, check: bool = True) -> LinearAnswer:
+    """The solvers' answer, whose certificate has version 1."""
+    try:
+        return thoroughly_if_needed(
+            lambda: _solved(_read_again(problem), check), first=problem.tower.effort
+        )
+    except RecursionError:
+        raise LimitError("the problem is past Python's limit on nesting") from None
+    except ResidualError as error:
+        from exactpde.certify.formulas.linear import refutation
+
+        raise refutation(error) from None
+
+
+def _read_again(problem: Problem) -> Problem:
+    """The problem in a tower with the effort that is now in force."""
+    is_current = problem.tower.effort is current_effort()
+    return problem.read_again() if problem.read_again and not is_current else problem
+
+
+def _solved(problem: Problem, check: bool) -> LinearAnswer:
+    if problem.domain:
+        from exactpde.certify.formulas.linear import require_inhabited_domain
+
+        require_inhabited_domain(problem)
+    problem = with_derived_sources(problem)
+    if problem.bits:
+        from exactpde.certify.enclose.choice import enclose
+
+        outcome, certified = enclose(problem)
+        confirm_statement(problem, certified)
+        return LinearAnswer(problem, _with_warnings(problem, outcome), certified)
+    answer = LinearAnswer(problem, _with_warnings(problem, solvers.solve(problem)))
+    if check:
+        answer._certified  # noqa: B018  (it is proved on first use)
+    return answer
+
+
+def _with_warnings(problem: Problem, outcome: Outcome) -> Outcome:
+    if not isinstance(problem.question, DeriveSource):
+        return outcome
+    from exactpde.certify.formulas.linear import untested_terms
+
+    return outcome.with_notes([*outcome.inner.notes, *untested_terms(problem)])
+
+
+def _checked_formulas(problem: FormulaProblem, notes: tuple[str, ...] = ()) -> Answer:
+    from exactpde.answer.formulas import FormulaAnswer
+    from exactpde.certify.formulas.proving import prove
+
+    certified, own = prove(problem)
+    return FormulaAnswer(certified, [*notes, *own])
+
+
+def _as_formulas_instead(problem: Problem, failure: UndecidedError) -> Answer:
+    """The checker of formulas knows identities that the solvers' algebra does not."""
+    question = problem.question
+    is_exact = isinstance(question, CheckCandidate) and not isinstance(question, BoundResidual)
+    if not (is_exact and problem.as_formulas):
+        raise failure
+    try:
+        return _checked_formulas(problem.as_formulas(None))
+    except (InputError, UndecidedError):
+        raise failure from None
+
+
+def _joining_places(problem: PDEProblem) -> Answer:
+    """Only version 2 can state a periodic condition, so the answer is checked as a candidate."""
+    result = solvers.solve(problem)
+    if not (isinstance(result, Solution) and problem.as_formulas):
+        raise UndecidedError("no solution was found that meets the periodic conditions")
+    values = list(map(readable, result.values))
+    return _checked_formulas(problem.as_formulas(values), tuple(result.notes))

@@ -1,0 +1,187 @@
+"""Whether a certificate of version 2 is about a given problem, and how two such answers differ.
+
+Equations and conditions may stand in any order and have any rational factor. What cannot be shown
+to be the same counts as different.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from typing import TypeVar
+
+from exactpde.certify.compare.jets import Jets
+from exactpde.certify.formulas import surfaces
+from exactpde.certify.formulas.assuming import assumption_text
+from exactpde.certify.formulas.certified import CertifiedFormulas
+from exactpde.certify.formulas.deciding import follows
+from exactpde.certify.formulas.proving import stated
+from exactpde.errors import InputError, RefutedError, UndecidedError
+from exactpde.problems.formulas import Domain, FormulaProblem, Row, Setting
+from exactpde.problems.problem import BaseProblem, Problem
+from exactpde.problems.questions import BoundResidual, CheckCandidate, FindSolution
+from exactpde.symbolic.calculus import Calculus
+from exactpde.symbolic.printing import shorten, text
+from exactpde.symbolic.shortening import written_size
+from exactpde.symbolic.tree import Tree, Unknown, names_in
+
+T = TypeVar("T")
+Condition = tuple[Row, Sequence[Tree]]  # with what is positive where it holds
+
+
+def difference(certified: CertifiedFormulas, wanted: Problem | FormulaProblem) -> str | None:
+    """How the certificate's problem differs from this one, or None if it is the same."""
+    own = certified.solution.problem
+    for what, theirs, ours in (
+        ("variables", own.variables, wanted.variables),
+        ("unknowns", sorted(own.fields), sorted(wanted.fields)),
+    ):
+        if theirs != ours:
+            return f"its {what} are {', '.join(theirs)}, not {', '.join(ours)}"
+    try:
+        if isinstance(wanted, BaseProblem):
+            return _from_linear(certified, wanted)
+        return next(_differences(certified, wanted), None)
+    except (RefutedError, UndecidedError) as error:
+        return f"it cannot be compared with this one: {error}"
+
+
+def _from_linear(certified: CertifiedFormulas, wanted: Problem) -> str | None:
+    question, solution = wanted.question, certified.solution
+    is_exact = isinstance(question, FindSolution | CheckCandidate) or bool(
+        getattr(wanted, "periodic", ())
+    )
+    if isinstance(question, BoundResidual) or not (is_exact and wanted.as_formulas):
+        return "it checks a formula exactly, and this problem asks for something else"
+    values = None
+    if not isinstance(question, CheckCandidate):
+        for assumption in solution.problem.setting.assumptions:
+            if names_in(assumption.tree) & set(wanted.variables):
+                return f"it assumes {assumption_text(assumption)}, which the problem does not"
+        values = _in_order(solution.problem, wanted.fields)
+    try:
+        problem = wanted.as_formulas(values)
+    except InputError:
+        return "a certificate of version 2 cannot state this problem"
+    return next(_differences(certified, problem), None)
+
+
+def _in_order(problem: FormulaProblem, fields: Sequence[str]) -> list[Tree]:
+    return [problem.candidate[problem.fields.index(name)] for name in fields]
+
+
+def _differences(certified: CertifiedFormulas, wanted: FormulaProblem) -> Iterator[str]:
+    own = certified.solution.problem
+    yield from _parameters(own.setting, wanted.setting)
+    jets = Jets(wanted.setting, wanted.fields)
+    yield from _domains(jets, own.setting.domain, wanted.setting.domain)
+    for name, theirs, ours in zip(wanted.fields, _in_order(own, wanted.fields), wanted.candidate):
+        if jets.ratio(theirs, ours) != 1:
+            yield f"its {name} is not the candidate"
+    wanted, limits = stated(wanted)
+    jets = Jets(wanted.setting, wanted.fields)
+    renumbered = partial(_renumbered, [wanted.fields.index(name) for name in own.fields])
+    yield from _unmatched(
+        list(map(renumbered, own.equations)),
+        wanted.equations,
+        lambda a, b: jets.ratio(a.left - a.right, b.left - b.right) is not None,
+        lambda row: row.label,
+    )
+    yield from _unmatched(
+        list(zip(map(renumbered, own.conditions), certified.limits)),
+        list(zip(wanted.conditions, limits)),
+        partial(_is_same_condition, jets),
+        lambda condition: condition[0].label,
+    )
+    for assumption in own.setting.assumptions:
+        if not follows(assumption, wanted.setting):
+            yield f"it assumes {shorten(assumption_text(assumption))}, which this problem does not"
+
+
+def _parameters(own: Setting, wanted: Setting) -> Iterator[str]:
+    if own.symbols.keys() != wanted.symbols.keys():
+        theirs, ours = (", ".join(sorted(side.symbols)) or "none" for side in (own, wanted))
+        yield f"its symbols are {theirs}, not {ours}"
+    for name in sorted({*own.intervals, *wanted.intervals}):
+        if own.intervals.get(name) != wanted.intervals.get(name):
+            yield f"the interval of {name} differs"
+    if own.coordinates != wanted.coordinates:
+        yield f"its coordinates are {own.coordinates or 'Cartesian'}"
+
+
+def _domains(jets: Jets, own: Domain | None, wanted: Domain | None) -> Iterator[str]:
+    if own is None or wanted is None:
+        if own is not wanted:
+            yield "it has no domain" if own is None else "it has a domain, and this one has none"
+        return
+    if _edges(own) != _edges(wanted):
+        yield "its polygon is another"
+    same = partial(_is_same_inequality, jets)
+    yield from _unmatched(own.positive, wanted.positive, same, lambda t: f"{_text(t)} > 0")
+
+
+def _edges(domain: Domain) -> set[frozenset[object]]:
+    corners = list(domain.polygon)
+    return {frozenset(ends) for ends in zip(corners, corners[1:] + corners[:1])}
+
+
+def _is_same_inequality(jets: Jets, first: Tree, second: Tree) -> bool:
+    return (jets.ratio(first, second) or 0) > 0
+
+
+def _is_same_condition(jets: Jets, own: Condition, wanted: Condition) -> bool:
+    (a, own_limits), (b, limits) = own, wanted
+    residuals = [row.left - row.right for row in (a, b)]
+    if a.face and b.face:
+        if jets.ratio(a.face.left - a.face.right, b.face.left - b.face.right) is None:
+            return False
+        ways = surfaces.solutions(b.face, jets.setting.variables)
+        if ways and len(ways[0].roots) == 1:  # they need to agree only on the face
+            on_face = Calculus({ways[0].variable: ways[0].roots[0]}).tidy
+            residuals = [on_face(jets.tidy(residual)) for residual in residuals]
+    elif a.face or b.face:
+        return False
+    covers = all(any(_is_same_inequality(jets, p, q) for q in limits) for p in own_limits)
+    return covers and jets.ratio(*residuals) is not None
+
+
+def _renumbered(numbers: list[int], row: Row) -> Row:
+    @cache
+    def changed(tree: Tree) -> Tree:
+        if isinstance(tree, Unknown):
+            return Unknown(numbers[tree.field], tree.variables)
+        return tree.map(changed)
+
+    return row._replace(left=changed(row.left), right=changed(row.right))
+
+
+def _unmatched(
+    own: Sequence[T], wanted: Sequence[T], same: Callable[[T, T], bool], name: Callable[[T], str]
+) -> Iterator[str]:
+    left = list(own)
+    for part in wanted:
+        found = next((k for k, other in enumerate(left) if same(other, part)), None)
+        if found is not None:
+            del left[found]
+        elif not any(same(other, part) for other in own):
+            yield f"it lacks {name(part)}, or has it in another form"
+    for other in left:
+        if not any(same(other, part) for part in wanted):
+            yield f"its {name(other)} is not in this problem"
+
+
+def _text(tree: Tree) -> str:
+    return shorten(text(Calculus().tidy(tree))) if written_size(tree) < 2000 else "(a long formula)"
+
+
+def changes(stored: CertifiedFormulas, new: CertifiedFormulas) -> list[str]:
+    """How two answers to one problem differ."""
+    before, after = stored.solution.problem, new.solution.problem
+    jets, lines = Jets(after.setting, after.fields), []
+    for name, old, now in zip(after.fields, _in_order(before, after.fields), after.candidate):
+        if jets.ratio(old, now) != 1:
+            lines.append(f"{name}: stored {_text(old)}, now {_text(now)}")
+    setting = replace(before.setting, symbols=after.setting.symbols)
+    more = (each for each in after.setting.assumptions if not follows(each, setting))
+    return lines + [f"the assumption {assumption_text(each)}: new" for each in more]
