@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from exactpde.answer.base import Answer
+from exactpde.answer.base import Answer, _NoSuchUnknownError  # stored pickles name this error
 from exactpde.answer.linear import LinearAnswer, restored
 from exactpde.caller_state import shielded
 from exactpde.certify.read.certified import Certified, Checked, checked, checking_our_own
 
-__all__ = ["Answer", "LinearAnswer", "answer_in"]
+__all__ = ["Answer", "LinearAnswer", "_NoSuchUnknownError", "answer_in"]
 
 
 def answer_in(certified: Checked, notes: Sequence[str] = ()) -> Answer:

@@ -101,23 +101,30 @@ def lost_product_rule(monkeypatch):
     wrap(monkeypatch, LinearExpansion, "_differentiated", change)
 
 
+def after_reading_conditions(monkeypatch, kind, change):
+    def changed(found, *_):
+        setattr(found, kind, change(getattr(found, kind)))
+        return found
+
+    wrap(monkeypatch, conditions, "Conditions", changed)
+
+
 def lost_condition(monkeypatch):
-    wrap(monkeypatch, conditions, "point_conditions", lambda found, *_: found[:0])
+    after_reading_conditions(monkeypatch, "points", lambda found: [])
 
 
 def shifted_point(monkeypatch):
-    def change(found, *_):
-        (c,) = found
-        return [replace(c, readings=[r._replace(start=r.start * 2) for r in c.readings])]
+    def shifted(c):
+        return replace(c, readings=[r._replace(start=r.start * 2) for r in c.readings])
 
-    wrap(monkeypatch, conditions, "point_conditions", change)
+    after_reading_conditions(monkeypatch, "points", lambda found: list(map(shifted, found)))
 
 
 def scaled_surface(monkeypatch):
-    def change(found, *_):
+    def change(found):
         return [replace(c, surface=c.surface + Expr.number(c.surface.tower, 1) / 7) for c in found]
 
-    wrap(monkeypatch, conditions, "surface_conditions", change)
+    after_reading_conditions(monkeypatch, "surfaces", change)
 
 
 def another_problem_written(monkeypatch):

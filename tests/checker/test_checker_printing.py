@@ -152,9 +152,7 @@ class Reader:
 
 
 def full_lines(document):
-    proof = verify(document)
-    proof.statement.ring.is_brief = False
-    return proof.lines()
+    return verify(document).lines(is_full=True)
 
 
 @pytest.mark.parametrize(

@@ -60,6 +60,7 @@ def test_the_probes_have_the_values_that_mpmath_gives():
         "fma": lambda a, b, c: a * b + c,
         "rootn": mpmath.root,
         "const_pi": lambda: mpmath.pi,
+        "const_euler": lambda: mpmath.euler,
     }
     for name, arguments, value in intervals._PROBES:
         function = functions.get(name) or getattr(mpmath, name)

@@ -210,7 +210,7 @@ def test_resuming_keeps_only_what_is_proved_and_right(tmp_path, capsys):
 def test_an_interrupted_table_resumes(tmp_path, monkeypatch, capsys):
     from exactpde.tables import building
 
-    solve, solved = building.answer_to, []
+    solve, solved = building.linear_answer, []
 
     def counted(problem):
         solved.append(problem)
@@ -218,7 +218,7 @@ def test_an_interrupted_table_resumes(tmp_path, monkeypatch, capsys):
             raise KeyboardInterrupt
         return solve(problem)
 
-    monkeypatch.setattr(building, "answer_to", counted)
+    monkeypatch.setattr(building, "linear_answer", counted)
     words = [*HELMHOLTZ, "-p", "k=2", "-o", str(tmp_path)]
     assert (run(words), len(contents(tmp_path))) == (130, 3)
     assert (run(words), len(solved)) == (0, 7)

@@ -21,8 +21,22 @@ from exactpde.checker.formulas.regions import Region
 from exactpde.errors import InputError, UndecidedError
 from exactpde.problems.formulas import Assumption, Setting
 from exactpde.symbolic import building
+from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.printing import shorten, text
-from exactpde.symbolic.tree import ZERO, Call, Name, Number, Power, Tree
+from exactpde.symbolic.tree import (
+    IMAGINARY_UNIT,
+    ZERO,
+    Call,
+    Derivative,
+    Name,
+    Number,
+    Power,
+    Product,
+    Sum,
+    Tree,
+    rational,
+    walk,
+)
 
 _MOST_SYMBOL_CHOICES = 12
 
@@ -32,8 +46,23 @@ class RoughError(UndecidedError):
 
 
 def assumption_text(assumption: Assumption) -> str:
+    if assumption.kind == "off-cut" and (parts := _real_parts(assumption.tree)):
+        return f"{text(parts[0])} > 0 or {text(parts[1])} != 0"
     phrases = {"positive": "> 0", "nonzero": "!= 0", "off-cut": "is neither zero nor negative"}
     return f"{text(assumption.tree)} {phrases[assumption.kind]}"
+
+
+def _real_parts(tree: Tree) -> tuple[Tree, Tree] | None:
+    """The real and the imaginary part of a + i*b, where a and b are polynomials."""
+    real = tidy(tree, {"i": ZERO})
+    imaginary = tidy(Derivative(tree, "i"))
+    is_plain = all(
+        isinstance(n, Number | Name | Sum | Product)
+        or (isinstance(n, Power) and (e := rational(n.exponent)) and e.q == 1 and e > 0)
+        for n in walk([tree])
+    )
+    is_affine = IMAGINARY_UNIT not in walk([imaginary])
+    return (real, imaginary) if is_plain and is_affine else None
 
 
 def needs_of(bench: Bench, trees: Iterable[Tree]) -> list[Need]:
@@ -66,10 +95,15 @@ class Assumer:
     def _adopt(self, setting: Setting) -> None:
         self.setting, self.region = setting, self.bench.region(setting)
         self.facts = self.region.facts()
-        self.probes = [cell_of(point) for point in sampling.points(setting, 4)]
+        points = [*sampling.points(setting, 4)]
+        others = sampling.points(setting, 10 * bool(points and setting.symbols), moves_symbols=True)
+        self.probes = list(map(cell_of, [*points, *others]))
 
     def _with(self, more: Iterable[Assumption]) -> Setting:
-        assumptions = list(dict.fromkeys([*self.setting.assumptions, *more]))
+        every = dict.fromkeys([*self.setting.assumptions, *more])
+        assumptions = [
+            a for a in every if a.kind == "positive" or Assumption("positive", a.tree) not in every
+        ]
         return replace(self.setting, assumptions=assumptions)
 
     def _is_shown(self, need: Need) -> bool:

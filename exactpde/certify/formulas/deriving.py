@@ -8,6 +8,7 @@ from dataclasses import replace
 from exactpde.certify.formulas import surfaces
 from exactpde.problems.formulas import FormulaProblem, Row
 from exactpde.symbolic.calculus import Calculus
+from exactpde.symbolic.fractions import simplified
 from exactpde.symbolic.shortening import shortened
 from exactpde.symbolic.tree import ZERO, Tree, Unknown, walk
 
@@ -30,13 +31,18 @@ def open_equations(problem: FormulaProblem) -> list[Row]:
 
 
 def with_derived_sides(
-    problem: FormulaProblem, calculus: Calculus, vanishes: Callable[[Tree], bool]
+    problem: FormulaProblem, calculus: Calculus, may_replace: Callable[[Tree, Tree], bool]
 ) -> FormulaProblem:
-    """`calculus` puts the candidate for the unknowns. A source that `vanishes` is written as 0."""
+    """`calculus` puts in the candidate. `may_replace` says if the checker will accept a form."""
+
+    def shortest(value: Tree) -> Tree:
+        if may_replace(value, ZERO):
+            return ZERO
+        short, shorter = shortened(value), simplified(value)
+        return shorter if shorter is not short and may_replace(value, shorter) else short
 
     def with_source(row: Row) -> Row:
-        source = shortened(calculus.tidy(row.left))
-        return row._replace(right=ZERO if vanishes(source) else source)
+        return row._replace(right=shortest(calculus.tidy(row.left)))
 
     def with_data(row: Row) -> Row:
         value = calculus.tidy(row.left)

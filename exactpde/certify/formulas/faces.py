@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from exactpde.certify.formulas import sampling, surfaces
+from exactpde.certify.formulas.assuming import within_limits
 from exactpde.certify.formulas.bench import Bench, cell_of
 from exactpde.certify.formulas.sampling import Point
 from exactpde.certify.formulas.surfaces import Solved
 from exactpde.checker.formulas import statement as checked
 from exactpde.checker.formulas.facts import Facts
+from exactpde.checker.formulas.forms import Form
 from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.places import Place
 from exactpde.checker.formulas.regions import Branch, Region
@@ -83,15 +85,18 @@ def placed(bench: Bench, setting: Setting, row: Row) -> Placed:
     facts = Facts(variables, region.cell, region.on_parameters())
     places = [Place({solved.variable: bench.form(root)}, []) for root in solved.roots]
     within = []
+
+    def is_positive_constant(form: Form) -> bool:
+        is_constant = variables.isdisjoint(form.names())
+        return is_constant and within_limits(lambda: facts.show(Need("positive", form)))
+
     for tree in given:
         try:
             values = [bench.form(tree, place) for place in places]
         except ZeroDivisionError:
             continue
-        is_constant = all(not value.names() & variables for value in values)
-        if is_constant and all(facts.show(Need("positive", -value)) for value in values):
+        if all(is_positive_constant(-value) for value in values):
             raise InputError(f"{row.label} is on a surface that does not touch the domain")
-        is_idle = is_constant and all(facts.show(Need("positive", value)) for value in values)
-        if not (is_idle or any(map(facts.show_zero, values))):
+        if not (all(map(is_positive_constant, values)) or any(map(facts.show_zero, values))):
             within.append(tree)
     return Placed(row, solved, within)

@@ -13,7 +13,7 @@ from exactpde.problems.problem import ODEProblem, Problem
 from exactpde.solvers.candidates.checking import ResidualError
 from exactpde.symbolic.calculus import Calculus
 from exactpde.symbolic.printing import shorten, text
-from exactpde.symbolic.tree import Name, Tree
+from exactpde.symbolic.tree import Name, Tree, names_in
 
 _TRIES = 24
 
@@ -53,11 +53,13 @@ def untested_terms(problem: Problem) -> Iterator[str]:
 def refutation(error: ResidualError) -> ExactPDEError:
     """The error to report, with a point at which a residual is shown not to be zero."""
     setting, lines, is_shown = setting_of(error.problem), list[str](), False
-    order = [*setting.variables, *setting.symbols, *setting.intervals]
+    variables = setting.variables
+    order = [*variables, *setting.symbols, *setting.intervals]
     for label, value in error.residuals.items():
         residual, surface = readable(value), error.surfaces.get(label)
         places = _places(setting, None if surface is None else readable(surface))
-        own = order[len(setting.variables) :] if value.is_constant() and not surface else order
+        is_number = isinstance(error.problem, ODEProblem) and label.startswith("condition")
+        own = [n for n in order if n in names_in(residual) or (n in variables and not is_number)]
         found = refuting.counterexamples({label: residual}, places, own, refuting.THOROUGH)
         lines.append(f"  {label}: {shorten(text(residual), 2000)}")
         lines += [f"    {each.sentence()}" for each in found]
@@ -71,5 +73,5 @@ def refutation(error: ResidualError) -> ExactPDEError:
 def _places(setting: Setting, surface: Tree | None) -> Iterator[refuting.Place]:
     if surface is not None:
         return ((box, {}) for box in sampling.zeros(setting, surface, is_edge=True))
-    points = chain(sampling.points(setting, 4), sampling.points(setting, _TRIES, True))
+    points = chain(sampling.points(setting, _TRIES, True), sampling.points(setting, 4))
     return ((point | values, {}) for point in points for values in sampling.parameters(setting))

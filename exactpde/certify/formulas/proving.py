@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 
 from exactpde.certify.formulas import (
@@ -23,6 +24,7 @@ from exactpde.certify.formulas.assuming import (
     assumption_text,
     needs_of,
     with_fitting_samples,
+    within_limits,
 )
 from exactpde.certify.formulas.bench import Bench, bench_for, cell_of
 from exactpde.certify.formulas.certified import CertifiedFormulas
@@ -31,6 +33,7 @@ from exactpde.certify.formulas.refuting import QUICK, THOROUGH, Counterexample
 from exactpde.certify.formulas.sampling import Point
 from exactpde.checker.core.refusals import InconclusiveError, PastLimitError, RefusalError
 from exactpde.checker.formulas.facts import Facts
+from exactpde.checker.formulas.places import Place
 from exactpde.checker.verify import FormulaProof, verify
 from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
 from exactpde.problems.formulas import FormulaProblem, Row, Setting
@@ -105,7 +108,7 @@ class _Attempt:
         self.region = bench.region(self.setting)
         self.point = next(self._points(self.setting, _TRIES), None)
         stated = replace(given, setting=self.setting)
-        self.problem = deriving.with_derived_sides(stated, self.calculus, self._vanishes)
+        self.problem = deriving.with_derived_sides(stated, self.calculus, self._may_replace)
         self.faces = [faces.placed(bench, self.setting, row) for row in self.problem.conditions]
         self.branches = [face.branches(bench, self.region) for face in self.faces]
 
@@ -122,9 +125,9 @@ class _Attempt:
             face = faces.placed(self.bench, assumer.setting, row)
             for branch in face.branches(self.bench, assumer.region):
                 for need in branch.constant_needs if not branch.is_empty else ():
-                    if not need.form.names() and not branch.facts.show(need):
-                        raise faces.no_value(row)
-                    if not branch.facts.show(need):
+                    if not within_limits(partial(branch.facts.show, need)):
+                        if not need.form.names():
+                            raise faces.no_value(row)
                         assumer.meet(need)
         return setting if assumer.setting is setting else _inhabited(self.bench, assumer.setting)
 
@@ -136,12 +139,18 @@ class _Attempt:
             if is_smooth and self.region.holds_point(cell_of(point)):
                 yield point
 
-    def _vanishes(self, source: Tree) -> bool:
-        point = sampling.middles(self.setting) | (self.point or {})
-        if source is ZERO or self.point is None:
-            return source is ZERO
-        (value,) = refuting.enclosures([source], point, {}, QUICK[0])[1]
-        return value.contains(0) and is_shown_zero(source, self.setting)
+    def _may_replace(self, source: Tree, shorter: Tree) -> bool:
+        """Whether the second is shown to have a value and to equal the first."""
+        if source is shorter or self.point is None:
+            return source is shorter
+        point = sampling.middles(self.setting) | self.point
+        (gap,) = refuting.enclosures([source - shorter], point, {}, QUICK[0])[1]
+        if not gap.contains(0):
+            return False
+        self.bench.form(shorter, place := Place({}, []))
+        facts = self.region.facts()
+        has_value = all(need in self.needs or facts.ranges.show(need) for need in place.needs)
+        return has_value and is_shown_zero(source - shorter, self.setting)
 
     def _residuals(self, rows: list[Row]) -> dict[str, Tree]:
         """Those that are not derived. Differentiating them here is independent of the checker."""

@@ -9,8 +9,9 @@ from flint import acb, arb, ctx, fmpq
 
 from exactpde.symbolic.balls import Ball, Balls
 from exactpde.symbolic.decimals import shorter
+from exactpde.symbolic.fractions import simplified
 from exactpde.symbolic.printing import text
-from exactpde.symbolic.shortening import shortened, written_size
+from exactpde.symbolic.shortening import written_size
 from exactpde.symbolic.tree import Tree
 
 Place = tuple[Mapping[str, Ball], Mapping[str, Tree]]  # free coordinates, and any that follow
@@ -25,7 +26,7 @@ class Counterexample(NamedTuple):
     value: acb
 
     def lines(self) -> list[str]:
-        residual = shortened(self.residual)
+        residual = simplified(self.residual)
         shown = (
             text(residual) if written_size(residual) <= _LONGEST_RESIDUAL else "(a long formula)"
         )

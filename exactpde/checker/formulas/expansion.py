@@ -64,8 +64,12 @@ class Expansion:
             for a, e in next(iter(form.terms)):
                 if found := logarithms.positive_part(_inside(a), e, self.ranges):
                     base, count, _ = found
-                    is_sum = a.kind in ("bracket", "number") and count == e
-                    inner = self._log(base) if is_sum else logarithms.log(self(base), self.ranges)
+                    if a.kind == "exp" and self.ranges(a.arguments[0]):
+                        inner = self(a.arguments[0])
+                    elif a.kind in ("bracket", "number") and count == e:
+                        inner = self._log(base)
+                    else:
+                        inner = logarithms.log(self(base), self.ranges)
                     parts.append(inner.scaled(count))
                     form = logarithms.without(form, a, found)
         return total([*parts, logarithms.log(self(form), self.ranges)])

@@ -13,7 +13,7 @@ from exactpde.checker.formulas.expansion import Expansion
 from exactpde.checker.formulas.extended import LINE, POSITIVE, End, Range
 from exactpde.checker.formulas.forms import HALF, Atom, Form, name, of, term
 from exactpde.checker.formulas.functions import Need
-from exactpde.checker.formulas.products import times
+from exactpde.checker.formulas.products import common_factors, times
 from exactpde.checker.formulas.ranges import Cell, Knowledge, Ranges, normalised
 from exactpde.checker.formulas.vanishing import vanishes
 
@@ -93,14 +93,18 @@ class Facts:
         return may_vanish and (is_edge or is_constant) and self.show_zero(form)
 
     def _show(self, need: Need) -> bool:
-        if self.ranges.show(need) or self._by_factors(need):
+        if self.ranges.show(need):
             return True
-        if not (self._by_facts(need) or self._by_bisection(need)):
+        if not (self._by_factors(need) or self._by_facts(need) or self._by_bisection(need)):
             return False
         self.learn(need)
         return True
 
     def _by_factors(self, need: Need) -> bool:
+        if len(need.form.terms) > 1 and (common := common_factors(need.form)):
+            factor = term(mpq(1), common)
+            if (bounds := self.ranges(factor)) and bounds.is_positive and self._has_value(factor):
+                return self._show(need._replace(form=times(need.form, factor**-1)))
         if need.kind != "nonzero" or len(need.form.terms) != 1:
             return False
         factors = [a for a, e in next(iter(need.form.terms)) if e > 0]
@@ -174,8 +178,8 @@ class Facts:
             for _ in range(_MOST_CUTS):
                 while pending and self._is_settled(need, pending[0]):
                     pending.popleft()
-                if not pending:
-                    return True
+                if not pending or self._is_violated(need, pending[0]):
+                    return not pending
                 count_box()
                 pending += _halves(pending.popleft(), whole)
         return False
@@ -183,6 +187,12 @@ class Facts:
     def _is_settled(self, need: Need, cell: Cell) -> bool:
         ranges = Ranges(self.knowledge, {**self.cell, **cell})
         return ranges.show(need) or self.are_contradictory(ranges)
+
+    def _is_violated(self, need: Need, cell: Cell) -> bool:
+        """Whether a form that should be positive is not, on a cell that meets all the facts."""
+        ranges = Ranges(Knowledge(), {**self.cell, **cell})
+        is_negative = need.kind != "nonzero" and (r := ranges(need.form)) and r.high.value <= 0
+        return bool(is_negative) and all(ranges.show(Need("positive", f)) for f in self.positive)
 
 
 def _atoms_inside(form: Form) -> list[Atom]:

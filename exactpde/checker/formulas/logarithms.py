@@ -29,7 +29,7 @@ from exactpde.checker.formulas.forms import (
     total,
 )
 from exactpde.checker.formulas.products import common_factors, power, product, times
-from exactpde.checker.formulas.ranges import Ranges
+from exactpde.checker.formulas.ranges import Ranges, normalised
 
 _LARGEST_TRIED_PRIME = 1000
 
@@ -132,7 +132,31 @@ def _i_pi(count: Exponent) -> Form:
 
 
 def exp(form: Form) -> Form:
-    return product(mpq(1), [(_exponential(monomial), c) for monomial, c in form.terms.items()])
+    terms = total(_divided(monomial, c) for monomial, c in form.terms.items()).terms
+    return product(mpq(1), [(_exponential(monomial), c) for monomial, c in terms.items()])
+
+
+def _divided(monomial: Monomial, c: mpq) -> Form:
+    """Partial fractions: p/(p - 1) is 1 + 1/(p - 1), so that equal exponents have equal terms."""
+    bases = [a for a, e in monomial if a.kind == "base" and e <= -1]
+    for base in bases:
+        (divisor,) = base.arguments
+        # Each option is a term t and a form r with t = divisor - r, so 1 = (base - r)/t.
+        options = [(divisor - other.arguments[0], of(other)) for other in bases]
+        options = [(gap, rest) for gap, rest in options if gap.rational()]
+        last = max(divisor.atoms())
+        lead = Form({m: d for m, d in divisor.terms.items() if last in dict(m)})
+        if (
+            last.kind == "name"
+            and normalised(lead) == of(last)
+            and dict(monomial).get(last, 0) >= 1
+        ):
+            options.append((lead, divisor - lead))
+        for part, rest in options:
+            share = times(Form({monomial: c}), part**-1)
+            terms = (times(share, of(base)) - times(share, rest)).terms
+            return total(_divided(*each) for each in terms.items())
+    return Form({monomial: c})
 
 
 def _exponential(monomial: Monomial) -> Atom:

@@ -53,7 +53,7 @@ class Nodes(list[Node]):
             parts = tuple(self.place(part, may_have_unknown=True) for part in rest)
             has_unknown = kind == "unknown" or any(self[k].has_unknown for k in parts)
             self.append(Node(kind, label, parts, has_unknown))
-            earn(1)
+            earn(4)  # a node may stand for more work than a number does
 
     def place(self, value: Any, may_have_unknown: bool = False) -> int:
         expect(type(value) is int and 0 <= value < len(self), "a formula refers to no earlier node")

@@ -7,7 +7,16 @@ from functools import reduce
 
 from gmpy2 import is_prime, mpq, remove
 
-from exactpde.checker.formulas.forms import HALF, Atom, Form, Monomial, half_turns, term, total
+from exactpde.checker.formulas.forms import (
+    HALF,
+    ZERO,
+    Atom,
+    Form,
+    Monomial,
+    half_turns,
+    term,
+    total,
+)
 from exactpde.checker.formulas.products import power, times
 
 _PRIMES = [p for p in range(2, 50) if is_prime(p)]  # the orders of roots of unity that are known
@@ -52,12 +61,13 @@ def _cleared(form: Form, base: Atom) -> list[Form]:
         whole, fraction = divmod(dict(monomial).get(base, 0), 1)
         rest = tuple(factor for factor in monomial if factor[0] != base)
         groups.setdefault(fraction, {}).setdefault(int(whole), {})[rest] = c
-    return [
-        total(
-            times(Form(part), power(base.arguments[0], n - min(parts))) for n, part in parts.items()
-        )
-        for parts in groups.values()
-    ]
+    found = []
+    for parts in groups.values():
+        value, before = ZERO, max(parts)
+        for n in sorted(parts, reverse=True):  # by Horner's rule, in which terms cancel early
+            value, before = times(value, power(base.arguments[0], before - n)) + Form(parts[n]), n
+        found.append(value)
+    return found
 
 
 def _with_roots_of_unity_reduced(form: Form) -> Form:

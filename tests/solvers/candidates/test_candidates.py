@@ -17,7 +17,10 @@ def test_a_right_candidate_is_kept_as_given():
 @pytest.mark.parametrize(
     ("keys", "says"),
     [
-        ({"equations": "lap(u) = x", "candidate": "x^3/6 + 21*y^2"}, "equation 1: 42$"),
+        (
+            {"equations": "lap(u) = x", "candidate": "x^3/6 + 21*y^2"},
+            r": 42\n +at x = .* in \[42",
+        ),
         ({"equations": "lap(u) = x", "candidate": "-x^3/6"}, "sign is wrong: negate it"),
         ({"equations": "lap(u) = pi*x", "candidate": "x^3"}, r"multiply it by 1/6\*pi"),
         (STOKES | {"candidate": {"u": ["y^2", 0], "p": "x"}}, "negate p"),
@@ -58,7 +61,10 @@ def test_a_manufactured_source(equation):
     assert vanishes(read(answer.as_dict()["source"][0]) - u + lap(u, [x, y]))
 
 
-@pytest.mark.parametrize("equation", ["lap(u) = -f", "lap(u) + f = 0", "lap(u) + x = f"])
-def test_a_manufactured_source_has_no_hidden_sign(equation):
-    with pytest.raises(exactpde.InputError, match="f alone"):
-        exactpde.solve(equation, find="source", candidate="x^3")
+@pytest.mark.parametrize(
+    ("equation", "source"),
+    [("lap(u) = -f", -6 * x), ("lap(u) + f = 0", -6 * x), ("lap(u) + x = f", 7 * x)],
+)
+def test_a_manufactured_source_has_no_hidden_sign(equation, source):
+    answer = exactpde.solve(equation, find="source", candidate="x^3")
+    assert vanishes(read(answer.as_dict()["source"][0]) - source)

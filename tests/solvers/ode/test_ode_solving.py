@@ -219,7 +219,7 @@ def test_candidate_solutions():
         solve("u'' = 1", DIRICHLET, candidate="x*(1 - x)/2")
     with pytest.raises(RefutedError, match="condition 2: 1/2"):
         solve("u'' = 1", DIRICHLET, candidate="x^2/2")
-    with pytest.raises(UndecidedError, match="singular points"):
+    with pytest.raises(RefutedError, match="unbounded at x = 1/2"):
         solve("u'' = 0", DIRICHLET, candidate="1/(2*x - 1)")
 
 
