@@ -13,6 +13,12 @@ _REMEDIES = {
     "--find source, and otherwise write it out or give it under parameters (-p f=VALUE)",
     "at": "a condition is written 'u = 0 on x = 0', or 'u(0) = 0' for an ODE",
     **dict.fromkeys(("laplacian", "laplace", "del2"), "the Laplacian is lap"),
+    "tr": "write trace(A)",
+    "dev": "write A - trace(A)/3*identity, or with 2 for UFL's dev in the plane",
+    "nabla_grad": "write transpose(grad(u)); the convection term is dot(grad(u), u)",
+    "nabla_div": "write div(u) for a vector, and div(transpose(A)) for a matrix",
+    "m_pi": "write pi",
+    **dict.fromkeys(("j0", "j1", "jv"), "write besselj(0, x), with the order first"),
 }
 
 
@@ -27,12 +33,21 @@ def _closest(name: str, known: Collection[str]) -> str | None:
     return close[0] if close else None
 
 
-def undeclared_name(name: str, declared: Collection[str], is_curvilinear: bool = False) -> str:
+def undeclared_name(
+    name: str, declared: Collection[str], is_curvilinear: bool = False, derives: bool = False
+) -> str:
     """The message for a name that stands without a bracket after it."""
     if name.lower() in ("inf", "infinity", "oo", "nan"):
         return f"{name} is not a finite number"
+    if derives and re.fullmatch(r"[fgh](?:[0-9]+|_\w+)?", name):
+        return (
+            f"{name} is not declared; to be derived it must be a whole term, without a factor, and "
+            f"the only such name there. Otherwise give it under parameters (-p {name}=VALUE)"
+        )
     if remedy := _remedy(name, declared):
         return f"{name} is not declared; {remedy}"
+    if is_curvilinear and name == "phi":
+        return "phi is not one of these coordinates; the angle is theta"
     if is_curvilinear and name in ("x", "y", "z"):
         return f"{name} is not one of these coordinates; give its formula under definitions"
     close = _closest(name, [*declared, *sorted(FUNCTIONS)])

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from exactpde.language import tensors
 from exactpde.language.context import Context
 from exactpde.language.parser import Node, Relation
 from exactpde.language.refusals import MeaninglessError
@@ -14,6 +16,54 @@ from exactpde.language.variables import reached
 _DERIVATIVES = ("dn", "diff", "grad", "div", "curl", "lap", "hessian")
 
 
+def _two_readings(context: Context, node: Node, ours: str, advice: str) -> None:
+    """For text whose other reading is at least as usual as ours."""
+    if context.is_strict:
+        raise node.error(f"this is ambiguous: {advice}")
+    context.doubts.append(node.remark(f"this is read as {ours}, but is ambiguous: {advice}"))
+
+
+def judge_dot(context: Context, left: Value, right: tuple[Node, Value]) -> None:
+    """b·∇u is a derivative along b in print, and the transposed product in UFL."""
+    node, matrix = right
+    factors = node.children if node.kind == "product" else (node,)
+    is_gradient = any((factor.kind, factor.value) == ("call", "grad") for factor in factors)
+    if is_gradient and len(tensors.shape(left)) == 1 and len(tensors.shape(matrix)) == 2:
+        advice = (
+            "for the derivative of a vector u along b write dot(grad(u), b) or (b·∇)u, and for "
+            "the other product transpose(grad(u))*b"
+        )
+        _two_readings(context, node, "a product with the transposed gradient", advice)
+
+
+def judge_square_bracket(context: Context, before: Value, bracket: Node) -> None:
+    """For a square bracket after a factor, with no sign between. A[0, 1] may be an entry."""
+    parts = bracket.children
+    is_index = all(part.kind == "number" and part.value.isdigit() for part in parts)
+    if is_index and len(tensors.shape(before)) == len(parts) > 1:
+        entry = "".join(f"[{part.value}]" for part in parts)
+        advice = f"write {entry} for an entry, or '*' before the bracket for a product"
+        _two_readings(context, bracket, "a product with a vector", advice)
+
+
+def _judge_argument(context: Context, factor: Node, before: Value, bracket: Node) -> None:
+    """For a bracket that holds an unknown. q(u) is a function of u, if q is defined as one."""
+    named = factor
+    while named.kind in ("prime", "subscript"):
+        (named,) = named.children
+    is_named = named.kind == "name" and not (named.is_bracketed or factor.is_bracketed)
+    if not is_named or named.value in context.variables or not context.varies(before):
+        return
+    advice = (
+        f"{named.value} takes no arguments, so leave out the bracket, or write '*' before it for "
+        "a product"
+    )
+    if bracket.kind != "sum":
+        _two_readings(context, bracket, "a product", advice)
+    elif context.holds_function(before):
+        context.doubts.append(bracket.remark(f"this is read as a product; {advice}"))
+
+
 def judge_bracket(context: Context, left: tuple[Node, Value], right: tuple[Node, Value]) -> None:
     """For a bracket after a factor, with no sign between, that is about to be read as a product.
 
@@ -21,6 +71,9 @@ def judge_bracket(context: Context, left: tuple[Node, Value], right: tuple[Node,
     """
     (factor, before), (bracket, inside) = left, right
     if isinstance(inside, list) or context.has_unknown(inside):
+        is_argument = bracket.kind == "name" or not isinstance(inside, list)
+        if is_argument and any(map(context.has_unknown, tensors.flatten(inside))):
+            _judge_argument(context, factor, before, bracket)
         return
     variables = context.variables
     is_variable = bracket.kind == "name" and bracket.value in variables
@@ -53,6 +106,28 @@ def judge_derivative(context: Context, node: Node, operand: Value) -> None:
     if child.kind == "name" and not context.varies(operand):
         remark = f"this is read as a derivative of the constant {child.value}, so as 0"
         context.doubts.append(node.remark(remark))
+    elif node.kind == "prime" and len(tensors.shape(operand)) == 2:
+        advice = "of a matrix write transpose(A), or diff(A, x) for the derivative"
+        _two_readings(context, node, "a derivative", advice)
+
+
+def spells_derivative(subscript: str, variables: Collection[str]) -> bool:
+    """Whether it lists variables, or names that are usual for variables and normals."""
+    names = "|".join({*variables, *"xyztrn", "nu", "theta", "phi"})
+    return bool(re.fullmatch(f"(?:{names})+", subscript))
+
+
+def hidden_derivatives(
+    relations: Sequence[Relation], unknowns: Collection[str], variables: Collection[str]
+) -> Iterator[str]:
+    """Warnings about a declared name such as u_x, which MASA gives to an amplitude."""
+    pattern = re.compile(f"(?:{'|'.join(unknowns)})_(?:{'|'.join(variables)})+")
+    nodes = (node for relation in relations for side in relation.sides for node in side.walk())
+    for node in nodes:
+        if node.kind == "name" and node.value not in unknowns and pattern.fullmatch(node.value):
+            yield node.remark(
+                f"{node.value} is declared, and so is no derivative here; write diff(...) for that"
+            )
 
 
 def require_field(context: Context, node: Node, operand: Value) -> None:

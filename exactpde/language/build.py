@@ -139,6 +139,10 @@ class Builder(Parsed):
         self.typed.interval.extend(self.interval_ends())
         is_ode = boundary.is_scalar_ode(outline) and not surfaces and self.keys.find != "basis"
         if self.domain and is_ode and equations[0].order:
+            if points and not self.region.is_interval():
+                raise BeyondLinearError(
+                    "the solvers take an ODE's domain as one interval, a < x < b"
+                )
             self.typed.interval.extend(self.region.ends())
         has_ode_key = bool(self.typed.interval) or exceptional is not None or system is not None
         if points or has_ode_key or isinstance(question, OperatorQuestion):

@@ -34,7 +34,8 @@ if TYPE_CHECKING:
     from exactpde.language.build import Builder
 
 _NO_PLACE = (
-    "a condition needs the unknown and a place for it: 'u(0) = 1' for an ODE, or 'u = 1 on x = 0'"
+    "a condition needs the unknown and a place for it: 'u(0) = 1' for an ODE, or 'u = 1 on x = 0', "
+    "or 'u(0, y) = u(1, y)'"
 )
 
 

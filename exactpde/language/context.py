@@ -25,6 +25,8 @@ class Context(ABC):
         self.variables = variables
         self.frame = Frame([name for name in variables if name != "t"], coordinates)
         self.doubts: list[str] = []  # warnings about text that may mean something else
+        self.is_strict = False  # whether such text is refused; the first release took it
+        self.derives = False  # whether undeclared names may be derived
         self.summed = 0  # the terms of the outermost sum(...) that is being read
         self.under_norms: list[tuple[Node, Value]] = []
         # A definition or a condition may be read many times, but its intervals are made once.

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from exactpde.language.parser import Node, Relation
+from exactpde.problems.formulas import Row
 
 
 class Solved(NamedTuple):
@@ -45,3 +46,20 @@ def solved_for_a_name(relation: Relation, is_open: Callable[[Node], bool]) -> So
         if others
         else None
     )
+
+
+def shared_names(rows: Sequence[Row]) -> Iterator[str]:
+    """Warnings about a name that is derived twice for the same place."""
+    first: dict[object, Row] = {}
+    for row in rows:
+        if row.derived and row.derived.component in (None, 0):
+            is_equation = row.label.startswith("equation")
+            place = row.face._replace(within=tuple(row.face.within)) if row.face else None
+            other = first.get((row.derived.name, None))
+            if is_equation or place:
+                other = other or first.setdefault((row.derived.name, place), row)
+            if other and other is not row:
+                yield (
+                    f"{row.derived.name} is derived for {other.label} and again for {row.label}, "
+                    "and the two need not agree; give them two names"
+                )

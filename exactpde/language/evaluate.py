@@ -99,7 +99,8 @@ class Scope:
 
     def as_operand(self, value: Value, node: Node) -> Tree:
         if isinstance(value, list):
-            raise node.error(f"expected a scalar, found {tensors.describe(value)}")
+            hint = "; its length is norm(...)" * (len(tensors.shape(value)) == 1)
+            raise node.error(f"expected a scalar, found {tensors.describe(value)}{hint}")
         if self.context.is_linear and self.context.has_unknown(value):
             raise node.error(
                 "the unknown cannot stand here: the problem must be linear", BeyondLinearError
@@ -155,7 +156,9 @@ class Scope:
             return [part for part, v in zip(self.normal(), self.variables) if v in self.space]
         is_curvilinear = self.context.frame.system is not None
         raise MeaninglessError(
-            undeclared_name(name, [*self.names, *self.variables], is_curvilinear)
+            undeclared_name(
+                name, [*self.names, *self.variables], is_curvilinear, self.context.derives
+            )
         )
 
     def lookup(self, name: str) -> Value:
@@ -197,7 +200,11 @@ class Scope:
             (sign_before, before), factor = found[-1], self(child)
             opening = "" if operator.text else node.source.text[operator.start]
             if opening == "[" and tensors.shape(factor) == (1,):
-                raise child.error("a point stands in round brackets, and an index after a name")
+                raise child.error(
+                    "a point stands in round brackets, and an index right after a name"
+                )
+            if opening == "[":
+                ambiguity.judge_square_bracket(self.context, before, child)
             if opening == "(" and self._is_point(before, child, factor):
                 found[-1] = sign_before, _value_at(before, self.variables[0], factor)
                 continue
@@ -218,6 +225,9 @@ class Scope:
     def _product(self, node: Node) -> Value:
         (_, result), *rest = factors = self._factors(node)
         for operator, factor in rest:
+            if operator.kind == "·":
+                child = node.children[node.value.index(operator) + 1]
+                ambiguity.judge_dot(self.context, result, (child, factor))
             combine = tensors.contract if operator.kind == ":" else tensors.multiply
             if isinstance(result, list) and isinstance(factor, list):
                 combine = {"·": tensors.dot, "×": tensors.cross}.get(operator.kind, combine)
@@ -232,6 +242,10 @@ class Scope:
 
     def power(self, node: Node) -> Value:
         context, base = self.context, node.children[0]
+        if (node.children[1].kind, node.children[1].value) == ("name", "T"):
+            if len(tensors.shape(value := self(base))) == 2:
+                return tensors.transpose(value)
+            return context.power(self.as_operand(value, base), self.operand(node.children[1]))
         exponent = self.operand(node.children[1])
         number = None if context.has_unknown(exponent) else context.rational(exponent)
         if number == 1:
@@ -282,6 +296,8 @@ class Scope:
     def _subscript(self, node: Node) -> Value:
         value = self._differentiated(node)
         names = re.findall("|".join(sorted(self.variables, key=len)[::-1]), node.value)
+        if node.value == "n" and not names:
+            raise MeaninglessError("the normal derivative is written dn(u)")
         if "".join(names) != node.value:
             raise MeaninglessError(
                 f"_{node.value} is not a list of the variables {', '.join(self.variables)} "
@@ -296,6 +312,9 @@ class Scope:
 
     def _index(self, node: Node) -> Value:
         value = self(node.children[0])
+        is_position = node.children[0].kind == "name" and node.children[0].value == "x"
+        if is_position and self.space[:1] == ["x"]:  # x[1] is y, as in FEniCS
+            value = list(map(Name, self.space))
         if not isinstance(value, list) or node.value >= len(value):
             raise MeaninglessError(f"{tensors.describe(value)} has no component {node.value}")
         part: Value = value[node.value]

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from exactpde.errors import InputError
 from exactpde.language import tensors
-from exactpde.language.ambiguity import require_one_order
+from exactpde.language.ambiguity import hidden_derivatives, require_one_order, spells_derivative
 from exactpde.language.context import Context
 from exactpde.language.evaluate import Scope, unknowns
 from exactpde.language.frames import SYSTEMS
@@ -77,6 +77,8 @@ class Parsed:
             self.add_model(keys.model)
         self.variables = keys.variables or self.default_variables()
         require_one_order([*self.relations, *self.conditions], functions, self.variables)
+        typed = self.conditions if keys.model else [*self.relations, *self.conditions]
+        self.doubts += hidden_derivatives(typed, keys.unknowns, self.variables)
         size = len([name for name in self.variables if name != "t"])
         if "vector" in keys.unknowns.values() and not size:
             raise InputError("a vector unknown needs a variable other than t")
@@ -98,7 +100,10 @@ class Parsed:
 
     def enter(self, context: Context) -> None:
         """Read the parameters. A definition is read where it is used."""
-        context.doubts = self.doubts
+        keys = self.keys
+        context.doubts, context.derives = self.doubts, keys.find == "source"
+        is_formula = not context.is_linear and keys.candidate is not None
+        context.is_strict = is_formula or not keys.are_of_first_release
         self.scope = Scope(context, {**self.parameters, **self.definitions})
         self.scope.withheld = set(self.keys.unknowns)
         for name in self.parameters:
@@ -166,8 +171,20 @@ class Parsed:
 
     def relation(self, value: object, label: str) -> Relation:
         relation = self.parser(self.text(value, label), label).relation()
+        if self.keys.find == "source":
+            heads = self.vocabulary.names if label.startswith("condition") else {"f"}
+            relation.sides = [self.as_one_name(side, heads) for side in relation.sides]
         self.spatial += relation.sides + (relation.surface or [])
         return relation
+
+    def as_one_name(self, side: Node, heads: Collection[str]) -> Node:
+        """A side such as u_D or u_0 is a name to derive, as its subscript is no derivative."""
+        if side.kind != "subscript" or spells_derivative(side.value, self.vocabulary.variables):
+            return side
+        (head,) = side.children
+        if head.kind != "name" or head.is_bracketed or head.value not in heads:
+            return side
+        return Node("name", side.source, head.position, f"{head.value}_{side.value}")
 
     def parts_of_domain(self, value: object, label: str) -> list[Node]:
         parts = self.parser(self.text(value, label), label).region()

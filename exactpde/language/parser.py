@@ -28,6 +28,10 @@ _LONG_TEXT = 1000
 _INDEX = re.compile(r"\[[0-9]{1,3}\]")
 _BOUNDARY = re.compile(r"\s*(?:(?:the\s+)?[Bb]oundary|∂Ω)\s*\Z")
 _POLYGON = re.compile(r"polygon\s*(?=\()")
+_TRANSPOSE = re.compile(r"\.T\b|ᵀ")
+_SUBSCRIPT = re.compile(r"_(?:\{([^\W_]+)\}|([^\W_]+))")
+_ALONG = re.compile(r"[·⋅∙•]\s*∇\s*\)")
+_DECIMAL_COMMA = re.compile(r",[0-9]")
 _WORD = re.compile(r"\w+")
 _DATUM = re.compile(r"[A-Za-z](?:[0-9]+|_\w+)?")
 _BRACKET_OR_COMMA = re.compile(r"[][(),]")
@@ -158,21 +162,49 @@ class Parser:
         if self.accept("on"):
             if _BOUNDARY.match(self.source.text, self.previous.end):
                 return Relation(relation.sides, None, True)
-            relation.surface = self.sides()
+            relation.surface = self.surface()
         self.expect("end", "an operator or the end")
         return relation
 
+    def surface(self) -> list[Node]:
+        start, left = self.token.start, self.expression()
+        if not self.accept("="):
+            raise self.source.error(
+                start, "'on' takes an equation, as in 'on x = 0', or the word boundary"
+            )
+        sides = [left, self.expression()]
+        while self.accept("="):
+            sides.append(self.expression())
+        is_decimal = self.previous.kind == "number" and _DECIMAL_COMMA.match(
+            self.source.text, self.previous.end
+        )
+        if self.is_word("and", "or") or (self.token.kind == "," and not is_decimal):
+            raise self.source.error(
+                self.token.start,
+                "a condition has one surface: give one for each face, and write a point as u(0, 0)",
+            )
+        return sides
+
+    def is_word(self, *words: str) -> bool:
+        text = self.token.text
+        return self.token.kind == "name" and text in words and text not in self.vocabulary.names
+
     def region(self) -> list[Node]:
-        """Chains of inequalities and polygons, with commas between them."""
+        """Chains of inequalities and polygons, with commas or 'and' between them."""
         parts, variables = [self.part_of_region()], self.vocabulary.variables
-        while self.token.kind == ",":
+        while self.token.kind == "," or self.is_word("and"):
             before, comma = self.previous, self.take()
-            if before.text in variables and self.token.text in variables:
+            is_list = before.text in variables and self.token.text in variables
+            if is_list and comma.kind == ",":
                 raise self.source.error(
                     comma.start,
                     "this is ambiguous; bound each variable, as in 0 < x < 1, 0 < y < 1",
                 )
             parts.append(self.part_of_region())
+        if self.is_word("or"):
+            raise self.source.error(
+                self.token.start, "all inequalities of a domain hold; for an L shape give a polygon"
+            )
         self.expect("end", "an operator or the end")
         return parts
 
@@ -245,6 +277,8 @@ class Parser:
         factors, signs = [self.unary()], []
         while True:
             token = self.token
+            if self.is_word("and", "or") or self.is_along():
+                break
             if token.kind in ("*", "/", "·", "×", ":"):
                 signs.append(self.take())
                 if token.kind == "/":
@@ -256,6 +290,24 @@ class Parser:
                 break
             factors.append(self.unary())
         return self.node("product", start, signs, *factors) if signs else factors[0]
+
+    def is_along(self) -> bool:
+        """Whether the end of an operator (b·∇) comes next."""
+        return self.token.kind == "·" and bool(_ALONG.match(self.source.text, self.token.start))
+
+    def along(self, direction: Node) -> Node:
+        """(b·∇)u, as dot(grad(u), b)."""
+        if direction.kind == "sum" and not direction.is_bracketed:
+            raise self.source.error(self.token.start, "write ((a + b)·∇)u, or a term for each")
+        start = self.take().start
+        self.take(), self.take()
+        self.accept("*")
+        gradient = self.node("call", start, "grad", self.unary())
+        if self.token.kind in _STARTS_FACTOR or self.token.kind in ("*", "/"):
+            raise self.source.error(
+                self.token.start, "this is ambiguous: put brackets around all that (b·∇) acts on"
+            )
+        return self.node("call", start, "dot", gradient, direction)
 
     def require_one_reading(self, start: int, sign: Token | None, last: Node) -> None:
         """Refuse a product without a sign where it could bind in two ways."""
@@ -360,13 +412,27 @@ class Parser:
                     self.node("at", token.start, None, node, *self.items(")")),
                     False,
                 )
-            elif token.kind == "[" and touching and node.kind == "name" and self.is_index():
+            elif token.kind == "[" and touching and node.kind != "number" and self.is_index():
                 self.take()
                 node = self.node("index", token.start, int(self.items("]")[0].value), node)
+            elif token.kind == "_" and touching and (mark := self.subscript_after_bracket()):
+                node = self.node("subscript", token.start, spelled_out(mark[1] or mark[2]), node)
+            elif token.kind in (".", "ᵀ") and self.skip(_TRANSPOSE, "transpose"):
+                node, takes_point = self.node("call", token.start, "transpose", node), False
             else:
                 self.depth = depth
                 return node
             self.deeper()
+
+    def skip(self, pattern: re.Pattern[str], kind: str) -> re.Match[str] | None:
+        """Take the text that matches here as one token of this kind."""
+        if match := pattern.match(self.source.text, self.token.start):
+            self.restart(match.end())
+            self.previous = Token(kind, match[0], *match.span())
+        return match
+
+    def subscript_after_bracket(self) -> re.Match[str] | None:
+        return self.skip(_SUBSCRIPT, "subscript") if self.previous.kind in (")", "]") else None
 
     def is_point_of(self, node: Node) -> bool:
         """A bracket with several items is no factor, as in (u + u_x)(0, y)."""
@@ -418,12 +484,17 @@ class Parser:
         self.previous = closing
         return items
 
+    def is_size_ahead(self) -> bool:
+        return self.token.kind == "(" and self.token.start == self.previous.end
+
     def atom(self) -> Node:
         token = self.token
         if self.accept("number"):
             return self.node("number", token.start, token.text)
         if self.accept("("):
             node = self.expression()
+            if self.is_along():
+                return self.along(node)
             self.expect(")", "an operator or ')'")
             node.is_bracketed = True
             return node
@@ -433,7 +504,8 @@ class Parser:
         is_declared = token.text in self.vocabulary.names
         if token.text[0] == "a":
             self.judge_inverse(token)
-        if token.text not in FUNCTIONS or is_declared:
+        is_bare = token.text == "identity" and not self.is_size_ahead()
+        if token.text not in FUNCTIONS or is_declared or is_bare:
             is_known = is_declared or token.text in CONSTANTS
             is_call = self.token.kind == "(" and not (is_known or self.open_roots)
             if is_call and not self.skip_variables(token.text):
@@ -453,7 +525,7 @@ class Parser:
                 raise self.unexpected("a small power of the Laplacian")
             exponent = self.node("number", self.token.start, self.take().text)
         if self.token.kind != "(":
-            raise self.unexpected(f"'(' after {name}")
+            raise self.unexpected(f"'(' after {name}" + ", as in dn(u)" * (name == "dn"))
         self.open_roots += name == "root"
         items = self.summands() if name == "sum" else self.take() and self.items(")")
         self.open_roots -= name == "root"

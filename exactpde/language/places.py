@@ -21,6 +21,16 @@ def places_in(trees: Sequence[Tree]) -> Iterator[tuple[str, Tree]]:
     return iter(dict.fromkeys((n.variable, n.point) for n in walk(trees) if isinstance(n, At)))
 
 
+def points_in(trees: Sequence[Tree]) -> Iterator[dict[str, Tree]]:
+    """The value of each variable that a place moves, for u(0, 1) as for u(0, y)."""
+    for node in walk(trees):
+        point: dict[str, Tree] = {}
+        while isinstance(node, At):
+            point[node.variable], node = node.point, node.operand
+        if point:
+            yield point
+
+
 def on_one_plane(trees: Sequence[Tree]) -> OnPlane | None:
     """For a condition such as u(x, 0) = g, which says the same as u = g on y = 0."""
     if len(places := list(places_in(trees))) != 1:

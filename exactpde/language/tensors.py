@@ -46,7 +46,11 @@ def add(values: Sequence[Value]) -> Value:
     if arrays := [value for value in values if isinstance(value, list)]:
         for value in values:
             if shape(value) != shape(arrays[0]) and value is not ZERO:
-                raise MeaninglessError(f"{describe(arrays[0])} and {describe(value)} do not match")
+                is_unit_wanted = len(shape(arrays[0])) == 2 and not shape(value)
+                raise MeaninglessError(
+                    f"{describe(arrays[0])} and {describe(value)} do not match"
+                    + "; the unit matrix is identity" * is_unit_wanted
+                )
         return [add(parts) for parts in zip(*arrays)]
     terms = tuple(value for value in values if isinstance(value, Tree))
     return terms[0] if len(terms) == 1 else Sum(terms)
@@ -126,6 +130,10 @@ def identity(size: int) -> Value:
 
 def sym(value: Value) -> Value:
     return multiply(HALF, add([_square("sym", value), transpose(value)]))
+
+
+def skew(value: Value) -> Value:
+    return multiply(HALF, add([_square("skew", value), negate(transpose(value))]))
 
 
 def _cofactor(matrix: list[Any], j: int, k: int) -> Value:

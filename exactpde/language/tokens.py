@@ -15,7 +15,7 @@ from exactpde.symbolic.printing import GREEK
 ELEMENTARY = ("sqrt", "ln", *functions.FUNCTIONS, "log2", "log10", "pow")
 _INVERTIBLE = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 INVERSES = frozenset(f"a{name}" for name in _INVERTIBLE)
-# As NumPy, SymPy and C spell them.
+# As NumPy, SymPy, UFL and C spell them.
 ALIASES = {
     **{f"arc{name}": f"a{name}" for name in (*_INVERTIBLE, "tan2")},
     "ln": "log",
@@ -25,11 +25,12 @@ ALIASES = {
     "sgn": "sign",
     "Heaviside": "heaviside",
     "expi": "Ei",
+    "Identity": "identity",
 }
 # sin^2(x) is a square for the odd and even functions. log^2(x) may mean log(log(x)).
 RAISED_BEFORE_THE_BRACKET = [name for name, row in functions.FUNCTIONS.items() if row.parity]
 CALCULUS = ("lap", "grad", "div", "curl", "dot", "cross", "transpose", "trace", "diff", "dn")
-_TENSOR_WORDS = ("sym", "outer", "det", "inv", "norm", "hessian")
+_TENSOR_WORDS = ("sym", "skew", "inner", "outer", "det", "inv", "norm", "hessian", "identity")
 FUNCTIONS = frozenset(
     (*ELEMENTARY, *ALIASES, *CALCULUS, *_TENSOR_WORDS, "root", "interval", "integral", "sum")
 )

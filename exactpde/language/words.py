@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from exactpde.errors import require_within
 from exactpde.language import ambiguity, tensors
 from exactpde.language.parser import Node
-from exactpde.language.refusals import MeaninglessError
+from exactpde.language.refusals import BeyondLinearError, MeaninglessError
 from exactpde.language.tensors import Value
 from exactpde.language.tokens import ALIASES, CONSTANTS
 from exactpde.symbolic.functions import FUNCTIONS
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _ARITIES = {
     **{name: row.arity for name, row in FUNCTIONS.items()},
-    **dict.fromkeys(("dot", "cross", "outer", "pow", "root", "interval"), 2),
+    **dict.fromkeys(("dot", "cross", "inner", "outer", "pow", "root", "interval"), 2),
     "integral": 3,
     "sum": 4,
 }
@@ -28,7 +28,7 @@ _USAGES = {
     **{name: f"{name}(0, x)" for name, row in FUNCTIONS.items() if row.has_order},
 }
 _CALCULUS = ("lap", "grad", "div", "curl", "hessian")
-_ALGEBRA = ("dot", "cross", "outer", "transpose", "trace", "sym", "det")
+_ALGEBRA = ("cross", "outer", "transpose", "trace", "sym", "skew", "det")
 _EVEN_IN_THE_ORDER = ("besseli", "besselk")  # the others change sign with an odd order
 
 
@@ -89,6 +89,35 @@ def _calculus(scope: Scope, node: Node) -> Value:
         )
     value: Value = getattr(frame, name)(operand)
     return value
+
+
+def _dot(scope: Scope, node: Node) -> Value:
+    left, right = map(scope, node.children)
+    ambiguity.judge_dot(scope.context, left, (node.children[1], right))
+    return tensors.dot(left, right)
+
+
+def _inner(scope: Scope, node: Node) -> Value:
+    """UFL conjugates the second factor, so here it must be real."""
+    left, right = map(scope, node.children)
+    if tensors.shape(left) != tensors.shape(right):
+        raise MeaninglessError(
+            f"inner needs equal shapes, not {tensors.describe(left)} and {tensors.describe(right)}"
+        )
+    if scope.context.is_linear:
+        raise MeaninglessError(
+            "the solvers do not take inner; write dot(a, b), or A:B for matrices", BeyondLinearError
+        )
+    scope.context.under_norms.append((node, right))
+    return tensors.dot(tensors.flatten(left), tensors.flatten(right))
+
+
+def _identity(scope: Scope, node: Node) -> Value:
+    size = _whole(scope, node.children[0], "the size of identity")
+    if size < 1:
+        raise MeaninglessError("identity needs a size of 1 or more; for a product write '*'")
+    require_within("names", size, "the size of identity")
+    return tensors.identity(size)
 
 
 def _inverse(scope: Scope, node: Node) -> Value:
@@ -185,6 +214,9 @@ _OTHERS: dict[str, Callable[[Scope, Node], Value]] = {
     "norm": lambda scope, node: squared_norm(scope, node) ** HALF,
     "interval": lambda scope, node: scope.uncertain(node),
     **dict.fromkeys(("log2", "log10"), _logarithm),
+    "dot": _dot,
+    "inner": _inner,
+    "identity": _identity,
     "inv": _inverse,
     "diff": _diff,
     "dn": _dn,

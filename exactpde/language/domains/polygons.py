@@ -36,6 +36,15 @@ def _lies_on(point: Corner, a: Corner, b: Corner) -> bool:
     return not _turn(a, b, point) and min(a, b) <= point <= max(a, b)
 
 
+def covers(corners: Sequence[Corner], point: Corner) -> bool:
+    """Whether the point is inside or on an edge, by the parity of the edges to its right."""
+    crossings = sum(
+        (a[1] > point[1]) != (b[1] > point[1]) and (_turn(a, b, point) > 0) == (b[1] > a[1])
+        for a, b in around(corners)
+    )
+    return bool(crossings % 2) or any(_lies_on(point, *edge) for edge in around(corners))
+
+
 def require_simple(corners: Sequence[Corner]) -> None:
     """Refuse a polygon whose edges meet anywhere but at their common corners."""
     edges = list(around(corners))

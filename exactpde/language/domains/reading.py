@@ -13,7 +13,7 @@ from exactpde.language.domains.facts import Facts
 from exactpde.language.domains.region import Inequality, Region, Side
 from exactpde.language.evaluate import Scope
 from exactpde.language.parser import Node, Relation
-from exactpde.language.places import places_in
+from exactpde.language.places import points_in
 from exactpde.language.refusals import MeaninglessError
 from exactpde.symbolic.tree import IMAGINARY_UNIT, ZERO, Name, Tree, walk
 
@@ -84,8 +84,8 @@ def sides_of(relation: Relation, scope: Scope, region: Region) -> list[Side]:
 def require_reached(trees: Sequence[Tree], region: Region, node: Node) -> None:
     """Refuse a condition that takes a value plainly outside the domain."""
     with blaming(node):
-        for place in places_in(trees):
-            region.require_reached(*place)
+        for point in points_in(trees):
+            region.require_reached(point)
 
 
 def _real(scope: Scope, node: Node, complaint: str) -> Tree:

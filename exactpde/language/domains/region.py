@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from exactpde.language.refusals import MeaninglessError
 from exactpde.problems.formulas import Domain, Face
 from exactpde.symbolic import building, printing
 from exactpde.symbolic.calculus import tidy
-from exactpde.symbolic.tree import MINUS_ONE, ONE, PI, ZERO, Name, Tree, names_in
+from exactpde.symbolic.tree import MINUS_ONE, ONE, PI, ZERO, Name, Tree, names_in, rational
 
 
 class Inequality(NamedTuple):
@@ -64,7 +64,7 @@ class Region:
         self.edges = list(polygons.edges(corners, variables)) if corners else []
         implied = list(frame.system.positive) if frame.system else []
         self.inequalities: list[Inequality] = []
-        self.premises = list(implied)
+        self.typed, self.premises = inequalities, list(implied)
         for inequality in (*inequalities, *(Inequality(ZERO, tree) for tree in implied)):
             if not (names := names_in(*inequality)) & {*variables}:
                 self.premises += [inequality.positive] if names else []
@@ -98,13 +98,22 @@ class Region:
         if system := self.frame.system:
             axes = [self.atoms.of(tree).above for tree in system.positive]
             sides = [s for s in sides if all(axis % s.irreducible for axis in axes)]
-            angles = [s for s in sides if s.face.left is Name(system.angle)]
-            gap = angles[0].face.right - angles[1].face.right if len(angles) == 2 else ZERO
-            if self.atoms.of(gap**2 - 4 * PI**2).above.is_zero():
-                sides = [s for s in sides if s not in angles]
+            sides = [s for s in sides if s not in self.seam]
         if not sides:
             raise MeaninglessError("the domain has no face in space")
         return sides
+
+    @cached_property
+    def seam(self) -> list[Side]:
+        """The two faces that bound the angle of the coordinates, if they are a full turn apart."""
+        angle = Name(self.frame.system.angle) if self.frame.system else None
+        sides = self._touching([side for side in self._walls if side.face.left is angle])
+        gap = sides[0].face.right - sides[1].face.right if len(sides) == 2 else ZERO
+        return sides if self.atoms.of(gap**2 - 4 * PI**2).above.is_zero() else []
+
+    def is_interval(self) -> bool:
+        """In one variable: False if the domain has two faces or more and does not lie between."""
+        return len(self._touching(self._walls)) < 2 or bool(self.ends())
 
     def sides_on(self, left: Tree, right: Tree) -> list[Side]:
         """The parts of a typed surface that may touch the domain."""
@@ -139,13 +148,33 @@ class Region:
         is_reversed = self.facts.sign(self.atoms.signed(self.atoms.of(high - low))) == -1
         return [] if is_reversed else [low, high]
 
-    def require_reached(self, variable: str, value: Tree) -> None:
-        """Refuse a place of the unknown that is plainly outside the domain."""
-        if not names_in(value) & {*self.variables}:
-            parts = self._parts(Name(variable) - value)
-            if not any(map(self._reaches, parts)):
-                place = f"{variable} = {printing.text(tidy(value))}"
-                raise MeaninglessError(f"{place} lies outside the domain")
+    def require_reached(self, point: Mapping[str, Tree]) -> None:
+        """Refuse a place of the unknown that is plainly outside the closure of the domain."""
+        fixed = {
+            name: tidy(point[name])
+            for name in self.variables
+            if name in point and not names_in(point[name]) & {*self.variables}
+        }
+        planes = [self.atoms.of(Name(name) - value).above for name, value in fixed.items()]
+        weak = [*self.facts.positive, *planes, *(-plane for plane in planes)]
+        try:
+            there = [
+                self.atoms.signed(self.atoms.of(tidy(self.atoms.tree(p), fixed)))
+                for p in self.facts.positive
+            ]
+        except ZeroDivisionError:
+            there = []
+        is_outside = self.facts.is_empty([], weak) or self.facts.is_empty([], there)
+        x, y = (rational(fixed.get(name, PI)) for name in [*self.variables, ""][:2])
+        if self.corners and x is not None and y is not None:
+            is_outside |= not polygons.covers(self.corners, (x, y))
+        if is_outside:
+            place = ", ".join(f"{name} = {printing.text(value)}" for name, value in fixed.items())
+            raise MeaninglessError(f"{place} lies outside the domain")
+
+    def reaches(self, function: Tree) -> bool:
+        """Whether its zeros may meet the closure."""
+        return any(map(self._reaches, self._parts(function)))
 
     def normal(self, side: Side) -> list[Tree]:
         """By variable. The normal of a domain's face in space has no part in time."""

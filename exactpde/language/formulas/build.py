@@ -9,9 +9,10 @@ from typing import Any
 
 from exactpde.errors import InputError, LimitError, held
 from exactpde.language import ambiguity, tensors
-from exactpde.language.deriving import Solved, solved_for_a_name
+from exactpde.language.deriving import Solved, shared_names, solved_for_a_name
 from exactpde.language.domains.reading import read_region, require_reached, sides_of
 from exactpde.language.domains.region import Side
+from exactpde.language.domains.turns import judge_turn
 from exactpde.language.evaluate import Scope
 from exactpde.language.formulas.context import FormulaContext
 from exactpde.language.keys import Keys, read_keys
@@ -99,6 +100,7 @@ class _Builder(Parsed):
         if context.intervals and self.keys.mode == "exact":
             raise InputError('an interval needs mode = "ball"')
         self.require_real_norms(candidate)
+        context.doubts += shared_names([*equations, *conditions])
         assumptions = [Assumption("positive", tree) for tree in self.region.assumptions]
         setting = Setting(
             self.variables,
@@ -108,6 +110,9 @@ class _Builder(Parsed):
             self.open_set(conditions),
             self.keys.coordinates,
         )
+        if self.keys.coordinates and self.domain:
+            whole = [relation.sides[0] for relation in self.conditions if relation.is_on_boundary]
+            context.doubts += judge_turn(candidate, self.region, context.samples(), whole)
         return FormulaProblem(
             setting,
             self.lengths,
@@ -224,7 +229,7 @@ class _Builder(Parsed):
         ):
             raise first.error(
                 "a condition needs the unknown and a place for it: "
-                "'u(0) = 1' for an ODE, or 'u = 1 on x = 0'"
+                "'u(0) = 1' for an ODE, or 'u = 1 on x = 0', or 'u(0, y) = u(1, y)'"
             )
         require_reached(_sides(rows), self.region, first)
         if not (solved and (plane := on_one_plane([row.left for row in rows]))):
@@ -257,23 +262,23 @@ class _Builder(Parsed):
 
     def order(self, first: Tree, second: Tree) -> int:
         """Of two points, at the sample values of the parameters."""
-        samples = self.context.symbols | {
-            n: (a + b) / 2 for n, (a, b) in self.context.intervals.items()
-        }
-        values = {name: Number(value) for name, value in samples.items()}
+        values = {name: Number(value) for name, value in self.context.samples().items()}
         if (sign := self.context.sign(tidy(first - second, values))) is None:
             raise InputError("the points of the conditions must be real and ordered; give a domain")
         return sign
 
     def require_real_norms(self, candidate: Sequence[Tree]) -> None:
-        """norm is written out with squares, which is right for real entries only."""
+        """norm and inner are written out without conjugates, which is right for real entries only."""
         for node, value in self.context.under_norms:
             parts = list(walk(tensors.flatten(value)))
             fields = {part.field for part in parts if isinstance(part, Unknown)}
             for part in (*parts, *walk(candidate[field] for field in fields)):
                 is_hankel = isinstance(part, Call) and part.function.startswith("hankel")
                 if is_hankel or part is IMAGINARY_UNIT:
-                    raise node.error("norm needs real entries; for complex ones use abs")
+                    other = "abs" if node.value == "norm" else "dot, which does not conjugate"
+                    raise node.error(
+                        f"{node.value} needs real entries; for complex ones use {other}"
+                    )
 
     def warnings(self) -> list[str]:
         idle = ("degree", "fundamental_system", "bits") if self.fields is None else ()

@@ -79,6 +79,10 @@ class FormulaContext(Context):
     def bounds(self) -> Mapping[str, tuple[fmpq, fmpq]]:
         return self.intervals
 
+    def samples(self) -> dict[str, fmpq]:
+        """A value for each symbol and each interval."""
+        return self.symbols | {name: (a + b) / 2 for name, (a, b) in self.intervals.items()}
+
     def alias(self, tree: Tree, same: Tree) -> Tree:
         return tree
 

@@ -62,8 +62,9 @@ def _on_quadrics(problem: PDEProblem) -> Solution | None:
     if (parts := dirichlet_problems(problem)) is None:
         return None
     values, quotients = exact_solution(parts)
-    witness, note = SurfaceWitness(list(map(Quotient, quotients))), notes.uniqueness(parts)
-    return Solution(values, method="Fischer decomposition", witness=witness, notes=[note])
+    witness = SurfaceWitness(list(map(Quotient, quotients)))
+    said = [notes.uniqueness(parts), *notes.beside_domain(problem, parts)]
+    return Solution(values, method="Fischer decomposition", witness=witness, notes=said)
 
 
 def _from_initial_data(problem: PDEProblem) -> Solution | None:

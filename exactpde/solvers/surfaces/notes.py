@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from exactpde.algebra.calculus.quadrics import definite_rank, real_points
+from exactpde.algebra.calculus.quadrics import definite_rank, real_points, real_sign
+from exactpde.algebra.forms.expansion import Expansion
 from exactpde.algebra.forms.text import brief
 from exactpde.problems.equations import Vector
 from exactpde.problems.problem import PDEProblem
@@ -37,6 +38,19 @@ def uniqueness(parts: list[Dirichlet]) -> str:
         "This is the only polynomial solution for those values of the parameters at which the "
         "surface's polynomial changes sign, and neither it nor the equation is hyperbolic."
     )
+
+
+def beside_domain(problem: PDEProblem, parts: list[Dirichlet]) -> list[str]:
+    """A note if a domain is given that is not the inside of the surface."""
+    if (domain := problem.domain) is None:
+        return []
+    if len(domain.positive) == 1 and not domain.polygon:
+        # The inequality has the surface as a face, and does not hold far outside it.
+        expand, surface = Expansion(problem.tower), parts[0].surface
+        inside = expand(domain.positive[0])
+        if (inside / surface).is_constant() and real_sign(inside.diff(0).diff(0)) != 1:
+            return []
+    return ["Nothing is claimed about other solutions in the domain."]
 
 
 def initial(problem: PDEProblem) -> str:
