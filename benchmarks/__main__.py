@@ -19,6 +19,7 @@ MODULES = {
     "enclosures": ("enclosures",),
     "overheads": ("checking", "small", "reading"),
     "evaluation": ("table", "exported"),
+    "sources": ("navier_stokes",),
     "growth": ("growth",),
 }
 

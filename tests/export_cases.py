@@ -63,7 +63,7 @@ def calls_of(answer, parameters, name):
 def linear_answers():
     """By name: the answer, and the calls to make."""
     awkward = ["K", "k", "lambda", "double", "I", "np", "tmp1", "res", "arg_res", "dp", "L" * 40]
-    awkward += ["ufl", "torch", "jnp", "zero", "each", "given", "res_0", "Pi", "ln"]
+    awkward += ["ufl", "torch", "jnp", "zero", "each", "given", "res_0", "Pi", "rint"]
     powers = " + ".join(f"{name}^{k + 1}" for k, name in enumerate(awkward))
     answers = [solved(name) for name in CASES] + [
         (green(), {"k": 1.25}),

@@ -9,14 +9,13 @@ from typing import Any
 
 from flint import acb, ctx, fmpq
 
-from exactpde.algebra.field import constants
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.field.tower import Tower
 from exactpde.algebra.forms.expansion import Expansion
 from exactpde.errors import InputError, UndecidedError, require_within
 from exactpde.evaluation import settings
 from exactpde.evaluation.guessing import guessed_rational
 from exactpde.evaluation.interface import Function
+from exactpde.evaluation.reading import read_formula, tower_of
 from exactpde.problems.formulas import Setting
 from exactpde.symbolic import building
 from exactpde.symbolic.balls import Ball, Balls
@@ -138,15 +137,10 @@ class FormulaFunction(Function):
     def expanded(self) -> Expr:
         if not is_elementary(self.formula):
             raise InputError(f"{self.brief()} is not made of powers, exponentials and logarithms")
-        tower = Tower(self.variables)
-        for name in self.symbols:
-            constants.symbol(tower, name)
-        for name, ends in self.intervals.items():
-            constants.interval(tower, name, *ends)
-        return Expansion(tower)(self.formula)
+        return Expansion(tower_of(Setting(self.variables, self.symbols, self.intervals)))(self.tree)
 
     def operand(self, value: object, label: str) -> FormulaFunction:
-        return read_formula(value, self.within, label)
+        return FormulaFunction(*read_formula(value, self.within, label))
 
     def together(self, other: FormulaFunction) -> tuple[FormulaFunction, FormulaFunction]:
         large = self.wider(other)
@@ -177,16 +171,3 @@ class FormulaFunction(Function):
         from exactpde.certify.formulas.deciding import is_zero
 
         return is_zero(self.formula, self.within)
-
-
-def read_formula(value: object, setting: Setting, label: str) -> FormulaFunction:
-    """A number, or text in the names of a setting."""
-    from exactpde.algebra.forms.readable import readable
-    from exactpde.language.single import read_expression
-
-    tower = Tower(setting.variables)
-    for name in setting.symbols:
-        constants.symbol(tower, name)
-    for name, ends in setting.intervals.items():
-        constants.interval(tower, name, *ends)
-    return FormulaFunction(readable(read_expression(value, tower, label)), setting)

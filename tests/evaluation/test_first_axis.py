@@ -84,7 +84,8 @@ def test_a_field_with_two_quadrature_points_is_recognised(flow, fem):
 def test_finite_elements_converge_with_a_manufactured_source(fem, mesh, element, candidate):
     from skfem.helpers import dot, grad
 
-    answer = exactpde.solve("-lap(u) = f", find="source", candidate=candidate)
+    variables = ["x"] if mesh == "MeshLine" else ["x", "y"]
+    answer = exactpde.solve("-lap(u) = f", find="source", candidate=candidate, variables=variables)
     exact, (source,) = answer["u"], answer.source
 
     @fem.Functional
@@ -105,5 +106,7 @@ def test_finite_elements_converge_with_a_manufactured_source(fem, mesh, element,
 
 def test_a_vector_is_projected_by_scikit_fem(flow, fem):
     basis = fem.Basis(fem.MeshTri().refined(), fem.ElementVector(fem.ElementTriP2()))
-    found, points = basis.interpolate(basis.project(flow["u"])), basis.global_coordinates()
+    # scikit-fem would take a Vector itself, which is a tuple, for the fields of a mixed element.
+    nodal = basis.project(lambda x: flow["u"](x))
+    found, points = basis.interpolate(nodal), basis.global_coordinates()
     assert found.grad == pytest.approx(flow["u"].gradient(points), abs=1e-10)

@@ -96,10 +96,10 @@ def test_a_ball_holds_the_value_for_the_whole_interval():
 @pytest.mark.parametrize("method", ["at", "ball", "mpmath", "__call__", "gradient"])
 @pytest.mark.parametrize(
     ("value", "message"),
-    [(-1, "k \\+ 1 > 0"), ("pi", r"sin\(k\) != 0"), ("1 + i", "k must be real")],
+    [(-1, r"1 \+ k > 0"), ("pi", r"sin\(k\) != 0"), ("1 + i", "k must be real")],
 )
 def test_symbols_are_real_and_keep_the_assumptions(method, value, message):
-    assumed = [Assumption("positive", tree("k + 1")), Assumption("nonzero", tree("sin(k)"))]
+    assumed = [Assumption("positive", tree("1 + k")), Assumption("nonzero", tree("sin(k)"))]
     u = formula("erf(k*x)", "x", "k", assumptions=assumed)
     with pytest.raises(InputError, match=message):
         getattr(u, method)(1, parameters={"k": value})
@@ -116,7 +116,7 @@ def test_symbols_may_be_replaced_one_at_a_time():
 
 
 def test_arithmetic_with_numbers_text_and_solved_answers():
-    u, solved = formula("erf(x)*y"), exactpde.solve("lap(v) + 4*v = x^2*y")["v"]
+    u, solved = formula("erf(x)*y"), exactpde.solve("lap(u) + 4*u = x^2*y")["u"]
     found = (2 * u - solved) ** 2 / "1 + besselj(0, x)^2" + Fraction(1, 3) - 1 / u
     e, s = sp.erf(x) * y, solved.to_sympy()
     expected = (2 * e - s) ** 2 / (1 + sp.besselj(0, x) ** 2) + sp.Rational(1, 3) - 1 / e
@@ -149,6 +149,13 @@ def test_equality_is_proved_on_the_domain():
     assert formula("besselj(0, x)").diff("x") == "-besselj(1, x)"
     assert formula("erf(x)") != "erf(x) + 1e-30"
     assert formula("erf(x)") and not formula("erf(x) + erfc(x) - 1")
+
+
+def test_text_may_hold_a_root_or_an_interval():
+    u = formula("erf(x)", "x")
+    assert (u * "root(s^2 - 2, 1.4)")(1.0) == pytest.approx(float(mpmath.erf(1) * mpmath.sqrt(2)))
+    ball = (u + "interval(1, 2)").ball(0)
+    assert ball.contains(1) and ball.contains(2) and ball.rad() < 0.51
 
 
 def test_derivatives():

@@ -72,11 +72,12 @@ def test_code_that_is_good_for_all_sizes_of_a_symbol_says_what_was_tried():
         assert "1e-8" in answer.export("c")
 
 
-def test_a_front_without_an_interval_is_told_to_give_one():
-    keys = {"find": "source", "candidate": "tanh(200*x)"}
-    with pytest.raises(exactpde.InputError, match="with conditions or an interval"):
-        exactpde.solve("-u'' = f", **keys)
-    assert exactpde.solve("-u'' = f", interval=[0, 1], **keys).source[0].at(0) == 0
+@pytest.mark.parametrize("keys", [{}, {"interval": [0, 1]}])
+def test_a_front_has_its_source_with_or_without_an_interval(keys):
+    answer = exactpde.solve("-u'' = f", find="source", candidate="tanh(200*x)", **keys)
+    assert answer.source[0].at(0) == 0
+    source = module_of(answer.export("numpy"))["solution_source"]
+    assert source(0.01) == pytest.approx(80_000 * np.tanh(2) / np.cosh(2) ** 2, rel=1e-13)
 
 
 @pytest.mark.parametrize("front", ["tanh(5000*x)", "tanh(1e6*(x - 0.3))", "1/(1 + exp(-900*x))"])

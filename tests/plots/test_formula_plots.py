@@ -69,7 +69,7 @@ def test_only_the_domain_is_filled(keys, holds):
     x, y = places(field)
     is_clear = np.abs(field.margin) > 1e-9
     assert (field.shown == holds(x, y))[is_clear].all() and not field.shown.all()
-    assert field.values[field.shown] == pytest.approx(np.log(x + y + 2.9)[field.shown])
+    assert field.values[field.shown] == pytest.approx(np.log((x + y + 2.9)[field.shown]))
 
 
 @pytest.mark.parametrize(
