@@ -97,7 +97,8 @@ def function_answer(name):
     inner = {"acosh": 2 + x * y, "abs": x - y, "sign": x - y, "heaviside": y - x}.get(name, x * y)
     first = [2] if FUNCTIONS[name].has_order else [x - y] * (FUNCTIONS[name].arity - 1)
     listed = ", ".join(map(str, [*first, inner]))
-    answer = exactpde.solve("u_x + u*u_y = f", find="source", candidate=f"x*{name}({listed})")
+    keys = {"candidate": f"x*{name}({listed})", "domain": ["1/4 < x < 1/2", "5/8 < y < 1"]}
+    answer = exactpde.solve("u_x + u*u_y = f", find="source", **keys)
     u = x * getattr(sp, {"abs": "Abs", "heaviside": "Heaviside"}.get(name, name))(*first, inner)
     slopes, at = [u.diff(x), u.diff(y)], {x: POINT[0], y: POINT[1]}
     truths = {"value": [u], "gradient": slopes, "source": [slopes[0] + u * slopes[1]]}

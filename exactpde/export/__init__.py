@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import warnings
+from contextlib import suppress
+from dataclasses import replace
+
 from exactpde.certify.forms import Forms
 from exactpde.certify.read.certified import Certified, Checked
+from exactpde.errors import InputError
 from exactpde.export import c, fortran, julia, latex, muparser, numpy, sympy, tensors, ufl
 from exactpde.export.contents import Contents
 from exactpde.export.linear import LinearContents
+from exactpde.export.syntax import BeyondTargetError
 from exactpde.language.keys import choose
 
 _WRITERS = {
@@ -22,6 +28,7 @@ _WRITERS = {
     "jax": tensors.JAX.write,
 }
 TARGETS = tuple(_WRITERS)
+_EXACT = ("sympy", "latex")
 _ON_MESHES = ("ufl", "muparser")  # their solvers have Cartesian points and vectors
 
 
@@ -43,4 +50,19 @@ def export(
         from exactpde.export.formulas import FormulaContents
 
         contents = FormulaContents(certified, name, has_cartesian=target in _ON_MESHES)
-    return "\n".join(_WRITERS[target](contents)) + "\n"
+    try:
+        return "\n".join(_WRITERS[target](contents)) + "\n"
+    except BeyondTargetError as error:
+        able = ", ".join(_able_targets(contents, target))
+        raise InputError(f"{error}; export to {able + ' or ' * bool(able)}sympy") from None
+
+
+def _able_targets(contents: Contents, failed: str) -> list[str]:
+    """The numerical languages that take the whole answer, and not only its first obstacle."""
+    contents.quantities = [replace(quantity, is_tried=False) for quantity in contents.quantities]
+    found = []
+    for target in (target for target in TARGETS if target not in (*_EXACT, failed)):
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+            list(_WRITERS[target](contents))
+            found.append(target)
+    return found

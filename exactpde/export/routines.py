@@ -9,13 +9,12 @@ from dataclasses import dataclass, field, replace
 from itertools import islice, product
 from typing import NamedTuple
 
-from exactpde.errors import InputError
 from exactpde.evaluation.function import Function, formula_function
 from exactpde.evaluation.program import Program, Terms, lower
 from exactpde.export.contents import Contents, Quantity
 from exactpde.export.horner import Block, Statement
 from exactpde.export.inline import InlineBlock, TooLongError, within_length
-from exactpde.export.syntax import Syntax
+from exactpde.export.syntax import BeyondTargetError, Syntax
 from exactpde.export.trial import Loss, Part, Trial
 
 
@@ -66,7 +65,7 @@ def routines(contents: Contents, syntax: Syntax) -> Iterator[Routine]:
                 yield _routine(contents, q, program, outputs, syntax)
             except TooLongError as error:
                 if q is quantity:
-                    raise InputError(f"{q.name} {error}; export to c, which has them") from None
+                    raise BeyondTargetError(f"{q.name} {error}") from None
                 contents.remarks.append(f"Left out: {q.name}, which {error}.")
                 warnings.warn(contents.remarks[-1], RuntimeWarning, stacklevel=2)
 

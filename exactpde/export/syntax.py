@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -10,7 +10,9 @@ from exactpde.errors import InputError
 from exactpde.symbolic.functions import FUNCTIONS, RealOnly
 from exactpde.symbolic.tree import Call, Name, Tree, walk
 
-_NUMERICAL = ("c", "fortran", "julia", "numpy", "torch", "jax", "ufl", "muparser")
+
+class BeyondTargetError(InputError):
+    """A language cannot write this answer. Others may."""
 
 
 class Syntax(NamedTuple):
@@ -36,8 +38,7 @@ class Syntax(NamedTuple):
             return self.absolute.format(*arguments)
         if not _has(self.target, function, is_complex):
             what = function + " of a complex number" * _has(self.target, function, False)
-            able = (target for target in _NUMERICAL if _has(target, function, is_complex))
-            raise self.lacking(what, able)
+            raise self.lacking(what)
         found = FUNCTIONS[function].spellings.get(self.target)
         name = found if isinstance(found, str) else function
         if "{" in name:
@@ -50,12 +51,8 @@ class Syntax(NamedTuple):
         template = self.absolute if function == "abs" else spelled
         return isinstance(template, str) and template.count("{0}") > 1
 
-    def lacking(self, what: str, able: Iterable[str] = _NUMERICAL) -> InputError:
-        """The error for something that these other languages have. SymPy has everything."""
-        others = ", ".join(target for target in able if target != self.target)
-        return InputError(
-            f"the answer needs {what}, which {self.target} lacks; export to {others} or sympy"
-        )
+    def lacking(self, what: str) -> BeyondTargetError:
+        return BeyondTargetError(f"the answer needs {what}, which {self.target} lacks")
 
     def replaced(self, trees: Sequence[Tree]) -> list[Tree]:
         """The trees, with a formula in place of each function that the language writes as one."""
