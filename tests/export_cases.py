@@ -6,6 +6,7 @@ import numpy as np
 import sympy as sp
 from formula_exports import formula_answers
 from handoff_cases import CASES, POINT, components, green, solved
+from random_sources import random_answer
 
 import exactpde
 from exactpde.symbolic.functions import FUNCTIONS
@@ -118,6 +119,7 @@ def exports_to(target):
     names = [name for name in FUNCTIONS if name not in LACKS.get(target, ())]
     answers = linear_answers() | formula_answers()
     answers |= {f"of_{name}": function_answer(name) for name in names}
+    answers |= {f"random{seed}": random_answer(seed) for seed in range(1, 5)}
     return {
         prefix: (answer.export(target, name=prefix), calls)
         for prefix, (answer, calls) in answers.items()

@@ -76,6 +76,28 @@ def formula_answers():
     return found
 
 
+@cache
+def compressible_flow():
+    """Navier-Stokes flow with Sutherland's law, whose sources are long."""
+    return exactpde.solve(
+        "div(rho*u) = mass",
+        "div(rho*outer(u, u) + p*identity - stress) = momentum",
+        "div((7*p/2 + rho*dot(u, u)/2)*u - stress*u - 5*mu*grad(T)) = energy",
+        find="source",
+        unknowns={"rho": "scalar", "u": "vector", "p": "scalar"},
+        definitions={
+            "T": "p/rho",
+            "mu": "T^(3/2)/(T + 110)",
+            "stress": "mu*(2*sym(grad(u)) - 2/3*div(u)*identity)",
+        },
+        candidate={
+            "rho": "1 + sin(pi*x/3)/9 + cos(pi*y)/7 + sin(pi*z/2)/6",
+            "u": [f"{n} + sin(pi*x/{n}) + cos({n}*pi*y)/3 + cos(pi*z/{n})/7" for n in (2, 3, 4)],
+            "p": "90 + 3*cos(pi*x) + 2*sin(pi*y/4) + cos(pi*z/3)",
+        },
+    )
+
+
 _AXES = {
     "polar": [r * sp.cos(theta), r * sp.sin(theta)],
     "cylindrical": [r * sp.cos(theta), r * sp.sin(theta), z],

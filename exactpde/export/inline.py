@@ -14,7 +14,7 @@ class TooLongError(Exception):
 
 
 def within_length(text: str, syntax: Syntax) -> str:
-    if len(text) > syntax.longest_inline:
+    if len(text) > syntax.longest_inline and syntax.least_length(text) > syntax.longest_inline:
         raise TooLongError(
             f"is too long for {syntax.target}, which reads {syntax.longest_inline:,} characters "
             "for each component and has no temporaries"

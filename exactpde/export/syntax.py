@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -31,6 +31,7 @@ class Syntax(NamedTuple):
     constant: str = "{}"  # a result that depends on no argument
     comparisons: tuple[str, str] = ("{} < {}", "{} <= {}")
     longest_inline: int = 0  # the characters in an expression, if the language has no temporaries
+    least_length: Callable[[str], int] = len  # of such an expression, at its most compact
 
     def applied(self, function: str, arguments: Sequence[str], is_complex: bool) -> str:
         """A call of a function from the table. A spelling with braces is a whole template."""

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 from export_cases import LACKS, function_answer, sections_of
-from formula_exports import formula_answers
+from formula_exports import compressible_flow, formula_answers
 from handoff_cases import module_of
 from running import command
 
@@ -47,8 +47,8 @@ def test_every_target_that_is_advised_takes_the_answer(candidate, target, cause,
 
 
 def test_what_is_too_long_for_muparser_goes_to_the_others():
-    nested = {f"w{k + 1}": f"sin(w{k})*cos(w{k}) + w{k}" for k in range(8)}
-    answer = manufactured("x", "w8 = f", definitions={"w0": "u", **nested})
+    nested = {f"w{k + 1}": f"sin(w{k})*cos(w{k}) + w{k}" for k in range(10)}
+    answer = manufactured("x", "w10 = f", definitions={"w0": "u", **nested})
     assert "c" in advised(answer, "muparser", "solution_source is too long for muparser")
     assert len(answer.export("c").partition("#include")[2]) < 2000
 
@@ -60,6 +60,15 @@ def test_every_target_has_the_source_and_the_data_of_each_face(target):
     for name, _, _ in calls:
         assert re.search(rf"(?m)^\s*(\w+ )*{name}\b", code), name
     assert "The data h on y = 0." in code
+
+
+def test_long_sources_share_their_repeated_parts():
+    answer, point = compressible_flow(), (0.375, 0.25, 0.875)
+    code = answer.export("numpy")
+    wanted = list(map(float, answer.source.mpmath(*point)))
+    assert module_of(code)["solution_source"](*point) == pytest.approx(wanted, rel=1e-12)
+    body = code.partition("def solution_source")[2]
+    assert len(re.findall(r" [-+] |[*/]|np\.\w+\(", body)) < 700
 
 
 def test_a_derived_name_cannot_take_that_of_the_solution():
