@@ -6,6 +6,7 @@ import numpy as np
 import sympy as sp
 from formula_exports import formula_answers
 from handoff_cases import CASES, POINT, components, green, solved
+from random_sources import random_answer
 
 import exactpde
 from exactpde.symbolic.functions import FUNCTIONS
@@ -63,7 +64,7 @@ def calls_of(answer, parameters, name):
 def linear_answers():
     """By name: the answer, and the calls to make."""
     awkward = ["K", "k", "lambda", "double", "I", "np", "tmp1", "res", "arg_res", "dp", "L" * 40]
-    awkward += ["ufl", "torch", "jnp", "zero", "each", "given", "res_0", "Pi", "ln"]
+    awkward += ["ufl", "torch", "jnp", "zero", "each", "given", "res_0", "Pi", "rint"]
     powers = " + ".join(f"{name}^{k + 1}" for k, name in enumerate(awkward))
     answers = [solved(name) for name in CASES] + [
         (green(), {"k": 1.25}),
@@ -97,7 +98,8 @@ def function_answer(name):
     inner = {"acosh": 2 + x * y, "abs": x - y, "sign": x - y, "heaviside": y - x}.get(name, x * y)
     first = [2] if FUNCTIONS[name].has_order else [x - y] * (FUNCTIONS[name].arity - 1)
     listed = ", ".join(map(str, [*first, inner]))
-    answer = exactpde.solve("u_x + u*u_y = f", find="source", candidate=f"x*{name}({listed})")
+    keys = {"candidate": f"x*{name}({listed})", "domain": ["1/4 < x < 1/2", "5/8 < y < 1"]}
+    answer = exactpde.solve("u_x + u*u_y = f", find="source", **keys)
     u = x * getattr(sp, {"abs": "Abs", "heaviside": "Heaviside"}.get(name, name))(*first, inner)
     slopes, at = [u.diff(x), u.diff(y)], {x: POINT[0], y: POINT[1]}
     truths = {"value": [u], "gradient": slopes, "source": [slopes[0] + u * slopes[1]]}
@@ -117,6 +119,7 @@ def exports_to(target):
     names = [name for name in FUNCTIONS if name not in LACKS.get(target, ())]
     answers = linear_answers() | formula_answers()
     answers |= {f"of_{name}": function_answer(name) for name in names}
+    answers |= {f"random{seed}": random_answer(seed) for seed in range(1, 5)}
     return {
         prefix: (answer.export(target, name=prefix), calls)
         for prefix, (answer, calls) in answers.items()

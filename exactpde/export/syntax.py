@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -10,7 +10,9 @@ from exactpde.errors import InputError
 from exactpde.symbolic.functions import FUNCTIONS, RealOnly
 from exactpde.symbolic.tree import Call, Name, Tree, walk
 
-_NUMERICAL = ("c", "fortran", "julia", "numpy", "torch", "jax", "ufl", "muparser")
+
+class BeyondTargetError(InputError):
+    """A language cannot write this answer. Others may."""
 
 
 class Syntax(NamedTuple):
@@ -29,6 +31,7 @@ class Syntax(NamedTuple):
     constant: str = "{}"  # a result that depends on no argument
     comparisons: tuple[str, str] = ("{} < {}", "{} <= {}")
     longest_inline: int = 0  # the characters in an expression, if the language has no temporaries
+    least_length: Callable[[str], int] = len  # of such an expression, at its most compact
 
     def applied(self, function: str, arguments: Sequence[str], is_complex: bool) -> str:
         """A call of a function from the table. A spelling with braces is a whole template."""
@@ -36,8 +39,7 @@ class Syntax(NamedTuple):
             return self.absolute.format(*arguments)
         if not _has(self.target, function, is_complex):
             what = function + " of a complex number" * _has(self.target, function, False)
-            able = (target for target in _NUMERICAL if _has(target, function, is_complex))
-            raise self.lacking(what, able)
+            raise self.lacking(what)
         found = FUNCTIONS[function].spellings.get(self.target)
         name = found if isinstance(found, str) else function
         if "{" in name:
@@ -50,12 +52,8 @@ class Syntax(NamedTuple):
         template = self.absolute if function == "abs" else spelled
         return isinstance(template, str) and template.count("{0}") > 1
 
-    def lacking(self, what: str, able: Iterable[str] = _NUMERICAL) -> InputError:
-        """The error for something that these other languages have. SymPy has everything."""
-        others = ", ".join(target for target in able if target != self.target)
-        return InputError(
-            f"the answer needs {what}, which {self.target} lacks; export to {others} or sympy"
-        )
+    def lacking(self, what: str) -> BeyondTargetError:
+        return BeyondTargetError(f"the answer needs {what}, which {self.target} lacks")
 
     def replaced(self, trees: Sequence[Tree]) -> list[Tree]:
         """The trees, with a formula in place of each function that the language writes as one."""
