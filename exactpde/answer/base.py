@@ -133,11 +133,14 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
         With `digits`, the formulas have decimals in place of exact numbers.
         """
 
-    def report(self, format: str = "text", *, digits: int = 15) -> str:
-        """Proved bounds on the coefficients, as text, markdown, csv, latex, json or html."""
+    def report(self, format: str = "text", *, digits: int = 15, at: Any = None) -> str:
+        """Proved bounds on the coefficients, as text, markdown, csv, latex, json or html.
+
+        With a list of points, such as `at=["1/2, pi/3", (0, 1)]`, the bounds are on the values.
+        """
         from exactpde.reports.intervals import report
 
-        return report(self._certified, format, digits=digits)
+        return report(self._certified, format, digits=digits, at=at)
 
     @abstractmethod
     def export(self, to: str, *, name: str = "solution") -> str:

@@ -23,6 +23,12 @@ _SUFFIXES = {"": "text", ".txt": "text", ".htm": "html"} | {
 @click.command()
 @click.argument("certificate", type=Path, metavar="CERT")
 @click.option(
+    "--at",
+    multiple=True,
+    metavar="X,Y",
+    help="Bound the values at this point, and not the coefficients. It may be repeated.",
+)
+@click.option(
     "--digits",
     type=int,
     default=DIGITS,
@@ -37,13 +43,16 @@ _SUFFIXES = {"": "text", ".txt": "text", ".htm": "html"} | {
     help="By default, what the name of FILE suggests, or text.",
 )
 @click.option("-o", "--output", type=Path, metavar="FILE", help="Write the report to this file.")
-def command(certificate: Path, digits: int, kind: str | None, output: Path | None) -> None:
-    """Print proved bounds on the coefficients in a certificate.
+def command(
+    certificate: Path, at: tuple[str, ...], digits: int, kind: str | None, output: Path | None
+) -> None:
+    """Print proved bounds on the coefficients in a certificate, or on its values.
 
     The certificate is checked first, and the bounds are rounded outward.
 
     \b
     exactpde report helmholtz.cert.json --digits 30
+    exactpde report helmholtz.cert.json --at "1/2, pi/3, 1"
     exactpde report helmholtz.cert.json -o helmholtz.html
     """
     output = None if output == Path("-") else output
@@ -53,7 +62,7 @@ def command(certificate: Path, digits: int, kind: str | None, output: Path | Non
     if not (kind := kind or _SUFFIXES.get(suffix)):
         raise InputError(f"no format has the suffix {suffix}; give --format {'|'.join(FORMATS)}")
     kind = ALIASES.get(kind, kind)
-    report = Report(read_certificate(certificate), digits)
+    report = Report(read_certificate(certificate), digits, at or None)
     if kind == "text" and not output and sys.stdout.isatty():
         colour = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
         lines = terminal.lines(report, shutil.get_terminal_size().columns, colour)

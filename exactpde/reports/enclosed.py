@@ -17,7 +17,7 @@ def enclosed_parts(certified: Certified, bits: int, digits: int | None) -> dict[
     from exactpde.reports.intervals.bounds import bounds
     from exactpde.reports.intervals.labels import Labels
 
-    labels, printer = Labels(certified.reader, Text()), Text()
+    labels, printer = Labels(certified.reader), Text()
     terms: dict[str, list[Tree]] = {name: [] for name in certified.proof.finding.parts}
     for bound in bounds(certified, 0):
         factors = labels.factors(bound)

@@ -27,6 +27,7 @@ from exactpde.symbolic.tree import (
     call,
     leaf_counts,
     names_in,
+    walk,
 )
 
 Combination = dict[Tree, Ball]  # the coefficient of each part that is not constant, and of ONE
@@ -51,9 +52,19 @@ def rounded(tree: Tree, digits: int) -> Tree:
     return found
 
 
+def _shares_much(tree: Tree) -> bool:
+    """A constant counts as one leaf, however long it is, since it becomes one number."""
+    leaves: dict[Tree, int] = {}  # of the nodes that are not constant
+    for node in walk([tree]):
+        children = node.children()
+        if any(child in leaves for child in children) if children else names_in(node):
+            leaves[node] = sum(leaves.get(child, 1) for child in children) or 1
+    distinct = {*leaves, *(child for node in leaves for child in node.children())}
+    return leaves.get(tree, 0) > _MOST_REPEATS * len(distinct)
+
+
 def _refined(tree: Tree, digits: int, takes_shifts_out: bool) -> tuple[Tree, bool]:
-    guard, leaves = 32, leaf_counts(tree)
-    keeps_sums = leaves[tree] > _MOST_REPEATS * len(leaves)
+    guard, keeps_sums = 32, _shares_much(tree)
     while True:
         with ctx.workprec(digits * 10 // 3 + guard):
             rounder = _Rounder(digits, takes_shifts_out, keeps_sums)

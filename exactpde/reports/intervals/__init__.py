@@ -1,16 +1,16 @@
-"""Tables of proved bounds on the coefficients of an answer."""
+"""Tables of proved bounds on the coefficients and the values of an answer."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from exactpde.errors import InputError
 from exactpde.reports.intervals import data, latex, markdown, page, terminal
 from exactpde.reports.intervals.contents import Report
 
 if TYPE_CHECKING:
-    from exactpde.certify.read.certified import Certified
+    from exactpde.certify.read.certified import Checked
 
 DIGITS = 15
 FORMATS: dict[str, Callable[[Report], Iterable[str]]] = {
@@ -24,7 +24,9 @@ FORMATS: dict[str, Callable[[Report], Iterable[str]]] = {
 ALIASES = {"md": "markdown", "tex": "latex"}
 
 
-def report(certified: Certified, format: str = "text", *, digits: int = DIGITS) -> str:
+def report(
+    certified: Checked, format: str = "text", *, digits: int = DIGITS, at: Any = None
+) -> str:
     """The bounds of a checked certificate, rounded outward to `digits` significant digits.
 
     >>> import exactpde
@@ -35,4 +37,4 @@ def report(certified: Certified, format: str = "text", *, digits: int = DIGITS) 
     if not isinstance(format, str) or format.lower() not in {*FORMATS, *ALIASES}:
         raise InputError(f"the format {format!r} is not one of {', '.join(FORMATS)}")
     kind = ALIASES.get(format.lower(), format.lower())
-    return "\n".join(FORMATS[kind](Report(certified, digits)))
+    return "\n".join(FORMATS[kind](Report(certified, digits, at)))

@@ -5,10 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
 
-from flint import fmpq
-from gmpy2 import f2q, get_exp, mpfr, mpq
+from gmpy2 import get_exp, mpfr, mpq
 
 from exactpde.certify.enclose.ranges import Multiple, Multiples, ranges
 from exactpde.certify.rationals import for_checker, rational
@@ -18,27 +16,17 @@ from exactpde.checker.claims.enclosure import gaussian
 from exactpde.checker.core.polynomial import Poly
 from exactpde.checker.numbers.intervals import Box, Interval, Rounding
 from exactpde.checker.numbers.numeric import Evaluator
-from exactpde.errors import InputError, UndecidedError, limit, require_within
+from exactpde.errors import UndecidedError, limit, require_within
 from exactpde.progress import steps
+from exactpde.reports.intervals.entries import Rectangle, symbols_error
 from exactpde.reports.intervals.parts import Factor, Part, parts, terms
+from exactpde.reports.intervals.sharpness import (
+    CANCELLATION,
+    LARGEST_EXPONENT,
+    is_accurate,
+    simple_fraction,
+)
 from exactpde.reports.intervals.sides import Sides
-
-_CANCELLATION = 1 << 14  # bits that may be lost before a coefficient passes for a hidden zero
-_LARGEST_EXPONENT = 1 << 14  # beyond it, a power of ten is kept apart from the ends
-_SIMPLE = 10**6  # the largest denominator worth guessing
-
-
-class Rectangle(NamedTuple):
-    """The numbers (real + i*imag) * 10^scale."""
-
-    real: Ends
-    imag: Ends
-    scale: int = 0
-
-    def times(self, factor: fmpq) -> Rectangle:
-        low, high = (0, 1) if factor > 0 else (1, 0)
-        real, imag = ((ends[low] * factor, ends[high] * factor) for ends in (self.real, self.imag))
-        return Rectangle(real, imag, self.scale)
 
 
 @dataclass(slots=True)
@@ -101,11 +89,8 @@ class Bounder:
         if ring.is_zero(c):
             return None
         inputs = [ring.generators[index] for index in sorted(ring.inputs(c))]
-        if names := ", ".join(g.name for g in inputs if g.kind == "symbol"):
-            raise InputError(
-                f"the certificate is proved, but its coefficients depend on the symbols ({names}) "
-                "and so have no bounds; solve with a number or an interval for each symbol"
-            )
+        if names := [g.name for g in inputs if g.kind == "symbol"]:
+            raise symbols_error("coefficients", names)
         ((real, imag, _),), _ = ranges(ring, [c], 64)
         return Rectangle((real.low, real.high), (imag.low, imag.high))
 
@@ -119,14 +104,14 @@ class Bounder:
         precision = self.bits + 64
         if precision > self._most_bits:
             require_within("bits", precision, "the precision for so many digits")
-        most = min(self._most_bits, 2 * precision + _CANCELLATION)
+        most = min(self._most_bits, 2 * precision + CANCELLATION)
         while True:
             try:
                 box = self._box(c, precision)
                 if not box.excludes_zero() and self.ring.is_zero(c):
                     return None
                 found = self._snapped(c, _rectangle(box))
-                if precision == most or _is_accurate(found, self.bits):
+                if precision == most or is_accurate(found, self.bits):
                     return found
             except ArithmeticError:
                 if precision == most:
@@ -138,7 +123,7 @@ class Bounder:
         """A side becomes a point where the checker's algebra shows it to be a simple fraction."""
         sides = [found.real, found.imag]
         for k, (low, high) in enumerate(sides):
-            guess = _simple_fraction(low, high) if low < high else None
+            guess = simple_fraction(low, high) if low < high else None
             if guess is None or (guess and found.scale):
                 continue
             if self._sides.equals(c, k, for_checker(guess)):
@@ -153,32 +138,12 @@ def _rationals(ends: tuple[mpq | mpfr, mpq | mpfr]) -> Ends:
 def _rectangle(box: Box) -> Rectangle:
     r, sides = box.re.rounding, [box.re, box.im]
     exponent = max((get_exp(end) for s in sides for end in (s.low, s.high) if end), default=0)
-    scale = exponent * 30103 // 100000 if abs(exponent) > _LARGEST_EXPONENT else 0
+    scale = exponent * 30103 // 100000 if abs(exponent) > LARGEST_EXPONENT else 0
     if scale:
         power = mpfr(-scale, 64)
         sides = [s * Interval(r.down.exp10(power), r.up.exp10(power), r) for s in sides]
     size = max(abs(get_exp(end)) for side in sides for end in (side.low, side.high))
-    if size > _LARGEST_EXPONENT:
+    if size > LARGEST_EXPONENT:
         require_within("digits", size // 3, "the size of a coefficient")
     real, imag = (_rationals((side.low, side.high)) for side in sides)
     return Rectangle(real, imag, scale)
-
-
-def _simple_fraction(low: fmpq, high: fmpq) -> fmpq | None:
-    """The one in a narrow interval, if there is one."""
-    if low <= 0 <= high:
-        return fmpq(0)
-    if not fmpq(1, _SIMPLE) <= abs(low) <= _SIMPLE:
-        return None
-    guess = rational(f2q(mpfr(int(low.p) / int(low.q), 53)))
-    return guess if guess.q <= _SIMPLE and low <= guess <= high else None
-
-
-def _is_accurate(found: Rectangle, bits: int) -> bool:
-    """A side that may be zero is measured against the other, with more bits to spare."""
-    real, imag, _ = found
-    sizes = [max(low, -high, fmpq(0)) for low, high in (real, imag)]
-    return all(
-        low == high or (high - low) * 2**bits <= (size or max(sizes) / 2**512)
-        for (low, high), size in zip((real, imag), sizes)
-    )

@@ -23,8 +23,8 @@ class _Mark(NamedTuple):
 
 
 def _mark(line: Line, is_stored: bool) -> _Mark:
-    low, high = getattr(line.bound.rectangle, line.side)
-    scale = line.bound.rectangle.scale
+    low, high = getattr(line.entry.rectangle, line.side)
+    scale = line.entry.rectangle.scale
     size = logarithm(max(-low, high)) + scale
     if is_stored:
         return _Mark(line, size, logarithm(high - low))
@@ -52,7 +52,7 @@ def _ticks(low: float, high: float, count: int) -> range:
 
 
 def figure(report: Report) -> Iterator[str]:
-    is_stored = report.certified.claim == "enclosure"
+    is_stored = report.has_stored_intervals
     marks = [_mark(line, is_stored) for line in report.lines]
     values = [value for mark in marks for value in mark[1:] if isfinite(value)] or [0]
     ticks = _ticks(min(values), max(values), 7)
@@ -80,13 +80,13 @@ def figure(report: Report) -> Iterator[str]:
                 and (spot := (kind, k * 400 // len(marks), y(value) // 2)) not in drawn
             ):
                 drawn.add(spot)
-                tip = escape(f"{line.monomial}: {kind} {_rough(value)}")
+                tip = escape(f"{line.label}: {kind} {_rough(value)}")
                 radius, inside = (4, f"<title>{tip}</title>") if is_few else (1.5, "")
                 where = f'cx="{x}" cy="{y(value)}" r="{radius}"'
                 yield f'<circle class="{kind}" {where}>{inside}</circle>'
     source = "the certificate's interval" if is_stored else "the printed interval"
     yield (
-        '</svg></div><figcaption><span class="key size"></span>Size of the coefficient '
+        f'</svg></div><figcaption><span class="key size"></span>Size of the {report.quantity} '
         f'<span class="key width"></span>Width of {source}'
         "<br/>The gap between them is the number of correct digits; a point has no width."
         "</figcaption></figure>"
@@ -113,10 +113,10 @@ def _along(report: Report) -> Iterator[str]:
             kind = "wide" * (room < 1 / 36)
             yield f'<text class="{kind}" x="{x}" dx="4" y="14">{escape(name)}</text>'
         start += len(table)
-    is_named = count * (1 + max(len(line.monomial) for line in lines)) <= 110
+    is_named = count * (1 + max(len(line.label) for line in lines)) <= 110
     if is_named:
         for k, line in enumerate(lines):
-            yield _below(k + 0.5, count, line.monomial, "wide")
+            yield _below(k + 0.5, count, line.label, "wide")
     for tick in _ticks(0, count, 5):
         if 0 < tick <= count:
             yield _below(tick - 0.5, count, str(tick), "narrow" * is_named)

@@ -4,65 +4,83 @@ from __future__ import annotations
 
 from functools import cached_property
 from math import ceil, log2
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from exactpde.certify.read.certified import Certified
+from exactpde.certify.read.certified import Certified, Checked
 from exactpde.errors import InputError, require_within
-from exactpde.reports.intervals.bounds import Bound, Bounder
 from exactpde.reports.intervals.decimals import ZERO, Rounded, outward
-from exactpde.reports.intervals.labels import Labels
-from exactpde.reports.intervals.parts import Part, parts
+from exactpde.reports.intervals.entries import Entry, Findings, Title
+from exactpde.reports.intervals.monomials import by_monomial
 from exactpde.symbolic.printing import Text
 
 _SHORT = 48  # characters in an exact value that is worth showing
+_UNLISTED = {
+    "monomial": " Monomials that are not listed have coefficient 0.",
+    "term": " Each function is the sum of its terms times their coefficients.",
+}
 
 
 class Row(NamedTuple):
-    bound: Bound
-    monomial: str
+    entry: Entry
+    label: str
     real: Rounded
     imag: Rounded
 
 
 class Section(NamedTuple):
-    part: Part
+    part: Title
     rows: list[Row]
 
 
 class Line(NamedTuple):
-    """One real interval in a table for people. A complex coefficient takes two."""
+    """One real interval in a table for people. A complex number takes two."""
 
-    bound: Bound
-    monomial: str
+    entry: Entry
+    label: str
     side: str  # "real" or "imag"
     low: str
     high: str
     correct: str
-    exact: str  # of the whole coefficient, on its first line
+    exact: str  # with both parts, on its first line
+
+
+def _findings(certified: Checked, at: Any, digits: int) -> Findings:
+    bits = ceil(digits * log2(10)) + 24
+    if at is not None:
+        from exactpde.reports.intervals.values import by_point
+
+        return by_point(certified, at, digits, bits)
+    if isinstance(certified, Certified):
+        return by_monomial(certified, digits, bits)
+    from exactpde.reports.intervals.terms import by_term
+
+    return by_term(certified.solution, digits, bits)
 
 
 class Report:
-    def __init__(self, certified: Certified, digits: int) -> None:
+    """Bounds on the coefficients, or on the values at some points."""
+
+    def __init__(self, certified: Checked, digits: int, at: Any = None) -> None:
         if isinstance(digits, bool) or not hasattr(digits, "__index__") or digits < 1:
             raise InputError(f"digits must be a whole number of at least 1, not {digits!r}")
         require_within("digits", digits, "the number of digits")
-        self.certified, self.digits = certified, int(digits)
-        self.labels = Labels(certified.reader, Text())
-        found = parts(certified)
-        count = sum(len(part.intervals or part.value.terms) for part in found)
-        require_within("bytes", 2 * count * self.digits, "the report")
-        bounder = Bounder(certified, ceil(digits * log2(10)) + 24)
-        self.sections = [Section(part, list(map(self._row, bounder(part)))) for part in found]
+        self.certified, self.digits, self._printer = certified, int(digits), Text()
+        self.heading, tables, self._remarks = _findings(certified, at, self.digits)
+        self.quantity = "coefficient" if at is None else "value"
+        self.key = "monomial" if at is None else "point"  # the heading, for programs
+        self.has_stored_intervals = at is None and certified.claim == "enclosure"
+        self.sections = [Section(part, list(map(self._row, found))) for part, found in tables]
 
-    def _row(self, bound: Bound) -> Row:
-        real, imag, scale = bound.rectangle
+    def _row(self, entry: Entry) -> Row:
+        real, imag, scale = entry.rectangle
         rounded = outward(*real, self.digits, scale), outward(*imag, self.digits, scale)
-        return Row(bound, self.labels.monomial(bound), *rounded)
+        return Row(entry, entry.label(self._printer), *rounded)
 
     def exact(self, row: Row) -> str:
-        value = self.labels.exact(row.bound) or ""
+        tree = row.entry.exact()
+        value = "" if tree is None else self._printer(tree)
         return value if len(value) <= _SHORT else ""
 
     @cached_property
@@ -77,7 +95,7 @@ class Report:
         sides += [("imag", row.imag)] if row.imag != ZERO else []
         exact = [self.exact(row), ""]
         return [
-            Line(row.bound, row.monomial, side, r.low, r.high, correct_text(r.correct), value)
+            Line(row.entry, row.label, side, r.low, r.high, correct_text(r.correct), value)
             for (side, r), value in zip(sides, exact)
         ]
 
@@ -115,30 +133,29 @@ class Report:
 
     def notes(self) -> list[str]:
         if message := self.nothing_to_bound:
-            return [message]
+            return [message, *self._remarks]
         plural = "s" * (self.digits > 1)
         found = [
-            f"Each interval holds its coefficient, and is rounded outward to at most "
-            f"{self.digits} significant digit{plural}. "
-            "Monomials that are not listed have coefficient 0."
+            f"Each interval holds its {self.quantity}, and is rounded outward to at most "
+            f"{self.digits} significant digit{plural}.{_UNLISTED.get(self.heading, '')}"
         ]
-        if self.certified.claim == "residual":
+        if self.certified.claim == "residual" and self.quantity == "coefficient":
             found.append("The bounds are on the candidate and its residual, not on a solution.")
         if self.certified.claim == "factors":
             found.append("These are the factors' operators; the certificate has their conditions.")
-        if self.certified.claim == "enclosure":
-            found += self._accuracy()
-        return found
+        if self.has_stored_intervals and isinstance(self.certified, Certified):
+            found += self._accuracy(self.certified)
+        return [*found, *self._remarks]
 
-    def _accuracy(self) -> list[str]:
+    def _accuracy(self, certified: Certified) -> list[str]:
         """What limits the digits of an enclosure."""
         counts = {int(line.correct) for line in self.lines if line.correct.isdigit()}
         if min(counts, default=self.digits) >= self.digits - 1:
             unit = fmpq(1, 10) ** (self.digits + 1)
-            sides = (getattr(line.bound.rectangle, line.side) for line in self.lines)
+            sides = (getattr(line.entry.rectangle, line.side) for line in self.lines)
             has_more = any(0 < high - low < abs(low) * unit for low, high in sides)
             return ["The certificate holds more digits than these."] * has_more
-        generators = self.certified.proof.statement.ring.generators
+        generators = certified.proof.statement.ring.generators
         if names := ", ".join(g.name for g in generators if g.kind == "interval"):
             return [f"The intervals hold for all allowed values of {names}."]
         return [

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from exactpde.reports.intervals.contents import Report, correct_text
 
-_COLUMNS = "part,monomial,real_lower,real_upper,imag_lower,imag_upper,correct_digits,exact"
+_COLUMNS = "real_lower,real_upper,imag_lower,imag_upper,correct_digits,exact"
 # A spreadsheet would run these as formulas, or read 1/3 as a date.
 _ACTIVE = re.compile(r"(?!-\d+$)[-+=@\s]|\d+/\d+$")
 
@@ -22,7 +22,7 @@ def json_lines(report: Report) -> Iterator[str]:
             {
                 "unknown": part.unknown,
                 "component": part.component,
-                "monomial": row.monomial,
+                report.key: row.entry.point or row.label,
                 "real": row.real[:2],
                 "imag": row.imag[:2],
                 **part.place,
@@ -37,12 +37,12 @@ def json_lines(report: Report) -> Iterator[str]:
 def csv_lines(report: Report) -> Iterator[str]:
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(_COLUMNS.split(","))
+    writer.writerow(["part", report.key, *_COLUMNS.split(",")])
     for part, rows in report.sections:
         for row in rows:
             counts = [side.correct for side in (row.real, row.imag) if side.correct is not None]
             correct = correct_text(min(counts, default=None))
-            texts = _inert(part.name), _inert(row.monomial)
+            texts = _inert(part.name), _inert(row.label)
             writer.writerow(
                 [*texts, *row.real[:2], *row.imag[:2], correct, _inert(report.exact(row))]
             )

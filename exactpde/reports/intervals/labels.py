@@ -1,4 +1,4 @@
-"""The monomials and the exact values of bounds, in one notation."""
+"""The monomials and the exact values of bounds."""
 
 from __future__ import annotations
 
@@ -26,8 +26,8 @@ _Term = tuple[fmpq, tuple[Tree, ...]]  # a coefficient, and the other factors
 class Labels:
     """Whatever rows have in common is written once."""
 
-    def __init__(self, reader: Reader, printer: Text) -> None:
-        self.reader, self.ring, self.printer = reader, reader.ring, printer
+    def __init__(self, reader: Reader) -> None:
+        self.reader, self.ring = reader, reader.ring
         self.arranger = Arranger(reader.tower)
         self._place = RADIX**self.ring.functions.start
         self._power = cache(self._variable_power)
@@ -41,17 +41,17 @@ class Labels:
         powers = [self._power(index, e) for index, e in exponents(variables)]
         return powers + self._functions(functions * self._place, bound.factors)
 
-    def monomial(self, bound: Bound) -> str:
-        return self.printer(scaled(_ONE, self.factors(bound)))
+    def monomial(self, bound: Bound, printer: Text) -> str:
+        return printer(scaled(_ONE, self.factors(bound)))
 
-    def exact(self, bound: Bound) -> str | None:
+    def exact(self, bound: Bound) -> Tree | None:
         if bound.exact is None:
             return None
         factor = bound.exact.factor
         if factor.p.bit_length() + factor.q.bit_length() > _MOST_BITS:
             return None
         terms = [scaled(c * factor, rest) for c, rest in self._shape(bound.exact.shape)]
-        return self.printer(joined(terms)) if terms else None
+        return joined(terms) if terms else None
 
     def _shape_terms(self, shape: Poly) -> list[_Term]:
         if not _is_short(shape):

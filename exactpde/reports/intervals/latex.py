@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator
 
 from exactpde.reports.intervals.contents import Line, Report
-from exactpde.reports.intervals.labels import Labels
 from exactpde.symbolic.printing import Latex
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
@@ -59,24 +58,25 @@ def lines(report: Report) -> Iterator[str]:
 
 class _Tables:
     def __init__(self, report: Report) -> None:
-        self.report, self.labels = report, Labels(report.certified.reader, Latex())
+        self.report, self.printer = report, Latex()
 
     def lines(self) -> Iterator[str]:
         lines = self.report.lines
         ends = max(len(end) + 3 * ("e" in end) for line in lines for end in (line.low, line.high))
-        others = max(len("Monomial"), *(len(line.monomial) for line in lines))
+        others = max(len(self.report.heading), *(len(line.label) for line in lines))
         others += max(len(line.exact) for line in lines) + 7 * self.report.is_complex
         if others + ends > _PAGE:
             return self._paragraphs()
         return self._table(is_stacked=others + 2 * ends > _PAGE)
 
-    def _monomial(self, line: Line) -> str:
-        if len(line.monomial) > _LONGEST_FORMULA:
-            return _typed(line.monomial)
-        return f"${self.labels.monomial(line.bound)}$"
+    def _label(self, line: Line) -> str:
+        if len(line.label) > _LONGEST_FORMULA:
+            return _typed(line.label)
+        return f"${line.entry.label(self.printer)}$"
 
     def _exact(self, line: Line) -> str:
-        return f"${self.labels.exact(line.bound)}$" if line.exact else ""
+        tree = line.entry.exact() if line.exact else None
+        return "" if tree is None else f"${self.printer(tree)}$"
 
     def _table(self, is_stacked: bool) -> Iterator[str]:
         report = self.report
@@ -88,8 +88,9 @@ class _Tables:
         yield r"{\small"
         yield rf"\begin{{longtable}}[l]{{{''.join(c for c, s in zip('llllrl', shown) if s)}}}"
         yield r"\hline"
+        first = report.heading.title()
         lower = "Lower, upper" if is_stacked else "Lower"
-        yield row("Monomial", "Part", lower, "Upper", "Digits", "Exact") + r" \hline \endhead"
+        yield row(first, "Part", lower, "Upper", "Digits", "Exact") + r" \hline \endhead"
         for name, table in report.tables:
             title = _typed(name if table else f"{name} = 0")
             yield rf"\multicolumn{{{sum(shown)}}}{{@{{}}l}}{{\rlap{{{title}}}}} \\*"
@@ -98,7 +99,7 @@ class _Tables:
                     "$" + r"\phantom{-}" * (end[0] != "-") + _number(end) + "$"
                     for end in (line.low, line.high)
                 )
-                cells = self._monomial(line), line.side, low, high, line.correct, self._exact(line)
+                cells = self._label(line), line.side, low, high, line.correct, self._exact(line)
                 yield row(*cells, end=r" \\*[-0.8ex]" if is_stacked else r" \\")
                 if is_stacked:
                     yield row("", "", high, "", "", "")
@@ -111,6 +112,6 @@ class _Tables:
             for line in table:
                 side = f", {line.side} part" * self.report.is_complex
                 exact = f", exactly {self._exact(line)}" * bool(line.exact)
-                yield rf"{self._monomial(line)}{side}: {line.correct} digits correct{exact}\par"
+                yield rf"{self._label(line)}{side}: {line.correct} digits correct{exact}\par"
                 yield rf"\nopagebreak{{\small\leftskip=2em $[{_number(line.low)},$\\"
                 yield rf"$\mathopen{{\phantom{{[}}}}{_number(line.high)}]$\par}}"

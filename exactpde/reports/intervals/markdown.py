@@ -19,9 +19,9 @@ def lines(report: Report) -> Iterator[str]:
         if not table:
             yield "Zero."
             continue
-        yield row("Monomial", "Part", "Lower", "Upper", "Correct digits", "Exact")
+        yield row(report.heading.title(), "Part", "Lower", "Upper", "Correct digits", "Exact")
         yield row(":--", ":--", "--:", "--:", "--:", ":--")
-        for _, monomial, side, low, high, correct, exact in table:
-            yield row(f"`{monomial}`", side, low, high, correct, exact and f"`{exact}`")
+        for _, label, side, low, high, correct, exact in table:
+            yield row(f"`{label}`", side, low, high, correct, exact and f"`{exact}`")
     for note in report.notes():
         yield from ("", note.replace("_", r"\_"))

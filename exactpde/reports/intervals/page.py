@@ -81,13 +81,13 @@ def _row(report: Report, line: Line) -> str:
     side = f'<td class="s">{line.side}</td>' * report.is_complex
     exact = _formula("e", line.exact) * report.has_exact
     return (
-        f'<tr>{_formula("m", line.monomial)}{side}<td class="l">{end(line.low)}</td>'
+        f'<tr>{_formula("m", line.label)}{side}<td class="l">{end(line.low)}</td>'
         f'<td class="u">{end(line.high)}</td><td class="d">{line.correct}</td>{exact}</tr>'
     )
 
 
 def _table(report: Report) -> Iterator[str]:
-    titles = ["Monomial", *["Part"] * report.is_complex, "Lower", "Upper"]
+    titles = [report.heading.title(), *["Part"] * report.is_complex, "Lower", "Upper"]
     cells = [f"<th>{title}</th>" for title in titles] + ['<th class="d">Correct digits</th>']
     cells += ["<th>Exact</th>"] * report.has_exact
     yield f"<table><thead><tr>{''.join(cells)}</tr></thead>"
@@ -111,7 +111,7 @@ def lines(report: Report) -> Iterator[str]:
     if not report.nothing_to_bound:
         yield "<h2>Sizes and widths</h2>"
         yield from figure(report)
-        yield "<h2>Coefficients</h2>"
+        yield f"<h2>{report.quantity.title()}s</h2>"
         yield from _table(report)
     yield from (f'<p class="note">{escape(note)}</p>' for note in report.notes())
     yield "</body>\n</html>"

@@ -14,6 +14,7 @@ from exactpde.certify.rounding import Ends
 from exactpde.checker.core.polynomial import RADIX, ZERO, Poly, exponents, total
 from exactpde.checker.core.ring import Ring
 from exactpde.language.describe import derivative_text, side_text
+from exactpde.reports.intervals.entries import Title
 
 _FIELD = re.compile(r"(?:basis\[(\d+)\]\.)?(\w+)(?:\[(\d+)\])?")
 _FACTOR = re.compile(r"(\w+ factor), D\^(\d+)")
@@ -33,12 +34,8 @@ class Summand(NamedTuple):
 
 
 @dataclass
-class Part:
-    name: str  # "u", "u[0]", "basis[3].p", "residual 1", or a part of a Green's operator
-    unknown: str
-    value: Poly  # zero where only intervals are known
-    component: int | None = None
-    place: dict[str, Any] = field(default_factory=dict)  # what tells it from parts of its kind
+class Part(Title):
+    value: Poly = field(kw_only=True)  # zero where only intervals are known
     factors: tuple[Factor, ...] = ()  # they multiply every monomial
     intervals: dict[int, tuple[Ends, Ends]] | None = None
 
@@ -53,7 +50,7 @@ def parts(certified: Certified) -> list[Part]:
     has_values = statement.unknowns[0] in certified.proof.finding.parts
     factors = _basis_factors(certified, data)
     for name in certified.proof.finding.parts:
-        part = Part(name, name, exact.get(name, ZERO))
+        part = Part(name, name, value=exact.get(name, ZERO))
         if certified.claim == "enclosure":
             part.intervals = certified.intervals(name)
         if match := _FIELD.fullmatch(name):
@@ -73,7 +70,9 @@ def parts(certified: Certified) -> list[Part]:
         found.append(part)
     if certified.claim == "residual":
         stored = enumerate(document["residual"], 1)
-        found += [Part(f"residual {k}", f"residual {k}", ring.read(entry)) for k, entry in stored]
+        found += [
+            Part(f"residual {k}", f"residual {k}", value=ring.read(entry)) for k, entry in stored
+        ]
     return found
 
 

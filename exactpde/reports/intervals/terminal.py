@@ -50,8 +50,8 @@ def _signed(number: str) -> str:
 class _Layout:
     def __init__(self, report: Report, width: int | None) -> None:
         lines, self.report = report.lines, report
-        names = [len(line.monomial) for line in lines]
-        self.name = max(len("monomial"), *(n * (n <= _WIDEST_PADDING) for n in names))
+        names = [len(line.label) for line in lines]
+        self.name = max(len(report.heading), *(n * (n <= _WIDEST_PADDING) for n in names))
         self.low = max(len(_signed(line.low)) for line in lines)
         self.high = max(len(_signed(line.high)) for line in lines)
         exact = max(len("exact"), *(len(line.exact) for line in lines)) * report.has_exact
@@ -70,14 +70,16 @@ class _Layout:
     def heading(self) -> str:
         exact = "exact" * self.report.has_exact
         if self._is_too_wide():
-            return ", ".join(["  monomial", "correct digits", *[exact] * bool(exact), "interval"])
-        return self._cells("monomial", "part", "interval", "digits", exact)
+            return ", ".join(
+                [f"  {self.report.heading}", "correct digits", *[exact] * bool(exact), "interval"]
+            )
+        return self._cells(self.report.heading, "part", "interval", "digits", exact)
 
     def _is_too_wide(self) -> bool:
         return bool(self.width and self.start + self.interval + 8 > self.width)
 
     def row(self, line: Line) -> Iterator[str]:
-        low, high, name, width = _signed(line.low), _signed(line.high), line.monomial, self.width
+        low, high, name, width = _signed(line.low), _signed(line.high), line.label, self.width
         if self._is_too_wide():
             side = f" ({line.side})" * self.report.is_complex
             yield f"  {name}{side}, {line.correct} digits" + f", {line.exact}" * bool(line.exact)
