@@ -46,7 +46,7 @@ _SUFFIXES = {"": "text", ".txt": "text", ".htm": "html"} | {
 def command(
     certificate: Path, at: tuple[str, ...], digits: int, kind: str | None, output: Path | None
 ) -> None:
-    """Print proved bounds on the coefficients in a certificate, or on its values.
+    """Print proved bounds on a certificate's coefficients or values.
 
     The certificate is checked first, and the bounds are rounded outward.
 

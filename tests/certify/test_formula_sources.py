@@ -12,7 +12,7 @@ import exactpde
 SQUARE = ["0 < x < 1", "0 < y < 1"]
 # Each is smooth for any real argument.
 OUTER = [
-    *(f"{name}(@)" for name in "sin cos tanh sech atan asinh erf erfc".split()),
+    *(f"{name}(@)" for name in ["sin", "cos", "tanh", "sech", "atan", "asinh", "erf", "erfc"]),
     "exp(sin(@))",
     "log(2 + (@)^2)",
     "(1 + (@)^2)^(2/3)",

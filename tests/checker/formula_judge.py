@@ -1,4 +1,4 @@
-"""Whether a claim of version 2 is true at some points, by SymPy. It ignores the witness's proofs."""
+"""Whether a claim of version 2 is true at some points, by SymPy. It ignores the witness."""
 
 import random
 
@@ -104,7 +104,8 @@ def mutants(document, count):
     places = [
         (part, k) for part in ("statement", "solution") for k in range(len(document[part]["nodes"]))
     ]
-    functions = "exp log sin cos tan sinh cosh tanh sech atan asinh erf erfc abs sign".split()
+    functions = ["exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sech", "atan", "asinh"]
+    functions += ["erf", "erfc", "abs", "sign"]
     for _ in range(count):
         part, k = generator.choice(places)
         kind, *rest = node = document[part]["nodes"][k]

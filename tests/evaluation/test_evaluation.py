@@ -90,7 +90,7 @@ def test_from_sympy():
     u = Expression.from_sympy(sympy.sin(k * y) + sympy.E * sympy.I)
     assert (u.variables, u.at(0, "pi", parameters={"k": "1/2"})) == (["x", "y"], "1 + e*i")
     assert Expression.from_sympy(k**2, [k]).diff(k) == 2 * k
-    for bad in (sympy.besselj(0, x), "x", sympy.Matrix([x]), sympy.Eq(x, 1), sympy.oo):
+    for bad in (sympy.zeta(x), "x", sympy.Matrix([x]), sympy.Eq(x, 1), sympy.oo):
         with pytest.raises(InputError):
             Expression.from_sympy(bad)
 

@@ -16,8 +16,7 @@ def test_a_raised_logarithm_is_refused_because_it_may_be_iterated():
         exactpde.solve("u' = log^2(x)")
 
 
-def test_arctan_points_to_atan():
+def test_arctan_is_a_spelling_of_atan():
     keys = {"conditions": "u(0) = 0", "interval": [0, 1]}
-    with pytest.raises(exactpde.InputError, match="did you mean atan"):
-        exactpde.solve("u' = 1/(1 + x^2)", candidate="arctan(x)", **keys)
+    assert exactpde.solve("u' = 1/(1 + x^2)", candidate="arctan(x)", **keys).claim == "solution"
     assert exactpde.solve("u' = 1/(1 + x^2)", candidate="atan(x)", **keys).claim == "solution"

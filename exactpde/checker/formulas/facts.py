@@ -61,7 +61,7 @@ class Facts:
         self.ranges.known.clear()
 
     def are_contradictory(self, ranges: Ranges | None = None) -> bool:
-        found = map((ranges or Ranges(Knowledge(), self.cell)), self.positive)
+        found = map(ranges or self.ranges, self.positive)
         return any(r and (r.high.value <= 0 or r.high.value < r.low.value) for r in found)
 
     def expanded(self) -> tuple[Expansion, list[Form]]:

@@ -268,7 +268,7 @@ class _Builder(Parsed):
         return sign
 
     def require_real_norms(self, candidate: Sequence[Tree]) -> None:
-        """norm and inner are written out without conjugates, which is right for real entries only."""
+        """norm and inner take no conjugates, which is right for real entries only."""
         for node, value in self.context.under_norms:
             parts = list(walk(tensors.flatten(value)))
             fields = {part.field for part in parts if isinstance(part, Unknown)}

@@ -52,7 +52,7 @@ class _Collector:
         try:
             return reduce(self._times, map(self.terms, factors))
         except _SwellsError:
-            whole = ({f: ONE} if f in self.places else {ONE: f} for f in factors)
+            whole: list[Terms] = [{f: ONE} if f in self.places else {ONE: f} for f in factors]
             return reduce(self._times, whole)
 
     def _times(self, first: Terms, second: Terms) -> Terms:

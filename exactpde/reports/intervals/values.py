@@ -53,7 +53,7 @@ class _Subject(NamedTuple):
 
 
 def _value(field: _Field, point: Point, bits: int) -> Rectangle:
-    """Bounds on the true solution, for all values of the parameters. Every value comes from here."""
+    """Bounds on the true solution, for all values of the parameters."""
     if field.formula is None:
         return _from_stored(field.stored or [], point, bits)
     formula = field.formula
