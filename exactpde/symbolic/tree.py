@@ -160,7 +160,18 @@ class At(Tree):
     point: Tree
 
 
+class Piecewise(Tree):
+    """`then` where left < right, and `otherwise` elsewhere."""
+
+    left: Tree
+    right: Tree
+    then: Tree
+    otherwise: Tree
+
+
 class Integral(Tree):
+    """The variable is bound in the operand, which holds no other. The ends may hold any."""
+
     operand: Tree
     variable: str
     start: Tree
@@ -239,3 +250,4 @@ def names_in(*trees: Tree) -> set[str]:
 
 ZERO, ONE, MINUS_ONE, HALF = (number(value) for value in (0, 1, -1, fmpq(1, 2)))
 IMAGINARY_UNIT, PI = Name("i"), Name("pi")
+INFINITY = Word("inf")  # it stands only as a point, alone or negated
