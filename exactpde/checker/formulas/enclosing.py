@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import reduce
 
+from gmpy2 import mpq
+
+from exactpde.checker.core.budget import spend
 from exactpde.checker.formulas.forms import Atom, Exponent, Form, name
 from exactpde.checker.formulas.functions import FUNCTIONS, Need
 from exactpde.checker.numbers.intervals import Box, Rounding
@@ -45,7 +49,41 @@ class Enclosures:
         if a.kind == "name":
             return Box(r.pi(), r.zero) if a.label == "pi" else self.values[a.label]
         inside = [self(argument) for argument in a.arguments]
+        if a.kind == "integral":
+            return self._integral(a.label[0], a.label[1], *inside)
+        if a.kind == "root":
+            return root(inside, a.label)
         return inside[0] if a.kind == "bracket" else applied(a.kind, inside)
+
+    def _integral(self, variable: str, integrand: Form, start: Box, end: Box) -> Box:
+        """A Riemann sum, with more parts at a higher precision."""
+        r, count = self.rounding, self.rounding.bits // 4
+        found = r.number(0)
+        for k in range(count):
+            spend(100)
+            share = Box(r.between(mpq(k, count), mpq(k + 1, count)), r.zero)
+            values = {**self.values, variable: start + share * (end - start)}
+            found = found + Enclosures(r, values)(integrand)
+        return found * (end - start) * r.number(mpq(1, count))
+
+
+def root(coefficients: list[Box], ends: tuple[tuple[mpq, mpq], ...]) -> Box:
+    """If a Newton step maps a box into itself, the box holds exactly one root."""
+    r = coefficients[0].re.rounding
+    slopes = [c * r.number(k) for k, c in enumerate(coefficients)][1:]
+
+    def value(polynomial: list[Box], z: Box) -> Box:
+        return reduce(lambda found, c: found * z + c, reversed(polynomial))
+
+    def step(box: Box) -> Box:
+        return box.middle() - value(coefficients, box.middle()) * value(slopes, box).inverse()
+
+    box = step(Box(r.between(*ends[0]), r.between(*ends[1])))
+    if not box.inside(*ends):
+        raise ArithmeticError
+    for _ in range(r.bits.bit_length() - 5):
+        box &= step(box)
+    return box
 
 
 def power(base: Box, exponent: Exponent) -> Box:

@@ -23,6 +23,7 @@ from exactpde.checker.formulas.forms import (
 from exactpde.checker.formulas.functions import FUNCTIONS, call
 from exactpde.checker.formulas.products import power, times
 from exactpde.checker.formulas.ranges import Ranges
+from exactpde.checker.formulas.roots import with_power_sums
 
 # With w = z^2/4, each of these is (z/2)^n F(n), where F(n - 1) = a*n*F(n) + b*w*F(n + 1).
 _RECURRENCES = {"besselj": (1, -1), "bessely": (1, -1), "besselk": (-1, 1)}
@@ -35,12 +36,14 @@ class Expansion:
         self.ranges, self.rewritten = ranges, rewritten
         self.known: dict[tuple[Atom, Exponent], Form] = {}
         self.bessel: dict[tuple[str, Form], dict[int, Form]] = {}
+        self.has_roots = False
 
     def __call__(self, form: Form) -> Form:
-        return total(
+        found = total(
             reduce(times, (self._power(*factor) for factor in monomial), number(c))
             for monomial, c in form.terms.items()
         )
+        return with_power_sums(found) if self.has_roots else found
 
     def _power(self, a: Atom, exponent: Exponent) -> Form:
         if (a, exponent) not in self.known:
@@ -77,6 +80,11 @@ class Expansion:
     def _atom(self, a: Atom) -> Form:
         if a.kind in ("name", "number"):
             return of(a)
+        if a.kind in ("integral", "root"):
+            self.has_roots |= a.kind == "root"
+            inside = list(map(self, a.arguments))
+            is_empty = a.kind == "integral" and inside[0] == inside[1]
+            return ZERO if is_empty else of(atom(a.kind, *inside, label=a.label))
         if a.kind == "log":
             return self._log(a.arguments[0])
         if a.kind != "bracket" and (definition := FUNCTIONS[a.kind].definition):

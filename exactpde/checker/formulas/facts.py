@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from exactpde.checker.core.budget import bisecting, count_box
 from exactpde.checker.formulas.expansion import Expansion
 from exactpde.checker.formulas.extended import LINE, POSITIVE, End, Range
-from exactpde.checker.formulas.forms import HALF, Atom, Form, name, of, term
+from exactpde.checker.formulas.forms import HALF, SHARE, Atom, Form, name, of, term
 from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.products import common_factors, times
 from exactpde.checker.formulas.ranges import Cell, Knowledge, Ranges, normalised
@@ -85,7 +85,7 @@ class Facts:
     def show(self, need: Need, is_edge: bool = False) -> bool:
         """Whether a need is met at every point. On an edge, being continuous is enough."""
         kind, form, may_vanish = need
-        is_constant = self.variables.isdisjoint(form.names())
+        is_constant = not any(n in self.variables or n[0] == SHARE for n in form.names())
         if self._show(Need("off-cut" if kind == "branch" else kind, form)):
             return True
         if kind == "branch" and is_constant and self._show(Need("nonzero", form)):

@@ -20,15 +20,18 @@ from exactpde.checker.core.refusals import within
 Exponent: TypeAlias = Any  # an int if it is whole, and otherwise an mpq
 Monomial: TypeAlias = "tuple[tuple[Atom, Exponent], ...]"  # sorted, with no exponent zero
 HALF = mpq(1, 2)
+SHARE = "τ"  # begins the names that run from 0 to 1 along the path of an integral
 _ATOMS: ContextVar[dict[Any, Atom]] = ContextVar("atoms")
 
 
 class Atom(int):
     """Its number is higher than that of any atom inside it."""
 
-    kind: str  # name, bracket, number, a function, or one of the kinds that `expansion` adds
+    kind: str  # name, bracket, number, a function, integral, root, jet, or one of `expansion`'s
     arguments: tuple[Form, ...]
-    label: Any  # the name, or the rational number whose fractional powers this stands for
+    # The name; the rational number whose fractional powers this stands for; an integral's variable
+    # and integrand; a root's box; or a jet's unknown and order.
+    label: Any
     names: frozenset[str]  # the variables and parameters that it depends on
 
 
@@ -47,7 +50,9 @@ def atom(kind: str, *arguments: Form, label: Any = None) -> Atom:
     if (found := known.get((kind, label, arguments))) is None:
         found = known[kind, label, arguments] = Atom(len(known) + 1)
         found.kind, found.arguments, found.label = kind, arguments, label
-        own = [label] if kind == "name" and label != "pi" else []
+        own = {label} - {"pi"} if kind == "name" else set()
+        own |= label[1].names() - {label[0]} if kind == "integral" else set()
+        own |= {jet_name(*label)} if kind == "jet" else set()
         found.names = frozenset(own).union(*(argument.names() for argument in arguments))
     return found
 
@@ -168,6 +173,15 @@ def of(a: Atom, exponent: Exponent = 1) -> Form:
 
 def name(text: str) -> Form:
     return of(atom("name", label=text))
+
+
+def jet(unknown: str, order: int, variable: Form) -> Form:
+    """A derivative of an arbitrary function. A form can be differentiated by its `jet_name`."""
+    return of(atom("jet", variable, label=(unknown, order)))
+
+
+def jet_name(unknown: str, order: int) -> str:
+    return f"{unknown}#{order}"
 
 
 def half_turns(count: Exponent) -> Form:

@@ -2,27 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
-from functools import reduce
+from collections.abc import Callable, Collection, Mapping
+from functools import cached_property, reduce
 from operator import mul
 from typing import Any, NamedTuple
 
 from exactpde.checker.core.budget import earn, spend
-from exactpde.checker.core.reading import array, number, word
-from exactpde.checker.core.refusals import expect, within
+from exactpde.checker.core.reading import array, ends, number, word
+from exactpde.checker.core.refusals import InconclusiveError, expect, within
 from exactpde.checker.formulas import forms
+from exactpde.checker.formulas.enclosing import Enclosures
 from exactpde.checker.formulas.forms import HALF, Form
 from exactpde.checker.formulas.functions import FUNCTIONS, Need
-from exactpde.checker.formulas.places import KINKS, Derivatives, Place
+from exactpde.checker.formulas.places import KINKS, Derivatives, Place, along
+from exactpde.checker.numbers.intervals import Rounding
 
 _COUNTS = {"number": 0, "name": 0, "unknown": 0, "power": 2, "diff": 1, "at": 2}
+_COUNTS |= {"integral": 3, "piecewise": 4}
+SWITCHING = (*KINKS, "delta")  # the functions that change where their argument changes sign
 
 
 class Node(NamedTuple):
     kind: str
-    label: Any  # a rational, or the name of a variable, a parameter, an unknown or a function
+    label: Any  # a rational, a box, or the name of a variable, parameter, unknown or function
     parts: tuple[int, ...]
     has_unknown: bool
+    has_pieces: bool
+
+    @property
+    def is_switch(self) -> bool:
+        return self.kind == "piecewise" or (self.kind == "call" and self.label in SWITCHING)
 
 
 class Nodes(list[Node]):
@@ -34,25 +43,30 @@ class Nodes(list[Node]):
             "unknown": unknowns,
             "diff": variables,
             "at": variables,
-            "call": {*FUNCTIONS, *KINKS},
+            "integral": variables,
+            "call": {*FUNCTIONS, *SWITCHING},
         }
 
     def read(self, entries: Any) -> None:
         for entry in array(entries, "nodes"):
             kind, *rest = array(entry, "a node") or [None]
-            word(kind, "kind of node", "sum|product|call|" + "|".join(_COUNTS))
+            word(kind, "kind of node", "sum|product|call|root|" + "|".join(_COUNTS))
             label = None
             if kind == "number" or kind in self.labels:
                 expect(rest, f"a node of kind {kind} lacks its value")
                 label = number(rest.pop(0)) if kind == "number" else word(rest.pop(0), kind, ".*")
                 expect(kind == "number" or label in self.labels[kind], f"an undeclared {kind}")
+            if kind == "root":
+                expect(len(rest) > 2, "a root needs a box and a polynomial")
+                label = tuple(ends(rest.pop(0), "the box of a root", 2))
             count = _COUNTS.get(kind, max(1, len(rest)))
             if kind == "call":
                 count = FUNCTIONS[label].arity if label in FUNCTIONS else 1
             expect(len(rest) == count, f"a node of kind {kind} has the wrong number of parts")
             parts = tuple(self.place(part, may_have_unknown=True) for part in rest)
             has_unknown = kind == "unknown" or any(self[k].has_unknown for k in parts)
-            self.append(Node(kind, label, parts, has_unknown))
+            node = Node(kind, label, parts, has_unknown, any(self[k].has_pieces for k in parts))
+            self.append(node._replace(has_pieces=True) if node.is_switch else node)
             earn(4)  # a node may stand for more work than a number does
 
     def place(self, value: Any, may_have_unknown: bool = False) -> int:
@@ -62,10 +76,20 @@ class Nodes(list[Node]):
 
 
 class Reading:
-    """Gives nodes their values at a place, with a candidate for each unknown."""
+    """Gives nodes their values at a place, with a candidate for each unknown.
 
-    def __init__(self, nodes: Nodes, candidate: Mapping[str, int]) -> None:
-        self.nodes, self.candidate, self.derivatives = nodes, candidate, Derivatives()
+    Within one piece, `side` gives the sign of a form there, or 0 if that is not known. The deltas
+    between the pieces are left to `deltas`.
+    """
+
+    def __init__(
+        self,
+        nodes: Nodes,
+        candidate: Mapping[str, int | Form],
+        side: Callable[[Form], int] | None = None,
+    ) -> None:
+        self.nodes, self.candidate, self.side = nodes, candidate, side
+        self.derivatives = Derivatives()
         self.known: dict[tuple[int, Place], Form] = {}
         self.needs: list[Need] = []  # of all that is read in the open domain
         self.inside = Place({}, self.needs)
@@ -78,7 +102,14 @@ class Reading:
         return self.known[key]
 
     def _value(self, node: Node, place: Place) -> Form:
-        kind, label, parts, _ = node
+        kind, label, parts, *_ = node
+        if node.is_switch and (sign := self.side_of(node)):
+            if kind == "piecewise":
+                return self(parts[2 if sign < 0 else 3], place)
+            steps = {"sign": sign, "heaviside": int(sign > 0), "delta": 0}
+            return self(parts[0], place) * sign if label == "abs" else forms.number(steps[label])
+        if kind == "piecewise" or (kind, label) == ("call", "delta") or (kind == "at" and self.side):
+            raise InconclusiveError("it cannot be shown where each piece of a formula holds")
         match kind:
             case "number":
                 return forms.number(label)
@@ -86,7 +117,8 @@ class Reading:
                 plain = forms.half_turns(HALF) if label == "i" else forms.name(label)
                 return place.images.get(label, plain)
             case "unknown" | "diff":
-                value = self(self.candidate[label] if kind == "unknown" else parts[0])
+                inner = self.candidate[label] if kind == "unknown" else parts[0]
+                value = inner if isinstance(inner, Form) else self(inner)
                 value = self.derivatives(value, label) if kind == "diff" else value
                 return place.substituted(value) if place.images else value
             case "at":
@@ -95,7 +127,11 @@ class Reading:
                 return self(parts[0], Place(images, place.needs))
             case "power":
                 return self._power(parts[0], self(parts[1], place), place)
+            case "integral":
+                return self._integral(label, parts[0], *(self(k, place) for k in parts[1:]), place)
         values = [self(part, place) for part in parts]
+        if kind == "root":
+            return _root(values, label)
         if kind != "call":
             return forms.total(values) if kind == "sum" else reduce(mul, values)
         if label in FUNCTIONS and FUNCTIONS[label].has_order:
@@ -105,6 +141,33 @@ class Reading:
             )
             within("degree", int(order or 0), "the order of a function")
         return place.call(label, *values)
+
+    def switch(self, node: Node) -> Form:
+        """The form whose sign chooses between the pieces."""
+        value = self(node.parts[0])
+        return value - self(node.parts[1]) if node.kind == "piecewise" else value
+
+    def side_of(self, node: Node) -> int:
+        """A function of an unknown has no pieces, since they would move with the candidate."""
+        compared = (self.nodes[k] for k in node.parts[:2])
+        if not self.side or any(part.has_unknown for part in compared):
+            return 0
+        return self.side(self.switch(node))
+
+    def _integral(self, variable: str, index: int, start: Form, end: Form, place: Place) -> Form:
+        """The path may leave the piece, so the integrand is read as it holds in all of them."""
+        if self.nodes[index].has_unknown:
+            raise InconclusiveError("the integral of an unknown belongs in an ODE's conditions")
+        whole = self.integrands if self.side else self
+        integrand = whole(index, Place({}, []))
+        others = set(self.nodes.labels["diff"]) - {variable}
+        expect(others.isdisjoint(integrand.names()), "an integrand holds another variable")
+        whole(index, Place({variable: along(start, end)}, place.needs))
+        return place.integral(variable, integrand, start, end)
+
+    @cached_property
+    def integrands(self) -> Reading:
+        return Reading(self.nodes, {})
 
     def _power(self, index: int, exponent: Form, place: Place) -> Form:
         base, count = self.nodes[index], exponent.rational()
@@ -116,3 +179,15 @@ class Reading:
             if base.kind == "power" and self(base.parts[1], place).rational() == HALF:
                 return self(base.parts[0], place) ** int(count / 2)
         return place.power(self(index, place), count)
+
+
+def _root(coefficients: list[Form], box: Any) -> Form:
+    lead = coefficients[-1].rational()
+    is_constant = not any(c.names() for c in coefficients)
+    expect(lead and is_constant, "a root needs constant coefficients, and a rational leading one")
+    found = forms.of(forms.atom("root", *(c / coefficients[-1] for c in coefficients), label=box))
+    try:
+        Enclosures(Rounding(256), {})(found)
+    except ArithmeticError:
+        raise InconclusiveError("a box cannot be shown to hold exactly one root") from None
+    return found

@@ -9,9 +9,14 @@ from operator import mul
 from exactpde.checker.formulas.forms import (
     HALF,
     ONE,
+    SHARE,
     Atom,
     Exponent,
     Form,
+    atom,
+    jet,
+    jet_name,
+    name,
     number,
     of,
     term,
@@ -37,13 +42,29 @@ class Derivatives:
         )
 
     def _of_atom(self, a: Atom, variable: str) -> Form:
-        if a.kind == "name":
+        if a.kind == "name" or (a.kind == "jet" and variable == jet_name(*a.label)):
             return ONE
         if (a, variable) not in self.known:
-            outer = ONE if a.kind == "bracket" else FUNCTIONS[a.kind].derivative(*a.arguments)
+            outer = _outer_derivative(a)
             pairs = zip(a.arguments, outer if isinstance(outer, tuple) else (outer,))
             self.known[a, variable] = total(self(inner, variable) * part for inner, part in pairs)
         return self.known[a, variable]
+
+
+def _outer_derivative(a: Atom) -> Form | tuple[Form, ...]:
+    if a.kind == "jet":
+        return jet(a.label[0], a.label[1] + 1, *a.arguments)
+    if a.kind == "integral":
+        variable, integrand = a.label
+        start, end = (Place({variable: end}, []).substituted(integrand) for end in a.arguments)
+        return -start, end
+    return ONE if a.kind == "bracket" else FUNCTIONS[a.kind].derivative(*a.arguments)
+
+
+def along(start: Form, end: Form) -> Form:
+    """Any point between two others, by a name that neither holds."""
+    depth = max((len(n) for n in start.names() | end.names() if n[0] == SHARE), default=0)
+    return start + name(SHARE * (depth + 1)) * (end - start)
 
 
 class Place:
@@ -73,6 +94,12 @@ class Place:
             self.needs.append(need._replace(kind=cut) if need.kind == "branch" else need)
         return call(function, *arguments)
 
+    def integral(self, variable: str, integrand: Form, start: Form, end: Form) -> Form:
+        """The integrand must be smooth on the whole path, with its ends."""
+        self.needs += [Need("real", start), Need("real", end)]
+        Place({variable: along(start, end)}, self.needs).substituted(integrand)
+        return of(atom("integral", start, end, label=(variable, integrand))) * int(start != end)
+
     def squared_modulus(self, a: Form) -> Form:
         return a * _Conjugate({}, self.needs).substituted(a)
 
@@ -96,6 +123,8 @@ class Place:
         if a.kind == "name":
             return self.images[a.label]
         inside = [self.substituted(argument) for argument in a.arguments]
+        if a.kind == "integral":
+            return self.integral(a.label[0], a.label[1], *inside)
         return inside[0] if a.kind == "bracket" else self.call(a.kind, *inside, cut="off-cut")
 
 
@@ -105,6 +134,8 @@ class _Conjugate(Place):
     def _changed(self, a: Atom, exponent: Exponent) -> Form:
         if a.kind == "number":
             return of(a, -exponent if a.label < 0 else exponent)
+        if a.kind in ("integral", "root"):
+            self.needs.append(Need("real", of(a)))
         if exponent != 1:
             return self.power(self._power(a, 1), exponent, "off-cut")
         inside = [self.substituted(argument) for argument in a.arguments]

@@ -10,8 +10,9 @@ from gmpy2 import mpq
 
 from exactpde.checker.formulas import enclosing
 from exactpde.checker.formulas.extended import LINE, POSITIVE, End, Range
-from exactpde.checker.formulas.forms import HALF, Atom, Exponent, Form, Monomial, of
+from exactpde.checker.formulas.forms import HALF, SHARE, Atom, Exponent, Form, Monomial, of
 from exactpde.checker.formulas.functions import FUNCTIONS, Need
+from exactpde.checker.formulas.places import Place, along
 from exactpde.checker.numbers.intervals import Box, Rounding
 
 Cell = Mapping[str, Range]  # a name that it leaves out runs over the whole line
@@ -99,7 +100,12 @@ class Ranges:
         if a.kind == "number":
             return Range.between(a.label, a.label)
         if a.kind == "name":
-            return self.cell.get(a.label, LINE) if a.names else Range.around(self.rounding.pi())
+            return self.of_name(a.label) if a.names else Range.around(self.rounding.pi())
+        if a.kind == "integral":
+            return self._integral(a)
+        if a.kind == "root":
+            box = self._enclosure(of(a))
+            return Range.around(box.re) if box and not box.im else None
         inside = [bounds for argument in a.arguments if (bounds := self(argument))]
         if len(inside) < len(a.arguments):
             return None
@@ -119,6 +125,24 @@ class Ranges:
         with suppress(ArithmeticError):
             found &= Range.around(value(inside[-1].box(self.rounding)).re)
         return found
+
+    def of_name(self, label: str) -> Range:
+        return self.cell.get(label, Range.between(0, 1) if label[0] == SHARE else LINE)
+
+    def _integral(self, a: Atom) -> Range | None:
+        """The length of its path times a mean of the integrand, narrowed by a Riemann sum."""
+        (variable, integrand), (start, end) = a.label, a.arguments
+        mean = self(Place({variable: along(start, end)}, []).substituted(integrand))
+        if not (mean and (length := self(end - start))):
+            return None
+        box = self._enclosure(of(a))
+        return mean.times(length) & (Range.around(box.re) if box else LINE)
+
+    def _enclosure(self, form: Form) -> Box | None:
+        with suppress(ArithmeticError):
+            boxes = {n: self.of_name(n).box(self.rounding) for n in form.names()}
+            return enclosing.Enclosures(self.rounding, boxes)(form)
+        return None
 
     def _stays_real(self, needs: list[Need]) -> bool:
         """A function of real arguments is real off its cuts, and on them if it takes no others."""
@@ -161,7 +185,5 @@ class Ranges:
             tilted = (Need(kind, real + side * imaginary) for side in (0, 1, -1))
             if height.excludes_zero or any(map(self.show, tilted)):
                 return True
-        with suppress(ArithmeticError):
-            boxes = {n: self.cell.get(n, LINE).box(self.rounding) for n in form.names()}
-            return enclosing.meets(enclosing.Enclosures(self.rounding, boxes)(form), kind)
-        return False
+        box = self._enclosure(form)
+        return box is not None and enclosing.meets(box, kind)

@@ -18,7 +18,9 @@ from exactpde.checker.formulas.forms import (
     total,
 )
 from exactpde.checker.formulas.products import power, times
+from exactpde.checker.formulas.roots import remainder
 
+_RELATED = ("base", "root")
 _PRIMES = [p for p in range(2, 50) if is_prime(p)]  # the orders of roots of unity that are known
 
 
@@ -32,13 +34,13 @@ def _grouped(form: Form, key: Callable[[Monomial], tuple[Hashable, Monomial]]) -
 
 
 def vanishes(form: Form, variables: frozenset[str]) -> bool:
-    """Clear the bases one by one. Atoms that are in no relation keep their terms apart."""
-    bases = [a for a in form.atoms() if a.kind == "base"]
+    """Clear the bases and roots in turn. Atoms that are in no relation keep their terms apart."""
+    bases = [a for a in form.atoms() if a.kind in _RELATED]
     related, pending = set(bases), list(bases)
     while pending:
-        new = pending.pop().arguments[0].atoms() - related
+        new = {a for inside in pending.pop().arguments for a in inside.atoms()} - related
         related |= new
-        pending += [a for a in new if a.kind == "base"]
+        pending += [a for a in new if a.kind in _RELATED]
 
     def by_free_atoms(monomial: Monomial) -> tuple[Hashable, Monomial]:
         free = tuple(f for f in monomial if f[0] not in related and f[0].kind != "number")
@@ -50,7 +52,7 @@ def vanishes(form: Form, variables: frozenset[str]) -> bool:
     if len(groups) == 1:
         # No constant has a variable inside it, so none of the other bases holds this one.
         last = max(bases, key=lambda a: (not variables.isdisjoint(a.names), a))
-        groups = _cleared(groups[0], last)
+        groups = (remainder if last.kind == "root" else _cleared)(groups[0], last)
     return all(vanishes(group, variables) for group in groups)
 
 
