@@ -6,7 +6,7 @@ import pytest
 from certificate_cases import verdict
 from formula_certificates import cases, certificate
 
-FILES = {"false": "REJECTED", "malformed": "MALFORMED", "valid": "PROVED"}
+FILES = {"false": "REJECTED", "forged": "REJECTED", "malformed": "MALFORMED", "valid": "PROVED"}
 CASES = [
     pytest.param(expected, case, id=f"{kind}: {title}")
     for kind, expected in FILES.items()

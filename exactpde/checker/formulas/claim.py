@@ -28,6 +28,19 @@ def _require_shown(holds: bool, what: str | Need, where: str = "") -> None:
         raise InconclusiveError(f"it cannot be shown that {text} {where}".rstrip())
 
 
+def _require_premises(
+    region: Region, reading: Reading, inequalities: Iterable[tuple[str, int]], given: list[Need]
+) -> None:
+    """An inequality is used as its form, which must be right wherever the inequality may hold."""
+    place = Place({}, [])
+    rows = [(Need(kind, reading(k, place)), reading.premises[k, place]) for kind, k in inequalities]
+    if premises := [need for _, own in rows for need in own]:
+        plain = [need for need, own in rows if not own]
+        facts = Facts(region.variables, region.cell, [*given, *plain])
+        for need in premises:
+            _require_shown(facts.show_premise(need), need, "in an inequality")
+
+
 def _point(data: Any, names: Iterable[str]) -> dict[str, Range]:
     values = {name: number(value) for name, value in record(data, "a point", list(names)).items()}
     return {name: Range.between(value, value) for name, value in values.items()}
@@ -44,6 +57,8 @@ def prove(statement: Statement, solution: Any, witness: Any) -> Mapping[str, int
     nodes.read(hints["nodes"])
     reading = Reading(nodes, values)
     region = Region(extent, reading)
+    inequalities = [*(("positive", k) for k in extent.positive), *extent.assumptions]
+    _require_premises(region, reading, inequalities, [])
 
     # The claim is not empty.
     point = _point(hints["point"], [*statement.variables, *statement.symbols])
@@ -81,6 +96,8 @@ def _prove_condition(
 ) -> None:
     keys = ("variable", "roots", "factor") if row.surface else ()
     given = record(entry, "a condition's witness", ("point", *keys))
+    within = [("positive", k) for k in row.within]
+    _require_premises(region, reading, within, region.on_parameters())
     images: list[dict[str, Form]] = [{}]
     if row.surface:
         variable = word(given["variable"], "variable", "|".join(region.variables))
@@ -92,6 +109,8 @@ def _prove_condition(
     for branch in (branch for branch in branches if not branch.is_empty):
         for need in branch.constant_needs:
             _require_shown(branch.facts.show(need), need, f"for {what}")
+        for need in branch.premises:
+            _require_shown(branch.facts.show_premise(need), need, f"for {what}")
         _require_shown(branch.facts.show_zero(branch.residual), f"{what} holds")
 
 
@@ -107,6 +126,8 @@ def _roots(
     factor, *roots = (reading(k, found) for k in indices)
     expect(roots, "a surface needs a root")
     expect(not any(variable in root.names() for root in roots), "a root holds its own variable")
+    for need in (need for need in stated.needs if need.is_premise):
+        _require_shown(facts.show_premise(need), need, f"on the surface of {what}")
     # A power with a positive exponent has a principal value everywhere.
     needs = [need for need in found.needs if (need.kind, need.may_vanish) != ("branch", True)]
     for need in (*needs, Need("nonzero", factor)):

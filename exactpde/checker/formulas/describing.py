@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 
 from gmpy2 import mpq
 
@@ -16,16 +17,17 @@ from exactpde.checker.formulas.statement import Row, Statement
 _PHRASES = {"positive": "> 0", "nonzero": "!= 0", "real": "is real"}
 _OFF_CUT = "is neither zero nor negative"
 _LONGEST_REPEATED = 60  # characters; a longer part that is used twice gets a number
+_DEEPEST = 100  # so does one that is nested deeper, or a chain of nodes would take quadratic time
 _LONGEST_BRIEF, _MOST_BRIEF_PARTS = 1500, 40
 
 
 def need_text(need: Need) -> str:
-    return f"{_form_text(need.form, 4)[:300]} {_PHRASES.get(need.kind, _OFF_CUT)}"
+    return f"{_form_text(need.form, 4, {})} {_PHRASES.get(need.kind, _OFF_CUT)}"
 
 
-def _form_text(form: Form, depth: int) -> str:
+def _form_text(form: Form, depth: int, known: dict[tuple[Form, int], str]) -> str:
     def text(a: Atom) -> str:
-        inside = ", ".join(_form_text(argument, depth - 1) for argument in a.arguments)
+        inside = ", ".join(_form_text(argument, depth - 1, known) for argument in a.arguments)
         return (
             str(a.label)
             if not a.arguments
@@ -36,9 +38,12 @@ def _form_text(form: Form, depth: int) -> str:
 
     if not depth:
         return "..."
-    terms = list(form.terms.items())
+    if (form, depth) in known:
+        return known[form, depth]
+    terms = list(islice(form.terms.items(), 7))
     texts = [product(c, [(text(a), mpq(e)) for a, e in m[:6]], False, True) for m, c in terms[:6]]
-    return added(texts + ["..."] * (len(terms) > 6)).replace("sqrt(-1)", "i")
+    whole = added(texts + ["..."] * (len(terms) > 6)).replace("sqrt(-1)", "i")
+    return known.setdefault((form, depth), whole[:300])
 
 
 class Printer:
@@ -51,11 +56,13 @@ class Printer:
         uses = Counter(roots)
         for index in reversed(range(len(self.nodes))):
             uses.update(self.nodes[index].parts if uses[index] else ())
+        depths: dict[int, int] = {}
         for index in sorted(uses):
             text = self._text(self.nodes[index])
-            if uses[index] > 1 and len(text) > _LONGEST_REPEATED:
+            depths[index] = 1 + max((depths[k] for k in self.nodes[index].parts), default=0)
+            if (uses[index] > 1 or depths[index] > _DEEPEST) and len(text) > _LONGEST_REPEATED:
                 self.parts.append(f"where #{len(self.parts) + 1} is {self.cut(text)}")
-                text = f"#{len(self.parts)}"
+                text, depths[index] = f"#{len(self.parts)}", 0
             self.texts[index] = text
 
     def cut(self, text: str) -> str:

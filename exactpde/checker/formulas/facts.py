@@ -84,13 +84,18 @@ class Facts:
 
     def show(self, need: Need, is_edge: bool = False) -> bool:
         """Whether a need is met at every point. On an edge, being continuous is enough."""
-        kind, form, may_vanish = need
+        kind, form, may_vanish, _ = need
         is_constant = self.variables.isdisjoint(form.names())
         if self._show(Need("off-cut" if kind == "branch" else kind, form)):
             return True
         if kind == "branch" and is_constant and self._show(Need("nonzero", form)):
             return True
         return may_vanish and (is_edge or is_constant) and self.show_zero(form)
+
+    def show_premise(self, need: Need) -> bool:
+        """A form is right up to the end of a cut, so a premise may fail by being zero."""
+        bounds = self.ranges(need.form)
+        return bool(bounds and bounds.low.value >= 0) or self.show(need, is_edge=True)
 
     def _show(self, need: Need) -> bool:
         if self.ranges.show(need):

@@ -22,6 +22,7 @@ class Need(NamedTuple):
     kind: str
     form: Form
     may_vanish: bool = False  # the function is still continuous where the form is zero
+    is_premise: bool = False  # where it fails, the formula may have a value that its form has not
 
 
 @dataclass(frozen=True)
@@ -184,7 +185,7 @@ FUNCTIONS: dict[str, Function] = {
     "acosh": Function(
         lambda a: (a**2 - 1) ** -HALF,
         lambda a: _log(a + (a**2 - 1) ** HALF),
-        needs=lambda a: [Need("positive", a - 1, may_vanish=True)],
+        needs=lambda a: [Need("positive", a - 1, may_vanish=True, is_premise=True)],
         bounds=(0, inf),
         reaches_bounds=True,
         slope=1,

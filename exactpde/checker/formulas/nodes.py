@@ -67,14 +67,21 @@ class Reading:
     def __init__(self, nodes: Nodes, candidate: Mapping[str, int]) -> None:
         self.nodes, self.candidate, self.derivatives = nodes, candidate, Derivatives()
         self.known: dict[tuple[int, Place], Form] = {}
+        self.premises: dict[tuple[int, Place], list[Need]] = {}  # for each that is known
         self.needs: list[Need] = []  # of all that is read in the open domain
         self.inside = Place({}, self.needs)
 
     def __call__(self, index: int, place: Place | None = None) -> Form:
         key = index, place or self.inside
+        needs = key[1].needs
         if key not in self.known:
             spend(20)
+            start = len(needs)
             self.known[key] = self._value(self.nodes[index], key[1])
+            self.premises[key] = list(dict.fromkeys(n for n in needs[start:] if n.is_premise))
+        elif premises := self.premises[key]:  # whatever uses the node has them too
+            spend(len(premises))
+            needs += premises
         return self.known[key]
 
     def _value(self, node: Node, place: Place) -> Form:
@@ -86,7 +93,10 @@ class Reading:
                 plain = forms.half_turns(HALF) if label == "i" else forms.name(label)
                 return place.images.get(label, plain)
             case "unknown" | "diff":
-                value = self(self.candidate[label] if kind == "unknown" else parts[0])
+                inner = self.candidate[label] if kind == "unknown" else parts[0]
+                value = self(inner)
+                for need in self.premises[inner, self.inside]:  # the place may be anywhere
+                    place.needs.append(need._replace(form=place.substituted(need.form)))
                 value = self.derivatives(value, label) if kind == "diff" else value
                 return place.substituted(value) if place.images else value
             case "at":

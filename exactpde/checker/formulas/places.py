@@ -74,7 +74,10 @@ class Place:
         return call(function, *arguments)
 
     def squared_modulus(self, a: Form) -> Form:
-        return a * _Conjugate({}, self.needs).substituted(a)
+        needs: list[Need] = []
+        conjugate = _Conjugate({}, needs).substituted(a)
+        self.needs += [n._replace(is_premise=True) if n.kind == "off-cut" else n for n in needs]
+        return a * conjugate
 
     def substituted(self, form: Form) -> Form:
         """No argument may come to lie on a cut, where the value need not be the limit."""
@@ -108,6 +111,8 @@ class _Conjugate(Place):
         if exponent != 1:
             return self.power(self._power(a, 1), exponent, "off-cut")
         inside = [self.substituted(argument) for argument in a.arguments]
+        if a.kind == "atan2":  # it is real on its cut too
+            return of(a)
         if a.kind in FUNCTIONS:
             return self.call(FUNCTIONS[a.kind].conjugate or a.kind, *inside, cut="off-cut")
         return total(inside) if a.kind == "bracket" else of(a)

@@ -146,7 +146,7 @@ class Ranges:
 
     def show(self, need: Need) -> bool:
         """Whether a need is met on the whole cell."""
-        kind, form, _ = need
+        kind, form = need.kind, need.form
         if kind == "nonzero" and normalised(form) in self.knowledge.nonzero:
             return True
         if kind == "off-cut" and form in self.knowledge.off_cut:

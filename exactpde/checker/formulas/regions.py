@@ -82,6 +82,9 @@ class Branch:
         self.residual = reading(row.left, place) - reading(row.right, place)
         # What holds no variable would fail on the whole face, so it must be assumed or shown.
         self.constant_needs = [need for need in self.needs[start:] if not region.varies(need)]
+        self.premises = [need for need in self.needs[start:] if need.is_premise]
+        for side in row.surface or ():  # it must have a value at the point of the witness
+            reading(side, place)
 
     def holds_point(self, point: Cell) -> bool:
         at = Facts(self.facts.variables, {**self.facts.cell, **point})
