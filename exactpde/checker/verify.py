@@ -20,6 +20,7 @@ from exactpde.checker.numbers.substitution import read_identities
 from exactpde.checker.statement import Finding, Statement
 
 if TYPE_CHECKING:
+    from exactpde.checker.formulas.statement import Finding as FormulaFinding
     from exactpde.checker.formulas.statement import Statement as FormulaStatement
 
 FORMAT, VERSION, FORMULA_VERSION = "exactpde-certificate", 1, 2
@@ -56,12 +57,16 @@ class FormulaProof:
 
     claim: str
     statement: FormulaStatement
-    values: Mapping[str, int]  # the node of each unknown
+    finding: FormulaFinding
+
+    @property
+    def values(self) -> Mapping[str, int]:
+        return self.finding.values
 
     def lines(self, is_full: bool = False) -> list[str]:
         from exactpde.checker.formulas import describing
 
-        lines = describing.lines(self.statement, self.values, not is_full)
+        lines = describing.lines(self.statement, self.finding, not is_full)
         return [*lines, f"statement digest {digest(self.statement.given)}"]
 
     def assumptions(self) -> list[str]:
@@ -106,12 +111,18 @@ def _verify_linear(given: dict[str, Any]) -> Proof:
 def _verify_formulas(given: dict[str, Any]) -> FormulaProof:
     from exactpde.checker.formulas import claim, forms, statement
 
-    name = word(given["claim"], "claim in version 2", "solution")
     stated = statement.Statement(given["statement"])
-    count = len(stated.equations) + len(stated.conditions)
+    claims = "solution|no-solution|green" if stated.is_ode else "solution"
+    name = word(given["claim"], "claim for this statement", claims)
+    count = (len(stated.equations) + len(stated.conditions)) * (name != "no-solution")
     stored = array(given["residual"], "the residual", count)
     expect(all(entry == "0" for entry in stored), "each residual of a solution must be 0")
     with forms.fresh_atoms():
+        if stated.is_ode:
+            from exactpde.checker.formulas.odes import Prover
+
+            prover = Prover(stated, name, given["solution"], given["witness"])
+            return FormulaProof(name, stated, prover.prove())
         return FormulaProof(name, stated, claim.prove(stated, given["solution"], given["witness"]))
 
 

@@ -16,7 +16,8 @@ from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.nodes import Reading
 from exactpde.checker.formulas.places import Place
 from exactpde.checker.formulas.ranges import normalised
-from exactpde.checker.formulas.regions import Region, require_shown, solved_surface
+from exactpde.checker.formulas.regions import Region
+from exactpde.checker.formulas.showing import require_shown, solved_surface
 from exactpde.checker.formulas.statement import Row, Statement
 
 Signs = tuple[int, ...]
@@ -31,14 +32,17 @@ class Cells:
         self.statement, self.region, self.nodes = statement, region, statement.nodes
         self.plain = plain = Reading(self.nodes, values)
         keys = ("on", "variable", "roots", "factor")
-        self.entries = [record(entry, "an interface", keys) for entry in array(entries, "interfaces")]
+        self.entries = [
+            record(entry, "an interface", keys) for entry in array(entries, "interfaces")
+        ]
         within("names", 2 ** min(len(self.entries), 20), "the number of cells")
         pairs = (map(self.nodes.place, array(e["on"], "a surface", 2)) for e in self.entries)
         self.surfaces = [(left, right) for left, right in pairs]
-        self.switches = [plain(left) - plain(right) for left, right in self.surfaces]
+        self.switching = read = Reading(self.nodes, {})  # its needs hold in the whole region
+        self.switches = [read(left) - read(right) for left, right in self.surfaces]
         self.numbers = {normalised(form): k for k, form in enumerate(self.switches) if form}
         expect(len(self.numbers) == len(self.switches), "an interface is listed twice, or is zero")
-        plain.needs += [Need("real", form) for form in self.switches]
+        read.needs += [Need("real", form) for form in self.switches]
         self.readings = {
             signs: Reading(self.nodes, values, partial(self._side, signs)) if signs else plain
             for signs in product((-1, 1), repeat=len(self.switches))
@@ -53,6 +57,11 @@ class Cells:
     def facts(self, signs: Signs) -> Facts:
         region, own = self.region, [Need("positive", q * s) for q, s in zip(self.switches, signs)]
         return Facts(region.variables, region.cell, [*region.domain, *region.assumed, *own])
+
+    def on_face(self, row: Row, images: Mapping[str, Form]) -> Facts:
+        within = [Need("positive", self.plain(k, Place(images, []))) for k in row.within]
+        region = self.region
+        return Facts(region.variables, region.cell, [*region.on_parameters(), *within])
 
     def is_away(self, signs: Signs, images: Mapping[str, Form], facts: Facts) -> bool:
         """Whether no point of a surface is shown to touch a cell."""
@@ -72,9 +81,8 @@ class Cells:
                             yield Crossing(surface, *map(self._reading, pair)), surface
 
     def _reading(self, signs: Signs) -> Reading:
-        """Interfaces that overlap are crossed in turn, through a cell that may be empty."""
-        found = self.readings.get(signs)
-        return found or Reading(self.nodes, self.plain.candidate, partial(self._side, signs))
+        """Interfaces that overlap are crossed in turn, so the cell may be an empty one."""
+        return Reading(self.nodes, self.plain.candidate, partial(self._side, signs))
 
 
 class Surface(Interface):

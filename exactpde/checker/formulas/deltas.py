@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection
-from functools import reduce
+from functools import cache, reduce
 from math import comb
 from operator import mul
 from typing import TypeAlias
@@ -56,6 +56,7 @@ class Crossing:
         self.is_point = len(self.nodes.labels["diff"]) == 1
         self.known: dict[int, Weights] = {}
         self.obligations: dict[str, Form] = {}
+        self.may_have_deltas = cache(self._may_have_deltas)
 
     def __call__(self, index: int) -> Weights:
         node = self.nodes[index]
@@ -65,6 +66,9 @@ class Crossing:
             is_zero = self.interface.is_zero
             self.known[index] = {n: w for n, w in found if node.has_unknown or not is_zero(w)}
         return self.known.get(index, {})
+
+    def difference(self, left: int, right: int) -> Weights:
+        return added([self(left), {order: -w for order, w in self(right).items()}])
 
     def _weights(self, index: int, node: Node) -> Weights:
         parts: Collection[int] = node.parts
@@ -76,7 +80,7 @@ class Crossing:
             return self._derivative(node.parts[0], node.label)
         if node.kind == "unknown":
             first, second = (side.candidate[node.label] for side in self.sides)
-            parts = [first] if first == second and isinstance(first, int) else []
+            parts = [first] if first == second else []
             if node.label in self.interface.sources:
                 return added(list(map(self, parts)))
         if node.kind == "piecewise":
@@ -88,6 +92,11 @@ class Crossing:
         if (node.kind, node.label) == ("call", "delta"):
             return added([{0: self.interface.weight(self.sides[0](node.parts[0]))}])
         return {}
+
+    def _may_have_deltas(self, index: int) -> bool:
+        node = self.nodes[index]
+        is_rough = node.kind == "diff" and (node.has_unknown or node.has_pieces)
+        return is_rough or node.label == "delta" or any(map(self.may_have_deltas, node.parts))
 
     def forbid(self, *indices: int, lowest: int = 0) -> None:
         """These nodes must have no deltas, from some order up."""
@@ -124,6 +133,9 @@ class Crossing:
         kept = min(rough, key=lambda k: self.nodes[factors[k]].has_unknown)
         self.forbid(*(factors[k] for k in rough if k != kept))
         weights, rest = self(factors[kept]), factors[:kept] + factors[kept + 1 :]
+        if not self.is_point and any(map(self.may_have_deltas, rest)):  # on another interface
+            self.forbid(factors[kept])
+            return {}
         is_given = not self.nodes[factors[kept]].has_unknown
         slopes = []  # of the other factors, for as long as they are continuous
         for order in range(max(weights) + 1):

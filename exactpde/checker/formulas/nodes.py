@@ -8,7 +8,7 @@ from operator import mul
 from typing import Any, NamedTuple
 
 from exactpde.checker.core.budget import earn, spend
-from exactpde.checker.core.reading import array, ends, number, word
+from exactpde.checker.core.reading import array, ends, number, record, word
 from exactpde.checker.core.refusals import InconclusiveError, expect, within
 from exactpde.checker.formulas import forms
 from exactpde.checker.formulas.enclosing import Enclosures
@@ -66,8 +66,20 @@ class Nodes(list[Node]):
             parts = tuple(self.place(part, may_have_unknown=True) for part in rest)
             has_unknown = kind == "unknown" or any(self[k].has_unknown for k in parts)
             node = Node(kind, label, parts, has_unknown, any(self[k].has_pieces for k in parts))
+            is_plain = not (has_unknown or node.has_pieces)
+            expect(node[:2] != ("call", "delta") or is_plain, "a delta needs a plain argument")
             self.append(node._replace(has_pieces=True) if node.is_switch else node)
             earn(4)  # a node may stand for more work than a number does
+
+    def add(self, form: Form, function: str = "") -> int:
+        """A node of the checker's own: a form, or a function of one that has pieces."""
+        self.append(Node("form", form, (), False, False))
+        if function:
+            self.append(Node("call", function, (len(self) - 1,), False, True))
+        return len(self) - 1
+
+    def values(self, data: Any, names: list[str]) -> dict[str, int]:
+        return {name: self.place(k) for name, k in record(data, "the values", names).items()}
 
     def place(self, value: Any, may_have_unknown: bool = False) -> int:
         expect(type(value) is int and 0 <= value < len(self), "a formula refers to no earlier node")
@@ -85,20 +97,27 @@ class Reading:
     def __init__(
         self,
         nodes: Nodes,
-        candidate: Mapping[str, int | Form],
+        candidate: Mapping[str, int],
         side: Callable[[Form], int] | None = None,
     ) -> None:
         self.nodes, self.candidate, self.side = nodes, candidate, side
         self.derivatives = Derivatives()
         self.known: dict[tuple[int, Place], Form] = {}
+        self.premises: dict[tuple[int, Place], list[Need]] = {}  # for each that is known
         self.needs: list[Need] = []  # of all that is read in the open domain
         self.inside = Place({}, self.needs)
 
     def __call__(self, index: int, place: Place | None = None) -> Form:
         key = index, place or self.inside
+        needs = key[1].needs
         if key not in self.known:
             spend(20)
+            start = len(needs)
             self.known[key] = self._value(self.nodes[index], key[1])
+            self.premises[key] = list(dict.fromkeys(n for n in needs[start:] if n.is_premise))
+        elif premises := self.premises[key]:  # whatever uses the node has them too
+            spend(len(premises))
+            needs += premises
         return self.known[key]
 
     def _value(self, node: Node, place: Place) -> Form:
@@ -108,17 +127,25 @@ class Reading:
                 return self(parts[2 if sign < 0 else 3], place)
             steps = {"sign": sign, "heaviside": int(sign > 0), "delta": 0}
             return self(parts[0], place) * sign if label == "abs" else forms.number(steps[label])
-        if kind == "piecewise" or (kind, label) == ("call", "delta") or (kind == "at" and self.side):
+        if (
+            kind == "piecewise"
+            or (kind, label) == ("call", "delta")
+            or (kind == "at" and self.side)
+        ):
             raise InconclusiveError("it cannot be shown where each piece of a formula holds")
         match kind:
             case "number":
                 return forms.number(label)
+            case "form":
+                return place.substituted(label)
             case "name":
                 plain = forms.half_turns(HALF) if label == "i" else forms.name(label)
                 return place.images.get(label, plain)
             case "unknown" | "diff":
                 inner = self.candidate[label] if kind == "unknown" else parts[0]
-                value = inner if isinstance(inner, Form) else self(inner)
+                value = self(inner)
+                for need in self.premises[inner, self.inside]:  # the place may be anywhere
+                    place.needs.append(need._replace(form=place.substituted(need.form)))
                 value = self.derivatives(value, label) if kind == "diff" else value
                 return place.substituted(value) if place.images else value
             case "at":
@@ -128,7 +155,8 @@ class Reading:
             case "power":
                 return self._power(parts[0], self(parts[1], place), place)
             case "integral":
-                return self._integral(label, parts[0], *(self(k, place) for k in parts[1:]), place)
+                start, end = (self(k, place) for k in parts[1:])
+                return self._integral(label, parts[0], start, end, place)
         values = [self(part, place) for part in parts]
         if kind == "root":
             return _root(values, label)

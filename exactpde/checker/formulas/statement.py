@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -13,6 +14,8 @@ from exactpde.checker.formulas.polygons import Point
 
 _KEYS = ("variables", "unknowns", "nodes", "equations")
 _OPTIONAL = ("symbols", "intervals", "conditions", "domain", "assumptions")
+_OF_ODES = ("interval", "smooth_at", "sources")
+INFINITIES = {"-inf": -1, "inf": 1}
 
 
 class Row(NamedTuple):
@@ -22,6 +25,7 @@ class Row(NamedTuple):
     right: int
     surface: tuple[int, int] | None = None  # the two sides of its equation
     within: tuple[int, ...] = ()
+    towards: int = 0  # 1 or -1 if the difference of the sides is to tend to zero at that infinity
 
 
 class Extent(NamedTuple):
@@ -39,25 +43,37 @@ class Statement:
     """Its formulas are numbers of nodes."""
 
     def __init__(self, data: Any) -> None:
-        self.given = given = record(data, "the statement", _KEYS, _OPTIONAL)
+        self.given = given = record(data, "the statement", _KEYS, _OPTIONAL + _OF_ODES)
         self.variables = [word(name, "variable") for name in self._list("variables")]
         pattern = rf"{NAME}(\[(0|[1-9][0-9]{{0,3}})\])?"
         self.unknowns = [word(name, "unknown", pattern) for name in self._list("unknowns")]
         self.symbols = [word(name, "symbol") for name in self._list("symbols")]
         ranges = table(given.get("intervals", {}), "intervals").items()
         intervals = {word(name, "interval"): ends(pair, "an interval")[0] for name, pair in ranges}
-        parameters = [*self.symbols, *intervals]
-        names = [*self.variables, *parameters, *self.unknowns, "i", "pi"]
+        self.sources = [word(name, "source") for name in self._list("sources")]
+        parameters, fields = [*self.symbols, *intervals], [*self.unknowns, *self.sources]
+        names = [*self.variables, *parameters, *fields, "i", "pi", *["xi"] * bool(self.sources)]
         within("names", len(names), "the number of names")
         expect(len(set(names)) == len(names), "a name is a duplicate, or is i or pi")
         expect(self.variables, "there are no variables")
-        self.nodes = nodes = Nodes(self.variables, parameters, self.unknowns)
+        self.nodes = nodes = Nodes(self.variables, parameters, fields)
         nodes.read(given["nodes"])
         self.equations = [self._row(entry) for entry in self._list("equations")]
-        self.conditions = [self._row(entry, "on", "within") for entry in self._list("conditions")]
+        self.is_ode = "interval" in given
+        record(given, "the statement", _KEYS, _OPTIONAL + _OF_ODES * self.is_ode)
+        optional = ("towards",) if self.is_ode else ("on", "within")
+        self.conditions = [self._row(entry, *optional) for entry in self._list("conditions")]
         sides = (side for row in self.equations for side in row[:2])
         expect(any(nodes[k].has_unknown for k in sides), "there is no equation with an unknown")
         self.extent = self._extent(intervals)
+        self.ends: list[int | None] = self._ends() if self.is_ode else []  # None is infinite
+        self.smooth_at = [word(end, "end", "start|end") for end in self._list("smooth_at")]
+
+    def _ends(self) -> list[int | None]:
+        is_plain = len(self.variables) == 1 and not self.extent.has_domain
+        expect(is_plain, "an interval goes with one variable, and with no domain")
+        pairs = zip(array(self.given["interval"], "the interval", 2), INFINITIES)
+        return [None if end == infinity else self.nodes.place(end) for end, infinity in pairs]
 
     def _extent(self, intervals: dict[str, tuple[mpq, mpq]]) -> Extent:
         pairs = (array(pair, "an assumption", 2) for pair in self._list("assumptions"))
@@ -84,4 +100,15 @@ class Statement:
             [place(side) for side in array(given["on"], "a surface", 2)] if "on" in given else []
         )
         positive = tuple(map(place, array(given.get("within", []), "within")))
-        return Row(left, right, (surface[0], surface[1]) if surface else None, positive)
+        towards = INFINITIES[word(given["towards"], "end", "-?inf")] if "towards" in given else 0
+        return Row(left, right, (surface[0], surface[1]) if surface else None, positive, towards)
+
+
+class Finding(NamedTuple):
+    """What was proved of a statement. Each table gives a node for each unknown."""
+
+    values: Mapping[str, int]  # it is empty if there is no solution
+    interfaces: Sequence[tuple[int, int]] = ()  # the two sides of each one's equation
+    breaks: Sequence[int] = ()  # the points that cut an ODE's interval
+    basis: Sequence[Mapping[str, int]] | None = None  # all free directions, if they were proved
+    kernels: Sequence[Sequence[Mapping[str, int]]] = ()  # by the piece of xi, and then by source

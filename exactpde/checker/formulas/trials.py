@@ -1,0 +1,136 @@
+"""A function on the pieces of a line, put into an ODE and into its conditions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+
+from exactpde.checker.core.refusals import InconclusiveError, expect
+from exactpde.checker.formulas.deltas import Crossing
+from exactpde.checker.formulas.forms import ZERO, Form, total
+from exactpde.checker.formulas.growth import Lasting, lasting_terms
+from exactpde.checker.formulas.line import Break, Line
+from exactpde.checker.formulas.nodes import Node, Reading
+from exactpde.checker.formulas.places import Place
+from exactpde.checker.formulas.showing import require_shown
+
+
+class Trial:
+    """Its residuals are taken relative to those of `origin`, if that is given.
+
+    With the zero function as the origin, they are those of the homogeneous problem.
+    """
+
+    def __init__(
+        self,
+        line: Line,
+        candidates: Sequence[Mapping[str, int]],
+        primitives: Sequence[Sequence[int]],
+        origin: Trial | None = None,
+    ) -> None:
+        self.line, self.primitives, self.origin = line, primitives, origin
+        self.readings = [line.reading(k, candidate) for k, candidate in enumerate(candidates)]
+        self.crossings = {
+            k: Crossing(Break(line, k), *self.readings[k - 1 : k + 1]) for k in range(1, line.count)
+        }
+        self.jumps: dict[str, Form] = {}  # of the values that the conditions take
+
+    def residual(self, piece: int, left: int, right: int) -> Form:
+        own = self.readings[piece](left) - self.readings[piece](right)
+        return own - self.origin.residual(piece, left, right) if self.origin else own
+
+    def require_equations(self, piece: int) -> None:
+        """It solves the equations inside one piece, and is smooth at the ends that ask for it."""
+        line, reading = self.line, self.readings[piece]
+        values = [reading(reading.candidate[name]) for name in line.statement.unknowns]
+        residuals = [self.residual(piece, *row[:2]) for row in line.statement.equations]
+        line.require_smooth()
+        for k, residual in enumerate(residuals, 1):
+            require_shown(line.pieces[piece].show_zero(residual), f"equation {k} holds")
+        for end in line.smooth_ends & {piece, piece + 1}:
+            for value in values:
+                line.limit(value, end)
+
+    def lasting(self) -> Iterator[tuple[int, Lasting]]:
+        """For each condition at infinity, the terms of its residual that do not tend to zero."""
+        for k, row in enumerate(self.line.statement.conditions):
+            if row.towards:
+                piece, end = (0, 0) if row.towards < 0 else (self.line.count - 1, self.line.count)
+                expect(self.line.points[end] is None, "a condition lies outside the interval")
+                yield k, lasting_terms(self.line, self.residual(piece, *row[:2]), row.towards)
+
+    def require_decay(self) -> None:
+        for k, terms in self.lasting():
+            require_shown(not terms, f"condition {k + 1} holds")
+
+    @cached_property
+    def rows(self) -> dict[str, Form]:
+        """The constants that must vanish for it to be a solution, each under its name."""
+        statement, found, reading = self.line.statement, {}, _Conditions(self)
+        for k, row in enumerate(statement.conditions, 1):
+            if not row.towards:
+                found[f"condition {k}"] = value = reading(row.left) - reading(row.right)
+                expect(self.line.variable not in value.names(), "a condition holds the variable")
+        self.line.require(reading.needs, self.line.facts, "in a condition")
+        for k, crossing in self.crossings.items():
+            for number, row in enumerate(statement.equations, 1):
+                for order, weight in crossing.difference(row.left, row.right).items():
+                    found[f"delta {order} of equation {number} at point {k}"] = weight
+            found |= {f"{name} at point {k}": form for name, form in crossing.obligations.items()}
+        found |= self.jumps
+        for name, form in self.origin.rows.items() if self.origin else ():
+            found[name] = found.get(name, ZERO) - form
+        return found
+
+    def require_solution(self) -> None:
+        for piece in range(self.line.count):
+            self.require_equations(piece)
+        self.require_decay()
+        for name, form in self.rows.items():
+            what = f"{name} holds" if name.startswith("condition") else f"the {name} vanishes"
+            require_shown(self.line.facts.show_zero(form), what)
+
+    def value(self, index: int, k: int) -> Form:
+        """A node's value at the point k. The limits from both sides are obliged to agree."""
+        readings = self.readings[max(k - 1, 0) : k + 1]
+        limits = [self.line.limit(reading(index), k) for reading in readings]
+        self.jumps[f"jump of node {index} at point {k}"] = limits[-1] - limits[0]
+        return limits[0]
+
+    def integral(self, index: int, start: int, end: int) -> Form:
+        """A node's integral between two of the line's points, with its deltas."""
+        if end < start:
+            return -self.integral(index, end, start)
+        for k in {start, end} & self.crossings.keys():
+            self.crossings[k].forbid(index)
+        inner = [self.crossings[k](index).get(0, ZERO) for k in range(start + 1, end)]
+        return total([*inner, *(self._over_piece(index, piece) for piece in range(start, end))])
+
+    def _over_piece(self, index: int, piece: int) -> Form:
+        line, reading = self.line, self.readings[piece]
+        if not (integrand := reading(index)):
+            return ZERO
+        primitives = list(map(reading, self.primitives[piece]))
+        line.require_smooth()
+        for primitive in (ZERO, *primitives):
+            if line.pieces[piece].show_zero(line.derivatives(primitive, line.variable) - integrand):
+                return line.limit(primitive, piece + 1) - line.limit(primitive, piece)
+        raise InconclusiveError("the witness has no antiderivative for a condition")
+
+
+class _Conditions(Reading):
+    """Reads the unknowns only through their values and their integrals."""
+
+    def __init__(self, trial: Trial) -> None:
+        super().__init__(trial.line.nodes, {})
+        self.trial = trial
+
+    def _value(self, node: Node, place: Place) -> Form:
+        expect(node.kind != "unknown", "a condition holds an unknown without a place")
+        if not (node.kind in ("at", "integral") and (node.has_unknown or node.has_pieces)):
+            return super()._value(node, place)
+        operand, *points = node.parts
+        numbers = [self.trial.line.number_of(self(point, place)) for point in points]
+        if node.kind == "at":
+            return self.trial.value(operand, *numbers)
+        return self.trial.integral(operand, *numbers)
