@@ -25,3 +25,9 @@ def test_there_is_a_limit_on_names(monkeypatch):
     monkeypatch.setenv("EXACTPDE_MAX_NAMES", "4")
     document = certificate(cases("valid")["a soliton"])
     assert "limit on names" in verdict(json.dumps(document).encode())[1]
+
+
+def test_a_deep_formula_is_printed_in_parts():
+    document = certificate({"equations": "u = u", "u": "sin(" * 120 + "x" + ")" * 120})
+    text = verdict(json.dumps(document).encode())[1]
+    assert "where #1 is sin(" in text and text.count("sin(") == 120

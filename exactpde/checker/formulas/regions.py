@@ -9,6 +9,7 @@ from exactpde.checker.formulas.forms import Form
 from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.nodes import Reading
 from exactpde.checker.formulas.places import Place
+from exactpde.checker.formulas.products import common_factors
 from exactpde.checker.formulas.ranges import Cell
 from exactpde.checker.formulas.statement import Extent, Row
 
@@ -67,6 +68,13 @@ def _between(form: Form, low: Form, high: Form) -> list[Need]:
     return [Need("positive", form - low), Need("positive", high - form)]
 
 
+def _factors(need: Need) -> list[Need]:
+    """A need that fails where its form is zero also fails where a factor is."""
+    factors = () if need.kind == "real" or need.may_vanish else common_factors(need.form)
+    parts = (a.arguments[0] if a.kind == "bracket" else forms.of(a) for a, e in factors if e > 0)
+    return [Need("nonzero", part) for part in parts]
+
+
 class Branch:
     """A condition on the part of its surface where some variable equals one root."""
 
@@ -81,7 +89,8 @@ class Branch:
         start = len(self.needs)
         self.residual = reading(row.left, place) - reading(row.right, place)
         # What holds no variable would fail on the whole face, so it must be assumed or shown.
-        self.constant_needs = [need for need in self.needs[start:] if not region.varies(need)]
+        needs = [*self.needs[start:], *(n for need in self.needs[start:] for n in _factors(need))]
+        self.constant_needs = [need for need in needs if not region.varies(need)]
         self.premises = [need for need in self.needs[start:] if need.is_premise]
         for side in row.surface or ():  # it must have a value at the point of the witness
             reading(side, place)
