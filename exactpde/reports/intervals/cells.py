@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias
 
 from flint import acb, arb, fmpq
@@ -10,10 +10,11 @@ from flint import acb, arb, fmpq
 from exactpde.certify.rounding import Ends
 from exactpde.symbolic.balls import Ball, Balls, hull
 from exactpde.symbolic.functions import FUNCTIONS
-from exactpde.symbolic.tree import Call, Power, Root, Tree, rational, walk
+from exactpde.symbolic.tree import Call, Power, Root, Tree, names_in, rational, walk
 
 Cell: TypeAlias = Mapping[str, Ends]
 Point: TypeAlias = Mapping[str, Tree]  # an exact constant for each variable
+_MOST_CELLS = 2000
 _ONLY_FOR_REALS = ("Ei", "acosh")  # the table's cuts or derivative fail at some complex arguments
 
 
@@ -47,13 +48,10 @@ class CellBalls(Balls):
 
     def is_smooth(self, tree: Tree, names: Sequence[str]) -> bool:
         """Whether it is shown to be finite, with no kink and no cut, as these names vary."""
-        varying: set[Tree] = set()
-        for node in walk([tree]):
-            if getattr(node, "name", None) in names or not varying.isdisjoint(node.children()):
-                varying.add(node)
-        return self.is_finite(tree) and all(map(self._is_smooth_node, varying))
+        return self.is_finite(tree) and all(map(self.is_smooth_node, varying(tree, names)))
 
-    def _is_smooth_node(self, node: Tree) -> bool:
+    def is_smooth_node(self, node: Tree) -> bool:
+        """As a function of its own arguments, which are finite."""
         if isinstance(node, Power):
             return _is_whole(node.exponent) or _keeps_its_side(acb(self(node.base)))
         if not isinstance(node, Call):
@@ -69,6 +67,16 @@ class CellBalls(Balls):
         if row.name in _ONLY_FOR_REALS and not is_real:
             return False
         return all(_is_off_cut(acb(self(cut(*node.arguments)))) for cut in row.cuts)
+
+
+def varying(tree: Tree, names: Sequence[str]) -> list[Tree]:
+    """The nodes that hold any of these names, each after its parts."""
+    found: dict[Tree, None] = {}
+    for node in walk([tree]):
+        parts = node.children()
+        if any(p in found for p in parts) if parts else not names_in(node).isdisjoint(names):
+            found[node] = None
+    return list(found)
 
 
 def _is_whole(exponent: Tree) -> bool:
@@ -95,3 +103,16 @@ def halves(cell: Cell, whole: Cell) -> list[Cell]:
     low, high = cell[name]
     middle = (low + high) / 2
     return [{**cell, name: (low, middle)}, {**cell, name: (middle, high)}]
+
+
+def holds_throughout(holds: Callable[[Cell], bool], whole: Cell) -> bool:
+    """Whether the box can be cut into a few cells, on each of which something is shown."""
+    pending = [whole]
+    for _ in range(_MOST_CELLS):
+        if not pending:
+            return True
+        if not holds(cell := pending.pop()):
+            if all(low == high for low, high in cell.values()):
+                return False
+            pending += halves(cell, whole)
+    return False

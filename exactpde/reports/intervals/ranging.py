@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
 from itertools import count
 from typing import Any, NamedTuple
@@ -59,14 +59,10 @@ def enclosure(
     require_within("bits", bits + 64, "the precision for so many digits")
     names = names_in(tree)
     whole = {name: ends for name, ends in intervals.items() if name in names}
-    found = _Range(tree, point, whole, bits).rectangle()
-    low, high = found.real
-    is_narrow = low < high and (high - low) * 2**bits <= max(abs(low), fmpq(1))
-    if equals and is_narrow and not found.scale and found.imag[0] <= 0 <= found.imag[1]:
-        guess = simple_fraction(low, high)
-        if guess is not None and _is_proved(equals, guess):
-            return Rectangle((guess, guess), _ZERO)
-    return found
+    ranging = _Range(tree, point, whole, bits)
+    if equals and (guess := ranging.guess()) is not None and _is_proved(equals, guess):
+        return Rectangle((guess, guess), _ZERO)
+    return ranging.rectangle()
 
 
 def _is_proved(equals: Callable[[fmpq], bool], guess: fmpq) -> bool:
@@ -84,12 +80,38 @@ class _Range:
         self.calculus, self.order = Calculus(), count()
         self.corners: dict[str, Rectangle] = {}
         self.middle, precision = self._sharp(centre(whole))
-        self.scale = self.middle.scale
         ratios = (max(-a, b) / (b - a) for a, b in whole.values() if a < b)
         resolving = max((ratio.floor().bit_length() for ratio in ratios), default=0)
         self.precision = min(precision, bits + 1024) + resolving
+        self.samples = list(self._samples())
+        # The scale is that of the largest values, which may be far from those in the middle.
+        sized = [found for found in (self.middle, *self.samples) if _is_apart_from_zero(found)]
+        self.scale = max((found.scale for found in sized), default=0)
+        if self.scale != self.middle.scale:
+            self.middle = self._sharp(centre(whole), self.scale)[0]
         # Some value is at most each of these, for each side and sign.
         self.seen = {(k, s): _signed(self.middle[k], s)[1] for k in (0, 1) for s in (1, -1)}
+
+    def _samples(self) -> Iterator[Rectangle]:
+        """The values with one parameter at an end, and the others in the middle."""
+        middle = centre(self.whole)
+        for name, ends in self.whole.items():
+            for end in ends:
+                with ctx.workprec(self.precision):
+                    balls = CellBalls(self.point, {**middle, name: (end, end)})
+                    found = _rectangle(balls(self.tree), None)
+                if found:
+                    yield found
+
+    def guess(self) -> fmpq | None:
+        """A simple fraction that may be the value for all values of the parameters."""
+        (low, high), imag, scale = self.middle
+        if scale or (low == high and not (self.whole or any(imag))):
+            return None
+        if (guess := simple_fraction(low, high)) is None:
+            return None
+        sides = ((found.real, found.imag) for found in (self.middle, *self.samples))
+        return guess if all(a <= guess <= b and c <= 0 <= d for (a, b), (c, d) in sides) else None
 
     def rectangle(self) -> Rectangle:
         if all(low == high for low, high in self.whole.values()):
@@ -105,9 +127,12 @@ class _Range:
         while True:
             with ctx.workprec(precision):
                 balls = CellBalls(self.point, corner)
-                found = _rectangle(balls(self.tree), scale) if balls.is_finite(self.tree) else None
+                is_finite = balls.is_finite(self.tree)
+                found = _rectangle(balls(self.tree), scale) if is_finite else None
             if found and (precision == most or is_accurate(found, self.bits)):
                 return found, precision
+            if precision == most and is_finite:
+                raise UndecidedError(f"{brief(self.tree)} varies too widely in size to be bounded")
             if precision == most:
                 raise NotFiniteError(f"{brief(self.tree)} has no finite value")
             precision = min(4 * precision, most)
@@ -164,6 +189,10 @@ class _Range:
                 falls = (max(-a, b) * (cell[n][1] - cell[n][0]) / 2 for n, (a, b) in known.items())
                 least = max(least, value[0] - sum(falls))
         return _Floor(True, least, next(self.order), cell)
+
+
+def _is_apart_from_zero(found: Rectangle) -> bool:
+    return any(low > 0 or high < 0 for low, high in (found.real, found.imag))
 
 
 def _signed(ends: Any, sign: int) -> Ends:

@@ -19,6 +19,7 @@ from exactpde.problems.formulas import Domain, Setting
 from exactpde.progress import steps
 from exactpde.reports.intervals import places
 from exactpde.reports.intervals.cells import Point
+from exactpde.reports.intervals.continuity import is_continuous
 from exactpde.reports.intervals.entries import (
     Entry,
     Findings,
@@ -27,6 +28,7 @@ from exactpde.reports.intervals.entries import (
     symbols_error,
 )
 from exactpde.reports.intervals.parts import parts
+from exactpde.reports.intervals.points import read_points
 from exactpde.reports.intervals.ranging import NotFiniteError, enclosure
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.printing import Latex, Text, shorten, text
@@ -48,6 +50,7 @@ class _Subject(NamedTuple):
     fields: list[_Field]
     setting: Setting
     region: str = "the domain"
+    is_open: bool = False  # whether the claim leaves out the boundary
     start: Tree | None = None  # of an ODE whose solution is proved only near this point
     equation: Sequence[Tree] = ()  # what must then be smooth from there on
 
@@ -97,7 +100,10 @@ def _subject(certified: Checked) -> _Subject:
         return _linear_subject(certified)
     solution = certified.solution
     setting, pairs = solution.problem.setting, zip(solution.problem.fields, solution.values)
-    return _Subject([_Field(name, formula_function(v, setting)) for name, v in pairs], setting)
+    # On the boundary the domain's inequalities are false, so no proof of a value may use them.
+    anywhere = replace(setting, domain=None, assumptions=())
+    fields = [_Field(name, formula_function(tree, anywhere)) for name, tree in pairs]
+    return _Subject(fields, setting, is_open=True)
 
 
 def _linear_subject(certified: Certified) -> _Subject:
@@ -133,7 +139,8 @@ def _linear_subject(certified: Certified) -> _Subject:
 def _entries(subject: _Subject, point: Point, bits: int) -> list[Entry]:
     """One for each field."""
     setting, formulas = subject.setting, [f.formula for f in subject.fields if f.formula]
-    places.require_allowed(point, setting, subject.region)
+    # The checker has shown smoothness inside a domain, and on the whole of an ODE's interval.
+    may_jump = places.locate(point, setting, subject.region) == "boundary" and subject.is_open
     if subject.start is not None:
         trees = [*subject.equation, *(formula.tree for formula in formulas)]
         if symbols := names_in(subject.start, *trees) & setting.symbols.keys():
@@ -144,9 +151,12 @@ def _entries(subject: _Subject, point: Point, bits: int) -> list[Entry]:
         try:
             rectangle = _value(field, point, bits)
         except NotFiniteError as error:
-            raise InputError(f"{field.name} is singular: {error}") from None
-        if (f := field.formula) and not places.is_continuous(f.tree, point, f.intervals):
-            raise InputError(f"the formula for {field.name}, {f.brief()}, is not continuous")
+            raise InputError(f"the formula for {field.name} is singular: {error}") from None
+        if may_jump and (f := field.formula) and not is_continuous(f.tree, point, f.intervals):
+            raise UndecidedError(
+                f"the formula for {field.name}, {f.brief()}, may jump at the boundary; "
+                "take a point inside the domain"
+            )
         exact = partial(_exact, field.formula, point, rectangle)
         found.append(Entry(rectangle, partial(_label, point), exact, coordinates))
     return found
@@ -170,7 +180,7 @@ def _exact(formula: Function | None, point: Point, found: Rectangle) -> Tree | N
 def by_point(certified: Checked, at: Any, digits: int, bits: int) -> Findings:
     subject = _subject(certified)
     fields, setting = subject.fields, subject.setting
-    points = places.read_points(at, setting.variables)
+    points = read_points(at, setting.variables)
     require_within("bytes", 2 * len(points) * len(fields) * digits, "the report")
     if symbols := {name for field in fields if field.formula for name in field.formula.symbols}:
         raise symbols_error("values", sorted(symbols))
@@ -188,6 +198,8 @@ def _notes(certified: Checked, subject: _Subject) -> list[str]:
     found = []
     if certified.claim == "residual":
         found.append("The bounds are on the candidate, not on a solution.")
+    elif isinstance(certified, Certified) and len(parts(certified)) > len(subject.fields):
+        found.append("The bounds are on the certificate's solution, which may not be the only one.")
     if names := ", ".join(subject.setting.intervals):
         found.append(f"The intervals hold for all allowed values of {names}.")
     elif any(field.formula is None for field in subject.fields):
