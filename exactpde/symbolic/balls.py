@@ -9,7 +9,8 @@ from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mpoly
 
 from exactpde.symbolic.evaluator import Evaluator
 from exactpde.symbolic.functions import FUNCTIONS
-from exactpde.symbolic.tree import Call, Root, Tree
+from exactpde.symbolic.quadrature import continued, off_cut, quadrature
+from exactpde.symbolic.tree import Call, Integral, Power, Root, Tree, names_in
 
 Ball: TypeAlias = fmpq | acb
 _MOST_EXACT_BITS = 1 << 16  # a larger power of a rational is enclosed instead
@@ -89,6 +90,25 @@ class Balls(Evaluator[Ball]):
     def root(self, tree: Root) -> Ball:
         return root_in_box([self(c) for c in tree.coefficients], tree.box)
 
+    def other(self, tree: Tree) -> Ball:
+        return self.integral(tree) if isinstance(tree, Integral) else super().other(tree)
+
+    def integral(self, tree: Integral, moving: frozenset[str] = frozenset()) -> acb:
+        """The result must be analytic in the names that are `moving`."""
+        held = moving & names_in(tree.operand) - {tree.variable}
+
+        def at(point: acb, must_be_analytic: bool) -> acb:
+            values = {**self.values, tree.variable: point}
+            names = held | {tree.variable} if must_be_analytic else held
+            inner = _AnalyticBalls(values, names) if names else Balls(values)
+            try:
+                return acb(inner(tree.operand))
+            except ZeroDivisionError:
+                return acb("nan", "nan")
+
+        is_analytic = bool(moving & names_in(tree.start, tree.end))
+        return quadrature(at, acb(self(tree.start)), acb(self(tree.end)), is_analytic)
+
     def polynomial(self, value: fmpq_mpoly) -> Ball:
         degrees = zip(value.context().names(), value.degrees())
         point = [self.values[name] if degree > 0 else fmpq(0) for name, degree in degrees]
@@ -106,3 +126,26 @@ class Balls(Evaluator[Ball]):
                 term *= row[e]
             total += term
         return total
+
+
+class _AnalyticBalls(Balls):
+    """Gives no finite value where a function of some names may meet a cut or a kink."""
+
+    def __init__(self, values: Mapping[str, Ball], moving: frozenset[str]) -> None:
+        super().__init__(values)
+        self.moving = moving
+
+    def evaluate(self, tree: Tree) -> Ball:
+        if isinstance(tree, Integral):
+            return self.integral(tree, self.moving)
+        if isinstance(tree, Call) and self.moving & names_in(tree):
+            cuts = (cut(*tree.arguments) for cut in FUNCTIONS[tree.function].cuts)
+            if not all(off_cut(acb(self(cut))) for cut in cuts):
+                return acb("nan", "nan")
+            return continued(tree.function, *(acb(self(a)) for a in tree.arguments))
+        if isinstance(tree, Power) and self.moving & names_in(tree.base):
+            exponent = self(tree.exponent)
+            is_whole = isinstance(exponent, fmpq) and exponent.q == 1
+            if not (is_whole or off_cut(acb(self(tree.base)))):
+                return acb("nan", "nan")
+        return super().evaluate(tree)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, reduce
+from itertools import chain, count
 
 from flint import fmpq
 
@@ -28,7 +29,9 @@ from exactpde.symbolic.tree import (
     Tree,
     Unknown,
     call,
+    names_in,
     number,
+    walk,
 )
 
 
@@ -53,10 +56,8 @@ class Calculus:
                 return self.values.get(name, tree)
             case Unknown(field, variables) if self.fields:
                 return reduce(self.derivative, variables, self.fields[field])
-            case Integral(operand, variable, start, end):
-                inner = {name: tree for name, tree in self.values.items() if name != variable}
-                inside = Calculus(inner, self.fields).tidy(operand)
-                return Integral(inside, variable, self.tidy(start), self.tidy(end))
+            case Integral():
+                return self._integral(tree)
             case Sum(terms):
                 return add(*map(self.tidy, terms))
             case Product(factors):
@@ -72,6 +73,14 @@ class Calculus:
             case Polynomial(terms) if self.values.keys() & set(terms.polynomial.context().names()):
                 return self.tidy(building.expanded(terms.polynomial))
         return tree.map(self.tidy)
+
+    def _integral(self, tree: Integral) -> Tree:
+        free = names_in(tree.operand) - {tree.variable}
+        inner = {name: value for name, value in self.values.items() if name in free}
+        if tree.variable in (brought := names_in(*inner.values())):
+            tree = with_fresh_variable(tree, brought)
+        inside = Calculus(inner, self.fields).tidy(tree.operand)
+        return _integral(inside, tree.variable, self.tidy(tree.start), self.tidy(tree.end))
 
     def _derivative(self, tree: Tree, variable: str) -> Tree:
         """Of a tidy tree."""
@@ -100,8 +109,16 @@ class Calculus:
             case Call(function, arguments):
                 outer = FUNCTIONS[function].derivative(*arguments)
                 pairs = zip(arguments, outer if isinstance(outer, tuple) else (outer,))
-                chain = ((self.derivative(argument, variable), part) for argument, part in pairs)
-                return add(*(multiply(a, self.plain.tidy(b)) for a, b in chain if a is not ZERO))
+                links = ((self.derivative(argument, variable), part) for argument, part in pairs)
+                return add(*(multiply(a, self.plain.tidy(b)) for a, b in links if a is not ZERO))
+            case Integral(operand, bound, start, end):
+                upper, lower = (
+                    multiply(slope, tidy(operand, {bound: point})) if slope is not ZERO else ZERO
+                    for point in (end, start)
+                    for slope in [self.derivative(point, variable)]
+                )
+                inside = ZERO if bound == variable else self.derivative(operand, variable)
+                return add(upper, negate(lower), _integral(inside, bound, start, end))
             case Polynomial(terms) if variable in terms.polynomial.context().names():
                 return Polynomial(Terms(terms.polynomial.derivative(variable)))
         return ZERO
@@ -109,6 +126,18 @@ class Calculus:
 
 def tidy(tree: Tree, values: Mapping[str, Tree] | None = None) -> Tree:
     return Calculus(values).tidy(tree)
+
+
+def _integral(operand: Tree, variable: str, start: Tree, end: Tree) -> Tree:
+    return ZERO if operand is ZERO or start is end else Integral(operand, variable, start, end)
+
+
+def with_fresh_variable(tree: Integral, taken: Iterable[str] = ()) -> Integral:
+    """The integral over a name that is not taken, nor used in its integrand or free in its ends."""
+    inner = (node.variable for node in walk([tree.operand]) if isinstance(node, Integral))
+    used = {*taken, *inner, *names_in(tree)}
+    name = next(n for n in chain("str", (f"s{k}" for k in count(1))) if n not in used)
+    return Integral(tidy(tree.operand, {tree.variable: Name(name)}), name, tree.start, tree.end)
 
 
 def _distributed(product: Tree) -> Tree:

@@ -9,11 +9,13 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mpoly
 
 from exactpde.symbolic import building
+from exactpde.symbolic.calculus import with_fresh_variable
 from exactpde.symbolic.decimals import decimal, shorter
 from exactpde.symbolic.functions import FUNCTIONS, spelling
 from exactpde.symbolic.tree import (
     ZERO,
     Call,
+    Integral,
     Name,
     Number,
     Polynomial,
@@ -80,6 +82,9 @@ class Text:
                 return self.applied(function, [self.inside(a).text for a in arguments])
             case Root():
                 return self.root(tree)
+            case Integral(_, variable, start, end):
+                is_ambiguous = variable in names_in(start, end)
+                return self.integral(with_fresh_variable(tree) if is_ambiguous else tree)
             case Polynomial(terms):
                 return self._polynomial(terms.polynomial)
             case Power(base, exponent) if not is_divisor(tree):
@@ -113,6 +118,10 @@ class Text:
         if imaginary:
             guess += f" {'-' if imaginary < 0 else '+'} {decimal(abs(imaginary))}{self.TIMES}i"
         return self.call("root", f"{self(left)}, {guess}")
+
+    def integral(self, tree: Integral) -> Written:
+        ends = (self.inside(end).text for end in (tree.start, tree.end))
+        return self.call("integral", ", ".join([self(tree.operand), tree.variable, *ends]))
 
     def wrap(self, part: Written, binding: int) -> str:
         return part.text if part.binding >= binding else f"({part.text})"
@@ -185,6 +194,14 @@ class Latex(Text):
             head = f"{spelling(function, 'latex')}_{{{order}}}"
             return Written(rf"{head}\left({argument}\right)", ATOM)
         return super().applied(function, arguments)
+
+    def integral(self, tree: Integral) -> Written:
+        start, end = (self.inside(end).text for end in (tree.start, tree.end))
+        integrand, variable = (
+            self.wrap(self.written(tree.operand), PRODUCT),
+            self.name(tree.variable),
+        )
+        return Written(rf"\int_{{{start}}}^{{{end}}} {integrand} \, d{variable.text}", PRODUCT)
 
     def call(self, function: str, arguments: str) -> Written:
         head = r"\mathrm{root}" if function == "root" else spelling(function, "latex")

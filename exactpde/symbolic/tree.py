@@ -236,9 +236,17 @@ def leaf_counts(tree: Tree) -> dict[Tree, int]:
 
 
 def names_in(*trees: Tree) -> set[str]:
-    """All names that occur, but for i and pi."""
+    """All names that occur free, but for i and pi."""
     found: set[str] = set()
-    for node in walk(trees):
+    pending, seen = list(trees), set(trees)
+    while pending:
+        node = pending.pop()
+        children = node.children()
+        if isinstance(node, Integral):
+            found |= names_in(node.operand) - {node.variable}
+            children = [node.start, node.end]
+        pending += [child for child in children if child not in seen]
+        seen.update(children)
         if isinstance(node, Name):
             found.add(node.name)
         elif isinstance(node, Polynomial):

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from exactpde.algebra.field.collecting import collect
+from exactpde.algebra.field.composition import compose
 from exactpde.algebra.field.constants import imaginary_unit, is_real
 from exactpde.algebra.field.exponentials import exp
 from exactpde.algebra.field.expr import Expr, total
-from exactpde.algebra.field.substitution import compose
 from exactpde.algebra.field.tower import Generator, Tower
 
 

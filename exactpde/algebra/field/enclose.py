@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from flint import acb, arb, ctx, fmpq, fmpq_mpoly, fmpz
@@ -13,12 +13,15 @@ from exactpde.algebra.polynomials.balls import BallPolynomial
 from exactpde.algebra.polynomials.coefficients import Ball, Rational
 from exactpde.errors import UndecidedError, require_within
 from exactpde.symbolic.balls import hull, root_in_box, whole_power
+from exactpde.symbolic.functions import FUNCTIONS
 from exactpde.symbolic.printing import shorten, text
+from exactpde.symbolic.quadrature import continued, off_cut, quadrature
 
 if TYPE_CHECKING:
     from exactpde.algebra.field.expr import Expr
 
 PRECISIONS = (64, 256, 1024, 8192)
+_QUADRATURE_PRECISIONS = (40, 128)  # each further bit costs a nested integral dearly
 
 
 def exact_value(point: arb) -> fmpq:
@@ -70,8 +73,15 @@ class Evaluator:
     def generator(self, generator: Generator) -> acb:
         if generator not in self.values:
             value = self._define(generator)
+            if generator.kind in ("special", "integral") and self._is_real(generator, value):
+                value = acb(value.real)
             self.values[generator] = value * self(generator.scale) if generator.scale else value
         return self.values[generator]
+
+    def _is_real(self, generator: Generator, value: acb) -> bool:
+        """Whether the imaginary part is only rounding, from a sine that is written with i."""
+        is_flat = generator.real and value.is_finite() and value.imag.contains(0)
+        return is_flat and all(self.generator(g).imag.is_zero() for g in generator.inputs)
 
     def _define(self, generator: Generator) -> acb:
         match generator.kind:
@@ -83,11 +93,58 @@ class Evaluator:
                 return self(generator.operand).exp()
             case "log":
                 return self(generator.operand).log()
+            case "special":
+                arguments = (*generator.orders, generator.operand)
+                return FUNCTIONS[generator.name].ball(*map(self, arguments))
+            case "integral":
+                return self.integral(generator)
             case "radical":
                 return self(generator.operand).root(generator.degree)
             case "root":
                 return root_in_box([self(c) for c in generator.coefficients], generator.bounds)
         return acb(generator.sample)
+
+    def integral(self, generator: Generator, is_analytic: bool = False) -> acb:
+        integrand, start, end = generator.integral
+        x = self.tower.variables[0]
+        for inner in _constants_in(integrand, x):
+            self.generator(inner)
+        fixed = {g: value for g, value in self.values.items() if x not in g.inputs}
+
+        def at(point: acb, must_be_analytic: bool) -> acb:
+            kind = _AnalyticEvaluator if must_be_analytic else Evaluator
+            return kind(self.tower, fixed | {x: point})(integrand)
+
+        return quadrature(at, self(start), self(end), is_analytic)
+
+
+class _AnalyticEvaluator(Evaluator):
+    """Gives no finite value where a function of the first variable may meet a cut."""
+
+    def _define(self, generator: Generator) -> acb:
+        if generator.kind == "integral":
+            return self.integral(generator, generator.varies)
+        if generator.varies and generator.argument is not None and generator.kind != "exp":
+            argument = self(generator.argument)
+            has_cut = generator.kind != "special" or FUNCTIONS[generator.name].cuts
+            if has_cut and not off_cut(argument):
+                return acb("nan", "nan")
+            if generator.kind == "special":
+                return continued(generator.name, *map(acb, generator.orders), argument)
+        return super()._define(generator)
+
+
+def _constants_in(value: Expr, variable: Generator) -> Iterator[Generator]:
+    for generator in value.generators():
+        if variable not in generator.inputs:
+            yield generator
+        elif generator.argument is not None:
+            yield from _constants_in(generator.argument, variable)
+
+
+def _precisions(value: Expr) -> tuple[int, ...]:
+    has_integral = any(generator.has_integral for generator in value.generators())
+    return _QUADRATURE_PRECISIONS if has_integral else PRECISIONS
 
 
 def ball(value: Expr | Rational, evaluate: Evaluator) -> Rational | Ball:
@@ -105,7 +162,7 @@ def enclosing(polynomial: Expr, evaluate: Evaluator) -> BallPolynomial:
 def is_separated(value: Expr) -> bool:
     """Whether an enclosure shows that the value is not zero, at the sample inputs or near them."""
     inputs = sorted(value.inputs(), key=lambda generator: generator.order)
-    for attempt, bits in enumerate(PRECISIONS):
+    for attempt, bits in enumerate(_precisions(value)):
         with ctx.workprec(bits):
             # A sample may happen to be a zero; the function is not zero because of that.
             moved = {g: acb(_near_sample(g, attempt * (k + 2))) for k, g in enumerate(inputs)}
@@ -137,7 +194,8 @@ def is_nonzero(value: Expr) -> bool:
         return True  # a quotient of polynomials in independent names
     free = sorted((g for g in value.inputs() if not g.bounds), key=lambda g: g.order)
     # Branches part far from the samples, as sqrt(x^2) and x do. A symbol may be complex.
-    for turn in range(1, 8 if free else 0):
+    # An integral need not exist so far away.
+    for turn in range(1, 8 if free and _precisions(value) is PRECISIONS else 0):
         with ctx.workprec(PRECISIONS[1]):
             point = {
                 g: acb((-1) ** (turn >> k % 3) * turn, 4 * turn * (g.kind == "symbol")) * g.sample
@@ -153,7 +211,7 @@ def sign(value: Expr) -> int | None:
     """The sign at the sample inputs; None if the value is not real there, or too close to call."""
     if (number := value.rational()) is not None:
         return (number > 0) - (number < 0)
-    for bits in PRECISIONS:
+    for bits in _precisions(value):
         with ctx.workprec(bits):
             ball = Evaluator(value.tower)(value)
             if ball.imag.is_zero() and (ball.real > 0 or ball.real < 0):

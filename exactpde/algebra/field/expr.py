@@ -341,6 +341,8 @@ def _slope(tower: Tower, generator: Generator, by: Generator) -> Expr:
         return value * argument.derive(by)
     if generator.kind == "log":
         return argument.derive(by) / argument
+    if generator.slope is not None:
+        return generator.slope * argument.derive(by)
     power = value**generator.degree
     return value * power.derive(by) / (power * generator.degree)
 

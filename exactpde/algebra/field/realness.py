@@ -31,8 +31,10 @@ def _is_real_throughout(generator: Generator) -> bool:
         return all(map(is_real_throughout, generator.coefficients))
     if not is_real_throughout(argument := generator.operand):
         return False
+    if generator.kind == "integral":
+        return all(map(is_real_throughout, generator.integral))
     # An ODE's interval must keep the argument of a function positive.
-    if generator.kind == "exp" or generator.varies:
+    if generator.kind == "exp" or generator.name in ("erf", "Ei") or generator.varies:
         return True
     with ctx.workprec(PRECISIONS[1]):
         return bool(Evaluator.over_intervals(argument.tower)(argument).real > 0)

@@ -4,35 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from flint import acb, ctx, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import acb, ctx, fmpq
 
 from exactpde.algebra.field import constants, exponentials, radicals
+from exactpde.algebra.field.composition import compose
 from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.integrals import adjoin_integral
+from exactpde.algebra.field.special import special
 from exactpde.algebra.field.tower import Generator, Tower
+from exactpde.errors import UndecidedError
 from exactpde.symbolic.balls import hull
-
-
-def compose(polynomial: fmpq_mpoly, images: Sequence[Expr | None], target: Tower) -> Expr:
-    """The polynomial at the images of its generators; one that does not occur needs no image."""
-    tops = [target.unit if image is None else image.num for image in images]
-    degrees = polynomial.degrees()
-    fractions = [
-        (k, image.den)
-        for k, image in enumerate(images)
-        if image is not None and degrees[k] > 0 and not image.den.is_one()
-    ]
-    den = target.unit
-    if fractions:
-        # Homogenising keeps the whole substitution inside one FLINT call.
-        wider = fmpq_mpoly_ctx.get([f"g{k}" for k in range(len(images) + len(fractions))], "lex")
-        terms = zip(polynomial.monoms(), polynomial.coeffs())
-        polynomial = wider.from_dict(
-            {(*m, *(degrees[k] - m[k] for k, _ in fractions)): c for m, c in terms}
-        )
-        for k, bottom in fractions:
-            tops.append(bottom)
-            den *= bottom ** degrees[k]
-    return Expr.quotient(target, target.reduce(polynomial.compose(*tops, ctx=target.context)), den)
 
 
 def isolated_root(polynomial: list[Expr], bounds: Sequence[fmpq]) -> Expr:
@@ -49,6 +30,7 @@ class Substitution:
         self.target = target
         self.images = dict(values or {})
         self.replaced = frozenset(self.images)
+        self.inside: Substitution | None = None  # for integrands, whose variable is bound
 
     def __call__(self, value: Expr) -> Expr:
         source = value.tower
@@ -81,11 +63,29 @@ class Substitution:
                 return constants.interval(self.target, generator.name, *generator.bounds)
             case "log":
                 return exponentials.log(self(generator.operand))
+            case "special":
+                return special(generator.name, *generator.orders, self(generator.operand))
+            case "integral":
+                integrand, start, end = generator.integral
+                return integral(self._integrand(integrand), self(start), self(end))
             case "radical":
                 return radicals.rational_power(self(generator.operand), fmpq(1, generator.degree))
             case "root":
                 return isolated_root([self(c) for c in generator.coefficients], generator.bounds)
         return Expr.of(self.target, constants.named(self.target, generator.kind, generator.name))
+
+    def _integrand(self, integrand: Expr) -> Expr:
+        bound = integrand.tower.variables[0]
+        if any(
+            not self.images[g].is_constant() for g in self.replaced & integrand.inputs() - {bound}
+        ):
+            raise UndecidedError("a parameter of an integrand cannot be replaced by a function")
+        if self.inside is None:
+            values = {g: self.images[g] for g in self.replaced - {bound}}
+            if integrand.tower is not self.target:
+                values[bound] = constants.variable(self.target, 0)
+            self.inside = Substitution(self.target, values)
+        return self.inside(integrand)
 
 
 def empty_copy(source: Tower) -> Tower:
@@ -103,6 +103,11 @@ def empty_copy(source: Tower) -> Tower:
 def at(value: Expr, variable: Generator, point: Expr) -> Expr:
     """The value with one variable replaced."""
     return Substitution(value.tower, {variable: point})(value)
+
+
+def integral(integrand: Expr, start: Expr, end: Expr) -> Expr:
+    """The unevaluated integral over the first variable, from a constant to any expression."""
+    return adjoin_integral(integrand, start, end, at)
 
 
 def shifted_symbol(symbol: Expr, exponent: Expr) -> Expr:

@@ -21,13 +21,25 @@ from exactpde.errors import limit, require_within
 if TYPE_CHECKING:
     from exactpde.algebra.field.expr import Expr
 
-Kind = Literal["variable", "symbol", "interval", "i", "pi", "exp", "log", "radical", "root"]
+Kind = Literal[
+    "variable",
+    "symbol",
+    "interval",
+    "i",
+    "pi",
+    "exp",
+    "log",
+    "radical",
+    "root",
+    "special",
+    "integral",
+]
 BOUND_NAME = "root"  # of the symbol for the unknown inside root(...); users cannot declare it
 
 
 @dataclass(eq=False)
 class Generator:
-    """A variable, a constant or an elementary function, defined by earlier generators."""
+    """A variable, a constant or a function, defined by earlier generators."""
 
     kind: Kind
     name: str = ""
@@ -43,13 +55,31 @@ class Generator:
     coefficients: tuple[Expr, ...] = ()
     scale: Expr | None = None
     relation: Expr | None = None
+    orders: tuple[int, ...] = ()  # the arguments of a special function that come before `argument`
+    # An integral runs from `start` to `argument`. The first variable is bound in its integrand.
+    integrand: Expr | None = None
+    start: Expr | None = None
+    slope: Expr | None = None  # the derivative by `argument`, for those two kinds, if it varies
 
     @property
     def operand(self) -> Expr:
-        """The argument of an exponential, a logarithm or a radical."""
+        """The argument of a function, or the upper end of an integral."""
         if self.argument is None:
             raise TypeError(f"a generator of kind {self.kind} has no argument")
         return self.argument
+
+    @property
+    def integral(self) -> tuple[Expr, Expr, Expr]:
+        """The integrand and the two ends."""
+        if self.integrand is None or self.start is None:
+            raise TypeError(f"a generator of kind {self.kind} is not an integral")
+        return self.integrand, self.start, self.operand
+
+    @property
+    def has_integral(self) -> bool:
+        """Whether its value needs a quadrature."""
+        inner = () if self.argument is None else self.argument.generators()
+        return self.kind == "integral" or any(g.has_integral for g in inner)
 
     @property
     def varies(self) -> bool:

@@ -8,12 +8,25 @@ from flint import fmpq, fmpq_mpoly
 
 from exactpde.algebra.field import constants, exponentials
 from exactpde.algebra.field.expr import Expr, total
-from exactpde.algebra.field.substitution import isolated_root
+from exactpde.algebra.field.special import SPECIAL_FUNCTIONS, special
+from exactpde.algebra.field.substitution import at, integral, isolated_root
 from exactpde.algebra.field.tower import Tower
 from exactpde.errors import InputError
+from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.evaluator import Evaluator
 from exactpde.symbolic.functions import FUNCTIONS
-from exactpde.symbolic.tree import Call, Root, Tree
+from exactpde.symbolic.tree import (
+    IMAGINARY_UNIT,
+    At,
+    Call,
+    Derivative,
+    Integral,
+    Name,
+    Root,
+    Tree,
+    call,
+    names_in,
+)
 
 _PRIMITIVES = {"exp": exponentials.exp, "log": exponentials.log}
 
@@ -61,3 +74,39 @@ class Expansion(Evaluator[Expr]):
             k: tower.slot(tower.by_name[name]) for k, name in enumerate(names)
         }
         return Expr(tower, value.project_to_context(tower.context, slots))
+
+
+class SpecialExpansion(Expansion):
+    """Also takes error functions, Ei, Bessel functions and integrals, which stay unevaluated."""
+
+    def call(self, tree: Call) -> Expr:
+        name, arguments = tree.function, tree.arguments
+        if name == "erfc":
+            return 1 - self(call("erf", *arguments))
+        if name in ("hankel1", "hankel2"):
+            second = IMAGINARY_UNIT * call("bessely", *arguments)
+            return self(call("besselj", *arguments) + (second if name == "hankel1" else -second))
+        if name in SPECIAL_FUNCTIONS:
+            return special(name, *map(self, arguments))
+        return super().call(tree)
+
+    def other(self, tree: Tree) -> Expr:
+        match tree:
+            case Derivative(operand, variable):
+                return self(operand).derive(self.tower.by_name[variable])
+            case At(operand, variable, point):
+                return at(self(operand), self.tower.by_name[variable], self(point))
+            case Integral(operand, variable, start, end):
+                x = self.tower.variables[0].name
+                if variable != x and x in names_in(operand):
+                    raise NoNormalFormError(f"the solvers cannot work with {x} in an integrand")
+                integrand = self(tidy(operand, {variable: Name(x)}))
+                return self.integral(integrand, self(start), self(end))
+        return super().other(tree)
+
+    def integral(self, integrand: Expr, start: Expr, end: Expr) -> Expr:
+        if start.is_constant():
+            return integral(integrand, start, end)
+        if not end.is_constant():
+            raise NoNormalFormError("the solvers need an integral to have one constant end")
+        return -integral(integrand, end, start)

@@ -13,10 +13,11 @@ from flint import fmpq, fmpq_mpoly
 
 from exactpde.algebra.field.collecting import collect, monomial
 from exactpde.algebra.field.expr import Expr, plain_value
+from exactpde.algebra.field.literal import function_tree
 from exactpde.algebra.field.tower import Generator, Tower
 from exactpde.algebra.forms import logarithms, shapes
 from exactpde.algebra.forms.groupings import by_angles, by_divisor, by_variables
-from exactpde.algebra.forms.shapes import Shape, Side
+from exactpde.algebra.forms.shapes import Factor, Shape, Side
 from exactpde.algebra.polynomials.mpoly import quick_factors
 from exactpde.symbolic import building
 from exactpde.symbolic.building import divide, joined, multiply, power, split
@@ -25,7 +26,19 @@ from exactpde.symbolic.printing import Text
 from exactpde.symbolic.tree import PI, Name, Number, Power, Root, Tree, call
 
 _MOST_TERMS_TO_REARRANGE = 150  # a longer formula is not worth a search for a shorter one
-_KINDS = ("i", "radical", "root", "pi", "log", "exp", "symbol", "interval", "variable")
+_KINDS = (
+    "i",
+    "radical",
+    "root",
+    "pi",
+    "log",
+    "exp",
+    "symbol",
+    "interval",
+    "special",
+    "integral",
+    "variable",
+)
 
 
 def readable(value: Expr) -> Tree:
@@ -120,11 +133,13 @@ class Arranger:
         ]
 
     def times(self, term: Tree, shape: Shape) -> Tree:
-        factors = (
-            power(self.call(function, argument), n) if function else self.radical(argument, n)
-            for function, argument, n in shape
-        )
-        return multiply(term, *factors)
+        return multiply(term, *map(self._factor, shape))
+
+    def _factor(self, factor: Factor) -> Tree:
+        function, argument, n, generator = factor
+        if generator is not None:
+            return self._power(generator, int(n.p))
+        return power(self.call(function, argument), n) if function else self.radical(argument, n)
 
     def call(self, function: str, argument: Expr) -> Tree:
         if function == "exp":
@@ -193,6 +208,8 @@ class Arranger:
                 tree = Root(tuple(map(self.inner, generator.coefficients)), generator.bounds)
             elif generator.kind == "radical":
                 tree = self.radical(generator.operand, fmpq(1, generator.degree))
+            elif generator.kind in ("special", "integral"):
+                tree = function_tree(generator, self.argument)
             elif generator.argument is not None:
                 tree = self.call(generator.kind, generator.argument)
             self.powers[key] = power(tree, times)

@@ -21,13 +21,19 @@ from exactpde.algebra.field.tower import Generator, Tower
 
 
 class Factor(NamedTuple):
-    """function(argument)^power, with function one of exp, log, cos, sin, cosh, sinh, or ""."""
+    """function(argument)^power, with function one of exp, log, cos, sin, cosh, sinh, or "".
+
+    A special function or an integral is given by its generator.
+    """
 
     function: str
     argument: Expr
     power: fmpq = fmpq(1)
+    generator: Generator | None = None
 
     def value(self) -> Expr:
+        if self.generator is not None:
+            return rational_power(Expr.of(self.argument.tower, self.generator), self.power)
         apply: Callable[[Expr], Expr] = getattr(exponentials, self.function, lambda same: same)
         return rational_power(apply(self.argument), self.power)
 
@@ -306,6 +312,8 @@ def _split_other_functions(tower: Tower, polynomial: fmpq_mpoly) -> list[tuple[S
         for generator, times in zip(others, key):
             if times and generator.kind == "log":
                 shape.append(Factor("log", generator.operand, times))
+            elif times and not generator.degree:
+                shape.append(Factor(generator.kind, generator.operand, times, generator))
             elif times:
                 shape.append(Factor("", generator.operand, times / generator.degree))
                 if generator.scale:

@@ -8,8 +8,9 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly_ctx
 
 from exactpde.algebra.field import constants, exponentials, radicals
+from exactpde.algebra.field.composition import compose
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.field.substitution import compose, isolated_root
+from exactpde.algebra.field.substitution import isolated_root
 from exactpde.algebra.field.tower import Tower
 from exactpde.certify.rationals import rational
 from exactpde.checker import statement as checked

@@ -14,11 +14,11 @@ from flint import fmpq, fmpq_mpoly
 
 from exactpde.algebra.field import exponentials
 from exactpde.algebra.field.collecting import varying_part
+from exactpde.algebra.field.composition import compose
 from exactpde.algebra.field.constants import imaginary_unit
 from exactpde.algebra.field.content import coarse_factors
 from exactpde.algebra.field.enclose import sign
 from exactpde.algebra.field.expr import Expr, cancel, plain_value, total
-from exactpde.algebra.field.substitution import compose
 from exactpde.algebra.field.tower import Generator, Tower
 from exactpde.algebra.forms import shapes
 from exactpde.algebra.polynomials.mpoly import split_by
