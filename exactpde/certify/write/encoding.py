@@ -278,7 +278,7 @@ class Encoder:
 
     def _shape(self, shape: shapes.Shape) -> Powers:
         found: Powers = {}
-        for function, argument, _ in shape:
+        for function, argument, *_ in shape:
             if function == "exp":
                 found = _product(found, self._wave(argument))
                 continue
