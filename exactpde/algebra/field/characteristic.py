@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from math import gcd, prod
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from exactpde.algebra.field import factoring, radicals
 from exactpde.algebra.field.constants import imaginary_unit, is_real
 from exactpde.algebra.field.enclose import Evaluator, sign
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.factoring import Univariate
+from exactpde.algebra.field.tower import Tower
 from exactpde.errors import UndecidedError
 
 # Every number in an answer has up to this many terms. A general quartic needs 48.
 _LARGEST_FIELD = 96
+_LARGEST_BINOMIAL = 8  # the radicals of a higher one are no plainer than its named roots
 
 
 def roots(polynomial: Univariate) -> list[tuple[Expr, int]]:
@@ -24,6 +26,39 @@ def roots(polynomial: Univariate) -> list[tuple[Expr, int]]:
         found += [(root, multiplicity) for root in _simple_roots(factor)]
         _require_small_field([root for root, _ in found])
     return found
+
+
+def roots_of_irreducible(monic: Univariate) -> list[Expr]:
+    """The roots of a polynomial that is irreducible over its own coefficients."""
+    # A square root finds its own relations in the tower, which is far quicker than factoring.
+    return _simple_roots(monic) if len(monic) <= 3 else _all(monic)
+
+
+def radical_degree(polynomial: fmpq_poly) -> int | None:
+    """The degree of the real field in which `roots` writes those of an irreducible polynomial.
+
+    It is None unless they have plain real and imaginary parts: radicals, or those of a cubic with
+    one real root.
+    """
+    scratch = Tower()
+    monic = factoring.monic([Expr.number(scratch, c) for c in polynomial.coeffs()])
+    degree = len(monic) - 1
+    depressed = factoring.shifted(monic, -monic[-2] / degree)
+    if degree == 3:
+        q, p = depressed[:2]
+        return 6 if sign(p**3 * 4 + q * q * 27) == 1 else None
+    if degree == 4:
+        r, q, p = depressed[:3]
+        if len(factoring.rational_factors([-q * q, p * p - r * 4, p * 2, monic[-1]])) == 1:
+            return None
+    elif degree > _LARGEST_BINOMIAL or any(depressed[1:-1]):
+        return None
+    try:
+        field = factoring.field_of(_simple_roots(monic))
+    except UndecidedError:
+        return None
+    has_roots = any(generator.kind == "root" for generator in field)
+    return None if has_roots else prod(g.degree for g in field if g.kind != "i")
 
 
 def _require_small_field(values: list[Expr]) -> None:

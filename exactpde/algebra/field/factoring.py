@@ -6,10 +6,10 @@ from itertools import count
 from math import prod
 from typing import TypeAlias
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.field.tower import Generator
+from exactpde.algebra.field.tower import Generator, Tower
 from exactpde.algebra.polynomials import mpoly
 
 # Coefficients from the constant term up; the last is not zero.
@@ -87,13 +87,18 @@ def rational_factors(polynomial: Univariate) -> list[tuple[Univariate, int]]:
     return _factors_over_rationals(_flatten(polynomial), polynomial[0])
 
 
-def factor(polynomial: Univariate) -> list[tuple[Univariate, int]]:
-    """The monic irreducible factors over the tower's constants, with their multiplicities."""
+def factor(
+    polynomial: Univariate, over: list[Generator] | None = None
+) -> list[tuple[Univariate, int]]:
+    """The monic irreducible factors with their multiplicities.
+
+    They are taken over all of the tower's constants, unless some algebraic generators are given.
+    """
     found: list[tuple[Univariate, int]] = []
     for part, multiplicity in rational_factors(polynomial):
         while len(part) > 1:
             repeated = _gcd(part, [c * k for k, c in enumerate(part)][1:])
-            for piece in _split(divide(part, repeated)[0]):
+            for piece in _split(divide(part, repeated)[0], over):
                 earlier = sum(times for known, times in found if known == piece)
                 found = [entry for entry in found if entry[0] != piece]
                 found.append((piece, earlier + multiplicity))
@@ -111,10 +116,28 @@ def field_of(values: list[Expr]) -> list[Generator]:
     return values[0].tower.with_relations(g for value in values for g in value.generators())
 
 
-def _split(squarefree: Univariate) -> list[Univariate]:
+def root_families(tower: Tower) -> list[list[Generator]]:
+    """For each rational polynomial all of whose roots are generators, those generators."""
+    found: dict[tuple[fmpq | None, ...], list[Generator]] = {}
+    for generator in tower.algebraic:
+        key = tuple(coefficient.rational() for coefficient in generator.coefficients)
+        if key and None not in key:
+            found.setdefault(key, []).append(generator)
+    return [family for family in found.values() if len(family) == family[0].degree]
+
+
+def _split(squarefree: Univariate, field: list[Generator] | None) -> list[Univariate]:
     tower = squarefree[0].tower
     free = _transcendentals(squarefree)
-    field = [g for g in tower.algebraic if _transcendentals([Expr.of(tower, g)]) <= free]
+    if field is None:
+        # The roots of one polynomial, each with only its own relation, do not generate a field.
+        apart = {g for family in root_families(tower) for g in family} - set(field_of(squarefree))
+        field = [
+            g
+            for g in tower.algebraic
+            if _transcendentals([value := Expr.of(tower, g)]) <= free
+            and apart.isdisjoint(field_of([value]))
+        ]
     size = (len(squarefree) - 1) * prod(generator.degree for generator in field)
     if len(squarefree) == 2 or not field or size > (16 if free else _LARGEST_NORM):
         return [squarefree]

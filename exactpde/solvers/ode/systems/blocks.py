@@ -1,0 +1,166 @@
+"""The choice of a method for a normal form, and for each of its blocks in turn."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from exactpde.algebra.calculus.primitives import primitive
+from exactpde.algebra.calculus.span import Span
+from exactpde.algebra.field import exponentials
+from exactpde.algebra.field.expr import Expr
+from exactpde.errors import UndecidedError
+from exactpde.problems.equations import Vector
+from exactpde.solvers.ode.systems.constant import ConstantSystem
+from exactpde.solvers.ode.systems.reduction import Combination, divisor_cost, reduce
+from exactpde.solvers.ode.systems.rows import Row, applied, orders_of, restricted
+from exactpde.solvers.ode.systems.structure import (
+    Ranking,
+    connected_blocks,
+    needs_of,
+    strong_blocks,
+)
+
+
+class Solver(Protocol):
+    """A basis of the homogeneous solutions, and a solution for any sources."""
+
+    basis: list[Vector]
+
+    def particular(self, sources: Vector) -> Vector: ...
+
+
+def solver(normal: Sequence[Row], span: Span) -> Solver:
+    needs = needs_of(normal)
+    if len(blocks := connected_blocks(needs)) != 1:
+        return _Triangular(normal, blocks, span)
+    if all(c.is_constant() for row in normal for c in row.values()):
+        return ConstantSystem(normal, span)
+    if len(blocks := strong_blocks(needs)) > 1:
+        return _Triangular(normal, blocks, span)
+    if len(normal) == 1:
+        return _Scalar(normal[0], span)
+    return _rescaled(normal, span) or _eliminated(normal, span)
+
+
+class _Triangular:
+    """Blocks that each need only earlier ones, whose solutions are then among their sources."""
+
+    def __init__(self, normal: Sequence[Row], blocks: list[list[int]], span: Span) -> None:
+        self.normal, self.tower = normal, span.anchor.tower
+        self.blocks = [(block, solver(restricted(normal, block), span)) for block in blocks]
+        self.zeros = [Expr.number(self.tower, 0)] * len(normal)
+        self.basis = [
+            self._completed(dict(zip(block, vector)), k + 1, self.zeros)
+            for k, (block, part) in enumerate(self.blocks)
+            for vector in part.basis
+        ]
+
+    def particular(self, sources: Vector) -> Vector:
+        return self._completed({}, 0, sources)
+
+    def _completed(self, known: dict[int, Expr], first: int, sources: Vector) -> Vector:
+        vector = [known.get(j, zero) for j, zero in enumerate(self.zeros)]
+        for block, part in self.blocks[first:]:
+            driving = [sources[j] - applied(self.tower, self.normal[j], vector) for j in block]
+            for j, value in zip(block, part.particular(driving) if any(driving) else ()):
+                vector[j] = value
+        return vector
+
+
+class _Scalar:
+    """One equation with variable coefficients."""
+
+    def __init__(self, row: Row, span: Span) -> None:
+        from exactpde.solvers.ode import scalar
+
+        zero, (order,) = Expr.number(span.anchor.tower, 0), orders_of([row])
+        self.coefficients, self.span = [row.get((0, m), zero) for m in range(order + 1)], span
+        self.basis = [[function] for function in scalar.solutions(self.coefficients, span)]
+
+    def particular(self, sources: Vector) -> Vector:
+        from exactpde.solvers.ode import scalar
+
+        functions, (source,) = [function for (function,) in self.basis], sources
+        return [source and scalar.particular(self.coefficients, functions, source, self.span)]
+
+
+class _Rescaled:
+    """The system u' = (g + f*B) u for functions f and g and a constant matrix B.
+
+    With the integrals F and G, the vector u/exp(G) solves a constant system in the variable F.
+    """
+
+    def __init__(self, constant: list[Row], f: Expr, g: Expr, span: Span) -> None:
+        self.system = ConstantSystem(constant, span, primitive(f, span.anchor))
+        self.scale = exponentials.exp(primitive(g, span.anchor))
+        self.basis = [[entry * self.scale for entry in vector] for vector in self.system.basis]
+
+    def particular(self, sources: Vector) -> Vector:
+        found = self.system.varied([source / self.scale for source in sources])
+        return [entry * self.scale for entry in found]
+
+
+def _rescaled(normal: Sequence[Row], span: Span) -> _Rescaled | None:
+    if set(orders_of(normal)) != {1}:
+        return None
+    one = Expr.number(span.anchor.tower, 1)
+    coupling = -next(c for (j, _), c in normal[0].items() if j != 0)
+    f = _varying_factor(coupling)
+    g = -normal[0].get((0, 0), one * 0)
+    g *= 0 if (g / f).is_constant() else 1
+    constant = []
+    for i, row in enumerate(normal):
+        entries = {j: c for (j, m), c in row.items() if m == 0}
+        entries[i] = entries.get(i, one * 0) + g
+        constant.append({(i, 1): one} | {(j, 0): c / f for j, c in entries.items() if c})
+    is_constant = all(c.is_constant() for row in constant for c in row.values())
+    return _Rescaled(constant, f, g, span) if is_constant else None
+
+
+def _varying_factor(value: Expr) -> Expr:
+    """The value without any parameters that are factors of it, which might be zero."""
+    tower = value.tower
+    fixed = (part**n for part, n in value.num.factor()[1] if Expr(tower, part).is_constant())
+    num = value.num
+    for factor in fixed:
+        if Expr(tower, factor).inputs():
+            num /= factor
+    return Expr(tower, num / num.coefficient(0), value.den)
+
+
+class _Eliminated:
+    """A block in triangular form, where one unknown has an equation of its own."""
+
+    def __init__(self, rows: list[Combination], span: Span) -> None:
+        self.rows, self.tower = rows, span.anchor.tower
+        self.system = solver([row.operator for row in rows], span)
+        self.basis = self.system.basis
+
+    def particular(self, sources: Vector) -> Vector:
+        combined = [applied(self.tower, row.multipliers, sources) for row in self.rows]
+        return self.system.particular(combined)
+
+
+def _eliminated(normal: Sequence[Row], span: Span) -> _Eliminated:
+    """Try to keep each unknown, first those whose elimination has the plainest divisors."""
+    tower, count = span.anchor.tower, len(normal)
+    forms = []
+    for kept in range(count):
+        levels = [(j - kept) % count for j in range(count)]
+        pivots, _ = reduce(tower, normal, Ranking(levels, [0] * count))
+        forms.append([pivots[j] for j in range(count)])
+
+    def cost(rows: list[Combination]) -> tuple[bool, bool, int]:
+        return max(divisor_cost(Expr(tower, c.den)) for r in rows for c in r.multipliers.values())
+
+    reasons = []
+    for rows in sorted(forms, key=cost):
+        try:
+            return _Eliminated(rows, span)
+        except UndecidedError as error:
+            reasons.append(error)
+    raise UndecidedError(
+        f"{count} equations are coupled by variable coefficients, and eliminating all unknowns but "
+        f"one leaves an equation that cannot be solved: {reasons[0]}"
+    )

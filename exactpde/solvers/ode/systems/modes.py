@@ -1,0 +1,126 @@
+"""Solutions p(x)*exp(s*x) of a system with constant coefficients, by undetermined coefficients.
+
+The exponent s is any root of an irreducible polynomial q, and the coefficients of p are polynomials
+in s below the degree of q. So one linear system, over the coefficients of the equations alone,
+serves for all the roots of q, and nothing is ever divided by a root.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from math import comb, perm
+from typing import NamedTuple, TypeAlias
+
+from flint import fmpq
+
+from exactpde.algebra import linear
+from exactpde.algebra.field.expr import Expr, as_exact
+from exactpde.algebra.field.factoring import Univariate
+from exactpde.algebra.field.tower import Tower
+from exactpde.algebra.polynomials.coefficients import Scalar
+from exactpde.errors import UndecidedError, require_within
+from exactpde.solvers.ode.systems.rows import Row
+
+
+class Place(NamedTuple):
+    """The term x^degree * s^power in the polynomial of one unknown, or of one row."""
+
+    degree: int
+    entry: int
+    power: int
+
+
+Mode: TypeAlias = dict[Place, Expr]
+_Number: TypeAlias = fmpq | Expr
+
+
+class Ansatz:
+    """The operator matrix of a normal form, as it acts on such solutions."""
+
+    def __init__(self, tower: Tower, normal: Sequence[Row]) -> None:
+        self.tower = tower
+        self.columns: list[list[tuple[int, int, _Number]]] = [[] for _ in normal]
+        for i, row in enumerate(normal):
+            for (j, m), coefficient in row.items():
+                self.columns[j].append((i, m, coefficient.scalar()))
+        self.order = max(m for row in normal for _, m in row)
+
+    def kernel(self, q: Univariate, multiplicity: int) -> list[Mode]:
+        """A basis for one root, in echelon form: each mode has a term that no other one has."""
+        dimension, degrees = multiplicity * (len(q) - 1), 1
+        places, solved = self._solve(q, degrees, {})
+        if missing := multiplicity - len(solved.kernel) // (len(q) - 1):
+            # Until the basis is complete, each further degree brings at least one mode.
+            places, solved = self._solve(q, degrees + max(missing, 0), {})
+        free = [k for k in sorted(solved.kernel) if places[k].power == 0]
+        if len(solved.kernel) != dimension or len(free) != multiplicity:
+            raise _unseen_relation()
+        free.sort(key=lambda k: places[k])
+        return [self._mode(places, solved.kernel[k]) for k in free]
+
+    def particular(self, rate: Expr, multiplicity: int, sources: Sequence[Expr]) -> Mode:
+        """The p for sources that are polynomials times exp(rate*x)."""
+        right = {
+            Place(degree, i, 0): coefficient.scalar()
+            for i, source in enumerate(sources)
+            for degree, coefficient in source.by_power(0).items()
+        }
+        degrees = max(right).degree + 1 + multiplicity
+        places, solved = self._solve([-rate, Expr.number(self.tower, 1)], degrees, right)
+        if solved.particular is None:
+            raise _unseen_relation()
+        return self._mode(places, solved.particular)
+
+    def _solve(
+        self, q: Univariate, degrees: int, right: Mapping[Place, Scalar]
+    ) -> tuple[list[Place], linear.Solved]:
+        size, count = len(q) - 1, len(self.columns)
+        require_within("terms", 20 * degrees * count * size, "the linear system for an exponent")
+        powers = _powers_modulo([c.scalar() for c in q], self.order + size)
+        # Late columns are left free, so a mode is scaled by the first unknown of highest degree.
+        places = [
+            Place(degree, j, power)
+            for degree in range(degrees)
+            for j in reversed(range(count))
+            for power in range(size)
+        ]
+        columns = []
+        for degree, j, power in places:
+            column: dict[tuple[int, int, int], _Number] = {}
+            for i, m, coefficient in self.columns[j]:
+                for taken in range(min(m, degree) + 1):  # derivatives that fall on x^degree
+                    scaled = coefficient * (comb(m, taken) * perm(degree, taken))
+                    for k, share in powers[m - taken + power]:
+                        key, value = (degree - taken, i, k), scaled * share
+                        column[key] = column[key] + value if key in column else value
+            columns.append(column)
+        return places, linear.solve(columns, dict(right.items()), kernel=not right)
+
+    def _mode(self, places: list[Place], values: linear.Row) -> Mode:
+        return {places[k]: exact(self.tower, value) for k, value in values.items()}
+
+
+def exact(tower: Tower, value: Scalar) -> Expr:
+    """A result of elimination, with i and radicals out of its denominator where that is cheap."""
+    number = Expr.number(tower, as_exact(value))
+    if any(generator.degree for generator in tower.used(number.den)):
+        return Expr(tower, number.num) / Expr(tower, tower.reduce(number.den))
+    return number
+
+
+def _powers_modulo(monic: list[_Number], count: int) -> list[list[tuple[int, _Number]]]:
+    """The terms of the remainders of 1, s, s^2 and so on."""
+    remainder: list[_Number] = [fmpq(1), *[fmpq(0)] * (len(monic) - 2)]
+    found = []
+    for _ in range(count):
+        found.append([(k, c) for k, c in enumerate(remainder) if c])
+        *lower, top = remainder
+        remainder = [a - top * b for a, b in zip([fmpq(0), *lower], monic)]
+    return found
+
+
+def _unseen_relation() -> UndecidedError:
+    return UndecidedError(
+        "two characteristic roots are equal, but are written in different ways; it would help to "
+        "simplify the constants in the coefficients"
+    )
