@@ -8,7 +8,6 @@ from judge import nearest_root
 
 from exactpde.algebra.calculus.span import Span
 from exactpde.algebra.field import constants
-from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.tower import Tower
 from exactpde.language.single import read_expression
 from exactpde.problems.equations import Equation
@@ -153,7 +152,3 @@ def first_order(matrix, sources=None, **more):
         for name, row, source in zip(names, matrix, sources or [0] * len(matrix))
     )
     return System(";".join(lines), " ".join(names), **more)
-
-
-def is_rational(value):
-    return isinstance(value, Expr) and value.rational() is not None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import reduce
 from math import gcd, prod
 
 from flint import fmpq, fmpq_poly
@@ -32,6 +33,34 @@ def roots_of_irreducible(monic: Univariate) -> list[Expr]:
     """The roots of a polynomial that is irreducible over its own coefficients."""
     # A square root finds its own relations in the tower, which is far quicker than factoring.
     return _simple_roots(monic) if len(monic) <= 3 else _all(monic)
+
+
+def rescaled(monic: Univariate) -> tuple[Expr, Expr, fmpq_poly] | None:
+    """(a, b, q) such that the roots are a + b*r for the roots r of a rational q, if there are any.
+
+    That is so for a chain of equal springs k and masses m, where b is the square root of k/m.
+    """
+    degree = len(monic) - 1
+    for centre in (monic[0] * 0, -monic[-2] / degree):
+        # The coefficient of s^(degree - n) must be a rational multiple of b^n.
+        terms = {n: c for n, c in enumerate(reversed(factoring.shifted(monic, centre))) if n and c}
+        if not terms:
+            return None
+        index, power = reduce(_common_power, terms.items())
+        power /= power.num.coefficient(0) * (sign(power / power.num.coefficient(0)) or 1)
+        ratios = {n: (c / power ** (n // index)).rational() for n, c in terms.items()}
+        if None not in ratios.values():
+            rational = [ratios.get(n) or 0 for n in range(degree, 0, -1)]
+            return centre, _any_root(power, index), fmpq_poly([*rational, 1])
+    return None
+
+
+def _common_power(first: tuple[int, Expr], second: tuple[int, Expr]) -> tuple[int, Expr]:
+    """From (m, b^m) and (n, b^n), the same for their greatest common divisor, as Euclid would."""
+    (m, top), (n, bottom) = second, first
+    while m % n:
+        (m, top), (n, bottom) = (n, bottom), (m % n, top / bottom ** (m // n))
+    return n, bottom
 
 
 def radical_degree(polynomial: fmpq_poly) -> int | None:
@@ -109,7 +138,10 @@ def _some_root(monic: Univariate, real: bool) -> Expr:
             "with symbols in it; give numbers for them, or write it as a product of factors"
         )
     balls = [z for z in radicals.approximate_roots(monic) if not real or z.imag.contains(0)]
-    return radicals.nearest_root([monic], max(balls, key=lambda z: z.real.mid()))
+    guess = max(balls, key=lambda z: z.real.mid())
+    if any(list(known.coefficients) == monic for known in monic[0].tower.algebraic):
+        return radicals.root_near(monic, guess, finds_relations=False)
+    return radicals.nearest_root([monic], guess)
 
 
 def _any_root(value: Expr, index: int) -> Expr:

@@ -117,13 +117,13 @@ def field_of(values: list[Expr]) -> list[Generator]:
 
 
 def root_families(tower: Tower) -> list[list[Generator]]:
-    """For each rational polynomial all of whose roots are generators, those generators."""
-    found: dict[tuple[fmpq | None, ...], list[Generator]] = {}
+    """For each rational polynomial past degree 2 whose roots are all generators, those."""
+    found: dict[tuple[fmpq | None, ...], dict[tuple[fmpq, ...], Generator]] = {}
     for generator in tower.algebraic:
         key = tuple(coefficient.rational() for coefficient in generator.coefficients)
-        if key and None not in key:
-            found.setdefault(key, []).append(generator)
-    return [family for family in found.values() if len(family) == family[0].degree]
+        if len(key) > 3 and None not in key:
+            found.setdefault(key, {}).setdefault(generator.bounds, generator)
+    return [list(boxes.values()) for key, boxes in found.items() if len(boxes) == len(key) - 1]
 
 
 def _split(squarefree: Univariate, field: list[Generator] | None) -> list[Univariate]:

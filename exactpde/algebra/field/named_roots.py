@@ -33,6 +33,11 @@ def roots(monic: Univariate) -> list[Expr]:
     return found
 
 
+def are_named(monic: Univariate) -> bool:
+    """Whether the tower has a generator for each root of this polynomial."""
+    return any(list(family[0].coefficients) == monic for family in root_families(monic[0].tower))
+
+
 def _position(ball: acb) -> tuple[float, float]:
     return float(ball.real), float(ball.imag)
 

@@ -8,6 +8,7 @@ from typing import Protocol
 from exactpde.algebra.calculus.primitives import primitive
 from exactpde.algebra.calculus.span import Span
 from exactpde.algebra.field import exponentials
+from exactpde.algebra.field.constants import is_real
 from exactpde.algebra.field.expr import Expr
 from exactpde.errors import UndecidedError
 from exactpde.problems.equations import Vector
@@ -119,13 +120,11 @@ def _rescaled(normal: Sequence[Row], span: Span) -> _Rescaled | None:
 
 
 def _varying_factor(value: Expr) -> Expr:
-    """The value without any parameters that are factors of it, which might be zero."""
-    tower = value.tower
-    fixed = (part**n for part, n in value.num.factor()[1] if Expr(tower, part).is_constant())
-    num = value.num
-    for factor in fixed:
-        if Expr(tower, factor).inputs():
-            num /= factor
+    """The value without its real constant factors, among which a parameter might be zero."""
+    tower, num = value.tower, value.num
+    for part, times in num.factor()[1]:
+        if (factor := Expr(tower, part)).is_constant() and is_real(factor):
+            num /= part**times
     return Expr(tower, num / num.coefficient(0), value.den)
 
 

@@ -20,7 +20,7 @@ from exactpde.errors import UndecidedError
 from exactpde.problems.equations import Vector
 from exactpde.solvers.ode.systems import spectrum
 from exactpde.solvers.ode.systems.modes import Ansatz, Mode, exact
-from exactpde.solvers.ode.systems.rows import Row, orders_of, without_denominators
+from exactpde.solvers.ode.systems.rows import Row, orders_of
 from exactpde.solvers.ode.systems.spectrum import Factor
 
 
@@ -34,14 +34,11 @@ class ConstantSystem:
         self.zero = Expr.number(tower, 0)
         self.ansatz = Ansatz(tower, normal)
         self.factors = spectrum.factors(tower, normal)
-        self.modes = [
-            list(map(without_denominators, self.ansatz.kernel(f.polynomial, f.multiplicity)))
-            for f in self.factors
-        ]
+        self.modes = [self.ansatz.kernel(f.polynomial, f.multiplicity) for f in self.factors]
         self.basis = [
             vector
             for factor, modes in zip(self.factors, self.modes)
-            for vector in (self._sums if factor.is_summed else self._waves)(factor, modes)
+            for vector in (self._sums if factor.weights else self._waves)(factor, modes)
         ]
 
     def _polynomials(self, mode: Mode, root: Expr, time: Expr) -> Vector:
@@ -84,10 +81,10 @@ class ConstantSystem:
         """The sums of r^k times a solution over the roots r, which start from rational values."""
         time = self.clock - at(self.clock, self.tower.variables[0], self.span.anchor)
         waves = [exponentials.exp(root * time) for root in factor.roots]
-        weights = factor.roots
+        weights = factor.weights
         if len(weights) == 2:  # these give a cosine and a sine, or their hyperbolic kin
             waves = [wave / 2 for wave in waves]
-            weights = [weights[0] - weights[1], weights[1] - weights[0]]
+            weights = [weight - total(self.tower, weights) / 2 for weight in weights]
         for mode in modes:
             vectors = [self._polynomials(mode, root, time) for root in factor.roots]
             for k in range(len(weights)):
@@ -124,7 +121,7 @@ class ConstantSystem:
         return [total(self.tower, entries) for entries in zip(*parts)]
 
     def _convolutions(self, factor: Factor, response: Mode, source: Expr) -> Iterator[Vector]:
-        """The terms of the integral of response(x - t)*exp(s*(x - t))*source(t), for each root s."""
+        """The terms of the integral of response(x - t)*exp(s*(x - t))*source(t), for all s."""
         for root in factor.roots if response else ():
             wave = exponentials.exp(root * self.clock)
             for k in range(max(response).degree + 1):

@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from math import comb, perm
 from typing import NamedTuple, TypeAlias
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat, fmpq_poly
 
 from exactpde.algebra import linear
 from exactpde.algebra.field.expr import Expr, as_exact
@@ -19,7 +19,7 @@ from exactpde.algebra.field.factoring import Univariate
 from exactpde.algebra.field.tower import Tower
 from exactpde.algebra.polynomials.coefficients import Scalar
 from exactpde.errors import UndecidedError, require_within
-from exactpde.solvers.ode.systems.rows import Row
+from exactpde.solvers.ode.systems.rows import Row, orders_of, without_denominators
 
 
 class Place(NamedTuple):
@@ -43,7 +43,7 @@ class Ansatz:
         for i, row in enumerate(normal):
             for (j, m), coefficient in row.items():
                 self.columns[j].append((i, m, coefficient.scalar()))
-        self.order = max(m for row in normal for _, m in row)
+        self.orders = orders_of(normal)
 
     def kernel(self, q: Univariate, multiplicity: int) -> list[Mode]:
         """A basis for one root, in echelon form: each mode has a term that no other one has."""
@@ -56,7 +56,35 @@ class Ansatz:
         if len(solved.kernel) != dimension or len(free) != multiplicity:
             raise _unseen_relation()
         free.sort(key=lambda k: places[k])
-        return [self._mode(places, solved.kernel[k]) for k in free]
+        modes = [without_denominators(self._mode(places, solved.kernel[k])) for k in free]
+        return [self._shortened(mode, q) for mode in modes] if len(q) > 3 else modes
+
+    def _shortened(self, mode: Mode, q: Univariate) -> Mode:
+        """The multiple of a rational eigenvector that a column of the adjugate is, if shorter.
+
+        Scaling one entry to a number brings in a norm, with deg q times as many digits. In the
+        adjugate, the coefficients of the highest power of s are a vector in echelon form instead.
+        """
+        if any(c.rational() is None for c in (*mode.values(), *q)) or max(mode).degree:
+            return mode
+        modulus, size = fmpq_poly([c.rational() or 0 for c in q]), len(q) - 1
+        entries = [fmpq_poly()] * len(self.orders)
+        for (_, j, power), coefficient in mode.items():
+            entries[j] += fmpq_poly([coefficient.rational() or 0]).left_shift(power)
+        states = [p.left_shift(m) for p, order in zip(entries, self.orders) for m in range(order)]
+        rows = [
+            [(p.left_shift(k) % modulus)[size - 1] for p in states]
+            + [fmpq(int(k == n)) for n in range(size)]
+            for k in range(size)
+        ]
+        scale = fmpq_poly(fmpq_mat(rows).rref()[0].tolist()[-1][-size:])
+        scaled = {
+            Place(0, j, power): Expr.number(self.tower, coefficient)
+            for j, entry in enumerate(entries)
+            for power, coefficient in enumerate((entry * scale % modulus).coeffs())
+            if coefficient
+        }
+        return min(mode, without_denominators(scaled), key=_bits)
 
     def particular(self, rate: Expr, multiplicity: int, sources: Sequence[Expr]) -> Mode:
         """The p for sources that are polynomials times exp(rate*x)."""
@@ -76,7 +104,7 @@ class Ansatz:
     ) -> tuple[list[Place], linear.Solved]:
         size, count = len(q) - 1, len(self.columns)
         require_within("terms", 20 * degrees * count * size, "the linear system for an exponent")
-        powers = _powers_modulo([c.scalar() for c in q], self.order + size)
+        powers = _powers_modulo([c.scalar() for c in q], max(self.orders) + size)
         # Late columns are left free, so a mode is scaled by the first unknown of highest degree.
         places = [
             Place(degree, j, power)
@@ -98,6 +126,10 @@ class Ansatz:
 
     def _mode(self, places: list[Place], values: linear.Row) -> Mode:
         return {places[k]: exact(self.tower, value) for k, value in values.items()}
+
+
+def _bits(mode: Mode) -> int:
+    return sum(c.num.coefficient(0).height_bits() for c in mode.values())
 
 
 def exact(tower: Tower, value: Scalar) -> Expr:

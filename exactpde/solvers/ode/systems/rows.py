@@ -7,6 +7,7 @@ from typing import TypeAlias, TypeVar
 
 from flint import fmpq, fmpz
 
+from exactpde.algebra.field.conjugation import real_scale
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.field.tower import Tower
 from exactpde.algebra.polynomials import mpoly
@@ -64,7 +65,7 @@ def state_matrix(normal: Sequence[Row]) -> list[dict[int, Expr]]:
 
 
 def without_denominators(entries: dict[Key, Expr]) -> dict[Key, Expr]:
-    """The smallest multiple with whole coefficients, if one of the entries is a number."""
+    """A multiple with whole coefficients. Real entries stay real, though cosines hold i."""
     tower = next(iter(entries.values())).tower
     common = mpoly.lcm(tower.unit, (entry.den for entry in entries.values()))
     tops = {key: tower.reduce(e.num * (common / e.den)) for key, e in entries.items()}
@@ -72,4 +73,5 @@ def without_denominators(entries: dict[Key, Expr]) -> dict[Key, Expr]:
     for top in tops.values():
         for coefficient in top.coeffs():
             scale = scale.lcm(coefficient.q)
-    return {key: Expr(tower, top * fmpq(scale)) for key, top in tops.items()}
+    factor = real_scale(Expr(tower, tower.reduce(common))) * fmpq(scale)
+    return {key: Expr(tower, top) * factor for key, top in tops.items()}

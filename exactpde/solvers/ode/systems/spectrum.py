@@ -13,41 +13,86 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.factoring import Univariate
 from exactpde.algebra.field.tower import Tower
 from exactpde.algebra.polynomials import mpoly
+from exactpde.errors import UndecidedError
 from exactpde.solvers.ode.systems.rows import Row, restricted, state_matrix
 from exactpde.solvers.ode.systems.structure import needs_of, strong_blocks
 
-# Conditions are fitted in the real field of all the radicals, at a cost that is cubic in its degree.
+# Conditions are fitted in the real field of all the radicals, at a cost cubic in its degree.
 _LARGEST_FIELD = 16
 
 
 class Factor(NamedTuple):
-    """A monic factor that is irreducible over the coefficients of the system."""
+    """A monic factor that is irreducible over the coefficients of the system.
+
+    If it has weights, one for each root, its solutions are sums over all the roots with the powers
+    of these weights. Such sums start from values in which no root occurs.
+    """
 
     polynomial: Univariate
     multiplicity: int
     roots: list[Expr]
-    is_summed: bool  # its solutions are sums over all its roots, so as to start from rationals
+    weights: list[Expr]
 
 
 def factors(tower: Tower, normal: Sequence[Row]) -> list[Factor]:
+    """The factors of the determinant. Roots are radicals as long as their field stays small."""
     found = _irreducible_factors(tower, normal)
     rational = [_as_rational(polynomial) for polynomial, _ in found]
-    degrees = [
-        characteristic.radical_degree(q) if q is not None and q.degree() > 2 else 1
-        for q in rational
-    ]
-    degrees = [degree if degree and degree <= _LARGEST_FIELD else None for degree in degrees]
+    degrees = [_radical_degree(tower, q) for q in rational]
     surds = [primes for q in rational if q is not None and (primes := _primes_under_root(q))]
     higher = [degree for degree in degrees if degree and degree > 1]
     size = 2 ** len(set[int]().union(*surds)) * prod(higher)
     is_large = size > _LARGEST_FIELD and len(surds) + len(higher) > 1
     result = []
     for (polynomial, times), q, degree in zip(found, rational, degrees):
-        is_summed = degree is None or (is_large and q is not None and q.degree() > 1)
-        is_named = is_summed and len(polynomial) > 3
-        find = named_roots.roots if is_named else characteristic.roots_of_irreducible
-        result.append(Factor(polynomial, times, find(polynomial), is_summed))
+        if q is None:
+            roots, weights = _parametric_roots(polynomial)
+        elif degree is None or (is_large and q.degree() > 1):
+            roots = weights = _unrelated_roots(tower, q)
+        else:
+            roots, weights = characteristic.roots_of_irreducible(polynomial), []
+        result.append(Factor(polynomial, times, roots, weights))
     return result
+
+
+def _radical_degree(tower: Tower, q: fmpq_poly | None) -> int | None:
+    """What a rational factor past degree 2 adds to the field, or None if its roots get names."""
+    if q is None or q.degree() <= 2:
+        return 1
+    if named_roots.are_named(_in_tower(tower, q)):
+        return None
+    degree = characteristic.radical_degree(q)
+    return degree if degree and degree <= _LARGEST_FIELD else None
+
+
+def _unrelated_roots(tower: Tower, q: fmpq_poly) -> list[Expr]:
+    find = named_roots.roots if q.degree() > 2 else characteristic.roots_of_irreducible
+    return find(_in_tower(tower, q))
+
+
+def _parametric_roots(monic: Univariate) -> tuple[list[Expr], list[Expr]]:
+    """The roots and weights of a factor that is not rational."""
+    try:
+        return characteristic.roots_of_irreducible(monic), []
+    except UndecidedError:
+        if (form := characteristic.rescaled(monic)) is None:
+            raise _no_roots(monic) from None
+    centre, scale, q = form
+    weights = [root for part, _ in q.factor()[1] for root in _unrelated_roots(centre.tower, part)]
+    return [centre + scale * root for root in weights], weights
+
+
+def _no_roots(monic: Univariate) -> UndecidedError:
+    names = sorted({g.name for coefficient in monic for g in coefficient.inputs()})
+    cause = f"depends on {', '.join(names)}" if names else "has irrational coefficients"
+    return UndecidedError(
+        f"the characteristic polynomial has an irreducible factor of degree {len(monic) - 1} that "
+        f"{cause}, and its roots cannot be written down; with rational numbers they can"
+    )
+
+
+def _in_tower(tower: Tower, q: fmpq_poly) -> Univariate:
+    return [Expr.number(tower, c / q.leading_coefficient()) for c in q.coeffs()]
 
 
 def _as_rational(polynomial: Univariate) -> fmpq_poly | None:
@@ -90,7 +135,7 @@ def _rational_factors(tower: Tower, normal: Sequence[Row]) -> list[tuple[Univari
             matrix[i, j] = entry.rational() or fmpq(0)
     parts = [(q / q.leading_coefficient(), times) for q, times in matrix.charpoly().factor()[1]]
     parts.sort(key=lambda part: (part[0].degree(), abs(part[0][0]), part[0].coeffs()))
-    return [([Expr.number(tower, c) for c in q.coeffs()], times) for q, times in parts]
+    return [(_in_tower(tower, q), times) for q, times in parts]
 
 
 def _determinant(tower: Tower, normal: Sequence[Row]) -> Univariate:
