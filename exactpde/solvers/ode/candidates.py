@@ -21,7 +21,7 @@ from exactpde.solvers.candidates import checking
 from exactpde.solvers.candidates.repairs import repair_hint
 from exactpde.solvers.ode import answers, green_function
 from exactpde.solvers.ode.boundary import Analysis, coordinates
-from exactpde.solvers.ode.fundamental import recognise
+from exactpde.solvers.ode.scalar.characteristic import recognise
 from exactpde.solvers.ode.setting import Setting, dot
 
 

@@ -26,7 +26,9 @@ from exactpde.solvers.ode.boundary import (
     tidy_scale,
     without_divisors,
 )
-from exactpde.solvers.ode.fundamental import Characteristic, System, paired_root, wronskian_matrix
+from exactpde.solvers.ode.fundamental import System
+from exactpde.solvers.ode.scalar.characteristic import Characteristic, paired_root
+from exactpde.solvers.ode.scalar.differential import wronskian_matrix
 from exactpde.solvers.ode.setting import Setting, combine, dot, equation_of, readings_of
 
 _TRIES = 40  # subspaces of the kernel, whose number grows like 2^order

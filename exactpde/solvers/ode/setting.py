@@ -17,7 +17,8 @@ from exactpde.algebra.polynomials.interface import derivatives
 from exactpde.problems.equations import Equation, Reading
 from exactpde.problems.problem import ODEProblem
 from exactpde.problems.witnesses import Calculus, Matrix
-from exactpde.solvers.ode.fundamental import System, wronskian_matrix
+from exactpde.solvers.ode.fundamental import System
+from exactpde.solvers.ode.scalar.differential import wronskian_matrix
 
 
 def coefficients_of(equation: Equation) -> list[Expr]:

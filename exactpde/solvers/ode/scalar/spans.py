@@ -1,0 +1,133 @@
+"""Functions on a span: their signs and zeros, and the forms of them that are real there.
+
+Signs and zeros are judged at the samples of the symbols. That only chooses between forms, as the
+checker proves what the chosen one needs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+from math import prod
+
+from flint import acb, ctx
+
+from exactpde.algebra.calculus.primitives import primitive
+from exactpde.algebra.calculus.span import Span
+from exactpde.algebra.field import exponentials, factoring, radicals
+from exactpde.algebra.field.conjugation import real_scale
+from exactpde.algebra.field.enclose import Evaluator
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.substitution import at
+from exactpde.solvers.ode.scalar.functions import divisors, inner_functions, is_rational
+
+_STEPS, _REACH = 97, 20  # of the search for a change of sign, and how far it goes towards infinity
+_MARGIN = 2.0**-100  # a root this near to an end is taken to be that end
+
+
+def inner_point(span: Span) -> Expr:
+    """A plain point that is not an end."""
+    start, end, anchor = span
+    if anchor not in (start, end):
+        return anchor
+    if start is not None and end is not None:
+        return (start + end) / 2
+    return anchor + (1 if end is None else -1)
+
+
+def constant_value(value: Expr, span: Span) -> Expr | None:
+    """The value of a function that is constant, though x may not have cancelled from it."""
+    if value.is_constant():
+        return value
+    if value.diff(0):
+        return None
+    x = value.tower.variables[0]
+    try:
+        return at(value, x, span.anchor)
+    except ZeroDivisionError:
+        return at(value, x, Expr.number(value.tower, x.sample))
+
+
+def made_positive(value: Expr) -> Expr:
+    """The function or its negative, whichever has a positive real part at the sample."""
+    with ctx.workprec(256):
+        return -value if Evaluator(value.tower)(value).real < 0 else value
+
+
+def has_zero(factor: Expr, span: Span) -> bool:
+    """Whether a squarefree function seems to have a zero in the open span."""
+    tower = factor.tower
+    with ctx.workprec(256):
+        low, high = (None if p is None else Evaluator(tower)(p).real for p in span[:2])
+        if is_rational(factor):
+            return any(
+                root.imag.contains(0)
+                and (low is None or root.real > low + _MARGIN)
+                and (high is None or root.real < high - _MARGIN)
+                for root in radicals.approximate_roots(factoring.univariate(factor))
+            )
+        middle = Evaluator(tower)(span.anchor).real
+        low = middle - _REACH if low is None else low
+        high = middle + _REACH if high is None else high
+        points = (acb(low + (high - low) * (2 * k + 1) / (2 * _STEPS)) for k in range(_STEPS))
+        factor *= real_scale(factor)
+        values = [Evaluator(tower, {tower.variables[0]: point})(factor) for point in points]
+        return any(not (a * b.conjugate()).real > 0 for a, b in pairwise(values))
+
+
+def singular_factors(value: Expr) -> Iterator[Expr]:
+    """The functions at whose zeros the value, as it is written, is not smooth."""
+    yield from (factor for factor, _ in divisors(value))
+    for generator in inner_functions([value]):
+        yield from singular_factors(operand := generator.operand)
+        if generator.kind == "integral":
+            yield from singular_factors(generator.integral[0])
+        elif generator.kind in ("log", "radical") or generator.name in ("Ei", "bessely", "besselk"):
+            yield from (f for f, _ in divisors(Expr(value.tower, value.tower.unit, operand.num)))
+
+
+def vanishes_at(factor: Expr, point: Expr) -> bool:
+    """Whether a function is zero at a point, or has no value there."""
+    try:
+        return not at(factor, factor.tower.variables[0], point)
+    except ZeroDivisionError:
+        return True
+
+
+def primitive_on(function: Expr, span: Span) -> Expr:
+    """An antiderivative, whose integrals start at the anchor unless the function is singular."""
+    factors = list(singular_factors(function))
+    points = (span.anchor, inner_point(span))
+    regular = (p for p in points if not any(vanishes_at(factor, p) for factor in factors))
+    sample = Expr.number(function.tower, function.tower.variables[0].sample)
+    return primitive(function, next(regular, sample))
+
+
+def exp_of_integral(rate: Expr, span: Span) -> Expr:
+    """A solution of h' = rate*h. Each part n*f'/f of the rate gives a power of f."""
+    one = rate * 0 + 1
+    groups: list[tuple[Expr, list[Expr]]] = []
+    for factor, times in divisors(rate):
+        if times == 1 and (exponent := _residue(rate, factor)) is not None:
+            if not (group := next((fs for n, fs in groups if n == exponent), [])):
+                groups.append((exponent, group))
+            group.append(factor)
+    result = one
+    for exponent, factors in groups:
+        # Factors such as exp(i*x) - 1 and exp(i*x) + 1 are made real together.
+        bases = [f for f in factors if is_rational(f)]
+        waves = prod((f for f in factors if not is_rational(f)), start=one)
+        for base in bases if waves == 1 else [*bases, waves * real_scale(waves)]:
+            rate -= exponent * base.diff(0) / base
+            result *= exponentials.power(made_positive(base), exponent)
+    return result * exponentials.exp(primitive_on(rate, span)) if rate else result
+
+
+def _residue(rate: Expr, factor: Expr) -> Expr | None:
+    """The constant n for which rate - n*f'/f has no pole at the zeros of f, if one is seen."""
+    tower, ratio = rate.tower, rate * factor / factor.diff(0)
+    top, bottom = (tower.reduce(part % factor.num) for part in (ratio.num, ratio.den))
+    if top.is_zero() or bottom.is_zero():
+        return None
+    found = Expr(tower, top) / Expr(tower, bottom)
+    return found if found.is_constant() else None
