@@ -146,8 +146,7 @@ class Kernel(NamedTuple):
     source: str
     start: Tree
     end: Tree
-    before: list[Tree]  # where x <= xi
-    after: list[Tree]  # where xi <= x
+    values: list[Tree]  # by field, in x and xi; their pieces part at x = xi and at the breaks
 
 
 @record

@@ -159,10 +159,8 @@ class Probes:
         for entry in array(entries, "probes"):
             piece, node, field, order = array(entry, "a probe", 4)
             piece, point = position(piece, line.count, "a piece"), plain(line.nodes.place(node))
-            expect(line.variable not in point.names(), "a point holds the variable")
-            for need in line.bounds(piece):
-                gap = line.at(need.form, point)
-                plain.needs += [Need("positive", gap)] * (not line.facts.show_zero(gap))
+            is_end = line.number_of(point) in (piece, piece + 1)
+            require_shown(is_end or line.piece_of(point) == piece, "a probe lies in its piece")
             name = unknowns[position(field, len(unknowns), "an unknown")]
             self.probes.append((piece, point, name, whole(order, "an order")))
         line.require(plain.needs, line.facts, "for a probe")
@@ -173,8 +171,7 @@ class Probes:
             form = trial.readings[piece](trial.readings[piece].candidate[name])
             for _ in range(order):
                 form = line.derivatives(form, line.variable)
-            ends = [k for k in (piece, piece + 1) if line.points[k] == point]
-            found[f"probe {number}"] = line.limit(form, *ends) if ends else line.at(form, point)
+            found[f"probe {number}"] = line.at(form, point)
         return found
 
 

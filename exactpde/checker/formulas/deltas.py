@@ -29,6 +29,7 @@ def added(parts: list[Weights]) -> Weights:
 class Interface(ABC):
     """Where a switch changes sign. Its delta is that of the switch."""
 
+    is_point = False  # whether the switch is the only variable minus a constant
     sources: Collection[str] = ()  # the fields whose values may hold deltas
 
     @abstractmethod
@@ -53,7 +54,7 @@ class Crossing:
 
     def __init__(self, interface: Interface, before: Reading, after: Reading) -> None:
         self.interface, self.sides, self.nodes = interface, (before, after), before.nodes
-        self.is_point = len(self.nodes.labels["diff"]) == 1
+        self.is_point = interface.is_point
         self.known: dict[int, Weights] = {}
         self.obligations: dict[str, Form] = {}
         self.may_have_deltas = cache(self._may_have_deltas)

@@ -86,14 +86,24 @@ class Line:
         for (piece, *_), reading in self.readings.items():
             self.require(reading.needs, self.pieces[piece], "inside the interval")
 
-    def number_of(self, point: Form) -> int:
-        """Every point of a condition is one of the line's."""
+    def number_of(self, point: Form) -> int | None:
+        """Which of the line's points it is."""
         finite = [(k, other) for k, other in enumerate(self.points) if other is not None]
         for is_same in (Form.__eq__, lambda a, b: self.facts.show_zero(a - b)):
             for k, other in finite:
                 if is_same(point, other):
                     return k
-        raise InconclusiveError("a condition has a point that is neither an end nor a break")
+        return None
+
+    def piece_of(self, point: Form) -> int:
+        """The piece that holds it."""
+        expect(self.variable not in point.names(), "a point holds the variable")
+        for piece, ends in enumerate(pairwise(self.points)):
+            gaps = ((point - end) * side for end, side in zip(ends, (1, -1)) if end is not None)
+            if all(self.facts.show(Need("positive", gap)) for gap in gaps):
+                self.require([Need("real", point)], self.facts, "of a point")
+                return piece
+        raise InconclusiveError("it cannot be shown in which piece a point lies")
 
     def at(self, form: Form, point: Form, is_smooth: bool = False) -> Form:
         """The value at a point where the form is shown to be continuous, or even smooth."""
@@ -118,6 +128,8 @@ class Line:
 
 class Break(Interface):
     """An inner point of a line. Its switch is the variable minus the point."""
+
+    is_point = True
 
     def __init__(self, line: Line, k: int) -> None:
         self.line, self.k, self.sources = line, k, line.statement.sources

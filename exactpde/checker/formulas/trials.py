@@ -90,8 +90,10 @@ class Trial:
             what = f"{name} holds" if name.startswith("condition") else f"the {name} vanishes"
             require_shown(self.line.facts.show_zero(form), what)
 
-    def value(self, index: int, k: int) -> Form:
-        """A node's value at the point k. The limits from both sides are obliged to agree."""
+    def value(self, index: int, point: Form) -> Form:
+        """A node's value. At a break, the limits from both sides are obliged to agree."""
+        if (k := self.line.number_of(point)) is None:
+            return self.line.at(self.readings[self.line.piece_of(point)](index), point)
         readings = self.readings[max(k - 1, 0) : k + 1]
         limits = [self.line.limit(reading(index), k) for reading in readings]
         self.jumps[f"jump of node {index} at point {k}"] = limits[-1] - limits[0]
@@ -130,7 +132,9 @@ class _Conditions(Reading):
         if not (node.kind in ("at", "integral") and (node.has_unknown or node.has_pieces)):
             return super()._value(node, place)
         operand, *points = node.parts
-        numbers = [self.trial.line.number_of(self(point, place)) for point in points]
         if node.kind == "at":
-            return self.trial.value(operand, *numbers)
-        return self.trial.integral(operand, *numbers)
+            return self.trial.value(operand, self(points[0], place))
+        start, end = (self.trial.line.number_of(self(point, place)) for point in points)
+        if start is None or end is None:
+            raise InconclusiveError("the end of an integral is neither an end nor a break")
+        return self.trial.integral(operand, start, end)

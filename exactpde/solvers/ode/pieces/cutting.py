@@ -1,0 +1,257 @@
+"""The choice of a problem's interval, and of the points at which it is cut."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import pairwise
+from typing import TypeGuard
+
+from flint import fmpq
+
+from exactpde.algebra.calculus import ordering
+from exactpde.algebra.field.enclose import sign
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.forms.expansion import NoNormalFormError
+from exactpde.algebra.forms.text import brief
+from exactpde.errors import InputError, UndecidedError
+from exactpde.problems.formulas import IntervalProblem
+from exactpde.solvers.ode.pieces import zeros
+from exactpde.solvers.ode.pieces.line import Line, Point, direction_of, is_between
+from exactpde.solvers.ode.pieces.linear import Algebra
+from exactpde.symbolic.pieces import is_delta, switch_of, switching
+from exactpde.symbolic.tree import (
+    At,
+    Call,
+    Integral,
+    Power,
+    Tree,
+    Unknown,
+    walk,
+)
+
+_WAVES = ("sin", "cos")
+_USUAL_POINTS = ((0, 1), (1, 1), (1, 2), (2, 1), (1, 3), (5, 7), (13, 17))
+
+
+class Cutting:
+    """Finds the ends and the breaks. `positive` gains what their order assumes of symbols."""
+
+    def __init__(self, problem: IntervalProblem, algebra: Algebra) -> None:
+        self.problem, self.algebra, self.notes = problem, algebra, list[str]()
+        self.positive = [algebra.exact(a.tree) for a in problem.setting.assumptions]
+        self.equations = [row.left - row.right for row in problem.equations]
+        conditions = [row.left - row.right for row in problem.conditions]
+        self.switching = switching([*self.equations, *conditions, *problem.candidate])
+        held = [node for node in walk(conditions) if algebra.has_unknown(node)]
+        self.values = [algebra.exact(node.point) for node in held if isinstance(node, At)]
+        ranges = ((node.start, node.end) for node in held if isinstance(node, Integral))
+        self.limits = [algebra.exact(end) for ends in ranges for end in ends]
+        self.towards = {direction_of(row.face.right) for row in problem.conditions if row.face}
+        self.rough: list[Expr] = []  # the points where an operator or a source is singular
+        self.singular: list[Expr] = []  # those of the operators
+
+    def line(self) -> Line:
+        self._place_symbols()
+        ends = self._ends()
+        line = self._cut(Line(self.algebra, ends or [None, None]))
+        line = self._checked(line) if ends else self._narrowed(line)
+        line = line.with_cuts([*self.limits, *(self.values if self.problem.sources else ())])
+        gaps = [b - a for a, b in pairwise(line.points) if a is not None and b is not None]
+        for point in (point for point in self.values if line.number_of(point) is None):
+            start, end = line.points[(k := line.piece_of(point)) : k + 2]
+            gaps += [(point - p) * side for p, side in ((start, 1), (end, -1)) if p is not None]
+        for gap in gaps:
+            if gap.inputs_of("symbol") and gap not in self.positive:
+                self.positive.append(gap)
+        return line
+
+    def smooth_at(self, line: Line) -> list[str]:
+        """The singular ends at which a solution is asked to stay smooth."""
+        ends = zip(("start", "end"), (line.points[0], line.points[-1]))
+        is_asked = bool(self.problem.conditions)
+        held = [*self.values, *self.limits, *map(self._point, self.problem.ends or ())]
+        singular = [(name, p) for name, p in ends if p is not None and p in self.singular]
+        return [name for name, point in singular if is_asked and point in filter(_is_point, held)]
+
+    def _point(self, tree: Tree) -> Point:
+        return None if direction_of(tree) else self.algebra.exact(tree)
+
+    def _plain_zeros(self) -> list[Expr]:
+        """Those of the linear switches."""
+        found: list[Expr] = []
+        for switch in filter(None, map(switch_of, self.switching)):
+            if not switching([switch]) and (value := self.algebra.exact(switch)).is_polynomial():
+                found += zeros.exact_zeros(value) or [] if value.degree() == 1 else []
+        return found
+
+    def _place_symbols(self) -> None:
+        """Choose samples for which the loads lie inside the interval, in the alphabet's order."""
+        loads = [zero for zero in self._plain_zeros() if zero.inputs_of("symbol")]
+        points = [*self.values, *self.limits]
+        given = [self._point(end) for end in self.problem.ends or ()]
+        outer = [p for p in given if p is not None] or [p for p in points if p not in loads]
+        if len(outer := ordering.ascending(outer)) > 1:
+            fixed = {g for end in (outer[0], outer[-1]) for g in end.inputs()}
+            inner = [p for p in (*loads, *points * bool(given)) if p.inputs() - fixed]
+            self._spread(inner, outer[0], outer[-1], fixed)
+
+        def fits() -> bool:
+            start, end = given or (None, None)
+            held = (p for p in points if not (p == start or p == end))
+            is_ordered = start is None or is_between(None, start, end)
+            is_met = is_ordered and all(sign(value) == 1 for value in self.positive)
+            return is_met and all(is_between(start, point, end) for point in held)
+
+        if not ordering.search_samples([*self.positive, *points, *filter(_is_point, given)], fits):
+            raise InputError(
+                "the interval must have its lower end first, and hold the points of the conditions"
+                + ", for some values that meet the domain's inequalities" * bool(self.positive)
+            )
+
+    def _spread(self, points: list[Expr], start: Expr, end: Expr, fixed: set[object]) -> None:
+        movable = {g: p for p in points for g in p.inputs_of("symbol") if g not in fixed}
+        for k, symbol in enumerate(sorted(movable, key=lambda g: g.name.lower()), 1):
+            target = start + (end - start) * fmpq(97 * k + 1, 97 * (len(movable) + 1))
+            if slope := zeros.approximately(movable[symbol].derive(symbol)):
+                symbol.sample += zeros.approximately(target - movable[symbol]) / slope
+
+    def _ends(self) -> list[Point]:
+        """Those that are given, or the outermost points of the conditions if these differ."""
+        if self.problem.ends:
+            start, end = map(self._point, self.problem.ends)
+            if (-1 in self.towards and start is not None) or (
+                1 in self.towards and end is not None
+            ):
+                raise InputError("a condition at infinity needs an interval that reaches there")
+            return [start, end]
+        points = ordering.ascending([*self.values, *self.limits])
+        if self.towards and not points and len(self.towards) == 1:
+            return [None, None]
+        if not self.towards and len(points) < 2:
+            return []
+        return [
+            None if -1 in self.towards else points[0],
+            None if 1 in self.towards else points[-1],
+        ]
+
+    def _cut(self, line: Line) -> Line:
+        for node in self.switching:
+            found = [zero for k in range(line.count) for zero in self._zeros(line, k, node)]
+            if is_delta(node):
+                self._judge_delta(line, found)
+            line = line.with_cuts(found)
+        return line
+
+    def _zeros(self, line: Line, k: int, node: Tree) -> Iterator[Expr]:
+        """Where a node's switch may change sign in a closed piece. The checker proves the rest."""
+        switch = line.piece(k, [])(switch_of(node) or node)
+        line.enter(k)
+        start, end = line.points[k : k + 2]
+        found: list[Expr] = []
+        if not (value := self.algebra.exact(switch)):
+            raise InputError("a formula switches on a comparison whose sides are equal")
+        for factor in (*zeros.factors(value), *zeros.factors(Expr(value.tower, value.den))):
+            found += zeros.exact_zeros(factor) or []
+        for wave in (n for n in walk([switch]) if isinstance(n, Call) and n.function in _WAVES):
+            angle = self.algebra.exact(wave.arguments[0])
+            if (
+                start is not None
+                and end is not None
+                and angle.is_polynomial()
+                and angle.degree() == 1
+            ):
+                found += zeros.wave_zeros(angle, wave.function == "cos", start, end)
+        return (p for p in found if p == start or p == end or is_between(start, p, end))
+
+    def _judge_delta(self, line: Line, places: list[Expr]) -> None:
+        for place in places:
+            if line.number_of(place) in (0, line.count):
+                raise InputError(
+                    f"a delta lies at {brief(place)}, an end of the interval, where it is not clear "
+                    "how much of it counts; write a load there as a condition, or give a wider "
+                    "interval"
+                )
+        if not places:
+            self.notes.append("Warning: a delta lies outside the interval, and has no effect.")
+
+    def _rough(self, line: Line, k: int) -> Iterator[tuple[Expr, bool]]:
+        """Functions at whose zeros a piece is singular, and whether they are in its operator."""
+        problem, algebra = self.problem, self.algebra
+        count = len(problem.fields) + len(problem.sources)
+        piece = line.piece(k, problem.candidate or [Unknown(j, ()) for j in range(count)])
+        for tree in map(piece, [*self.equations, *problem.candidate]):
+            line.enter(k)
+            if problem.candidate:  # its divisors may cancel in the residual
+                parts = [node for node in walk([tree]) if isinstance(node, Call | Power)]
+                with suppress(NoNormalFormError):
+                    yield from ((f, True) for f in zeros.rough_factors(map(algebra.exact, parts)))
+                continue
+            form = algebra.form(tree)
+            yield from ((f, bool(s)) for s, c in form.items() for f in zeros.rough_factors([c]))
+            top = max((slot.order for slot in form if slot), default=0)
+            if len(leading := [c for slot, c in form.items() if slot and slot.order == top]) == 1:
+                yield from ((factor, True) for factor in zeros.factors(leading[0]))
+
+    def _singular_points(self, line: Line, k: int) -> tuple[list[Expr], list[Expr]]:
+        """Those in a closed piece that are known exactly, and the functions that may have others."""
+        (start, end), points, others = line.points[k : k + 2], list[Expr](), list[Expr]()
+        for factor, is_operator in self._rough(line, k):
+            if (own := zeros.exact_zeros(factor)) is None:
+                others.append(factor)
+                own = [p for p in (start, end) if p is not None and self._vanishes(factor, p)]
+            own = [p for p in own if p == start or p == end or is_between(start, p, end)]
+            points += own
+            self.rough += own
+            self.singular += own * is_operator
+        return points, others
+
+    def _vanishes(self, function: Expr, point: Expr) -> bool:
+        with suppress(UndecidedError):
+            return not self.algebra.limit(function, point)
+        return True
+
+    def _checked(self, line: Line) -> Line:
+        for k in range(line.count):
+            for point in self._singular_points(line, k)[0]:
+                if line.number_of(point) is None and not point.inputs():
+                    raise UndecidedError(
+                        f"the problem is singular at {self.algebra.x.name} = {brief(point)}, inside "
+                        "the interval; a singular point may only be an end"
+                    )
+        return line
+
+    def _narrowed(self, line: Line) -> Line:
+        """The largest interval around the conditions' one point that holds no singular point."""
+        found = [self._singular_points(line, k) for k in range(line.count)]
+        points = ordering.ascending(p for own, _ in found for p in own)
+        others = [factor for _, own in found for factor in own]
+        usual = (self.algebra.zero + fmpq(*pair) for pair in _USUAL_POINTS)
+        centre = next(
+            p for p in (*self.values, *self.limits, *usual) if self._suits(p, points, others)
+        )
+        is_end = centre in points
+        before = [p for p in points if ordering.compare(p, centre) < 0] + [centre] * is_end
+        after = [p for p in points if ordering.compare(p, centre) > 0]
+        before += filter(_is_point, (zeros.clear_until(f, centre, -1) for f in others))
+        after += filter(_is_point, (zeros.clear_until(f, centre, 1) for f in others))
+        start = ordering.ascending(before)[-1] if before else None
+        end = ordering.ascending(after)[0] if after else None
+        self.positive += [
+            d for p in (start, end) if (d := _symbolic_distance(p, centre)) is not None
+        ]
+        return Line(self.algebra, [start, end]).with_cuts(list(filter(_is_point, line.points)))
+
+    def _suits(self, point: Expr, singular: list[Expr], others: list[Expr]) -> bool:
+        is_regular = point not in singular and not any(self._vanishes(f, point) for f in others)
+        return is_regular or bool(self.values or self.limits)
+
+
+def _is_point(point: Point) -> TypeGuard[Expr]:
+    return point is not None
+
+
+def _symbolic_distance(point: Point, centre: Expr) -> Expr | None:
+    if point is None or not (gap := point - centre).inputs_of("symbol"):
+        return None
+    return gap * (sign(gap) or 1)

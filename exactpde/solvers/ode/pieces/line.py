@@ -1,0 +1,73 @@
+"""An interval that is cut into pieces."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache, partial
+from itertools import pairwise
+
+from exactpde.algebra.calculus import ordering
+from exactpde.algebra.calculus.span import Span
+from exactpde.algebra.field.enclose import sign
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.forms.readable import readable
+from exactpde.solvers.ode.pieces.linear import Algebra
+from exactpde.symbolic.pieces import Piece
+from exactpde.symbolic.tree import INFINITY, Piecewise, Tree
+
+Point = Expr | None  # None is an infinite end
+
+
+def direction_of(point: Tree) -> int:
+    """1 or -1 for an infinite point, and 0 for any other."""
+    return 1 if point is INFINITY else -1 if point is -INFINITY else 0
+
+
+def is_between(start: Point, point: Expr, end: Point) -> bool:
+    """Strictly, at the samples."""
+    is_after = start is None or ordering.compare(point, start) > 0
+    return is_after and (end is None or ordering.compare(point, end) < 0)
+
+
+class Line:
+    """Piece k lies between the points k and k + 1."""
+
+    def __init__(self, algebra: Algebra, points: Sequence[Point]) -> None:
+        self.algebra, self.points, self.count = algebra, list(points), len(points) - 1
+        self.side = cache(self._side)
+
+    def with_cuts(self, cuts: Sequence[Expr]) -> Line:
+        """Cuts that lie outside are passed over."""
+        start, *inner, end = self.points
+        kept = [p for p in (*inner, *cuts) if p is not None and is_between(start, p, end)]
+        return Line(self.algebra, [start, *ordering.ascending(kept), end])
+
+    def enter(self, piece: int) -> None:
+        """Move the variable's sample into a piece."""
+        start, end = self.points[piece : piece + 2]
+        Span(start, end, start or end or self.algebra.zero).place_samples()
+
+    def _side(self, piece: int, switch: Tree) -> int:
+        self.enter(piece)
+        return sign(self.algebra.exact(switch)) or 0
+
+    def piece(self, k: int, fields: Sequence[Tree]) -> Piece:
+        return Piece(partial(self.side, k), fields)
+
+    def number_of(self, point: Expr) -> int | None:
+        return next((k for k, p in enumerate(self.points) if p is not None and p == point), None)
+
+    def piece_of(self, point: Expr) -> int:
+        return next(k for k, (a, b) in enumerate(pairwise(self.points)) if is_between(a, point, b))
+
+    def tree(self, k: int) -> Tree:
+        point = self.points[k]
+        return readable(point) if point is not None else INFINITY if k else -INFINITY
+
+    def joined(self, values: Sequence[Tree], x: Tree) -> Tree:
+        """One formula from one for each piece."""
+        found = values[-1]
+        for k in reversed(range(self.count - 1)):
+            if values[k] is not values[k + 1]:
+                found = Piecewise(x, self.tree(k + 1), values[k], found)
+        return found

@@ -1,0 +1,112 @@
+"""Trees without pieces as linear forms in the unknowns, with exact coefficients."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cache
+from math import factorial
+from typing import NamedTuple, TypeAlias
+
+from exactpde.algebra.field import constants
+from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.field.named_roots import with_traces
+from exactpde.algebra.field.substitution import at
+from exactpde.algebra.field.tower import Tower
+from exactpde.algebra.forms.expansion import SpecialExpansion
+from exactpde.algebra.forms.readable import readable
+from exactpde.algebra.forms.text import brief
+from exactpde.errors import UndecidedError
+from exactpde.problems.formulas import Setting
+from exactpde.symbolic.tree import At, Derivative, Integral, Product, Sum, Tree, Unknown
+
+
+class Slot(NamedTuple):
+    """A derivative of a field, or its value at a point, or an integral that holds fields."""
+
+    field: int
+    order: int
+    place: Tree | None = None  # the point, or the integral itself
+
+
+Linear: TypeAlias = dict[Slot | None, Expr]  # the part without an unknown stands under None
+
+
+class Algebra:
+    """One problem's tower, with the passes from trees into it."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.tower = tower = Tower(setting.variables)
+        for name, sample in setting.symbols.items():
+            constants.named(tower, "symbol", name).sample = sample
+        for name, bounds in setting.intervals.items():
+            constants.interval(tower, name, *bounds)
+        self.x, self.zero = tower.variables[0], Expr.number(tower, 0)
+        self.exact = SpecialExpansion(tower)
+        self.smooth_ends: list[Expr] = []  # where a pole may be removable
+        self.has_unknown, self.form = cache(self._has_unknown), cache(self._form)
+
+    def _has_unknown(self, tree: Tree) -> bool:
+        return isinstance(tree, Unknown) or any(map(self.has_unknown, tree.children()))
+
+    def limit(self, function: Expr, point: Expr, order: int = 0) -> Expr:
+        """The value of a derivative at a point."""
+        if not function.is_constant() and point in self.smooth_ends:
+            from exactpde.solvers.ode.scalar import taylor
+
+            return taylor(function, point, order + 1)[order] * factorial(order)
+        function = function.diff(0, order) if order else function
+        try:
+            return with_traces(at(function, self.x, point))
+        except ZeroDivisionError:
+            raise UndecidedError(
+                f"{brief(function)} has no value at {self.x.name} = {brief(point)}; the interval "
+                "must stay clear of that point"
+            ) from None
+
+    def _form(self, tree: Tree) -> Linear:
+        """The caller must know that the tree is linear."""
+        match tree:
+            case At(operand, _, point):
+                form, place = self.form(operand).items(), self.exact(point)
+                moved = ((s and s._replace(place=point), self.limit(c, place)) for s, c in form)
+                return {slot: c for slot, c in moved if c}
+            case Sum(terms) if self._is_open(tree):
+                return self.added(map(self.form, terms))
+            case Product(factors) if self._is_open(tree):
+                carrier = max(factors, key=self.has_unknown)
+                form, rest = self.form(carrier).items(), list(factors)
+                rest.remove(carrier)
+                factor = self.zero + 1
+                for other in rest:
+                    factor *= self.form(other).get(None, self.zero)
+                return {slot: c * factor for slot, c in form if factor}
+            case Unknown(field, variables):
+                return {Slot(field, len(variables)): self.zero + 1}
+            case Derivative(operand, _) if self.has_unknown(tree):
+                form = self.form(operand).items()
+                raised: Linear = {s._replace(order=s.order + 1): c for s, c in form if s}
+                return self.added([raised, {slot: c.diff(0) for slot, c in form}])
+            case Integral(operand, _, _, _) if self.has_unknown(operand):
+                field = next((slot.field for slot in self.form(operand) if slot), None)
+                if field is not None:
+                    return {Slot(field, 0, tree): self.zero + 1}
+                tree = Integral(
+                    readable(self.form(operand).get(None, self.zero)), *tree.parts()[1:]
+                )
+        return {None: value} if (value := self.exact(tree)) else {}
+
+    def _is_open(self, tree: Tree) -> bool:
+        """Whether it must be taken apart here: for its unknowns, or for a limit at an end."""
+        return self.has_unknown(tree) or bool(self.smooth_ends)
+
+    def added(self, forms: Iterable[Linear]) -> Linear:
+        terms: dict[Slot | None, list[Expr]] = {}
+        for form in forms:
+            for slot, coefficient in form.items():
+                terms.setdefault(slot, []).append(coefficient)
+        sums = ((slot, total(self.tower, own)) for slot, own in terms.items())
+        return {slot: value for slot, value in sums if value}
+
+    def known(self, tree: Tree) -> Expr:
+        """The part of a linear tree that holds no unknown."""
+        return self.form(tree).get(None, self.zero)

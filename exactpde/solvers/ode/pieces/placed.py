@@ -1,0 +1,70 @@
+"""A problem together with its line."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from flint import fmpq
+
+from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.forms.readable import readable
+from exactpde.problems.formulas import Assumption, IntervalProblem, Row
+from exactpde.problems.pieces import (
+    OnPieces,
+)
+from exactpde.solvers.ode.pieces.cutting import Cutting
+from exactpde.solvers.ode.pieces.line import Line, direction_of
+from exactpde.solvers.ode.pieces.linear import Algebra
+from exactpde.symbolic.pieces import Piece
+from exactpde.symbolic.tree import Tree
+
+
+class Placed:
+    """This much is shared by solving it and by checking a candidate."""
+
+    def __init__(self, problem: IntervalProblem) -> None:
+        self.problem, self.algebra = problem, Algebra(problem.setting)
+        self.cutting = Cutting(problem, self.algebra)
+        self.line = line = self.cutting.line()
+        self.smooth_at = self.cutting.smooth_at(line)
+        ends = (line.points[0 if end == "start" else -1] for end in self.smooth_at)
+        self.algebra.smooth_ends += [end for end in ends if end is not None]
+
+    def anchor(self, piece: int) -> Expr:
+        """A regular point of a closed piece. Where the conditions hold, the answer is shortest."""
+        start, end = self.line.points[piece : piece + 2]
+        values = self.cutting.values
+        inside = [p for p in values if self.line.number_of(p) is None]
+        options = [p for p in (start, end) if p is not None]
+        options += [p for p in inside if self.line.piece_of(p) == piece]
+        if options := [p for p in options if p not in self.cutting.rough]:
+            return max(options, key=values.count)
+        if start is not None and end is not None:
+            return (start + end) * fmpq(1, 2)
+        return start + 1 if start is not None else self.algebra.zero if end is None else end - 1
+
+    def limits_at_infinity(
+        self, line: Line, k: int, piece: Piece
+    ) -> Iterator[tuple[Row, Tree, int]]:
+        """The conditions at the infinite ends of a piece, with their residuals and directions."""
+        for row in self.problem.conditions:
+            direction = direction_of(row.face.right) if row.face else 0
+            if direction and k == (0 if direction < 0 else line.count - 1):
+                yield row, piece(row.left - row.right), direction
+
+    def outline(self, values: list[Tree], primitives: list[list[Tree]]) -> OnPieces:
+        """The problem as it is to be stated, with what was chosen and assumed."""
+        problem, line = self.problem, self.line
+        samples = {n: self.algebra.tower.by_name[n].sample for n in problem.setting.symbols}
+        positive = dict.fromkeys(map(readable, self.cutting.positive))
+        assumptions = [Assumption("positive", tree) for tree in positive]
+        stated = replace(
+            problem,
+            setting=replace(problem.setting, symbols=samples, assumptions=assumptions),
+            candidate=values,
+            ends=(line.tree(0), line.tree(line.count)),
+            smooth_at=self.smooth_at,
+        )
+        breaks = list(map(line.tree, range(1, line.count)))
+        return OnPieces(stated, breaks, primitives, self.cutting.notes)
