@@ -11,15 +11,41 @@ from exactpde.language.tokens import ELEMENTARY, FOREIGN_FUNCTIONS, FUNCTIONS
 _REMEDIES = {
     "f": "for any right-hand side of an ODE add --find green, to get f from a candidate add "
     "--find source, and otherwise write it out or give it under parameters (-p f=VALUE)",
-    "at": "a condition is written 'u = 0 on x = 0', or 'u(0) = 0' for an ODE",
     **dict.fromkeys(("laplacian", "laplace", "del2"), "the Laplacian is lap"),
     "tr": "write trace(A)",
+    "rot": "write curl(u)",
+    "max": "write (a + b + abs(a - b))/2",
+    "min": "write (a + b - abs(a - b))/2",
+    "sum": "a finite sum is sum(term, k, 1, 10)",
+    **dict.fromkeys(("as_vector", "as_matrix", "as_tensor"), "write [a, b] or [[a, b], [c, d]]"),
+    **dict.fromkeys(("n_x", "n_y", "n_z"), "the components of the normal are n[0], n[1], n[2]"),
     "dev": "write A - trace(A)/3*identity, or with 2 for UFL's dev in the plane",
     "nabla_grad": "write transpose(grad(u)); the convection term is dot(grad(u), u)",
     "nabla_div": "write div(u) for a vector, and div(transpose(A)) for a matrix",
     "m_pi": "write pi",
     **dict.fromkeys(("j0", "j1", "jv"), "write besselj(0, x), with the order first"),
 }
+_CONDITION = "a condition is written 'u = 0 on x = 0', or 'u(0) = 0' for an ODE"
+_WHERE = f"inequalities such as 0 < x < 1 go under domain (--domain), and {_CONDITION}"
+PLACE_WORDS = {
+    "at": _CONDITION,
+    **dict.fromkeys(("in", "for"), _WHERE),
+    "periodic": "a periodic condition is written 'u(0, y) = u(1, y)'",
+}
+_MARKS = {
+    **PLACE_WORDS,
+    "∈": _WHERE,
+    "∂": "write u_t, diff(u, x, 2) or dn(u)",
+    "@": "a matrix times a vector is A*v",
+    "\\": "LaTeX is not read, so write sin(pi*x)/2",
+    "|": "write '*' before the bars of a factor, as in 2*|x|",
+    ".": "write x^2*y with no points, and diff(u, x) for u.dx(0)",
+}
+
+
+def for_foreign_mark(text: str) -> str:
+    """What to add to the message for an unexpected sign or word, if it is known from elsewhere."""
+    return f"; {_MARKS[text]}" if text in _MARKS else ""
 
 
 def _remedy(name: str, declared: Collection[str]) -> str | None:
@@ -50,8 +76,14 @@ def undeclared_name(
         return "phi is not one of these coordinates; the angle is theta"
     if is_curvilinear and name in ("x", "y", "z"):
         return f"{name} is not one of these coordinates; give its formula under definitions"
+    if name in ("r", "theta") and not is_curvilinear:
+        return (
+            f"{name} is not declared; give coordinates (--coordinates polar), its formula under "
+            f"definitions, or its value under parameters (-p {name}=VALUE or -p {name}=symbol)"
+        )
     close = _closest(name, [*declared, *sorted(FUNCTIONS)])
     hint = f"did you mean {close}? Otherwise " if close else ""
+    hint = "the imaginary unit is i. Otherwise " if name == "j" else hint
     return (
         f"{name} is not declared; {hint}give it under parameters (-p {name}=VALUE or "
         f"-p {name}=symbol), variables or unknowns"
@@ -69,6 +101,8 @@ def undeclared_call(name: str, declared: Collection[str]) -> str:
         return f"{start}; for a product write {name[0]}*{name[1:]}(...)"
     if same := [word for word in ELEMENTARY if word.lower() == name.lower()]:
         return f"{start}; did you mean {same[0]}?"
+    if name.lower() in ("eps", "epsilon", "sigma"):
+        return f"{start}; give {name} under definitions or parameters, and write it without (u)"
     if name.lower() in FOREIGN_FUNCTIONS:
         return f"{start}; it has {', '.join(ELEMENTARY)}"
     if len(name) > 2 and (close := _closest(name, sorted(FUNCTIONS))):

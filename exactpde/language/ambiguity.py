@@ -7,8 +7,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from exactpde.language import tensors
 from exactpde.language.context import Context
-from exactpde.language.parser import Node, Relation
+from exactpde.language.parser import Node
 from exactpde.language.refusals import MeaninglessError
+from exactpde.language.statements import Relation
 from exactpde.language.tensors import Value
 from exactpde.language.tokens import FOREIGN_FUNCTIONS
 from exactpde.language.variables import reached
@@ -109,6 +110,25 @@ def judge_derivative(context: Context, node: Node, operand: Value) -> None:
     elif node.kind == "prime" and len(tensors.shape(operand)) == 2:
         advice = "of a matrix write transpose(A), or diff(A, x) for the derivative"
         _two_readings(context, node, "a derivative", advice)
+
+
+def judge_component(
+    context: Context, node: Node, operand: Value, names: Sequence[str], is_on_surface: bool
+) -> None:
+    """For a subscript that lists these variables. u_r and sigma_xy often name components."""
+    (child,), space = node.children, context.frame.space
+    is_named = child.kind == "name" and not child.is_bracketed and context.varies(operand)
+    if not (is_named and len(tensors.shape(operand)) == len(names) and {*names} <= {*space}):
+        return
+    entry = "".join(f"[{space.index(name)}]" for name in names)
+    advice = (
+        f"write {child.value}{entry} for the component, or "
+        f"diff({child.value}, {', '.join(names)}) for the derivative"
+    )
+    if context.frame.system or len(names) > 1:
+        _two_readings(context, node, "a derivative", advice)
+    elif is_on_surface and context.is_strict:  # in an equation, u_t + A*u_x is usual
+        context.doubts.append(node.remark(f"this is read as a derivative; {advice}"))
 
 
 def spells_derivative(subscript: str, variables: Collection[str]) -> bool:

@@ -18,8 +18,9 @@ from exactpde.errors import InputError
 from exactpde.language import ambiguity, tensors
 from exactpde.language.evaluate import Scope
 from exactpde.language.linear import Form, Place
-from exactpde.language.parser import Node, Relation
+from exactpde.language.parser import Node
 from exactpde.language.refusals import BeyondLinearError, MeaninglessError
+from exactpde.language.statements import Relation
 from exactpde.problems.equations import (
     Equation,
     PeriodicCondition,

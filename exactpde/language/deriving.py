@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from exactpde.language.parser import Node, Relation
+from exactpde.language.parser import Node
+from exactpde.language.statements import Relation
 from exactpde.problems.formulas import Row
 
 

@@ -34,6 +34,7 @@ from exactpde.symbolic.tree import (
 )
 
 _CONSTANTS = {**dict.fromkeys(("i", "I", "im"), IMAGINARY_UNIT), "pi": PI, "e": call("exp", ONE)}
+_FOR_ARRAYS = {1: "; its length is norm(...)", 2: "; its square is A*A, and its inverse inv(A)"}
 
 Binding: TypeAlias = "Value | Node"
 
@@ -99,7 +100,7 @@ class Scope:
 
     def as_operand(self, value: Value, node: Node) -> Tree:
         if isinstance(value, list):
-            hint = "; its length is norm(...)" * (len(tensors.shape(value)) == 1)
+            hint = _FOR_ARRAYS.get(len(tensors.shape(value)), "")
             raise node.error(f"expected a scalar, found {tensors.describe(value)}{hint}")
         if self.context.is_linear and self.context.has_unknown(value):
             raise node.error(
@@ -250,7 +251,7 @@ class Scope:
         number = None if context.has_unknown(exponent) else context.rational(exponent)
         if number == 1:
             return self(base)
-        is_norm = (base.kind, base.value, len(base.children)) == ("call", "norm", 1)
+        is_norm = base.kind == "call" and base.value in ("norm", "|") and len(base.children) == 1
         if is_norm and number is not None and (number / 2).q == 1:  # this is smooth at zero
             square = words.squared_norm(self, base)
             return square if number == 2 else context.power(square, Number(number / 2))
@@ -303,6 +304,7 @@ class Scope:
                 f"_{node.value} is not a list of the variables {', '.join(self.variables)} "
                 "(--variables names others)"
             )
+        ambiguity.judge_component(self.context, node, value, names, self.normal is not None)
         return self.derivatives(value, names)
 
     def derivatives(self, value: Value, variables: list[str]) -> Value:
@@ -311,13 +313,19 @@ class Scope:
         return value
 
     def _index(self, node: Node) -> Value:
+        return self._component(node, node.value)
+
+    def _entry(self, node: Node) -> Value:
+        return self._component(node, words.whole(self, node.children[1], "an index"))
+
+    def _component(self, node: Node, index: int) -> Value:
         value = self(node.children[0])
         is_position = node.children[0].kind == "name" and node.children[0].value == "x"
         if is_position and self.space[:1] == ["x"]:  # x[1] is y, as in FEniCS
             value = list(map(Name, self.space))
-        if not isinstance(value, list) or node.value >= len(value):
-            raise MeaninglessError(f"{tensors.describe(value)} has no component {node.value}")
-        part: Value = value[node.value]
+        if not isinstance(value, list) or not 0 <= index < len(value):
+            raise MeaninglessError(f"{tensors.describe(value)} has no component {index}")
+        part: Value = value[index]
         return part
 
     def _at(self, node: Node) -> Value:
@@ -364,6 +372,6 @@ _HANDLERS = {"^": "power", "±": "uncertain"} | {
     kind: f"_{kind}"
     for kind in (
         *("number", "terms", "symbol", "name", "vector", "sum", "neg", "product"),
-        *("prime", "subscript", "index", "at", "call"),
+        *("prime", "subscript", "index", "entry", "at", "call"),
     )
 }

@@ -44,7 +44,13 @@ class Keys:
 
 
 _LATER_KEYS = ("domain", "coordinates", "definitions")  # a parameter may have such a name
-_SYNONYMS = {"laplace": "poisson", "biharmonic": "bilaplace", "rhs": "source", "bc": "conditions"}
+_SYNONYMS = {
+    "laplace": "poisson",
+    "biharmonic": "bilaplace",
+    "rhs": "source",
+    "bc": "conditions",
+    "axisymmetric": "cylindrical",
+}
 KEYS = tuple(entry.name for entry in fields(Keys))
 
 
@@ -58,13 +64,16 @@ def choose(word: object, options: Collection[str], what: str) -> str:
     close = [_SYNONYMS[plain]] if _SYNONYMS.get(plain) in options else None
     close = close or get_close_matches(plain, options, 1, 0.7)
     hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(options)}"
+    if what == "kind" and plain in ("tensor", "matrix"):
+        hint += ", and build a matrix from scalar unknowns under definitions"
     raise InputError(f"unknown {what} {str(word)[:60]!r}; {hint}")
 
 
 def declared_name(word: object, what: str) -> str:
     name = spelled_out(str(word).strip())
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name):
-        raise InputError(f"{str(word)[:60]!r} cannot name {what}: use letters, digits and _")
+        hint = "leave out the arguments" if "(" in name else "use letters, digits and _"
+        raise InputError(f"{str(word)[:60]!r} cannot name {what}: {hint}")
     if name in RESERVED:
         raise InputError(f"{name} cannot name {what}: the language uses that name")
     return name

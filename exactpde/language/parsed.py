@@ -13,8 +13,9 @@ from exactpde.language.context import Context
 from exactpde.language.evaluate import Scope, unknowns
 from exactpde.language.frames import SYSTEMS
 from exactpde.language.keys import Keys, named_table
-from exactpde.language.parser import Node, Parser, Relation, Vocabulary
+from exactpde.language.parser import Node, Vocabulary
 from exactpde.language.potentials import model_relation
+from exactpde.language.statements import Relation, StatementParser
 from exactpde.language.tokens import CONSTANTS, GEOMETRIC, Source
 from exactpde.language.values import Written, written
 from exactpde.language.variables import (
@@ -132,9 +133,11 @@ class Parsed:
             self.spatial += relation.sides
             self.mentioned |= names - {"f"}
 
-    def parser(self, text: str, label: str, vocabulary: Vocabulary | None = None) -> Parser:
+    def parser(
+        self, text: str, label: str, vocabulary: Vocabulary | None = None
+    ) -> StatementParser:
         source = Source(label, text)
-        return Parser(source, vocabulary or self.vocabulary, self.mentioned, self.doubts)
+        return StatementParser(source, vocabulary or self.vocabulary, self.mentioned, self.doubts)
 
     def parse(self, text: Written, label: str, vocabulary: Vocabulary | None = None) -> Node:
         if isinstance(text, str):

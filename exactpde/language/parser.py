@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any, Literal
 
 from exactpde.errors import InputError, LimitError, limit, require_within
-from exactpde.language.advice import undeclared_call
+from exactpde.language.advice import PLACE_WORDS, for_foreign_mark, undeclared_call
 from exactpde.language.tokens import (
     CONSTANTS,
     FUNCTIONS,
@@ -26,13 +26,10 @@ from exactpde.language.tokens import (
 _STARTS_FACTOR = frozenset(("number", "name", "(", "[", "Δ", "∇", "√"))
 _LONG_TEXT = 1000
 _INDEX = re.compile(r"\[[0-9]{1,3}\]")
-_BOUNDARY = re.compile(r"\s*(?:(?:the\s+)?[Bb]oundary|∂Ω)\s*\Z")
-_POLYGON = re.compile(r"polygon\s*(?=\()")
 _TRANSPOSE = re.compile(r"\.T\b|ᵀ")
 _SUBSCRIPT = re.compile(r"_(?:\{([^\W_]+)\}|([^\W_]+))")
 _ALONG = re.compile(r"[·⋅∙•]\s*∇\s*\)")
-_DECIMAL_COMMA = re.compile(r",[0-9]")
-_WORD = re.compile(r"\w+")
+_BARE_WORD = re.compile(r"(?<![a-z]\.)(?<!::)\w+")  # with no library before it
 _DATUM = re.compile(r"[A-Za-z](?:[0-9]+|_\w+)?")
 _BRACKET_OR_COMMA = re.compile(r"[][(),]")
 _SIGNED = rf"\s*[-−]?\s*{NUMBER}\s*"
@@ -47,8 +44,8 @@ _UNCERTAINTY = re.compile(
 class Node:
     """Kinds: number, name, call, vector, sum, product, neg, ^, ±, prime, subscript, at, index.
 
-    A node of kind `terms` holds a run of plain monomials, as text. A domain is made of the kinds
-    `<`, whose children ascend, and `polygon`.
+    A node of kind `terms` holds a run of plain monomials, as text, and an `entry` is an index that
+    is an expression. A domain is made of the kinds `<`, whose children ascend, and `polygon`.
     """
 
     kind: str
@@ -69,15 +66,6 @@ class Node:
         while pending:
             yield (node := pending.pop())
             pending += node.children
-
-
-@dataclass
-class Relation:
-    """Two or more equal sides, perhaps only on a surface, which is a relation too."""
-
-    sides: list[Node]
-    surface: list[Node] | None = None
-    is_on_boundary: bool = False
 
 
 @dataclass(frozen=True)
@@ -112,6 +100,7 @@ class Parser:
         require_short(len(source.text), source.label)
         self.depth, self.deepest = 0, limit("nesting")
         self.open_roots = 0  # inside root(...), one name needs no declaration
+        self.open_sums = 0
         self.restart(0)
 
     def restart(self, position: int) -> None:
@@ -143,7 +132,8 @@ class Parser:
                 f"for a vector write [{whole}, {part}]",
             )
         found = "the end of the text" if token.kind == "end" else repr(token.text[:30])
-        return self.source.error(token.start, f"expected {wanted}, found {found}")
+        advice = for_foreign_mark(token.text)
+        return self.source.error(token.start, f"expected {wanted}, found {found}{advice}")
 
     def node(self, kind: str, position: int, value: Any = None, *children: Node) -> Node:
         return Node(kind, self.source, position, value, children)
@@ -157,70 +147,9 @@ class Parser:
         self.expect("end", "an operator or the end")
         return node
 
-    def relation(self) -> Relation:
-        relation = Relation(self.sides())
-        if self.accept("on"):
-            if _BOUNDARY.match(self.source.text, self.previous.end):
-                return Relation(relation.sides, None, True)
-            relation.surface = self.surface()
-        self.expect("end", "an operator or the end")
-        return relation
-
-    def surface(self) -> list[Node]:
-        start, left = self.token.start, self.expression()
-        if not self.accept("="):
-            raise self.source.error(
-                start, "'on' takes an equation, as in 'on x = 0', or the word boundary"
-            )
-        sides = [left, self.expression()]
-        while self.accept("="):
-            sides.append(self.expression())
-        is_decimal = self.previous.kind == "number" and _DECIMAL_COMMA.match(
-            self.source.text, self.previous.end
-        )
-        if self.is_word("and", "or") or (self.token.kind == "," and not is_decimal):
-            raise self.source.error(
-                self.token.start,
-                "a condition has one surface: give one for each face, and write a point as u(0, 0)",
-            )
-        return sides
-
     def is_word(self, *words: str) -> bool:
         text = self.token.text
         return self.token.kind == "name" and text in words and text not in self.vocabulary.names
-
-    def region(self) -> list[Node]:
-        """Chains of inequalities and polygons, with commas or 'and' between them."""
-        parts, variables = [self.part_of_region()], self.vocabulary.variables
-        while self.token.kind == "," or self.is_word("and"):
-            before, comma = self.previous, self.take()
-            is_list = before.text in variables and self.token.text in variables
-            if is_list and comma.kind == ",":
-                raise self.source.error(
-                    comma.start,
-                    "this is ambiguous; bound each variable, as in 0 < x < 1, 0 < y < 1",
-                )
-            parts.append(self.part_of_region())
-        if self.is_word("or"):
-            raise self.source.error(
-                self.token.start, "all inequalities of a domain hold; for an L shape give a polygon"
-            )
-        self.expect("end", "an operator or the end")
-        return parts
-
-    def part_of_region(self) -> Node:
-        start = self.token.start
-        if word := _POLYGON.match(self.source.text, start):
-            self.restart(word.end() + 1)
-            return self.node("polygon", start, None, *self.items(")"))
-        sides = [self.expression()]
-        if (direction := self.token.kind) not in ("<", ">"):
-            raise self.unexpected("'<' or '>', as in 0 < x < 1")
-        while self.accept(direction):
-            sides.append(self.expression())
-        if self.token.kind in ("<", ">"):
-            raise self.source.error(self.token.start, "a chain of inequalities goes one way")
-        return self.node("<", start, None, *(sides if direction == "<" else sides[::-1]))
 
     def arguments_ahead(self) -> list[str]:
         """The text of each item in the bracket that opens at this token."""
@@ -233,14 +162,6 @@ class Parser:
             if not depth:
                 break
         return found
-
-    def sides(self) -> list[Node]:
-        sides = [self.expression()]
-        self.expect("=", "an operator or '='")
-        sides.append(self.expression())
-        while self.accept("="):
-            sides.append(self.expression())
-        return sides
 
     def expression(self) -> Node:
         node = self.sum()
@@ -277,7 +198,7 @@ class Parser:
         factors, signs = [self.unary()], []
         while True:
             token = self.token
-            if self.is_word("and", "or") or self.is_along():
+            if self.is_word("and", "or", *PLACE_WORDS) or self.is_along():
                 break
             if token.kind in ("*", "/", "·", "×", ":"):
                 signs.append(self.take())
@@ -415,6 +336,9 @@ class Parser:
             elif token.kind == "[" and touching and node.kind != "number" and self.is_index():
                 self.take()
                 node = self.node("index", token.start, int(self.items("]")[0].value), node)
+            elif token.kind == "[" and touching and self.is_running_index():
+                self.take()
+                node = self.node("entry", token.start, None, node, *self.items("]"))
             elif token.kind == "_" and touching and (mark := self.subscript_after_bracket()):
                 node = self.node("subscript", token.start, spelled_out(mark[1] or mark[2]), node)
             elif token.kind in (".", "ᵀ") and self.skip(_TRANSPOSE, "transpose"):
@@ -443,6 +367,10 @@ class Parser:
     def is_index(self) -> bool:
         return bool(_INDEX.match(self.source.text, self.token.start))
 
+    def is_running_index(self) -> bool:
+        """Whether the bracket ahead is that of a[k], inside a sum."""
+        return bool(self.open_sums) and len(self.arguments_ahead()) == 1
+
     def items(self, closing: str) -> list[Node]:
         items = [self.expression()]
         while self.accept(","):
@@ -452,7 +380,7 @@ class Parser:
 
     def judge_inverse(self, token: Token) -> None:
         """With a declared a, atan(x) may be a*tan(x), which is how the first release read it."""
-        match = _WORD.match(self.source.text, token.start)
+        match = _BARE_WORD.match(self.source.text, token.start)
         if not (match and may_be_product(word := match[0], self.vocabulary.names)):
             return
         product, inverse = f"a*{word[1:]}(...)", f"arc{word[1:]}(...)"
@@ -478,7 +406,9 @@ class Parser:
         outer, index = self.vocabulary, map(spelled_out, self.arguments_ahead()[1:2])
         self.vocabulary = replace(outer, names={*outer.names, *index})
         self.restart(self.token.end)
+        self.open_sums += 1
         items = self.items(")")
+        self.open_sums -= 1
         self.vocabulary, closing = outer, self.previous
         self.restart(closing.end)
         self.previous = closing
@@ -495,11 +425,17 @@ class Parser:
             node = self.expression()
             if self.is_along():
                 return self.along(node)
+            if self.token.kind == ",":
+                raise self.unexpected("')', as a vector stands in square brackets")
             self.expect(")", "an operator or ')'")
             node.is_bracketed = True
             return node
         if self.accept("["):
             return self.node("vector", token.start, None, *self.items("]"))
+        if self.accept("|"):
+            node = self.expression()
+            self.expect("|", "an operator or '|'")
+            return self.node("call", token.start, "|", node)
         self.expect("name", "a number, a name or a bracket")
         is_declared = token.text in self.vocabulary.names
         if token.text[0] == "a":

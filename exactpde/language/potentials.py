@@ -12,7 +12,8 @@ from exactpde.language import tensors
 from exactpde.language.evaluate import Scope, unknowns
 from exactpde.language.linear import LinearExpansion
 from exactpde.language.linear_context import LinearContext
-from exactpde.language.parser import Parser, Relation, Vocabulary
+from exactpde.language.parser import Vocabulary
+from exactpde.language.statements import Relation, StatementParser
 from exactpde.language.tokens import CONSTANTS, Source
 from exactpde.models import Model, catalogue
 from exactpde.problems.equations import Step
@@ -21,7 +22,7 @@ from exactpde.problems.equations import Step
 @cache
 def model_relation(name: str, line: str) -> tuple[Relation, set[str]]:
     """One line of a model and the names in it. Nothing that a user declares changes its reading."""
-    parser = Parser(
+    parser = StatementParser(
         Source(f"the {name} equation", line), Vocabulary((), (), catalogue()[name].unknowns)
     )
     return parser.relation(), parser.mentioned

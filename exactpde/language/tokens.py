@@ -26,6 +26,7 @@ ALIASES = {
     "Heaviside": "heaviside",
     "expi": "Ei",
     "Identity": "identity",
+    "tr": "trace",
 }
 # sin^2(x) is a square for the odd and even functions. log^2(x) may mean log(log(x)).
 RAISED_BEFORE_THE_BRACKET = [name for name, row in functions.FUNCTIONS.items() if row.parity]
@@ -42,6 +43,7 @@ FOREIGN_FUNCTIONS = frozenset(
         *(name.lower() for name in (*ELEMENTARY, *ALIASES, *_TENSOR_WORDS, "sum")),
         *("sinc", "cbrt", "min", "max", "floor", "ceil", "mod", "re", "im", "arg", "conj"),
         *("delta", "dirac", "diracdelta", "step", "theta", "piecewise", "erfi", "si", "ci"),
+        *("dev", "rot", "eps"),
         *("gamma", "beta", "zeta", "psi", "j0", "j1", "ai", "bi", "airy", "legendre", "factorial"),
     }
 )
@@ -79,8 +81,13 @@ _SIGNS = {
 }
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 NUMBER = r"(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
+# The library in np.sin(np.pi*x) or std::exp(x) is passed over, before a word that means the same.
+_LIBRARY = (
+    r"(?:(?:np|numpy|jnp|math|torch|tf|sp|sym|sympy|ufl)\.|(?:std|numbers)::)"
+    rf"(?=(?:{'|'.join((*ELEMENTARY, *ALIASES))})\(|pi\b)|ufl\.(?=[A-Za-z])"
+)
 _TOKEN = re.compile(
-    rf"""[\s\u200b\u2060\ufeff]*(?:
+    rf"""[\s\u200b\u2060\ufeff]*(?:{_LIBRARY})?(?:
         (?P<number>[0-9]++//[0-9]++(?!\.|[eE][-+−]?[0-9])|{NUMBER})
       | (?P<word>[A-Za-z][A-Za-z0-9]*|[{"".join(_LETTERS)}][0-9₀-₉]*)
         (?P<tail>(?:_[A-Za-z0-9θφϕϑ]+|_\{{[A-Za-z0-9θφϕϑ]+\}}|[₀-₉ₓₜ]+)*)
@@ -120,6 +127,7 @@ def require_short(length: int, what: str) -> None:
     require_within("bytes", 30 * length, f"30 times the size of {what}")
 
 
+_J = re.compile(r"j\b")
 _RAISED_CALL = re.compile(r"\s*(?:(?:\^|\*\*)\s*[0-9]+|[⁰¹²³⁴-⁹]+)\s*\(")
 _BEFORE_SUBSCRIPT = re.compile(r"(?<!_)(?=[ₓₜ])")
 
@@ -153,6 +161,9 @@ def tokens(
                 position = start + 1
             else:
                 yield from _word(match, declared, called)
+        elif kind == "number" and _is_imaginary_unit(match, declared):
+            position += 1
+            yield Token("name", "i", match.start(kind), position)
         elif kind == "sign":
             sign = _SIGNS.get(match[kind], match[kind])
             for part in sign if sign.startswith("'") else [sign]:
@@ -161,6 +172,12 @@ def tokens(
             text = match[kind]
             text = text if text.isascii() else text.translate(_RAISED).replace("−", "-")
             yield Token(kind, text, match.start(kind), position)
+
+
+def _is_imaginary_unit(match: re.Match[str], declared: Collection[str]) -> bool:
+    """Whether this is the number of Python's 1j. 4j may be a product with an undeclared j."""
+    is_unit = match["number"] in ("1", "1.", "1.0") and bool(_J.match(match.string, match.end()))
+    return is_unit and "i" not in declared and "j" not in declared
 
 
 def may_be_product(word: str, declared: Collection[str]) -> bool:

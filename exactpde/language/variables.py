@@ -20,11 +20,21 @@ def reached(trees: Iterable[Node], named: Mapping[str, Node]) -> Iterator[tuple[
         if node.kind == "name" and node.value in named and node.value not in seen:
             seen.add(node.value)
             pending.append((named[node.value], is_stiffness))
+        elif node.kind == "entry" and (table := _listed(node.children[0], named)):
+            if (name := node.children[0].value + "[]") not in seen:  # its length is no dimension
+                seen.add(name)
+                pending += [(child, False) for child in table]
         elif node.kind == "product":
             signs = [sign.kind for sign in node.value] + [""]
             pending += [(c, is_stiffness or s == ":") for c, s in zip(node.children, signs)]
         elif not ((node.kind == "vector" and is_stiffness) or _calls(node, "root")):
             pending += [(child, is_stiffness) for child in node.children]
+
+
+def _listed(node: Node, named: Mapping[str, Node]) -> tuple[Node, ...]:
+    """The items of the list that this names, if it names one."""
+    bound = named.get(node.value) if node.kind == "name" else None
+    return bound.children if bound and bound.kind == "vector" else ()
 
 
 def _calls(node: Node, *words: str) -> bool:

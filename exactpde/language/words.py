@@ -52,7 +52,7 @@ def meaning(scope: Scope, node: Node) -> Value:
 def _function(scope: Scope, name: str, arguments: tuple[Node, ...]) -> Tree:
     row = FUNCTIONS[name]
     if row.has_order:
-        order = _whole(scope, arguments[0], f"the order of {name}")
+        order = whole(scope, arguments[0], f"the order of {name}")
         require_within("degree", abs(order), f"the order of {name}")
         value = call(name, number(abs(order)), scope.operand(arguments[1]))
         return -value if order < 0 and order % 2 and name not in _EVEN_IN_THE_ORDER else value
@@ -64,7 +64,7 @@ def _function(scope: Scope, name: str, arguments: tuple[Node, ...]) -> Tree:
     return call(name, *values)
 
 
-def _whole(scope: Scope, node: Node, what: str) -> int:
+def whole(scope: Scope, node: Node, what: str) -> int:
     value = scope.context.rational(scope.function(node))
     if value is None or value.q != 1:
         raise node.error(f"{what} must be a whole number")
@@ -113,7 +113,7 @@ def _inner(scope: Scope, node: Node) -> Value:
 
 
 def _identity(scope: Scope, node: Node) -> Value:
-    size = _whole(scope, node.children[0], "the size of identity")
+    size = whole(scope, node.children[0], "the size of identity")
     if size < 1:
         raise MeaninglessError("identity needs a size of 1 or more; for a product write '*'")
     require_within("names", size, "the size of identity")
@@ -131,8 +131,23 @@ def _inverse(scope: Scope, node: Node) -> Value:
 
 
 def squared_norm(scope: Scope, node: Node) -> Tree:
-    """The sum of the squares of the entries, for a call of norm. They must be real."""
+    """The square of norm(v) or |v|, without a root. The entries of a vector must be real."""
     value = scope(node.children[0])
+    if node.value == "|" and len(tensors.shape(value)) != 1:
+        return _magnitude(scope, node, value) ** 2
+    return _sum_of_squares(scope, node, value)
+
+
+def _magnitude(scope: Scope, node: Node, value: Value) -> Tree:
+    """The meaning of bars around this value."""
+    if len(tensors.shape(value)) > 1:
+        raise MeaninglessError("this is ambiguous: of a matrix write norm(A) or det(A)")
+    if isinstance(value, list):
+        return _sum_of_squares(scope, node, value) ** HALF
+    return call("abs", scope.as_operand(value, node))
+
+
+def _sum_of_squares(scope: Scope, node: Node, value: Value) -> Tree:
     scope.context.under_norms.append((node, value))
     squares = [scope.as_operand(entry, node) ** 2 for entry in tensors.flatten(value)]
     return scope.as_operand(tensors.add(squares), node)
@@ -175,7 +190,7 @@ def _sum(scope: Scope, node: Node) -> Value:
         raise index.error("the index of a sum is a new name, as k is in sum(term, k, 1, 10)")
     if any(n.kind == "name" and n.value.lower() in ("inf", "oo") for n in ends):
         raise MeaninglessError("a sum must be finite")
-    start, end = (_whole(scope, part, "each end of a sum") for part in ends)
+    start, end = (whole(scope, part, "each end of a sum") for part in ends)
     outer, context = scope.indices, scope.context
     context.summed = (context.summed if outer else 0) + max(end - start + 1, 0)
     require_within("terms", 200 * context.summed, "200 times the number of terms in this sum")
@@ -212,6 +227,7 @@ _OTHERS: dict[str, Callable[[Scope, Node], Value]] = {
     "sqrt": lambda scope, node: scope.operand(node.children[0]) ** HALF,
     "pow": lambda scope, node: scope.power(node),
     "norm": lambda scope, node: squared_norm(scope, node) ** HALF,
+    "|": lambda scope, node: _magnitude(scope, node, scope(node.children[0])),
     "interval": lambda scope, node: scope.uncertain(node),
     **dict.fromkeys(("log2", "log10"), _logarithm),
     "dot": _dot,

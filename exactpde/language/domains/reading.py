@@ -12,9 +12,10 @@ from exactpde.language.domains import polygons
 from exactpde.language.domains.facts import Facts
 from exactpde.language.domains.region import Inequality, Region, Side
 from exactpde.language.evaluate import Scope
-from exactpde.language.parser import Node, Relation
+from exactpde.language.parser import Node
 from exactpde.language.places import points_in
 from exactpde.language.refusals import MeaninglessError
+from exactpde.language.statements import Relation
 from exactpde.symbolic.tree import IMAGINARY_UNIT, ZERO, Name, Tree, walk
 
 _INFINITY = ("inf", "infinity", "oo")

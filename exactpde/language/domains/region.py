@@ -64,7 +64,8 @@ class Region:
         self.edges = list(polygons.edges(corners, variables)) if corners else []
         implied = list(frame.system.positive) if frame.system else []
         self.inequalities: list[Inequality] = []
-        self.typed, self.premises = inequalities, list(implied)
+        self.typed = inequalities
+        self.premises = [tree for tree in implied if not self._follows(tree)]
         for inequality in (*inequalities, *(Inequality(ZERO, tree) for tree in implied)):
             if not (names := names_in(*inequality)) & {*variables}:
                 self.premises += [inequality.positive] if names else []
@@ -77,6 +78,12 @@ class Region:
             facts.add(tree)
         if facts.is_empty(facts.positive):
             raise MeaninglessError("the domain is empty: its inequalities contradict each other")
+
+    def _follows(self, positive: Tree) -> bool:
+        """Whether the typed inequalities show that this is positive."""
+        trees = (-positive, *(each.positive for each in self.typed))
+        opposite, *typed = (self.atoms.signed(self.atoms.of(tree)) for tree in trees)
+        return self.facts.is_empty(typed, [opposite])
 
     def _is_same(self, first: Inequality, second: Inequality) -> bool:
         return self.atoms.of(first.positive) == self.atoms.of(second.positive)

@@ -13,7 +13,7 @@ from flint import acb, arb, ctx, fmpq
 from exactpde.language.domains.region import Region
 from exactpde.language.parser import Node
 from exactpde.symbolic.balls import Balls
-from exactpde.symbolic.tree import ZERO, Name, Tree, names_in
+from exactpde.symbolic.tree import Name, Tree, names_in
 
 _BITS = 256
 _NEAR, _NEARER = fmpq(1, 2**30), fmpq(1, 2**90)  # a logarithm triples between these radii
@@ -51,7 +51,7 @@ def judge_turn(
             f"the candidate does not have the period 2*pi in {angle}, so it is not one function "
             f"around the axis; bound {angle} in the domain"
         )
-    is_punctured = (ZERO, Name("r")) in region.typed
+    is_punctured = any(each.large is Name("r") for each in region.typed)
     if is_growing and not is_punctured and region.reaches(Name("r")):
         yield (
             "the candidate seems unbounded at r = 0, which the coordinates leave out of the "

@@ -17,9 +17,9 @@ from exactpde.language.evaluate import Scope
 from exactpde.language.formulas.context import FormulaContext
 from exactpde.language.keys import Keys, read_keys
 from exactpde.language.parsed import Parsed
-from exactpde.language.parser import Relation
 from exactpde.language.places import on_one_plane, places_in
 from exactpde.language.refusals import BeyondFormulasError, MeaninglessError
+from exactpde.language.statements import Relation
 from exactpde.problems.formulas import (
     Assumption,
     Derived,
@@ -275,10 +275,9 @@ class _Builder(Parsed):
             for part in (*parts, *walk(candidate[field] for field in fields)):
                 is_hankel = isinstance(part, Call) and part.function.startswith("hankel")
                 if is_hankel or part is IMAGINARY_UNIT:
-                    other = "abs" if node.value == "norm" else "dot, which does not conjugate"
-                    raise node.error(
-                        f"{node.value} needs real entries; for complex ones use {other}"
-                    )
+                    word = "inner" if node.value == "inner" else "norm"
+                    other = "abs" if word == "norm" else "dot, which does not conjugate"
+                    raise node.error(f"{word} needs real entries; for complex ones use {other}")
 
     def warnings(self) -> list[str]:
         idle = ("degree", "fundamental_system", "bits") if self.fields is None else ()
