@@ -11,6 +11,7 @@ _BOUNDARY = re.compile(r"\s*(?:(?:the\s+)?[Bb]oundary|∂Ω)\s*\Z")
 _POLYGON = re.compile(r"polygon\s*(?=\()")
 _DECIMAL_COMMA = re.compile(r",[0-9]")
 _ROUND_PAIR = re.compile(r"\((?:[^(),]|\([^(),]*\))*,")
+_LIST_OF_PAIRS = re.compile(rf"\[\s*(?:\[|{_ROUND_PAIR.pattern})")
 _PRODUCT_OF_INTERVALS = re.compile(r"[(\[][^][(),]+,[^][(),]+[)\]]\s*(?:[x×*^²³]|\Z)")
 
 
@@ -83,7 +84,7 @@ class StatementParser(Parser):
         start = self.token.start
         if word := _POLYGON.match(self.source.text, start):
             self.restart(word.end() + 1)
-            return self.node("polygon", start, None, *self.corners(")"))
+            return self.node("polygon", start, None, *self.corners())
         if _PRODUCT_OF_INTERVALS.match(self.source.text, start):
             raise self.source.error(start, "a domain is inequalities, as in 0 < x < 1, 0 < y < 1")
         sides = [self.expression()]
@@ -95,23 +96,20 @@ class StatementParser(Parser):
             raise self.source.error(self.token.start, "a chain of inequalities goes one way")
         return self.node("<", start, None, *(sides if direction == "<" else sides[::-1]))
 
-    def corners(self, closing: str) -> list[Node]:
+    def corners(self) -> list[Node]:
+        """Up to the closing bracket. They may stand in one list."""
+        is_listed = bool(_LIST_OF_PAIRS.match(self.source.text, self.token.start) and self.take())
         found = [self.corner()]
         while self.accept(","):
             found.append(self.corner())
-        self.expect(closing, f"',' or '{closing}'")
+        for closing in "])" if is_listed else ")":
+            self.expect(closing, f"',' or '{closing}'")
         return found
 
     def corner(self) -> Node:
         """Here (0, 1) is a vector, as no decimal comma could be meant."""
-        start, text = self.token.start, self.source.text
-        if _ROUND_PAIR.match(text, start):
+        start = self.token.start
+        if _ROUND_PAIR.match(self.source.text, start):
             self.take()
             return self.node("vector", start, None, *self.items(")"))
-        if self.token.kind == "[" and _ROUND_PAIR.match(text[self.token.end :].lstrip()):
-            self.take()
-            self.deeper()
-            corners = self.corners("]")
-            self.depth -= 1
-            return self.node("vector", start, None, *corners)
         return self.expression()

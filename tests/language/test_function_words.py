@@ -1,8 +1,12 @@
 """Spellings of the functions in the table."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 import exactpde
+from exactpde.language.tokens import CONSTANTS, FUNCTIONS
 
 
 @pytest.mark.parametrize("name", ["sin", "cos", "tan", "sinh", "cosh", "tanh", "sech"])
@@ -20,3 +24,9 @@ def test_arctan_is_a_spelling_of_atan():
     keys = {"conditions": "u(0) = 0", "interval": [0, 1]}
     assert exactpde.solve("u' = 1/(1 + x^2)", candidate="arctan(x)", **keys).claim == "solution"
     assert exactpde.solve("u' = 1/(1 + x^2)", candidate="atan(x)", **keys).claim == "solution"
+
+
+def test_the_manual_lists_every_word():
+    page = (Path(__file__).parents[2] / "docs" / "language.md").read_text(encoding="utf-8")
+    listed = set(re.findall(r"\w+", " ".join(re.findall(r"(?<!`)`([^`\n]+)`", page))))
+    assert (FUNCTIONS | CONSTANTS) - listed == set()

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import pairwise
+from itertools import pairwise, product
+from math import prod
 
 from exactpde.errors import InputError, require_within
 from exactpde.language import tensors
@@ -16,9 +17,23 @@ from exactpde.language.parser import Node
 from exactpde.language.places import points_in
 from exactpde.language.refusals import MeaninglessError
 from exactpde.language.statements import Relation
-from exactpde.symbolic.tree import IMAGINARY_UNIT, ZERO, Name, Tree, walk
+from exactpde.symbolic import building
+from exactpde.symbolic.calculus import tidy
+from exactpde.symbolic.tree import (
+    IMAGINARY_UNIT,
+    ZERO,
+    Call,
+    Name,
+    Number,
+    Product,
+    Sum,
+    Tree,
+    names_in,
+    walk,
+)
 
 _INFINITY = ("inf", "infinity", "oo")
+_MOST_FACES_FROM_BARS = 8
 
 
 @contextmanager
@@ -106,17 +121,38 @@ def _chain(scope: Scope, chain: Node) -> Iterator[Inequality]:
     if is_infinite(nodes[-1]):
         del nodes[-1]
     trees = [_real(scope, node, "an inequality must be real") for node in nodes]
-    return (Inequality(*pair) for pair in pairwise(trees))
+    for pair in pairwise(trees):
+        yield from _without_bars(Inequality(*pair), scope.variables)
+
+
+def _without_bars(inequality: Inequality, variables: Sequence[str]) -> list[Inequality]:
+    """abs(x) + abs(y) < 1 as four inequalities, so that each face has a normal."""
+
+    def is_real(tree: Tree) -> bool:
+        is_plain = all(isinstance(node, (Name, Number, Sum, Product)) for node in walk([tree]))
+        return is_plain and set() < names_in(tree) <= {*variables}
+
+    if not any(isinstance(node, Call) and node.function == "abs" for node in walk(inequality)):
+        return [inequality]
+    choices = []
+    for term in building.summands(tidy(inequality.positive)):
+        match building.split(term):
+            case weight, (Call(function="abs", arguments=(g,)),) if weight < 0 and is_real(g):
+                choices.append([Number(weight) * g, Number(-weight) * g])
+            case _:
+                choices.append([term])
+    if not 1 < prod(map(len, choices)) <= _MOST_FACES_FROM_BARS:
+        return [inequality]
+    return [Inequality(ZERO, tidy(Sum(terms))) for terms in product(*choices)]
 
 
 def _corners(scope: Scope, polygon: Node) -> list[tuple[Tree, Tree]]:
-    """The first may be repeated at the end, and all may stand in one list."""
+    """The first may be repeated at the end."""
     if len(scope.space) < 2 or scope.variables[:2] != scope.space[:2]:
         raise polygon.error("a polygon lies in the first two variables, which must be in space")
     if scope.context.frame.system:
         raise polygon.error("a polygon needs Cartesian coordinates")
     nodes = polygon.children
-    nodes = nodes[0].children if len(nodes) == 1 and nodes[0].kind == "vector" else nodes
     require_within("names", len(nodes), "the number of corners")
     found = []
     for node in nodes:
