@@ -63,11 +63,10 @@ class StatementParser(Parser):
 
     def region(self) -> list[Node]:
         """Chains of inequalities and polygons, with commas or 'and' between them."""
-        parts, variables = [self.part_of_region()], self.vocabulary.variables
+        parts = [self.part_of_region()]
         while self.token.kind == "," or self.is_word("and"):
-            before, comma = self.previous, self.take()
-            is_list = before.text in variables and self.token.text in variables
-            if is_list and comma.kind == ",":
+            comma = self.take()
+            if comma.kind == "," and self.continues_a_list(parts[-1]):
                 raise self.source.error(
                     comma.start,
                     "this is ambiguous; bound each variable, as in 0 < x < 1, 0 < y < 1",
@@ -79,6 +78,12 @@ class StatementParser(Parser):
             )
         self.expect("end", "an operator or the end")
         return parts
+
+    def continues_a_list(self, part: Node) -> bool:
+        """Whether the variable ahead may share the bound of this part, as in 0 < x, y < 1."""
+        variables, last = self.vocabulary.variables, max(part.children, key=lambda n: n.position)
+        is_open = len(part.children) == 2 and last.kind == "name" and last.value in variables
+        return is_open and self.token.text in variables and self.token.text != last.value
 
     def part_of_region(self) -> Node:
         start = self.token.start

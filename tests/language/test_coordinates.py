@@ -1,5 +1,7 @@
 """Operators in curvilinear coordinates, against SymPy's derivatives in Cartesian ones."""
 
+import math
+
 import pytest
 import sympy as sp
 from judge import vanishes, x, y, z
@@ -84,16 +86,20 @@ OPERATORS = {
 @pytest.mark.parametrize("system", SYSTEMS)
 def test_an_operator_agrees_with_the_cartesian_one(system, operator):
     c = Cartesian(system)
-    found = derived(
-        operator,
-        {name: typed(c.local(getattr(c, name))) for name in "sv"},
+    answer = quietly(
+        f"{operator} = f",
+        find="source",
+        candidate={name: typed(c.local(getattr(c, name))) for name in "sv"},
         unknowns={"s": "scalar", "v": "vector"},
         definitions={n: typed(c.local(getattr(c, n))) for n in "Ab" if n in operator},
         coordinates=system,
     )
-    wanted = sp.Matrix([c.local(OPERATORS[operator](c))])
-    assert not vanishes(wanted)
-    assert vanishes(found - wanted)
+    # SymPy would take minutes to read the longest of these sources, so Python evaluates them.
+    point = {"r": 1.3, "theta": 0.7, "phi": 0.4, "z": 0.9}
+    found = [eval(f.replace("^", "**"), vars(math) | point) for f in answer.as_dict()["source"]]
+    wanted = sp.Matrix([c.local(OPERATORS[operator](c))]).subs(point)
+    assert any(wanted)
+    assert found == pytest.approx(list(map(float, wanted)), abs=1e-9)
 
 
 def test_the_curl_of_a_scalar_in_the_plane():
