@@ -66,7 +66,8 @@ def _judged(stored: Checked, new: Checked | None, wanted: Posed) -> Result:
     else:
         from exactpde.certify.compare import formulas
 
-        if new and _is_same(stored, new):
+        # The origin holds the coordinates and the names of what is derived.
+        if new and _is_same(stored, new) and stored.document["origin"] == new.document["origin"]:
             return Result(State.UNCHANGED)
         if difference := formulas.difference(stored, wanted):
             return _another(difference)

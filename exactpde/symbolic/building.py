@@ -76,7 +76,7 @@ def negate(tree: Tree) -> Tree:
 def power(base: Tree, exponent: fmpq | int) -> Tree:
     """A rational power. Only a whole one passes into a product or another power."""
     exponent = fmpq(exponent)
-    if exponent in (0, 1):
+    if exponent in (0, 1) or base is ONE:
         return base if exponent else ONE
     if exponent.q == 1:
         if isinstance(base, Number) and base.value and abs(exponent) <= _LARGEST_FOLDED_POWER:

@@ -2,10 +2,10 @@
 
 import os
 import random
-import re
 
 import mpmath
 import pytest
+from refutation_judge import by_mpmath, shown
 
 import exactpde
 
@@ -47,9 +47,13 @@ def formula(generator, depth):
     return inner + (joint and f"{joint}({formula(generator, depth - 1)})")
 
 
-def by_mpmath(text, **values):
-    source = re.sub(r"\b[0-9]+\b", r"mpf(\g<0>)", text).replace("^", "**")
-    return eval(source, vars(mpmath) | {"Ei": mpmath.ei}, values)
+def applied(left, u, at):
+    jet = {
+        name: mpmath.diff(lambda x, y: by_mpmath(u, x=x, y=y), [at["x"], at["y"]], orders)
+        for name, orders in ORDERS.items()
+        if name in left
+    }
+    return by_mpmath(left, **at, **jet)
 
 
 def problem(seed):
@@ -64,11 +68,12 @@ def test_the_right_source_is_proved_and_a_perturbed_one_is_refuted(seed):
     (source,) = exactpde.solve(f"{left} = f", find="source", **keys).as_dict()["source"]
     with mpmath.workdps(30):
         at = {"x": mpmath.mpf(2) / 7, "y": mpmath.mpf(3) / 5}
-        jet = {
-            name: mpmath.diff(lambda x, y: by_mpmath(u, x=x, y=y), list(at.values()), orders)
-            for name, orders in ORDERS.items()
-        }
-        assert abs(by_mpmath(source, **at) - by_mpmath(left, **at, **jet)) < 1e-20
+        assert abs(by_mpmath(source, **at) - applied(left, u, at)) < 1e-20
     assert exactpde.solve(f"{left} = {source}", **keys).claim == "solution"
-    with pytest.raises(exactpde.RefutedError, match="excludes zero"):
+    with pytest.raises(exactpde.RefutedError) as error:
         exactpde.solve(f"{left} = {source} + 1e-30*x*sin(y)", **keys)
+    point, low, high = shown(str(error.value))
+    assert all(0 < value < 1 for value in point.values())
+    with mpmath.workdps(60):
+        residual = applied(left, u, point) - by_mpmath(f"{source} + x*sin(y)/10^30", **point)
+    assert low < residual < high < 0

@@ -56,6 +56,16 @@ def test_a_folder_is_collected_and_updated(tmp_path, run):
     assert run("--exactpde=certificates", "-k", "not stray")[0] == 0
 
 
+def test_formulas_are_replayed_and_a_changed_sign_is_caught(tmp_path, run):
+    text = 'equations = ["u_t + u*u_x = f"]\nfind = "source"\ncandidate = "erf(x*t)"\n'
+    store(tmp_path / "certificates", "a", text, equations=["f = u_t + diff(u^2/2, x)"])
+    store(tmp_path / "certificates", "b", text, equations=["-u_t - u*u_x = f"])
+    status, out = run("--exactpde=certificates")
+    assert status == 1 and "1 failed, 1 passed" in out and "problem changed: " in out
+    assert "2 passed" in run("--exactpde=certificates", "--exactpde-update")[1]
+    assert "2 passed" in run("--exactpde=certificates")[1]
+
+
 def test_configured_folders_join_a_whole_run_once(tmp_path, run):
     store(tmp_path / "certificates", "a", POISSON)
     store(tmp_path / "certificates", "b", HELMHOLTZ)

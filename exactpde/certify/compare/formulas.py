@@ -1,7 +1,7 @@
 """Whether a certificate of version 2 is about a given problem, and how two such answers differ.
 
-Equations and conditions may stand in any order and have any rational factor. What cannot be shown
-to be the same counts as different.
+Equations and conditions may stand in any order. They may be multiplied by a number, unless their
+right side is derived. What cannot be shown to be the same counts as different.
 """
 
 from __future__ import annotations
@@ -77,7 +77,7 @@ def _differences(certified: CertifiedFormulas, wanted: FormulaProblem) -> Iterat
     jets = Jets(wanted.setting, wanted.fields)
     yield from _domains(jets, own.setting.domain, wanted.setting.domain)
     for name, theirs, ours in zip(wanted.fields, _in_order(own, wanted.fields), wanted.candidate):
-        if jets.ratio(theirs, ours) != 1:
+        if not jets.are_equal(theirs, ours):
             yield f"its {name} is not the candidate"
     wanted, limits = stated(wanted)
     jets = Jets(wanted.setting, wanted.fields)
@@ -85,7 +85,10 @@ def _differences(certified: CertifiedFormulas, wanted: FormulaProblem) -> Iterat
     yield from _unmatched(
         list(map(renumbered, own.equations)),
         wanted.equations,
-        lambda a, b: jets.ratio(a.left - a.right, b.left - b.right) is not None,
+        lambda a, b: (
+            _have_one_name(a, b)
+            and _is_same_row(jets, a.left - a.right, b.left - b.right, wanted.derives_sources)
+        ),
         lambda row: row.label,
     )
     yield from _unmatched(
@@ -127,11 +130,24 @@ def _edges(domain: Domain) -> set[frozenset[object]]:
 
 
 def _is_same_inequality(jets: Jets, first: Tree, second: Tree) -> bool:
-    return (jets.ratio(first, second) or 0) > 0
+    ratio = jets.ratio(first, second)  # of two real formulas
+    return ratio is not None and ratio.real > 0
+
+
+def _have_one_name(own: Row, wanted: Row) -> bool:
+    """Solvers take derived data by name, so g and h must not change places."""
+    return own.derived is None or wanted.derived is None or own.derived == wanted.derived
+
+
+def _is_same_row(jets: Jets, own: Tree, wanted: Tree, is_derived: bool) -> bool:
+    """A factor would change the source or the data that are derived."""
+    return jets.are_equal(own, wanted) if is_derived else jets.ratio(own, wanted) is not None
 
 
 def _is_same_condition(jets: Jets, own: Condition, wanted: Condition) -> bool:
     (a, own_limits), (b, limits) = own, wanted
+    if not _have_one_name(a, b):
+        return False
     residuals = [row.left - row.right for row in (a, b)]
     if a.face and b.face:
         if jets.ratio(a.face.left - a.face.right, b.face.left - b.face.right) is None:
@@ -143,7 +159,7 @@ def _is_same_condition(jets: Jets, own: Condition, wanted: Condition) -> bool:
     elif a.face or b.face:
         return False
     covers = all(any(_is_same_inequality(jets, p, q) for q in limits) for p in own_limits)
-    return covers and jets.ratio(*residuals) is not None
+    return covers and _is_same_row(jets, residuals[0], residuals[1], b.derived is not None)
 
 
 def _renumbered(numbers: list[int], row: Row) -> Row:
@@ -175,13 +191,20 @@ def _text(tree: Tree) -> str:
     return shorten(text(Calculus().tidy(tree))) if written_size(tree) < 2000 else "(a long formula)"
 
 
+def _derived(problem: FormulaProblem) -> str:
+    rows = (*problem.equations, *problem.conditions)
+    return ", ".join(sorted({row.derived.name for row in rows if row.derived})) or "nothing"
+
+
 def changes(stored: CertifiedFormulas, new: CertifiedFormulas) -> list[str]:
     """How two answers to one problem differ."""
     before, after = stored.solution.problem, new.solution.problem
     jets, lines = Jets(after.setting, after.fields), []
     for name, old, now in zip(after.fields, _in_order(before, after.fields), after.candidate):
-        if jets.ratio(old, now) != 1:
+        if not jets.are_equal(old, now):
             lines.append(f"{name}: stored {_text(old)}, now {_text(now)}")
+    if (old_names := _derived(before)) != (names := _derived(after)):
+        lines.append(f"what is derived: stored {old_names}, now {names}")
     setting = replace(before.setting, symbols=after.setting.symbols)
     more = (each for each in after.setting.assumptions if not follows(each, setting))
     return lines + [f"the assumption {assumption_text(each)}: new" for each in more]

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import islice
 
-from flint import fmpq
+from flint import acb, ctx, fmpq
 
 from exactpde.certify.formulas import refuting, sampling
 from exactpde.certify.formulas.deciding import is_shown_zero
@@ -17,7 +17,7 @@ from exactpde.symbolic.calculus import Calculus
 from exactpde.symbolic.tree import IMAGINARY_UNIT, ZERO, At, Name, Number, Tree, Unknown, names_in
 
 Place = frozenset[tuple[str, Tree]]
-_LARGEST_DENOMINATOR = 10**6  # of the factor by which two equations may differ
+_LARGEST_DENOMINATOR = 10**6
 
 
 class Jets(Calculus):
@@ -61,24 +61,54 @@ class Jets(Calculus):
             self.symbols[part] = fmpq(31 + 17 * (len(self.symbols) ** 2 % 23), 97)
         return Name(parts[0]) + IMAGINARY_UNIT * Name(parts[1])
 
-    def ratio(self, first: Tree, second: Tree) -> fmpq | None:
-        """The rational r, other than 0, for which the first is shown to be r times the second."""
-        if first is second or (first := self.tidy(first)) is (second := self.tidy(second)):
-            return fmpq(1)
-        first, second = self.formula(first), self.formula(second)
-        used = {n: v for n, v in self.symbols.items() if n in names_in(first, second)}
-        setting = replace(self.setting, symbols={**self.setting.symbols, **used})
-        if (factor := _guessed_ratio(first, second, setting)) is None:
-            return None
-        return factor if is_shown_zero(first - Number(factor) * second, setting) else None
+    def are_equal(self, first: Tree, second: Tree) -> bool:
+        if self.tidy(first) is self.tidy(second):
+            return True
+        (a, b), setting = self._plain(first, second)
+        return _may_be_zero(a - b, setting) and is_shown_zero(a - b, setting)
+
+    def ratio(self, first: Tree, second: Tree) -> acb | None:
+        """An enclosure of a number c, not 0, such that the first is shown to be c times the second.
+
+        Their values at one point give the only number that can do.
+        """
+        if self.are_equal(first, second):
+            return acb(1)
+        (a, b), setting = self._plain(first, second)
+        for point in _points(setting):
+            above, below = refuting.enclosures([a, b], point, {}, refuting.QUICK[0])[1]
+            if not (above.contains(0) or below.contains(0)):
+                at = Calculus({name: Number(value) for name, value in point.items()}).tidy
+                with ctx.workprec(refuting.QUICK[0]):
+                    factor = _short_rational(above / below)
+                gap = a * at(b) - b * at(a) if factor is None else a - Number(factor) * b
+                is_zero = _may_be_zero(gap, setting) and is_shown_zero(gap, setting)
+                return above / below if is_zero else None
+        return None
+
+    def _plain(self, *trees: Tree) -> tuple[list[Tree], Setting]:
+        """The trees without unknowns, and the setting with the symbols that replace those."""
+        formulas = [self.formula(self.tidy(tree)) for tree in trees]
+        names = names_in(*formulas)
+        used = {name: value for name, value in self.symbols.items() if name in names}
+        return formulas, replace(self.setting, symbols={**self.setting.symbols, **used})
 
 
-def _guessed_ratio(first: Tree, second: Tree, setting: Setting) -> fmpq | None:
-    for point in islice(sampling.points(setting, 20), 1):
-        at = sampling.middles(setting) | point
-        above, below = refuting.enclosures([first, second], at, {}, refuting.QUICK[0])[1]
-        if (quotient := above / below).is_finite() and abs(quotient) < _LARGEST_DENOMINATOR:
-            near = Fraction(float(quotient.real)).limit_denominator(_LARGEST_DENOMINATOR)
-            factor = fmpq(near.numerator, near.denominator)
-            return factor if factor and (quotient - factor).contains(0) else None
-    return fmpq(1)
+def _points(setting: Setting) -> list[sampling.Point]:
+    return [sampling.middles(setting) | p for p in islice(sampling.points(setting, 20), 2)]
+
+
+def _may_be_zero(tree: Tree, setting: Setting) -> bool:
+    """A search for a proof takes long to fail, and a point often shows that it must."""
+    places = ((point, dict[str, Tree]()) for point in _points(setting))
+    return not refuting.counterexamples({"": tree}, places, [], refuting.QUICK)
+
+
+def _short_rational(ball: acb) -> fmpq | None:
+    """It spares the proof the values of long formulas at a point."""
+    if not abs(ball) < _LARGEST_DENOMINATOR:
+        return None
+    near = fmpq(
+        *Fraction(float(ball.real)).limit_denominator(_LARGEST_DENOMINATOR).as_integer_ratio()
+    )
+    return near if (ball - near).contains(0) else None

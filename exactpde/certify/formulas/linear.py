@@ -12,7 +12,7 @@ from exactpde.problems.formulas import Assumption, Domain, Setting
 from exactpde.problems.problem import ODEProblem, Problem
 from exactpde.solvers.candidates.checking import ResidualError
 from exactpde.symbolic.calculus import Calculus
-from exactpde.symbolic.printing import shorten, text
+from exactpde.symbolic.printing import shorten
 from exactpde.symbolic.tree import Name, Tree, names_in
 
 _TRIES = 24
@@ -61,7 +61,7 @@ def refutation(error: ResidualError) -> ExactPDEError:
         is_number = isinstance(error.problem, ODEProblem) and label.startswith("condition")
         own = [n for n in order if n in names_in(residual) or (n in variables and not is_number)]
         found = refuting.counterexamples({label: residual}, places, own, refuting.THOROUGH)
-        lines.append(f"  {label}: {shorten(text(residual), 2000)}")
+        lines.append(f"  {label}: {shorten(refuting.residual_text(residual), 2000)}")
         lines += [f"    {each.sentence()}" for each in found]
         is_shown |= bool(found)
     listing = "\n".join(["the residual, left side minus right side, is", *lines])

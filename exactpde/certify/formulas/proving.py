@@ -55,6 +55,8 @@ def prove(problem: FormulaProblem) -> tuple[CertifiedFormulas, list[str]]:
 def stated(problem: FormulaProblem) -> tuple[FormulaProblem, list[list[Tree]]]:
     """The problem as its certificate would state it, and the limits of each condition's face."""
     with _attempt(problem) as attempt:
+        if attempt.obstacle:
+            raise attempt.obstacle
         return attempt.problem, [face.within for face in attempt.faces]
 
 

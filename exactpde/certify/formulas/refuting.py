@@ -5,50 +5,79 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq, fmpz
 
+from exactpde.certify.rounding import magnitude
 from exactpde.symbolic.balls import Ball, Balls
-from exactpde.symbolic.decimals import shorter
+from exactpde.symbolic.decimals import shorter, significant
 from exactpde.symbolic.fractions import simplified
-from exactpde.symbolic.printing import text
+from exactpde.symbolic.printing import Text
 from exactpde.symbolic.shortening import written_size
 from exactpde.symbolic.tree import Tree
 
 Place = tuple[Mapping[str, Ball], Mapping[str, Tree]]  # free coordinates, and any that follow
 QUICK, THOROUGH = (160,), (160, 1200, 10_000)  # precisions
 _LONGEST_RESIDUAL = 150  # nodes
+_LONGEST_NUMBER = 20  # characters
+_DIGITS = 6
+_LARGEST_EXPONENT = 10_000
 
 
 class Counterexample(NamedTuple):
     label: str
     residual: Tree
     place: str
-    value: acb
+    value: Ball
 
     def lines(self) -> list[str]:
         residual = simplified(self.residual)
-        shown = (
-            text(residual) if written_size(residual) <= _LONGEST_RESIDUAL else "(a long formula)"
-        )
+        is_short = written_size(residual) <= _LONGEST_RESIDUAL
+        shown = residual_text(residual) if is_short else "(a long formula)"
         return [f"  {self.label}: {shown}", f"    {self.sentence()}"]
 
     def sentence(self) -> str:
-        return f"{self.place}it lies in {ball_text(self.value)}, which excludes zero"
+        if isinstance(self.value, fmpq) and len(exact := shorter(self.value)) <= _LONGEST_NUMBER:
+            return f"{self.place}it is exactly {exact}"
+        return f"{self.place}it lies in {ball_text(acb(self.value))}, which excludes zero"
+
+
+def residual_text(residual: Tree) -> str:
+    """With decimals if they save much, as 1e-30 does."""
+    fractions, decimals = Text()(residual), Text().inside(residual).text
+    return decimals if len(decimals) + _LONGEST_NUMBER // 2 < len(fractions) else fractions
 
 
 def ball_text(value: acb) -> str:
-    def part(ball: arb) -> str:
-        shown = ball.str(6, more=True) if not ball.is_exact() else ball.str(6)
-        return shown if shown.startswith("[") else f"[{shown} +/- 0]"
+    parts = ((value.real, ""), (value.imag, "*i"))
+    return " + ".join(_interval(part) + unit for part, unit in parts if not part.is_zero())
 
-    return part(value.real) + ("" if value.imag.is_zero() else f" + {part(value.imag)}*i")
+
+def _interval(ball: arb) -> str:
+    """Its ends are rounded outward."""
+    if not arb(10) ** -_LARGEST_EXPONENT < ball.abs_upper() < arb(10) ** _LARGEST_EXPONENT:
+        return ball.str(_DIGITS, more=True)  # as rationals, its ends would be too long
+    middle, radius = (
+        fmpq(mantissa) * fmpq(2) ** int(exponent)
+        for mantissa, exponent in (ball.mid().man_exp(), ball.rad().man_exp())
+    )
+    exponent = magnitude(abs(middle) + radius) + 1 - _DIGITS
+    unit = fmpq(10) ** exponent
+    ends = ((middle - radius) / unit).floor(), ((middle + radius) / unit).ceil()
+    return f"[{', '.join(_decimal(end, exponent) for end in ends)}]"
+
+
+def _decimal(whole: fmpz, exponent: int) -> str:
+    digits = len(str(abs(whole)))
+    return "-" * (whole < 0) + significant(abs(whole), exponent, digits) if whole else "0"
 
 
 def place_text(values: Mapping[str, Ball], order: Sequence[str]) -> str:
     def shown(value: Ball) -> str:
-        return (
-            shorter(value) if isinstance(value, fmpq) else value.real.str(10, radius=False) + "..."
-        )
+        if isinstance(value, fmpq):
+            return shorter(value)
+        if value.real.rel_accuracy_bits() < 36:
+            return f"a point of {_interval(value.real)}" if not value.real.is_zero() else "0"
+        return value.real.str(10, radius=False) + "..."
 
     return ", ".join(f"{name} = {shown(values[name])}" for name in order if name in values)
 
@@ -84,13 +113,17 @@ def counterexamples(
             values, balls = enclosures(list(residuals.values()), point, images, bits)
             place = f"at {place_text(values, order)} " * any(name in values for name in order)
             found = [
-                Counterexample(label, residual, place, ball)
+                Counterexample(label, residual, place, _exact_or(ball, residual, values))
                 for (label, residual), ball in zip(residuals.items(), balls)
                 if not ball.contains(0) and (ball.rel_accuracy_bits() > 8 or bits == precisions[-1])
             ]
             if found:
                 return found
     return []
+
+
+def _exact_or(ball: acb, residual: Tree, values: Mapping[str, Ball]) -> Ball:
+    return exact if isinstance(exact := Balls(values)(residual), fmpq) else ball
 
 
 def message(found: Sequence[Counterexample]) -> str:
