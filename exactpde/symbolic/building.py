@@ -78,6 +78,8 @@ def power(base: Tree, exponent: fmpq | int) -> Tree:
     exponent = fmpq(exponent)
     if exponent in (0, 1) or base is ONE:
         return base if exponent else ONE
+    if base is ZERO and exponent > 0:
+        return ZERO
     if exponent.q == 1:
         if isinstance(base, Number) and base.value and abs(exponent) <= _LARGEST_FOLDED_POWER:
             return Number(base.value ** int(exponent.p))

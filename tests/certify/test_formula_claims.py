@@ -161,13 +161,44 @@ def test_a_claim_covers_the_whole_interval_of_a_parameter():
         return {"candidate": "1/(x - a)", "domain": ["0 < x < 1"], "parameters": {"a": interval}}
 
     assert exactpde.solve("u' = -u^2", **keys("interval(1, 2)")).as_dict()["assumptions"] == []
-    with pytest.raises((RefutedError, UndecidedError), match="inside the domain"):
+    with pytest.raises(RefutedError, match=r"unbounded at x = 0\.99, a = 0\.99, inside"):
         exactpde.solve("u' = -u^2", **keys("interval(0.99, 2)"))
     message = refutation("u*u' = x", candidate="a*x", parameters={"a": "1 +/- 1e-20"})
     point, low, high = shown(message)
     with mpmath.workdps(60):
         assert 0 < abs(point["a"] - 1) < 1.01e-20
         assert low <= (point["a"] ** 2 - 1) * point["x"] <= high
+
+
+def test_the_middle_and_the_ends_of_an_interval_are_not_all_that_is_tried():
+    parameters = {"a": "interval(-1, 1)"}
+    message = refutation("u*u' = x + a^3 - a", candidate="x", parameters=parameters)
+    assert 0 < abs(shown(message)[0]["a"]) < 1
+    for equation in ("u*u' + a*u = f", "u_x + a*u_y = f"):
+        keys = {"candidate": "sin(x + y)" if "y" in equation else "sin(x)", "find": "source"}
+        notes = exactpde.solve(equation, parameters=parameters, **keys).as_dict()["notes"]
+        assert not any("vanish" in note for note in notes)
+
+
+def test_a_narrower_interval_avoids_a_singular_parameter():
+    keys = {"equations": ["u*u' = x/a^2"], "candidate": "x/a"}
+    with pytest.raises(UndecidedError, match="a != 0 for all values of a; a narrower interval"):
+        exactpde.solve(parameters={"a": "interval(-1, 3)"}, **keys)
+    assert exactpde.solve(parameters={"a": "interval(1, 3)"}, **keys).claim == "solution"
+
+
+def test_a_condition_at_a_point_is_refuted_without_another_point():
+    message = refutation("u*u' = x", candidate="x", conditions=["u(1) = 3"], interval=[0, 1])
+    assert message.endswith("condition 1: -2\n    it is exactly -2")
+
+
+def test_a_dipole_is_unbounded_and_a_quotient_that_only_jumps_is_not():
+    keys = {"domain": ["x^2 + y^2 < 1"], "find": "source"}
+    message = refutation("lap(u) = f", candidate="y/(x^2 + y^2)", **keys)
+    assert "unbounded at x = 0, y = 0" in message
+    for bounded in ("x^2/(x^2 + y^2)", "sin(x*y)/(x*y)", "1/y - 1/sin(y)"):
+        with pytest.raises(UndecidedError):
+            exactpde.solve("lap(u) = f", candidate=bounded, **keys)
 
 
 def test_a_symbol_takes_both_signs():
@@ -200,7 +231,10 @@ def test_derived_data_use_the_outward_normal_of_each_face(domain, faces):
         assert abs(by_mpmath(entry["value"], x=x, y=y) - wanted) < 1e-12
 
 
-def test_data_on_the_unit_circle_have_no_power_of_one():
+def test_data_have_no_powers_of_zero_or_one():
+    keys = {"domain": SQUARE, "conditions": ["u = g on x = 0"], "find": "source"}
+    (entry,) = exactpde.solve("lap(u) = f", candidate="sin(x^2 + y)", **keys).as_dict()["data"]
+    assert entry["value"] == "sin(y)"
     keys = {"coordinates": "polar", "domain": ["r < 1"], "conditions": ["u = g on r = 1"]}
     answer = exactpde.solve("lap(u) = f", find="source", candidate="r^(2/3)*sin(theta)", **keys)
     assert answer.as_dict()["data"] == [{"name": "g", "on": "r = 1", "value": "sin(theta)"}]

@@ -19,7 +19,11 @@ from exactpde.checker.core.printing.printer import rationals
 from exactpde.checker.core.refusals import PastLimitError
 from exactpde.checker.verify import verify
 
-GALLERY = sorted((FOLDER.parents[1] / "certificates").rglob("*.cert.json"))
+GALLERY = [
+    path
+    for path in sorted((FOLDER.parents[1] / "certificates").rglob("*.cert.json"))
+    if json.loads(path.read_bytes())["version"] == 1
+]
 CALLS = {name: getattr(sp, name) for name in ("exp", "log", "sin", "cos", "sqrt", "atan")}
 DIGITS = 60
 ONE = {"1": "1"}

@@ -58,8 +58,9 @@ def test_a_folder_is_collected_and_updated(tmp_path, run):
 
 def test_formulas_are_replayed_and_a_changed_sign_is_caught(tmp_path, run):
     text = 'equations = ["u_t + u*u_x = f"]\nfind = "source"\ncandidate = "erf(x*t)"\n'
-    store(tmp_path / "certificates", "a", text, equations=["f = u_t + diff(u^2/2, x)"])
-    store(tmp_path / "certificates", "b", text, equations=["-u_t - u*u_x = f"])
+    for name, left in (("a", "diff(u^2/2, x) + u_t"), ("b", "-u_t - u*u_x")):
+        store(tmp_path / "certificates", name, text.replace("u_t + u*u_x", left))
+        (tmp_path / "certificates" / f"{name}.toml").write_text(text)
     status, out = run("--exactpde=certificates")
     assert status == 1 and "1 failed, 1 passed" in out and "problem changed: " in out
     assert "2 passed" in run("--exactpde=certificates", "--exactpde-update")[1]

@@ -126,12 +126,17 @@ class Assumer:
         if self._is_shown(need):
             return
         if not names and self.facts.show_zero(need.form):
-            raise InputError(f"a formula has no value, as {self._text(need.form)} is zero")
+            what = self._text(need.form) if need.form else "a divisor or an argument"
+            raise InputError(f"a formula has no value, as {what} is zero")
         if need.kind == "real":
             raise UndecidedError(f"{self._text(need.form)} must be real, and is not shown to be")
         wanted = list(self._simplest(need))
         if not (has_symbols or self.region.varies(need)):
-            raise UndecidedError(f"it cannot be shown that {self._listed(wanted)}")
+            intervals = ", ".join(name for name in self.setting.intervals if name in names)
+            where = intervals and f" for all values of {intervals}; a narrower interval may do"
+            raise UndecidedError(
+                f"a formula may be singular: it cannot be shown that {self._listed(wanted)}{where}"
+            )
         if self.setting.domain is None or not any(map(self._varies, wanted)):
             self._adopt(self._with(wanted))
         elif not (self._meet_by_signs(need) or self._meet_by_samples(wanted)):

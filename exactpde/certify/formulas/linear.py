@@ -44,7 +44,7 @@ def untested_terms(problem: Problem) -> Iterator[str]:
     """Warnings on the terms of the equations that a manufactured solution makes vanish."""
     if typed := problem.typed:
         setting, calculus = setting_of(problem), Calculus()
-        points = [sampling.middles(setting) | p for p in islice(sampling.points(setting, 8), 2)]
+        points = [sampling.off_centre(setting) | p for p in islice(sampling.points(setting, 8), 2)]
         lefts = {f"equation {k}": tree for k, tree in enumerate(typed.equations, 1)}
         applied = Calculus(fields=list(map(calculus.tidy, typed.candidate)))
         yield from idle_terms.warnings(lefts, problem.fields, applied, points)

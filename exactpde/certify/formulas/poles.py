@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from dataclasses import replace
+from itertools import islice, product
 
 from flint import acb, arb, ctx, fmpq
 
@@ -13,7 +14,7 @@ from exactpde.problems.formulas import Setting
 from exactpde.symbolic.balls import Ball, Balls
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.functions import FUNCTIONS
-from exactpde.symbolic.tree import Call, Power, Product, Sum, Tree, names_in, rational, walk
+from exactpde.symbolic.tree import Call, Number, Power, Product, Sum, Tree, names_in, rational, walk
 
 _QUOTIENTS = ("tan", "cot", "sec", "csc", "coth", "csch")
 _INFINITE_AT_ZERO = ("log", "Ei", "bessely", "besselk", "hankel1", "hankel2")
@@ -26,13 +27,29 @@ def pole_inside(setting: Setting, fields: Sequence[str], candidate: Sequence[Tre
         return None  # other values of the symbols may move the pole out of the domain
     for field, typed in zip(fields, candidate):
         value = tidy(_as_quotients(tidy(typed), {}))
-        for divisor in islice(_divisors(value), _MOST_DIVISORS):
-            for box in sampling.zeros(setting, divisor):
+        divisors = list(islice(_divisors(value), _MOST_DIVISORS))
+        for values, divisor in product(sampling.parameters(setting), divisors):
+            fixed = replace(setting, intervals={name: (v, v) for name, v in values.items()})
+            for box in sampling.zeros(fixed, divisor):
                 with ctx.workprec(160):
-                    if _Limits(box, divisor).is_infinite(value):
+                    if _Limits(box, divisor).is_infinite(value) or any(
+                        _is_infinite_along(name, box, value) for name in setting.variables
+                    ):
                         place = place_text(box, [*setting.variables, *setting.intervals])
                         return f"{field} is unbounded at {place}"
     return None
+
+
+def _is_infinite_along(variable: str, box: Mapping[str, Ball], value: Tree) -> bool:
+    """A dipole such as x/(x^2 + y^2) is unbounded only along some lines through its centre."""
+    point = {name: at for name, at in box.items() if isinstance(at, fmpq)}
+    if len(point) < len(box):
+        return False
+    nearby = point | {variable: point[variable] + fmpq(1, 1009)}
+    if _Limits(nearby).finite(value) is None:  # the whole line may be singular
+        return False
+    on_line = tidy(value, {name: Number(at) for name, at in point.items() if name != variable})
+    return _Limits(point).is_infinite(on_line)
 
 
 def _as_quotients(tree: Tree, known: dict[Tree, Tree]) -> Tree:
@@ -61,9 +78,10 @@ def _divisors(value: Tree) -> Iterator[Tree]:
 class _Limits(Balls):
     """Values near a zero of one divisor."""
 
-    def __init__(self, values: Mapping[str, Ball], divisor: Tree) -> None:
+    def __init__(self, values: Mapping[str, Ball], divisor: Tree | None = None) -> None:
         super().__init__(values)
-        self.known[divisor] = fmpq(0)
+        if divisor is not None:
+            self.known[divisor] = fmpq(0)
 
     def finite(self, tree: Tree) -> acb | None:
         try:

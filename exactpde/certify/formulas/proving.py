@@ -38,7 +38,7 @@ from exactpde.checker.verify import FormulaProof, verify
 from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
 from exactpde.problems.formulas import FormulaProblem, Row, Setting
 from exactpde.symbolic.calculus import Calculus
-from exactpde.symbolic.tree import ZERO, Tree
+from exactpde.symbolic.tree import ZERO, Tree, names_in
 
 _TRIES = 40  # for points, once the first few have shown nothing
 
@@ -182,9 +182,10 @@ class _Attempt:
                     for p, images, _ in on_face
                     for values in parameters[:count]
                 )
-                found += refuting.counterexamples(
-                    self._residuals([face.row]), spots, order, precisions
-                )
+                residuals = self._residuals([face.row])
+                used = names_in(*residuals.values())
+                named = [name for name in order if face.row.face or name in used]
+                found += refuting.counterexamples(residuals, spots, named, precisions)
         if found:
             raise RefutedError(refuting.message(found))
 
@@ -222,7 +223,7 @@ class _Attempt:
             return
         typed = deriving.open_equations(self.given)
         points = [
-            sampling.middles(self.setting) | p
+            sampling.off_centre(self.setting) | p
             for p in islice(self._points(self.setting, _TRIES), 2)
         ]
         for before, row in zip(typed, self.problem.equations):

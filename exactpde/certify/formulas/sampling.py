@@ -119,9 +119,19 @@ def points(setting: Setting, count: int, moves_symbols: bool = False) -> Iterato
 
 
 def parameters(setting: Setting) -> list[Point]:
-    """The middle of the box of interval parameters, and some of its corners."""
-    corners = islice(product(*setting.intervals.values()), 8 if setting.intervals else 0)
-    return [middles(setting), *(dict(zip(setting.intervals, corner)) for corner in corners)]
+    """The middle of the box of interval parameters, some of its corners, and one more point."""
+    if not setting.intervals:
+        return [{}]
+    corners = islice(product(*setting.intervals.values()), 8)
+    named = (dict(zip(setting.intervals, corner)) for corner in corners)
+    return [middles(setting), *named, off_centre(setting)]
+
+
+def off_centre(setting: Setting) -> Point:
+    """Values of the interval parameters. The middle is often a special one, such as 0."""
+    shares = (fmpq(1 + (636 + 271 * k) % 997, 1000) for k in range(len(setting.intervals)))
+    pairs = zip(setting.intervals.items(), shares)
+    return {name: low + share * (high - low) for (name, (low, high)), share in pairs}
 
 
 def zeros(setting: Setting, tree: Tree, is_edge: bool = False) -> Iterator[dict[str, Ball]]:
