@@ -19,7 +19,7 @@ def test_a_right_candidate_is_kept_as_given():
     [
         (
             {"equations": "lap(u) = x", "candidate": "x^3/6 + 21*y^2"},
-            r": 42\n +at x = .* in \[42",
+            r": 42\n +at x = .* it is exactly 42",
         ),
         ({"equations": "lap(u) = x", "candidate": "-x^3/6"}, "sign is wrong: negate it"),
         ({"equations": "lap(u) = pi*x", "candidate": "x^3"}, r"multiply it by 1/6\*pi"),
