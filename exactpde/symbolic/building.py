@@ -76,10 +76,10 @@ def negate(tree: Tree) -> Tree:
 def power(base: Tree, exponent: fmpq | int) -> Tree:
     """A rational power. Only a whole one passes into a product or another power."""
     exponent = fmpq(exponent)
-    if exponent in (0, 1) or base is ONE:
+    if exponent in (0, 1):
         return base if exponent else ONE
-    if base is ZERO and exponent > 0:
-        return ZERO
+    if base is ONE or (base is ZERO and exponent > 0):
+        return base
     if exponent.q == 1:
         if isinstance(base, Number) and base.value and abs(exponent) <= _LARGEST_FOLDED_POWER:
             return Number(base.value ** int(exponent.p))
