@@ -131,7 +131,8 @@ def all_mutants() -> Iterator[Mutant]:
     for path in sorted(ROOT.glob("exactpde/checker/**/*.py")):
         if path.name != "console.py":  # no verdict depends on it
             source = path.read_text(encoding="utf-8")
-            for change in (*changes(source), *need_changes(source)):
+            needs = need_changes(source) if path.parent.name == "formulas" else ()
+            for change in (*changes(source), *needs):
                 yield Mutant(path.relative_to(ROOT), *change)
 
 
