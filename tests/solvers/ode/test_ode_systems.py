@@ -225,7 +225,7 @@ def starting_values(system, vector):
     "blocks",
     [
         [[[0, 1, 0], [0, 0, 1], [-1, 3, 0]]] * 2,
-        [sp.Matrix.companion(sp.Poly(X**5 - X - 1)), [[2]]],
+        [sp.Matrix.companion(sp.Poly(X**5 - X - 1)), [[0]]],
         [sp.Matrix.companion(sp.Poly((X**3 - 3 * X + 1) ** 2))],
         [[[0, 1], [n, 0]] for n in (30, -7, 11)],
         [sp.Matrix.companion(sp.Poly(X**3 + X + n)) for n in (1, 3)],

@@ -12,6 +12,7 @@ from exactpde.algebra.field.constants import is_real
 from exactpde.algebra.field.expr import Expr
 from exactpde.errors import UndecidedError
 from exactpde.problems.equations import Vector
+from exactpde.solvers.ode import scalar
 from exactpde.solvers.ode.systems.constant import ConstantSystem
 from exactpde.solvers.ode.systems.reduction import Combination, divisor_cost, reduce
 from exactpde.solvers.ode.systems.rows import Row, applied, orders_of, restricted
@@ -73,15 +74,11 @@ class _Scalar:
     """One equation with variable coefficients."""
 
     def __init__(self, row: Row, span: Span) -> None:
-        from exactpde.solvers.ode import scalar
-
         zero, (order,) = Expr.number(span.anchor.tower, 0), orders_of([row])
         self.coefficients, self.span = [row.get((0, m), zero) for m in range(order + 1)], span
         self.basis = [[function] for function in scalar.solutions(self.coefficients, span)]
 
     def particular(self, sources: Vector) -> Vector:
-        from exactpde.solvers.ode import scalar
-
         functions, (source,) = [function for (function,) in self.basis], sources
         return [source and scalar.particular(self.coefficients, functions, source, self.span)]
 
