@@ -124,3 +124,36 @@ class FormulaSolution:
     sources: list[Tree]  # of each equation: its right side if that has no unknown, and else zero
     data: list[Datum]
     point: dict[str, fmpq]  # one that lies in the domain and meets the assumptions
+
+
+@record
+class IntervalProblem(FormulaProblem):
+    """An ODE or a system on an interval. Without a candidate it is linear, and is to be solved.
+
+    Its conditions have their places inside them, but for those at infinity, whose face is there.
+    An unknown constant is an unknown whose derivative is zero.
+    """
+
+    _: KW_ONLY
+    ends: tuple[Tree, Tree] | None = None  # they may be infinite; None leaves them to be chosen
+    sources: Sequence[str] = ()  # of a Green's function; they are the fields after the unknowns'
+    smooth_at: Sequence[str] = ()  # "start" or "end", where an end is singular
+
+
+class Kernel(NamedTuple):
+    """The response of all fields to a delta at xi in one source, for xi between two points."""
+
+    source: str
+    start: Tree
+    end: Tree
+    before: list[Tree]  # where x <= xi
+    after: list[Tree]  # where xi <= x
+
+
+@record
+class IntervalSolution(FormulaSolution):
+    """The values are missing if there is no solution, and are for zero sources beside kernels."""
+
+    problem: IntervalProblem
+    basis: list[list[Tree]] | None  # all free directions, unless only a candidate was checked
+    kernels: list[Kernel]

@@ -21,7 +21,7 @@ from exactpde.checker.formulas.statement import Extent
 from exactpde.errors import InputError, LimitError
 from exactpde.problems.formulas import Domain, Setting
 from exactpde.symbolic import building
-from exactpde.symbolic.tree import IMAGINARY_UNIT, Call, Name, Number, Tree
+from exactpde.symbolic.tree import IMAGINARY_UNIT, Call, Integral, Name, Number, Root, Tree
 
 
 class Bench:
@@ -73,6 +73,11 @@ class Bench:
             return IMAGINARY_UNIT if is_unit else building.power(Number(rational(a.label)), count)
         if a.kind == "name":
             return building.power(Name(a.label), count)
+        if a.kind == "integral":
+            return building.power(Integral(self.tree(a.label[1]), a.label[0], *inside), count)
+        if a.kind == "root":
+            box = tuple(rational(end) for pair in a.label for end in pair)
+            return building.power(Root(inside, box), count)
         return building.power(inside[0] if a.kind == "bracket" else Call(a.kind, inside), count)
 
 
