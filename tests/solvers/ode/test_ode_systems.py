@@ -251,3 +251,46 @@ def test_a_second_span_reuses_the_roots_of_the_first(equation):
     first, count = system.solve().basis, len(system.tower.algebraic)
     assert len(system.judge().basis) == len(first)
     assert len(system.tower.algebraic) == count
+
+
+@pytest.mark.parametrize(
+    ("equations", "unknowns"),
+    [
+        ("u' = x*u + v; v' = v/x", "u v"),
+        ("u' + 2*x*u = x; v'' + v = u", "u v"),
+        ("x*u = v + w; v' = v; w' = 1 - w", "u v w"),
+        ("u' = 5*x*u + x^2*v; v' = (5*x + 9*x^2)*v - x^2*u", "u v"),
+        ("u' = u/x + k*x*v; v' = v/x - x*u + 1", "u v"),
+        ("u' = sin(x)*v; v' = 1 - sin(x)*u", "u v"),
+        ("x*u' = v; x*v' = w; x*w' = 3*v - u + 1", "u v w"),
+        ("u' = v; v' = 1 - v/x - 4*u", "u v"),
+        ("x^2*u'' = 2*v; x^2*v'' = 2*u + 1", "u v"),
+        ("(x + 1)*u' + v' = u; u' + (x + 1)*v' = v + x", "u v"),
+    ],
+)
+def test_variable_coefficients(equations, unknowns):
+    System(equations, unknowns, "k").judge()
+
+
+def test_constant_blocks_under_a_variable_one_need_no_nested_integrals():
+    found = System("u' = x*v; v' = w; w' = exp(sin(x)) - w", "u v w").solve()
+    integrals = in_sympy(found.particular[1]).atoms(sp.Integral)
+    assert integrals
+    assert not any(integral.function.has(sp.Integral) for integral in integrals)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_constant_systems_in_a_moving_frame_are_solved_without_poles(seed):
+    random = Random(seed)
+    matrix = sp.Matrix(disguised([[[random.randint(-2, 2)]] for _ in range(2)], random))
+    frame = sp.Matrix([[1, random.randint(1, 3) * X + random.randint(-1, 1)], [0, 1]])
+    moving = ((frame.diff(X) + frame * matrix) * frame.inv()).expand()
+    found = first_order(moving.tolist(), ["1", "x"], span=(-2, 2, 0)).judge()
+    for entry in (entry for vector in (found.particular, *found.basis) for entry in vector):
+        assert entry.tower.variables[0] not in entry.tower.used(entry.den)
+
+
+def test_an_elimination_that_fails_gives_the_reason_and_no_advice_for_single_equations():
+    with pytest.raises(UndecidedError, match=r"coupled by variable coefficients.*Bessel") as caught:
+        System("u' = v; v' = x*u").solve()
+    assert "fundamental_system" not in str(caught.value)

@@ -74,7 +74,13 @@ def general_solution(equations: list[Equation], count: int, span: Span) -> Gener
         raise FreeFunctionError(free[0])
     rows = [pivots[j] for j in range(count)]
     normal = [row.operator for row in rows]
-    system = solver(normal, span)
+    try:
+        system = solver(normal, span)
+    except UndecidedError as error:
+        reason, advice, _ = str(error).partition("; it would help to give a fundamental_system")
+        if advice and count > 1:  # only a single equation can be given one
+            raise UndecidedError(reason) from None
+        raise
     particular = system.particular([applied(tower, row.multipliers, sources) for row in rows])
     form = NormalForm(orders_of(normal), [row.multipliers for row in rows])
     return General(particular, system.basis, form)

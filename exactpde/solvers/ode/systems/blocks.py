@@ -10,9 +10,11 @@ from exactpde.algebra.calculus.span import Span
 from exactpde.algebra.field import exponentials
 from exactpde.algebra.field.constants import is_real
 from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.forms.text import brief
 from exactpde.errors import UndecidedError
 from exactpde.problems.equations import Vector
 from exactpde.solvers.ode import scalar
+from exactpde.solvers.ode.scalar.spans import has_zero, singular_factors
 from exactpde.solvers.ode.systems.constant import ConstantSystem
 from exactpde.solvers.ode.systems.reduction import Combination, divisor_cost, reduce
 from exactpde.solvers.ode.systems.rows import Row, applied, orders_of, restricted
@@ -36,13 +38,28 @@ def solver(normal: Sequence[Row], span: Span) -> Solver:
     needs = needs_of(normal)
     if len(blocks := connected_blocks(needs)) != 1:
         return _Triangular(normal, blocks, span)
-    if all(c.is_constant() for row in normal for c in row.values()):
+    if _is_constant(normal):
         return ConstantSystem(normal, span)
     if len(blocks := strong_blocks(needs)) > 1:
-        return _Triangular(normal, blocks, span)
+        return _Triangular(normal, _with_constants_joined(normal, blocks), span)
     if len(normal) == 1:
         return _Scalar(normal[0], span)
     return _rescaled(normal, span) or _eliminated(normal, span)
+
+
+def _is_constant(rows: Sequence[Row]) -> bool:
+    return all(c.is_constant() for row in rows for c in row.values())
+
+
+def _with_constants_joined(normal: Sequence[Row], blocks: list[list[int]]) -> list[list[int]]:
+    """Constant blocks need no integrals of integrals if they are solved as one."""
+    joined = blocks[:1]
+    for block in blocks[1:]:
+        if _is_constant(restricted(normal, both := sorted(joined[-1] + block))):
+            joined[-1] = both
+        else:
+            joined.append(block)
+    return joined
 
 
 class _Triangular:
@@ -112,8 +129,7 @@ def _rescaled(normal: Sequence[Row], span: Span) -> _Rescaled | None:
         entries = {j: c for (j, m), c in row.items() if m == 0}
         entries[i] = entries.get(i, one * 0) + g
         constant.append({(i, 1): one} | {(j, 0): c / f for j, c in entries.items() if c})
-    is_constant = all(c.is_constant() for row in constant for c in row.values())
-    return _Rescaled(constant, f, g, span) if is_constant else None
+    return _Rescaled(constant, f, g, span) if _is_constant(constant) else None
 
 
 def _varying_factor(value: Expr) -> Expr:
@@ -153,10 +169,23 @@ def _eliminated(normal: Sequence[Row], span: Span) -> _Eliminated:
     reasons = []
     for rows in sorted(forms, key=cost):
         try:
-            return _Eliminated(rows, span)
+            system = _Eliminated(rows, span)
+            _require_no_new_poles(normal, system.basis, span)
+            return system
         except UndecidedError as error:
             reasons.append(error)
     raise UndecidedError(
         f"{count} equations are coupled by variable coefficients, and eliminating all unknowns but "
-        f"one leaves an equation that cannot be solved: {reasons[0]}"
+        f"one did not help: {reasons[0]}"
     )
+
+
+def _require_no_new_poles(normal: Sequence[Row], basis: list[Vector], span: Span) -> None:
+    """Elimination divides by coefficients, and a quotient such as sin(x)/x does not cancel."""
+    own = [factor for row in normal for c in row.values() for factor in singular_factors(c)]
+    for factor in (f for vector in basis for entry in vector for f in singular_factors(entry)):
+        if factor not in own and has_zero(factor, span):
+            raise UndecidedError(
+                f"the solutions that were found divide by {brief(factor)}, which has a zero in "
+                "the interval"
+            )

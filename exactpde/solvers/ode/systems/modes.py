@@ -31,6 +31,7 @@ class Place(NamedTuple):
 
 
 Mode: TypeAlias = dict[Place, Expr]
+_Key: TypeAlias = tuple[int, int, int]  # a place in a row, without the cost of a named tuple
 _Number: TypeAlias = fmpq | Expr
 
 
@@ -89,18 +90,18 @@ class Ansatz:
     def particular(self, rate: Expr, multiplicity: int, sources: Sequence[Expr]) -> Mode:
         """The p for sources that are polynomials times exp(rate*x)."""
         right = {
-            Place(degree, i, 0): coefficient.scalar()
+            (degree, i, 0): coefficient.scalar()
             for i, source in enumerate(sources)
             for degree, coefficient in source.by_power(0).items()
         }
-        degrees = max(right).degree + 1 + multiplicity
+        degrees = max(right)[0] + 1 + multiplicity
         places, solved = self._solve([-rate, Expr.number(self.tower, 1)], degrees, right)
         if solved.particular is None:
             raise _unseen_relation()
         return self._mode(places, solved.particular)
 
     def _solve(
-        self, q: Univariate, degrees: int, right: Mapping[Place, Scalar]
+        self, q: Univariate, degrees: int, right: Mapping[_Key, Scalar]
     ) -> tuple[list[Place], linear.Solved]:
         size, count = len(q) - 1, len(self.columns)
         require_within("terms", 20 * degrees * count * size, "the linear system for an exponent")
@@ -114,7 +115,7 @@ class Ansatz:
         ]
         columns = []
         for degree, j, power in places:
-            column: dict[tuple[int, int, int], _Number] = {}
+            column: dict[_Key, _Number] = {}
             for i, m, coefficient in self.columns[j]:
                 for taken in range(min(m, degree) + 1):  # derivatives that fall on x^degree
                     scaled = coefficient * (comb(m, taken) * perm(degree, taken))
@@ -122,7 +123,7 @@ class Ansatz:
                         key, value = (degree - taken, i, k), scaled * share
                         column[key] = column[key] + value if key in column else value
             columns.append(column)
-        return places, linear.solve(columns, dict(right.items()), kernel=not right)
+        return places, linear.solve(columns, right, kernel=not right)
 
     def _mode(self, places: list[Place], values: linear.Row) -> Mode:
         return {places[k]: exact(self.tower, value) for k, value in values.items()}
