@@ -5,9 +5,10 @@ from random import Random
 
 import pytest
 import sympy as sp
+from flint import fmpq
 from ode_systems import System, X, first_order, in_sympy
 
-from exactpde.algebra.field import named_roots
+from exactpde.algebra.field import constants, named_roots
 from exactpde.algebra.field.substitution import at
 from exactpde.algebra.forms.text import text
 from exactpde.errors import UndecidedError
@@ -294,3 +295,22 @@ def test_an_elimination_that_fails_gives_the_reason_and_no_advice_for_single_equ
     with pytest.raises(UndecidedError, match=r"coupled by variable coefficients.*Bessel") as caught:
         System("u' = v; v' = x*u").solve()
     assert "fundamental_system" not in str(caught.value)
+
+
+def test_the_residual_is_zero_by_algebra_when_the_parts_of_a_root_have_other_denominators():
+    system = System("u' = u/(a + 1) + v/(a + 2) + 1/x; v' = v/(a + 1) - u/(a + 2)", "u v", "a")
+    found = system.solve()
+    assert all(e.apply(found.particular) == e.source for e in system.equations)
+
+
+def test_a_root_that_moves_too_far_asks_for_a_narrower_interval():
+    def cubic(high):
+        system = System("u''' + u = 0", "u")
+        system.equations[0].terms[0, (1,)] = constants.interval(system.tower, "p", fmpq(2), high)
+        return system
+
+    with pytest.raises(UndecidedError, match="narrower intervals"):
+        cubic(fmpq(30)).solve()
+    system = cubic(fmpq(2001, 1000))
+    basis = system.solve().basis
+    assert [system.equations[0].apply(vector) for vector in basis] == [0, 0, 0]

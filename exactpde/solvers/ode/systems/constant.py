@@ -123,7 +123,6 @@ class ConstantSystem:
     def _convolutions(self, factor: Factor, response: Mode, source: Expr) -> Iterator[Vector]:
         """The terms of the integral of response(x - t)*exp(s*(x - t))*source(t), for all s."""
         for root in factor.roots if response else ():
-            wave = exponentials.exp(root * self.clock)
             for k in range(max(response).degree + 1):
                 # The part of the binomial expansion that goes with (-t)^k.
                 outer = {
@@ -131,20 +130,21 @@ class ConstantSystem:
                     for place, c in response.items()
                     if place.degree >= k
                 }
-                moment = self._moment(root, factor, source * (-self.clock) ** k) * wave
+                moment = self._moment(root, factor, source * (-self.clock) ** k)
                 yield [p * moment for p in self._polynomials(outer, root, self.clock)]
 
     def _moment(self, root: Expr, factor: Factor, function: Expr) -> Expr:
-        """An integral of function*exp(-root*clock), made of real ones for a conjugate pair."""
-        anchor = self.span.anchor
-        if (parts := _parts_if_paired(root, factor)) is None:
-            return primitive(function * exponentials.exp(-root * self.clock), anchor)
+        """The integral of function(t)*exp(root*(x - t)), made of real ones for a conjugate pair."""
+        anchor, parts = self.span.anchor, _parts_if_paired(root, factor)
+        # The tower may not see that exp(a + i*b) is a product, if a and b have other denominators.
+        growth = exponentials.exp((root if parts is None else parts[0]) * self.clock)
+        if parts is None:
+            return primitive(function / growth, anchor) * growth
         side = sign(parts[1]) or 1
-        angle = parts[1] * side * self.clock
-        damped = function * exponentials.exp(-parts[0] * self.clock)
-        even = primitive(damped * exponentials.cos(angle), anchor)
-        odd = primitive(damped * exponentials.sin(angle), anchor)
-        return even - odd * imaginary_unit(self.tower) * side
+        angle, unit = parts[1] * side * self.clock, imaginary_unit(self.tower) * side
+        cos, sin = exponentials.cos(angle), exponentials.sin(angle)
+        even, odd = (primitive(function * wave / growth, anchor) for wave in (cos, sin))
+        return (even - odd * unit) * (cos + sin * unit) * growth
 
     def _response(self, row: int) -> list[Mode]:
         """For each factor, the mode whose sum over the roots is its share of an impulse response.

@@ -13,7 +13,7 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.factoring import Univariate
 from exactpde.algebra.field.tower import Tower
 from exactpde.algebra.polynomials import mpoly
-from exactpde.errors import UndecidedError
+from exactpde.errors import IsolationError, UndecidedError
 from exactpde.solvers.ode.systems.rows import Row, restricted, state_matrix
 from exactpde.solvers.ode.systems.structure import needs_of, strong_blocks
 
@@ -74,9 +74,9 @@ def _parametric_roots(monic: Univariate) -> tuple[list[Expr], list[Expr]]:
     """The roots and weights of a factor that is not rational."""
     try:
         return characteristic.roots_of_irreducible(monic), []
-    except UndecidedError:
+    except UndecidedError as error:
         if (form := characteristic.rescaled(monic)) is None:
-            raise _no_roots(monic) from None
+            raise (error if isinstance(error, IsolationError) else _no_roots(monic)) from None
     centre, scale, q = form
     weights = [root for part, _ in q.factor()[1] for root in _unrelated_roots(centre.tower, part)]
     return [centre + scale * root for root in weights], weights
