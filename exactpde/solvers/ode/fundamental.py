@@ -24,7 +24,7 @@ from exactpde.errors import InputError, UndecidedError
 from exactpde.solvers.ode.scalar.bases import advice, solutions
 from exactpde.solvers.ode.scalar.characteristic import Characteristic, recognise
 from exactpde.solvers.ode.scalar.differential import wronskian_matrix
-from exactpde.solvers.ode.scalar.functions import nested_generators
+from exactpde.solvers.ode.scalar.functions import is_elementary
 from exactpde.solvers.particular.scalar import right_inverse
 
 
@@ -62,7 +62,7 @@ class System:
             found = solutions([there(c) for c in self.coefficients], span)
         except UndecidedError as error:
             raise UnknownSystemError(str(error)) from None
-        if any(g.kind in ("special", "integral") for u in found for g in nested_generators(u)):
+        if not all(map(is_elementary, found)):
             raise UnknownSystemError(
                 f"the fundamental system that was found is not elementary; {advice(self.order)}"
             )

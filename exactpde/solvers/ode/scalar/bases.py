@@ -26,9 +26,9 @@ from exactpde.solvers.ode.scalar.characteristic import Characteristic, recognise
 from exactpde.solvers.ode.scalar.differential import Coefficients
 from exactpde.solvers.ode.scalar.functions import (
     cleared,
+    has_integral,
     independent,
     inner_functions,
-    nested_generators,
     null_combinations,
     real_parts,
     without_constant_factor,
@@ -39,9 +39,9 @@ from exactpde.solvers.ode.scalar.spans import (
     exp_of_integral,
     has_zero,
     inner_point,
+    is_singular_at,
     primitive_on,
     singular_factors,
-    vanishes_at,
 )
 from exactpde.solvers.ode.scalar.variation import integrate, weights, wronskian
 
@@ -91,7 +91,7 @@ def solutions(coefficients: list[Expr], span: Span) -> list[Expr]:
 def _best(candidates: Iterator[list[Expr]]) -> list[Expr] | None:
     first = None
     for basis in candidates:
-        if not any(g.kind == "integral" for u in basis for g in nested_generators(u)):
+        if not any(map(has_integral, basis)):
             return basis
         first = first or basis
     return first
@@ -100,9 +100,10 @@ def _best(candidates: Iterator[list[Expr]]) -> list[Expr] | None:
 def _candidates(monic: Coefficients, span: Span) -> Iterator[list[Expr]]:
     methods: list[Method] = [_first_order]
     if len(monic) > 2:
-        methods = [_without_u] if not monic[0] else []
-        methods += [_by_normal_form, bessel_solutions, _by_change_of_variable]
-        methods += [_by_right_factor, _by_left_factor] if monic[0] else [_by_left_factor]
+        methods = [_by_normal_form, bessel_solutions, _by_change_of_variable]
+        methods += [_by_right_factor, _by_left_factor, _by_product_of_solutions]
+        if not monic[0]:
+            methods = [_without_u, _by_normal_form, _by_right_factor, _by_left_factor]
     refusal, has_found = None, False
     for method in methods:
         try:
@@ -127,7 +128,7 @@ def _solve(operator: Coefficients, span: Span) -> list[Expr] | None:
 
 def _by_characteristic(monic: Coefficients, span: Span) -> list[Expr] | None:
     start, end, point = span
-    if any(vanishes_at(factor, point) for c in monic for factor in singular_factors(c)):
+    if is_singular_at(monic, point):
         point = inner_point(span)
     with suppress(ZeroDivisionError):
         if form := recognise(monic, Domain(point, point)):
@@ -141,8 +142,11 @@ def _first_order(monic: Coefficients, span: Span) -> list[Expr]:
 
 
 def _without_u(monic: Coefficients, span: Span) -> list[Expr] | None:
-    slopes = _solve(monic[1:], span)
-    return slopes and [monic[-1], *(integrate(slope, span) for slope in slopes)]
+    """The lowest derivative that occurs is the unknown of an equation of lower order."""
+    lowest = next(k for k, coefficient in enumerate(monic) if coefficient)
+    powers = [variable(monic[0].tower, 0) ** k for k in range(lowest)]
+    derivatives = _solve(monic[lowest:], span)
+    return derivatives and _extended(powers, derivatives, span)
 
 
 def _by_normal_form(monic: Coefficients, span: Span) -> list[Expr] | None:
@@ -160,9 +164,7 @@ def _by_normal_form(monic: Coefficients, span: Span) -> list[Expr] | None:
 
 def _by_change_of_variable(monic: Coefficients, span: Span) -> list[Expr] | None:
     """Only a t with t'^order a multiple of the coefficient of u can give constant coefficients."""
-    if not monic[0]:
-        return None
-    order, zero = len(monic) - 1, monic[0] * 0
+    order = len(monic) - 1
     rate = monic[0].diff(0) / (monic[0] * order)
     second = monic[-2] + rate * comb(order, 2)  # must be a multiple of t'
     if second.diff(0) != second * rate:
@@ -171,8 +173,32 @@ def _by_change_of_variable(monic: Coefficients, span: Span) -> list[Expr] | None
     values = [constant_value(c, span) for c in differential.in_variable(monic, slope)]
     if len(polynomial := [value for value in values if value is not None]) <= order:
         return None
-    form, t = Characteristic(polynomial, zero + 1, Domain(zero, zero)), primitive_on(slope, span)
-    return [at(function, zero.tower.variables[0], t) for function in form.solutions(form.roots)]
+    return _exponentials_of(primitive_on(slope, span), polynomial)
+
+
+def _exponentials_of(t: Expr, polynomial: list[Expr]) -> list[Expr]:
+    """A fundamental system of the operator polynomial(d/dt)."""
+    zero = t * 0
+    form = Characteristic(polynomial, zero + 1, Domain(zero, zero))
+    return [at(function, t.tower.variables[0], t) for function in form.solutions(form.roots)]
+
+
+def _by_product_of_solutions(monic: Coefficients, span: Span) -> list[Expr] | None:
+    """Change both variables in an equation of second order, as in Kovacic's second case.
+
+    Products w of two solutions of v'' + I*v = 0 solve an equation of third order. With t' = 1/w,
+    the function v/sqrt(w) solves one with constant coefficients.
+    """
+    if len(monic) != 3:
+        return None
+    invariant, zero, one = differential.gauged(monic, -monic[1] / 2)
+    for w in hyperexponential_solutions([invariant.diff(0) * 2, invariant * 4, zero, one], span):
+        square = w * w.diff(0, 2) / 2 - w.diff(0) ** 2 / 4 + invariant * w**2
+        if constant := constant_value(square, span):
+            factor = exp_of_integral((w.diff(0) / w - monic[1]) / 2, span)
+            waves = _exponentials_of(primitive_on(1 / w, span), [constant, zero, one])
+            return [factor * wave for wave in waves]
+    return None
 
 
 def _by_right_factor(monic: Coefficients, span: Span) -> list[Expr] | None:

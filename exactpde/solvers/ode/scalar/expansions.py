@@ -131,7 +131,7 @@ class Expander:
         main, pole = logarithm(z * _HALF) * regular - tail, z.power(_RECIPROCAL) * n
         if name == "bessely":
             return (main - pole) * (2 / pi(self.tower))
-        return main * (-1) ** (n + 1) + pole
+        return main * (1 if n else -1) + pole
 
     def _far(self, generator: Generator, z: Series) -> Series:
         """The asymptotic series for a large real argument."""
@@ -153,7 +153,7 @@ class Expander:
             factor = Expr.number(self.tower, rate)
             return (z * factor).exp() * (w * -factor.inverse()).into(lambda k: _hankel(n, k))
 
-        size = (w * _HALF).power(_HALF) * side**n
+        size = (w * _HALF).power(_HALF) * (side if n else 1)
         if name in ("besseli", "besselk"):
             return size * (wave(1) * root_pi.inverse() if name == "besseli" else wave(-1) * root_pi)
         i = imaginary_unit(self.tower)

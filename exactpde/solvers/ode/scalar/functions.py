@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from functools import reduce
+
+from flint import fmpq, fmpq_mpoly
 
 from exactpde.algebra import linear
 from exactpde.algebra.field.collecting import collect, varying_part
 from exactpde.algebra.field.conjugation import conjugate
 from exactpde.algebra.field.constants import imaginary_unit, is_real
 from exactpde.algebra.field.expr import Expr, as_exact, total
+from exactpde.algebra.field.factoring import Univariate
 from exactpde.algebra.field.tower import Generator
+from exactpde.algebra.forms.text import text
 from exactpde.algebra.polynomials import mpoly
 
 
@@ -19,12 +24,16 @@ def inner_functions(values: Sequence[Expr]) -> list[Generator]:
     return sorted(found, key=lambda generator: generator.order)
 
 
-def nested_generators(value: Expr) -> Iterator[Generator]:
-    """The generators of a value, and those of their arguments."""
-    for generator in value.generators():
-        yield generator
-        if generator.argument is not None:
-            yield from nested_generators(generator.argument)
+def is_elementary(value: Expr) -> bool:
+    """Whether no special function and no unevaluated integral occurs, at any depth."""
+    return all(
+        g.kind not in ("special", "integral") and (g.argument is None or is_elementary(g.argument))
+        for g in value.generators()
+    )
+
+
+def has_integral(value: Expr) -> bool:
+    return any(generator.has_integral for generator in inner_functions([value]))
 
 
 def divisors(value: Expr) -> list[tuple[Expr, int]]:
@@ -51,11 +60,28 @@ def cleared(values: Sequence[Expr]) -> list[Expr]:
 
 
 def without_constant_factor(function: Expr) -> Expr:
+    """The multiple of a function that is shortest to write."""
     tower, x = function.tower, {function.tower.variables[0]}
     top, bottom = (varying_part(tower, part, x) for part in (function.num, function.den))
-    plain = Expr.quotient(tower, top / abs(top.coefficient(0)), bottom)
     factor = Expr.quotient(tower, function.num / top, function.den / bottom)
-    return plain if is_real(factor) else function
+    if not is_real(factor):
+        top, bottom = function.num, function.den
+    plain = Expr.quotient(tower, _whole(top), _whole(bottom))
+    # A sine or a cosine is half of a sum of exponentials.
+    halvings = [1, 2, 4, fmpq(1, 2), fmpq(1, 4)] if not is_real(plain) else [1]
+    multiples = [plain / (h * side) for h in halvings for side in (1, -1)]
+    return min([function, *multiples], key=lambda multiple: len(text(multiple)))
+
+
+def _whole(polynomial: fmpq_mpoly) -> fmpq_mpoly:
+    """The multiple whose coefficients are whole numbers without a common factor."""
+    return polynomial / reduce(fmpq.gcd, polynomial.coeffs())
+
+
+def in_powers(polynomial: Expr, generator: Generator) -> Univariate:
+    """The coefficients of the powers of one generator."""
+    parts = collect(polynomial, [generator])
+    return [parts.get((k,), polynomial * 0) for k in range(max(parts, default=(-1,))[0] + 1)]
 
 
 def real_parts(value: Expr) -> tuple[Expr, Expr] | None:

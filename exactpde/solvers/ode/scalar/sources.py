@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from itertools import product
 
 from exactpde.algebra.calculus.span import Span
@@ -11,7 +12,9 @@ from exactpde.algebra.field.conjugation import is_real_valued
 from exactpde.algebra.field.constants import variable
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.field.tower import Generator
+from exactpde.errors import UndecidedError
 from exactpde.solvers.ode.scalar.differential import Coefficients, apply, gauged
+from exactpde.solvers.ode.scalar.ends import smooth_at
 from exactpde.solvers.ode.scalar.functions import (
     cleared,
     divisors,
@@ -20,13 +23,17 @@ from exactpde.solvers.ode.scalar.functions import (
     preimage,
     real_parts,
 )
+from exactpde.solvers.ode.scalar.spans import singular_ends
 from exactpde.solvers.ode.scalar.variation import vary_constants
 
 _MOST_TRIALS = 400
 
 
 def particular(coefficients: list[Expr], basis: list[Expr], source: Expr, span: Span) -> Expr:
-    """A solution of sum(coefficients[k]*D^k) u = source, given a fundamental system."""
+    """A solution of sum(coefficients[k]*D^k) u = source, given a fundamental system.
+
+    It is smooth at the singular ends of the span, if some solution is seen to be.
+    """
     tower, monic = source.tower, factoring.monic(coefficients)
     source /= coefficients[-1]
     if not source or not basis:
@@ -39,7 +46,11 @@ def particular(coefficients: list[Expr], basis: list[Expr], source: Expr, span: 
         found, rest = [], [source]
     if rest:
         found.append(vary_constants(monic, basis, total(tower, rest), span))
-    return total(tower, found)
+    result, directions = [total(tower, found)], [[function] for function in basis]
+    for end in singular_ends(monic, span):
+        with suppress(UndecidedError):
+            result, directions = smooth_at(end, result, directions)
+    return result[0]
 
 
 def _term_by_term(monic: Coefficients, source: Expr) -> tuple[list[Expr], list[Expr]]:
@@ -109,7 +120,8 @@ def _from_monomials(monic: Coefficients, source: Expr) -> Expr | None:
     generators: list[Generator] = inner_functions([*operator, right])
     own = {key for c in operator for key in collect(c, generators)}
     pairs = product(collect(right, generators), own)
-    keys = sorted({tuple(a - b for a, b in zip(*pair)) for pair in pairs}, key=_size)
+    quotients = {tuple(a - b for a, b in zip(*pair)) for pair in pairs}
+    keys = sorted({(0,) * len(generators), *quotients}, key=_size)
     powers = [x**k for k in range(_degree(right) + len(monic))]
     # A negative power of anything but an exponential could bring a pole.
     keys = [k for k in keys if all(n >= 0 or g.kind == "exp" for n, g in zip(k, generators))]

@@ -19,7 +19,7 @@ from exactpde.algebra.field.conjugation import real_scale
 from exactpde.algebra.field.enclose import Evaluator
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.substitution import at
-from exactpde.solvers.ode.scalar.functions import divisors, inner_functions, is_rational
+from exactpde.solvers.ode.scalar.functions import divisors, in_powers, inner_functions, is_rational
 
 _STEPS, _REACH = 97, 20  # of the search for a change of sign, and how far it goes towards infinity
 _MARGIN = 2.0**-100  # a root this near to an end is taken to be that end
@@ -94,11 +94,17 @@ def vanishes_at(factor: Expr, point: Expr) -> bool:
         return True
 
 
+def is_singular_at(values: list[Expr], point: Expr) -> bool:
+    return any(vanishes_at(f, point) for value in values for f in singular_factors(value))
+
+
+def singular_ends(values: list[Expr], span: Span) -> list[Expr]:
+    return [end for end in span[:2] if end is not None and is_singular_at(values, end)]
+
+
 def primitive_on(function: Expr, span: Span) -> Expr:
     """An antiderivative, whose integrals start at the anchor unless the function is singular."""
-    factors = list(singular_factors(function))
-    points = (span.anchor, inner_point(span))
-    regular = (p for p in points if not any(vanishes_at(factor, p) for factor in factors))
+    regular = (p for p in (span.anchor, inner_point(span)) if not is_singular_at([function], p))
     sample = Expr.number(function.tower, function.tower.variables[0].sample)
     return primitive(function, next(regular, sample))
 
@@ -108,26 +114,41 @@ def exp_of_integral(rate: Expr, span: Span) -> Expr:
     one = rate * 0 + 1
     groups: list[tuple[Expr, list[Expr]]] = []
     for factor, times in divisors(rate):
-        if times == 1 and (exponent := _residue(rate, factor)) is not None:
+        if times == 1 and (exponent := _residue(rate, factor)):
             if not (group := next((fs for n, fs in groups if n == exponent), [])):
                 groups.append((exponent, group))
             group.append(factor)
     result = one
     for exponent, factors in groups:
-        # Factors such as exp(i*x) - 1 and exp(i*x) + 1 are made real together.
-        bases = [f for f in factors if is_rational(f)]
-        waves = prod((f for f in factors if not is_rational(f)), start=one)
-        for base in bases if waves == 1 else [*bases, waves * real_scale(waves)]:
-            rate -= exponent * base.diff(0) / base
-            result *= exponentials.power(made_positive(base), exponent)
+        # Factors such as exp(i*x) - 1 and exp(i*x) + 1 are real only together.
+        base = prod(factors, start=one)
+        base = made_positive(base * real_scale(base))
+        rate -= exponent * base.diff(0) / base
+        result *= exponentials.power(base, exponent)
     return result * exponentials.exp(primitive_on(rate, span)) if rate else result
 
 
 def _residue(rate: Expr, factor: Expr) -> Expr | None:
-    """The constant n for which rate - n*f'/f has no pole at the zeros of f, if one is seen."""
-    tower, ratio = rate.tower, rate * factor / factor.diff(0)
-    top, bottom = (tower.reduce(part % factor.num) for part in (ratio.num, ratio.den))
-    if top.is_zero() or bottom.is_zero():
+    """The constant n for which rate - n*f'/f has no pole at the zeros of f, if one is seen.
+
+    For a quadratic f it is the n that leaves only an arctangent, or its hyperbolic kin.
+    """
+    tower, slope = rate.tower, factor.diff(0)
+    scale, parts = rate.den.factor()
+    cofactor = tower.unit * scale
+    for part, times in parts:
+        cofactor *= 1 if tower.reduce(part) == factor.num else part**times
+    newest = next(generator for generator in factor.generators() if generator.varies)
+    modulus = factoring.monic(in_powers(factor, newest))
+    top, bottom = (
+        factoring.divide(in_powers(Expr(tower, tower.reduce(part)), newest), modulus)[1]
+        for part in (rate.num * slope.den, slope.num * cofactor)
+    )
+    if not top or not bottom:
         return None
-    found = Expr(tower, top) / Expr(tower, bottom)
-    return found if found.is_constant() else None
+    if is_rational(rate) and len(modulus) == 3:
+        # The mean of the residues (a + b*x)/(c + d*x) at the two zeros of x^2 + p*x + q.
+        (a, b, *_), (c, d, *_), (q, p, _) = [*top, rate * 0], [*bottom, rate * 0], modulus
+        return (a * c - (a * d + b * c) * p / 2 + b * d * q) / (c * c - c * d * p + d * d * q)
+    found = top[-1] / bottom[-1]
+    return found if found.is_constant() and top == [c * found for c in bottom] else None

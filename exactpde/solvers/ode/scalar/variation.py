@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from math import prod
+
 from exactpde.algebra.calculus.primitives import primitive
 from exactpde.algebra.calculus.span import Span
+from exactpde.algebra.field import factoring
 from exactpde.algebra.field.composition import compose
-from exactpde.algebra.field.constants import pi, variable
+from exactpde.algebra.field.conjugation import is_real_valued
+from exactpde.algebra.field.constants import pi
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.field.special import special
 from exactpde.algebra.linear import Minors
@@ -13,25 +17,22 @@ from exactpde.solvers.ode.scalar.differential import Coefficients, wronskian_mat
 from exactpde.solvers.ode.scalar.ends import is_integrable_at
 from exactpde.solvers.ode.scalar.functions import (
     divisors,
+    has_integral,
+    in_powers,
     inner_functions,
-    is_rational,
-    nested_generators,
     preimage,
+    real_parts,
 )
-from exactpde.solvers.ode.scalar.spans import has_zero, primitive_on, singular_factors, vanishes_at
+from exactpde.solvers.ode.scalar.spans import primitive_on, singular_ends
 
 
 def vary_constants(monic: Coefficients, basis: list[Expr], source: Expr, span: Span) -> Expr:
     """A solution with this source. At a singular end, integrals that converge start there."""
-    ends = [
-        end
-        for end in span[:2]
-        if end is not None and any(vanishes_at(f, end) for c in monic for f in singular_factors(c))
-    ]
+    ends = singular_ends(monic, span)
     parts = []
     for function, weight in zip(basis, weights(basis)):
         found = integrate(integrand := weight * source, span)
-        if any(g.kind == "integral" and g.varies for g in nested_generators(found)):
+        if has_integral(found):
             start = next((end for end in ends if is_integrable_at(integrand, end)), None)
             found = found if start is None else primitive(integrand, start)
         parts.append(function * found)
@@ -73,29 +74,52 @@ def _without_bessel_products(value: Expr) -> Expr:
 
 
 def integrate(function: Expr, span: Span) -> Expr:
-    """An antiderivative, with the double poles in the closed span integrated by parts.
+    """An antiderivative. If it has no closed form, double poles are first integrated by parts.
 
     Reduction of order makes such poles, without residues, at the zeros of the known solution. They
     then cancel against that solution, which they could not do from inside an integral.
     """
+    if not has_integral(whole := primitive_on(function, span)):
+        return whole
     found = function * 0
+    for kind in (True, False):
+        poles = [f for f, times in divisors(function) if times == 2 and is_rational(f) == kind]
+        # At a singular point of the equation there may be a residue, and then the pole must stay.
+        poles = [pole for pole in poles if _pole_part(function, pole)]
+        if poles and (part := _pole_part(function, prod(poles[1:], start=poles[0]))):
+            found, function = found + part, function - part.diff(0)
+    return found + primitive_on(function, span) if found else whole
+
+
+def _pole_part(function: Expr, pole: Expr) -> Expr | None:
+    """A function whose derivative has the double poles of this one at the zeros of `pole`.
+
+    It is -function*pole*s, for an s that is 1/pole' at those zeros and has the other divisors of
+    the function as factors. The pole must be a polynomial in one generator.
+    """
+    tower, zero = pole.tower, pole * 0
+    (generator, *more) = (g for g in pole.generators() if g.varies)
+    if more or generator.kind not in ("variable", "exp"):
+        return None
+    modulus = factoring.monic(in_powers(pole, generator))
+
+    def divides_pole(factor: Expr) -> bool:
+        divisor = in_powers(factor, generator)
+        return len(divisor) > 1 and not factoring.divide(modulus, factoring.monic(divisor))[1]
+
+    others = zero + 1
     for factor, times in divisors(function):
-        if times == 2 and is_rational(factor) and _meets(factor, span):
-            step = -function * factor * _inverse_modulo(factor.diff(0), factor)
-            rest = function - step.diff(0)
-            if all(other != factor for other, _ in divisors(rest)):
-                found, function = found + step, rest
-    return found + primitive_on(function, span) if function else found
-
-
-def _meets(factor: Expr, span: Span) -> bool:
-    ends = (end for end in span[:2] if end is not None)
-    return has_zero(factor, span) or any(vanishes_at(factor, end) for end in ends)
-
-
-def _inverse_modulo(value: Expr, modulus: Expr) -> Expr:
-    """The polynomial s for which the modulus divides s*value - 1, or zero if there is none."""
-    zero = value * 0
-    powers = [variable(value.tower, 0) ** k for k in range(modulus.degree())]
-    images = [p * factor for factor in (value, modulus) for p in powers]
-    return preimage([*powers, *[zero] * len(powers)], images, zero + 1) or zero
+        if [g for g in factor.generators() if g.varies] == [generator] and not divides_pole(factor):
+            others *= factor**times
+    powers = [Expr.of(tower, generator) ** k for k in range(len(modulus) - 1)]
+    slope = pole.diff(0) * others
+    multiples = (Expr.of(tower, generator) ** k for k in range(len(in_powers(slope, generator))))
+    images = [*(p * slope for p in powers), *(p * pole for p in multiples)]
+    inverse = preimage([*powers, *[zero] * (len(images) - len(powers))], images, zero + 1)
+    if inverse is None:
+        return None
+    found = -function * pole * others * inverse
+    if is_real_valued(function):
+        found = (real_parts(found) or [found])[0]
+    left = (factor for factor, _ in divisors(function - found.diff(0)))
+    return None if any(map(divides_pole, left)) else found
