@@ -19,7 +19,7 @@ from exactpde.algebra.field.constants import variable
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.field.substitution import at
 from exactpde.algebra.forms.text import brief
-from exactpde.errors import UndecidedError
+from exactpde.errors import LimitError, UndecidedError
 from exactpde.solvers.ode.scalar import differential
 from exactpde.solvers.ode.scalar.bessel import BesselOrderError, bessel_solutions
 from exactpde.solvers.ode.scalar.characteristic import Characteristic, recognise
@@ -110,7 +110,7 @@ def _candidates(monic: Coefficients, span: Span) -> Iterator[list[Expr]]:
             basis = method(monic, span)
         except BesselOrderError as error:
             refusal = error
-        except UndecidedError:
+        except (UndecidedError, LimitError):  # another method may need no large formula
             continue
         else:
             if basis:

@@ -20,6 +20,7 @@ from exactpde.solvers.ode.scalar.functions import (
     has_integral,
     in_powers,
     inner_functions,
+    is_rational,
     preimage,
     real_parts,
 )
