@@ -66,7 +66,7 @@ def _logarithmic_derivative(value: Expr, generator: Generator) -> Expr:
     return power.diff(0) / (power * generator.degree)
 
 
-def _is_rational(value: Expr) -> bool:
+def is_rational(value: Expr) -> bool:
     x = value.tower.variables[0]
     return all(generator is x for generator in depending(value, x))
 
@@ -78,10 +78,11 @@ def _over_logarithms(part: Expr, rate: Expr, logs: list[Generator], inside: Expr
     """
     tower, result = part.tower, part * 0
     while part:
-        powers, top = max(collect(part, logs).items(), key=lambda term: sum(term[0]))
-        if min(powers, default=0) < 0 or not (_is_rational(top) and _is_rational(rate)):
+        terms = collect(part, logs)
+        powers, top = max(terms.items(), key=lambda term: sum(term[0]))
+        if any(n < 0 for key in terms for n in key) or not (is_rational(top) and is_rational(rate)):
             return None
-        if (solved := _rational_part(top, rate)) is None:
+        if (solved := rational_part(top, rate)) is None:
             return None
         step, poles = solved[0] * monomial(tower, logs, powers), solved[1]
         if poles:
@@ -108,7 +109,7 @@ def _next_power(rest: Expr, logs: list[Generator], powers: tuple[int, ...]) -> E
     return None
 
 
-def _split(value: Expr) -> tuple[Expr, list[tuple[Expr, int]]]:
+def split_poles(value: Expr) -> tuple[Expr, list[tuple[Expr, int]]]:
     """A rational function's numerator, and its denominator's factors in x with their powers."""
     tower = value.tower
     divisor = varying_part(tower, value.den, {tower.variables[0]})
@@ -126,7 +127,7 @@ def _split(value: Expr) -> tuple[Expr, list[tuple[Expr, int]]]:
     return top / content, [(Expr(tower, factor), int(times)) for factor, times in factors]
 
 
-def _degree(polynomial: Expr) -> int:
+def degree_of(polynomial: Expr) -> int:
     return int(polynomial.num.degrees()[-1])
 
 
@@ -134,7 +135,7 @@ def _coefficients(polynomial: Expr) -> dict[int, Scalar]:
     return {power: part.scalar() for power, part in polynomial.by_power(0).items()}
 
 
-def _rational_part(value: Expr, rate: Expr) -> tuple[Expr, list[tuple[Expr, Expr]]] | None:
+def rational_part(value: Expr, rate: Expr) -> tuple[Expr, list[tuple[Expr, Expr]]] | None:
     """A rational y with y' + rate*y = value, or None if none is found.
 
     If the rate is zero, fractions with simple poles may be left over. They are returned with y, as
@@ -153,25 +154,25 @@ def _rational_part(value: Expr, rate: Expr) -> tuple[Expr, list[tuple[Expr, Expr
 
 
 def _by_ansatz(value: Expr, rate: Expr) -> tuple[Expr, list[tuple[Expr, Expr]]] | None:
-    """Find the result of `_rational_part` by undetermined coefficients.
+    """Find the result of `rational_part` by undetermined coefficients.
 
     Differentiation raises the order of each pole by one, which fixes the denominator of y. Its
     numerator then solves a linear system.
     """
     tower = value.tower
     x, one = variable(tower, 0), value * 0 + 1
-    (top, poles), (rate_top, rate_poles) = _split(value), _split(rate)
+    (top, poles), (rate_top, rate_poles) = split_poles(value), split_poles(rate)
     rate_bottom = prod((pole**times for pole, times in rate_poles), start=one)
     bottom = prod((pole ** (times - 1) for pole, times in poles), start=one)
     simple = prod((pole for pole, _ in poles), start=one)
     others = [prod((q for q, _ in poles if q is not pole), start=one) for pole, _ in poles]
     slope = total(tower, (q.diff(0) * rest * (m - 1) for (q, m), rest in zip(poles, others)))
-    count = max(_degree(top) - _degree(simple) + 1, _degree(bottom)) + 1
+    count = max(degree_of(top) - degree_of(simple) + 1, degree_of(bottom)) + 1
     growth = rate_top * simple - slope * rate_bottom
     columns = [(x**k).diff(0) * simple * rate_bottom + x**k * growth for k in range(count)]
     starts = [count]
     for (pole, _), rest in zip([] if rate else poles, others):
-        columns += [x**k * bottom * rest for k in range(_degree(pole))]
+        columns += [x**k * bottom * rest for k in range(degree_of(pole))]
         starts.append(len(columns))
     right = _coefficients(top * rate_bottom)
     solved = linear.solve([_coefficients(column) for column in columns], right).particular
@@ -190,7 +191,7 @@ def _logarithms(top: Expr, pole: Expr, inside: Expr) -> Expr:
     """The antiderivative of a proper fraction top/pole whose denominator is squarefree."""
     tower, slope = pole.tower, pole.diff(0)
     x = tower.variables[0]
-    ratio = top.by_power(0).get(_degree(slope), top * 0) / slope.by_power(0)[_degree(slope)]
+    ratio = top.by_power(0).get(degree_of(slope), top * 0) / slope.by_power(0)[degree_of(slope)]
     if is_real(pole) and top == slope * ratio:
         return ratio * _real_log(pole, inside)
     found = []

@@ -12,10 +12,11 @@ from exactpde.algebra.field.tower import Generator, Tower
 from exactpde.algebra.polynomials.balls import BallPolynomial
 from exactpde.algebra.polynomials.coefficients import Ball, Rational
 from exactpde.errors import UndecidedError, require_within
-from exactpde.symbolic.balls import hull, root_in_box, whole_power
+from exactpde.symbolic.balls import Balls, hull, root_in_box, whole_power
 from exactpde.symbolic.functions import FUNCTIONS
 from exactpde.symbolic.printing import shorten, text
 from exactpde.symbolic.quadrature import continued, off_cut, quadrature
+from exactpde.symbolic.tree import Name, number
 
 if TYPE_CHECKING:
     from exactpde.algebra.field.expr import Expr
@@ -94,8 +95,8 @@ class Evaluator:
             case "log":
                 return self(generator.operand).log()
             case "special":
-                arguments = (*generator.orders, generator.operand)
-                return FUNCTIONS[generator.name].ball(*map(self, arguments))
+                orders = map(acb, generator.orders)
+                return FUNCTIONS[generator.name].ball(*orders, self(generator.operand))
             case "integral":
                 return self.integral(generator)
             case "radical":
@@ -126,8 +127,12 @@ class _AnalyticEvaluator(Evaluator):
             return self.integral(generator, generator.varies)
         if generator.varies and generator.argument is not None and generator.kind != "exp":
             argument = self(generator.argument)
-            has_cut = generator.kind != "special" or FUNCTIONS[generator.name].cuts
-            if has_cut and not off_cut(argument):
+            cuts = [argument]
+            if generator.kind == "special":
+                names = (*map(number, generator.orders), Name("z"))
+                formulas = (cut(*names) for cut in FUNCTIONS[generator.name].cuts)
+                cuts = [acb(Balls({"z": argument})(formula)) for formula in formulas]
+            if not all(map(off_cut, cuts)):
                 return acb("nan", "nan")
             if generator.kind == "special":
                 return continued(generator.name, *map(acb, generator.orders), argument)
@@ -142,7 +147,8 @@ def _constants_in(value: Expr, variable: Generator) -> Iterator[Generator]:
             yield from _constants_in(generator.argument, variable)
 
 
-def _precisions(value: Expr) -> tuple[int, ...]:
+def precisions(value: Expr) -> tuple[int, ...]:
+    """The numbers of bits that are worth trying, in turn."""
     has_integral = any(generator.has_integral for generator in value.generators())
     return _QUADRATURE_PRECISIONS if has_integral else PRECISIONS
 
@@ -162,7 +168,7 @@ def enclosing(polynomial: Expr, evaluate: Evaluator) -> BallPolynomial:
 def is_separated(value: Expr) -> bool:
     """Whether an enclosure shows that the value is not zero, at the sample inputs or near them."""
     inputs = sorted(value.inputs(), key=lambda generator: generator.order)
-    for attempt, bits in enumerate(_precisions(value)):
+    for attempt, bits in enumerate(precisions(value)):
         with ctx.workprec(bits):
             # A sample may happen to be a zero; the function is not zero because of that.
             moved = {g: acb(_near_sample(g, attempt * (k + 2))) for k, g in enumerate(inputs)}
@@ -188,14 +194,14 @@ def require_nonzero(value: Expr) -> None:
 
 def is_nonzero(value: Expr) -> bool:
     """False if algebra shows zero, and True if an enclosure excludes it at some point."""
-    if (number := value.rational()) is not None:
-        return number != 0
+    if (exact := value.rational()) is not None:
+        return exact != 0
     if all(generator.inputs == {generator} for generator in value.generators()):
         return True  # a quotient of polynomials in independent names
     free = sorted((g for g in value.inputs() if not g.bounds), key=lambda g: g.order)
     # Branches part far from the samples, as sqrt(x^2) and x do. A symbol may be complex.
     # An integral need not exist so far away.
-    for turn in range(1, 8 if free and _precisions(value) is PRECISIONS else 0):
+    for turn in range(1, 8 if free and precisions(value) is PRECISIONS else 0):
         with ctx.workprec(PRECISIONS[1]):
             point = {
                 g: acb((-1) ** (turn >> k % 3) * turn, 4 * turn * (g.kind == "symbol")) * g.sample
@@ -209,9 +215,9 @@ def is_nonzero(value: Expr) -> bool:
 
 def sign(value: Expr) -> int | None:
     """The sign at the sample inputs; None if the value is not real there, or too close to call."""
-    if (number := value.rational()) is not None:
-        return (number > 0) - (number < 0)
-    for bits in _precisions(value):
+    if (exact := value.rational()) is not None:
+        return (exact > 0) - (exact < 0)
+    for bits in precisions(value):
         with ctx.workprec(bits):
             ball = Evaluator(value.tower)(value)
             if ball.imag.is_zero() and (ball.real > 0 or ball.real < 0):

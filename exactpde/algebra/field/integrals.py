@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from exactpde.algebra.field.conjugation import is_real_valued
 from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.mirror import has_real_values
 from exactpde.algebra.field.tower import Generator
 from exactpde.errors import UndecidedError
 
@@ -33,6 +33,6 @@ def adjoin_integral(
         start=start,
         slope=slope,
         inputs=(integrand.inputs() - {x}) | start.inputs() | end.inputs(),
-        real=all(map(is_real_valued, (integrand, start, end))),
+        real=all(map(has_real_values, (integrand, start, end))),
     )
     return Expr.of(tower, tower.adjoin(generator))

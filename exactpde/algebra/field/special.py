@@ -1,4 +1,4 @@
-"""The generators for erf, Ei and the Bessel functions.
+"""The generators for erf, Ei, asin and the Bessel functions.
 
 Only the orders 0 and 1 are generators, so the recurrences hold by construction. The Wronskians of
 J and Y, and of I and K, do not.
@@ -9,10 +9,10 @@ from __future__ import annotations
 from flint import fmpq
 
 from exactpde.algebra.field import exponentials
-from exactpde.algebra.field.conjugation import is_real_valued
-from exactpde.algebra.field.constants import pi
+from exactpde.algebra.field.constants import imaginary_unit, pi
 from exactpde.algebra.field.enclose import sign
 from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.mirror import has_real_values, real_sign
 from exactpde.algebra.field.tower import Generator
 from exactpde.errors import UndecidedError, require_within
 from exactpde.symbolic.evaluator import Evaluator
@@ -21,12 +21,14 @@ from exactpde.symbolic.tree import Call, Name, Root, Tree, number
 
 # (a, b) in the recurrence f(n + 1, z) = a*2*n/z*f(n, z) + b*f(n - 1, z).
 RECURRENCES = {"besselj": (1, -1), "bessely": (1, -1), "besseli": (-1, 1), "besselk": (1, 1)}
-SPECIAL_FUNCTIONS = ("erf", "Ei", *RECURRENCES)
-_ENTIRE = ("erf", "besselj", "besseli")
+SPECIAL_FUNCTIONS = ("erf", "Ei", "asin", *RECURRENCES)
+_SYMMETRIC = ("erf", "asin", "besselj", "besseli")  # odd or even, and finite at zero
+# The angles that everyone knows, as multiples of pi, by the squares of their sines.
+_ANGLES = {fmpq(1, 4): fmpq(1, 6), fmpq(1, 2): fmpq(1, 4), fmpq(3, 4): fmpq(1, 3), 1: fmpq(1, 2)}
 
 
 def special(name: str, *arguments: Expr | int) -> Expr:
-    """erf(z), Ei(z) for a real z, or a Bessel function, whose whole order comes before z."""
+    """erf(z), asin(z), Ei(z) for a real z, or a Bessel function of a whole order and z."""
     *orders, argument = arguments
     if name not in SPECIAL_FUNCTIONS or len(arguments) != FUNCTIONS[name].arity:
         raise TypeError(f"{name} is not a special function of {len(arguments)} arguments")
@@ -36,12 +38,22 @@ def special(name: str, *arguments: Expr | int) -> Expr:
     if order is None or order.q != 1:
         raise UndecidedError(f"the solvers work with {name} of whole orders only")
     if argument.is_zero():
-        if name not in _ENTIRE:
+        if name not in _SYMMETRIC:
             raise ZeroDivisionError(f"{name} has no value at zero")
-        return argument + int(name != "erf" and order == 0)
+        return argument + int(name in RECURRENCES and order == 0)
+    if name == "asin" and not argument.inputs() and (square := (argument**2).rational()) in _ANGLES:
+        return pi(argument.tower) * _ANGLES[square] * (sign(argument) or 1)
     if not orders:
         return _function(name, (), argument)
     return _bessel(name, int(order.p), argument)
+
+
+def arctangent(argument: Expr) -> Expr:
+    """atan, as the two conjugate logarithms that `readable` joins again."""
+    unit = imaginary_unit(argument.tower)
+    return (
+        (exponentials.log(1 - unit * argument) - exponentials.log(1 + unit * argument)) * unit / 2
+    )
 
 
 def _bessel(name: str, order: int, argument: Expr) -> Expr:
@@ -60,7 +72,7 @@ def _bessel(name: str, order: int, argument: Expr) -> Expr:
 
 def _function(name: str, orders: tuple[int, ...], argument: Expr) -> Expr:
     tower = argument.tower
-    parity = 0 if name not in _ENTIRE else 1 if orders == (0,) else -1
+    parity = 0 if name not in _SYMMETRIC else 1 if orders == (0,) else -1
     for known in tower.generators:
         if (known.kind, known.name, known.orders) == ("special", name, orders):
             if known.operand == argument:
@@ -70,14 +82,15 @@ def _function(name: str, orders: tuple[int, ...], argument: Expr) -> Expr:
     side = None if argument.inputs() else sign(argument)
     if parity and (side == -1 or (all(c < 0 for c in argument.num.coeffs()) and side is None)):
         return _function(name, orders, -argument) * parity
-    is_off_cut = not FUNCTIONS[name].cuts or bool(argument.inputs()) or side == 1
+    radicand = 1 - argument**2 if name == "asin" else argument
+    is_off_cut = not FUNCTIONS[name].cuts or bool(argument.inputs()) or real_sign(radicand) == 1
     generator = Generator(
         "special",
         name,
         orders=orders,
         argument=argument,
         inputs=argument.inputs(),
-        real=is_off_cut and is_real_valued(argument),
+        real=is_off_cut and has_real_values(argument),
     )
     tower.adjoin(generator)
     if generator.varies:

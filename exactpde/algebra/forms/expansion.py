@@ -77,7 +77,7 @@ class Expansion(Evaluator[Expr]):
 
 
 class SpecialExpansion(Expansion):
-    """Also takes error functions, Ei, Bessel functions and integrals, which stay unevaluated."""
+    """Also takes error functions, Ei, asin, Bessel functions and unevaluated integrals."""
 
     def call(self, tree: Call) -> Expr:
         name, arguments = tree.function, tree.arguments

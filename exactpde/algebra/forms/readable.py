@@ -12,10 +12,11 @@ from functools import reduce
 from flint import fmpq, fmpq_mpoly
 
 from exactpde.algebra.field.collecting import collect, monomial
+from exactpde.algebra.field.constants import is_real
 from exactpde.algebra.field.expr import Expr, plain_value
 from exactpde.algebra.field.literal import function_tree
 from exactpde.algebra.field.tower import Generator, Tower
-from exactpde.algebra.forms import logarithms, shapes
+from exactpde.algebra.forms import logarithms, nested, shapes
 from exactpde.algebra.forms.groupings import by_angles, by_divisor, by_variables
 from exactpde.algebra.forms.shapes import Factor, Shape, Side
 from exactpde.algebra.polynomials.mpoly import quick_factors
@@ -23,7 +24,7 @@ from exactpde.symbolic import building
 from exactpde.symbolic.building import divide, joined, multiply, power, split
 from exactpde.symbolic.calculus import applied
 from exactpde.symbolic.printing import Text
-from exactpde.symbolic.tree import PI, Name, Number, Power, Root, Tree, call
+from exactpde.symbolic.tree import ONE, PI, Name, Number, Power, Root, Tree, call
 
 _MOST_TERMS_TO_REARRANGE = 150  # a longer formula is not worth a search for a shorter one
 _KINDS = (
@@ -59,12 +60,31 @@ class Arranger:
             return building.polynomial(value.num, (g.name for g in self.tower.variables))
         if not self.logs and (pairs := list(logarithms.conjugate_pairs(value))):
             return self._with_arctangents(value, pairs)
+        if outer := _outer_functions(value):
+            return building.add(*self._by_functions(value, outer))
+        if fraction := nested.real_fraction(value):
+            top, bottom = fraction
+            return divide(self._nested(top), self._nested(bottom) if bottom else ONE)
         first = building.add(*self.terms(value))
         has_exponentials = any(g.kind == "exp" for g in generators)
         if not has_exponentials or len(value.num) + len(value.den) > _MOST_TERMS_TO_REARRANGE:
             return first
         printer = Text()
         return min([first, *self._rearranged(value)], key=lambda tree: _cost(printer(tree)))
+
+    def _by_functions(self, value: Expr, outer: list[Generator]) -> Iterator[Tree]:
+        for key, part in collect(value, outer).items():
+            for generator, times in zip(outer, key):
+                part *= generator.scale**times if generator.scale else 1
+            yield multiply(self(part), *(self._power(g, n) for g, n in zip(outer, key) if n))
+
+    def _nested(self, terms: list[nested.Term]) -> Tree:
+        return building.add(
+            *(
+                multiply(self(c), self._exp(growth) if growth else ONE, self.call(function, angle))
+                for c, growth, function, angle in terms
+            )
+        )
 
     def _with_arctangents(self, value: Expr, pairs: list[logarithms.Pair]) -> Tree:
         logs: dict[Generator, Tree] = {}
@@ -234,6 +254,26 @@ def _primitive(terms: list[Tree]) -> Tree:
 def _positive_first(terms: list[Tree]) -> list[Tree]:
     first = next((k for k, term in enumerate(terms) if split(term)[0] > 0), 0)
     return terms[first : first + 1] + terms[:first] + terms[first + 1 :]
+
+
+def _outer_functions(value: Expr) -> list[Generator]:
+    """Functions that must each have a term of their own, as the rest is real only beside them.
+
+    These are roots such as sqrt(sin(x)), and over a divisor such as cos(x) also integrals, special
+    functions and logarithms of more than a rational function.
+    """
+    tower = value.tower
+    divisors = tower.used(value.den / value.den.term_content())
+    is_divided = any(g.varies and g.kind != "variable" for g in divisors)
+
+    def is_outer(g: Generator) -> bool:
+        if g.kind == "radical":
+            return g.scale is not None and not is_real(g.scale)
+        if g.kind == "log":
+            return is_divided and any(inner.kind == "exp" for inner in g.operand.generators())
+        return is_divided and g.kind in ("special", "integral")
+
+    return [g for g in value.generators() if g.varies and g not in divisors and is_outer(g)]
 
 
 def _has_wave_divisor(value: Expr) -> bool:
