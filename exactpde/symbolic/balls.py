@@ -10,7 +10,7 @@ from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mpoly
 from exactpde.symbolic.evaluator import Evaluator
 from exactpde.symbolic.functions import FUNCTIONS
 from exactpde.symbolic.quadrature import continued, off_cut, quadrature
-from exactpde.symbolic.tree import Call, Integral, Power, Root, Tree, names_in
+from exactpde.symbolic.tree import Call, Integral, Piecewise, Power, Root, Tree, names_in
 
 Ball: TypeAlias = fmpq | acb
 _MOST_EXACT_BITS = 1 << 16  # a larger power of a rational is enclosed instead
@@ -91,7 +91,25 @@ class Balls(Evaluator[Ball]):
         return root_in_box([self(c) for c in tree.coefficients], tree.box)
 
     def other(self, tree: Tree) -> Ball:
+        if isinstance(tree, Piecewise):
+            return self.piecewise(tree)
         return self.integral(tree) if isinstance(tree, Integral) else super().other(tree)
+
+    def piecewise(self, tree: Piecewise) -> Ball:
+        """The union of both branches, unless the comparison is decided."""
+        gap = self.gap(tree)
+        if not (gap.is_finite() and gap.imag.contains(0)):
+            return acb("nan", "nan")
+        if gap.real > 0 or gap.real <= 0:
+            return self(tree.then if gap.real > 0 else tree.otherwise)
+        try:
+            return acb(self(tree.then)).union(acb(self(tree.otherwise)))
+        except ZeroDivisionError:  # perhaps in the branch that does not apply
+            return acb("nan", "nan")
+
+    def gap(self, tree: Piecewise) -> acb:
+        """It is positive where the first branch applies."""
+        return acb(0 if tree.left is tree.right else self(tree.right) - self(tree.left))
 
     def integral(self, tree: Integral, moving: frozenset[str] = frozenset()) -> acb:
         """The result must be analytic in the names that are `moving`."""
@@ -138,6 +156,11 @@ class _AnalyticBalls(Balls):
     def evaluate(self, tree: Tree) -> Ball:
         if isinstance(tree, Integral):
             return self.integral(tree, self.moving)
+        if isinstance(tree, Piecewise) and self.moving & names_in(tree.left, tree.right):
+            gap = self.gap(tree).real
+            if gap.contains(0) or not gap.is_finite():
+                return acb("nan", "nan")
+            return self(tree.then if gap > 0 else tree.otherwise)
         if isinstance(tree, Call) and self.moving & names_in(tree):
             cuts = (cut(*tree.arguments) for cut in FUNCTIONS[tree.function].cuts)
             if not all(off_cut(acb(self(cut))) for cut in cuts):

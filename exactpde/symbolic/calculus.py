@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, reduce
 from itertools import chain, count
 
-from flint import fmpq
+from flint import acb, ctx, fmpq
 
 from exactpde.symbolic import building
+from exactpde.symbolic.balls import Balls
 from exactpde.symbolic.building import add, base_and_exponent, multiply, negate, split, summands
 from exactpde.symbolic.functions import FUNCTIONS
 from exactpde.symbolic.tree import (
@@ -21,6 +22,7 @@ from exactpde.symbolic.tree import (
     Integral,
     Name,
     Number,
+    Piecewise,
     Polynomial,
     Power,
     Product,
@@ -28,11 +30,14 @@ from exactpde.symbolic.tree import (
     Terms,
     Tree,
     Unknown,
+    Word,
     call,
     names_in,
     number,
     walk,
 )
+
+_BITS_TO_COMPARE = 256
 
 
 class Calculus:
@@ -58,6 +63,11 @@ class Calculus:
                 return reduce(self.derivative, variables, self.fields[field])
             case Integral():
                 return self._integral(tree)
+            case Piecewise(left, right, then, otherwise):
+                left, right = self.tidy(left), self.tidy(right)
+                if (holds := is_less(left, right)) is not None:
+                    return self.tidy(then if holds else otherwise)
+                return _piecewise(left, right, self.tidy(then), self.tidy(otherwise))
             case Sum(terms):
                 return add(*map(self.tidy, terms))
             case Product(factors):
@@ -83,7 +93,7 @@ class Calculus:
         return _integral(inside, tree.variable, self.tidy(tree.start), self.tidy(tree.end))
 
     def _derivative(self, tree: Tree, variable: str) -> Tree:
-        """Of a tidy tree."""
+        """Of a tidy tree. It is taken piece by piece, so a jump gives no delta."""
         match tree:
             case Name(name):
                 return ONE if name == variable else ZERO
@@ -119,6 +129,9 @@ class Calculus:
                 )
                 inside = ZERO if bound == variable else self.derivative(operand, variable)
                 return add(upper, negate(lower), _integral(inside, bound, start, end))
+            case Piecewise(left, right, then, otherwise):
+                first, second = (self.derivative(part, variable) for part in (then, otherwise))
+                return _piecewise(left, right, first, second)
             case Polynomial(terms) if variable in terms.polynomial.context().names():
                 return Polynomial(Terms(terms.polynomial.derivative(variable)))
         return ZERO
@@ -130,6 +143,26 @@ def tidy(tree: Tree, values: Mapping[str, Tree] | None = None) -> Tree:
 
 def _integral(operand: Tree, variable: str, start: Tree, end: Tree) -> Tree:
     return ZERO if operand is ZERO or start is end else Integral(operand, variable, start, end)
+
+
+def _piecewise(left: Tree, right: Tree, then: Tree, otherwise: Tree) -> Tree:
+    return then if then is otherwise else Piecewise(left, right, then, otherwise)
+
+
+def is_less(left: Tree, right: Tree) -> bool | None:
+    """Of tidy trees. None unless their difference is a real number whose sign can be seen."""
+    gap = add(right, negate(left))
+    if isinstance(gap, Number):
+        return bool(gap.value > 0)
+    if names_in(gap) or any(isinstance(node, Unknown | Word) for node in walk([gap])):
+        return None
+    try:
+        with ctx.workprec(_BITS_TO_COMPARE):
+            ball = acb(Balls({})(gap))
+    except ZeroDivisionError:
+        return None
+    is_decided = ball.imag.is_zero() and (ball.real > 0 or ball.real <= 0)
+    return bool(ball.real > 0) if is_decided else None
 
 
 def with_fresh_variable(tree: Integral, taken: Iterable[str] = ()) -> Integral:
@@ -155,6 +188,8 @@ def _power(base: Tree, exponent: Tree) -> Tree:
 def applied(function: str, argument: Tree) -> Tree:
     """A call, with sin(0) as 0 and sin(-x) as -sin(x)."""
     row = FUNCTIONS[function]
+    if function == "delta" and isinstance(argument, Number) and argument.value:
+        return ZERO
     if (
         argument is ZERO
         and function not in ("cot", "csc", "coth", "csch")

@@ -8,7 +8,19 @@ from typing import Literal, cast
 
 from flint import acb, arb
 
-from exactpde.symbolic.tree import HALF, ONE, PI, ZERO, Call, Number, Tree, call, rational, walk
+from exactpde.symbolic.tree import (
+    HALF,
+    ONE,
+    PI,
+    ZERO,
+    Call,
+    Number,
+    Piecewise,
+    Tree,
+    call,
+    rational,
+    walk,
+)
 from exactpde.symbolic.tree import IMAGINARY_UNIT as i
 
 Formula = Callable[..., Tree]  # in the function's arguments
@@ -283,6 +295,14 @@ _ROWS = (
         has_kinks=True,
     ),
     Function(
+        "delta",
+        lambda _: ZERO,
+        lambda a: acb("nan", "nan") if a.contains(0) else acb(0),
+        # Code evaluates it where it has a value.
+        spellings={"sympy": "DiracDelta", "doubles": lambda _: ZERO},
+        has_kinks=True,
+    ),
+    Function(
         "erf",
         _gaussian,
         acb.erf,
@@ -325,8 +345,13 @@ def _rows_in(tree: Tree) -> Iterator[Function]:
 
 def is_elementary(tree: Tree) -> bool:
     """Whether all its functions come down to exp and log, so that it has a normal form."""
-    return all(row.definition or row.name in ("exp", "log") for row in _rows_in(tree))
+    rows = _rows_in(tree)
+    return not has_pieces(tree) and all(r.definition or r.name in ("exp", "log") for r in rows)
+
+
+def has_pieces(*trees: Tree) -> bool:
+    return any(isinstance(node, Piecewise) for node in walk(trees))
 
 
 def has_kinks(tree: Tree) -> bool:
-    return any(row.has_kinks for row in _rows_in(tree))
+    return has_pieces(tree) or any(row.has_kinks for row in _rows_in(tree))

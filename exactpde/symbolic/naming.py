@@ -8,8 +8,9 @@ from itertools import count
 from typing import NamedTuple
 
 from exactpde.symbolic.building import base_and_exponent
+from exactpde.symbolic.calculus import with_fresh_variable
 from exactpde.symbolic.printing import Text
-from exactpde.symbolic.tree import Name, Number, Tree, names_in, walk
+from exactpde.symbolic.tree import Integral, Name, Number, Tree, names_in, walk
 
 _LEAST_SAVING = 12  # characters, or a name costs its reader more than it saves
 _LINE = len("  c1 = \n")
@@ -25,14 +26,20 @@ class Named(NamedTuple):
 def name_repeated_parts(
     trees: Sequence[Tree], variables: Collection[str], taken: Collection[str]
 ) -> Named:
-    """Constants become c1, c2 and so on, and functions of the variables w1, w2."""
+    """Constants become c1, c2 and so on, and functions of the variables w1, w2.
+
+    A part that holds the variable of an integral around it stays inside that integral.
+    """
+    used = {*taken, *variables, *names_in(*trees)}
+    trees = _with_bound_names_apart(trees, used)
     nodes, printer = list(walk(trees)), Text()
+    bound = {node.variable for node in nodes if isinstance(node, Integral)}
     uses = Counter([*trees, *(child for node in nodes for child in node.children())])
     for node in nodes:  # a reciprocal stays in sight, and its base is named in its place
         base, exponent = base_and_exponent(node)
         if exponent < 0:
             uses[base] += uses[node] - 1
-    used = {*taken, *variables, *names_in(*trees)}
+    used |= bound
     fresh = [filter(lambda n: n not in used, map(f"{stem}{{}}".format, count(1))) for stem in "cw"]
     short: dict[Tree, Tree] = {}
     varying: set[Tree] = set()
@@ -44,6 +51,8 @@ def name_repeated_parts(
         short[node] = node.map(short.__getitem__)
         if base_and_exponent(node)[1] < 0 or isinstance(node, Number):
             continue
+        if bound and bound & names_in(node):
+            continue
         times = uses[node]
         if (
             times > 1
@@ -53,3 +62,14 @@ def name_repeated_parts(
             definitions.append((name, short[node]))
             short[node] = Name(name)
     return Named([short[tree] for tree in trees], definitions)
+
+
+def _with_bound_names_apart(trees: Sequence[Tree], used: Collection[str]) -> list[Tree]:
+    """No integral runs over a name that has another meaning outside it."""
+    found: dict[Tree, Tree] = {}
+    for node in walk(trees):
+        own = node.map(found.__getitem__)
+        if isinstance(own, Integral) and own.variable in used:
+            own = with_fresh_variable(own, used)
+        found[node] = own
+    return [found[tree] for tree in trees]

@@ -13,11 +13,13 @@ from exactpde.symbolic.calculus import with_fresh_variable
 from exactpde.symbolic.decimals import decimal, shorter
 from exactpde.symbolic.functions import FUNCTIONS, spelling
 from exactpde.symbolic.tree import (
+    INFINITY,
     ZERO,
     Call,
     Integral,
     Name,
     Number,
+    Piecewise,
     Polynomial,
     Power,
     Product,
@@ -25,6 +27,7 @@ from exactpde.symbolic.tree import (
     Sum,
     Tree,
     Word,
+    cases,
     leaf_counts,
     names_in,
 )
@@ -50,7 +53,7 @@ class Text:
     is exact and shorter.
     """
 
-    TIMES = "*"
+    TIMES, INFINITY = "*", "inf"
 
     def __init__(self) -> None:
         self.known: dict[tuple[Tree, bool], Written] = {}
@@ -75,7 +78,7 @@ class Text:
             case Name(name):
                 return self.name(name)
             case Word(text):
-                return Written(text, ATOM)
+                return Written(self.INFINITY if tree is INFINITY else text, ATOM)
             case Sum(terms):
                 return self.sum([self.written(term) for term in terms])
             case Call(function, arguments):
@@ -85,6 +88,8 @@ class Text:
             case Integral(_, variable, start, end):
                 is_ambiguous = variable in names_in(start, end)
                 return self.integral(with_fresh_variable(tree) if is_ambiguous else tree)
+            case Piecewise():
+                return self.piecewise(tree)
             case Polynomial(terms):
                 return self._polynomial(terms.polynomial)
             case Power(base, exponent) if not is_divisor(tree):
@@ -122,6 +127,14 @@ class Text:
     def integral(self, tree: Integral) -> Written:
         ends = (self.inside(end).text for end in (tree.start, tree.end))
         return self.call("integral", ", ".join([self(tree.operand), tree.variable, *ends]))
+
+    def piecewise(self, tree: Piecewise) -> Written:
+        links, rest = cases(tree)
+        listed = [f"{self.comparison(link)}, {self(link.then)}" for link in links]
+        return self.call("piecewise", ", ".join([*listed, self(rest)]))
+
+    def comparison(self, tree: Piecewise) -> str:
+        return f"{self(tree.left)} < {self(tree.right)}"
 
     def wrap(self, part: Written, binding: int) -> str:
         return part.text if part.binding >= binding else f"({part.text})"
@@ -176,7 +189,7 @@ def is_divisor(factor: Tree) -> bool:
 class Latex(Text):
     """LaTeX for math mode. Names hold only letters, digits and underscores."""
 
-    TIMES = " "
+    TIMES, INFINITY = " ", r"\infty"
 
     def wrap(self, part: Written, binding: int) -> str:
         return part.text if part.binding >= binding else rf"\left({part.text}\right)"
@@ -202,6 +215,12 @@ class Latex(Text):
             self.name(tree.variable),
         )
         return Written(rf"\int_{{{start}}}^{{{end}}} {integrand} \, d{variable.text}", PRODUCT)
+
+    def piecewise(self, tree: Piecewise) -> Written:
+        links, rest = cases(tree)
+        rows = [f"{self(link.then)} & {self.comparison(link)}" for link in links]
+        body = r" \\ ".join([*rows, rf"{self(rest)} & \text{{otherwise}}"])
+        return Written(rf"\begin{{cases}} {body} \end{{cases}}", SUM)
 
     def call(self, function: str, arguments: str) -> Written:
         head = r"\mathrm{root}" if function == "root" else spelling(function, "latex")

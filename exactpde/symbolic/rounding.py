@@ -17,6 +17,7 @@ from exactpde.symbolic.tree import (
     ONE,
     ZERO,
     Call,
+    Integral,
     Number,
     Polynomial,
     Power,
@@ -108,7 +109,7 @@ class _Rounder:
         return self._sum(self.combination(tree), is_argument=True)
 
     def _is_constant(self, tree: Tree) -> bool:
-        children = tree.children()
+        children = [] if isinstance(tree, Integral) else tree.children()
         return all(map(self.is_constant, children)) if children else not names_in(tree)
 
     def _combination(self, tree: Tree) -> Combination:

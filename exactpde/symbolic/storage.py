@@ -11,7 +11,19 @@ from flint import fmpq
 from exactpde.errors import require_within
 from exactpde.symbolic.building import expanded
 from exactpde.symbolic.functions import FUNCTIONS
-from exactpde.symbolic.tree import Call, Name, Number, Polynomial, Power, Product, Root, Sum, Tree
+from exactpde.symbolic.tree import (
+    Call,
+    Integral,
+    Name,
+    Number,
+    Piecewise,
+    Polynomial,
+    Power,
+    Product,
+    Root,
+    Sum,
+    Tree,
+)
 
 _NUMBER = re.compile(r"-?[0-9]+(/[1-9][0-9]*)?")
 
@@ -42,7 +54,9 @@ def _head(tree: Tree) -> list[Any]:
             return ["call", function]
         case Root(_, box):
             return ["root", list(map(str, box))]
-        case Sum() | Product() | Power():
+        case Integral(_, variable):
+            return ["integral", variable]
+        case Sum() | Product() | Power() | Piecewise():
             return [type(tree).__name__.lower()]
     raise TypeError(f"a {type(tree).__name__} cannot be stored")
 
@@ -79,6 +93,11 @@ def _node(entry: Any, earlier: Any) -> Tree:
             return Sum(earlier(places)) if kind == "sum" else Product(earlier(places))
         case ["power", base, exponent]:
             return Power(*earlier([base, exponent]))
+        case ["piecewise", left, right, then, otherwise]:
+            return Piecewise(*earlier([left, right, then, otherwise]))
+        case ["integral", str(variable), operand, start, end]:
+            inside, *ends = earlier([operand, start, end])
+            return Integral(inside, variable, *ends)
     raise ValueError("this is no node")
 
 

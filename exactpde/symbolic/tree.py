@@ -214,6 +214,16 @@ def rational(tree: Tree) -> fmpq | None:
     return tree.value if isinstance(tree, Number) else None
 
 
+def cases(tree: Piecewise) -> tuple[list[Piecewise], Tree]:
+    """The links of a chain of choices, in order, and the value where none of them applies."""
+    links: list[Piecewise] = []
+    rest: Tree = tree
+    while isinstance(rest, Piecewise):
+        links.append(rest)
+        rest = rest.otherwise
+    return links, rest
+
+
 def walk(trees: Iterable[Tree]) -> Iterator[Tree]:
     """Each distinct node once, children before their parents."""
     seen: set[Tree] = set()

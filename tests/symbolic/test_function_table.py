@@ -13,6 +13,7 @@ from exactpde.symbolic.tree import IMAGINARY_UNIT as I
 from exactpde.symbolic.tree import Name, call, number
 
 _TRUTHS = {"abs": abs, "Ei": mpmath.ei, "heaviside": lambda a: mpmath.mpf(a > 0)}
+_TRUTHS["delta"] = lambda a: mpmath.mpmathify(sp.DiracDelta(a))
 REAL = [number(fmpq(p, 7)) for p in (-9, -3, 2, 11)]
 COMPLEX = [a + number(fmpq(q, 5)) * I for a in REAL[::2] for q in (-8, 3)]
 rows = pytest.mark.parametrize("row", FUNCTIONS.values(), ids=list(FUNCTIONS))
@@ -96,6 +97,7 @@ def test_names_in_other_libraries(row):
 def test_text_is_read_by_sympy_and_latex_is_balanced(row):
     arguments = [number(2), Name("x")][-row.arity :]
     tree, function = call(row.name, *arguments), getattr(sp, spelling(row.name, "sympy"))
-    read = sp.sympify(text(tree), locals={"abs": sp.Abs, "heaviside": sp.Heaviside})
+    names = {"abs": sp.Abs, "heaviside": sp.Heaviside, "delta": sp.DiracDelta}
+    read = sp.sympify(text(tree), locals=names)
     assert read == function(*[2, sp.Symbol("x")][-row.arity :])
     assert latex(tree).count(r"\left") == latex(tree).count(r"\right") == 1
