@@ -116,7 +116,7 @@ def is_complex(calls):
 @cache
 def exports_to(target):
     """By name: the code for each answer that the target can take, and the calls to make."""
-    names = [name for name in FUNCTIONS if name not in LACKS.get(target, ())]
+    names = [name for name in FUNCTIONS if name not in ("delta", *LACKS.get(target, ()))]
     answers = linear_answers() | formula_answers()
     answers |= {f"of_{name}": function_answer(name) for name in names}
     answers |= {f"random{seed}": random_answer(seed) for seed in range(1, 5)}

@@ -31,7 +31,7 @@ def _either_library(request, monkeypatch):
 
 
 @pytest.mark.usefixtures("_either_library")
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name != "delta"])
 def test_each_function_in_a_real_and_in_a_complex_formula(name):
     text = f"{name}({'2, ' * (FUNCTIONS[name].arity - 1)}x)"
     expected, found = in_mpmath(text, X), formula(text, "x")(X)

@@ -290,7 +290,7 @@ def test_the_residuals_that_solve_writes_are_in_normal_form(candidate):
     assert vanishes(read(answer.as_dict()["residual"][0]) - read(candidate).diff(x, 2) / 10**9)
 
 
-@pytest.mark.parametrize("call", ["delta(x)", "dawson (x - 1/2)", "struveh(0, x)", "airyai(x)"])
+@pytest.mark.parametrize("call", ["sinc(x)", "dawson (x - 1/2)", "struveh(0, x)", "airyai(x)"])
 def test_a_call_of_an_unknown_function_is_named_as_that(call):
     done = command("solve", f"u'' = {call}", "-p", "a=1,b=2,s=3")
     name = call.partition("(")[0].strip()
