@@ -77,9 +77,10 @@ def _solved(problem: Problem, check: bool) -> LinearAnswer:
 def _with_warnings(problem: Problem, outcome: Outcome) -> Outcome:
     if not isinstance(problem.question, DeriveSource):
         return outcome
-    from exactpde.certify.formulas.linear import untested_terms
+    from exactpde.certify.formulas.linear import replaced_sides, untested_terms
 
-    return outcome.with_notes([*outcome.inner.notes, *untested_terms(problem)])
+    warnings = [*replaced_sides(problem, problem.question), *untested_terms(problem)]
+    return outcome.with_notes([*outcome.inner.notes, *warnings])
 
 
 def _checked_formulas(problem: FormulaProblem, notes: tuple[str, ...] = ()) -> Answer:

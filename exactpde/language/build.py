@@ -68,6 +68,7 @@ class Builder(Parsed):
         super().__init__(keys, is_linear=True)
         self.require_only_f_to_derive()
         self.origins: list[Node] = []  # where each expanded equation was written
+        self.homogeneous: list[tuple[int, str]] = []
         self.context = LinearContext(Tower(self.variables))
         self.expand, self.typed = self.context.expansion, self.context.typed
         self.enter(self.context)
@@ -169,7 +170,7 @@ class Builder(Parsed):
             case "factors":
                 return FindFactors()
             case "source":
-                return DeriveSource(candidate)
+                return DeriveSource(candidate, self.homogeneous)
         if self.keys.tolerance is not None:
             return BoundResidual(candidate, self.tolerance())
         if candidate:
@@ -192,20 +193,24 @@ class Builder(Parsed):
         elif self.forcing:
             extra["f"] = unknowns(self.lengths | {"f": None})["f"]
         found = []
-        for relation in self.relations:
+        for k, relation in enumerate(self.relations, 1):
             if relation.surface or relation.is_on_boundary:
                 raise (relation.surface or relation.sides)[0].error(
                     "'on' belongs in conditions (-c)"
                 )
             if self.keys.find == "source" and self.forcing and not model:
                 relation.sides = self.operator_first(relation.sides, inner)
-            for typed in conditions.differences(inner.with_names(extra), relation.sides):
+            differences = list(conditions.differences(inner.with_names(extra), relation.sides))
+            for part, typed in enumerate(differences, 1):
                 self.typed.equations.append(typed)
                 equation = conditions.equation_of(self.expand.form(typed), relation.sides[0])
                 if self.keys.find in ("green", "factors"):
                     equation = boundary.per_unit_forcing(
                         equation, count, relation.sides[-1], bool(model), self.context
                     )
+                if not (equation.source or any(map(_mentions_f, relation.sides))):
+                    label = f"equation {k}" + f", component {part}" * (len(differences) > 1)
+                    self.homogeneous.append((len(found), label))
                 found.append(equation)
                 self.origins.append(relation.sides[0])
         if not any(equation.terms for equation in found):

@@ -89,7 +89,8 @@ class FormulaProblem:
     conditions: list[Row]
     candidate: list[Tree]  # by field
     _: KW_ONLY
-    derives_sources: bool = False  # whether every equation is to get the right side that fits
+    derives_sources: bool = False  # whether equations are to get the right sides that fit
+    replaced: Sequence[int] = ()  # the indices of those that got another, and have no name for it
     warnings: Sequence[str] = ()  # about input that has no effect
     doubts: Sequence[str] = ()  # about text that may mean something else
 

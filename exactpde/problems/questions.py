@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TypeAlias
 
 from flint import fmpq
@@ -53,6 +54,7 @@ class BoundResidual(CheckCandidate):
 class DeriveSource(CheckCandidate):
     """Find the right-hand sides for which the values solve the equations."""
 
+    homogeneous: Sequence[tuple[int, str]] = ()  # those typed with no source, with their labels
     find = "source"
 
 

@@ -54,9 +54,11 @@ def lines(solution: FormulaSolution, digits: int | None) -> list[str]:
 def _lines(solution: FormulaSolution, style: Style) -> Iterator[str]:
     problem = solution.problem
     yield from map("{} = {}".format, problem.fields, map(style.formula, solution.values))
-    for row, source in zip(problem.equations, solution.sources * problem.derives_sources):
+    sources = solution.sources * problem.derives_sources
+    for k, (row, source) in enumerate(zip(problem.equations, sources)):
         name = row.derived.label if row.derived else f"right side of {row.label}"
-        yield f"{name} = {style.formula(source)}"
+        if row.derived or k in problem.replaced:
+            yield f"{name} = {style.formula(source)}"
     for name, on, values, is_vector in solution.data:
         listed = ", ".join(map(style.formula, values))
         yield f"{name} = {f'[{listed}]' if is_vector else listed}" + f" on {on}" * bool(on)

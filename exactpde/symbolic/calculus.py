@@ -188,6 +188,8 @@ def _power(base: Tree, exponent: Tree) -> Tree:
 def applied(function: str, argument: Tree) -> Tree:
     """A call, with sin(0) as 0 and sin(-x) as -sin(x)."""
     row = FUNCTIONS[function]
+    if function == "log" and argument is ONE:
+        return ZERO
     if function == "delta" and isinstance(argument, Number) and argument.value:
         return ZERO
     if (

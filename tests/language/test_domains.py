@@ -141,7 +141,7 @@ def test_refused_domains(domain, cause):
 
 
 @pytest.mark.parametrize("candidate", ["x", None])
-@pytest.mark.parametrize("domain", ["exp(x) < x", "x^2 + y^2 < 1, x + y > 3"])
+@pytest.mark.parametrize("domain", ["exp(x) < x", "x^2 + y^2 < 1, x + y > 1.5"])
 def test_a_domain_that_is_not_plainly_empty_still_proves_nothing(domain, candidate):
     with pytest.raises(exactpde.UndecidedError, match="no point was found"):
         exactpde.solve("lap(u) = 0", candidate=candidate, domain=domain)

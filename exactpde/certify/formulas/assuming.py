@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from itertools import combinations, islice
 from operator import mul
+from typing import Any
 
 from exactpde.certify.formulas import sampling
 from exactpde.certify.formulas.bench import Bench, cell_of
@@ -139,12 +140,34 @@ class Assumer:
             )
         if self.setting.domain is None or not any(map(self._varies, wanted)):
             self._adopt(self._with(wanted))
-        elif not (self._meet_by_signs(need) or self._meet_by_samples(wanted)):
+        elif not (
+            self._meet_by_signs(need, partial(self._is_shown, need))
+            or self._meet_by_samples(wanted)
+        ):
             raise RoughError(
                 "a formula may have a pole, a kink or a branch cut inside the domain: it cannot be "
                 f"shown that {self._listed(wanted)} there. Narrow the domain, or leave it out and "
                 "have this as an assumption"
             )
+
+    def meet_on_face(self, need: Need, is_met: Callable[[], bool]) -> str:
+        """What is left to be shown, if anything. With a domain, no point of a face is given up."""
+        is_constant = not self.region.varies(need)
+        if is_constant or not (self.setting.domain or need.is_premise):
+            # A face knows nothing of what the domain's inequalities imply for the symbols.
+            own = Assumer(self.bench, replace(self.setting, domain=None))
+            own.meet(need)
+            self._adopt(self._with(own.setting.assumptions))
+            if own.setting.assumptions and is_met():
+                return ""
+        if self._meet_by_signs(need, is_met):
+            return ""
+        if need.kind == "real":
+            return f"{self._text(need.form)} is real"
+        kind: Any = need.kind.replace("branch", "off-cut")
+        if kind == "off-cut" and self.facts.ranges(need.form):
+            kind = "positive"
+        return self._listed([Assumption(kind, self.bench.tree(need.form))])
 
     def _text(self, form: Form) -> str:
         return shorten(text(self.bench.tree(form)))
@@ -201,14 +224,14 @@ class Assumer:
             tree = building.add(*terms)
         return Assumption("positive" if kind == "positive" else "nonzero", tree)
 
-    def _meet_by_signs(self, need: Need) -> bool:
+    def _meet_by_signs(self, need: Need, is_met: Callable[[], bool]) -> bool:
         """Most often it is enough that a length or a material constant is positive."""
         used = need.form.names().union(*(bound.form.names() for bound in self.region.domain))
         names, before = [name for name in self.setting.symbols if name in used], self.setting
         choices = (c for size in (1, 2, len(names)) if size for c in combinations(names, size))
         for choice in list(dict.fromkeys(choices))[-_MOST_SYMBOL_CHOICES:]:
             self._adopt(self._with(Assumption("positive", Name(name)) for name in choice))
-            if self.probes and self._is_shown(need):
+            if self.probes and is_met():
                 return True
             self._adopt(before)
         return False

@@ -32,6 +32,7 @@ from exactpde.symbolic.shortening import written_size
 from exactpde.symbolic.tree import ZERO, At, Tree, walk
 
 _DERIVED = re.compile(r"([A-Za-z][A-Za-z0-9_]{0,39})(?:\[([0-9]{1,3})\])?")
+_EQUATION = re.compile(r"equation [0-9]{1,4}(, (part|component) [0-9]{1,4}){0,2}")
 _AXES = {"polar": 2, "cylindrical": 3, "spherical": 3}
 
 
@@ -66,7 +67,8 @@ class CertifiedFormulas:
         statement, tidy, trees = self.proof.statement, Calculus().tidy, self._trees
         point = {name: fmpq(value) for name, value in self.document["witness"]["point"].items()}
         rows, derived = [*statement.equations, *statement.conditions], self._derived()
-        labels = [f"equation {k + 1}" for k in range(len(statement.equations))]
+        replaced = self._replaced()
+        labels = [label or f"equation {k}" for k, label in enumerate(replaced, 1)]
         labels += [f"condition {k + 1}" for k in range(len(statement.conditions))]
         read = [_row(trees, *parts) for parts in zip(rows, labels, derived or [None] * len(rows))]
         problem = FormulaProblem(
@@ -76,6 +78,7 @@ class CertifiedFormulas:
             read[len(statement.equations) :],
             [trees[self.proof.values[name]] for name in statement.unknowns],
             derives_sources=bool(derived),
+            replaced=[k for k, label in enumerate(replaced) if label],
         )
         sources = [ZERO if has_unknown(row.right) else tidy(row.right) for row in problem.equations]
         values = list(map(tidy, problem.candidate))
@@ -97,6 +100,13 @@ class CertifiedFormulas:
             Domain([trees[k] for k in extent.positive], corners) if extent.has_domain else None,
             coordinates if is_known else None,
         )
+
+    def _replaced(self) -> list[str]:
+        """For each equation, its label as typed if its right side was replaced."""
+        count, labels = len(self.proof.statement.equations), self.document["origin"].get("replaced")
+        if not (isinstance(labels, list) and len(labels) == count):
+            return [""] * count
+        return [x if isinstance(x, str) and _EQUATION.fullmatch(x) else "" for x in labels]
 
     def _derived(self) -> list[Derived | None]:
         """The names of the right sides. They are not checked, so damaged ones are passed over."""

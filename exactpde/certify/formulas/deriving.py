@@ -17,6 +17,12 @@ def has_unknown(tree: Tree) -> bool:
     return any(isinstance(node, Unknown) for node in walk([tree]))
 
 
+def open_rows(problem: FormulaProblem) -> list[bool]:
+    """Which equations get the right side that fits: those with a name for it, or else all."""
+    is_named = [bool(row.derived) for row in problem.equations]
+    return is_named if any(is_named) else [problem.derives_sources] * len(is_named)
+
+
 def open_equations(problem: FormulaProblem) -> list[Row]:
     """The equations, with all that holds an unknown on the left if their sources are derived."""
 
@@ -27,7 +33,8 @@ def open_equations(problem: FormulaProblem) -> list[Row]:
         left = row.right if is_swapped else row.left - row.right
         return row._replace(left=left, right=row.left if is_swapped else ZERO)
 
-    return list(map(opened, problem.equations)) if problem.derives_sources else problem.equations
+    pairs = zip(problem.equations, open_rows(problem))
+    return [opened(row) if is_open else row for row, is_open in pairs]
 
 
 def with_derived_sides(
@@ -42,7 +49,9 @@ def with_derived_sides(
         return shorter if shorter is not short and may_replace(value, shorter) else short
 
     def with_source(row: Row) -> Row:
-        return row._replace(right=shortest(calculus.tidy(row.left)))
+        value = calculus.tidy(row.left)
+        is_kept = not row.derived and may_replace(value, calculus.tidy(row.right))
+        return row if is_kept else row._replace(right=shortest(value))
 
     def with_data(row: Row) -> Row:
         value = calculus.tidy(row.left)
@@ -51,9 +60,17 @@ def with_derived_sides(
             value = Calculus({ways[0].variable: ways[0].roots[0]}).tidy(value)
         return row._replace(right=shortened(value))
 
-    equations = open_equations(problem)
+    typed = open_equations(problem)
+    equations = [
+        with_source(row) if is_open else row for row, is_open in zip(typed, open_rows(problem))
+    ]
     return replace(
         problem,
-        equations=list(map(with_source, equations)) if problem.derives_sources else equations,
+        equations=equations,
+        replaced=[k for k, row in enumerate(typed) if not row.derived and row is not equations[k]],
         conditions=[with_data(row) if row.derived else row for row in problem.conditions],
     )
+
+
+def replacement_warning(label: str) -> str:
+    return f"Warning: {label} is not shown to hold as typed, so its right side is replaced."

@@ -7,9 +7,11 @@ from itertools import chain, islice
 
 from exactpde.algebra.forms.readable import readable
 from exactpde.certify.formulas import idle_terms, refuting, sampling
+from exactpde.certify.formulas.deriving import replacement_warning
 from exactpde.errors import ExactPDEError, RefutedError, UndecidedError
 from exactpde.problems.formulas import Assumption, Domain, Setting
 from exactpde.problems.problem import ODEProblem, Problem
+from exactpde.problems.questions import DeriveSource
 from exactpde.solvers.candidates.checking import ResidualError
 from exactpde.symbolic.calculus import Calculus
 from exactpde.symbolic.printing import shorten
@@ -38,6 +40,13 @@ def require_inhabited_domain(problem: Problem) -> None:
 
     if not isinstance(problem, ODEProblem):  # whose checker proves that its ends are in order
         require_inhabited(setting_of(problem))
+
+
+def replaced_sides(problem: Problem, question: DeriveSource) -> Iterator[str]:
+    """Warnings on the equations that were typed without a source, and have got one."""
+    for index, label in question.homogeneous:
+        if problem.equations[index].source:
+            yield replacement_warning(label)
 
 
 def untested_terms(problem: Problem) -> Iterator[str]:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import partial
 from itertools import chain, islice
 
 from exactpde.certify.formulas import (
@@ -24,7 +23,6 @@ from exactpde.certify.formulas.assuming import (
     assumption_text,
     needs_of,
     with_fitting_samples,
-    within_limits,
 )
 from exactpde.certify.formulas.bench import Bench, bench_for, cell_of
 from exactpde.certify.formulas.certified import CertifiedFormulas
@@ -33,6 +31,7 @@ from exactpde.certify.formulas.refuting import QUICK, THOROUGH, Counterexample
 from exactpde.certify.formulas.sampling import Point
 from exactpde.checker.core.refusals import InconclusiveError, PastLimitError, RefusalError
 from exactpde.checker.formulas.facts import Facts
+from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.places import Place
 from exactpde.checker.verify import FormulaProof, verify
 from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
@@ -106,31 +105,34 @@ class _Attempt:
         self.obstacle: UndecidedError | None = None  # to a proof, but not to a refutation
         sides = (side for row in given.equations for side in (row.left, row.right))
         self.needs = needs_of(bench, [*given.candidate, *sides])
-        self.setting = self._assumed(_inhabited(bench, given.setting))
-        self.region = bench.region(self.setting)
-        self.point = next(self._points(self.setting, _TRIES), None)
-        stated = replace(given, setting=self.setting)
-        self.problem = deriving.with_derived_sides(stated, self.calculus, self._may_replace)
+        self._settle(self._assumed(_inhabited(bench, given.setting), self.needs, given.conditions))
+        self.problem = deriving.with_derived_sides(given, self.calculus, self._may_replace)
+        if given.derives_sources:  # a derivative may be written with a new divisor
+            sources = [row.right for row in self.problem.equations]
+            before, self.needs = set(self.needs), needs_of(bench, sources)
+            new = [need for need in self.needs if need not in before]
+            data = [row for row in self.problem.conditions if row.derived]
+            if (setting := self._assumed(self.setting, new, data)) is not self.setting:
+                self._settle(setting)
+        self.problem = replace(self.problem, setting=self.setting)
         self.faces = [faces.placed(bench, self.setting, row) for row in self.problem.conditions]
         self.branches = [face.branches(bench, self.region) for face in self.faces]
 
-    def _assumed(self, setting: Setting) -> Setting:
+    def _settle(self, setting: Setting) -> None:
+        self.setting, self.region = setting, self.bench.region(setting)
+        self.point = next(self._points(setting, _TRIES), None)
+
+    def _assumed(self, setting: Setting, needs: list[Need], conditions: list[Row]) -> Setting:
         assumer = Assumer(self.bench, setting)
         try:
-            for need in self.needs:
+            for need in needs:
                 assumer.meet(need)
         except RoughError as error:
             if pole := poles.pole_inside(setting, self.given.fields, self.given.candidate):
                 raise RefutedError(f"the candidate is wrong: {pole}, inside the domain") from None
-            self.obstacle = error
-        for row in self.given.conditions:
-            face = faces.placed(self.bench, assumer.setting, row)
-            for branch in face.branches(self.bench, assumer.region):
-                for need in branch.constant_needs if not branch.is_empty else ():
-                    if not within_limits(partial(branch.facts.show, need)):
-                        if not need.form.names():
-                            raise faces.no_value(row)
-                        assumer.meet(need)
+            self.obstacle = self.obstacle or error
+        for row in conditions:
+            self.obstacle = self.obstacle or faces.assume_for(assumer, row)
         return setting if assumer.setting is setting else _inhabited(self.bench, assumer.setting)
 
     def _points(self, setting: Setting, count: int, moves_symbols: bool = False) -> Iterator[Point]:
@@ -164,16 +166,15 @@ class _Attempt:
         setting, found = self.setting, list[Counterexample]()
         order = [*setting.variables, *setting.symbols, *setting.intervals]
         parameters = sampling.parameters(setting)
-        if self.point and not self.problem.derives_sources:
+        pairs = zip(self.problem.equations, deriving.open_rows(self.given))
+        if self.point and (typed := [row for row, is_open in pairs if not is_open]):
             others = self._points(setting, count - 1, moves_symbols=True)
             places = (
                 (point | values, dict[str, Tree]())
                 for point in chain([self.point], self._points(setting, count // 2), others)
                 for values in parameters[:count]
             )
-            found += refuting.counterexamples(
-                self._residuals(self.problem.equations), places, order, precisions
-            )
+            found += refuting.counterexamples(self._residuals(typed), places, order, precisions)
         for face, branches in zip(self.faces, self.branches):
             if not face.row.derived:
                 on_face = islice((p for p in face.points(setting, branches, _TRIES) if p[2]), count)
@@ -189,26 +190,15 @@ class _Attempt:
         if found:
             raise RefutedError(refuting.message(found))
 
-    def _face_point(self, index: int) -> Point:
-        """With a domain, a condition must have a value on all of its face, but for its edges."""
-        face = self.faces[index]
-        is_strict = self.setting.domain is not None and bool(self.branches[index][0].needs[1:])
-        tried = list(
-            islice(face.points(self.setting, self.branches[index], _TRIES), 8 if is_strict else 2)
-        )
-        good = [point for point, _, is_continuous in tried if is_continuous]
-        if not tried:
-            raise UndecidedError(f"no point was found where {face.row.label} is to hold")
-        if not good or (is_strict and len(good) < len(tried) - 1):
-            raise faces.no_value(face.row)
-        return good[0]
-
     def certified(self) -> CertifiedFormulas:
         if self.obstacle or self.point is None:
             raise self.obstacle or UndecidedError(
                 "no point was found where the formulas are smooth"
             )
-        placed = [(face, self._face_point(k)) for k, face in enumerate(self.faces)]
+        placed = [
+            (face, face.witness_point(self.setting, branches, _TRIES))
+            for face, branches in zip(self.faces, self.branches)
+        ]
         witness = writing.Witness(self.point, placed)
         try:
             return _checked(self.problem, witness)
@@ -226,11 +216,7 @@ class _Attempt:
             sampling.off_centre(self.setting) | p
             for p in islice(self._points(self.setting, _TRIES), 2)
         ]
-        for before, row in zip(typed, self.problem.equations):
-            gap = self.calculus.tidy(row.right - before.right)
-            places: list[tuple[Point, Mapping[str, Tree]]] = [(point, {}) for point in points]
-            if not row.derived and refuting.counterexamples({"": gap}, places, [], QUICK):
-                yield f"Warning: {row.label} does not hold as typed, so its right side is replaced."
+        yield from (deriving.replacement_warning(typed[k].label) for k in self.problem.replaced)
         lefts = {row.label: row.left for row in typed}
         yield from idle_terms.warnings(lefts, self.problem.fields, self.calculus, points)
 

@@ -94,8 +94,14 @@ def inequalities(setting: Setting) -> list[list[Tree]]:
     """Lists of positive trees, one for each piece of the polygon if there is one."""
     domain = setting.domain or Domain()
     common = [*domain.positive, *(t for kind, t in setting.assumptions if kind == "positive")]
+    return [[*common, *sides] for sides in polygon_pieces(setting)]
+
+
+def polygon_pieces(setting: Setting) -> list[list[Tree]]:
+    """What is positive in each trapezoid. Without a polygon, one piece is everything."""
+    domain = setting.domain or Domain()
     if not domain.polygon:
-        return [common]
+        return [[]]
     x, y = map(Name, setting.variables[:2])
     found = []
     for start, end, *lines in polygons.pieces(
@@ -103,7 +109,7 @@ def inequalities(setting: Setting) -> list[list[Tree]]:
     ):
         below, above = (Number(rational(m)) * x + Number(rational(c)) for m, c in lines)
         sides = [x - Number(rational(start)), Number(rational(end)) - x, y - below, above - y]
-        found += [[*common, *sides]] * (start < end)
+        found += [sides] * (start < end)
     return found
 
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from flint import fmpq
+
 from exactpde.problems.formulas import Face
 from exactpde.symbolic.calculus import Calculus, tidy
 from exactpde.symbolic.shortening import shortened
-from exactpde.symbolic.tree import HALF, ONE, ZERO, Name, Power, Tree, names_in
+from exactpde.symbolic.tree import HALF, ONE, ZERO, Name, Power, Tree, names_in, number, rational
 
 
 class Solved(NamedTuple):
@@ -18,17 +20,20 @@ class Solved(NamedTuple):
     roots: list[Tree]
     factor: Tree
     real_where: list[Tree]  # the roots are real where these are positive
+    radii: Sequence[Tree] = ()  # what a square root equals on the surface
 
 
 def solutions(face: Face, variables: Sequence[str]) -> list[Solved]:
     """Each way to solve it, the simplest first. It must be of degree 1 or 2 in the variable."""
     left, right = tidy(face.left), tidy(face.right)
     outside: Tree = ONE
-    surface = tidy(left - right)
+    surface, radii = tidy(left - right), list[Tree]()
     for root, other, side in ((left, right, 1), (right, left, -1)):
         if isinstance(root, Power) and root.exponent is HALF:
             surface, outside = tidy(root.base - other**2), side / (root + other)
-    found = [each for name in variables for each in _solved(surface, name, outside)]
+            radii = [other]
+    ways = (each for name in variables for each in _solved(surface, name, outside))
+    found = [each._replace(radii=radii) for each in ways]
 
     def difficulty(solved: Solved) -> tuple[bool, int, bool]:
         varies = not names_in(solved.factor).isdisjoint(variables)
@@ -49,5 +54,11 @@ def _solved(surface: Tree, variable: str, outside: Tree) -> Iterator[Solved]:
         return
     middle = shortened(tidy(-slope / bend))
     square = shortened(tidy(middle**2 - 2 * value / bend))
-    roots = [tidy(middle + side * square**HALF) for side in (1, -1)]
+    roots = [tidy(middle + side * _square_root(square)) for side in (1, -1)]
     yield Solved(variable, roots, tidy(outside * bend / 2), [square])
+
+
+def _square_root(square: Tree) -> Tree:
+    if (value := rational(square)) and value > 0 and (value.p * value.q).is_square():
+        return number(fmpq((value.p * value.q).isqrt(), value.q))
+    return square**HALF

@@ -86,4 +86,6 @@ def _origin(problem: FormulaProblem) -> dict[str, Any]:
     if problem.derives_sources:
         names = (row.derived for row in (*problem.equations, *problem.conditions))
         found["derived"] = ["" if d is None else d.label for d in names]
+        rows = enumerate(problem.equations)
+        found["replaced"] = [row.label if k in problem.replaced else "" for k, row in rows]
     return found

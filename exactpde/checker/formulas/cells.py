@@ -54,8 +54,11 @@ class Cells:
             return 0
         return signs[k] if form.leading() * self.switches[k].leading() > 0 else -signs[k]
 
+    def limits(self, signs: Signs) -> list[Need]:
+        return [Need("positive", q * s) for q, s in zip(self.switches, signs)]
+
     def facts(self, signs: Signs) -> Facts:
-        region, own = self.region, [Need("positive", q * s) for q, s in zip(self.switches, signs)]
+        region, own = self.region, self.limits(signs)
         return Facts(region.variables, region.cell, [*region.domain, *region.assumed, *own])
 
     def on_face(self, row: Row, images: Mapping[str, Form]) -> Facts:

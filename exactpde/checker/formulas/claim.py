@@ -92,7 +92,7 @@ def _prove_condition(cells: Cells, row: Row, entry: Any, samples: Cell, what: st
         images = solved_surface(region, cells.plain, row, given, what)
     point = read_point(given["point"], (n for n in region.variables if n not in images[0]))
     branches = [
-        Branch(region, reading, row, each)
+        Branch(region, reading, row, each, cells.limits(signs))
         for each in images
         for signs, reading in cells.readings.items()
         if not (signs and cells.is_away(signs, each, cells.on_face(row, each)))
@@ -100,8 +100,6 @@ def _prove_condition(cells: Cells, row: Row, entry: Any, samples: Cell, what: st
     is_somewhere = any(branch.holds_point({**samples, **point}) for branch in branches)
     require_shown(is_somewhere, f"{what} has a value at the point of its witness")
     for branch in (branch for branch in branches if not branch.is_empty):
-        for need in branch.constant_needs:
-            require_shown(branch.facts.show(need), need, f"for {what}")
-        for need in branch.premises:
-            require_shown(branch.facts.show_premise(need), need, f"for {what}")
+        for need in dict.fromkeys(branch.needs):
+            require_shown(branch.shows(need), need, f"for {what}")
         require_shown(branch.facts.show_zero(branch.residual), f"{what} holds")

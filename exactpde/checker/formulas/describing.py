@@ -199,6 +199,12 @@ def _verdict(s: Statement, found: Finding, printer: Printer) -> str:
         )
     off = " and ".join(printer.relation(*sides) for sides in found.interfaces)
     off = f" off {off}, and with its deltas there it" if off else " and"
-    return f"the solution is smooth{off} satisfies the equations exactly, {where}" + (
-        "; each condition holds wherever its formulas are continuous" * bool(s.conditions)
+    face = "; each condition holds on its whole face" + " off the interfaces" * bool(
+        found.interfaces
     )
+    if e.has_domain:
+        face += ", for the limits from the domain"
+    elif e.assumptions:
+        face += ", except where an assumption that varies along it fails"
+    verdict = f"the solution is smooth{off} satisfies the equations exactly, {where}"
+    return verdict + face * bool(s.conditions)

@@ -69,8 +69,7 @@ class Range(NamedTuple):
         return Range(_lower(interval.low), -_lower((-interval).low))
 
     def box(self, rounding: Rounding) -> Box:
-        if not (self.low.is_finite and self.high.is_finite):
-            raise OverflowError
+        """An infinite end raises OverflowError."""
         return Box(rounding.between(self.low.value, self.high.value), rounding.zero)
 
     @property

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Collection, Iterator, Sequence
-from itertools import combinations
+from itertools import combinations_with_replacement
+from math import inf
 
-from gmpy2 import mpq
+from gmpy2 import isqrt_rem, mpq
 
 from exactpde.checker.core.budget import bisecting, count_box
 from exactpde.checker.formulas.expansion import Expansion
 from exactpde.checker.formulas.extended import LINE, POSITIVE, End, Range
-from exactpde.checker.formulas.forms import HALF, SHARE, Atom, Form, name, of, term
+from exactpde.checker.formulas.forms import HALF, SHARE, Atom, Form, name, number, of, term, total
 from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.products import common_factors, times
 from exactpde.checker.formulas.ranges import Cell, Knowledge, Ranges, normalised
@@ -34,6 +35,11 @@ class Facts:
         self.learned: list[Need] = []
         for need in given:
             self.learn(need)
+        for form in [bound for fact in self.positive for bound in self._square_bounds(fact)]:
+            if not self.ranges.show(Need("positive", form)):
+                self.positive.append(form)
+                self.knowledge.note(form, POSITIVE)
+                self.ranges.known.clear()
         for label in sorted({n for form in self.positive for n in form.names()}):
             # A name's sign may follow from two facts, as that of L does from 0 < x < L.
             if not self.ranges.show(Need("nonzero", name(label))):
@@ -50,6 +56,18 @@ class Facts:
             self.knowledge.nonzero.add(normalised(need.form))
         self.ranges.known.clear()
         self._expanded = None
+
+    def _square_bounds(self, positive: Form) -> Iterator[Form]:
+        """If a - c*w^2 is positive, a bounds w. So in the unit disc, 1 - x is positive."""
+        for monomial, c in positive.terms.items():
+            if c < 0 and len(monomial) == 1 and monomial[0][1] == 2:
+                inside, rest = _inside(monomial[0][0]), positive - Form({monomial: c})
+                bounds = self.ranges(rest / number(-c))
+                if self.ranges(inside) and bounds and 0 < bounds.high.value < inf:
+                    top = bounds.high.value
+                    root, excess = isqrt_rem(top.numerator * top.denominator)
+                    size = number(mpq(root + bool(excess), top.denominator))
+                    yield from (size - inside, size + inside)
 
     def learn_real(self, form: Form) -> None:
         """If real terms plus a real multiple of one square root are real, so is that root."""
@@ -97,10 +115,19 @@ class Facts:
         bounds = self.ranges(need.form)
         return bool(bounds and bounds.low.value >= 0) or self.show(need, is_edge=True)
 
+    def show_continuous(self, need: Need) -> bool:
+        """A root is continuous where its radicand is zero, and up to the imaginary axis."""
+        if need.may_vanish and need.kind != "positive":
+            real, imaginary = map(self.ranges, self.ranges.parts(need.form))
+            if real and imaginary and real.low.value >= 0:
+                return True
+        return self.show_premise(need) if need.may_vanish or need.is_premise else self.show(need)
+
     def _show(self, need: Need) -> bool:
         if self.ranges.show(need):
             return True
-        if not (self._by_factors(need) or self._by_facts(need) or self._by_bisection(need)):
+        methods = (self._by_factors, self._by_facts, self._by_extremes, self._by_bisection)
+        if not any(method(need) for method in methods):
             return False
         self.learn(need)
         return True
@@ -114,7 +141,7 @@ class Facts:
             return False
         factors = [a for a, e in next(iter(need.form.terms)) if e > 0]
         factors = [a for a in factors if a.kind not in ("exp", "number")]
-        parts = [a.arguments[0] if a.kind == "bracket" else of(a) for a in factors]
+        parts = list(map(_inside, factors))
         return need.form not in parts and all(self._show(Need("nonzero", p)) for p in parts)
 
     def _by_facts(self, need: Need) -> bool:
@@ -134,6 +161,19 @@ class Facts:
             options += [real, imaginary, -imaginary, real + imaginary, real - imaginary]
         return any(self._is_positive(form, 2) for form in options)
 
+    def _by_extremes(self, need: Need) -> bool:
+        """A form that is linear in a sine or a cosine is least where that is 1 or -1."""
+        for a in sorted(need.form.atoms()) if self.positive else ():
+            exponents = [dict(monomial).get(a, 0) for monomial in need.form.terms]
+            if a.kind in ("sin", "cos") and self.ranges(of(a)) and set(exponents) == {0, 1}:
+                rows = list(zip(need.form.terms.items(), exponents))
+                ends = (
+                    total(term(c * side**e, [*m, (a, -e)]) for (m, c), e in rows)
+                    for side in (-1, 1)
+                )
+                return all(self._is_positive(form, 2) for form in ends)
+        return False
+
     def _learn_if_positive(self, form: Form, reasons: list[Form]) -> None:
         is_known = self.ranges.show(Need("positive", form))
         if not is_known and all(self._is_positive(reason, 1) for reason in reasons):
@@ -144,7 +184,8 @@ class Facts:
         if (bounds := self.ranges(form := expansion(form))) and bounds.is_positive:
             return True
         facts = [fact for fact in facts if 1 < len(fact.terms) <= _MOST_COMBINED_TERMS]
-        products = [times(a, b) for a, b in combinations(facts[:6], 2)] if depth > 1 else []
+        pairs = combinations_with_replacement(facts[:6], 2) if depth > 1 else ()
+        products = [times(a, b) for a, b in pairs]
         return self._exceeds(form, facts, depth) or self._exceeds(form, products, 1)
 
     def _exceeds(self, form: Form, facts: list[Form], depth: int) -> bool:
@@ -198,6 +239,10 @@ class Facts:
         ranges = Ranges(Knowledge(), {**self.cell, **cell})
         is_negative = need.kind != "nonzero" and (r := ranges(need.form)) and r.high.value <= 0
         return bool(is_negative) and all(ranges.show(Need("positive", f)) for f in self.positive)
+
+
+def _inside(a: Atom) -> Form:
+    return a.arguments[0] if a.kind == "bracket" else of(a)
 
 
 def _atoms_inside(form: Form) -> list[Atom]:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from contextlib import suppress
+
 from exactpde.checker.formulas import forms, polygons
 from exactpde.checker.formulas.extended import Range
 from exactpde.checker.formulas.facts import Facts
@@ -9,7 +12,6 @@ from exactpde.checker.formulas.forms import Form
 from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.nodes import Reading
 from exactpde.checker.formulas.places import Place
-from exactpde.checker.formulas.products import common_factors
 from exactpde.checker.formulas.ranges import Cell
 from exactpde.checker.formulas.statement import Extent, Row
 
@@ -24,10 +26,13 @@ class Region:
         self.bounding, self.assuming = Place({}, []), Place({}, [])
         self.domain = [Need("positive", reading(k, self.bounding)) for k in extent.positive]
         self.assumed = [Need(kind, reading(k, self.assuming)) for kind, k in extent.assumptions]
+        self.excluding = [] if extent.has_domain else list(filter(self.varies, self.assumed))
         self.pieces = list(polygons.pieces(extent.polygon)) if extent.polygon else None
+        self.box: list[Need] = []  # around the polygon
         for name, values in zip(self.variables, zip(*extent.polygon)):
             ends = map(forms.number, (min(values), max(values)))
-            self.domain += _between(forms.name(name), *ends)
+            self.box += _between(forms.name(name), *ends)
+        self.domain += self.box
 
     def facts(self) -> Facts:
         return Facts(self.variables, self.cell, [*self.domain, *self.assumed])
@@ -56,45 +61,84 @@ class Region:
         facts.learn(strict)
         return True
 
+    def in_polygon(self, at: Facts) -> bool:
+        """For the facts of one point."""
+        if self.pieces is None:
+            return True
+        x = at.ranges.of_name(self.variables[0]).low.value
+        slabs = (piece for piece in self.pieces if piece.start < x < piece.end)
+        return any(all(map(at.show, self.sides(slab))) for slab in slabs)
+
     def holds_point(self, point: Cell) -> bool:
-        at, x = Facts(self.variables, {**self.cell, **point}), point[self.variables[0]].low.value
-        slabs = (piece for piece in self.pieces or () if piece.start < x < piece.end)
-        is_inside = self.pieces is None or any(all(map(at.show, self.sides(s))) for s in slabs)
+        at = Facts(self.variables, {**self.cell, **point})
         needs = (*self.bounding.needs, *self.assuming.needs, *self.domain, *self.assumed)
-        return is_inside and all(map(at.show, needs))
+        is_met = self.in_polygon(at) and all(map(at.show, needs))
+        return is_met and _are_real(at, [*self.domain, *self.assumed])
+
+
+def _are_real(at: Facts, inequalities: list[Need]) -> bool:
+    """By their parts, and not by chance at one point, as 1 + i*x is at 0."""
+    positive = (need.form for need in inequalities if need.kind == "positive")
+    return all(at.ranges(form) or at.ranges(at.expanded()[0](form)) for form in positive)
 
 
 def _between(form: Form, low: Form, high: Form) -> list[Need]:
     return [Need("positive", form - low), Need("positive", high - form)]
 
 
-def _factors(need: Need) -> list[Need]:
-    """A need that fails where its form is zero also fails where a factor is."""
-    factors = () if need.kind == "real" or need.may_vanish else common_factors(need.form)
-    parts = (a.arguments[0] if a.kind == "bracket" else forms.of(a) for a, e in factors if e > 0)
-    return [Need("nonzero", part) for part in parts]
-
-
 class Branch:
-    """A condition on the part of its surface where some variable equals one root."""
+    """A condition on the part of its face where some variable equals one root.
 
-    def __init__(self, region: Region, reading: Reading, row: Row, images: dict[str, Form]) -> None:
-        self.needs = [Need("real", image) for image in images.values()]
-        place = Place(images, self.needs)
-        self.within = [Need("positive", reading(k, place)) for k in row.within]
-        self.facts = Facts(region.variables, region.cell, [*region.on_parameters(), *self.within])
-        for image in images.values():
-            self.facts.learn_real(image)
+    `limits` cut that part down, but only those that vary along it: none takes all of it away.
+    """
+
+    def __init__(
+        self,
+        region: Region,
+        reading: Reading,
+        row: Row,
+        images: dict[str, Form],
+        limits: Sequence[Need] = (),
+    ) -> None:
+        self.region, self.images = region, images
+        # Each variable has an image, so every function of the unknown notes its needs again.
+        every = {name: forms.name(name) for name in region.variables} | images
+        bounding = Place(every, [Need("real", image) for image in images.values()])
+        self.given = [Need("positive", reading(k, bounding)) for k in row.within]
+        held = (reading(side, Place({}, [])).names() for side in row.surface or ())
+        self.is_in_polygon = all(names.isdisjoint(region.variables[:2]) for names in held)
+        self.given += region.box * self.is_in_polygon
+        on_face = self._facts()
+        for need in (*limits, *region.excluding):
+            with suppress(ZeroDivisionError):
+                moved = need._replace(form=(place := Place(every, [])).substituted(need.form))
+                if region.varies(moved) and not on_face.show_zero(moved.form):
+                    self.given.append(moved)
+                    bounding.needs += place.needs
+        self.facts, self.needs, self.at_point = self._facts(), list[Need](), bounding.needs
         self.is_empty = self.facts.are_contradictory()
-        start = len(self.needs)
-        self.residual = reading(row.left, place) - reading(row.right, place)
-        # What holds no variable would fail on the whole face, so it must be assumed or shown.
-        needs = [*self.needs[start:], *(n for need in self.needs[start:] for n in _factors(need))]
-        self.constant_needs = [need for need in needs if not region.varies(need)]
-        self.premises = [need for need in self.needs[start:] if need.is_premise]
+        place = Place(every, self.needs)
+        if not self.is_empty:
+            self.residual = reading(row.left, place) - reading(row.right, place)
         for side in row.surface or ():  # it must have a value at the point of the witness
-            reading(side, place)
+            reading(side, bounding)
+
+    def _facts(self) -> Facts:
+        region = self.region
+        facts = Facts(region.variables, region.cell, [*region.on_parameters(), *self.given])
+        for image in self.images.values():
+            facts.learn_real(image)
+        return facts
+
+    def shows(self, need: Need) -> bool:
+        """Whether the function that has this need is continuous at each point of the face."""
+        if self.is_in_polygon and self.region.pieces and self.region.shows(self.facts, need):
+            return True
+        return self.facts.show_continuous(need)
 
     def holds_point(self, point: Cell) -> bool:
         at = Facts(self.facts.variables, {**self.facts.cell, **point})
-        return all(at.show(need, is_edge=True) for need in (*self.needs, *self.within))
+        if self.is_empty or (self.is_in_polygon and not self.region.in_polygon(at)):
+            return False
+        needs = (*self.at_point, *self.given, *self.needs)
+        return all(at.show(need, is_edge=True) for need in needs) and _are_real(at, self.given)
