@@ -7,6 +7,7 @@ __all__ = [
     "InputError",
     "LimitError",
     "RefutedError",
+    "SingularProblemError",
     "UndecidedError",
     "held",
     "limit",
@@ -40,6 +41,10 @@ class UndecidedError(ExactPDEError):
     """No method applies, or a divisor cannot be separated from zero."""
 
     exit_status = 4
+
+
+class SingularProblemError(UndecidedError):
+    """A boundary problem has no Green's operator as it is posed."""
 
 
 class IsolationError(UndecidedError):

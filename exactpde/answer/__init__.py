@@ -17,7 +17,11 @@ def answer_in(certified: Checked, notes: Sequence[str] = ()) -> Answer:
     if isinstance(certified, Certified):
         return LinearAnswer(*certified.read(), certified)
     from exactpde.answer.formulas import FormulaAnswer
+    from exactpde.answer.intervals import IntervalAnswer
+    from exactpde.certify.odes.certified import CertifiedInterval
 
+    if isinstance(certified, CertifiedInterval):
+        return IntervalAnswer(certified, notes)
     return FormulaAnswer(certified, notes)
 
 

@@ -2,37 +2,67 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from exactpde import solvers
 from exactpde.algebra.field.relations import current_effort, thoroughly_if_needed
 from exactpde.algebra.forms.readable import readable
 from exactpde.answer.base import Answer
 from exactpde.answer.linear import LinearAnswer
 from exactpde.certify.guard import confirm_statement
-from exactpde.errors import InputError, LimitError, UndecidedError, held
+from exactpde.errors import InputError, LimitError, SingularProblemError, UndecidedError, held
+from exactpde.problems.formulas import FormulaProblem, IntervalProblem
 from exactpde.problems.problem import BaseProblem, PDEProblem, Posed, Problem
 from exactpde.problems.questions import BoundResidual, CheckCandidate, DeriveSource
 from exactpde.problems.results import Outcome, Solution
 from exactpde.solvers.candidates.checking import ResidualError, with_derived_sources
 
-if TYPE_CHECKING:
-    from exactpde.problems.formulas import FormulaProblem
-
 
 @held()
 def answer_to(problem: Posed, check: bool = True) -> Answer:
     try:
-        if not isinstance(problem, BaseProblem):
-            return _checked_formulas(problem)
-        if isinstance(problem, PDEProblem) and problem.periodic:
-            return _joining_places(problem)
+        if isinstance(problem, IntervalProblem):
+            return _on_pieces(problem)
         try:
-            return linear_answer(problem, check)
+            return _first_answer(problem, check)
         except UndecidedError as failure:
-            return _as_formulas_instead(problem, failure)
+            return _on_pieces_instead(problem, failure)
     except RecursionError:
         raise LimitError("the problem is past Python's limit on nesting") from None
+
+
+def _first_answer(problem: Posed, check: bool) -> Answer:
+    if not isinstance(problem, BaseProblem):
+        return _checked_formulas(problem)
+    if isinstance(problem, PDEProblem) and problem.periodic:
+        return _joining_places(problem)
+    try:
+        return linear_answer(problem, check)
+    except UndecidedError as failure:
+        return _as_formulas_instead(problem, failure)
+
+
+def _on_pieces(problem: IntervalProblem) -> Answer:
+    from exactpde.answer.intervals import IntervalAnswer
+    from exactpde.certify.odes.proving import prove
+
+    return IntervalAnswer(*thoroughly_if_needed(lambda: prove(problem)))
+
+
+def _on_pieces_instead(problem: Posed, failure: UndecidedError) -> Answer:
+    """An ODE's answer may need integrals, special functions, named roots or a singular end."""
+    if isinstance(failure, SingularProblemError) or not problem.on_interval:
+        raise failure
+    try:
+        posed = problem.on_interval()
+    except InputError:
+        raise failure from None
+    if posed is None:
+        raise failure
+    try:
+        return _on_pieces(posed)
+    except UndecidedError:
+        if posed.candidate or posed.setting.intervals:  # the first route says more about these
+            raise failure from None
+        raise
 
 
 @held()

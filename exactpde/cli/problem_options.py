@@ -28,7 +28,7 @@ _OPTIONS: list[tuple[list[str], str, str]] = [
     ),
     (["--domain"], "INEQUALITY...", "Such as '0 < x < 1', or 'polygon([0, 0], [2, 0], [1, 1])'."),
     (["--coordinates"], "SYSTEM", "polar, cylindrical or spherical."),
-    (["--find"], "WHAT", "solution, basis, green, factors or source."),
+    (["--find"], "WHAT", "solution, general, basis, green, factors or source."),
     (["--degree"], "N", "A bound on the degree: 3, or u=2,p=1. A basis needs one."),
     (["--exponential"], "F", "The factor that multiplies a basis."),
     (["--candidate"], "[NAME=]F...", "An answer to check; for a Green's function 'xi<=x=F'."),

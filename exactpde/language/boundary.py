@@ -10,12 +10,13 @@ from exactpde.algebra.calculus import ordering
 from exactpde.algebra.field.constants import named
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.text import brief
-from exactpde.errors import InputError, UndecidedError
+from exactpde.errors import InputError
 from exactpde.language import conditions
 from exactpde.language.describe import condition_text
 from exactpde.language.keys import choose
 from exactpde.language.linear_context import LinearContext
 from exactpde.language.parser import Node
+from exactpde.language.refusals import BeyondLinearError
 from exactpde.problems.equations import (
     Equation,
     GreenPiece,
@@ -77,16 +78,15 @@ def ode_problem(
 ) -> ODEProblem:
     """The boundary problem on an interval, or the reason why these parts make none."""
     keys, question = builder.keys, outline.question
+    if len(outline.variables) == 1 and not is_scalar_ode(outline) and keys.find != "basis":
+        raise BeyondLinearError(
+            "factors, exceptional and tolerance need one equation in one scalar unknown"
+        )
     if len(outline.variables) > 1 or surfaces or isinstance(question, FindBasis):
         raise InputError(
             "green, factors, interval, exceptional, fundamental_system and conditions at "
             "points are for ODE boundary problems; the variables here are "
             f"{', '.join(outline.variables)}"
-        )
-    if not is_scalar_ode(outline):
-        raise UndecidedError(
-            "conditions at points need one equation in one scalar unknown; eliminate the "
-            "others, or write 'u = 1 on x = 0' to search for a polynomial solution"
         )
     if outline.equations[0].order == 0:
         raise InputError("a boundary problem needs a derivative in its equation")

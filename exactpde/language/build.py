@@ -65,6 +65,13 @@ class Builder(Parsed):
                 f"in {keys.coordinates} coordinates the operators have variable coefficients, "
                 "and those that the solvers take are constant"
             )
+        if "constant" in keys.unknowns.values():
+            raise BeyondLinearError("the solvers find an unknown constant only for an ODE")
+        if keys.find == "general":
+            raise BeyondLinearError(
+                'find = "general" is for ODEs; for a PDE, find = "basis" lists the polynomial '
+                "solutions up to a degree"
+            )
         super().__init__(keys, is_linear=True)
         self.require_only_f_to_derive()
         self.origins: list[Node] = []  # where each expanded equation was written

@@ -10,6 +10,7 @@ from exactpde.algebra.forms.readable import readable
 from exactpde.algebra.forms.text import brief, text
 from exactpde.algebra.polynomials.interface import Monomial
 from exactpde.problems.equations import Equation, PointCondition, Reading, SurfaceCondition
+from exactpde.problems.formulas import FormulaProblem, IntervalProblem
 from exactpde.problems.problem import BaseProblem, ODEProblem, Posed, Problem
 from exactpde.problems.questions import CheckCandidate, DeriveSource, OperatorQuestion
 from exactpde.symbolic import building, printing
@@ -20,7 +21,7 @@ from exactpde.symbolic.shortening import written_size
 from exactpde.symbolic.tree import ONE, At, Derivative, Tree, Unknown, Word
 
 if TYPE_CHECKING:
-    from exactpde.problems.formulas import FormulaProblem
+    pass
 
 _MOST_TERMS_SHOWN = 200
 
@@ -89,7 +90,8 @@ def problem_lines(problem: Posed) -> Iterator[str]:
 
 def _formula_lines(problem: FormulaProblem) -> Iterator[str]:
     def shown(tree: Tree) -> str:
-        return formula_text(tree, problem.fields)
+        sources = problem.sources if isinstance(problem, IntervalProblem) else ()
+        return formula_text(tree, [*problem.fields, *sources])
 
     for row in (*problem.equations, *problem.conditions):
         right = row.derived.label if row.derived else shown(row.right)

@@ -14,12 +14,13 @@ from exactpde.errors import LimitError
 from exactpde.language import ambiguity, numbers, tensors, words
 from exactpde.language.advice import undeclared_name
 from exactpde.language.context import Context
-from exactpde.language.parser import Node
+from exactpde.language.parser import BOUND, Node
 from exactpde.language.refusals import BeyondLinearError, MeaninglessError
 from exactpde.language.tensors import Value
-from exactpde.language.tokens import Token
+from exactpde.language.tokens import INFINITIES, Token
 from exactpde.symbolic.tree import (
     IMAGINARY_UNIT,
+    INFINITY,
     ONE,
     PI,
     ZERO,
@@ -149,6 +150,12 @@ class Scope:
             return Name(name)
         if name in _CONSTANTS:
             return _CONSTANTS[name]
+        if name.startswith(BOUND):
+            return Name(name)
+        if name.lower() in INFINITIES:
+            if self.context.is_linear:
+                raise MeaninglessError("only an ODE has conditions at infinity", BeyondLinearError)
+            return INFINITY
         if name in self.withheld:
             raise MeaninglessError(f"the unknown {name} cannot stand here")
         if name == "identity" and self.space:

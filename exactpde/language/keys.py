@@ -44,6 +44,7 @@ class Keys:
 
 
 _LATER_KEYS = ("domain", "coordinates", "definitions")  # a parameter may have such a name
+_QUESTIONS = ("solution", "general", "basis", "green", "factors", "source")
 _SYNONYMS = {
     "laplace": "poisson",
     "biharmonic": "bilaplace",
@@ -112,7 +113,9 @@ def _normalise(key: str, value: Any) -> Any:
             return [declared_name(name, "a variable") for name in names]
         case "unknowns":
             table = named_table(value, key, "an unknown").items()
-            return {name: choose(kind, ("scalar", "vector"), "kind") for name, kind in table}
+            return {
+                name: choose(kind, ("scalar", "vector", "constant"), "kind") for name, kind in table
+            }
         case "parameters":
             return named_table(value, key, "a parameter")
         case "definitions":
@@ -123,7 +126,7 @@ def _normalise(key: str, value: Any) -> Any:
             name = choose(value, ("cartesian", *SYSTEMS), "coordinates")
             return None if name == "cartesian" else name
         case "find":
-            return choose(value, ("solution", "basis", "green", "factors", "source"), "find")
+            return choose(value, _QUESTIONS, "find")
         case "mode":
             return choose(value, ("exact", "ball"), "mode")
         case "bits":
@@ -216,7 +219,8 @@ def _require_sensible(keys: Keys) -> None:
         (keys.exponential is not None and keys.find != "basis", 'exponential needs find = "basis"'),
         (keys.find == "basis" and keys.conditions, 'find = "basis" takes no conditions; '
          'find = "solution" with a degree returns the free directions'),
-        (keys.find == "factors" and has_candidate, 'find = "factors" takes no candidate'),
+        (keys.find in ("factors", "general") and has_candidate,
+         f'find = "{keys.find}" takes no candidate'),
         (keys.domain and keys.interval is not None, "give either domain or interval, not both"),
         (keys.bits is not None and keys.mode == "exact", 'bits needs mode = "ball"'),
     )  # fmt: skip

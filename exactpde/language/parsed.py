@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from graphlib import CycleError, TopologicalSorter
+from math import isinf
 from typing import Any
 
 from exactpde.errors import InputError
@@ -239,7 +240,10 @@ class Parsed:
         """Those that the key `interval` gives, or none."""
         if self.keys.interval is None:
             return []
-        node = self.parse(self.written(self.keys.interval, "interval"), "interval")
+        given = self.keys.interval
+        if isinstance(given, (list, tuple)):
+            given = [str(end) if isinstance(end, float) and isinf(end) else end for end in given]
+        node = self.parse(self.written(given, "interval"), "interval")
         return self.functions(node, 2)
 
     def model_source(self, model: Model) -> tensors.Value:

@@ -24,6 +24,7 @@ from exactpde.language.tokens import (
 )
 
 _STARTS_FACTOR = frozenset(("number", "name", "(", "[", "Δ", "∇", "√"))
+BOUND = "∫"  # begins the names of the variables of integration
 _LONG_TEXT = 1000
 _INDEX = re.compile(r"\[[0-9]{1,3}\]")
 _TRANSPOSE = re.compile(r"\.T\b|ᵀ")
@@ -414,6 +415,37 @@ class Parser:
         self.previous = closing
         return items
 
+    def integrand_and_ends(self) -> list[Node]:
+        """The arguments of integral(g, s, a, b). Its s gets a name that nothing else can have."""
+        body, index, *ends = self.summands()
+        if index.kind != "name":
+            raise index.error("expected the variable of integration, as in integral(g, s, 0, x)")
+        name, index.value = index.value, f"{BOUND}{index.position}"
+        for node in (node for node in body.walk() if (node.kind, node.value) == ("name", name)):
+            node.value = index.value
+        return [body, index, *ends]
+
+    def cases(self) -> list[Node]:
+        """The arguments of piecewise, among which are chains of inequalities."""
+        found: list[Node] = []
+        while not found or self.accept(","):
+            start, sides = self.token.start, [self.expression()]
+            direction = self.token.kind
+            while direction in ("<", ">") and self.accept(direction):
+                sides.append(self.expression())
+            ascending = sides if direction == "<" else sides[::-1]
+            found.append(self.node("<", start, None, *ascending) if sides[1:] else sides[0])
+        self.expect(")", "',' or ')'")
+        return found
+
+    def arguments(self, name: str) -> list[Node]:
+        if name == "sum":
+            return self.summands()
+        if name == "integral" and len(self.arguments_ahead()) == 4:
+            return self.integrand_and_ends()
+        self.take()
+        return self.cases() if name == "piecewise" else self.items(")")
+
     def is_size_ahead(self) -> bool:
         return self.token.kind == "(" and self.token.start == self.previous.end
 
@@ -463,7 +495,7 @@ class Parser:
         if self.token.kind != "(":
             raise self.unexpected(f"'(' after {name}" + ", as in dn(u)" * (name == "dn"))
         self.open_roots += name == "root"
-        items = self.summands() if name == "sum" else self.take() and self.items(")")
+        items = self.arguments(name)
         self.open_roots -= name == "root"
         call = self.node("call", token.start, name, *items)
         if exponent and name == "lap":

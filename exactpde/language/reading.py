@@ -1,4 +1,4 @@
-"""The choice between the two routes by which a problem is read."""
+"""The choice between the routes by which a problem is read."""
 
 from __future__ import annotations
 
@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 from exactpde.algebra.field.relations import thoroughly_if_needed
 from exactpde.errors import ExactPDEError, InputError, LimitError, UndecidedError
 from exactpde.language.build import build_problem
-from exactpde.language.keys import read_keys
+from exactpde.language.keys import Keys, read_keys
 from exactpde.language.refusals import BeyondFormulasError, BeyondLinearError
 from exactpde.problems.problem import PDEProblem, Problem
 
 if TYPE_CHECKING:
-    from exactpde.problems.formulas import FormulaProblem
+    from exactpde.problems.formulas import FormulaProblem, IntervalProblem
     from exactpde.symbolic.tree import Tree
 
 _TWO_USES = (
@@ -25,18 +25,13 @@ _TWO_USES = (
 
 
 def read(given: Mapping[str, Any]) -> Problem | FormulaProblem:
-    """The problem for the solvers, or as trees if it has a candidate and they cannot state it."""
+    """The problem in the solvers' normal form if that can state it, and otherwise as trees."""
     keys = read_keys(given)
-    if keys.find not in ("solution", "source"):
-        return _linear(given)
-    if keys.candidate is None:
-        try:
-            return _linear(given)
-        except BeyondLinearError as error:
-            raise BeyondLinearError(f"{error}\n{_TWO_USES}") from None
+    if keys.candidate is None or keys.find not in ("solution", "source"):
+        return _to_solve(given, keys)
     if keys.domain or keys.coordinates:
         try:
-            return _formulas(given)
+            return _to_check(given)
         except BeyondFormulasError as refusal:
             try:
                 return _linear(given)
@@ -49,9 +44,44 @@ def read(given: Mapping[str, Any]) -> Problem | FormulaProblem:
     return _formulas(given) if isinstance(problem, PDEProblem) and problem.periodic else problem
 
 
+def _to_solve(given: Mapping[str, Any], keys: Keys) -> Problem | FormulaProblem:
+    try:
+        try:
+            problem = _linear(given)
+        except (BeyondLinearError, UndecidedError):
+            if found := _on_interval(given):
+                return found
+            raise
+    except BeyondLinearError as error:
+        raise BeyondLinearError(
+            f"{error}\n{_TWO_USES}" if keys.find == "solution" else error
+        ) from None
+    # With a domain, a system of ODEs is not left to the search for polynomials.
+    is_wider = keys.domain and keys.conditions and keys.degree is None
+    return (is_wider and isinstance(problem, PDEProblem) and _on_interval(given)) or problem
+
+
 def _linear(given: Mapping[str, Any]) -> Problem:
     problem = thoroughly_if_needed(lambda: build_problem(given))
-    return replace(problem, as_formulas=partial(_formulas, given))
+    return replace(
+        problem, as_formulas=partial(_formulas, given), on_interval=partial(_on_interval, given)
+    )
+
+
+def _on_interval(given: Mapping[str, Any], only_if_needed: bool = False) -> IntervalProblem | None:
+    """None unless this is an ODE problem of a kind that can be posed on pieces."""
+    from exactpde.language.formulas.odes import build_interval_problem, is_ode_on_pieces
+
+    is_needed = is_ode_on_pieces(read_keys(given))
+    return (
+        None if is_needed is None or is_needed < only_if_needed else build_interval_problem(given)
+    )
+
+
+def _to_check(given: Mapping[str, Any]) -> FormulaProblem:
+    if found := _on_interval(given, only_if_needed=True):
+        return found
+    return replace(_formulas(given), on_interval=partial(_on_interval, given))
 
 
 def _formulas(given: Mapping[str, Any], fields: Sequence[Tree] | None = None) -> FormulaProblem:
@@ -63,7 +93,7 @@ def _formulas(given: Mapping[str, Any], fields: Sequence[Tree] | None = None) ->
 def _formulas_after(failure: ExactPDEError, given: Mapping[str, Any]) -> FormulaProblem:
     """If this route fails too, the error that names the cause is raised."""
     try:
-        return _formulas(given)
+        return _to_check(given)
     except InputError as error:
         if not isinstance(failure, BeyondLinearError):
             raise failure from None

@@ -24,6 +24,7 @@ ALIASES = {
     "fabs": "abs",
     "sgn": "sign",
     "Heaviside": "heaviside",
+    "DiracDelta": "delta",
     "expi": "Ei",
     "Identity": "identity",
     "tr": "trace",
@@ -32,9 +33,9 @@ ALIASES = {
 RAISED_BEFORE_THE_BRACKET = [name for name, row in functions.FUNCTIONS.items() if row.parity]
 CALCULUS = ("lap", "grad", "div", "curl", "dot", "cross", "transpose", "trace", "diff", "dn")
 _TENSOR_WORDS = ("sym", "skew", "inner", "outer", "det", "inv", "norm", "hessian", "identity")
-FUNCTIONS = frozenset(
-    (*ELEMENTARY, *ALIASES, *CALCULUS, *_TENSOR_WORDS, "root", "interval", "integral", "sum")
-)
+_OTHER_WORDS = ("root", "interval", "integral", "sum", "piecewise")
+FUNCTIONS = frozenset((*ELEMENTARY, *ALIASES, *CALCULUS, *_TENSOR_WORDS, *_OTHER_WORDS))
+INFINITIES = ("inf", "infinity", "oo")
 CONSTANTS = frozenset(("i", "I", "im", "pi", "e"))
 GEOMETRIC = frozenset(("n", "identity"))  # names whose size is that of the space
 # Functions that users know from elsewhere, in lower case. They are never split into letters.
@@ -164,6 +165,8 @@ def tokens(
         elif kind == "number" and _is_imaginary_unit(match, declared):
             position += 1
             yield Token("name", "i", match.start(kind), position)
+        elif match[kind] == "∞":
+            yield Token("name", "inf", match.start(kind), position)
         elif kind == "sign":
             sign = _SIGNS.get(match[kind], match[kind])
             for part in sign if sign.startswith("'") else [sign]:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from exactpde.errors import require_within
-from exactpde.language import ambiguity, tensors
+from exactpde.language import ambiguity, pieces, tensors
 from exactpde.language.parser import Node
 from exactpde.language.refusals import BeyondLinearError, MeaninglessError
 from exactpde.language.tensors import Value
@@ -35,6 +35,10 @@ _EVEN_IN_THE_ORDER = ("besseli", "besselk")  # the others change sign with an od
 def meaning(scope: Scope, node: Node) -> Value:
     """The value of a call."""
     name, arguments = ALIASES.get(node.value, node.value), node.children
+    if name == "piecewise" or (name == "integral" and len(arguments) == 4):
+        return (
+            pieces.piecewise(scope, node) if name == "piecewise" else pieces.integral(scope, node)
+        )
     if name != "diff" and len(arguments) != (count := _ARITIES.get(name, 1)):
         hint = "; a decimal is written with a point" if len(arguments) > count else ""
         hint = f", as in {_USAGES[name]}" if name in _USAGES else hint

@@ -5,14 +5,14 @@ The variables and the symbols are real. A field is one scalar component of an un
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY
 from typing import Literal, NamedTuple
 
 from flint import fmpq
 
 from exactpde.problems.record import record
-from exactpde.symbolic.tree import Tree
+from exactpde.symbolic.tree import INFINITY, ZERO, Name, Tree
 
 
 class Domain(NamedTuple):
@@ -92,6 +92,7 @@ class FormulaProblem:
     derives_sources: bool = False  # whether every equation is to get the right side that fits
     warnings: Sequence[str] = ()  # about input that has no effect
     doubts: Sequence[str] = ()  # about text that may mean something else
+    on_interval: Callable[[], IntervalProblem | None] | None = None  # reads an ODE as one on pieces
 
     @property
     def variables(self) -> list[str]:
@@ -138,6 +139,12 @@ class IntervalProblem(FormulaProblem):
     ends: tuple[Tree, Tree] | None = None  # they may be infinite; None leaves them to be chosen
     sources: Sequence[str] = ()  # of a Green's function; they are the fields after the unknowns'
     smooth_at: Sequence[str] = ()  # "start" or "end", where an end is singular
+
+
+def interval_domain(problem: IntervalProblem) -> Domain:
+    x, (start, end) = Name(problem.variables[0]), problem.ends or (-INFINITY, INFINITY)
+    after = [] if start is -INFINITY else [x if start is ZERO else x - start]
+    return Domain(after + ([] if end is INFINITY else [end - x]))
 
 
 class Kernel(NamedTuple):

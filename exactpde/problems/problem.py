@@ -22,7 +22,7 @@ from exactpde.problems.record import record
 from exactpde.problems.typed import Typed
 
 if TYPE_CHECKING:
-    from exactpde.problems.formulas import Domain, FormulaProblem
+    from exactpde.problems.formulas import Domain, FormulaProblem, IntervalProblem
     from exactpde.symbolic.tree import Tree
 
 
@@ -54,6 +54,7 @@ class BaseProblem:
     read_again: Callable[[], Problem] | None = None  # into a new tower
     # The same text read as trees, with these values as its candidate or else with its own.
     as_formulas: Callable[[Sequence[Tree] | None], FormulaProblem] | None = None
+    on_interval: Callable[[], IntervalProblem | None] | None = None  # reads an ODE as one on pieces
 
     @property
     def variables(self) -> list[str]:

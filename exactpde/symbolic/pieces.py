@@ -180,7 +180,7 @@ class Crossing:
     def limits(self, factors: Sequence[Tree], order: int = 0) -> list[Tree]:
         """A derivative of the product of some trees, from each side."""
         steps = [self.interface.variable or ""] * order
-        products = (Product((ONE, *map(side, factors))) for side in self.sides)
+        products: list[Tree] = [Product((ONE, *map(side, factors))) for side in self.sides]
         return [self.interface.value(reduce(_derivative, steps, tree)) for tree in products]
 
     def _derivative(self, operand: Tree, variable: str) -> Weights:

@@ -54,7 +54,8 @@ class CertifiedFormulas:
 
     @cached_property
     def _trees(self) -> list[Tree]:
-        return decoded(self.proof.statement.nodes, self.proof.statement.unknowns)
+        statement = self.proof.statement
+        return decoded(statement.nodes, [*statement.unknowns, *statement.sources])
 
     @property
     def limits(self) -> list[list[Tree]]:
@@ -63,6 +64,9 @@ class CertifiedFormulas:
 
     @cached_property
     def solution(self) -> FormulaSolution:
+        return self._solution()
+
+    def _solution(self) -> FormulaSolution:
         statement, tidy, trees = self.proof.statement, Calculus().tidy, self._trees
         point = {name: fmpq(value) for name, value in self.document["witness"]["point"].items()}
         rows, derived = [*statement.equations, *statement.conditions], self._derived()
@@ -74,7 +78,7 @@ class CertifiedFormulas:
             _unknowns(statement.unknowns),
             read[: len(statement.equations)],
             read[len(statement.equations) :],
-            [trees[self.proof.values[name]] for name in statement.unknowns],
+            [trees[self.proof.values[name]] for name in statement.unknowns if self.proof.values],
             derives_sources=bool(derived),
         )
         sources = [ZERO if has_unknown(row.right) else tidy(row.right) for row in problem.equations]

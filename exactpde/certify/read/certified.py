@@ -142,6 +142,10 @@ def checked(document: Any) -> Checked:
     """A certificate of either version. The checker's refusals pass through."""
     if isinstance(proof := verify(document), Proof):
         return Certified(document, proof)
+    if proof.statement.is_ode:
+        from exactpde.certify.odes.certified import CertifiedInterval
+
+        return CertifiedInterval(document, proof)
     from exactpde.certify.formulas.certified import CertifiedFormulas
 
     return CertifiedFormulas(document, proof)

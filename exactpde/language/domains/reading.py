@@ -17,10 +17,12 @@ from exactpde.language.parser import Node
 from exactpde.language.places import points_in
 from exactpde.language.refusals import MeaninglessError
 from exactpde.language.statements import Relation
+from exactpde.language.tokens import INFINITIES
 from exactpde.symbolic import building
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.tree import (
     IMAGINARY_UNIT,
+    INFINITY,
     ZERO,
     Call,
     Name,
@@ -32,7 +34,6 @@ from exactpde.symbolic.tree import (
     walk,
 )
 
-_INFINITY = ("inf", "infinity", "oo")
 _MOST_FACES_FROM_BARS = 8
 
 
@@ -51,9 +52,8 @@ def read_region(scope: Scope, parts: Sequence[Node], ends: Sequence[Tree]) -> Re
     """From the parts of the key `domain`, or else from the ends of an ODE's interval, if any."""
     context = scope.context
     facts = Facts(scope.variables, context.bounds())
-    inequalities = [
-        Inequality(*pair) for pair in pairwise([*ends[:1], Name(scope.variables[0]), *ends[1:]])
-    ]
+    pairs = pairwise([*ends[:1], Name(scope.variables[0]), *ends[1:]])
+    inequalities = [Inequality(*pair) for pair in pairs if INFINITY not in walk(pair)]
     corners: list[polygons.Corner] = []
     shapes = [part for part in parts if part.kind == "polygon"]
     if len(shapes) > 1:
@@ -113,7 +113,7 @@ def _real(scope: Scope, node: Node, complaint: str) -> Tree:
 def _chain(scope: Scope, chain: Node) -> Iterator[Inequality]:
     def is_infinite(node: Node) -> bool:
         is_free = node.kind == "name" and node.value not in scope.names
-        return is_free and node.value.lower() in _INFINITY
+        return is_free and node.value.lower() in INFINITIES
 
     nodes = list(chain.children)
     if nodes[0].kind == "neg" and is_infinite(nodes[0].children[0]):

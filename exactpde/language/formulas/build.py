@@ -32,9 +32,12 @@ from exactpde.problems.formulas import (
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.tree import (
     IMAGINARY_UNIT,
+    INFINITY,
     ZERO,
     At,
     Call,
+    Derivative,
+    Integral,
     Name,
     Number,
     Tree,
@@ -52,7 +55,7 @@ def build_formula_problem(
     try:
         keys = read_keys(given)
         _require_supported(keys, fields is not None)
-        return _Builder(keys, fields).problem()
+        return Builder(keys, fields).problem()
     except RecursionError:
         raise LimitError("the problem is nested past the limit on nesting") from None
 
@@ -72,7 +75,7 @@ def _require_supported(keys: Keys, has_answer: bool) -> None:
             )
 
 
-class _Builder(Parsed):
+class Builder(Parsed):
     def __init__(self, keys: Keys, fields: Sequence[Tree] | None) -> None:
         super().__init__(keys, is_linear=False)
         self.context, self.fields = FormulaContext(self.variables, keys.coordinates), fields
@@ -88,12 +91,14 @@ class _Builder(Parsed):
 
     def problem(self) -> FormulaProblem:
         context = self.context
-        equations = list(self.equations())
+        equations = [*self.equations(), *self.constancy()]
         conditions = [
             row
             for k, relation in enumerate(self.conditions, 1)
             for row in self.condition(relation, f"condition {k}")
         ]
+        if INFINITY in walk(_sides([*equations, *conditions])):
+            raise InputError("inf stands only as the point of an ODE's condition: u(inf) = 0")
         candidate = self.candidate_fields() if self.fields is None else list(self.fields)
         if not any(map(self.has_unknown, equations)):
             raise self.no_unknown_error()
@@ -145,9 +150,19 @@ class _Builder(Parsed):
                 solved = self.solved(relation)
             rows = self.rows(scope, relation, solved, f"equation {k}")
             nodes = walk(_sides(rows))
-            if any(isinstance(n, At) and self.context.has_unknown(n) for n in nodes):
-                raise first.error("values of the unknown at points belong in the conditions")
+            if any(isinstance(n, At | Integral) and self.context.has_unknown(n) for n in nodes):
+                raise first.error("values and integrals of the unknown belong in the conditions")
             yield from rows
+
+    def constants(self) -> dict[Tree, str]:
+        """The unknown constants, with their names."""
+        names = [name for name, kind in self.keys.unknowns.items() if kind == "constant"]
+        return {tensors.flatten(self.inner.lookup(name))[0]: name for name in names}
+
+    def constancy(self) -> Iterator[Row]:
+        for unknown, name in self.constants().items():
+            for variable in self.variables:
+                yield Row(Derivative(unknown, variable), ZERO, f"the slope of the constant {name}")
 
     def solved(self, relation: Relation) -> Solved | None:
         is_deriving = self.keys.find == "source"

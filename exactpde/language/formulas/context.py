@@ -7,15 +7,20 @@ from typing import NamedTuple
 
 from flint import acb, ctx, fmpq
 
+from exactpde.algebra.field import constants
+from exactpde.algebra.field.tower import BOUND_NAME, Tower
+from exactpde.algebra.forms.expansion import SpecialExpansion
 from exactpde.errors import require_within
 from exactpde.language import quantities
 from exactpde.language.context import Context
 from exactpde.language.refusals import BeyondFormulasError, MeaninglessError
 from exactpde.language.tensors import Value, flatten
+from exactpde.problems.typed import Typed
 from exactpde.symbolic.balls import Balls
 from exactpde.symbolic.calculus import Calculus
 from exactpde.symbolic.tree import (
     At,
+    Integral,
     Name,
     Number,
     Polynomial,
@@ -55,6 +60,9 @@ class FormulaContext(Context):
             inside = self._contents(tree.operand)
             has_others = inside.has_variable and len(self.variables) > 1
             found = _Contents(inside.has_unknown, False, has_others)
+        elif isinstance(tree, Integral):
+            ends = self._contents(tree.start + tree.end)
+            found = ends._replace(has_unknown=self._contents(tree.operand).has_unknown)
         else:
             parts = [_Contents(False, False, False), *map(self._contents, tree.children())]
             found = _Contents(*map(any, zip(*parts)))
@@ -129,14 +137,13 @@ class FormulaContext(Context):
         return new.value
 
     def root(self, polynomial: Callable[[Tree], Tree], guess: Tree) -> Tree:
-        raise MeaninglessError(
-            "root(...) goes only with a problem that the solvers can state; write the number "
-            "with radicals",
-            BeyondFormulasError,
-        )
+        body, tower = polynomial(Name(BOUND_NAME)), Tower(self.variables)
+        if names_in(body, guess) - {BOUND_NAME}:
+            raise MeaninglessError(
+                "here root(...) needs numbers for its coefficients", BeyondFormulasError
+            )
+        constants.symbol(tower, BOUND_NAME)
+        return quantities.root(SpecialExpansion(tower), Typed.empty(), body, guess)
 
     def integral(self, integrand: Tree, start: Tree, end: Tree) -> Tree:
-        raise MeaninglessError(
-            "integral(...) goes only with a linear ODE that the solvers can state",
-            BeyondFormulasError,
-        )
+        return Integral(integrand, self.variables[0], start, end)

@@ -22,7 +22,7 @@ from exactpde.algebra.forms import shapes
 from exactpde.algebra.forms.text import brief, text
 from exactpde.algebra.polynomials import mpoly
 from exactpde.algebra.polynomials.coefficients import Scalar
-from exactpde.errors import InputError, UndecidedError
+from exactpde.errors import InputError, SingularProblemError, UndecidedError
 from exactpde.language.describe import readings_text
 from exactpde.problems.equations import Reading
 from exactpde.problems.witnesses import Uniqueness
@@ -239,7 +239,7 @@ class Analysis:
             remedies.append(f"give {self.suggested_exceptional()}")
         if remedies:
             causes += [self.compatibility_text()] if self.compatibility else []
-            raise UndecidedError(
+            raise SingularProblemError(
                 f"the problem is singular: {', and '.join(causes)}. "
                 f"For a Green's operator, {' and '.join(remedies)}"
             )

@@ -12,6 +12,7 @@ from flint import fmpq
 from exactpde.algebra.calculus import ordering
 from exactpde.algebra.field.enclose import sign
 from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.tower import Generator
 from exactpde.algebra.forms.expansion import NoNormalFormError
 from exactpde.algebra.forms.text import brief
 from exactpde.errors import InputError, UndecidedError
@@ -98,7 +99,7 @@ class Cutting:
 
         def fits() -> bool:
             start, end = given or (None, None)
-            held = (p for p in points if not (p == start or p == end))
+            held = (p for p in points if p not in (start, end))
             is_ordered = start is None or is_between(None, start, end)
             is_met = is_ordered and all(sign(value) == 1 for value in self.positive)
             return is_met and all(is_between(start, point, end) for point in held)
@@ -109,7 +110,7 @@ class Cutting:
                 + ", for some values that meet the domain's inequalities" * bool(self.positive)
             )
 
-    def _spread(self, points: list[Expr], start: Expr, end: Expr, fixed: set[object]) -> None:
+    def _spread(self, points: list[Expr], start: Expr, end: Expr, fixed: set[Generator]) -> None:
         movable = {g: p for p in points for g in p.inputs_of("symbol") if g not in fixed}
         for k, symbol in enumerate(sorted(movable, key=lambda g: g.name.lower()), 1):
             target = start + (end - start) * fmpq(97 * k + 1, 97 * (len(movable) + 1))
@@ -162,7 +163,7 @@ class Cutting:
                 and angle.degree() == 1
             ):
                 found += zeros.wave_zeros(angle, wave.function == "cos", start, end)
-        return (p for p in found if p == start or p == end or is_between(start, p, end))
+        return (p for p in found if p in (start, end) or is_between(start, p, end))
 
     def _judge_delta(self, line: Line, places: list[Expr]) -> None:
         for place in places:
@@ -200,7 +201,7 @@ class Cutting:
             if (own := zeros.exact_zeros(factor)) is None:
                 others.append(factor)
                 own = [p for p in (start, end) if p is not None and self._vanishes(factor, p)]
-            own = [p for p in own if p == start or p == end or is_between(start, p, end)]
+            own = [p for p in own if p in (start, end) or is_between(start, p, end)]
             points += own
             self.rough += own
             self.singular += own * is_operator

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
+from itertools import chain
 
 from exactpde.algebra.field import constants
 from exactpde.algebra.field.expr import Expr
@@ -30,7 +31,7 @@ def green_matrix(solver: Solver) -> GreenMatrix:
         line = Line(solver.algebra, [*whole.points[: k + 1], xi, *whole.points[k + 1 :]])
         fittings = [_response(solver, line, k, j) for j in range(len(solver.problem.sources))]
         own = [solver.primitives(fitting, [(fitting.constants, False)]) for fitting in fittings]
-        primitives.append([list(dict.fromkeys(sum(lists, []))) for lists in zip(*own)])
+        primitives.append([list(dict.fromkeys(chain(*lists))) for lists in zip(*own)])
         kernels.append(
             [
                 Kernel(name, whole.tree(k), whole.tree(k + 1), f.formulas(f.constants, False))

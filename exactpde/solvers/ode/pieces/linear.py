@@ -87,9 +87,8 @@ class Algebra:
                 raised: Linear = {s._replace(order=s.order + 1): c for s, c in form if s}
                 return self.added([raised, {slot: c.diff(0) for slot, c in form}])
             case Integral(operand, _, _, _) if self.has_unknown(operand):
-                field = next((slot.field for slot in self.form(operand) if slot), None)
-                if field is not None:
-                    return {Slot(field, 0, tree): self.zero + 1}
+                if held := next(filter(None, self.form(operand)), None):
+                    return {Slot(held.field, 0, tree): self.zero + 1}
                 tree = Integral(
                     readable(self.form(operand).get(None, self.zero)), *tree.parts()[1:]
                 )

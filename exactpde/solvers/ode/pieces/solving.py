@@ -59,7 +59,7 @@ class Solver(Placed):
         for tree in [piece(row.left - row.right) for row in self.problem.equations]:
             self.line.enter(k)
             form = self.algebra.form(tree)
-            terms = {(s.field % self.count, (s.order,)): c for s, c in form.items() if s}
+            terms = (((s.field % self.count, (s.order,)), c) for s, c in form.items() if s)
             equations.append(Equation(dict(terms), -self.algebra.known(tree)))
         span = Span(self.line.points[k], self.line.points[k + 1], self.anchors[k])
         span.place_samples()

@@ -76,7 +76,10 @@ def clear_until(factor: Expr, start: Expr, direction: int) -> Expr | None:
 
     This is only a search: the checker proves that the interval is clear.
     """
-    x, origin = factor.tower.variables[0], fmpq((approximately(start) * _STEPS).round(), _STEPS)
+    x, origin = (
+        factor.tower.variables[0],
+        fmpq((approximately(start) * _STEPS + fmpq(1, 2)).floor(), _STEPS),
+    )
 
     def is_clear(centre: fmpq, radius: fmpq, depth: int = 4) -> bool:
         ball = Evaluator(factor.tower, {x: acb(centre) + acb("0 +/- 1") * radius})(factor)

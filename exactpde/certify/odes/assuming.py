@@ -1,0 +1,55 @@
+"""What an ODE's certificate must assume of its symbols, found by a dry run of the checker."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+from exactpde.certify.formulas.assuming import Assumer, within_limits
+from exactpde.certify.formulas.bench import bench_for
+from exactpde.certify.odes.writing import certificate
+from exactpde.checker.formulas.facts import Facts
+from exactpde.checker.formulas.forms import SHARE
+from exactpde.checker.formulas.functions import Need
+from exactpde.checker.formulas.line import Line
+from exactpde.checker.formulas.odes import Prover
+from exactpde.checker.formulas.statement import Statement
+from exactpde.problems.formulas import interval_domain
+from exactpde.problems.pieces import OnPieces
+from exactpde.symbolic.calculus import tidy
+from exactpde.symbolic.tree import Name
+
+
+def with_assumptions(found: OnPieces) -> OnPieces:
+    problem, setting = found.problem, found.problem.setting
+    unmet: list[Need] = []
+
+    class Lenient(Line):
+        def require(self, needs: list[Need], facts: Facts, where: str) -> None:
+            for need in dict.fromkeys(needs):
+                names = need.form.names()
+                is_open = names & {*setting.symbols} and not any(n[0] == SHARE for n in names)
+                if is_open and not within_limits(partial(facts.show, need)):
+                    unmet.append(need)
+                    facts.learn(need)
+            super().require(needs, facts, where)
+
+    class DryRun(Prover):
+        line_type = Lenient
+
+    document, x = certificate(found), problem.variables[0]
+    with bench_for(setting, {}) as bench:
+        statement = Statement(document["statement"])
+        DryRun(statement, document["claim"], document["solution"], document["witness"]).prove()
+        assumer = Assumer(bench, setting)
+        varying = [need for need in unmet if need.form.names() & {x, "xi"}]
+        for need in (need for need in unmet if need not in varying):
+            assumer.meet(need)
+        if varying:
+            assumer = Assumer(bench, replace(assumer.setting, domain=interval_domain(problem)))
+        for need in varying:
+            assumer.meet(
+                need._replace(form=bench.form(tidy(bench.tree(need.form), {"xi": Name(x)})))
+            )
+    setting = replace(setting, assumptions=assumer.setting.assumptions)
+    return replace(found, problem=replace(problem, setting=setting))

@@ -1,0 +1,81 @@
+"""From an ODE problem on pieces to a checked certificate, or to the reason why there is none."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice, product
+
+from exactpde.certify.formulas import refuting, sampling
+from exactpde.certify.formulas.refuting import QUICK, THOROUGH, Counterexample
+from exactpde.certify.odes.assuming import with_assumptions
+from exactpde.certify.odes.certified import CertifiedInterval
+from exactpde.certify.odes.writing import certificate
+from exactpde.certify.read.certified import checking_our_own
+from exactpde.checker.verify import FormulaProof, verify
+from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
+from exactpde.problems.formulas import IntervalProblem, interval_domain
+from exactpde.problems.pieces import OnPieces
+from exactpde.solvers.ode import pieces
+from exactpde.solvers.ode.pieces.candidates import Candidate
+from exactpde.symbolic.calculus import Calculus
+from exactpde.symbolic.printing import shorten, text
+
+_TRIES = 12  # for points in each piece, once the first has shown nothing
+
+
+def prove(problem: IntervalProblem) -> tuple[CertifiedInterval, Sequence[str]]:
+    """The certificate, and notes for the user. A false candidate raises RefutedError."""
+    try:
+        if not problem.candidate:
+            return _certified(pieces.solve(problem))
+        candidate = Candidate(problem)
+        _refute(candidate, 1, QUICK)
+        try:
+            return _certified(candidate.with_witness())
+        except (UndecidedError, LimitError):
+            _refute(candidate, _TRIES, THOROUGH)
+            raise
+    except ZeroDivisionError:
+        raise InputError("a formula has no value: it divides by zero") from None
+
+
+def _certified(found: OnPieces) -> tuple[CertifiedInterval, Sequence[str]]:
+    with checking_our_own():
+        if found.problem.setting.symbols:
+            found = with_assumptions(found)
+        proof = verify(document := certificate(found))
+    if not isinstance(proof, FormulaProof):
+        raise ExactPDEError("the checker read the certificate as one of version 1")
+    return CertifiedInterval(document, proof), found.notes
+
+
+def _refute(candidate: Candidate, count: int, precisions: tuple[int, ...]) -> None:
+    """Raise RefutedError if some residual is shown not to be zero. The checker has no part in it."""
+    found = list(_counterexamples(candidate, count, precisions))
+    lines = refuting.message(found).split("\n")
+    for label, residual in candidate.lasting():
+        lines += [f"  {label}: {shorten(text(residual), 2000)}", "    it does not tend to zero"]
+    if lines[1:]:
+        raise RefutedError("\n".join(lines))
+
+
+def _counterexamples(
+    candidate: Candidate, count: int, precisions: tuple[int, ...]
+) -> Iterator[Counterexample]:
+    problem, line, tidy = candidate.outline([], []).problem, candidate.line, Calculus().tidy
+    setting = problem.setting
+    order = [*setting.variables, *setting.symbols, *setting.intervals]
+    values = [{**setting.symbols, **own} for own in sampling.parameters(setting)[:count]]
+    for k, piece in enumerate(candidate.pieces):
+        domain = interval_domain(replace(problem, ends=(line.tree(k), line.tree(k + 1))))
+        points = islice(sampling.points(replace(setting, domain=domain), 2 * _TRIES), count)
+        residuals = {row.label: tidy(piece(row.left - row.right)) for row in problem.equations}
+        places = ((own | point, {}) for point, own in product(points, values))
+        if found := refuting.counterexamples(residuals, places, order, precisions):
+            yield from found
+            break
+    constants = {
+        row.label: tidy(candidate.shortest(row.tree)) for row in candidate.rows.all.values()
+    }
+    yield from refuting.counterexamples(constants, [(own, {}) for own in values], order, precisions)

@@ -1,0 +1,199 @@
+"""The keys of an ODE problem to an IntervalProblem: systems, pieces, integrals and infinite ends."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from exactpde.errors import InputError, LimitError, held
+from exactpde.language.deriving import solved_for_a_name
+from exactpde.language.evaluate import unknowns
+from exactpde.language.formulas.build import Builder
+from exactpde.language.keys import Keys, read_keys
+from exactpde.language.parsed import Parsed
+from exactpde.language.parser import Node
+from exactpde.language.refusals import BeyondLinearError
+from exactpde.language.statements import Relation
+from exactpde.language.tokens import ALIASES, INFINITIES
+from exactpde.language.variables import reached
+from exactpde.problems.formulas import Domain, Face, IntervalProblem, Row
+from exactpde.symbolic.calculus import tidy
+from exactpde.symbolic.tree import (
+    INFINITY,
+    ZERO,
+    At,
+    Derivative,
+    Integral,
+    Name,
+    Piecewise,
+    Product,
+    Sum,
+    Tree,
+    Unknown,
+    names_in,
+    rational,
+    walk,
+)
+
+_WORDS = ("piecewise", "delta", "heaviside", "abs", "sign", "integral")
+_NO_PLACE = "a condition needs the unknown and a place for it, as in u(0) = 1 or u(inf) = 0"
+
+
+def is_ode_on_pieces(keys: Keys) -> bool | None:
+    """Whether an ODE uses what only this route can read. It is None for any other problem."""
+    is_asked = keys.find in ("solution", "general") or (keys.find, keys.candidate) == (
+        "green",
+        None,
+    )
+    if not is_asked or keys.coordinates or keys.tolerance is not None or keys.exceptional:
+        return None
+    try:
+        parsed = Parsed(keys, is_linear=False)
+    except InputError:
+        return None
+    if len(parsed.variables) > 1:
+        return None
+    nodes = (node for node, _ in reached(parsed.spatial, parsed.parameters | parsed.definitions))
+    words = {ALIASES.get(n.value, n.value) for n in nodes if n.kind in ("call", "name")}
+    words -= set(parsed.vocabulary.names)
+    has_word = bool(words & {*_WORDS, *INFINITIES}) or "inf" in str(keys.interval)
+    return has_word or "constant" in keys.unknowns.values()
+
+
+@held()
+def build_interval_problem(given: Mapping[str, Any]) -> IntervalProblem:
+    try:
+        return _IntervalBuilder(read_keys(given)).interval_problem()
+    except RecursionError:
+        raise LimitError("the problem is nested past the limit on nesting") from None
+
+
+class _IntervalBuilder(Builder):
+    def __init__(self, keys: Keys) -> None:
+        super().__init__(keys, None if keys.candidate is not None else [])
+        self.x = self.variables[0]
+        self.sources = self.source_names() if keys.find == "green" else []
+        self.inner = self.scope.with_names(unknowns(self.lengths | dict.fromkeys(self.sources)))
+        self.places: list[Tree] = []  # the finite ones of the conditions so far
+
+    def source_names(self) -> list[str]:
+        """For a Green's function: f, and each undeclared name that is one side of an equation."""
+        if self.keys.model or "xi" in self.vocabulary.names:
+            raise InputError("a Green's function needs typed equations, in which xi names nothing")
+        names = []
+        for relation in self.relations:
+            solved = solved_for_a_name(relation, self.is_undeclared)
+            nodes = (node for side in relation.sides for node in side.walk())
+            names += [solved.name] if solved else []
+            names += [n.value for n in nodes if n.value == "f" and self.is_undeclared(n)]
+        if not names:
+            raise InputError(
+                'with find = "green", a right-hand side is an undeclared name, such as f or f2'
+            )
+        return list(dict.fromkeys(names))
+
+    def interval_problem(self) -> IntervalProblem:
+        problem = self.problem()
+        conditions = [self.with_placed_constants(row) for row in problem.conditions]
+        rows = [*problem.equations, *conditions]
+        if not problem.candidate:
+            for row in (row for row in rows if not _is_linear(row.left - row.right)):
+                raise BeyondLinearError(f"{row.label} is not linear in the unknowns")
+        given = replace(problem, conditions=conditions)
+        return IntervalProblem(**vars(given), ends=self.given_ends(), sources=self.sources)
+
+    def open_set(self, conditions: Sequence[Row]) -> Domain | None:
+        return None
+
+    def given_ends(self) -> tuple[Tree, Tree] | None:
+        if ends := self.ends or (self.region.ends() if self.domain else []):
+            if ends[0] is INFINITY or ends[1] is -INFINITY:
+                raise InputError("the interval must have its lower end first")
+            return ends[0], ends[1]
+        if not (walls := self.region.domain.positive):
+            return None
+        slope = rational(tidy(Derivative(walls[0], self.x)))
+        if len(walls) > 1 or not slope:
+            raise InputError("the domain of an ODE is one interval, such as 0 < x < 1 or x > 0")
+        return (
+            (self.zero_of(walls[0]), INFINITY) if slope > 0 else (-INFINITY, self.zero_of(walls[0]))
+        )
+
+    def zero_of(self, line: Tree) -> Tree:
+        slope = tidy(Derivative(line, self.x))
+        if self.x in names_in(slope):
+            raise InputError(f"an ODE's condition holds at one point, as on {self.x} = 1")
+        return tidy(-line / slope, {self.x: ZERO})
+
+    def condition(self, relation: Relation, label: str) -> Iterator[Row]:
+        if relation.surface or relation.is_on_boundary:
+            for row in super().condition(relation, label):
+                point = self.zero_of(row.face.left - row.face.right) if row.face else ZERO
+                self.places.append(point)
+                yield Row(At(row.left, self.x, point), At(row.right, self.x, point), row.label)
+            return
+        scope = self.inner.with_names({})
+        scope.wants_values = True
+        for row in self.rows(scope, relation, None, label):
+            yield self.placed(row, relation.sides[0])
+
+    def placed(self, row: Row, node: Node) -> Row:
+        """A condition at infinity loses its places, and gets a face there."""
+        constants, whole = self.constants(), row.left - row.right
+
+        def is_loose(tree: Tree) -> bool:
+            if isinstance(tree, At | Integral):
+                return any(map(is_loose, tree.children()[1:]))
+            is_function = isinstance(tree, Unknown) and tree not in constants
+            is_variable = not tree.children() and self.x in names_in(tree)
+            return is_function or is_variable or any(map(is_loose, tree.children()))
+
+        if is_loose(whole) or not self.has_unknown(row):
+            raise node.error(_NO_PLACE)
+        points = [n.point for n in walk([whole]) if isinstance(n, At)]
+        ranges = [p for n in walk([whole]) if isinstance(n, Integral) for p in (n.start, n.end)]
+        if INFINITY not in walk([whole]):
+            self.places += [p for p in (*points, *ranges) if self.context.is_constant(p)]
+            return row
+        if ranges or len(set(points)) != 1 or points[0] not in (INFINITY, -INFINITY):
+            raise node.error(
+                "a condition at infinity takes values at that one end only, as u(inf) = 0 does"
+            )
+
+        def bare(tree: Tree) -> Tree:
+            return tree.operand if isinstance(tree, At) else tree.map(bare)
+
+        return Row(bare(row.left), bare(row.right), row.label, Face(Name(self.x), points[0]))
+
+    def with_placed_constants(self, row: Row) -> Row:
+        """An unknown constant is a function, and so is taken at some point of the conditions."""
+        constants = self.constants()
+
+        def placed(tree: Tree) -> Tree:
+            if tree in constants:
+                return At(tree, self.x, self.places[0] if self.places else ZERO)
+            return tree if isinstance(tree, At | Integral) else tree.map(placed)
+
+        is_plain = row.face or not constants
+        return row if is_plain else row._replace(left=placed(row.left), right=placed(row.right))
+
+    def warnings(self) -> list[str]:
+        idle = [key for key in ("degree",) if getattr(self.keys, key) is not None]
+        return [f"a boundary problem at points does not use the {k}" for k in idle] + self.unused()
+
+
+def _is_linear(whole: Tree) -> bool:
+    @cache
+    def degree(tree: Tree) -> int:
+        """2 stands for anything that is not linear."""
+        parts = list(map(degree, tree.children()))
+        if isinstance(tree, Unknown):
+            return 1
+        if isinstance(tree, Product):
+            return min(sum(parts), 2)
+        is_linear = isinstance(tree, Sum | Derivative | At | Integral | Piecewise)
+        return max(parts, default=0) if is_linear else 2 * any(parts)
+
+    return degree(whole) < 2
