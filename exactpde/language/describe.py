@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.readable import readable
@@ -19,9 +18,6 @@ from exactpde.symbolic.decimals import decimal
 from exactpde.symbolic.printing import shorten
 from exactpde.symbolic.shortening import written_size
 from exactpde.symbolic.tree import ONE, At, Derivative, Tree, Unknown, Word
-
-if TYPE_CHECKING:
-    pass
 
 _MOST_TERMS_SHOWN = 200
 

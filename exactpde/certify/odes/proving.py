@@ -20,6 +20,7 @@ from exactpde.solvers.ode import pieces
 from exactpde.solvers.ode.pieces.candidates import Candidate
 from exactpde.symbolic.calculus import Calculus
 from exactpde.symbolic.printing import shorten, text
+from exactpde.symbolic.tree import Tree
 
 _TRIES = 12  # for points in each piece, once the first has shown nothing
 
@@ -51,7 +52,7 @@ def _certified(found: OnPieces) -> tuple[CertifiedInterval, Sequence[str]]:
 
 
 def _refute(candidate: Candidate, count: int, precisions: tuple[int, ...]) -> None:
-    """Raise RefutedError if some residual is shown not to be zero. The checker has no part in it."""
+    """Raise RefutedError if some residual is shown not to be zero."""
     found = list(_counterexamples(candidate, count, precisions))
     lines = refuting.message(found).split("\n")
     for label, residual in candidate.lasting():
@@ -71,7 +72,7 @@ def _counterexamples(
         domain = interval_domain(replace(problem, ends=(line.tree(k), line.tree(k + 1))))
         points = islice(sampling.points(replace(setting, domain=domain), 2 * _TRIES), count)
         residuals = {row.label: tidy(piece(row.left - row.right)) for row in problem.equations}
-        places = ((own | point, {}) for point, own in product(points, values))
+        places = ((own | point, dict[str, Tree]()) for point, own in product(points, values))
         if found := refuting.counterexamples(residuals, places, order, precisions):
             yield from found
             break

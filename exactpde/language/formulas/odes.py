@@ -1,4 +1,4 @@
-"""The keys of an ODE problem to an IntervalProblem: systems, pieces, integrals and infinite ends."""
+"""The keys of an ODE problem to an IntervalProblem, which may have pieces and infinite ends."""
 
 from __future__ import annotations
 

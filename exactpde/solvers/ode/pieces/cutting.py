@@ -169,9 +169,9 @@ class Cutting:
         for place in places:
             if line.number_of(place) in (0, line.count):
                 raise InputError(
-                    f"a delta lies at {brief(place)}, an end of the interval, where it is not clear "
-                    "how much of it counts; write a load there as a condition, or give a wider "
-                    "interval"
+                    f"a delta lies at {brief(place)}, an end of the interval, where it is not "
+                    "clear how much of it counts; write a load there as a condition, or give a "
+                    "wider interval"
                 )
         if not places:
             self.notes.append("Warning: a delta lies outside the interval, and has no effect.")
@@ -195,7 +195,7 @@ class Cutting:
                 yield from ((factor, True) for factor in zeros.factors(leading[0]))
 
     def _singular_points(self, line: Line, k: int) -> tuple[list[Expr], list[Expr]]:
-        """Those in a closed piece that are known exactly, and the functions that may have others."""
+        """Those of a closed piece that are known exactly, and functions that may have others."""
         (start, end), points, others = line.points[k : k + 2], list[Expr](), list[Expr]()
         for factor, is_operator in self._rough(line, k):
             if (own := zeros.exact_zeros(factor)) is None:
@@ -217,8 +217,8 @@ class Cutting:
             for point in self._singular_points(line, k)[0]:
                 if line.number_of(point) is None and not point.inputs():
                     raise UndecidedError(
-                        f"the problem is singular at {self.algebra.x.name} = {brief(point)}, inside "
-                        "the interval; a singular point may only be an end"
+                        f"the problem is singular at {self.algebra.x.name} = {brief(point)}, "
+                        "inside the interval; a singular point may only be an end"
                     )
         return line
 

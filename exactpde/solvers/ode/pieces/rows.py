@@ -1,4 +1,4 @@
-"""The constants that must vanish for some function to solve a problem: its conditions, and deltas."""
+"""The constants that must vanish for a function to solve a problem: conditions and deltas."""
 
 from __future__ import annotations
 
