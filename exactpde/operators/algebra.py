@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from numbers import Integral
 
 from exactpde.algebra.calculus import operator_text, operators, ordering
+from exactpde.algebra.calculus.vanishing import are_all_zero
 from exactpde.algebra.field import constants
-from exactpde.algebra.field.enclose import is_nonzero, is_separated
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.relations import Effort
 from exactpde.algebra.field.substitution import Substitution
@@ -18,8 +18,8 @@ from exactpde.errors import InputError, require_within
 from exactpde.evaluation.function import NormalFunction
 from exactpde.expression import Expression
 from exactpde.language.keys import declared_name
-from exactpde.language.single import read_expression
 from exactpde.language.values import written
+from exactpde.operators.reading import exact_function, read_function
 
 Form = operators.Operator
 
@@ -105,7 +105,10 @@ class Operator:
         return Expression(NormalFunction(value, positive=positive))
 
     def __eq__(self, other: object) -> bool:
-        """Decided by the normal form; "unequal" is confirmed by an enclosure."""
+        """Decided by the normal form; "unequal" is confirmed by an enclosure.
+
+        With integrals or special functions it may be neither, which raises UndecidedError.
+        """
         if not isinstance(other, (Operator, Expression, str)):
             try:
                 other = written(other, "a function", ["x"])
@@ -116,8 +119,7 @@ class Operator:
         return not self - other
 
     def __bool__(self) -> bool:
-        values = [term.coefficient for term in self._form.terms]
-        return bool(values) and (any(map(is_separated, values)) or is_nonzero(values[0]))
+        return not are_all_zero([term.coefficient for term in self._form.terms])
 
     def __repr__(self) -> str:
         return operator_text.text(self._form)
@@ -159,7 +161,7 @@ def together(*values: object) -> list[Form]:
     return [
         value._form.map(Substitution(tower), tower)
         if isinstance(value, Operator)
-        else Form.differential([_parsed(value, tower, known)])
+        else Form.differential([read_function(value, tower, known)])
         for value in values
     ]
 
@@ -168,17 +170,7 @@ def _unwrapped(value: object) -> object:
     """An expression as the operator that multiplies by it, which keeps its symbols."""
     if not isinstance(value, Expression) or value.variables != ["x"]:
         return value
-    return Operator(Form.differential([_exact(value._value)]))
-
-
-def _exact(value: Expr) -> Expr:
-    if value.inputs_of("interval"):
-        raise InputError("an operator takes exact numbers and symbols; intervals are for `solve`")
-    return value
-
-
-def _parsed(value: object, tower: Tower, known: Mapping[str, Expr]) -> Expr:
-    return _exact(read_expression(value, tower, "a function", known))
+    return Operator(Form.differential([exact_function(value._function)]))
 
 
 def as_function(form: Form, role: str) -> Expr:
@@ -210,7 +202,7 @@ def function(value: object, /, **parameters: object) -> Operator:
         return Operator(Form.differential([as_function(value._form, "this")]))
     zero, *forms = together(0, *entries)
     known = {name: as_function(form, name) for name, form in zip(given, forms)}
-    return Operator(Form.differential([_parsed(value, zero.tower, known)]))
+    return Operator(Form.differential([read_function(value, zero.tower, known)]))
 
 
 def _symbol(name: str) -> Operator:

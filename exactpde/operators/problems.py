@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from exactpde.algebra.calculus import operator_text, ordering
-from exactpde.algebra.calculus.operators import INTEGRAL
+from exactpde.algebra.calculus.vanishing import is_elementary
 from exactpde.algebra.field import constants
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.relations import thoroughly, thoroughly_if_needed
 from exactpde.algebra.field.substitution import Substitution
 from exactpde.algebra.field.tower import Tower
+from exactpde.algebra.forms.text import brief
 from exactpde.caller_state import shielded_members
 from exactpde.certify.read.certified import certify
 from exactpde.certify.write.writer import certificate
@@ -21,6 +23,15 @@ from exactpde.errors import InputError, UndecidedError
 from exactpde.expression import Expression
 from exactpde.language.boundary import interval_for
 from exactpde.operators.algebra import Form, Operator, as_function, as_point, symbols_of, together
+from exactpde.operators.algebra import function as function_operator
+from exactpde.operators.factors import (
+    annihilating,
+    basis_among,
+    factor_chain,
+    first_order_system,
+    have_same_span,
+    require_differential,
+)
 from exactpde.problems.equations import Equation, PointCondition
 from exactpde.problems.problem import ODEProblem
 from exactpde.problems.questions import (
@@ -34,6 +45,7 @@ from exactpde.problems.results import Result
 from exactpde.problems.witnesses import FactorsWitness
 from exactpde.solvers.ode import answers
 from exactpde.solvers.ode.boundary import Analysis, independent
+from exactpde.solvers.ode.fundamental import UnknownSystemError
 from exactpde.solvers.ode.setting import (
     Setting,
     coefficients_of,
@@ -82,10 +94,7 @@ class BoundaryProblem:
         ]
         forms = iter(together(*(value for group in groups for value in group)))
         (whole,), given, functions, system, ends = ([next(forms) for _ in g] for g in groups)
-        if not any(order > 0 for _, order, _ in whole.terms) or any(
-            point is not None or order == INTEGRAL for point, order, _ in whole.terms
-        ):
-            raise InputError(f"{Operator(whole)} is not a differential operator of order 1 or more")
+        require_differential(whole)
         for condition in given:
             _require_functional(condition)
         if interval is not None and len(ends) != 2:
@@ -137,6 +146,7 @@ class BoundaryProblem:
 
     def _certified(self, question: OperatorQuestion, solve: Callable[[Setting], R]) -> R:
         # Asked after reading, because an operator, unlike its kernel, needs no proper interval.
+        self._require_elementary()
         problem = replace(self._problem(), question=question)
         result = solve(Setting(problem))
         certify(certificate(problem, result))
@@ -187,13 +197,68 @@ class BoundaryProblem:
     def _answer(self, question: ODEQuestion, source: object = 0) -> Answer:
         from exactpde.answer.finding import answer_to
 
+        self._require_elementary(source)
         return answer_to(thoroughly_if_needed(lambda: self._posed(question, source)))
 
-    def factors(self) -> tuple[BoundaryProblem, BoundaryProblem]:
-        """Two regular problems whose composition the checker has proved to be this one."""
+    def _require_elementary(self, source: object = 0) -> None:
+        parts = (self.operator, *self.conditions, *self.exceptional, *self._system, *self._ends)
+        for form in together(source, *parts):
+            for value in (v for p, _, c in form.terms for v in (p, c) if v is not None):
+                if not is_elementary(value):
+                    raise UndecidedError(
+                        f"a BoundaryProblem is certified only in elementary functions, and this "
+                        f"one needs {brief(value)}"
+                    )
+
+    def factors(self, *operators: Operator) -> tuple[BoundaryProblem, ...]:
+        """Regular problems whose composition the checker has proved to be this one.
+
+        Their operators are the given ones, whose product must be this problem's. A single one is
+        the right factor of two. Without any, two factors are found.
+
+        >>> from exactpde.operators import D, evaluation
+        >>> problem = BoundaryProblem(D**2 - 1, [evaluation(0), evaluation(1)])
+        >>> problem.factors(D - 1, D + 1)
+        (BoundaryProblem(D - 1, [E[1]*A*exp(x)]), BoundaryProblem(D + 1, [E[0]]))
+        """
+        if not operators:
+            return self._split(None)
+        chain = factor_chain(self.operator, operators)
+        rest, found = self._with_system(chain), []
+        for factor in reversed(chain[1:]):
+            rest, right = rest._split(factor._form)
+            found.append(right)
+        return rest, *reversed(found)
+
+    def _with_system(self, chain: list[Operator]) -> BoundaryProblem:
+        """The same problem, with a fundamental system from those of its factors if it has none."""
+        with suppress(UnknownSystemError):
+            self.fundamental_system()
+            return self
+        parts = [
+            BoundaryProblem(
+                factor,
+                [],
+                interval=self._hull(),
+                fundamental_system=first_order_system(factor, self._hull()[0]),
+            )
+            for factor in chain
+        ]
+        system = parts[0].fundamental_system()
+        for part in parts[1:]:
+            system = part._preimages(system)
+        return BoundaryProblem(
+            self.operator,
+            self.conditions,
+            exceptional=self.exceptional,
+            interval=self._hull(),
+            fundamental_system=system,
+        )
+
+    def _split(self, factor: Form | None) -> tuple[BoundaryProblem, BoundaryProblem]:
         from exactpde.solvers.ode.factors import factorise
 
-        found = self._certified(FindFactors(), factorise)
+        found = self._certified(FindFactors(), partial(factorise, factor=factor))
         left, right, witness = found.left, found.right, cast("FactorsWitness", found.witness)
         inner = Form.differential(coefficients_of(right.equation))
         images = [inner(function) for function in witness.whole.kernel]
@@ -214,15 +279,20 @@ class BoundaryProblem:
         return [_wrapped(end) for end in self._problem().interval]
 
     def __mul__(self, other: BoundaryProblem) -> BoundaryProblem:
-        """(T1, B1) * (T2, B2) is (T1 T2, B1 T2 and B2). Its Green's operator is G2 G1."""
+        """(T1, B1) * (T2, B2) is (T1 T2, B1 T2 and B2). Its Green's operator is G2 G1.
+
+        With exceptional spaces E1 and E2, only the conditions in B1 that vanish on E2 pass through
+        T2, and T1 takes the functions in E2 that meet B1 into the exceptional space, beside E1.
+        """
         if not isinstance(other, BoundaryProblem):
             return NotImplemented
-        if self.exceptional or other.exceptional:
-            raise InputError("problems with an exceptional space cannot be composed")
+        conditions, functions = annihilating(self.conditions, other.exceptional)
+        images = (function_operator(self.operator(f)) for f in functions)
         ends = ordering.ascending(map(as_point, together(*self._hull(), *other._hull())))
         return BoundaryProblem(
             self.operator * other.operator,
-            [*(condition * other.operator for condition in self.conditions), *other.conditions],
+            [*(condition * other.operator for condition in conditions), *other.conditions],
+            exceptional=basis_among([*self.exceptional, *images]),
             interval=map(_wrapped, (ends[0], ends[-1])),
             fundamental_system=self._joint_system(other) if self._system or other._system else (),
         )
@@ -230,10 +300,15 @@ class BoundaryProblem:
     def _joint_system(self, other: BoundaryProblem) -> list[Expression]:
         """The kernel of the right factor, and what it takes to that of the left, if it is known."""
         try:
-            inverse = Operator(other._analysis.system.right_inverse)
-            return [*other.fundamental_system(), *map(inverse, self.fundamental_system())]
+            system = other._preimages(self.fundamental_system())
         except UndecidedError:
             return []
+        return system if all(is_elementary(u._value) for u in system) else []
+
+    def _preimages(self, functions: list[Expression]) -> list[Expression]:
+        """A basis of the functions that the operator takes into the span of the given ones."""
+        inverse = Operator(self._analysis.system.right_inverse)
+        return [*self.fundamental_system(), *map(inverse, functions)]
 
     def __eq__(self, other: object) -> bool:
         """Equal operators, with equal spans of conditions and of exceptional functions."""
@@ -241,8 +316,8 @@ class BoundaryProblem:
             return NotImplemented
         return (
             self.operator == other.operator
-            and _same_span(self.conditions, other.conditions)
-            and _same_span(self.exceptional, other.exceptional)
+            and have_same_span(self.conditions, other.conditions)
+            and have_same_span(self.exceptional, other.exceptional)
         )
 
     def __repr__(self) -> str:
@@ -276,9 +351,3 @@ def _require_functional(form: Form) -> None:
             f"the condition {operator_text.text(form)} must take functions to numbers, as "
             "evaluation(0) * D and integral(0, 1) do"
         )
-
-
-def _same_span(first: tuple[Operator, ...], second: tuple[Operator, ...]) -> bool:
-    forms = together(*first, *second)
-    parts = (forms[: len(first)], forms[len(first) :], forms)
-    return len({len(independent(part).pivots) for part in parts}) == 1

@@ -15,6 +15,7 @@ from exactpde.algebra.field.tower import Generator
 from exactpde.algebra.forms.text import brief
 from exactpde.errors import UndecidedError
 from exactpde.symbolic.balls import hull
+from exactpde.symbolic.functions import FUNCTIONS
 
 # A bisection gives up after this many boxes, or at a box this narrow as a share of the whole.
 _BOXES, _NARROWEST = 4000, fmpq(1, 2**90)
@@ -45,10 +46,10 @@ class Domain:
         """Give up unless all divisors, roots and logarithms in the values are smooth here."""
         for value in values:
             for generator in value.generators():
-                if generator.varies and generator.argument and generator not in self.smooth:
+                is_function = generator.varies and generator.argument
+                if (is_function or generator.has_integral) and generator not in self.smooth:
                     self.require_smooth([generator.operand])
-                    if generator.kind != "exp":
-                        self._require_principal(generator)
+                    self._require_defined(generator)
                     self.smooth.add(generator)
             if not value.den.is_one():
                 self.require_no_zero(Expr(value.tower, value.den), "the divisor")
@@ -89,11 +90,43 @@ class Domain:
                 "open; narrow the intervals"
             )
 
-    def _require_principal(self, generator: Generator) -> None:
-        if not self._holds(generator.operand, (1,), lambda ball: ball.real > 0):
+    def _require_defined(self, generator: Generator) -> None:
+        argument = generator.operand
+        if generator.kind == "integral":
+            self._require_convergence(generator)
+        elif not generator.varies or generator.kind == "exp":
+            return
+        elif generator.kind != "special":
             function = "logarithm" if generator.kind == "log" else "root"
+            self._require_positive(argument, f"the argument of a {function}")
+        elif generator.name == "Ei":
+            self.require_no_zero(argument, "the argument of Ei, with its factor")
+        elif generator.name == "asin":
+            self._require_positive(1 - argument**2, "the square of the cosine of asin")
+        elif FUNCTIONS[generator.name].cuts:
+            self._require_positive(argument, f"the argument of {generator.name}")
+
+    def _require_convergence(self, generator: Generator) -> None:
+        integrand, start, end = generator.integral
+        variables = end.inputs_of("variable")
+        if len(variables) > 1 or any(not end.derive(g).is_constant() for g in variables):
+            if not self._holds(Expr.of(end.tower, generator), (), acb.is_finite):
+                raise UndecidedError(
+                    f"the integral of {brief(integrand)} is not shown to exist on {self}; "
+                    "the interval must stay clear of singular points"
+                )
+            return
+        samples = {g: g.sample for g in end.tower.of_kind("variable")}
+        for point in (self.start, self.end):
+            reached = at(end, variables[0], point) if variables else end
+            Domain(start, reached, self.positive).require_smooth([integrand])
+        for variable, sample in samples.items():
+            variable.sample = sample
+
+    def _require_positive(self, value: Expr, role: str) -> None:
+        if not self._holds(value, (1,), lambda ball: ball.real > 0):
             raise UndecidedError(
-                f"{brief(generator.operand)}, the argument of a {function}, is not shown to be "
+                f"{brief(value)}, {role}, is not shown to be "
                 f"positive on {self}; the interval must stay clear of singular points"
             )
 
@@ -106,7 +139,8 @@ class Domain:
         if not any(map(_has_symbols, (value, self.start, self.end))):
             return self._everywhere(value, test)
         variable, *others = value.inputs_of("variable")
-        if others or not value.derive(variable).is_constant():
+        is_point = self.start == self.end
+        if others or not (is_point or value.derive(variable).is_constant()):
             raise UndecidedError(
                 f"the sign of {brief(value)} on {self} depends on symbols; give numbers for them"
             )

@@ -16,9 +16,9 @@ from exactpde.algebra.calculus.operators import (
 )
 from exactpde.algebra.calculus.ordering import ascending
 from exactpde.algebra.field.collecting import varying_part
-from exactpde.algebra.field.conjugation import conjugate
 from exactpde.algebra.field.constants import imaginary_unit, is_real
 from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.mirror import mirrored
 from exactpde.algebra.forms.readable import readable
 from exactpde.symbolic.building import joined, power, scaled, split, summands
 from exactpde.symbolic.printing import POWER, Latex, Text, is_divisor
@@ -41,7 +41,7 @@ def _paired(pending: list[tuple[Expr, Expr]]) -> list[tuple[Expr, Expr]]:
     found = []
     while pending:
         first, second = pending.pop(0)
-        mirror = None if is_real(first) else conjugate(first)
+        mirror = None if is_real(first) else mirrored(first)
         other = next((k for k, (factor, _) in enumerate(pending) if factor == mirror), None)
         if other is None:
             found.append((first, second))

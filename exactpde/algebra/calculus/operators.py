@@ -8,10 +8,12 @@ the term at a. So the kernels of an operator sum to zero, and the form needs no 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from exactpde.algebra.calculus.domain import Domain
-from exactpde.algebra.calculus.integration import antiderivative, definite_integral
+from exactpde.algebra.calculus.integration import antiderivative
+from exactpde.algebra.calculus.primitives import between, primitive
 from exactpde.algebra.field.collecting import collect, depending, monomial, varying_part
 from exactpde.algebra.field.constants import named
 from exactpde.algebra.field.expr import Expr, Operand, total
@@ -56,6 +58,17 @@ def separated(kernel: Expr, simple: Generator) -> list[tuple[Expr, Expr]]:
         (Expr.quotient(tower, monomial(tower, generators, key).num, divisor), part)
         for key, part in parts.items()
     ]
+
+
+def _kernel_primitive(kernel: Expr, anchor: Expr) -> Expr:
+    """An antiderivative by x of a kernel, or of a function."""
+    tower = kernel.tower
+    if all(generator is tower.variables[0] for generator in kernel.inputs_of("variable")):
+        return primitive(kernel, anchor)
+    with suppress(UndecidedError):
+        return antiderivative(kernel, anchor)
+    pairs = separated(kernel, dummy(tower))
+    return total(tower, (inner * primitive(outer, anchor) for inner, outer in pairs))
 
 
 class Term(NamedTuple):
@@ -156,8 +169,13 @@ class Operator:
             self.tower, [Term(point if p is None else p, k, put(c)) for p, k, c in self.terms]
         )
 
-    def antiderivative(self, inside: Expr) -> Operator:
-        """An operator whose derivative is this one near a point, by integration by parts."""
+    def antiderivative(
+        self, inside: Expr, integrate: Callable[[Expr, Expr], Expr] = antiderivative
+    ) -> Operator:
+        """An operator whose derivative is this one near a point, by integration by parts.
+
+        By default it gives up unless the coefficients have elementary antiderivatives.
+        """
         terms = []
         left = Expr.number(self.tower, 0)  # the multiplication that remains to be integrated
         for point, order, coefficient in self.terms:
@@ -167,12 +185,12 @@ class Operator:
                     coefficient = -coefficient.diff(0)
                 left += coefficient
             elif order != INTEGRAL:
-                terms.append(Term(point, order, antiderivative(coefficient, inside)))
+                terms.append(Term(point, order, integrate(coefficient, inside)))
         for end, kernel in self.integrals(inside):
-            primitive = antiderivative(kernel, inside)
-            terms += Operator.integral(primitive, inside, end).terms
+            found = integrate(kernel, inside)
+            terms += Operator.integral(found, inside, end).terms
             if end is None:
-                left -= on_diagonal(primitive)
+                left -= on_diagonal(found)
         return Operator(self.tower, terms + Operator.integral(in_dummy(left), inside).terms)
 
     def integrals(self, base: Expr) -> list[tuple[Expr | None, Expr]]:
@@ -192,6 +210,8 @@ class Operator:
         for end, kernel in self.integrals(base):
             inner = (on_diagonal(part) for _, part in separated(kernel, x))
             Domain(base, base if end is None else end).require_smooth(inner)
+        for term in self.terms:
+            _require_integrals(term.coefficient)
 
     def __mul__(self, other: Operator) -> Operator:
         """The composition of two operators, in which the right one acts first."""
@@ -202,8 +222,8 @@ class Operator:
                 integrand = other.scaled(on_diagonal(inner))
                 domain = Domain(base, base if end is None else end)
                 domain.require_smooth(term.coefficient for term in integrand.terms)
-                primitive = integrand.antiderivative(base)
-                parts.append((primitive.at(end) - primitive.at(base)).scaled(outer))
+                found = integrand.antiderivative(base, _kernel_primitive)
+                parts.append((found.at(end) - found.at(base)).scaled(outer))
         return Operator.sum(self.tower, parts)
 
     def __call__(self, function: Expr, positive: list[Expr] | None = None) -> Expr:
@@ -217,12 +237,14 @@ class Operator:
             parts.append(coefficient * (value if point is None else at(value, x, point)))
         for end, kernel in self.integrals(base):
             for outer, inner in separated(kernel, self.tower.variables[0]):
-                integrand = on_diagonal(inner) * function
-                if end is None:
-                    Domain(base, base, positive).require_smooth([integrand])
-                    primitive = antiderivative(integrand, base)
-                    parts.append(outer * (primitive - at(primitive, x, base)))
-                else:
-                    domain = Domain(base, end, positive)
-                    parts.append(outer * definite_integral(integrand, domain))
-        return total(self.tower, parts)
+                upper = Expr.of(self.tower, x) if end is None else end
+                parts.append(outer * between(on_diagonal(inner) * function, base, upper, positive))
+        _require_integrals(result := total(self.tower, parts), positive)
+        return result
+
+
+def _require_integrals(value: Expr, positive: list[Expr] | None = None) -> None:
+    """Give up unless the integrals between constants exist, as a value at a point may not."""
+    zero = value * 0
+    constants = (g for g in value.generators() if g.has_integral and not g.varies)
+    Domain(zero, zero, positive).require_smooth(Expr.of(value.tower, g) for g in constants)

@@ -14,6 +14,7 @@ from flint import acb, ctx, fmpq
 from exactpde.algebra.calculus.changes import real_changes, turning_changes
 from exactpde.algebra.calculus.circular import along_circle
 from exactpde.algebra.calculus.combinations import monomials
+from exactpde.algebra.calculus.domain import Domain
 from exactpde.algebra.calculus.integration import antiderivative, is_rational
 from exactpde.algebra.calculus.reduction import reduced
 from exactpde.algebra.calculus.unevaluated import integrands, unevaluated, with_reduced_divisor
@@ -24,7 +25,7 @@ from exactpde.algebra.field.enclose import Evaluator, exact_value
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.field.mirror import has_real_values, real_parts
 from exactpde.algebra.field.special import RECURRENCES
-from exactpde.algebra.field.substitution import integral
+from exactpde.algebra.field.substitution import at, integral
 from exactpde.algebra.field.tower import Generator
 from exactpde.errors import UndecidedError
 
@@ -48,6 +49,23 @@ def primitive(function: Expr, anchor: Expr) -> Expr:
         # The parts of (exp(x^3) - 1)/x have no integrals from zero, although it has one.
         return integral(function, anchor, variable(tower, 0))
     return with_reduced_divisor(closed) + unevaluated(rest, anchor)
+
+
+def between(function: Expr, start: Expr, end: Expr, positive: list[Expr] | None = None) -> Expr:
+    """The integral from a constant to any expression. It gives up at a singular point.
+
+    If the end varies, only the start is checked. Assumptions on symbols are added to `positive`.
+    """
+    if not start.is_constant():
+        raise UndecidedError("an integral needs one constant end")
+    domain, x = (
+        Domain(start, end if end.is_constant() else start, positive),
+        start.tower.variables[0],
+    )
+    domain.require_smooth([function])
+    found = primitive(function, start)
+    domain.require_smooth([found] if end.is_constant() else [])
+    return at(found, x, end) - at(found, x, start)
 
 
 def _near(anchor: Expr) -> fmpq:

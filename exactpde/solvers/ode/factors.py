@@ -14,6 +14,7 @@ from exactpde.algebra.calculus.operators import Operator, Term
 from exactpde.algebra.field import factoring
 from exactpde.algebra.field.constants import imaginary_unit, is_real
 from exactpde.algebra.field.expr import Expr, as_exact
+from exactpde.algebra.field.substitution import Substitution
 from exactpde.algebra.linear import Minors
 from exactpde.errors import InputError, UndecidedError
 from exactpde.problems.equations import PointCondition
@@ -27,16 +28,27 @@ from exactpde.solvers.ode.boundary import (
     without_divisors,
 )
 from exactpde.solvers.ode.fundamental import Characteristic, System, paired_root, wronskian_matrix
-from exactpde.solvers.ode.setting import Setting, combine, dot, equation_of, readings_of
+from exactpde.solvers.ode.setting import (
+    Setting,
+    coefficients_of,
+    combine,
+    dot,
+    equation_of,
+    readings_of,
+)
 
 _TRIES = 40  # subspaces of the kernel, whose number grows like 2^order
 
 
-def factorise(setting: Setting) -> Factors:
+def factorise(setting: Setting, factor: Operator | None = None) -> Factors:
+    """`factor` is a right factor of the operator, in any tower. By default one is found."""
     analysis = Analysis(setting)
     _require_regular(analysis)
-    right = _right_factor(analysis.system)
-    left = _left_factor(setting.operator, right.operator, analysis.system.order - right.order)
+    if factor is None:
+        right = _right_factor(analysis.system)
+    else:
+        right = _within(analysis.system, factor.map(Substitution(setting.tower), setting.tower))
+    left, _ = divide(setting.operator, right.operator)
     # Enough of the conditions make the right factor regular; the others pass to the left one.
     columns = [setting.measure(setting.conditions, u) for u in right.basis]
     rows = [list(row) for row in zip(*columns)]
@@ -74,18 +86,32 @@ def factorise(setting: Setting) -> Factors:
         _in_terms_of(composed, given),
         _in_terms_of(given, composed),
     )
-    method = "a right factor from the kernel"
+    method = "a right factor from the kernel" if factor is None else "the given right factor"
     return Factors(*factors, method=method, witness=witness, positive=setting.domain.positive)
 
 
-def _left_factor(whole: Operator, right: Operator, order: int) -> Operator:
-    """The quotient by a monic right factor."""
+def divide(whole: Operator, right: Operator) -> tuple[Operator, Operator]:
+    """(Q, R) with whole = Q*right + R, for differential operators and R of lower order."""
     terms = []
-    top = max(term.order for term in right.terms)
-    for k in range(order, -1, -1):
-        terms.append(Term(None, k, coefficient := whole.coefficient(None, top + k)))
+    highest, top = (max(term.order for term in each.terms) for each in (whole, right))
+    scale = right.coefficient(None, top).inverse()
+    for k in range(highest - top, -1, -1):
+        terms.append(Term(None, k, coefficient := whole.coefficient(None, top + k) * scale))
         whole -= right.derived(k).scaled(coefficient)
-    return Operator(whole.tower, terms)
+    return Operator(whole.tower, terms), whole
+
+
+def _within(system: System, factor: Operator) -> System:
+    """A right factor, with the part of the system's kernel that it takes to zero."""
+    coefficients, zero = coefficients_of(equation_of(factor)), Expr.number(system.tower, 0)
+    images = [Operator.differential([factor(function)]) for function in system.basis]
+    rows = [
+        [zero + as_exact(weights.get(k, 0)) for k in range(system.order)]
+        for weights in independent(images).kernel.values()
+    ]
+    if len(rows) != len(coefficients) - 1:
+        raise UndecidedError("the kernel of the right factor was not found in that of the operator")
+    return System(coefficients, system.domain, [dot(row, system.basis) for row in rows])
 
 
 def _require_regular(analysis: Analysis) -> None:
