@@ -44,7 +44,14 @@ class Keys:
 
 
 _LATER_KEYS = ("domain", "coordinates", "definitions")  # a parameter may have such a name
-_SYNONYMS = {"laplace": "poisson", "biharmonic": "bilaplace", "rhs": "source", "bc": "conditions"}
+_QUESTIONS = ("solution", "general", "basis", "green", "factors", "source")
+_SYNONYMS = {
+    "laplace": "poisson",
+    "biharmonic": "bilaplace",
+    "rhs": "source",
+    "bc": "conditions",
+    "axisymmetric": "cylindrical",
+}
 KEYS = tuple(entry.name for entry in fields(Keys))
 
 
@@ -58,13 +65,16 @@ def choose(word: object, options: Collection[str], what: str) -> str:
     close = [_SYNONYMS[plain]] if _SYNONYMS.get(plain) in options else None
     close = close or get_close_matches(plain, options, 1, 0.7)
     hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(options)}"
+    if what == "kind" and plain in ("tensor", "matrix"):
+        hint += ", and build a matrix from scalar unknowns under definitions"
     raise InputError(f"unknown {what} {str(word)[:60]!r}; {hint}")
 
 
 def declared_name(word: object, what: str) -> str:
     name = spelled_out(str(word).strip())
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name):
-        raise InputError(f"{str(word)[:60]!r} cannot name {what}: use letters, digits and _")
+        hint = "leave out the arguments" if "(" in name else "use letters, digits and _"
+        raise InputError(f"{str(word)[:60]!r} cannot name {what}: {hint}")
     if name in RESERVED:
         raise InputError(f"{name} cannot name {what}: the language uses that name")
     return name
@@ -103,7 +113,9 @@ def _normalise(key: str, value: Any) -> Any:
             return [declared_name(name, "a variable") for name in names]
         case "unknowns":
             table = named_table(value, key, "an unknown").items()
-            return {name: choose(kind, ("scalar", "vector"), "kind") for name, kind in table}
+            return {
+                name: choose(kind, ("scalar", "vector", "constant"), "kind") for name, kind in table
+            }
         case "parameters":
             return named_table(value, key, "a parameter")
         case "definitions":
@@ -114,7 +126,7 @@ def _normalise(key: str, value: Any) -> Any:
             name = choose(value, ("cartesian", *SYSTEMS), "coordinates")
             return None if name == "cartesian" else name
         case "find":
-            return choose(value, ("solution", "basis", "green", "factors", "source"), "find")
+            return choose(value, _QUESTIONS, "find")
         case "mode":
             return choose(value, ("exact", "ball"), "mode")
         case "bits":
@@ -207,7 +219,8 @@ def _require_sensible(keys: Keys) -> None:
         (keys.exponential is not None and keys.find != "basis", 'exponential needs find = "basis"'),
         (keys.find == "basis" and keys.conditions, 'find = "basis" takes no conditions; '
          'find = "solution" with a degree returns the free directions'),
-        (keys.find == "factors" and has_candidate, 'find = "factors" takes no candidate'),
+        (keys.find in ("factors", "general") and has_candidate,
+         f'find = "{keys.find}" takes no candidate'),
         (keys.domain and keys.interval is not None, "give either domain or interval, not both"),
         (keys.bits is not None and keys.mode == "exact", 'bits needs mode = "ball"'),
     )  # fmt: skip

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from graphlib import CycleError, TopologicalSorter
+from math import isinf
 from typing import Any
 
 from exactpde.errors import InputError
@@ -13,8 +14,9 @@ from exactpde.language.context import Context
 from exactpde.language.evaluate import Scope, unknowns
 from exactpde.language.frames import SYSTEMS
 from exactpde.language.keys import Keys, named_table
-from exactpde.language.parser import Node, Parser, Relation, Vocabulary
+from exactpde.language.parser import Node, Vocabulary
 from exactpde.language.potentials import model_relation
+from exactpde.language.statements import Relation, StatementParser
 from exactpde.language.tokens import CONSTANTS, GEOMETRIC, Source
 from exactpde.language.values import Written, written
 from exactpde.language.variables import (
@@ -132,9 +134,11 @@ class Parsed:
             self.spatial += relation.sides
             self.mentioned |= names - {"f"}
 
-    def parser(self, text: str, label: str, vocabulary: Vocabulary | None = None) -> Parser:
+    def parser(
+        self, text: str, label: str, vocabulary: Vocabulary | None = None
+    ) -> StatementParser:
         source = Source(label, text)
-        return Parser(source, vocabulary or self.vocabulary, self.mentioned, self.doubts)
+        return StatementParser(source, vocabulary or self.vocabulary, self.mentioned, self.doubts)
 
     def parse(self, text: Written, label: str, vocabulary: Vocabulary | None = None) -> Node:
         if isinstance(text, str):
@@ -236,7 +240,10 @@ class Parsed:
         """Those that the key `interval` gives, or none."""
         if self.keys.interval is None:
             return []
-        node = self.parse(self.written(self.keys.interval, "interval"), "interval")
+        given = self.keys.interval
+        if isinstance(given, (list, tuple)):
+            given = [str(end) if isinstance(end, float) and isinf(end) else end for end in given]
+        node = self.parse(self.written(given, "interval"), "interval")
         return self.functions(node, 2)
 
     def model_source(self, model: Model) -> tensors.Value:

@@ -29,11 +29,11 @@ def are_all_zero(values: Sequence[Expr]) -> bool:
         return True
     if all(map(has_unique_form, values)):
         return not (any(map(is_separated, values)) or is_nonzero(values[0]))
-    if any(are_shown_independent([[value]]) for value in values):
-        return False
     move = Reintegration(empty_copy(values[0].tower))
     if not (left := [value for value in map(move, values) if value]):
         return True
+    if are_shown_independent([left]):
+        return False
     raise UndecidedError(f"{brief(left[0])} cannot be separated from zero, nor shown to be zero")
 
 
@@ -65,12 +65,12 @@ def are_shown_independent(vectors: Sequence[Sequence[Expr]]) -> bool:
     """Whether enclosures show that no combination with constant weights is zero."""
     for bits in (40, 128):
         with ctx.workprec(bits):
-            rows = [row for entries in zip(*vectors) for row in _values(entries, len(vectors) + 2)]
-            matrix = acb_mat(rows)
-            if len(vectors) == 1 and any(not entry.contains(0) for (entry,) in rows):
-                return True
-            if rows and not (matrix.conjugate().transpose() * matrix).det().contains(0):
-                return True
+            rows = []
+            for row in (r for entries in zip(*vectors) for r in _values(entries, len(vectors) + 1)):
+                rows.append(row)
+                matrix = acb_mat(rows)
+                if not (matrix.conjugate().transpose() * matrix).det().contains(0):
+                    return True
     return False
 
 

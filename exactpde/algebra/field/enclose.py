@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Iterator, Mapping
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from flint import acb, arb, ctx, fmpq, fmpq_mpoly, fmpz
@@ -45,6 +47,8 @@ class Evaluator:
         self.tower = tower
         self.values: dict[Generator, acb] = dict(inputs or {})
         self.powers: dict[tuple[Generator, int], acb] = {}
+        # Inside an integrand: the values that inner integrals had at earlier points, in order.
+        self.milestones: dict[Generator, list[tuple[arb, acb]]] | None = None
 
     @classmethod
     def over_intervals(cls, tower: Tower) -> Evaluator:
@@ -114,9 +118,25 @@ class Evaluator:
 
         def at(point: acb, must_be_analytic: bool) -> acb:
             kind = _AnalyticEvaluator if must_be_analytic else Evaluator
-            return kind(self.tower, fixed | {x: point})(integrand)
+            inner = kind(self.tower, fixed | {x: point})
+            inner.milestones = milestones
+            return inner(integrand)
 
-        return quadrature(at, self(start), self(end), is_analytic)
+        milestones = {} if self.milestones is None else self.milestones
+        first, last = self(start), self(end)
+        if self.milestones is None or not (first.imag.contains(0) and last.imag.contains(0)):
+            return quadrature(at, first, last, is_analytic)
+        if not last.is_finite():
+            return last
+        # A short step from the nearest known value is far cheaper than the whole way.
+        known, point = milestones.setdefault(generator, []), last.real.mid()
+        place = bisect(known, point, key=itemgetter(0))
+        near = known[max(place - 1, 0) : place + 1]
+        source, value = min(near, key=lambda m: abs(m[0] - point).mid(), default=(first, acb(0)))
+        value += quadrature(at, acb(source), acb(point))
+        if value.is_finite():
+            known.insert(place, (point, value))
+        return value + quadrature(at, acb(point), last, is_analytic)
 
 
 class _AnalyticEvaluator(Evaluator):

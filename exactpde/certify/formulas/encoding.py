@@ -8,17 +8,21 @@ from typing import Any
 
 from exactpde.certify.rationals import rational
 from exactpde.checker.formulas.nodes import Node
-from exactpde.errors import UndecidedError
+from exactpde.errors import InputError
 from exactpde.symbolic.building import expanded
 from exactpde.symbolic.tree import (
+    ZERO,
     At,
     Call,
     Derivative,
+    Integral,
     Name,
     Number,
+    Piecewise,
     Polynomial,
     Power,
     Product,
+    Root,
     Sum,
     Tree,
     Unknown,
@@ -48,7 +52,7 @@ class Encoder:
         found, self.pending = self.pending, []
         return found
 
-    def _head(self, tree: Tree) -> list[str]:
+    def _head(self, tree: Tree) -> list[Any]:
         match tree:
             case Number(value):
                 return ["number", str(value)]
@@ -62,16 +66,19 @@ class Encoder:
                 return ["diff", variable]
             case At(_, variable, _):
                 return ["at", variable]
-            case Sum() | Product() | Power():
+            case Integral(_, variable, _, _):
+                return ["integral", variable]
+            case Root(_, box):
+                return ["root", list(map(str, box))]
+            case Sum() | Product() | Power() | Piecewise():
                 return [type(tree).__name__.lower()]
-        word = type(tree).__name__.lower()
-        raise UndecidedError(f"a formula with {word}(...) can be checked only in a linear problem")
+        raise InputError("inf stands only as the point of a condition, as in u(inf) = 0")
 
 
 def decoded(nodes: Sequence[Node], fields: list[str]) -> list[Tree]:
     """The tree of each node that the checker has read."""
     trees: list[Tree] = []
-    for kind, label, parts, _ in nodes:
+    for kind, label, parts, *_ in nodes:
         inside = tuple(trees[k] for k in parts)
         match kind:
             case "number" | "name":
@@ -83,6 +90,14 @@ def decoded(nodes: Sequence[Node], fields: list[str]) -> list[Tree]:
             case "diff" | "at":
                 operand, *point = inside
                 trees.append(At(operand, label, *point) if point else Derivative(operand, label))
+            case "form":  # the checker's own, which nothing refers to
+                trees.append(ZERO)
+            case "integral":
+                trees.append(Integral(inside[0], label, *inside[1:]))
+            case "piecewise":
+                trees.append(Piecewise(*inside))
+            case "root":
+                trees.append(Root(inside, tuple(rational(end) for pair in label for end in pair)))
             case "power":
                 trees.append(Power(*inside))
             case _:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 
 from gmpy2 import mpq
 
@@ -11,21 +12,22 @@ from exactpde.checker.core.printing.notation import added, bracketed, interval, 
 from exactpde.checker.formulas.forms import HALF, Atom, Form
 from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.nodes import Node
-from exactpde.checker.formulas.statement import Row, Statement
+from exactpde.checker.formulas.statement import INFINITIES, Finding, Row, Statement
 
 _PHRASES = {"positive": "> 0", "nonzero": "!= 0", "real": "is real"}
 _OFF_CUT = "is neither zero nor negative"
 _LONGEST_REPEATED = 60  # characters; a longer part that is used twice gets a number
+_DEEPEST = 100  # so does one that is nested deeper, or a chain of nodes would take quadratic time
 _LONGEST_BRIEF, _MOST_BRIEF_PARTS = 1500, 40
 
 
 def need_text(need: Need) -> str:
-    return f"{_form_text(need.form, 4)[:300]} {_PHRASES.get(need.kind, _OFF_CUT)}"
+    return f"{_form_text(need.form, 4, {})} {_PHRASES.get(need.kind, _OFF_CUT)}"
 
 
-def _form_text(form: Form, depth: int) -> str:
+def _form_text(form: Form, depth: int, known: dict[tuple[Form, int], str]) -> str:
     def text(a: Atom) -> str:
-        inside = ", ".join(_form_text(argument, depth - 1) for argument in a.arguments)
+        inside = ", ".join(_form_text(argument, depth - 1, known) for argument in a.arguments)
         return (
             str(a.label)
             if not a.arguments
@@ -36,9 +38,12 @@ def _form_text(form: Form, depth: int) -> str:
 
     if not depth:
         return "..."
-    terms = list(form.terms.items())
+    if (form, depth) in known:
+        return known[form, depth]
+    terms = list(islice(form.terms.items(), 7))
     texts = [product(c, [(text(a), mpq(e)) for a, e in m[:6]], False, True) for m, c in terms[:6]]
-    return added(texts + ["..."] * (len(terms) > 6)).replace("sqrt(-1)", "i")
+    whole = added(texts + ["..."] * (len(terms) > 6)).replace("sqrt(-1)", "i")
+    return known.setdefault((form, depth), whole[:300])
 
 
 class Printer:
@@ -51,11 +56,13 @@ class Printer:
         uses = Counter(roots)
         for index in reversed(range(len(self.nodes))):
             uses.update(self.nodes[index].parts if uses[index] else ())
+        depths: dict[int, int] = {}
         for index in sorted(uses):
             text = self._text(self.nodes[index])
-            if uses[index] > 1 and len(text) > _LONGEST_REPEATED:
+            depths[index] = 1 + max((depths[k] for k in self.nodes[index].parts), default=0)
+            if (uses[index] > 1 or depths[index] > _DEEPEST) and len(text) > _LONGEST_REPEATED:
                 self.parts.append(f"where #{len(self.parts) + 1} is {self.cut(text)}")
-                text = f"#{len(self.parts)}"
+                text, depths[index] = f"#{len(self.parts)}", 0
             self.texts[index] = text
 
     def cut(self, text: str) -> str:
@@ -64,7 +71,7 @@ class Printer:
         )
 
     def _text(self, node: Node) -> str:
-        kind, label, parts, _ = node
+        kind, label, parts, *_ = node
         texts = [self.texts[k] for k in parts]
         match kind:
             case "number":
@@ -83,6 +90,13 @@ class Printer:
                 return f"diff({texts[0]}, {label})"
             case "at":
                 return f"at({texts[0]}, {label} = {texts[1]})"
+            case "integral":
+                return f"integral({texts[0]}, {label} from {texts[1]} to {texts[2]})"
+            case "piecewise":
+                return "piecewise({} < {}, {}, {})".format(*texts)
+            case "root":
+                box = " + ".join(interval(*pair) for pair in label)
+                return f"root(coefficients from degree 0: {', '.join(texts)}; in {box}*i)"
         return f"{label}({', '.join(texts)})" if kind == "call" else str(label)
 
     def _product(self, parts: tuple[int, ...]) -> str:
@@ -105,7 +119,11 @@ class Printer:
     def row(self, row: Row) -> str:
         surface = f" on {self.relation(*row.surface)}" if row.surface else ""
         where = f" where {self.positive(row.within)}" if row.within else ""
-        return self.relation(row.left, row.right) + surface + where
+        limit = f" in the limit at {'-' * (row.towards < 0)}inf" if row.towards else ""
+        return self.relation(row.left, row.right) + surface + where + limit
+
+    def values(self, values: Mapping[str, int]) -> str:
+        return ", ".join(f"{name} = {self.cut(self.texts[k])}" for name, k in values.items())
 
 
 def assumptions(statement: Statement, printer: Printer | None = None) -> list[str]:
@@ -119,11 +137,14 @@ def assumptions(statement: Statement, printer: Printer | None = None) -> list[st
     return found if printer else [", ".join([text, *shown.parts * ("#" in text)]) for text in found]
 
 
-def lines(statement: Statement, values: Mapping[str, int], is_brief: bool) -> Iterator[str]:
-    s, e = statement, statement.extent
+def lines(statement: Statement, found: Finding, is_brief: bool) -> Iterator[str]:
+    s, e, values = statement, statement.extent, found.values
     rows = [*s.equations, *s.conditions]
     roots = [k for row in rows for k in (row.left, row.right, *(row.surface or ()), *row.within)]
-    roots += [*e.positive, *(k for _, k in e.assumptions), *values.values()]
+    roots += [*e.positive, *(k for _, k in e.assumptions), *found.breaks]
+    tables = [values, *(found.basis or ()), *(table for own in found.kernels for table in own)]
+    roots += [k for table in tables for k in table.values()]
+    roots += [k for pair in (s.ends, *found.interfaces) for k in pair if k is not None]
     printer = Printer(s, roots, is_brief)
     yield f"for {', '.join(s.unknowns)} in {', '.join(s.variables)}:"
     yield from map(printer.row, rows)
@@ -135,15 +156,49 @@ def lines(statement: Statement, values: Mapping[str, int], is_brief: bool) -> It
     yield from (f"for every {name} in {interval(*pair)}" for name, pair in e.intervals.items())
     yield from (f"for every real {name} that the assumptions allow" for name in s.symbols)
     yield from (f"assuming {text}" for text in assumptions(s, printer))
-    yield from (f"with {name} = {printer.cut(printer.texts[values[name]])}" for name in s.unknowns)
+    yield from (f"with {name} = {printer.cut(printer.texts[values[name]])}" for name in values)
+    yield from _on_interval(statement, found, printer) if s.is_ode else ()
     yield from printer.parts[: _MOST_BRIEF_PARTS if is_brief else None]
     if is_brief and len(printer.parts) > _MOST_BRIEF_PARTS:
         yield f"and {len(printer.parts) - _MOST_BRIEF_PARTS} more parts, which --full prints"
+    yield _ode_verdict(statement, found) if s.is_ode else _verdict(statement, found, printer)
+
+
+def _on_interval(s: Statement, found: Finding, printer: Printer) -> Iterator[str]:
+    x, ends = s.variables[0], zip(s.ends, INFINITIES)
+    start, end = (word if k is None else printer.cut(printer.texts[k]) for k, word in ends)
+    points = [start, *(printer.cut(printer.texts[k]) for k in found.breaks), end]
+    yield f"for {start} < {x} < {end}" + f", cut at {', '.join(points[1:-1])}" * bool(found.breaks)
+    yield from (f"free direction: {printer.values(table)}" for table in found.basis or ())
+    for low, high, tables in zip(points, points[1:], found.kernels):
+        for source, table in zip(s.sources, tables):
+            where = f"for {source} = delta({x} - xi) and {low} < xi < {high}"
+            yield f"{where}, add {printer.values(table)}"
+
+
+def _ode_verdict(s: Statement, found: Finding) -> str:
+    ends = "".join(f" and up to the interval's {end}" for end in dict.fromkeys(s.smooth_at))
+    kind = f"smooth{' between the cuts' * bool(found.breaks)}{ends}"
+    if found.breaks:
+        kind += ", with no delta that meets a jump and no jump at the point of a condition"
+    provided = ", if the assumptions hold on the whole interval" * bool(s.extent.assumptions)
+    if not found.values:
+        return f"no solution is {kind}{provided}"
+    sources = f" for {' = '.join(s.sources)} = 0" * bool(s.sources)
+    others = "; all such solutions differ from it by the independent free directions"
+    others = "" if found.basis is None else others if found.basis else "; it is the only such one"
+    return f"the solution{sources} is {kind}, and satisfies the problem exactly{others}{provided}"
+
+
+def _verdict(s: Statement, found: Finding, printer: Printer) -> str:
+    e = s.extent
     where = "wherever the assumptions hold" if e.assumptions else "everywhere"
     if e.has_domain:
         where = "in the whole domain" + " if the assumptions hold in all of it" * bool(
             e.assumptions
         )
-    yield f"the solution is smooth and satisfies the equations exactly, {where}" + (
+    off = " and ".join(printer.relation(*sides) for sides in found.interfaces)
+    off = f" off {off}, and with its deltas there it" if off else " and"
+    return f"the solution is smooth{off} satisfies the equations exactly, {where}" + (
         "; each condition holds wherever its formulas are continuous" * bool(s.conditions)
     )

@@ -1,0 +1,159 @@
+"""The interval of an ODE, cut into pieces at the points where something happens."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import cache, partial
+from itertools import pairwise
+
+from exactpde.checker.core.refusals import InconclusiveError, expect
+from exactpde.checker.formulas import forms
+from exactpde.checker.formulas.deltas import Interface
+from exactpde.checker.formulas.facts import Facts
+from exactpde.checker.formulas.forms import ONE, ZERO, Form
+from exactpde.checker.formulas.functions import Need
+from exactpde.checker.formulas.nodes import Reading
+from exactpde.checker.formulas.places import Derivatives, Place
+from exactpde.checker.formulas.regions import Region
+from exactpde.checker.formulas.showing import require_shown
+from exactpde.checker.formulas.statement import Statement
+from exactpde.checker.formulas.taylor import taylor
+
+
+class Line:
+    """Piece k is the open interval between the points k and k + 1. None is an infinite end."""
+
+    def __init__(
+        self,
+        statement: Statement,
+        region: Region,
+        points: list[Form | None],
+        given: Iterable[Need] = (),
+    ) -> None:
+        self.statement, self.region, self.points = statement, region, points
+        self.nodes, (self.variable,) = statement.nodes, statement.variables
+        self.x, self.count = forms.name(self.variable), len(points) - 1
+        self.smooth_ends = {0 if end == "start" else self.count for end in statement.smooth_at}
+        expect(all(points[k] is not None for k in self.smooth_ends), "a smooth end is infinite")
+        self.derivatives, self.generic = Derivatives(), list[Facts]()
+        varying = [need for need in region.assumed if region.varies(need)]
+        inner = (Place({self.variable: point}, []) for point in points[1:-1] if point is not None)
+        moved = [n._replace(form=place.substituted(n.form)) for place in inner for n in varying]
+        self.facts = self._facts([*region.on_parameters(), *given, *moved])  # about constants
+        for start, end in pairwise(points):
+            if start is not None and end is not None:
+                self.require([Need("positive", end - start)], self.facts, "of the points")
+        self.pieces = [
+            self._facts([*self.facts.learned, *varying, *self.bounds(k)]) for k in range(self.count)
+        ]
+        self.side, self.place = cache(self._side), cache(lambda p: Place({self.variable: p}, []))
+        self.readings: dict[tuple[int, ...], Reading] = {}
+
+    def _facts(self, given: list[Need]) -> Facts:
+        return Facts([self.variable], self.region.cell, given)
+
+    def bounds(self, piece: int) -> list[Need]:
+        return [
+            Need("positive", self.x - point if k <= piece else point - self.x)
+            for k, point in enumerate(self.points)
+            if point is not None
+        ]
+
+    def require(self, needs: list[Need], facts: Facts, where: str) -> None:
+        """Show the needs, and empty their list."""
+        for need in dict.fromkeys(needs):
+            require_shown(facts.show(need), need, where)
+        needs.clear()
+
+    def sign(self, form: Form, facts: Facts) -> int:
+        for show in (facts.ranges.show, facts.show):
+            for sign in (1, -1):
+                if show(Need("positive", form * sign)):
+                    return sign
+        return 0
+
+    def _side(self, piece: int, form: Form) -> int:
+        return self.sign(form, self.pieces[piece])
+
+    def reading(self, piece: int, candidate: Mapping[str, int]) -> Reading:
+        key = (piece, *(candidate[name] for name in sorted(candidate)))
+        if key not in self.readings:
+            self.readings[key] = Reading(self.nodes, candidate, partial(self.side, piece))
+        return self.readings[key]
+
+    def require_smooth(self) -> None:
+        """Everything that was read in a piece must be smooth there."""
+        for (piece, *_), reading in self.readings.items():
+            self.require(reading.needs, self.pieces[piece], "inside the interval")
+
+    def number_of(self, point: Form) -> int | None:
+        """Which of the line's points it is."""
+        finite = [(k, other) for k, other in enumerate(self.points) if other is not None]
+        for is_same in (Form.__eq__, lambda a, b: self.facts.show_zero(a - b)):
+            for k, other in finite:
+                if is_same(point, other):
+                    return k
+        return None
+
+    def piece_of(self, point: Form) -> int:
+        """The piece that holds it."""
+        expect(self.variable not in point.names(), "a point holds the variable")
+        for piece, ends in enumerate(pairwise(self.points)):
+            gaps = ((point - end) * side for end, side in zip(ends, (1, -1)) if end is not None)
+            if all(self.facts.show(Need("positive", gap)) for gap in gaps):
+                self.require([Need("real", point)], self.facts, "of a point")
+                return piece
+        raise InconclusiveError("it cannot be shown in which piece a point lies")
+
+    def at(self, form: Form, point: Form, is_smooth: bool = False) -> Form:
+        """The value at a point where the form is shown to be continuous, or even smooth."""
+        place = Place({self.variable: point}, []) if is_smooth else self.place(point)
+        found = place.substituted(form)
+        if is_smooth:
+            place.needs[:] = [need._replace(may_vanish=False) for need in place.needs]
+        self.require(place.needs, self.facts, "at a point")
+        return found
+
+    def limit(self, form: Form, k: int) -> Form:
+        """At the point k. At an end that is stated to be smooth, a pole may be removable."""
+        if (point := self.points[k]) is None:
+            raise InconclusiveError("a value is taken at infinity")
+        if k not in self.smooth_ends:
+            return self.at(form, point)
+        value = partial(self.at, point=point, is_smooth=True)
+        found, divisor = taylor(form, self.variable, value, self.facts.show_zero)
+        self.require([Need("nonzero", divisor)], self.facts, "at an end")
+        return found / divisor
+
+
+class Break(Interface):
+    """An inner point of a line. Its switch is the variable minus the point."""
+
+    is_point = True
+
+    def __init__(self, line: Line, k: int) -> None:
+        self.line, self.k, self.sources = line, k, line.statement.sources
+
+    def value(self, form: Form, side: int) -> Form:
+        return self.line.limit(form, self.k)
+
+    def slope(self, variable: str) -> Form:
+        return ONE
+
+    def weight(self, argument: Form) -> Form:
+        line = self.line
+        if not line.facts.show_zero(value := line.limit(argument, self.k)):
+            line.require([Need("nonzero", value)], line.facts, "for a delta")
+            return ZERO
+        slope = line.limit(line.derivatives(argument, line.variable), self.k)
+        sign = line.sign(slope, line.facts)
+        require_shown(bool(sign), "the argument of a delta has a simple zero")
+        return (slope * sign) ** -1
+
+    def is_zero(self, form: Form) -> bool:
+        """Where all solutions are claimed, a jump must be real, or it would exclude some."""
+        if self.line.facts.show_zero(form):
+            return True
+        for facts in self.line.generic:
+            require_shown(facts.show(need := Need("nonzero", form)), need, "for a jump")
+        return False

@@ -1,0 +1,126 @@
+"""Variation of constants, in forms that have no needless poles."""
+
+from __future__ import annotations
+
+from math import prod
+
+from exactpde.algebra.calculus.primitives import primitive
+from exactpde.algebra.calculus.span import Span
+from exactpde.algebra.field import factoring
+from exactpde.algebra.field.composition import compose
+from exactpde.algebra.field.conjugation import is_real_valued
+from exactpde.algebra.field.constants import pi
+from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.field.special import special
+from exactpde.algebra.linear import Minors
+from exactpde.solvers.ode.scalar.differential import Coefficients, wronskian_matrix
+from exactpde.solvers.ode.scalar.ends import is_integrable_at
+from exactpde.solvers.ode.scalar.functions import (
+    divisors,
+    has_integral,
+    in_powers,
+    inner_functions,
+    is_rational,
+    preimage,
+    real_parts,
+)
+from exactpde.solvers.ode.scalar.spans import primitive_on, singular_ends
+
+
+def vary_constants(monic: Coefficients, basis: list[Expr], source: Expr, span: Span) -> Expr:
+    """A solution with this source. At a singular end, integrals that converge start there."""
+    ends = singular_ends(monic, span)
+    parts = []
+    for function, weight in zip(basis, weights(basis)):
+        found = integrate(integrand := weight * source, span)
+        if has_integral(found):
+            start = next((end for end in ends if is_integrable_at(integrand, end)), None)
+            found = found if start is None else primitive(integrand, start)
+        parts.append(function * found)
+    return total(source.tower, parts)
+
+
+def wronskian(basis: list[Expr]) -> Expr:
+    minors = Minors(wronskian_matrix(basis, len(basis)), basis[0] * 0 + 1)
+    return _without_bessel_products(minors.determinant())
+
+
+def weights(basis: list[Expr]) -> list[Expr]:
+    """The derivatives of the varied constants, for a monic operator and the source 1."""
+    indices = tuple(range(len(basis)))
+    minors = Minors(wronskian_matrix(basis, len(basis)), basis[0] * 0 + 1)
+    scale = wronskian(basis).inverse()
+    cofactors = (minors(indices[:-1], indices[:k] + indices[k + 1 :]) for k in indices)
+    return [
+        _without_bessel_products(cofactor) * scale * (-1) ** (indices[-1] - k)
+        for k, cofactor in enumerate(cofactors)
+    ]
+
+
+def _without_bessel_products(value: Expr) -> Expr:
+    """The value by J1*Y0 - J0*Y1 = 2/(pi*z) and I0*K1 + I1*K0 = 1/z, where these shorten it."""
+    tower = value.tower
+    for generator in inner_functions([value]):
+        if generator.orders != (1,) or generator.name not in ("bessely", "besselk"):
+            continue
+        z, is_modified = generator.operand, generator.name == "besselk"
+        first, zeroth = (special("besseli" if is_modified else "besselj", n, z) for n in (1, 0))
+        product = first * special(generator.name, 0, z)
+        image = (1 / z - product if is_modified else product - 2 / (pi(tower) * z)) / zeroth
+        images = [image if g is generator else Expr.of(tower, g) for g in tower.slots]
+        shorter = compose(value.num, images, tower) / compose(value.den, images, tower)
+        if not any(g.orders for g in tower.used(shorter.den)):
+            value = shorter
+    return value
+
+
+def integrate(function: Expr, span: Span) -> Expr:
+    """An antiderivative. If it has no closed form, double poles are first integrated by parts.
+
+    Reduction of order makes such poles, without residues, at the zeros of the known solution. They
+    then cancel against that solution, which they could not do from inside an integral.
+    """
+    if not has_integral(whole := primitive_on(function, span)):
+        return whole
+    found = function * 0
+    for kind in (True, False):
+        poles = [f for f, times in divisors(function) if times == 2 and is_rational(f) == kind]
+        # At a singular point of the equation there may be a residue, and then the pole must stay.
+        poles = [pole for pole in poles if _pole_part(function, pole)]
+        if poles and (part := _pole_part(function, prod(poles[1:], start=poles[0]))):
+            found, function = found + part, function - part.diff(0)
+    return found + primitive_on(function, span) if found else whole
+
+
+def _pole_part(function: Expr, pole: Expr) -> Expr | None:
+    """A function whose derivative has the double poles of this one at the zeros of `pole`.
+
+    It is -function*pole*s, for an s that is 1/pole' at those zeros and has the other divisors of
+    the function as factors. The pole must be a polynomial in one generator.
+    """
+    tower, zero = pole.tower, pole * 0
+    (generator, *more) = (g for g in pole.generators() if g.varies)
+    if more or generator.kind not in ("variable", "exp"):
+        return None
+    modulus = factoring.monic(in_powers(pole, generator))
+
+    def divides_pole(factor: Expr) -> bool:
+        divisor = in_powers(factor, generator)
+        return len(divisor) > 1 and not factoring.divide(modulus, factoring.monic(divisor))[1]
+
+    others = zero + 1
+    for factor, times in divisors(function):
+        if [g for g in factor.generators() if g.varies] == [generator] and not divides_pole(factor):
+            others *= factor**times
+    powers = [Expr.of(tower, generator) ** k for k in range(len(modulus) - 1)]
+    slope = pole.diff(0) * others
+    multiples = (Expr.of(tower, generator) ** k for k in range(len(in_powers(slope, generator))))
+    images = [*(p * slope for p in powers), *(p * pole for p in multiples)]
+    inverse = preimage([*powers, *[zero] * (len(images) - len(powers))], images, zero + 1)
+    if inverse is None:
+        return None
+    found = -function * pole * others * inverse
+    if is_real_valued(function):
+        found = (real_parts(found) or [found])[0]
+    left = (factor for factor, _ in divisors(function - found.diff(0)))
+    return None if any(map(divides_pole, left)) else found
