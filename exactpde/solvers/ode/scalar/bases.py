@@ -14,9 +14,9 @@ from exactpde.algebra.calculus.domain import Domain
 from exactpde.algebra.calculus.span import Span
 from exactpde.algebra.field import factoring
 from exactpde.algebra.field.collecting import collect, monomial
-from exactpde.algebra.field.conjugation import is_real_valued
 from exactpde.algebra.field.constants import variable
 from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.field.mirror import has_real_values, real_parts
 from exactpde.algebra.field.substitution import at
 from exactpde.algebra.forms.text import brief
 from exactpde.errors import LimitError, UndecidedError
@@ -30,7 +30,6 @@ from exactpde.solvers.ode.scalar.functions import (
     independent,
     inner_functions,
     null_combinations,
-    real_parts,
     without_constant_factor,
 )
 from exactpde.solvers.ode.scalar.hyperexponential import hyperexponential_solutions
@@ -248,6 +247,6 @@ def _some_solutions(monic: Coefficients, span: Span) -> list[Expr]:
     powers = [variable(tower, 0) ** k for k in range(-1, 3)]
     trials = [monomial(tower, generators, shift) * p for shift in shifts[:_SHIFTS] for p in powers]
     found = null_combinations(trials, [differential.apply(monic, trial) for trial in trials])
-    if all(map(is_real_valued, monic)):
+    if all(map(has_real_values, monic)):
         found = [part for function in found for part in real_parts(function) or [function]]
     return independent(found)

@@ -9,9 +9,9 @@ from flint import fmpq, fmpq_mpoly
 
 from exactpde.algebra.field import exponentials, radicals
 from exactpde.algebra.field.collecting import collect
-from exactpde.algebra.field.conjugation import is_real_valued
 from exactpde.algebra.field.constants import imaginary_unit, named, pi, variable
 from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.mirror import has_real_values
 from exactpde.algebra.field.special import special
 from exactpde.algebra.field.substitution import at
 from exactpde.algebra.field.tower import BOUND_NAME, Generator
@@ -137,7 +137,7 @@ class Expander:
         """The asymptotic series for a large real argument."""
         name, limit, c = generator.name, self.limit, z.leading()[1]
         side = limit.real_sign(c)
-        if not is_real_valued(generator.operand) or (side < 0 and name in ("bessely", "besselk")):
+        if not has_real_values(generator.operand) or (side < 0 and name in ("bessely", "besselk")):
             raise NoExpansionError(f"the argument of {name} is not positive")
         w, root_pi = z.power(_RECIPROCAL), radicals.sqrt(pi(self.tower))
         if name == "Ei":

@@ -9,8 +9,7 @@ from flint import fmpq, fmpq_mpoly
 
 from exactpde.algebra import linear
 from exactpde.algebra.field.collecting import collect, varying_part
-from exactpde.algebra.field.conjugation import conjugate
-from exactpde.algebra.field.constants import imaginary_unit, is_real
+from exactpde.algebra.field.constants import is_real
 from exactpde.algebra.field.expr import Expr, as_exact, total
 from exactpde.algebra.field.factoring import Univariate
 from exactpde.algebra.field.tower import Generator
@@ -47,11 +46,6 @@ def divisors(value: Expr) -> list[tuple[Expr, int]]:
     ]
 
 
-def is_rational(value: Expr) -> bool:
-    """Whether the value is a rational function of x, with any constants in it."""
-    return not inner_functions([value])
-
-
 def cleared(values: Sequence[Expr]) -> list[Expr]:
     """The values times their least common denominator."""
     tower = values[0].tower
@@ -82,15 +76,6 @@ def in_powers(polynomial: Expr, generator: Generator) -> Univariate:
     """The coefficients of the powers of one generator."""
     parts = collect(polynomial, [generator])
     return [parts.get((k,), polynomial * 0) for k in range(max(parts, default=(-1,))[0] + 1)]
-
-
-def real_parts(value: Expr) -> tuple[Expr, Expr] | None:
-    """The real and the imaginary part, where the conjugate is known."""
-    if (other := conjugate(value)) is None:
-        return None
-    if other == value:
-        return value, value * 0
-    return (value + other) / 2, (other - value) * imaginary_unit(value.tower) / 2
 
 
 def _coordinates(functions: Sequence[Expr]) -> list[dict[Hashable, Expr]]:

@@ -12,9 +12,9 @@ from itertools import islice, product
 from exactpde.algebra.calculus.span import Span
 from exactpde.algebra.field import exponentials
 from exactpde.algebra.field.composition import compose
-from exactpde.algebra.field.conjugation import is_real_valued
 from exactpde.algebra.field.constants import variable
 from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.field.mirror import has_real_values, real_parts
 from exactpde.algebra.field.substitution import at
 from exactpde.algebra.field.tower import Generator
 from exactpde.solvers.ode.scalar import exponents
@@ -25,7 +25,6 @@ from exactpde.solvers.ode.scalar.functions import (
     independent,
     inner_functions,
     null_combinations,
-    real_parts,
 )
 from exactpde.solvers.ode.scalar.spans import exp_of_integral, primitive_on
 
@@ -38,7 +37,7 @@ def hyperexponential_solutions(monic: Coefficients, span: Span) -> list[Expr]:
     The coefficients must be rational in x, or become so with one of their generators as variable.
     """
     found: list[Expr] = []
-    is_real = all(map(is_real_valued, monic))
+    is_real = all(map(has_real_values, monic))
     for rate, factor in _in_some_variable(monic):
         rates, factors = real_parts(rate), real_parts(factor)
         if not (is_real and rates and factors):

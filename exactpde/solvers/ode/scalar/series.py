@@ -8,14 +8,14 @@ from functools import cmp_to_key
 from math import factorial, prod
 from typing import NamedTuple
 
-from flint import ctx, fmpq
+from flint import fmpq
 
 from exactpde.algebra.field import exponentials, radicals
-from exactpde.algebra.field.enclose import Evaluator, sign
+from exactpde.algebra.field.enclose import sign
 from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.mirror import real_parts, real_sign
 from exactpde.algebra.field.tower import Tower
 from exactpde.errors import UndecidedError
-from exactpde.solvers.ode.scalar.functions import real_parts
 
 
 class NoExpansionError(UndecidedError):
@@ -87,10 +87,7 @@ class Limit:
             value = parts[0]
         if not value:
             return 0
-        if not (side := sign(value)):
-            with ctx.workprec(256):
-                real = Evaluator(self.tower)(value).real
-            side = 1 if real > 0 else -1 if real < 0 else 0
+        side = real_sign(value)
         if not side or (value.inputs() and not parts):
             raise NoExpansionError("the sign of a rate of growth cannot be found")
         if value.inputs() and value * side not in self.positive:

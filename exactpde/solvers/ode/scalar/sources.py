@@ -5,12 +5,13 @@ from __future__ import annotations
 from contextlib import suppress
 from itertools import product
 
+from exactpde.algebra.calculus.integration import is_rational
 from exactpde.algebra.calculus.span import Span
 from exactpde.algebra.field import factoring
 from exactpde.algebra.field.collecting import collect, monomial
-from exactpde.algebra.field.conjugation import is_real_valued
 from exactpde.algebra.field.constants import variable
 from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.field.mirror import has_real_values, real_parts
 from exactpde.algebra.field.tower import Generator
 from exactpde.errors import UndecidedError
 from exactpde.solvers.ode.scalar.differential import Coefficients, apply, gauged
@@ -18,12 +19,11 @@ from exactpde.solvers.ode.scalar.ends import smooth_at
 from exactpde.solvers.ode.scalar.functions import (
     cleared,
     divisors,
+    has_integral,
     inner_functions,
-    is_rational,
     preimage,
-    real_parts,
 )
-from exactpde.solvers.ode.scalar.spans import singular_ends
+from exactpde.solvers.ode.scalar.spans import exp_of_integral, singular_ends
 from exactpde.solvers.ode.scalar.variation import vary_constants
 
 _MOST_TRIALS = 400
@@ -45,12 +45,22 @@ def particular(coefficients: list[Expr], basis: list[Expr], source: Expr, span: 
     else:
         found, rest = [], [source]
     if rest:
-        found.append(vary_constants(monic, basis, total(tower, rest), span))
+        found.append(_by_integrals(monic, basis, total(tower, rest), span))
     result, directions = [total(tower, found)], [[function] for function in basis]
     for end in singular_ends(monic, span):
         with suppress(UndecidedError):
             result, directions = smooth_at(end, result, directions)
     return result[0]
+
+
+def _by_integrals(monic: Coefficients, basis: list[Expr], source: Expr, span: Span) -> Expr:
+    """The equation (p*u')' = f is integrated step by step, which gives plainer integrands."""
+    ends = singular_ends(monic, span)
+    if len(monic) == 3 and not monic[0] and monic[1]:
+        slope = particular(monic[1:], [exp_of_integral(-monic[1], span)], source, span)
+        if not has_integral(slope):
+            return vary_constants(monic[-1:], slope, span, ends)
+    return vary_constants(basis, source, span, ends)
 
 
 def _term_by_term(monic: Coefficients, source: Expr) -> tuple[list[Expr], list[Expr]]:
@@ -129,7 +139,7 @@ def _from_monomials(monic: Coefficients, source: Expr) -> Expr | None:
         return None
     trials = [monomial(tower, generators, key) * power for key in keys for power in powers]
     found = preimage(trials, [apply(operator, trial) for trial in trials], right)
-    if found is not None and all(map(is_real_valued, [*monic, source])):
+    if found is not None and all(map(has_real_values, [*monic, source])):
         return (real_parts(found) or [found])[0]
     return found
 

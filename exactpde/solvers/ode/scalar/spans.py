@@ -12,14 +12,16 @@ from math import prod
 
 from flint import acb, ctx
 
+from exactpde.algebra.calculus.integration import is_rational
 from exactpde.algebra.calculus.primitives import primitive
 from exactpde.algebra.calculus.span import Span
 from exactpde.algebra.field import exponentials, factoring, radicals
 from exactpde.algebra.field.conjugation import real_scale
 from exactpde.algebra.field.enclose import Evaluator
 from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.mirror import real_sign
 from exactpde.algebra.field.substitution import at
-from exactpde.solvers.ode.scalar.functions import divisors, in_powers, inner_functions, is_rational
+from exactpde.solvers.ode.scalar.functions import divisors, in_powers, inner_functions
 
 _STEPS, _REACH = 97, 20  # of the search for a change of sign, and how far it goes towards infinity
 _MARGIN = 2.0**-100  # a root this near to an end is taken to be that end
@@ -50,8 +52,7 @@ def constant_value(value: Expr, span: Span) -> Expr | None:
 
 def made_positive(value: Expr) -> Expr:
     """The function or its negative, whichever has a positive real part at the sample."""
-    with ctx.workprec(256):
-        return -value if Evaluator(value.tower)(value).real < 0 else value
+    return -value if real_sign(value) == -1 else value
 
 
 def has_zero(factor: Expr, span: Span) -> bool:

@@ -4,32 +4,30 @@ from __future__ import annotations
 
 from math import prod
 
+from exactpde.algebra.calculus.integration import is_rational
 from exactpde.algebra.calculus.primitives import primitive
 from exactpde.algebra.calculus.span import Span
 from exactpde.algebra.field import factoring
 from exactpde.algebra.field.composition import compose
-from exactpde.algebra.field.conjugation import is_real_valued
 from exactpde.algebra.field.constants import pi
 from exactpde.algebra.field.expr import Expr, total
+from exactpde.algebra.field.mirror import has_real_values, real_parts
 from exactpde.algebra.field.special import special
 from exactpde.algebra.linear import Minors
-from exactpde.solvers.ode.scalar.differential import Coefficients, wronskian_matrix
+from exactpde.solvers.ode.scalar.differential import wronskian_matrix
 from exactpde.solvers.ode.scalar.ends import is_integrable_at
 from exactpde.solvers.ode.scalar.functions import (
     divisors,
     has_integral,
     in_powers,
     inner_functions,
-    is_rational,
     preimage,
-    real_parts,
 )
-from exactpde.solvers.ode.scalar.spans import primitive_on, singular_ends
+from exactpde.solvers.ode.scalar.spans import primitive_on
 
 
-def vary_constants(monic: Coefficients, basis: list[Expr], source: Expr, span: Span) -> Expr:
-    """A solution with this source. At a singular end, integrals that converge start there."""
-    ends = singular_ends(monic, span)
+def vary_constants(basis: list[Expr], source: Expr, span: Span, ends: list[Expr]) -> Expr:
+    """A solution of the monic equation. Integrals start at one of the ends, if they converge."""
     parts = []
     for function, weight in zip(basis, weights(basis)):
         found = integrate(integrand := weight * source, span)
@@ -120,7 +118,7 @@ def _pole_part(function: Expr, pole: Expr) -> Expr | None:
     if inverse is None:
         return None
     found = -function * pole * others * inverse
-    if is_real_valued(function):
+    if has_real_values(function):
         found = (real_parts(found) or [found])[0]
     left = (factor for factor, _ in divisors(function - found.diff(0)))
     return None if any(map(divides_pole, left)) else found
