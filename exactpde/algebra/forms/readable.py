@@ -159,6 +159,8 @@ class Arranger:
         function, argument, n, generator = factor
         if generator is not None:
             return self._power(generator, int(n.p))
+        if self.logs and not function and n.q == 1:  # a divisor, whose logarithms are renamed too
+            return power(self(argument), n)
         return power(self.call(function, argument), n) if function else self.radical(argument, n)
 
     def call(self, function: str, argument: Expr) -> Tree:

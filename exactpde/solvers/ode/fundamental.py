@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from flint import fmpq
+
 from exactpde.algebra.calculus.domain import Domain
 from exactpde.algebra.calculus.integration import antiderivative
 from exactpde.algebra.calculus.operators import Operator, in_dummy, on_diagonal, separated
@@ -55,8 +57,9 @@ class System:
     def _elementary_basis(self) -> list[Expr]:
         """The search has a tower of its own, so that what it tries in vain leaves no trace."""
         there = Substitution(empty_copy(self.tower))
-        start = there(self.domain.start)
-        span = Span(start, there(self.domain.end), start)
+        start, end = there(self.domain.start), there(self.domain.end)
+        # An initial value problem may have one point alone, and signs are read off beside it.
+        span = Span(start, start + fmpq(1, 1024) if end == start else end, start)
         span.place_samples()
         try:
             found = solutions([there(c) for c in self.coefficients], span)

@@ -16,6 +16,8 @@ KUMMER = "x*u'' - (x + 1)*u' + u"
         ("(1/9 + x^2)*u'' + 4*x*u' + 2*u = 0", "u(-1) = 9/10; u(1) = 9/10", "1/(1/9 + x**2)"),
         ("x*u'' + 2*u' + x*u = 0", "u(1) = sin(1); u(2) = sin(2)/2", "sin(x)/x"),
         (f"{KUMMER} = x^2", "u(1) = -1; u(2) = -4", "-x**2"),
+        ("u'' = 2*u/cos(x)^2", "u(0) = 1; u'(0) = 0", "1 + x*tan(x)"),
+        ("u' = -u/((1 + x^2)*atan(x))", "u(1) = 4/pi", "1/atan(x)"),
     ],
 )
 def test_solutions(equation, conditions, expected):

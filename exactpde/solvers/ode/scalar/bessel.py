@@ -50,8 +50,8 @@ def bessel_solutions(monic: Coefficients, span: Span) -> list[Expr] | None:
         order, t = _root(order_squared), _root(size * side) * wave
         if (twice := whole_number(order * 2)) is None:
             raise BesselOrderError(
-                f"the solutions are Bessel functions of order {brief(order)}, and only whole and "
-                "half orders are supported"
+                f"the equation leads to Bessel functions of order {brief(order)}, and only whole "
+                "and half orders are supported"
             )
         factor_rate = (slope / m - monic[1]) / 2
         if twice % 2:

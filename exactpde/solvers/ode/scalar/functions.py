@@ -62,7 +62,7 @@ def without_constant_factor(function: Expr) -> Expr:
         top, bottom = function.num, function.den
     plain = Expr.quotient(tower, _whole(top), _whole(bottom))
     # A sine or a cosine is half of a sum of exponentials.
-    halvings = [1, 2, 4, fmpq(1, 2), fmpq(1, 4)] if not is_real(plain) else [1]
+    halvings = [fmpq(2) ** n for n in ((0,) if is_real(plain) else (0, 1, 2, -1, -2))]
     multiples = [plain / (h * side) for h in halvings for side in (1, -1)]
     return min([function, *multiples], key=lambda multiple: len(text(multiple)))
 

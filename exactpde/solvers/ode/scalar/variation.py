@@ -13,6 +13,7 @@ from exactpde.algebra.field.constants import pi
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.field.mirror import has_real_values, real_parts
 from exactpde.algebra.field.special import special
+from exactpde.algebra.field.tower import Generator
 from exactpde.algebra.linear import Minors
 from exactpde.solvers.ode.scalar.differential import wronskian_matrix
 from exactpde.solvers.ode.scalar.ends import is_integrable_at
@@ -93,32 +94,44 @@ def integrate(function: Expr, span: Span) -> Expr:
 def _pole_part(function: Expr, pole: Expr) -> Expr | None:
     """A function whose derivative has the double poles of this one at the zeros of `pole`.
 
-    It is -function*pole*s, for an s that is 1/pole' at those zeros and has the other divisors of
-    the function as factors. The pole must be a polynomial in one generator.
+    It is -function*pole*s, for any s that is 1/pole' at those zeros.
     """
-    tower, zero = pole.tower, pole * 0
-    (generator, *more) = (g for g in pole.generators() if g.varies)
-    if more or generator.kind not in ("variable", "exp"):
-        return None
-    modulus = factoring.monic(in_powers(pole, generator))
-
-    def divides_pole(factor: Expr) -> bool:
-        divisor = in_powers(factor, generator)
-        return len(divisor) > 1 and not factoring.divide(modulus, factoring.monic(divisor))[1]
-
-    others = zero + 1
-    for factor, times in divisors(function):
-        if [g for g in factor.generators() if g.varies] == [generator] and not divides_pole(factor):
-            others *= factor**times
-    powers = [Expr.of(tower, generator) ** k for k in range(len(modulus) - 1)]
-    slope = pole.diff(0) * others
-    multiples = (Expr.of(tower, generator) ** k for k in range(len(in_powers(slope, generator))))
-    images = [*(p * slope for p in powers), *(p * pole for p in multiples)]
-    inverse = preimage([*powers, *[zero] * (len(images) - len(powers))], images, zero + 1)
-    if inverse is None:
-        return None
-    found = -function * pole * others * inverse
+    found = -function * pole * _reciprocal_slope(pole, divisors(function))
     if has_real_values(function):
         found = (real_parts(found) or [found])[0]
-    left = (factor for factor, _ in divisors(function - found.diff(0)))
-    return None if any(map(divides_pole, left)) else found
+    left = divisors(function - found.diff(0))
+    return None if any(_divides(factor, pole) for factor, _ in left) else found
+
+
+def _divides(factor: Expr, polynomial: Expr) -> bool:
+    newest = _varying(factor)[0]
+    divisor = factoring.monic(in_powers(factor, newest))
+    return not factoring.divide(in_powers(polynomial, newest), divisor)[1]
+
+
+def _varying(value: Expr) -> list[Generator]:
+    return [generator for generator in value.generators() if generator.varies]
+
+
+def _reciprocal_slope(pole: Expr, poles: list[tuple[Expr, int]]) -> Expr:
+    """A function that is 1/pole' at the zeros of `pole`.
+
+    If `pole` is a polynomial in x or in one exponential, then so is the result, and it has the
+    other poles as factors, so that they do not grow.
+    """
+    tower, zero, (generator, *more) = pole.tower, pole * 0, _varying(pole)
+    if more or generator.kind not in ("variable", "exp"):
+        return pole.diff(0).inverse()
+    others = prod(
+        (f**times for f, times in poles if _varying(f) == [generator] and not _divides(f, pole)),
+        start=zero + 1,
+    )
+    slope = pole.diff(0) * others
+    if _varying(slope) not in ([], [generator]):
+        return pole.diff(0).inverse()
+    own, multiples = (
+        [Expr.of(tower, generator) ** k for k in range(len(in_powers(value, generator)) - 1)]
+        for value in (pole, slope)
+    )
+    images = [*(p * slope for p in own), *(p * pole for p in multiples)]
+    return others * (preimage([*own, *[zero] * len(multiples)], images, zero + 1) or zero)

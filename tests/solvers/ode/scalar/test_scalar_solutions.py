@@ -56,6 +56,8 @@ CLOSED = {
         ("1; 0; -x^2 - 1", 0, 1),
         ("x^2; -x^2; x - 2", 1, 2),
         ("x; 3; 0; x", 1, 2),
+        ("x; -i*x - 1; i", 1, 2),
+        ("4*x*(1 + sqrt(x)); 2 - 2*sqrt(x) - 2*x; 1", 1, 2),
         ("x^2 - 2*x + 2; -x^2; 2*x; -2", 0, 1),
         ("1; 0; 2/cosh(x)^2 - k^2", -1, 1),
         ("sin(x); cos(x); 2*sin(x)", 1, 2),
@@ -105,6 +107,8 @@ def test_closed_forms(equation, start, end):
         ("1; x^4; -x^3", -1, 1, "0"),
         ("1; sin(x); cos(x)", 0, 2, "1"),
         ("1; 0; -2/cos(x)^2", -1, 1, "0"),
+        ("1; x*sin(x); 1 - x*cos(x)", -1, 1, "0"),
+        ("1; x + exp(x) - exp(x)/(1 + exp(x)); -1 - exp(x)", -1, 0, "-0.5671432904"),
     ],
 )
 def test_reduction_of_order_passes_the_zeros_of_the_known_solution(equation, start, end, zero):
