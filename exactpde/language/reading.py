@@ -46,6 +46,8 @@ def read(given: Mapping[str, Any]) -> Problem | FormulaProblem:
 
 def _to_solve(given: Mapping[str, Any], keys: Keys) -> Problem | FormulaProblem:
     try:
+        if keys.find == "green" and len(keys.equations) > 1 and (found := _on_interval(given)):
+            return found
         try:
             problem = _linear(given)
         except (BeyondLinearError, UndecidedError):

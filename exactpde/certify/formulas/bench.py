@@ -27,7 +27,7 @@ from exactpde.symbolic.tree import IMAGINARY_UNIT, Call, Integral, Name, Number,
 class Bench:
     def __init__(self, setting: Setting, candidate: Mapping[str, Tree]) -> None:
         fields = list(candidate)
-        self.encoder = Encoder(fields)
+        self.encoder = Encoder(fields, setting.variables)
         self.nodes = Nodes(setting.variables, [*setting.symbols, *setting.intervals], fields)
         self.reading = Reading(self.nodes, {name: self.node(t) for name, t in candidate.items()})
         self.tree = cache(self._tree)

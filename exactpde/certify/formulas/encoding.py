@@ -10,6 +10,7 @@ from exactpde.certify.rationals import rational
 from exactpde.checker.formulas.nodes import Node
 from exactpde.errors import InputError
 from exactpde.symbolic.building import expanded
+from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.tree import (
     ZERO,
     At,
@@ -32,8 +33,8 @@ from exactpde.symbolic.tree import (
 class Encoder:
     """A call gives a tree's number. `take` hands over the nodes that were made since last time."""
 
-    def __init__(self, fields: Sequence[str]) -> None:
-        self.fields, self.count = fields, 0
+    def __init__(self, fields: Sequence[str], variables: Sequence[str] = ()) -> None:
+        self.fields, self.variables, self.count = fields, variables, 0
         self.numbers: dict[Tree, int] = {}
         self.pending: list[list[Any]] = []
 
@@ -44,6 +45,13 @@ class Encoder:
             if isinstance(tree, Unknown) and tree.variables:
                 plain: Tree = Unknown(tree.field, ())
                 return self(reduce(Derivative, tree.variables, plain))
+            if isinstance(tree, Integral) and tree.variable not in (
+                self.variables or [tree.variable]
+            ):
+                x = self.variables[0]  # in a certificate, an integral binds one of the variables
+                return self(
+                    Integral(tidy(tree.operand, {tree.variable: Name(x)}), x, *tree.parts()[2:])
+                )
             self.pending.append([*self._head(tree), *map(self, tree.children())])
             self.numbers[tree], self.count = self.count, self.count + 1
         return self.numbers[tree]

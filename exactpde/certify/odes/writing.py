@@ -43,7 +43,8 @@ def certificate(found: OnPieces) -> dict[str, Any]:
 
 class _Writer:
     def __init__(self, problem: IntervalProblem) -> None:
-        self.problem, self.node = problem, Encoder([*problem.fields, *problem.sources])
+        self.problem = problem
+        self.node = Encoder([*problem.fields, *problem.sources], problem.variables)
 
     def with_nodes(self, part: dict[str, Any]) -> dict[str, Any]:
         return part | {"nodes": self.node.take()}

@@ -8,7 +8,7 @@ rows of `Trial` make that a finite linear system.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import count
+from itertools import combinations, count
 from typing import Any
 
 from gmpy2 import mpq
@@ -19,7 +19,7 @@ from exactpde.checker.core.refusals import expect, within
 from exactpde.checker.formulas import forms
 from exactpde.checker.formulas.forms import ZERO, Form, total
 from exactpde.checker.formulas.functions import Need
-from exactpde.checker.formulas.growth import require_distinct
+from exactpde.checker.formulas.growth import difference
 from exactpde.checker.formulas.line import Line
 from exactpde.checker.formulas.nodes import Nodes, Reading
 from exactpde.checker.formulas.showing import require_shown
@@ -143,8 +143,10 @@ def _require_no_decay(line: Line, trials: list[Trial]) -> None:
     """No combination meets the conditions at infinity: each in turn has a term of its own."""
     terms = [{(k, m): e for k, own in trial.lasting() for m, e in own.items()} for trial in trials]
     sizes = {key: size for own in terms for key, (_, size) in own.items()}
-    for condition in {k for k, _ in sizes}:
-        require_distinct(line, [size for (k, _), size in sizes.items() if k == condition])
+    for first, second in combinations(sizes, 2):
+        if first[0] == second[0]:
+            gap = difference(sizes[first], sizes[second])
+            line.require([Need("nonzero", gap)], line.facts, "for growth")
     for k, own in enumerate(terms):
         alone = [c for key, (c, _) in own.items() if not any(key in t for t in terms[k + 1 :])]
         line.require([Need("nonzero", alone[0] if alone else ZERO)], line.facts, "for growth")

@@ -6,7 +6,6 @@ Terms of different sizes cannot cancel, so a sum tends to zero only if each term
 
 from __future__ import annotations
 
-from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpq
@@ -15,9 +14,8 @@ from exactpde.checker.core.refusals import InconclusiveError
 from exactpde.checker.formulas import logarithms
 from exactpde.checker.formulas.enclosing import Enclosures
 from exactpde.checker.formulas.facts import Facts
-from exactpde.checker.formulas.forms import HALF, ONE, ZERO, Atom, Form, Monomial, of, term, total
+from exactpde.checker.formulas.forms import HALF, ONE, ZERO, Atom, Form, Monomial, name, term, total
 from exactpde.checker.formulas.functions import Need
-from exactpde.checker.formulas.line import Line
 from exactpde.checker.formulas.places import Place
 from exactpde.checker.formulas.products import power, times
 from exactpde.checker.formulas.vanishing import vanishes
@@ -32,27 +30,30 @@ class _Leading(NamedTuple):
     constant: Form | None = ONE  # None stands for some positive number
 
 
-def lasting_terms(line: Line, form: Form, direction: int) -> Lasting:
-    """The terms that do not tend to zero. Those that have a limit are joined in one."""
-    bounds = line.bounds(0 if direction < 0 else line.count - 1)
-    moved = Place({line.variable: line.x * direction}, []).substituted
-    given = [Need("positive", f) for f in (line.x, *(moved(need.form) for need in bounds))]
-    growth = _Growth(line, Facts([line.variable], line.region.cell, [*line.facts.learned, *given]))
-    found: Lasting = {}
-    for monomial, c in growth.facts.expanded()[0](moved(form)).terms.items():
-        varying = tuple(factor for factor in monomial if line.variable in factor[0].names)
+def lasting_terms(form: Form, path: Form, piece: Facts) -> Lasting:
+    """The terms that do not tend to zero, with the variable on a path that stays in a piece.
+
+    The path is a function of the variable, as that grows. The terms with a limit are joined in one.
+    """
+    (variable,) = piece.variables
+    moved = Place({variable: path}, []).substituted
+    given = [need._replace(form=moved(need.form)) for need in piece.learned]
+    facts = Facts([variable], piece.cell, [*given, Need("positive", name(variable))])
+    growth, found = _Growth(variable, facts), dict[Monomial, tuple[Form, Size]]()
+    for monomial, c in facts.expanded()[0](moved(form)).terms.items():
+        varying = tuple(factor for factor in monomial if variable in factor[0].names)
         coefficient, leading = term(c, set(monomial) - set(varying)), growth.of_term(varying)
         if not leading.size:
             varying, coefficient = (), times(coefficient, _known(leading.constant))
         if growth.trend(leading.size) >= 0:
             found[varying] = found.get(varying, (ZERO,))[0] + coefficient, leading.size
-    return {key: entry for key, entry in found.items() if not growth.is_zero(entry[0])}
+    return {key: entry for key, entry in found.items() if not vanishes(entry[0], frozenset())}
 
 
-def require_distinct(line: Line, sizes: list[Size]) -> None:
-    for first, second in combinations(sizes, 2):
-        gaps = _added([(first, 1), (second, -1)])
-        line.require([Need("nonzero", gaps[max(gaps)] if gaps else ZERO)], line.facts, "for growth")
+def difference(first: Size, second: Size) -> Form:
+    """A constant that is not zero only if two sizes differ."""
+    gaps = _added([(first, 1), (second, -1)])
+    return gaps[max(gaps)] if gaps else ZERO
 
 
 def _added(sizes: list[tuple[Size, mpq]]) -> Size:
@@ -70,11 +71,8 @@ def _known(constant: Form | None) -> Form:
 class _Growth:
     """All its forms are multiplied out."""
 
-    def __init__(self, line: Line, facts: Facts) -> None:
-        self.line, self.facts = line, facts
-
-    def is_zero(self, constant: Form) -> bool:
-        return vanishes(constant, frozenset())
+    def __init__(self, variable: str, facts: Facts) -> None:
+        self.variable, self.facts = variable, facts
 
     def sign(self, constant: Form) -> int:
         """Of its real part. It is 0 only if that is zero."""
@@ -93,16 +91,14 @@ class _Growth:
         return next(filter(None, (self.sign(size[n]) for n in sorted(size, reverse=True))), 0)
 
     def of_term(self, monomial: Monomial) -> _Leading:
-        parts = [(self._of_atom(a), e) for a, e in monomial]
-        constant: Form | None = ONE
+        varying = [(a, e) for a, e in monomial if self.variable in a.names]
+        constant: Form | None = term(mpq(1), set(monomial) - set(varying))
+        parts = [(self._of_atom(a), e) for a, e in varying]
         for (size, own), e in parts:
-            if e != int(e) and own != ONE:
+            if e != int(e):
                 self._require_positive(_Leading(size, own))
-                own = None
-            is_known = constant is not None and own is not None
-            constant = (
-                times(constant, power(own, int(e))) if is_known and constant and own else None
-            )
+            is_known = constant and own and (e == int(e) or own == ONE)
+            constant = times(_known(constant), power(_known(own), int(e))) if is_known else None
         return _Leading(_added([(leading.size, e) for leading, e in parts]), constant)
 
     def of_sum(self, form: Form) -> _Leading:
@@ -110,7 +106,8 @@ class _Growth:
         terms = [(self.of_term(monomial), c) for monomial, c in form.terms.items()]
         for k, ((size, constant), c) in enumerate(terms):
             others = (other.size for other, _ in terms[:k] + terms[k + 1 :])
-            if all(self.trend(_added([(other, 1), (size, -1)])) < 0 for other in others):
+            is_largest = all(self.trend(_added([(s, 1), (size, -1)])) < 0 for s in others)
+            if is_largest and self.facts.show(Need("nonzero", _known(constant))):
                 return _Leading(size, _known(constant).scaled(c))
         raise InconclusiveError("no term of a sum is shown to outgrow the others")
 
@@ -122,7 +119,7 @@ class _Growth:
 
     def _exponential(self, form: Form) -> Size:
         """The size of exp(form), where that is one constant times x^n or times log(x)."""
-        (size, constant), x = self.of_sum(form), self.line.x
+        (size, constant), x = self.of_sum(form), name(self.variable)
         if self.trend(size) < 0:
             return {}
         scale = size.get(_POWER, ZERO).rational() or _POWER
@@ -131,10 +128,6 @@ class _Growth:
         return {scale: _known(constant if form == times(_known(constant), plain) else None)}
 
     def _of_atom(self, a: Atom) -> _Leading:
-        if self.line.variable not in a.names:
-            if not self.facts.ranges.show(Need("nonzero", of(a))):
-                _known(None)
-            return _Leading({}, of(a))
         if a.kind == "name":
             return _Leading({_POWER: ONE})
         argument = a.arguments[-1]

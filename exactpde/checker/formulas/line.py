@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from functools import cache, partial
 from itertools import pairwise
+from math import prod
 
 from exactpde.checker.core.refusals import InconclusiveError, expect
 from exactpde.checker.formulas import forms
 from exactpde.checker.formulas.deltas import Interface
 from exactpde.checker.formulas.facts import Facts
-from exactpde.checker.formulas.forms import ONE, ZERO, Form
+from exactpde.checker.formulas.forms import HALF, ONE, ZERO, Form
 from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.nodes import Reading
 from exactpde.checker.formulas.places import Derivatives, Place
@@ -73,7 +74,24 @@ class Line:
         return 0
 
     def _side(self, piece: int, form: Form) -> int:
-        return self.sign(form, self.pieces[piece])
+        """A switch is zero at an end of its piece, where no enclosure shows its sign."""
+        facts = self.pieces[piece]
+        for wave in (a for a in form.atoms() if a.kind in ("sin", "cos")):
+            turns = wave.arguments[0] / forms.name("pi") + forms.number(HALF * (wave.kind == "cos"))
+            if (bounds := facts.ranges(turns)) and all(end.is_finite for end in bounds):
+                k = int(sum(end.value for end in bounds) // 2)
+                if all(
+                    self.sign(gap * forms.name("pi"), facts) > 0
+                    for gap in (turns - k, k + 1 - turns)
+                ):
+                    facts.learn(Need("positive", forms.of(wave) * (1 - k % 2 * 2)))
+        if sign := self.sign(form, facts):
+            return sign
+        ends = zip(self.points[piece : piece + 2], (1, -1))
+        sides = [s for p, s in ends if p is not None and self.facts.show_zero(self.at(form, p))]
+        for _ in sides:  # with one zero it is monotone, and with two it is convex or concave
+            form = self.derivatives(form, self.variable)
+        return prod(sides) * self.sign(form, facts) if sides else 0
 
     def reading(self, piece: int, candidate: Mapping[str, int]) -> Reading:
         key = (piece, *(candidate[name] for name in sorted(candidate)))

@@ -57,7 +57,8 @@ class Trial:
             if row.towards:
                 piece, end = (0, 0) if row.towards < 0 else (self.line.count - 1, self.line.count)
                 expect(self.line.points[end] is None, "a condition lies outside the interval")
-                yield k, lasting_terms(self.line, self.residual(piece, *row[:2]), row.towards)
+                residual, path = self.residual(piece, *row[:2]), self.line.x * row.towards
+                yield k, lasting_terms(residual, path, self.line.pieces[piece])
 
     def require_decay(self) -> None:
         for k, terms in self.lasting():

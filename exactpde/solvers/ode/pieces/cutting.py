@@ -201,6 +201,11 @@ class Cutting:
             if (own := zeros.exact_zeros(factor)) is None:
                 others.append(factor)
                 own = [p for p in (start, end) if p is not None and self._vanishes(factor, p)]
+            for point in own:  # with symbols, it is an assumption that the point lies outside
+                for gap in (
+                    (p - point) * side for p, side in ((start, 1), (end, -1)) if p is not None
+                ):
+                    self.positive += [gap] * (bool(gap.inputs_of("symbol")) and sign(gap) == 1)
             own = [p for p in own if p in (start, end) or is_between(start, p, end)]
             points += own
             self.rough += own

@@ -7,7 +7,9 @@ from functools import cache, partial
 from itertools import pairwise
 
 from exactpde.algebra.calculus import ordering
+from exactpde.algebra.calculus.quadrics import real_sign
 from exactpde.algebra.calculus.span import Span
+from exactpde.algebra.field.conjugation import is_real_valued
 from exactpde.algebra.field.enclose import sign
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.readable import readable
@@ -49,7 +51,8 @@ class Line:
 
     def _side(self, piece: int, switch: Tree) -> int:
         self.enter(piece)
-        return sign(self.algebra.exact(switch)) or 0
+        value = self.algebra.exact(switch)
+        return (sign(value) or real_sign(value) or 0) if is_real_valued(value) else 0
 
     def piece(self, k: int, fields: Sequence[Tree]) -> Piece:
         return Piece(partial(self.side, k), fields)

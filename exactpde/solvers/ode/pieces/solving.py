@@ -171,20 +171,22 @@ class Solver(Placed):
         loaded = {k for k, crossing in rows.crossings.items() if crossing.has_load}
         used = [rows.all[name] for name, w in zip(fitting.names, fitting.violation or ()) if w]
         jumps = [row.point for row in used if row.kind == "value"]
-        products = [row.point for row in used if row.kind == "product" and row.point in loaded]
+        products = [r.point for r in rows.all.values() if r.kind == "product" and r.point in loaded]
+        has_function = fitting.is_solvable_with(lambda row: row.kind == "equation")
         if jumps and fitting.is_solvable_with(lambda row: row.kind != "value"):
             raise InputError(
                 f"a condition takes a value {rows.where(jumps[0] or 0)}, where that value jumps; "
                 "move the condition to one side of the point"
             )
-        if products and fitting.is_solvable_with(
-            lambda r: r.kind != "product" or r.point not in loaded
+        if products and (
+            not has_function
+            or fitting.is_solvable_with(lambda r: r.kind != "product" or r.point not in loaded)
         ):
             raise DeltaError(
                 f"{rows.where(products[0] or 0)} a delta would be multiplied by a function that "
                 "jumps there, and such a product has no meaning"
             )
-        if not fitting.is_solvable_with(lambda row: row.kind == "equation"):
+        if not has_function:
             raise UndecidedError("no function solves the equations: a solution would hold a delta")
         if self.smooth_at:
             raise UndecidedError(
