@@ -2,21 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
+from flint import acb, ctx, fmpq
 
-from exactpde.caller_state import others_may_run
+from exactpde.caller_state import others_may_run, shielded
+from exactpde.errors import InputError
 from exactpde.evaluation import inputs, mending
 from exactpde.evaluation.coordinates import Array, Call, Frame, flat
-from exactpde.evaluation.function import Function
-from exactpde.evaluation.inputs import Parameters
+from exactpde.evaluation.function import Function, formula_function
+from exactpde.evaluation.inputs import Given, Parameters
+from exactpde.evaluation.integrals import Primitive
 from exactpde.evaluation.plan import CACHED_NUMBERS, Block, Compiled
+from exactpde.evaluation.points import middles
 from exactpde.evaluation.program import lower
 from exactpde.evaluation.region import Window
+from exactpde.evaluation.settings import narrowed
+from exactpde.symbolic.balls import Balls
+from exactpde.symbolic.calculus import tidy
+from exactpde.symbolic.pieces import Comparison, assuming, chosen, next_choice
+from exactpde.symbolic.tree import Integral, Number
 
 _ONE_THREAD = 500_000  # BLAS shares out larger products, and then waits for any busy processor
+_BITS_TO_COMPARE = 53
 
 
 class Vectorised:
@@ -56,7 +67,8 @@ class Vectorised:
                 is_factored=is_factored,
                 window=self.window,
             )
-            self._last = last = key, Compiled(program, len(self.variables))
+            primitive = partial(_primitive, given, named)
+            self._last = last = key, Compiled(program, len(self.variables), primitive)
         return last[1]
 
     def __call__(
@@ -142,9 +154,71 @@ def evaluator(function: Function) -> Vectorised:
     return found
 
 
+def _primitive(
+    given: Mapping[str, Given], parameters: dict[str, Any], function: Function
+) -> Primitive:
+    (name,) = function.variables
+
+    @shielded
+    def integrand(places: Array) -> Array:
+        return values(function, [places], Frame.read(1), parameters)
+
+    @shielded
+    def enclosure(start: float, end: float) -> acb:
+        ends = (Number(fmpq(*x.as_integer_ratio())) for x in (start, end))
+        with ctx.workprec(_BITS_TO_COMPARE):
+            known = middles(function) | {n: inputs.enclosed(v) for n, v in given.items()}
+            return acb(Balls(known)(Integral(function.tree, name, *ends)))
+
+    return Primitive(integrand, enclosure)
+
+
+class _Choice:
+    """Functions with pieces. Each branch is evaluated only at the points where it applies."""
+
+    def __init__(self, functions: Sequence[Function], choice: Comparison) -> None:
+        setting = functions[0].setting
+        self.sides = Vectorised([formula_function(tree, setting) for tree in choice[:2]])
+        self.branches = []
+        for side in (choice, choice.opposite()):
+            trees = chosen([function.tree for function in functions], assuming(side))
+            own = narrowed(setting, [side.gap])
+            self.branches.append(_any_kind([formula_function(tidy(t), own) for t in trees]))
+
+    def __call__(
+        self,
+        coordinates: Sequence[Array],
+        frame: Frame,
+        parameters: Parameters,
+        *,
+        factors: Array | None = None,
+    ) -> Array:
+        sides = self.sides(coordinates, frame, parameters)
+        if np.iscomplexobj(sides) and sides.imag.any():
+            raise InputError("a formula with pieces takes real points")
+        left, right = sides.real
+        masks = [np.asarray(left < right), np.asarray(left >= right)]
+        parts = [
+            branch([x[mask] for x in coordinates], frame, parameters, factors=factors)
+            for branch, mask in zip(self.branches, masks)
+        ]
+        found = np.full((len(parts[0]), *masks[0].shape), np.nan, np.result_type(*parts))
+        for part, mask in zip(parts, masks):
+            found[:, mask] = part
+        return found
+
+
+def _any_kind(functions: Sequence[Function]) -> Vectorised | _Choice:
+    choice = next_choice(function.tree for function in functions if function.is_graph)
+    return _Choice(functions, choice) if choice else Vectorised(functions)
+
+
 def values(function: Function, points: Sequence[Array], frame: Frame, given: Parameters) -> Array:
-    found: Array = evaluator(function)(points, frame, given)[0]
-    return found
+    if "pieces" not in function.evaluators:
+        found = _any_kind([function.closed])
+        function.evaluators["pieces"] = found if isinstance(found, _Choice) else evaluator(function)
+    row: Array = function.evaluators["pieces"](points, frame, given)[0]
+    return row
 
 
 def gradients(
@@ -152,6 +226,6 @@ def gradients(
 ) -> Array:
     """By the given coordinates, which run along the last axis."""
     if "slopes" not in function.evaluators:
-        function.evaluators["slopes"] = Vectorised(function.gradient())
+        function.evaluators["slopes"] = _any_kind([slope.closed for slope in function.gradient()])
     slopes: Array = function.evaluators["slopes"](points, frame, given, factors=1 / frame.scale)
     return np.moveaxis(slopes, 0, -1)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from flint import acb, arb, fmpq, fmpq_mpoly
 
+from exactpde.errors import InputError
 from exactpde.evaluation.sums import (
     UNIT_SUM,
     Folded,
@@ -22,9 +23,11 @@ from exactpde.evaluation.sums import (
     shifted,
 )
 from exactpde.symbolic.balls import Ball, Balls, rational_power
+from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.evaluator import Evaluator
 from exactpde.symbolic.functions import FUNCTIONS
-from exactpde.symbolic.tree import Call, Root, Tree
+from exactpde.symbolic.printing import brief
+from exactpde.symbolic.tree import Call, Integral, Name, Root, Tree, names_in
 
 STEEP = 64  # an exponential with such a rate, or such a constant term, is a boundary layer
 _LARGEST_WHOLE_POWER = 1000
@@ -32,7 +35,10 @@ _ONE, _HALF = fmpq(1), fmpq(1, 2)
 
 
 class ExactAtom(NamedTuple):
-    """`function` is one from the table, or "name" or "power". The power 1 is a bracket."""
+    """`function` is one from the table, or "name", "power" or "integral".
+
+    The power 1 is a bracket.
+    """
 
     function: str
     argument: Folded
@@ -41,6 +47,7 @@ class ExactAtom(NamedTuple):
     order: int | None = None
     second: Folded | None = None
     keeps_phase: bool = False
+    integrand: Tree | None = None  # in the first variable; its integral ends at `argument`
 
 
 class Folder(Evaluator[Folded]):
@@ -58,7 +65,9 @@ class Folder(Evaluator[Folded]):
     def atom(self, atom: ExactAtom) -> Folded:
         arguments = [atom.argument, atom.second or {}]
         kind = (atom.function, atom.name, str(atom.exponent), atom.order, atom.keeps_phase)
-        index = self.places.setdefault((kind, *map(_key, arguments)), len(self.atoms))
+        index = self.places.setdefault(
+            (kind, atom.integrand, *map(_key, arguments)), len(self.atoms)
+        )
         if index == len(self.atoms):
             self.atoms.append(atom)
             if (atom.name and index >= self.variables) or any(map(self._has_symbols, arguments)):
@@ -120,6 +129,21 @@ class Folder(Evaluator[Folded]):
         if row.has_order and isinstance(order := numbers[0], fmpq):
             return self.atom(ExactAtom(row.name, second, order=int(order)))
         return self.atom(ExactAtom(row.name, first, second=second))
+
+    def other(self, tree: Tree) -> Folded:
+        if not isinstance(tree, Integral):
+            return super().other(tree)
+        if names_in(tree) <= self.constants.values.keys():
+            return {(): self.constants(tree)}
+        variables = [atom.name for atom in self.atoms[: self.variables]]
+        if (names_in(tree.operand) - {tree.variable}).intersection(variables):
+            raise InputError(
+                f"in doubles, the integrand of {brief(tree)} can have only one variable"
+            )
+        integrand = tidy(tree.operand, {tree.variable: Name(variables[0])})
+        return self.atom(
+            ExactAtom("integral", self(tree.end), second=self(tree.start), integrand=integrand)
+        )
 
     def part(self, tree: Tree) -> Folded:
         """A tree that may also be a part of others."""

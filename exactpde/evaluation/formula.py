@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,29 +12,35 @@ from flint import acb, ctx, fmpq
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.expansion import Expansion
+from exactpde.algebra.forms.readable import readable
 from exactpde.errors import InputError, UndecidedError, require_within
 from exactpde.evaluation import settings
 from exactpde.evaluation.guessing import guessed_rational
 from exactpde.evaluation.interface import Function
+from exactpde.evaluation.limits import with_limits
 from exactpde.evaluation.reading import read_formula, tower_of
-from exactpde.problems.formulas import Setting
+from exactpde.problems.formulas import Assumption, Setting
 from exactpde.symbolic import building
-from exactpde.symbolic.balls import Ball, Balls
-from exactpde.symbolic.calculus import Calculus
-from exactpde.symbolic.functions import FUNCTIONS, is_elementary
+from exactpde.symbolic.balls import Ball, Balls, spare_bits
+from exactpde.symbolic.calculus import Calculus, is_less
+from exactpde.symbolic.functions import FUNCTIONS, cuts_in, is_elementary
+from exactpde.symbolic.pieces import chosen, next_choice
 from exactpde.symbolic.tree import (
     IMAGINARY_UNIT,
     ZERO,
     Call,
+    Integral,
     Number,
     Power,
     Tree,
     names_in,
-    rational,
+    outer_walk,
     walk,
 )
 
 _PRECISIONS = (128, 1024, 8192)  # at which a constant may be shown to be finite
+_SAMPLES = 30  # of an integrand, for one value of its integral
+KERNEL_VARIABLE = "xi"  # the second variable of a Green's function
 
 
 @dataclass(eq=False)
@@ -73,19 +80,41 @@ class FormulaFunction(Function):
 
     @cached_property
     def size(self) -> int:
-        return sum(1 for _ in walk([self.formula]))
+        return _work(self.formula)
+
+    @cached_property
+    def closed(self) -> FormulaFunction:
+        is_ordinary = self.variables[1:] in ([], [KERNEL_VARIABLE])
+        tree = with_limits(self.formula, self.within) if is_ordinary else self.formula
+        if tree is self.formula:
+            return self
+        found = self._of(tree)
+        found.closed = found
+        return found
+
+    def near(self, point: Mapping[str, Expr]) -> Tree:
+        if not (point and self.closed.has_choices):
+            return self.closed.formula
+        calculus = Calculus({name: readable(value) for name, value in point.items()})
+        return self._chosen(calculus, self.within)
+
+    @cached_property
+    def has_choices(self) -> bool:
+        return bool(next_choice([self.formula]))
+
+    def _chosen(self, calculus: Calculus, setting: Setting) -> Tree:
+        """The branches of `closed` that apply after a substitution, as far as that is proved."""
+
+        def judge(left: Tree, right: Tree) -> bool | None:
+            return _is_positive(calculus.tidy(right - left), setting)
+
+        return chosen([self.closed.formula], judge)[0]
 
     def _of(self, tree: Tree) -> FormulaFunction:
         return FormulaFunction(tree, self.within)
 
     def cuts(self) -> list[Function]:
-        found: list[Tree] = []
-        for node in walk([self.formula]):
-            if isinstance(node, Call):
-                found += [cut(*node.arguments) for cut in FUNCTIONS[node.function].cuts]
-            elif isinstance(node, Power) and ((n := rational(node.exponent)) is None or n.q > 1):
-                found.append(node.base)
-        return [self._of(tree) for tree in found if names_in(tree)]
+        return [self._of(tree) for tree in cuts_in(self.formula) if names_in(tree)]
 
     def require_assumptions(self, values: Callable[[str], Ball], given: Collection[str]) -> None:
         settings.require_allowed(self.within, values, given)
@@ -108,14 +137,18 @@ class FormulaFunction(Function):
         except ZeroDivisionError:
             raise self.no_value() from None
         calculus = Calculus(images)
+        setting = settings.after(setting, calculus)
+        has_point = not images.keys().isdisjoint(self.variables)
+        formula = self._chosen(calculus, setting) if has_point else self.formula
+        (live,) = chosen([formula], lambda a, b: is_less(calculus.tidy(a), calculus.tidy(b)))
         # Each part is judged apart, as tidying would make 0 of sin(x)/x at x = 0.
-        parts = [node for node in walk([self.formula]) if isinstance(node, (Power, Call))]
+        parts = [node for node in outer_walk([live]) if isinstance(node, Power | Call | Integral)]
         self._require_finite([calculus.tidy(part) for part in parts])
-        return FormulaFunction(calculus.tidy(self.formula), settings.after(setting, calculus))
+        return FormulaFunction(calculus.tidy(formula), setting)
 
     def _require_finite(self, trees: list[Tree]) -> None:
         left = [tree for tree in trees if not names_in(tree)]
-        for precision in _PRECISIONS:
+        for precision in (bits for bits in _PRECISIONS if bits < 2 * spare_bits(left)):
             with ctx.workprec(precision):
                 balls = Balls({})
                 try:
@@ -171,3 +204,30 @@ class FormulaFunction(Function):
         from exactpde.certify.formulas.deciding import is_zero
 
         return is_zero(self.formula, self.within)
+
+
+def _work(tree: Tree) -> int:
+    return sum(
+        _SAMPLES * _work(node.operand) if isinstance(node, Integral) and names_in(node) else 1
+        for node in outer_walk([tree])
+    )
+
+
+def _is_positive(gap: Tree, setting: Setting) -> bool | None:
+    """Whether a tidy tree is, for all allowed values of the symbols. None if that is not shown."""
+    if (found := is_less(ZERO, gap)) is not None or names_in(gap) & set(setting.variables):
+        return found
+    from exactpde.certify.formulas.deciding import follows, is_shown_zero
+
+    with suppress(InputError, UndecidedError):
+        if isinstance(gap, Call) and gap.function == "abs":
+            if follows(Assumption("nonzero", gap.arguments[0]), setting):
+                return True
+            gap = gap.arguments[0]
+        elif names_in(gap):
+            for side, tree in ((True, gap), (False, building.negate(gap))):
+                if follows(Assumption("positive", tree), setting):
+                    return side
+        if is_shown_zero(gap, setting):
+            return False
+    return None

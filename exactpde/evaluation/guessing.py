@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flint import ctx, fmpq
 
-from exactpde.symbolic.balls import Balls
+from exactpde.symbolic.balls import Balls, spare_bits
 from exactpde.symbolic.tree import Number, Tree, walk
 
 _LEAST_BITS, _MOST_BITS = 256, 8192
@@ -22,7 +22,7 @@ class Guess(NamedTuple):
 def guessed_rational(tree: Tree) -> Guess | None:
     """A short fraction in a narrow ball around a tree without names, if there is one."""
     typed = sum(node.value.height_bits() for node in walk([tree]) if isinstance(node, Number))
-    with ctx.workprec(bits := min(_LEAST_BITS + 8 * typed, _MOST_BITS)):
+    with ctx.workprec(bits := min(_LEAST_BITS + 8 * typed, _MOST_BITS, 2 * spare_bits([tree]))):
         ball = Balls({})(tree)
         if isinstance(ball, fmpq):
             return Guess(ball, is_exact=True)

@@ -42,6 +42,15 @@ class Function(ABC):
         return self.tree
 
     @property
+    def closed(self) -> Function:
+        """The same function, with its limit at an end of its interval where it reads 0/0."""
+        return self
+
+    def near(self, point: Mapping[str, Expr]) -> Tree:
+        """What to evaluate at these exact values: the piece of `closed` that they lie in."""
+        return self.tree
+
+    @property
     @abstractmethod
     def variables(self) -> list[str]: ...
 

@@ -6,7 +6,7 @@ block, which is one small matrix product; a table of homogeneous solutions has m
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from operator import mul
@@ -17,6 +17,8 @@ import numpy as np
 from exactpde.algebra import linear
 from exactpde.evaluation.coordinates import Array
 from exactpde.evaluation.elementwise import applied
+from exactpde.evaluation.function import Function
+from exactpde.evaluation.integrals import Primitive
 from exactpde.evaluation.program import Atom, Program, Terms
 from exactpde.evaluation.sums import Monomial
 
@@ -118,7 +120,9 @@ def _polynomial(terms: Terms, variables: int) -> _Plan | _ShortSum:
 
 
 class Compiled:
-    def __init__(self, program: Program, variables: int) -> None:
+    def __init__(
+        self, program: Program, variables: int, primitive: Callable[[Function], Primitive]
+    ) -> None:
         if program.is_graph:  # its outputs share atoms, but hardly any monomials
             brackets = [Atom("power", argument=terms) for terms in program.outputs]
             places = range(len(program.atoms), len(program.atoms) + len(brackets))
@@ -130,6 +134,8 @@ class Compiled:
         self.functions = [
             (k, [_polynomial(terms, variables) for terms in atom.arguments]) for k, atom in needed
         ]
+        integrands = {atom.integrand for _, atom in needed if atom.integrand}
+        self.primitives = {each: primitive(each.function) for each in integrands}
         self.brackets = [
             (k, _polynomial(tuple((m, abs(c)) for m, c in atom.argument), variables))
             for k, atom in needed
@@ -144,7 +150,10 @@ class Compiled:
         atoms = dict(enumerate(variables))
         for k, parts in self.functions:
             arguments = [part.only_value(atoms) for part in parts]
-            atoms[k] = applied(self.program.atoms[k], arguments, self.program.is_real)
+            if integrand := self.program.atoms[k].integrand:
+                atoms[k] = self.primitives[integrand].between(arguments[1], arguments[0])
+            else:
+                atoms[k] = applied(self.program.atoms[k], arguments, self.program.is_real)
         return atoms
 
     def with_inner_sizes(self, sizes: dict[int, Array]) -> dict[int, Array]:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from numbers import Integral
+from itertools import islice
 from typing import Any
 
 from flint import acb, arb, ctx, fmpq
@@ -15,10 +16,11 @@ from exactpde.evaluation import inputs
 from exactpde.evaluation.function import Function
 from exactpde.evaluation.inputs import Given, Number, Parameters
 from exactpde.evaluation.normal import Spread
-from exactpde.symbolic.balls import Balls, hull
+from exactpde.evaluation.region import of_setting
+from exactpde.symbolic.balls import Balls, hull, spare_bits
 from exactpde.symbolic.functions import has_kinks
+from exactpde.symbolic.tree import Integral, Tree, walk
 
-_MOST_CANCELLED_BITS = 16_384
 _STRETCHES = [side * fmpq(3) ** n for side in (1, -1) for n in (0, -1, -3, 1, 2, 4, 8)]
 
 
@@ -45,15 +47,23 @@ def middles(function: Function) -> dict[str, Number]:
     return {name: (low + high) / 2 for name, (low, high) in function.intervals.items()}
 
 
-def _over_intervals(function: Function, values: Mapping[str, Number]) -> acb:
+def _piece(function: Function, given: Mapping[str, Given]) -> Tree:
+    """Balls cannot tell that a point such as pi/2 lies exactly on the edge of a piece."""
+    return function.near(
+        {name: v for name, v in given.items() if isinstance(v, Expr) and not v.inputs()}
+    )
+
+
+def _over_intervals(function: Function, tree: Tree, values: Mapping[str, Number]) -> acb:
     if function.spread is None:
         whole = {name: acb(hull(*ends)) for name, ends in function.intervals.items()}
-        return acb(Balls({**whole, **values})(function.tree))
+        return acb(Balls({**whole, **values})(tree))
     return sum((_term(term, values) for term in function.spread()), acb(0))
 
 
 def _term(term: Spread, values: Mapping[str, Number]) -> acb:
-    return acb(hull(*term.real), hull(*term.imag)) * _over_intervals(term.monomial, values)
+    monomial = _over_intervals(term.monomial, term.monomial.tree, values)
+    return acb(hull(*term.real), hull(*term.imag)) * monomial
 
 
 def _has_width(value: Given) -> bool:
@@ -74,7 +84,7 @@ def _refined(
     With widths in the input, it also ends when more precision does not narrow the ball.
     """
     has_widths |= any(map(_has_width, given.values()))
-    if isinstance(bits, bool) or not isinstance(bits, Integral) or int(bits) < 1:
+    if isinstance(bits, bool) or not isinstance(bits, numbers.Integral) or int(bits) < 1:
         raise InputError("the precision must be a whole number, 1 or more")
     wanted = int(bits)
     require_within("bits", wanted, "the precision")
@@ -87,10 +97,10 @@ def _refined(
                 raise function.no_value() from None
             if found.is_finite():
                 is_stuck = has_widths and last is not None and found.rad() * 2 > last
-                if found.rel_accuracy_bits() >= wanted or is_stuck or guard > _MOST_CANCELLED_BITS:
+                if found.rel_accuracy_bits() >= wanted or is_stuck or _is_spent(function, guard):
                     return found
                 last = found.rad()
-            elif guard > _MOST_CANCELLED_BITS:
+            elif _is_spent(function, guard):
                 raise UndecidedError(
                     f"{function.brief()} has no finite enclosure here: "
                     "a divisor or the argument of a logarithm or root may be zero"
@@ -98,17 +108,22 @@ def _refined(
         guard *= 4
 
 
+def _is_spent(function: Function, guard: int) -> bool:
+    return guard > spare_bits([function.tree])
+
+
 def ball(function: Function, given: Mapping[str, Given], bits: int) -> arb | acb:
     """It holds the value for all interval parameters and all coefficients of an enclosure."""
     has_widths = bool(function.spread or function.intervals)
-    found = _refined(function, given, bits, partial(_over_intervals, function), has_widths)
+    compute = partial(_over_intervals, function, _piece(function, given))
+    found = _refined(function, given, bits, compute, has_widths)
     return found.real if found.imag.is_zero() else found
 
 
 def central_ball(function: Function, given: Mapping[str, Given], bits: int) -> acb:
     """The value of the midpoints."""
-    fixed = middles(function)
-    return _refined(function, given, bits, lambda values: acb(Balls(fixed | values)(function.tree)))
+    fixed, tree = middles(function), _piece(function, given)
+    return _refined(function, given, bits, lambda values: acb(Balls(fixed | values)(tree)))
 
 
 def at_doubles(function: Function, point: Iterable[complex], symbols: Mapping[str, Any]) -> acb:
@@ -121,13 +136,15 @@ def to_mpmath(function: Function, given: Mapping[str, Given], digits: int | None
     import mpmath
     from mpmath.libmp import dps_to_prec, from_man_exp
 
-    if digits is not None and not (isinstance(digits, Integral) and digits > 0):
+    if digits is not None and not (isinstance(digits, numbers.Integral) and digits > 0):
         raise InputError("digits must be a whole number, 1 or more")
     bits = mpmath.mp.prec if digits is None else dps_to_prec(digits)
     found = central_ball(function, given, bits + 10)
 
+    tiny = max(1e-300, 2.0 ** -spare_bits([function.tree]))
+
     def rounded(part: arb) -> Any:
-        is_noise = part.contains(0) and (part.rad() < 1e-300 or found.rel_accuracy_bits() > bits)
+        is_noise = part.contains(0) and (part.rad() < tiny or found.rel_accuracy_bits() > bits)
         mantissa, exponent = (0, 0) if is_noise else part.mid().man_exp()
         return from_man_exp(int(mantissa), int(exponent), bits, "n")
 
@@ -147,16 +164,26 @@ def is_real_valued(function: Function, given: Mapping[str, Given]) -> bool:
     samples = {**{v: fmpq(2 * k + 12, 11) + fmpq(1, 1009) for k, v in places}, **function.symbols}
     free = {name: sample for name, sample in samples.items() if name not in given}
     cuts = [cut for cut in function.cuts() if free.keys() & {*cut.used_variables, *cut.symbols}]
-    count = 0
-    for stretch in _STRETCHES if cuts else _STRETCHES[:2]:
-        point = {**{name: sample * stretch for name, sample in free.items()}, **given}
+    stretches = _STRETCHES if cuts else _STRETCHES[:2]
+    tried = [{**{name: x * stretch for name, x in free.items()}, **given} for stretch in stretches]
+    count, bits = 0, min(200, spare_bits([function.tree]) // 2)
+    for point in _in_interval(function, given) or tried:
         try:
             arguments = (central_ball(cut, point, 30) for cut in cuts)
             if any(ball.imag.contains(0) and not ball.real > 0 for ball in arguments):
                 continue
-            if not central_ball(function, point, 200).imag.contains(0):
+            if not central_ball(function, point, bits).imag.contains(0):
                 return False
         except (InputError, UndecidedError):
             continue
         count += 1
     return count > 0
+
+
+def _in_interval(function: Function, given: Mapping[str, Given]) -> list[dict[str, Given]]:
+    """Some points of a formula's domain, if it has integrals, which may end at its edge."""
+    if not (function.is_graph and any(isinstance(n, Integral) for n in walk([function.tree]))):
+        return []
+    region = of_setting(function.setting, {n: inputs.enclosed(v) for n, v in given.items()})
+    places = (dict(zip(function.variables, map(acb, p))) for p in islice(region.points(2), 2))
+    return [{**function.symbols, **given, **place} for place in places]

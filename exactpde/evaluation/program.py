@@ -7,9 +7,10 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache, partial
 from typing import NamedTuple, TypeAlias
 
 from flint import acb, arb, ctx, fmpq
@@ -18,20 +19,27 @@ from exactpde.algebra.field.enclose import ends, exact_value
 from exactpde.errors import InputError, UndecidedError
 from exactpde.evaluation import inputs, points
 from exactpde.evaluation.folding import STEEP, Folder
-from exactpde.evaluation.function import Function
+from exactpde.evaluation.function import Function, formula_function
 from exactpde.evaluation.inputs import Given
 from exactpde.evaluation.region import Window
 from exactpde.evaluation.sums import UNIT_SUM, Folded, Monomial, combination, product
-from exactpde.symbolic.balls import Ball
+from exactpde.symbolic.balls import Ball, spare_bits
+from exactpde.symbolic.pieces import pieces
 from exactpde.symbolic.tree import Tree
 
 Terms: TypeAlias = tuple[tuple[Monomial, complex], ...]  # a real coefficient is a float
 _PRECISIONS = (128, 512, 2048, 8192, 32768)
+_TINY_BITS = 1100  # 2^-1100 is below every double
 _WITH_REAL_CUTS = ("log", "asin", "acos", "acosh", "atanh", "bessely", "besselk")
 
 
+class Integrand(NamedTuple):
+    function: Function  # of the first variable alone
+    is_real: bool
+
+
 class Atom(NamedTuple):
-    function: str  # one from the table, or name or power; the power 1 only names its argument
+    function: str  # from the table, or name, integral or power; the power 1 names its argument
     name: str = ""
     argument: Terms = ()
     exponent: Fraction = Fraction(1)
@@ -39,6 +47,7 @@ class Atom(NamedTuple):
     second: Terms | None = None  # the x of atan2(y, x), whose y is the argument
     # Set for an abs that is its argument or minus that, whichever has no negative real part.
     keeps_phase: bool = False
+    integrand: Integrand | None = None  # an integral runs from `second` to the argument
 
     @property
     def arguments(self) -> tuple[Terms, ...]:
@@ -102,11 +111,13 @@ def lower(
     trees = [f.factored if is_factored else f.tree for f in functions]
     middles = {name: v for function in functions for name, v in points.middles(function).items()}
     variables, is_graph = functions[0].variables, any(f.is_graph for f in functions)
-    for precision in _PRECISIONS:
+    integrands = cache(partial(_integrand, functions[0], given))
+    spare = spare_bits(trees)
+    for precision in (bits for bits in _PRECISIONS if bits < 4 * spare):
         with ctx.workprec(precision):
             values = middles | {name: inputs.enclosed(value) for name, value in given.items()}
             folder = _folder(variables, values, trees, is_graph)
-            rounder = _Rounder(folder, may_underflow, window)
+            rounder = _Rounder(folder, may_underflow, window, integrands, min(spare, _TINY_BITS))
             try:
                 outputs = [rounder.terms(folder.part(tree)) for tree in trees]
             except _ImpreciseError:
@@ -116,12 +127,21 @@ def lower(
         atoms = list(rounder.atoms)
         polynomials = [*outputs, *(terms for atom in atoms for terms in atom.arguments)]
         is_complex = any(isinstance(c, complex) for terms in polynomials for _, c in terms)
+        is_complex |= any(atom.integrand and not atom.integrand.is_real for atom in atoms)
         is_real = not is_complex or all(points.is_real_valued(f, given) for f in functions)
         program = Program(atoms, outputs, is_real, rounder.has_underflow, is_graph)
         return _with_shared_arguments(program) if is_graph else program
     raise UndecidedError(
         "a coefficient cannot be rounded: a divisor may be zero, or a parameter is not one number"
     )
+
+
+def _integrand(owner: Function, given: Mapping[str, Given], tree: Tree) -> Integrand:
+    own = owner.setting
+    setting = replace(own, variables=own.variables[:1], assumptions=(), domain=None)
+    parts = [formula_function(piece.trees[0], setting) for piece in pieces([tree])]
+    is_real = lower(parts, given, may_underflow=True).is_real
+    return Integrand(formula_function(tree, setting), is_real)
 
 
 def _folder(
@@ -160,7 +180,16 @@ def _with_shared_arguments(program: Program) -> Program:
 class _Rounder:
     """Rounds the folder's polynomials, and the atoms that they need."""
 
-    def __init__(self, folder: Folder, may_underflow: bool, window: Window | None) -> None:
+    def __init__(
+        self,
+        folder: Folder,
+        may_underflow: bool,
+        window: Window | None,
+        integrands: Callable[[Tree], Integrand],
+        noise: int,
+    ) -> None:
+        """A ball that holds zero and is below 2^-noise passes for zero."""
+        self.integrands, self.noise = integrands, noise
         self.folder, self.window = folder, window or []
         self.may_underflow, self.has_underflow = may_underflow, False
         self.atoms: dict[Atom, int] = {}
@@ -170,14 +199,25 @@ class _Rounder:
 
     def _place(self, index: int) -> int:
         if index not in self.places:
-            function, argument, name, exponent, order, second, phase = self.folder.atoms[index]
+            function, argument, name, exponent, order, second, phase, tree = self.folder.atoms[
+                index
+            ]
             is_bracket = function == "power" and exponent == 1 and _is_affine(argument)
             inner = (
                 self._rounded(argument) if is_bracket else self.terms(self._about_zero(argument))
             )
             other = None if second is None else self.terms(second)
             power = Fraction(int(exponent.p), int(exponent.q))
-            atom = Atom(function, name, inner, power, order, other, phase)
+            atom = Atom(
+                function,
+                name,
+                inner,
+                power,
+                order,
+                other,
+                phase,
+                self.integrands(tree) if tree else None,
+            )
             self.places[index] = self.atoms.setdefault(atom, len(self.atoms))
         return self.places[index]
 
@@ -240,7 +280,7 @@ class _Rounder:
             return 0.0
         if not ball.is_finite():
             raise _ImpreciseError
-        is_tiny = abs(ball) < arb(2) ** -1100
+        is_tiny = abs(ball) < arb(2) ** -(self.noise if ball.contains(0) else _TINY_BITS)
         if is_tiny and (ball.contains(0) or self.may_underflow):
             return 0.0
         if ball.contains(0):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 from flint import acb, arb, ctx
@@ -12,7 +12,7 @@ from exactpde.problems.formulas import Assumption, Domain, Setting
 from exactpde.symbolic import printing
 from exactpde.symbolic.balls import Ball, Balls, hull
 from exactpde.symbolic.calculus import Calculus
-from exactpde.symbolic.tree import names_in
+from exactpde.symbolic.tree import Tree, names_in
 
 _BITS = 1024  # a value that holds zero and is below 2^(-BITS/2) is taken to be zero
 _RELATIONS = {"positive": "> 0", "nonzero": "!= 0", "off-cut": "is neither zero nor negative"}
@@ -45,6 +45,12 @@ def _overlap(first: Setting, second: Setting) -> Domain | None:
     is_same_plane = first.variables[:2] == second.variables[:2]
     polygon = own.polygon or (second.domain.polygon if is_same_plane else ())
     return Domain(list(dict.fromkeys([*own.positive, *second.domain.positive])), polygon)
+
+
+def narrowed(setting: Setting, positive: Sequence[Tree]) -> Setting:
+    """The part of the domain in which these are positive too."""
+    domain = setting.domain or Domain()
+    return replace(setting, domain=domain._replace(positive=[*domain.positive, *positive]))
 
 
 def after(setting: Setting, calculus: Calculus) -> Setting:

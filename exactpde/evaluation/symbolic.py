@@ -19,10 +19,11 @@ from exactpde.evaluation.function import Function, NormalFunction
 from exactpde.extras import require
 from exactpde.language.keys import declared_name
 from exactpde.language.variables import DEFAULT_VARIABLES
+from exactpde.symbolic.calculus import with_fresh_variable
 from exactpde.symbolic.evaluator import Evaluator
 from exactpde.symbolic.functions import spelling
 from exactpde.symbolic.printing import shorten, text
-from exactpde.symbolic.tree import Call, Root, Tree, names_in
+from exactpde.symbolic.tree import Call, Integral, Piecewise, Root, Tree, cases, names_in
 
 ROOT_DIGITS = 60  # that tell the roots of one polynomial apart
 
@@ -77,6 +78,17 @@ class _InSymPy(Evaluator[Any]):
 
     def call(self, tree: Call) -> Any:
         return getattr(self.sympy, spelling(tree.function, "sympy"))(*map(self, tree.arguments))
+
+    def other(self, tree: Tree) -> Any:
+        if isinstance(tree, Piecewise):
+            links, rest = cases(tree)
+            listed = [(self(link.then), self(link.left) < self(link.right)) for link in links]
+            return self.sympy.Piecewise(*listed, (self(rest), True))
+        if isinstance(tree, Integral):
+            own = with_fresh_variable(tree) if tree.variable in names_in(tree) else tree
+            limits = self.name(own.variable), self(own.start), self(own.end)
+            return self.sympy.Integral(self(own.operand), limits)
+        return super().other(tree)
 
     def root(self, tree: Root) -> Any:
         sympy, (coefficients, ball) = self.sympy, rational_polynomial(tree)

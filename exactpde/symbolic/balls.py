@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import TypeAlias
 
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mpoly
@@ -10,11 +11,23 @@ from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mpoly
 from exactpde.symbolic.evaluator import Evaluator
 from exactpde.symbolic.functions import FUNCTIONS
 from exactpde.symbolic.quadrature import continued, off_cut, quadrature
-from exactpde.symbolic.tree import Call, Integral, Piecewise, Power, Root, Tree, names_in
+from exactpde.symbolic.tree import Call, Integral, Piecewise, Power, Root, Tree, names_in, walk
 
 Ball: TypeAlias = fmpq | acb
 _MOST_EXACT_BITS = 1 << 16  # a larger power of a rational is enclosed instead
 _TINY = arb((1, -1100))  # below every double
+
+
+def spare_bits(trees: Iterable[Tree]) -> int:
+    """How many bits may cancel before a value passes for a hidden zero.
+
+    The work for an integral grows with the precision, and for one inside another with its square.
+    """
+    found = 16_384
+    for outer in (node for node in walk(trees) if isinstance(node, Integral)):
+        inner = (node for node in walk([outer.operand]) if isinstance(node, Integral))
+        found = min(found, 100 if outer.variable in names_in(*inner) else 1000)
+    return found
 
 
 def hull(low: fmpq, high: fmpq) -> arb:
@@ -93,7 +106,9 @@ class Balls(Evaluator[Ball]):
     def other(self, tree: Tree) -> Ball:
         if isinstance(tree, Piecewise):
             return self.piecewise(tree)
-        return self.integral(tree) if isinstance(tree, Integral) else super().other(tree)
+        if isinstance(tree, Integral):
+            return self.integral(tree) if names_in(tree) else _constant_integral(tree, ctx.prec)
+        return super().other(tree)
 
     def piecewise(self, tree: Piecewise) -> Ball:
         """The union of both branches, unless the comparison is decided."""
@@ -146,6 +161,13 @@ class Balls(Evaluator[Ball]):
         return total
 
 
+@lru_cache(256)
+def _constant_integral(tree: Integral, bits: int) -> acb:
+    """The same few constants recur at every point of an answer."""
+    with ctx.workprec(bits):
+        return Balls({}).integral(tree)
+
+
 class _AnalyticBalls(Balls):
     """Gives no finite value where a function of some names may meet a cut or a kink."""
 
@@ -154,7 +176,7 @@ class _AnalyticBalls(Balls):
         self.moving = moving
 
     def evaluate(self, tree: Tree) -> Ball:
-        if isinstance(tree, Integral):
+        if isinstance(tree, Integral) and names_in(tree):
             return self.integral(tree, self.moving)
         if isinstance(tree, Piecewise) and self.moving & names_in(tree.left, tree.right):
             gap = self.gap(tree).real

@@ -76,6 +76,8 @@ class Calculus:
                 return _power(self.tidy(base), self.tidy(exponent))
             case Call(function, (argument,)):
                 return applied(function, self.tidy(argument))
+            case Call("besselj" | "besseli", (order, argument)) if self.tidy(argument) is ZERO:
+                return ONE if self.tidy(order) is ZERO else ZERO
             case Derivative(operand, variable):
                 return self.derivative(self.tidy(operand), variable)
             case At(operand, variable, point):

@@ -16,8 +16,10 @@ from exactpde.symbolic.tree import (
     Call,
     Number,
     Piecewise,
+    Power,
     Tree,
     call,
+    outer_walk,
     rational,
     walk,
 )
@@ -298,8 +300,10 @@ _ROWS = (
         "delta",
         lambda _: ZERO,
         lambda a: acb("nan", "nan") if a.contains(0) else acb(0),
-        # Code evaluates it where it has a value.
-        spellings={"sympy": "DiracDelta", "doubles": lambda _: ZERO},
+        spellings={
+            "sympy": "DiracDelta",
+            "doubles": lambda a: 1 / call("sign", a) - call("sign", a),
+        },
         has_kinks=True,
     ),
     Function(
@@ -355,3 +359,14 @@ def has_pieces(*trees: Tree) -> bool:
 
 def has_kinks(tree: Tree) -> bool:
     return has_pieces(tree) or any(row.has_kinks for row in _rows_in(tree))
+
+
+def cuts_in(tree: Tree) -> list[Tree]:
+    """What must be neither zero nor negative for its roots, logarithms and such to be smooth."""
+    found: list[Tree] = []
+    for node in outer_walk([tree]):
+        if isinstance(node, Call):
+            found += [cut(*node.arguments) for cut in FUNCTIONS[node.function].cuts]
+        elif isinstance(node, Power) and ((n := rational(node.exponent)) is None or n.q > 1):
+            found.append(node.base)
+    return found

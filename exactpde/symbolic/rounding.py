@@ -8,7 +8,7 @@ from math import log10
 from flint import acb, arb, ctx, fmpq
 
 from exactpde.symbolic import building
-from exactpde.symbolic.balls import Ball, Balls
+from exactpde.symbolic.balls import Ball, Balls, spare_bits
 from exactpde.symbolic.decimals import decimal, significant
 from exactpde.symbolic.functions import FUNCTIONS
 from exactpde.symbolic.printing import text
@@ -32,7 +32,6 @@ from exactpde.symbolic.tree import (
 )
 
 Combination = dict[Tree, Ball]  # the coefficient of each part that is not constant, and of ONE
-_MOST_CANCELLED_BITS = 16_384  # a tiny ball that still holds zero then is taken to be zero
 _MOST_BITS_FOR_DOUBTS = 512  # to settle a near tie, or whether a complex number is real
 _LARGEST_SHIFT = 16  # a larger one, taken out of exp(k*x - k), would magnify the rounding of k
 _LARGEST_KEPT_ROOT = 9  # sqrt(x) and x^(1/3) read better than their decimals
@@ -65,16 +64,16 @@ def _shares_much(tree: Tree) -> bool:
 
 
 def _refined(tree: Tree, digits: int, takes_shifts_out: bool) -> tuple[Tree, bool]:
-    guard, keeps_sums = 32, _shares_much(tree)
+    guard, keeps_sums, spare = 32, _shares_much(tree), spare_bits([tree])
     while True:
         with ctx.workprec(digits * 10 // 3 + guard):
             rounder = _Rounder(digits, takes_shifts_out, keeps_sums)
             found = rounder.tree(tree)
-        is_settled = not rounder.has_doubts or guard >= _MOST_BITS_FOR_DOUBTS
+        is_settled = not rounder.has_doubts or guard >= min(spare, _MOST_BITS_FOR_DOUBTS)
         if is_settled and not rounder.vague:
             return found, rounder.has_shifts
-        if guard > _MOST_CANCELLED_BITS:
-            are_zero = all(abs(ball) < arb(2) ** -_MOST_CANCELLED_BITS for ball in rounder.vague)
+        if guard > spare:  # a tiny ball that still holds zero is taken to be zero
+            are_zero = all(abs(ball) < arb(2) ** -spare for ball in rounder.vague)
             return found if are_zero else tree, False
         guard *= 4
 
