@@ -22,8 +22,8 @@ from exactpde.evaluation.program import lower
 from exactpde.evaluation.region import Window
 from exactpde.evaluation.settings import narrowed
 from exactpde.symbolic.balls import Balls
+from exactpde.symbolic.branches import Comparison, assuming, chosen, next_choice
 from exactpde.symbolic.calculus import tidy
-from exactpde.symbolic.pieces import Comparison, assuming, chosen, next_choice
 from exactpde.symbolic.tree import Integral, Number
 
 _ONE_THREAD = 500_000  # BLAS shares out larger products, and then waits for any busy processor

@@ -22,9 +22,10 @@ from exactpde.evaluation.reading import read_formula, tower_of
 from exactpde.problems.formulas import Assumption, Setting
 from exactpde.symbolic import building
 from exactpde.symbolic.balls import Ball, Balls, spare_bits
+from exactpde.symbolic.branches import chosen, next_choice
 from exactpde.symbolic.calculus import Calculus, is_less
 from exactpde.symbolic.functions import FUNCTIONS, cuts_in, is_elementary
-from exactpde.symbolic.pieces import chosen, next_choice
+from exactpde.symbolic.quadrature import work
 from exactpde.symbolic.tree import (
     IMAGINARY_UNIT,
     ZERO,
@@ -39,7 +40,6 @@ from exactpde.symbolic.tree import (
 )
 
 _PRECISIONS = (128, 1024, 8192)  # at which a constant may be shown to be finite
-_SAMPLES = 30  # of an integrand, for one value of its integral
 KERNEL_VARIABLE = "xi"  # the second variable of a Green's function
 
 
@@ -80,7 +80,7 @@ class FormulaFunction(Function):
 
     @cached_property
     def size(self) -> int:
-        return _work(self.formula)
+        return work(self.formula)
 
     @cached_property
     def closed(self) -> FormulaFunction:
@@ -204,13 +204,6 @@ class FormulaFunction(Function):
         from exactpde.certify.formulas.deciding import is_zero
 
         return is_zero(self.formula, self.within)
-
-
-def _work(tree: Tree) -> int:
-    return sum(
-        _SAMPLES * _work(node.operand) if isinstance(node, Integral) and names_in(node) else 1
-        for node in outer_walk([tree])
-    )
 
 
 def _is_positive(gap: Tree, setting: Setting) -> bool | None:

@@ -60,9 +60,9 @@ class Primitive:
         return found
 
     def _reaching(self, anchor: float, end: float, side: int) -> _Mesh:
-        mesh = self.meshes.get(side)
-        if mesh and mesh.edges[0] == anchor and side * mesh.edges[-1] >= side * end:
-            return mesh
+        last = self.meshes.get(side)
+        if last and last.edges[0] == anchor and side * last.edges[-1] >= side * end:
+            return last
         truth = self.enclosure(anchor, end)
         for count in _FIRST_PANELS:
             mesh = self._refined(np.linspace(anchor, end, count + 1))

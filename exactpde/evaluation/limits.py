@@ -11,10 +11,10 @@ from flint import acb, ctx, fmpq
 from exactpde.errors import InputError, UndecidedError
 from exactpde.problems.formulas import Setting
 from exactpde.symbolic.balls import Balls
+from exactpde.symbolic.branches import assuming, chosen, next_choice
 from exactpde.symbolic.building import add, base_and_exponent, divide, multiply, power, split
 from exactpde.symbolic.calculus import Calculus, is_less, tidy
 from exactpde.symbolic.functions import cuts_in, has_kinks
-from exactpde.symbolic.pieces import assuming, chosen, next_choice
 from exactpde.symbolic.tree import (
     IMAGINARY_UNIT,
     ONE,

@@ -24,7 +24,7 @@ from exactpde.evaluation.inputs import Given
 from exactpde.evaluation.region import Window
 from exactpde.evaluation.sums import UNIT_SUM, Folded, Monomial, combination, product
 from exactpde.symbolic.balls import Ball, spare_bits
-from exactpde.symbolic.pieces import pieces
+from exactpde.symbolic.branches import pieces
 from exactpde.symbolic.tree import Tree
 
 Terms: TypeAlias = tuple[tuple[Monomial, complex], ...]  # a real coefficient is a float

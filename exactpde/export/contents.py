@@ -6,26 +6,38 @@ import re
 import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 from itertools import count
+from typing import NamedTuple
 
 from flint import fmpq
 
 from exactpde.certify.read.certified import Checked
 from exactpde.errors import InputError
-from exactpde.evaluation.function import Function
+from exactpde.evaluation.function import Function, formula_function
 from exactpde.evaluation.region import Region
+from exactpde.evaluation.settings import narrowed
 from exactpde.symbolic.balls import Ball
+from exactpde.symbolic.branches import next_choice, pieces
 from exactpde.symbolic.printing import GREEK, shorten
 
 # No language has a keyword, a macro or a function that the code calls among these.
 _SAFE = re.compile(rf"(?!I$|lambda$)([A-Za-z]|{'|'.join(GREEK)})[0-9]*(_[0-9]+)*")
 
 
+class Guard(NamedTuple):
+    """It says left < right if it is strict, and otherwise left <= right."""
+
+    left: Function
+    right: Function
+    is_strict: bool
+    is_tested: bool = True  # not if it follows where no earlier piece applies
+
+
 @dataclass
 class Quantity:
-    """An array of functions in row-major order. A Green's function has one for each piece."""
+    """An array of functions in row-major order, for each piece."""
 
     name: str
     meaning: str
@@ -33,19 +45,44 @@ class Quantity:
     shape: tuple[int, ...]
     pieces: Sequence[Sequence[Function]]
     labels: list[tuple[str, int | None]]  # each function's name, and its element of a basis
-    edges: Sequence[Function] = field(default_factory=list)  # the values of xi between pieces
+    guards: Sequence[Sequence[Guard]] = ((),)  # what holds on each piece
     gradient: str | None = None  # the name of its gradient, if that is exported
     is_tried: bool = True  # not if it is another quantity in other coordinates
 
     def with_gradient(self) -> list[Quantity]:
         return [self, self._derived()] if self.gradient else [self]
 
+    def closed(self) -> Quantity:
+        """With the limits at the ends of an interval, where a formula reads 0/0."""
+        return replace(self, pieces=[[f.closed for f in piece] for piece in self.pieces])
+
+    def split(self) -> Quantity:
+        """With the choices in its formulas made into pieces."""
+        functions = self.pieces[0]
+        if not next_choice(f.tree for f in functions if f.is_graph):
+            return self
+        setting, found = functions[0].setting, pieces([f.tree for f in functions])
+        function = cache(partial(formula_function, setting=setting))
+        parts = [
+            [formula_function(tree, narrowed(setting, [c.gap for c in where])) for tree in trees]
+            for where, trees in found
+        ]
+        guards = [
+            [Guard(function(left), function(right), is_strict) for left, right, is_strict in where]
+            for where, _ in found
+        ]
+        return replace(self, pieces=parts, guards=guards)
+
+    def tests(self) -> list[list[Guard]]:
+        """The first piece applies that passes all its tests."""
+        return [*([g for g in guards if g.is_tested] for guards in self.guards[:-1]), []]
+
     def _derived(self) -> Quantity:
-        pieces = [[slope for f in piece for slope in f.gradient()] for piece in self.pieces]
+        slopes = [[slope for f in piece for slope in f.gradient()] for piece in self.pieces]
         meaning = f"The derivatives of {self.name}; the last index is {', '.join(self.variables)}."
         shape, name = (*self.shape, len(self.variables)), self.gradient or ""
         return replace(
-            self, name=name, meaning=meaning, shape=shape, pieces=pieces, labels=[], gradient=None
+            self, name=name, meaning=meaning, shape=shape, pieces=slopes, labels=[], gradient=None
         )
 
 
@@ -64,8 +101,8 @@ class Contents(ABC):
         self.remarks: list[str] = []
 
     @abstractmethod
-    def region(self, symbols: Mapping[str, Ball]) -> Region:
-        """Where the code is likely to be used, for these values of the symbols."""
+    def region_of(self, quantity: Quantity, symbols: Mapping[str, Ball]) -> Region:
+        """Where its code is likely to be used, for these values of the symbols."""
 
     @abstractmethod
     def caveats(self, is_rounded: bool) -> list[str]:

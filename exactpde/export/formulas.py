@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from exactpde.evaluation.function import formula_function
 from exactpde.evaluation.region import Region, of_setting
+from exactpde.export import intervals
 from exactpde.export.cartesian import Cartesian
 from exactpde.export.contents import Contents, Quantity, plain_name, unused
-from exactpde.problems.formulas import Setting
+from exactpde.problems.formulas import IntervalSolution, Row, Setting
 from exactpde.symbolic.balls import Ball
+from exactpde.symbolic.pieces import is_delta, switching
 from exactpde.symbolic.printing import shorten
-from exactpde.symbolic.tree import ZERO, Tree
+from exactpde.symbolic.tree import ZERO, Derivative, Tree, walk
 
 if TYPE_CHECKING:
     from exactpde.certify.formulas.certified import CertifiedFormulas
@@ -44,16 +46,26 @@ class FormulaContents(Contents):
         self.taken = {f"{name}_{word}".lower() for word in ("module", "gradient")}
         found = [*self._solution(), *self._data()]
         self.quantities = [self._quantity(entries, self.setting) for entries in found]
+        if isinstance(self.solution, IntervalSolution):
+            self.quantities += intervals.further_quantities(self.solution, name)
+            self.variables = max((quantity.variables for quantity in self.quantities), key=len)
         if has_cartesian and self.setting.coordinates:
             self._add_twins(found, Cartesian(self.setting))
 
     def _solution(self) -> Iterator[_Entries]:
         problem, sources = self.solution.problem, self.solution.sources
+        on_line = self.solution if isinstance(self.solution, IntervalSolution) else None
+        if on_line and (on_line.kernels or not on_line.values):
+            return
         fields, lengths = problem.fields, [length or 1 for length in problem.unknowns.values()]
         meaning = f"The solution: {', '.join(fields)}."
         yield _Entries("value", meaning, self.solution.values, fields, lengths, len(fields) > 1)
         rows = problem.equations
-        if any(row.derived for row in rows) or any(source is not ZERO for source in sources):
+        if any(map(_has_delta, rows)):
+            self.remarks.append("The source has deltas, so it is not exported.")
+        elif on_line and not intervals.has_plain_sources(on_line):
+            return
+        elif any(row.derived for row in rows) or any(source is not ZERO for source in sources):
             labels = [f"f[{k}]" for k in range(len(rows))] if len(rows) > 1 else ["f"]
             meaning = "The right side of each equation."
             yield _Entries("source", meaning, sources, labels, self._lengths(), len(rows) > 1)
@@ -109,8 +121,8 @@ class FormulaContents(Contents):
         self.variables = list(dict.fromkeys([*self.variables, *cartesian.setting.variables]))
         self.remarks.append(cartesian.remark)
 
-    def region(self, symbols: Mapping[str, Ball]) -> Region:
-        return of_setting(self.setting, symbols, self.solution.point)
+    def region_of(self, quantity: Quantity, symbols: Mapping[str, Ball]) -> Region:
+        return of_setting(quantity.pieces[0][0].setting, symbols, self.solution.point)
 
     def caveats(self, is_rounded: bool) -> list[str]:
         found = [*self.remarks, *self._midpoints() * is_rounded]
@@ -120,3 +132,10 @@ class FormulaContents(Contents):
                 f"{self.name}_gradient holds plain partial derivatives, which are not grad."
             )
         return found
+
+
+def _has_delta(row: Row) -> bool:
+    """On its right side, where a typed derivative of a jump would be one too."""
+    nodes = list(walk([row.right]))
+    slopes = (node for node in nodes if isinstance(node, Derivative) and not row.derived)
+    return any(map(is_delta, nodes)) or bool(switching(slopes))

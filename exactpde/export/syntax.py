@@ -30,6 +30,7 @@ class Syntax(NamedTuple):
     absolute: str  # of a real argument
     constant: str = "{}"  # a result that depends on no argument
     comparisons: tuple[str, str] = ("{} < {}", "{} <= {}")
+    has_integrals: bool = False  # whether its code gets a rule for them
     longest_inline: int = 0  # the characters in an expression, if the language has no temporaries
     least_length: Callable[[str], int] = len  # of such an expression, at its most compact
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,14 +13,18 @@ from exactpde.errors import InputError
 from exactpde.evaluation import inputs
 from exactpde.evaluation.coordinates import Array
 from exactpde.evaluation.function import Function, formula_function
+from exactpde.evaluation.kernels import kernel_setting
 from exactpde.evaluation.region import of_setting
+from exactpde.plots.breaks import switches, with_breaks
 from exactpde.plots.charts import Chart, charts
+from exactpde.plots.intervals import Line, drawn_vector, green_subjects
 from exactpde.plots.masking import Mask
-from exactpde.plots.panels import RESOLUTION, Curves, Field, Scene, held_text, parts
+from exactpde.plots.panels import CUTS, RESOLUTION, Curves, Field, Scene, held_text, parts
 from exactpde.plots.subjects import MOST, Subject, select
 from exactpde.plots.view import Span, View
-from exactpde.problems.formulas import FormulaSolution
+from exactpde.problems.formulas import FormulaSolution, IntervalProblem, IntervalSolution
 from exactpde.symbolic import printing
+from exactpde.symbolic.tree import ZERO
 
 if TYPE_CHECKING:
     from exactpde.certify.formulas.certified import CertifiedFormulas
@@ -51,6 +56,13 @@ def _statement(certified: CertifiedFormulas) -> str:
     # The checker numbers long parts, which it explains in other lines.
     lines = [line.partition("#")[0] + "..." * ("#" in line) for line in equations[:3]]
     lines += ["..."] * (len(equations) > 3)
+    if isinstance(problem, IntervalProblem):
+        conditions = certified.lines()[1 + len(equations) :][: len(problem.conditions)]
+        shown = [printing.shorten(line, 60) for line in conditions[:8] if "#" not in line]
+        shown += ["..."] * (len(shown) < len(conditions))
+        return "\n".join(
+            [*(printing.shorten(line, 130) for line in lines), ",  ".join(shown)]
+        ).strip()
     lines += [f"{problem.fields[0]} = {printing.brief(values[0])}"] * (len(values) == 1)
     return "\n".join(printing.shorten(line, 130) for line in lines)
 
@@ -58,13 +70,19 @@ def _statement(certified: CertifiedFormulas) -> str:
 class _Composer:
     def __init__(self, solution: FormulaSolution, view: View) -> None:
         self.solution, self.setting, self.view = solution, solution.problem.setting, view
+        self.on_line = solution if isinstance(solution, IntervalSolution) else None
+        if self.on_line and self.on_line.kernels:
+            self.setting = kernel_setting(self.setting)
         self.mask, self.notes = Mask(self.setting, view), list[str]()
+        self.marks: list[float] = []
 
     def panels(self) -> list[Curves | Field]:
         chosen = self._subjects()
         chart = self._chart(chosen)
         count = (self.view.resolution or RESOLUTION) * (4 if len(chart.axes) == 1 else 1)
         found = [panel for subject in chosen for panel in self._panels(subject, chart, count)]
+        if self.on_line and len(chosen) == 1 and len(chart.axes) == 2:
+            found += self._cuts(chosen[0], chart, 4 * count)
         if len(found) > 2 * MOST:
             self.notes.append(f"the first {2 * MOST} of {len(found)} panels; see --unknown")
         return found[: 2 * MOST]
@@ -72,9 +90,16 @@ class _Composer:
     def _subjects(self) -> list[Subject]:
         """A source that was derived is drawn only if it is asked for by its name."""
         problem, view = self.solution.problem, self.view
-        if view.element is not None:
+        trees, prefix = self.solution.values, ""
+        if self.on_line and self.on_line.kernels:
+            is_whole = all(tree is ZERO for tree in trees)
+            self.notes += ["the solution also has terms outside the integral"] * (not is_whole)
+            return green_subjects(self.on_line, view)
+        if self.on_line:
+            trees, prefix, self.notes = drawn_vector(self.on_line, view)
+        elif view.element is not None:
             raise InputError(f"the certificate has no basis element {view.element}: it has none")
-        values = (formula_function(tree, self.setting) for tree in self.solution.values)
+        values = (formula_function(tree, self.setting) for tree in trees)
         named: dict[str, Function | list[Function]] = {
             name: next(values) if length is None else [next(values) for _ in range(length)]
             for name, length in problem.unknowns.items()
@@ -86,7 +111,7 @@ class _Composer:
                     formula_function(tree, self.setting)
                 )
         named |= {name: rows if len(rows) > 1 else rows[0] for name, rows in sources.items()}
-        return select(named, view)
+        return select(named, view, prefix)
 
     def _chart(self, chosen: list[Subject]) -> Chart:
         """The first slice that meets the domain, and in which no function vanishes."""
@@ -99,6 +124,10 @@ class _Composer:
         symbols = {name: inputs.enclosed(value) for name, value in given.items()}
         region = of_setting(self.setting, symbols, self.solution.point)
         ranges = dict(zip(self.setting.variables, region.ranges))
+        if self.on_line:
+            line = Line(self.on_line, self.view)
+            ranges = dict.fromkeys(ranges, line.span(functions))
+            self.marks = line.marks if len(ranges) == 1 else []
         used = {name for function in functions for name in function.used_variables}
         if any(subject.is_vector for subject in chosen) and len(used - {"t"}) < 2:
             used = set()  # a vector field needs two axes in space
@@ -112,8 +141,35 @@ class _Composer:
 
         return max(options, key=merit) if len(options) > 1 else options[0]
 
+    def _broken(self, subject: Subject, chart: Chart, line: Array) -> Array:
+        """The points of a curve, with a gap wherever one piece ends."""
+
+        def values(switch: Function, places: Array) -> Array:
+            return self.mask.values(switch, chart.at([places]), np.ones(places.shape))
+
+        return with_breaks(line, [partial(values, s) for s in switches(subject.functions)])
+
+    def _cuts(self, subject: Subject, chart: Chart, count: int) -> Iterator[Curves]:
+        """A Green's function for a few places of the source, in one panel."""
+        (x, span), (xi, (low, high)) = chart.axes.items()
+        places = [low + share * (high - low) for share in CUTS]
+        cuts = [Chart(chart.variables, {x: span}, {xi: place}) for place in places]
+        lines = [self._broken(subject, cut, cut.lines(count)[0]) for cut in cuts]
+        grids = [cut.at([line]) for cut, line in zip(cuts, lines)]
+        values = [
+            self.mask.values(subject.functions[0], g, self.mask.margin(chart, g)) for g in grids
+        ]
+        labels = [f"{xi} = {place:.4g}" for place in places]
+        for label, taken in parts(subject.name, values, self.view):
+            yield Curves(
+                label, x, lines[0], dict(zip(labels, taken)), own_points=dict(zip(labels, lines))
+            )
+
     def _panels(self, subject: Subject, chart: Chart, count: int) -> Iterator[Curves | Field]:
-        grid, at = chart.grid(count), held_text(chart)
+        lines, at = chart.lines(count), held_text(chart)
+        if len(lines) == 1:
+            lines = [self._broken(subject, chart, lines[0])]
+        grid = chart.at(np.meshgrid(*lines))
         margin = self.mask.margin(chart, grid)
         values = [self.mask.values(function, grid, margin) for function in subject.functions]
         if not (margin > 0).any():
@@ -130,7 +186,7 @@ class _Composer:
             )
             return found
 
-        has_pole = _has_pole(size, chart.lines(count), np.abs(values).sum(axis=0))
+        has_pole = _has_pole(size, lines, np.abs(values).sum(axis=0))
         if has_pole:
             self.notes.append(f"the scale is cut off near a pole of {subject.name}")
 
@@ -139,8 +195,10 @@ class _Composer:
 
         scalars = subject.scalars(values, self.view)
         if len(chart.axes) == 1:
-            (axis,), (line,) = chart.axes, chart.lines(count)
-            yield Curves(subject.name + at, axis, line, scalars, [], limits(*scalars.values()))
+            (axis,), (line,) = chart.axes, lines
+            yield Curves(
+                subject.name + at, axis, line, scalars, self.marks, limits(*scalars.values())
+            )
             return
         edges = [self.mask.domain(grid)] if self.view.outside else []
         space = [name for name in chart.variables if name != "t"]
@@ -161,8 +219,8 @@ def _has_pole(size: _Values, lines: list[Array], sizes: Array) -> bool:
     for _ in range(_ZOOMS):
         peaks.append(np.nanmax(sizes))
         place = map(int, np.unravel_index(np.nanargmax(sizes), sizes.shape)[::-1])
-        ends = ((x[max(k - 1, 0)], x[min(k + 1, len(x) - 1)]) for x, k in zip(lines, place))
-        lines = [np.linspace(low, high, _ZOOM_POINTS) for low, high in ends]
+        cells = (x[max(k - 1, 0) : k + 2] for x, k in zip(lines, place))
+        lines = [np.linspace(np.nanmin(x), np.nanmax(x), _ZOOM_POINTS) for x in cells]
         if not np.isfinite(sizes := size(np.meshgrid(*lines))).any():
             return False
     return bool(np.nanmax(sizes) > _GROWTH * max(peaks[:-1]) and peaks[-1] > _GROWTH * peaks[0])

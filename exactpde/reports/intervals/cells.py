@@ -10,7 +10,17 @@ from flint import acb, arb, fmpq
 from exactpde.certify.rounding import Ends
 from exactpde.symbolic.balls import Ball, Balls, hull
 from exactpde.symbolic.functions import FUNCTIONS
-from exactpde.symbolic.tree import Call, Power, Root, Tree, names_in, rational, walk
+from exactpde.symbolic.tree import (
+    Call,
+    Integral,
+    Piecewise,
+    Power,
+    Root,
+    Tree,
+    names_in,
+    outer_walk,
+    rational,
+)
 
 Cell: TypeAlias = Mapping[str, Ends]
 Point: TypeAlias = Mapping[str, Tree]  # an exact constant for each variable
@@ -44,7 +54,7 @@ class CellBalls(Balls):
 
     def is_finite(self, tree: Tree) -> bool:
         """Each part is asked, since Arb may make 0 of a product of zero and infinity."""
-        return all(acb(self(node)).is_finite() for node in walk([tree]))
+        return all(acb(self(node)).is_finite() for node in outer_walk([tree]))
 
     def is_smooth(self, tree: Tree, names: Sequence[str]) -> bool:
         """Whether it is shown to be finite, with no kink and no cut, as these names vary."""
@@ -54,6 +64,11 @@ class CellBalls(Balls):
         """As a function of its own arguments, which are finite."""
         if isinstance(node, Power):
             return _is_whole(node.exponent) or _keeps_its_side(acb(self(node.base)))
+        if isinstance(node, Integral):
+            inside = frozenset(names_in(node.operand) - {node.variable})
+            return not inside or self.integral(node, inside).is_finite()
+        if isinstance(node, Piecewise):
+            return not self.gap(node).real.contains(0)
         if not isinstance(node, Call):
             return not isinstance(node, Root)
         row, arguments = FUNCTIONS[node.function], [acb(self(a)) for a in node.arguments]
@@ -72,8 +87,8 @@ class CellBalls(Balls):
 def varying(tree: Tree, names: Sequence[str]) -> list[Tree]:
     """The nodes that hold any of these names, each after its parts."""
     found: dict[Tree, None] = {}
-    for node in walk([tree]):
-        parts = node.children()
+    for node in outer_walk([tree]):
+        parts = [] if isinstance(node, Integral) else node.children()
         if any(p in found for p in parts) if parts else not names_in(node).isdisjoint(names):
             found[node] = None
     return list(found)
