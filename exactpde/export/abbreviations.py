@@ -14,7 +14,7 @@ class Abbreviations:
     """`definitions` are in order: each uses only earlier ones."""
 
     def __init__(self, contents: Contents) -> None:
-        quantities = [q for quantity in contents.quantities for q in quantity.with_gradient()]
+        quantities = [q for whole in contents.quantities for q in whole.split().with_gradient()]
         functions = [f for q in quantities for piece in q.pieces for f in piece if f.is_graph]
         long = [f.tree for f in functions if leaf_counts(f.tree)[f.tree] > _MOST_LEAVES]
         taken = [*contents.identifiers, *contents.identifiers.values()]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from exactpde.evaluation.program import Atom, Program, Terms
+from exactpde.export.integrals import Integrands
 from exactpde.export.syntax import Syntax
 
 _LONGEST = 56  # characters in an operand; a longer one gets a statement, which also bounds nesting
@@ -33,6 +34,7 @@ class Block:
     names: Mapping[str, str]
     variables: int
     declared: dict[str, bool]
+    integrands: Integrands
 
     def __post_init__(self) -> None:
         self.statements: list[Statement] = []
@@ -154,7 +156,11 @@ class Block:
         given = [inner, *(self.short(self.polynomial(terms)) for terms in atom.arguments[1:])]
         order = [] if atom.order is None else [str(atom.order)]
         is_complex = any(code.is_complex for code in given)
-        text = self.syntax.applied(atom.function, order + [code.text for code in given], is_complex)
+        if atom.integrand:
+            text = self.integrands.call(atom.integrand, given[1].text, given[0].text)
+            is_complex = not atom.integrand.is_real
+        else:
+            text = self.syntax.applied(atom.function, order + [c.text for c in given], is_complex)
         holds = tuple(name for code in given for name in code.holds)
         return Code(text, is_complex and atom.function != "abs", holds=holds)
 

@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Iterator
 
 from exactpde.export.abbreviations import Abbreviations
-from exactpde.export.contents import Contents, Quantity
+from exactpde.export.contents import Contents, Guard, Quantity
 from exactpde.symbolic.printing import Latex, latex
 
 _PREAMBLE = r"""\documentclass{article}
@@ -26,7 +26,7 @@ def write(contents: Contents) -> Iterator[str]:
     for remark in [*contents.caveats(is_rounded=False), *assumptions]:
         yield from _wrapped(rf"{{\raggedright\noindent\texttt{{{_escaped(remark)}}}\par}}")
     short = Abbreviations(contents)
-    sections = [(q.meaning, list(_formulas(q, short))) for q in contents.quantities]
+    sections = [(q.meaning, list(_formulas(q.split(), short))) for q in contents.quantities]
     if parts := [f"{Latex().name(name).text} = {latex(tree)}" for name, tree in short.definitions]:
         sections.append(("The repeated parts of these formulas.", parts))
     for meaning, formulas in sections:
@@ -49,15 +49,9 @@ def _wrapped(line: str) -> list[str]:
 
 def _formulas(quantity: Quantity, short: Abbreviations) -> Iterator[str]:
     variables = [Latex().name(name).text for name in quantity.variables]
-    edges = [latex(edge.tree) for edge in quantity.edges]
-    for k, piece in enumerate(quantity.pieces):
-        where = ""
-        if len(quantity.pieces) > 1:
-            x, xi = variables
-            tests = [rf"{x} < {xi}" if k % 2 else rf"{xi} \le {x}"]
-            tests += [rf"{edge} \le {xi}" for edge in edges[: k // 2][-1:]]
-            tests += [rf"{xi} < {edge}" for edge in edges[k // 2 :][:1]]
-            where = r" \quad\allowbreak \text{for } {" + r",\ ".join(tests) + "}"
+    for piece, guards in zip(quantity.pieces, quantity.guards):
+        tests = r",\ ".join(map(_guard, guards))
+        where = r" \quad\allowbreak \text{for } {" + tests + "}" if tests else ""
         for (field, element), function in zip(quantity.labels, piece):
             name, _, index = field.rstrip("]").partition("[")
             label = Latex().name(name).text + (f"_{{{index}}}" if index else "")
@@ -65,3 +59,8 @@ def _formulas(quantity: Quantity, short: Abbreviations) -> Iterator[str]:
             yield f"{label} = {latex(short(function))}{where}"
             for by, slope in zip(variables, function.gradient() if quantity.gradient else ()):
                 yield rf"\partial_{{{by}}} {label} = {latex(short(slope))}{where}"
+
+
+def _guard(guard: Guard) -> str:
+    sign = "<" if guard.is_strict else r"\le"
+    return f"{latex(guard.left.tree)} {sign} {latex(guard.right.tree)}"

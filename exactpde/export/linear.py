@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
+from typing import TYPE_CHECKING
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.certify.forms import Forms, as_stored
 from exactpde.certify.read.certified import Certified
 from exactpde.errors import InputError
-from exactpde.evaluation.function import NormalFunction
+from exactpde.evaluation.function import NormalFunction, formula_function
 from exactpde.evaluation.region import Region, of_interval, of_surfaces
-from exactpde.export.contents import Contents, Quantity
+from exactpde.export.contents import Contents, Guard, Quantity
 from exactpde.problems.problem import ODEProblem
 from exactpde.problems.results import (
     CompleteSolution,
@@ -23,7 +24,10 @@ from exactpde.problems.results import (
 from exactpde.reports import summary
 from exactpde.reports.style import Style
 from exactpde.symbolic.balls import Ball
-from exactpde.symbolic.tree import Tree
+from exactpde.symbolic.tree import Name, Tree
+
+if TYPE_CHECKING:
+    from exactpde.evaluation.green import Kernel
 
 
 class LinearContents(Contents):
@@ -63,9 +67,8 @@ class LinearContents(Contents):
         functions = [NormalFunction(v, (), positive, form=form) for v, form in pairs]
         name = f"{self.name}_{word}"
         gradient = {"value": f"{self.name}_gradient", "source": None}.get(word, f"{name}_gradient")
-        return Quantity(
-            name, meaning, self.problem.variables, shape, [functions], labels, [], gradient
-        )
+        variables = self.problem.variables
+        return Quantity(name, meaning, variables, shape, [functions], labels, gradient=gradient)
 
     def _quantities(self) -> Iterator[Quantity]:
         problem, result = self.problem, self.result
@@ -93,9 +96,9 @@ class LinearContents(Contents):
 
         kernel, name = Kernel(problem, green.operator, green.positive), f"{self.name}_green"
         meaning = f"The Green's function, for {problem.variables[0]} and xi in the interval."
-        pieces, edges = [[function] for function in kernel.functions], kernel.breaks[1:-1]
+        pieces, guards = [[function] for function in kernel.functions], list(_guards(kernel))
         yield Quantity(
-            name, meaning, kernel.variables, (), pieces, [("g", None)], edges, f"{name}_gradient"
+            name, meaning, kernel.variables, (), pieces, [("g", None)], guards, f"{name}_gradient"
         )
         if boundary := green.boundary:
             meaning = "What the conditions add to the integral of the Green's function times f."
@@ -105,7 +108,7 @@ class LinearContents(Contents):
             self.remarks.append(f"To the integral of the Green's function times f, add {terms}.")
         self.remarks += [f"Compatibility condition: {c} = 0." for c in told["compatibility"]]
 
-    def region(self, symbols: Mapping[str, Ball]) -> Region:
+    def region_of(self, quantity: Quantity, symbols: Mapping[str, Ball]) -> Region:
         problem, count = self.problem, len(self.variables)
         if isinstance(problem, ODEProblem):
             return of_interval(problem.interval, count, symbols)
@@ -130,3 +133,14 @@ class LinearContents(Contents):
                 "negative; for such values, solve with numbers."
             )
         return found
+
+
+def _guards(kernel: Kernel) -> Iterator[list[Guard]]:
+    """Each range of xi has a piece on either side of the diagonal."""
+    x, xi = (formula_function(Name(v), kernel.functions[0].setting) for v in kernel.variables)
+    edges = kernel.breaks[1:-1]
+    for k in range(len(edges) + 1):
+        within = [Guard(edge, xi, False, is_tested=False) for edge in edges[:k][-1:]]
+        within += [Guard(xi, edge, True) for edge in edges[k:][:1]]
+        yield [Guard(xi, x, False), *within]
+        yield [Guard(x, xi, True, is_tested=False), *within]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
 
 from exactpde.export import python
 from exactpde.export.contents import Contents
@@ -47,8 +48,7 @@ def _body(routine: Routine) -> Iterator[str]:
     yield from python.assignments(routine.prelude)
     for comparisons, statements in reversed(routine.cases):
         if comparisons:
-            test = "ufl.And({}, {})".format(*comparisons) if comparisons[1:] else comparisons[0]
-            yield f"piece = {test}"
+            yield f"piece = {reduce('ufl.And({}, {})'.format, comparisons)}"
             statements = [_chosen(statement) for statement in statements]
         yield from python.assignments(statements)
     entries = _nested(python.results(routine), routine.shape)

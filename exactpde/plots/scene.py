@@ -13,7 +13,7 @@ from exactpde.evaluation.coordinates import Array, Frame
 from exactpde.evaluation.function import NormalFunction
 from exactpde.evaluation.green import Kernel
 from exactpde.language.describe import condition_text, equation_text
-from exactpde.plots.panels import RESOLUTION, Curves, Field, Scene, held_text, parts
+from exactpde.plots.panels import CUTS, RESOLUTION, Curves, Field, Scene, held_text, parts
 from exactpde.plots.sampling import CancellationError, Sampler
 from exactpde.plots.subjects import MOST, Subject, subjects
 from exactpde.plots.view import View
@@ -26,7 +26,6 @@ from exactpde.symbolic.tree import ZERO
 
 _IN_BALLS = {1: 401, 2: 61}  # points along an axis, where each costs much more
 _WORK, _BALL_WORK = 200_000_000, 1_000_000  # terms times points
-_CUTS = (0.1, 0.3, 0.5, 0.7, 0.9)
 
 
 def compose(certified: Certified, view: View) -> Scene:
@@ -153,7 +152,7 @@ class _Composer:
         yield from self._panels(Subject(name, []), [values(window)], window)
         if len(window.axes) == 2:
             (low, high), curves = window.axes["xi"], {}
-            for xi in (low + share * (high - low) for share in _CUTS):
+            for xi in (low + share * (high - low) for share in CUTS):
                 cut = Window(window.variables, {x: window.axes[x]}, {"xi": xi})
                 curves[f"xi = {xi:.4g}"] = values(cut)
             line = cut.lines(self._count(cut))[0]

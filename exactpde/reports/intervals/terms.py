@@ -9,12 +9,14 @@ from exactpde.errors import InputError, UndecidedError, require_within
 from exactpde.evaluation.function import formula_function
 from exactpde.problems.formulas import FormulaSolution, Setting
 from exactpde.progress import steps
-from exactpde.reports.intervals.entries import Entry, Findings, Title, field_title, symbols_error
+from exactpde.reports.intervals.cells import varying
+from exactpde.reports.intervals.entries import Entry, Findings, Title, symbols_error
 from exactpde.reports.intervals.ranging import enclosure
+from exactpde.reports.intervals.sections import by_piece, functions
 from exactpde.symbolic import building
 from exactpde.symbolic.building import add, base_and_exponent, multiply, split
 from exactpde.symbolic.shortening import written_size
-from exactpde.symbolic.tree import ONE, ZERO, Name, Product, Sum, Tree, names_in, walk
+from exactpde.symbolic.tree import ONE, ZERO, Name, Product, Sum, Tree, names_in
 
 Terms = dict[Tree, Tree]  # the coefficient of each function
 _MOST_PRODUCTS = 2000  # a product of sums that takes more to multiply out stays one term
@@ -32,9 +34,8 @@ class _Collector:
 
     def __init__(self, tree: Tree, variables: list[str]) -> None:
         self.places: dict[Tree, int] = {Name(name): k for k, name in enumerate(variables)}
-        for node in walk([tree]):
-            if any(child in self.places for child in node.children()):
-                self.places[node] = len(self.places)
+        for node in varying(tree, variables):
+            self.places.setdefault(node, len(self.places))
         self.terms = cache(self._terms)
 
     def _terms(self, tree: Tree) -> Terms:
@@ -76,8 +77,8 @@ def _total(pairs: list[tuple[Tree, Tree]]) -> Terms:
     return {function: add(*group) for function, group in groups.items()}
 
 
-def _terms(tree: Tree, setting: Setting) -> Terms:
-    found = _Collector(tree, setting.variables).terms(tree)
+def _terms(tree: Tree, variables: list[str]) -> Terms:
+    found = _Collector(tree, variables).terms(tree)
     return {function: c for function, c in found.items() if c is not ZERO}
 
 
@@ -117,12 +118,16 @@ def _derived(solution: FormulaSolution) -> Iterator[tuple[str, Title, Tree]]:
 def by_term(solution: FormulaSolution, digits: int, bits: int) -> Findings:
     setting = solution.problem.setting
     tables = [
-        (field_title(name), _entries(_terms(tree, setting), setting, digits, bits))
-        for name, tree in zip(solution.problem.fields, solution.values)
+        (title, _entries(_terms(part, variables), setting, digits, bits))
+        for whole, tree, variables in functions(solution)
+        for title, part in by_piece(whole, tree)
     ]
     left_out: dict[str, dict[str, None]] = {}
-    for name, title, tree in _derived(solution):
-        terms = _terms(tree, setting) if written_size(tree) <= _LARGEST_DERIVED else None
+    derived = (
+        (name, *piece) for name, own, whole in _derived(solution) for piece in by_piece(own, whole)
+    )
+    for name, title, tree in derived:
+        terms = _terms(tree, setting.variables) if written_size(tree) <= _LARGEST_DERIVED else None
         if terms is None or len(terms) > _MOST_DERIVED_TERMS:
             reason = "as too long"
         elif names_in(*terms.values()) & setting.symbols.keys():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -15,7 +15,7 @@ from exactpde.certify.rounding import Ends
 from exactpde.checker.core.polynomial import Poly
 from exactpde.errors import InputError, UndecidedError, require_within
 from exactpde.evaluation.function import Function, NormalFunction, formula_function
-from exactpde.problems.formulas import Domain, Setting
+from exactpde.problems.formulas import Domain, IntervalSolution, Setting
 from exactpde.progress import steps
 from exactpde.reports.intervals import places
 from exactpde.reports.intervals.cells import Point
@@ -27,6 +27,7 @@ from exactpde.reports.intervals.entries import (
     field_title,
     symbols_error,
 )
+from exactpde.reports.intervals.jumps import sides
 from exactpde.reports.intervals.parts import parts
 from exactpde.reports.intervals.points import read_points
 from exactpde.reports.intervals.ranging import NotFiniteError, enclosure
@@ -95,10 +96,20 @@ def _overlap(first: Rectangle, second: Rectangle) -> Rectangle:
     return Rectangle(real, imag, first.scale)
 
 
+def _hull(first: Rectangle, second: Rectangle) -> Rectangle:
+    if first.scale != second.scale:
+        raise UndecidedError("the two sides of a jump differ too widely in size to be bounded")
+    pairs = (first.real, second.real), (first.imag, second.imag)
+    real, imag = ((min(a[0], b[0]), max(a[1], b[1])) for a, b in pairs)
+    return Rectangle(real, imag, first.scale)
+
+
 def _subject(certified: Checked) -> _Subject:
     if isinstance(certified, Certified):
         return _linear_subject(certified)
     solution = certified.solution
+    if certified.claim != "solution" and isinstance(solution, IntervalSolution):
+        raise InputError(f"this certificate has no values, as its claim is {certified.claim}")
     setting, pairs = solution.problem.setting, zip(solution.problem.fields, solution.values)
     # On the boundary the domain's inequalities are false, so no proof of a value may use them.
     anywhere = replace(setting, domain=None, assumptions=())
@@ -148,18 +159,35 @@ def _entries(subject: _Subject, point: Point, bits: int) -> list[Entry]:
         places.require_smooth_path(trees, subject.start, point, setting.intervals)
     found, coordinates = [], list(map(text, point.values()))
     for field in subject.fields:
-        try:
-            rectangle = _value(field, point, bits)
-        except NotFiniteError as error:
-            raise InputError(f"the formula for {field.name} is singular: {error}") from None
-        if may_jump and (f := field.formula) and not is_continuous(f.tree, point, f.intervals):
-            raise UndecidedError(
-                f"the formula for {field.name}, {f.brief()}, may jump at the boundary; "
-                "take a point inside the domain"
-            )
-        exact = partial(_exact, field.formula, point, rectangle)
-        found.append(Entry(rectangle, partial(_label, point), exact, coordinates))
+        branches = [field]
+        if subject.is_open and (whole := field.formula):
+            trees = sides(whole.tree, point, setting, is_inside=not may_jump)
+            branches = [_Field(field.name, formula_function(t, whole.setting)) for t in trees]
+        rectangles = [_checked_value(part, point, bits, may_jump) for part in branches]
+        rectangle = reduce(_hull, rectangles)
+        exact = partial(
+            _exact, branches[0].formula if len(branches) == 1 else None, point, rectangle
+        )
+        is_jump = not all(_meet(rectangles[0], other) for other in rectangles)
+        found.append(Entry(rectangle, partial(_label, point), exact, coordinates, is_jump))
     return found
+
+
+def _meet(first: Rectangle, second: Rectangle) -> bool:
+    return all(low <= high for low, high in _overlap(first, second)[:2])
+
+
+def _checked_value(field: _Field, point: Point, bits: int, may_jump: bool) -> Rectangle:
+    try:
+        rectangle = _value(field, point, bits)
+    except NotFiniteError as error:
+        raise InputError(f"the formula for {field.name} is singular: {error}") from None
+    if may_jump and (f := field.formula) and not is_continuous(f.tree, point, f.intervals):
+        raise UndecidedError(
+            f"the formula for {field.name}, {f.brief()}, may jump at the boundary; "
+            "take a point inside the domain"
+        )
+    return rectangle
 
 
 def _label(point: Point, printer: Text) -> str:
@@ -191,14 +219,26 @@ def by_point(certified: Checked, at: Any, digits: int, bits: int) -> Findings:
         except (InputError, UndecidedError) as error:
             raise type(error)(f"at {shorten(_label(point, Text()))}: {error}") from None
     tables = [(field_title(f.name), list(column)) for f, column in zip(fields, zip(*rows))]
-    return Findings("point", tables, _notes(certified, subject))
+    jumps = [
+        f"{title.name} jumps at {shorten(entry.label(Text()))}, where its bounds hold for both sides."
+        for title, column in tables
+        for entry in column
+        if entry.is_jump
+    ]
+    return Findings("point", tables, [*jumps, *_notes(certified, subject)])
+
+
+def _has_free_directions(certified: Checked, subject: _Subject) -> bool:
+    if isinstance(certified, Certified):
+        return len(parts(certified)) > len(subject.fields)
+    return isinstance(certified.solution, IntervalSolution) and bool(certified.solution.basis)
 
 
 def _notes(certified: Checked, subject: _Subject) -> list[str]:
     found = []
     if certified.claim == "residual":
         found.append("The bounds are on the candidate, not on a solution.")
-    elif isinstance(certified, Certified) and len(parts(certified)) > len(subject.fields):
+    elif _has_free_directions(certified, subject):
         found.append("The bounds are on the certificate's solution, which may not be the only one.")
     if names := ", ".join(subject.setting.intervals):
         found.append(f"The intervals hold for all allowed values of {names}.")
