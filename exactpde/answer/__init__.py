@@ -8,7 +8,8 @@ from typing import Any
 from exactpde.answer.base import Answer, _NoSuchUnknownError  # stored pickles name this error
 from exactpde.answer.linear import LinearAnswer, restored
 from exactpde.caller_state import shielded
-from exactpde.certify.read.certified import Certified, Checked, checked, checking_our_own
+from exactpde.certify.read.certified import Certified, Checked, checked
+from exactpde.certify.refusals import checking_our_own
 
 __all__ = ["Answer", "LinearAnswer", "_NoSuchUnknownError", "answer_in"]
 

@@ -11,7 +11,7 @@ from exactpde.certify.formulas.refuting import QUICK, THOROUGH, Counterexample
 from exactpde.certify.odes.assuming import with_assumptions
 from exactpde.certify.odes.certified import CertifiedInterval
 from exactpde.certify.odes.writing import certificate
-from exactpde.certify.read.certified import checking_our_own
+from exactpde.certify.refusals import checking_our_own
 from exactpde.checker.verify import FormulaProof, verify
 from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
 from exactpde.problems.formulas import IntervalProblem, interval_domain

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from itertools import count
@@ -16,18 +14,16 @@ from exactpde.algebra.forms.text import text
 from exactpde.certify.rationals import rational
 from exactpde.certify.read.reader import Reader
 from exactpde.certify.read.results import read_result
+from exactpde.certify.refusals import checking_our_own
 from exactpde.certify.rounding import Ends
 from exactpde.checker.claims.enclosure import read_intervals
 from exactpde.checker.core.reading import parse, read_bytes
 from exactpde.checker.core.refusals import (
-    AmbiguousError,
-    InconclusiveError,
-    PastLimitError,
     RefusalError,
     RejectedError,
 )
 from exactpde.checker.verify import Proof, digest, verify
-from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
+from exactpde.errors import InputError, RefutedError
 from exactpde.problems.problem import PDEProblem, Problem
 from exactpde.problems.results import Enclosure, Outcome
 from exactpde.symbolic import printing
@@ -119,23 +115,6 @@ class Certified:
         ]
         found += [f"{text(p / abs(p.num.coefficient(0)))} > 0" for p in positive]
         return list(dict.fromkeys(found))
-
-
-@contextmanager
-def checking_our_own() -> Iterator[None]:
-    """For the checker's work on a solver's answer, where a refusal is not the user's doing."""
-    try:
-        yield
-    except InconclusiveError as refusal:
-        raise UndecidedError(f"{refusal}; narrower intervals or other values may help") from None
-    except AmbiguousError as refusal:
-        raise UndecidedError(
-            f"{refusal}, since a tolerance bounds coefficients, and these are not unique"
-        ) from None
-    except PastLimitError as refusal:
-        raise LimitError(f"the certificate cannot be checked: {refusal}") from None
-    except RefusalError as refusal:
-        raise ExactPDEError(f"the checker refused the solver's answer: {refusal}") from None
 
 
 def checked(document: Any) -> Checked:
