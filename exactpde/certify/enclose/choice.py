@@ -18,7 +18,8 @@ from exactpde.algebra.field.tower import Generator, Tower
 from exactpde.certify.enclose.draft import Draft
 from exactpde.certify.enclose.formula import formula_enclosure
 from exactpde.certify.enclose.run import run_in_arb
-from exactpde.certify.read.certified import Certified, certify, checking_our_own
+from exactpde.certify.read.certified import Certified, certify
+from exactpde.certify.refusals import checking_our_own
 from exactpde.certify.write.writer import certificate
 from exactpde.errors import ExactPDEError, IsolationError, LimitError, UndecidedError, limit
 from exactpde.problems.problem import ODEProblem, Problem
