@@ -8,7 +8,8 @@ from typing import Any
 from exactpde.answer.base import Answer, _NoSuchUnknownError  # stored pickles name this error
 from exactpde.answer.linear import LinearAnswer, restored
 from exactpde.caller_state import shielded
-from exactpde.certify.read.certified import Certified, Checked, checked, checking_our_own
+from exactpde.certify.read.certified import Certified, Checked, checked
+from exactpde.certify.refusals import checking_our_own
 
 __all__ = ["Answer", "LinearAnswer", "_NoSuchUnknownError", "answer_in"]
 
@@ -17,7 +18,11 @@ def answer_in(certified: Checked, notes: Sequence[str] = ()) -> Answer:
     if isinstance(certified, Certified):
         return LinearAnswer(*certified.read(), certified)
     from exactpde.answer.formulas import FormulaAnswer
+    from exactpde.answer.intervals import IntervalAnswer
+    from exactpde.certify.odes.certified import CertifiedInterval
 
+    if isinstance(certified, CertifiedInterval):
+        return IntervalAnswer(certified, notes)
     return FormulaAnswer(certified, notes)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from exactpde.export.contents import Contents, comment
 from exactpde.export.horner import Statement
+from exactpde.export.integrals import rule_name
 from exactpde.export.routines import body, routines
 from exactpde.export.syntax import Syntax
 
@@ -20,7 +21,28 @@ _SYNTAX = Syntax(
     to_complex="complex({})",
     real_part="real({})",
     absolute="abs({0})",
+    has_integrals=True,
 )
+_RULE = """
+# The tanh-sinh rule, whose step is halved until the result settles.
+function {name}(integrand, start, stop, symbols...)
+    start == stop && return 0.0
+    total, mass, last = 0.0, 0.0, Inf
+    for level in 0:14
+        step = 0.5^level
+        for t in (level == 0 ? (-4.0:4.0) : (step - 4:2step:4))
+            share = 1 / (1 + exp(pi * sinh(abs(t))))
+            place = t < 0 ? start + (stop - start) * share : stop - (stop - start) * share
+            weight = (stop - start) * pi * cosh(t) * share * (1 - share)
+            term = weight * integrand(place, symbols...)
+            total, mass = total + term, mass + abs(term)
+        end
+        level > 3 && !(abs(total * step - last) > 1e-13 * mass * step) && return total * step
+        last = total * step
+    end
+    @warn "an integral has not settled, and may be inaccurate"
+    return last
+end"""
 _BRANCHING = ("if {}", "elseif {}", "else", "end", " && ")
 
 
@@ -29,6 +51,8 @@ def write(contents: Contents) -> Iterator[str]:
     yield from [*contents.header("#"), *contents.renamed("#")]
     if any(routine.uses("SpecialFunctions") for routine in found):
         yield from ("", "import SpecialFunctions")
+    if any(routine.uses(rule_name(contents)) for routine in found):
+        yield _RULE.format(name=rule_name(contents))
     for routine in found:
         names = ", ".join(routine.arguments)
         yield from ("", *comment("#", routine.meaning), f"function {routine.name}({names})")

@@ -10,10 +10,11 @@ from flint import fmpq, fmpz
 from exactpde.evaluation.function import Function
 from exactpde.evaluation.symbolic import ROOT_DIGITS, decimals, rational_polynomial
 from exactpde.export.abbreviations import Abbreviations
-from exactpde.export.contents import Contents, Quantity, comment
+from exactpde.export.contents import Contents, Guard, Quantity, comment
+from exactpde.symbolic.calculus import with_fresh_variable
 from exactpde.symbolic.functions import spelling
 from exactpde.symbolic.printing import ATOM, POWER, PRODUCT, SUM, Text, Written
-from exactpde.symbolic.tree import Root, Tree, rational
+from exactpde.symbolic.tree import Integral, Piecewise, Root, Tree, cases, rational
 
 _NEAREST_ROOT = f"""
 
@@ -33,7 +34,7 @@ def write(contents: Contents) -> Iterator[str]:
     writer = _Writer(contents.identifiers, short)
     lines = [f"{name} = {writer(tree)}" for name, tree in short.definitions]
     for quantity in contents.quantities:
-        for q in quantity.with_gradient():
+        for q in quantity.split().with_gradient():
             lines += ["", *comment("#", q.meaning), *writer.definition(q)]
     yield from [*contents.header("#", is_rounded=False), *contents.renamed("#", is_rounded=False)]
     yield from ("", "import sympy as sp", _NEAREST_ROOT if writer.roots else "")
@@ -60,7 +61,7 @@ class _Writer(Text):
         super().__init__()
         self.names = {"i": "sp.I", "pi": "sp.pi", **identifiers}
         self.names |= {name: name for name, _ in short.definitions}
-        self.short = short
+        self.short, self.taken = short, set(self.names)
         self.roots: dict[Root, tuple[str, str]] = {}
 
     def name(self, name: str) -> Written:
@@ -97,7 +98,7 @@ class _Writer(Text):
         return Written(self.roots[tree][0], ATOM)
 
     def definition(self, quantity: Quantity) -> list[str]:
-        entries = [self.piecewise(quantity, functions) for functions in zip(*quantity.pieces)]
+        entries = [self.entry(quantity, functions) for functions in zip(*quantity.pieces)]
         shape = quantity.shape
         if not shape:
             return [f"{quantity.name} = {entries[0]}"]
@@ -106,12 +107,25 @@ class _Writer(Text):
         rows = (f"    {entry}," for entry in entries)
         return [f"{quantity.name} = {start}", *rows, "])" if is_matrix else f"], {shape})"]
 
-    def piecewise(self, quantity: Quantity, functions: tuple[Function, ...]) -> str:
+    def entry(self, quantity: Quantity, functions: tuple[Function, ...]) -> str:
         if len(functions) == 1:
             return self(self.short(functions[0]))
-        (x, xi), cases = (self.names[name] for name in quantity.variables), []
-        for k, function in enumerate(functions):
-            tests = [f"({xi} < {self(edge.tree)})" for edge in quantity.edges[k // 2 :][:1]]
-            tests += [f"({xi} <= {x})"] * (k % 2 == 0)
-            cases.append(f"\n    ({self(function.tree)}, {' & '.join(tests) or True}),")
-        return f"sp.Piecewise({''.join(cases)}\n)"
+        tests = (" & ".join(map(self.guard, guards)) or "True" for guards in quantity.tests())
+        listed = (f"\n    ({self(self.short(f))}, {test})," for f, test in zip(functions, tests))
+        return f"sp.Piecewise({''.join(listed)}\n)"
+
+    def guard(self, guard: Guard) -> str:
+        return (
+            f"({self(guard.left.tree)} {'<' if guard.is_strict else '<='} {self(guard.right.tree)})"
+        )
+
+    def piecewise(self, tree: Piecewise) -> Written:
+        links, rest = cases(tree)
+        listed = "".join(f"({self(link.then)}, {self.comparison(link)}), " for link in links)
+        return Written(f"sp.Piecewise({listed}({self(rest)}, True))", ATOM)
+
+    def integral(self, tree: Integral) -> Written:
+        own = with_fresh_variable(tree, self.taken) if tree.variable in self.taken else tree
+        self.names.setdefault(own.variable, f"sp.Symbol({own.variable!r})")
+        limits = ", ".join([self.names[own.variable], self(own.start), self(own.end)])
+        return Written(f"sp.Integral({self(own.operand)}, ({limits}))", ATOM)

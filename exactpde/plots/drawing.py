@@ -77,8 +77,9 @@ def _curves(axes: Axes, panel: Curves) -> None:
         if panel.limits:  # or a line would join the two sides of a pole
             low, high = panel.limits
             values = np.where((values < low) | (values > high), np.nan, values)
-        (line,) = axes.plot(panel.points, values, label=label, linewidth=1.8)
-        heights = np.interp(marks, panel.points, values)
+        points = panel.own_points.get(label, panel.points)
+        (line,) = axes.plot(points, values, label=label, linewidth=1.8)
+        heights = np.interp(marks, points[~np.isnan(points)], values[~np.isnan(points)])
         axes.plot(marks, heights, "o", c=line.get_color(), ms=5, clip_on=False, in_layout=False)
     axes.set(xlabel=panel.axis, xlim=(start, end))
     axes.grid(color="#e3e6ec")

@@ -55,7 +55,8 @@ class CertifiedFormulas:
 
     @cached_property
     def _trees(self) -> list[Tree]:
-        return decoded(self.proof.statement.nodes, self.proof.statement.unknowns)
+        statement = self.proof.statement
+        return decoded(statement.nodes, [*statement.unknowns, *statement.sources])
 
     @property
     def limits(self) -> list[list[Tree]]:
@@ -64,6 +65,9 @@ class CertifiedFormulas:
 
     @cached_property
     def solution(self) -> FormulaSolution:
+        return self._solution()
+
+    def _solution(self) -> FormulaSolution:
         statement, tidy, trees = self.proof.statement, Calculus().tidy, self._trees
         point = {name: fmpq(value) for name, value in self.document["witness"]["point"].items()}
         rows, derived = [*statement.equations, *statement.conditions], self._derived()
@@ -76,7 +80,7 @@ class CertifiedFormulas:
             _unknowns(statement.unknowns),
             read[: len(statement.equations)],
             read[len(statement.equations) :],
-            [trees[self.proof.values[name]] for name in statement.unknowns],
+            [trees[self.proof.values[name]] for name in statement.unknowns if self.proof.values],
             derives_sources=bool(derived),
             replaced=[k for k, label in enumerate(replaced) if label],
         )

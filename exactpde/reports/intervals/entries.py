@@ -44,6 +44,7 @@ class Entry(NamedTuple):
     label: Callable[[Text], str]  # its monomial, term or point, in a printer's notation
     exact: Callable[[], Tree | None]  # None if it is not known, or is far too long to show
     point: Sequence[str] = ()
+    is_jump: bool = False  # whether the rectangle spans the values on two sides of the point
 
 
 class Findings(NamedTuple):

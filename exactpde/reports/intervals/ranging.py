@@ -15,15 +15,15 @@ from exactpde.errors import InputError, LimitError, UndecidedError, limit, requi
 from exactpde.reports.intervals.cells import Cell, CellBalls, Point, centre, halves
 from exactpde.reports.intervals.entries import Rectangle
 from exactpde.reports.intervals.sharpness import (
-    CANCELLATION,
     LARGEST_EXPONENT,
     is_accurate,
     simple_fraction,
 )
-from exactpde.symbolic.balls import Ball
+from exactpde.symbolic.balls import Ball, spare_bits
 from exactpde.symbolic.calculus import Calculus
 from exactpde.symbolic.printing import brief
-from exactpde.symbolic.tree import Tree, names_in, walk
+from exactpde.symbolic.quadrature import work
+from exactpde.symbolic.tree import Tree, names_in
 
 _ZERO = fmpq(0), fmpq(0)
 _WORK = 40_000  # cuts times nodes, for each end of a range
@@ -123,7 +123,7 @@ class _Range:
     def _sharp(self, corner: Cell, scale: int | None = None) -> tuple[Rectangle, int]:
         """The value for one choice of the parameters, and the precision that it took."""
         precision = self.bits + 64
-        most = min(limit("bits"), 2 * precision + CANCELLATION)
+        most = min(limit("bits"), 2 * precision + spare_bits([self.tree]))
         while True:
             with ctx.workprec(precision):
                 balls = CellBalls(self.point, corner)
@@ -140,7 +140,7 @@ class _Range:
     def _least(self, side: int, sign: int) -> fmpq:
         """A lower bound on the real part (side 0) or the imaginary part, times the sign."""
         floors = [self._floor(self.whole, side, sign)]
-        cuts = _WORK // sum(1 for _ in walk([self.tree]))
+        cuts = _WORK // work(self.tree)
         for _ in range(min(max(cuts, _LEAST_CUTS), _MOST_CUTS)):
             is_finite, least, _, cell = floors[0]
             is_corner = all(low == high for low, high in cell.values())
