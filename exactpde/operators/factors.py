@@ -7,17 +7,15 @@ from functools import reduce
 
 from exactpde.algebra import linear
 from exactpde.algebra.calculus.operators import INTEGRAL
-from exactpde.algebra.calculus.primitives import primitive
 from exactpde.algebra.calculus.vanishing import (
     Reintegration,
     are_shown_independent,
     has_unique_form,
 )
-from exactpde.algebra.field.exponentials import exp
 from exactpde.algebra.field.expr import Expr, as_exact
 from exactpde.algebra.field.substitution import empty_copy
 from exactpde.errors import InputError, UndecidedError
-from exactpde.operators.algebra import Form, Operator, as_function, as_point, together
+from exactpde.operators.algebra import Form, Operator, as_function, together
 from exactpde.solvers.ode.boundary import independent
 from exactpde.solvers.ode.factors import divide
 from exactpde.solvers.ode.setting import combine
@@ -48,15 +46,6 @@ def factor_chain(whole: Operator, given: Sequence[object]) -> list[Operator]:
     if not any(term.order for term in quotient.terms):
         raise InputError(f"a right factor must have a lower order than {whole}")
     return [Operator(quotient), *chain]
-
-
-def first_order_system(operator: Operator, start: Operator) -> list[Operator]:
-    """A solution of a homogeneous equation of first order, and none for a higher order."""
-    form, point = together(operator, start)
-    if any(term.order > 1 for term in form.terms):
-        return []
-    rate = -form.coefficient(None, 0) / form.coefficient(None, 1)
-    return [Operator(Form.differential([exp(primitive(rate, as_point(point)))]))]
 
 
 def annihilating(

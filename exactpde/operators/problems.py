@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from exactpde.algebra.calculus import operator_text, ordering
-from exactpde.algebra.calculus.vanishing import is_elementary
+from exactpde.algebra.calculus.operators import kernel_primitive
 from exactpde.algebra.field import constants
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.relations import thoroughly, thoroughly_if_needed
@@ -28,7 +28,6 @@ from exactpde.operators.factors import (
     annihilating,
     basis_among,
     factor_chain,
-    first_order_system,
     have_same_span,
     require_differential,
 )
@@ -46,6 +45,7 @@ from exactpde.problems.witnesses import FactorsWitness
 from exactpde.solvers.ode import answers
 from exactpde.solvers.ode.boundary import Analysis, independent
 from exactpde.solvers.ode.fundamental import UnknownSystemError
+from exactpde.solvers.ode.scalar.functions import is_elementary
 from exactpde.solvers.ode.setting import (
     Setting,
     coefficients_of,
@@ -142,7 +142,7 @@ class BoundaryProblem:
 
     @cached_property
     def _analysis(self) -> Analysis:
-        return Analysis(Setting(self._problem()))
+        return Analysis(Setting(self._problem(), kernel_primitive))
 
     def _certified(self, question: OperatorQuestion, solve: Callable[[Setting], R]) -> R:
         # Asked after reading, because an operator, unlike its kernel, needs no proper interval.
@@ -235,15 +235,7 @@ class BoundaryProblem:
         with suppress(UnknownSystemError):
             self.fundamental_system()
             return self
-        parts = [
-            BoundaryProblem(
-                factor,
-                [],
-                interval=self._hull(),
-                fundamental_system=first_order_system(factor, self._hull()[0]),
-            )
-            for factor in chain
-        ]
+        parts = [BoundaryProblem(factor, [], interval=self._hull()) for factor in chain]
         system = parts[0].fundamental_system()
         for part in parts[1:]:
             system = part._preimages(system)

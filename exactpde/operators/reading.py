@@ -36,7 +36,7 @@ class _Integrating(SpecialExpansion):
 def read_function(value: object, tower: Tower, known: Mapping[str, Expr]) -> Expr:
     """A function of x and of the known names."""
     if (tree := _special_tree(value, tower, known)) is not None:
-        return _Integrating(tower)(tree)
+        return _expanded(tree, tower)
     return _exact(read_expression(value, tower, _LABEL, known))
 
 
@@ -44,7 +44,14 @@ def exact_function(function: Function) -> Expr:
     """The function of an `Expression`."""
     if isinstance(function, NormalFunction) or not _is_special(function.tree):
         return _exact(function.expanded())
-    return _exact(_Integrating(tower_of(function.setting))(function.tree))
+    return _exact(_expanded(function.tree, tower_of(function.setting)))
+
+
+def _expanded(tree: Tree, tower: Tower) -> Expr:
+    try:
+        return _Integrating(tower)(tree)
+    except ZeroDivisionError as error:
+        raise InputError(f"{_LABEL} cannot be evaluated: {error}") from None
 
 
 def _exact(value: Expr) -> Expr:

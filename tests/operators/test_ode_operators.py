@@ -139,7 +139,6 @@ def test_the_text_is_the_operator(family):
         (lambda: integral(-1, 1) * "1/x^2" * A, UndecidedError, "singular points"),
         (lambda: integral(1) * "1/x^2" * A, UndecidedError, "singular points"),
         (lambda: integral(1) * "1/x" + A, UndecidedError, "singular points"),
-        (lambda: A("exp(x^2)"), UndecidedError, "no antiderivative"),
         (lambda: BoundaryProblem(A, [E(0)]), InputError, "not a differential operator"),
         (lambda: BoundaryProblem(D, [x * E(0)]), InputError, "to numbers"),
         (lambda: BoundaryProblem(D, E(0)), InputError, "must be a list"),

@@ -28,6 +28,7 @@ def test_section_3_factors():
     left, right = problem.factors()
     assert (left, right) == (BoundaryProblem(D, [E(1) * A]), BoundaryProblem(D, [E(0)]))
     assert right.green() * left.green() == problem.green()
+    assert problem.factors(D, D) == (left, right)
 
 
 def test_7_and_8_share_their_compatibility_condition():
@@ -61,6 +62,8 @@ def test_13_embeds_in_third_order():
     regular = BoundaryProblem(D**3, conditions).green()
     assert singular == regular * D
     assert regular == singular * A
+    inner = BoundaryProblem(D**2, conditions, exceptional=[1])
+    assert BoundaryProblem(D, [E(0)]) * inner == BoundaryProblem(D**3, conditions)
 
 
 def test_appendix():

@@ -60,7 +60,7 @@ def separated(kernel: Expr, simple: Generator) -> list[tuple[Expr, Expr]]:
     ]
 
 
-def _kernel_primitive(kernel: Expr, anchor: Expr) -> Expr:
+def kernel_primitive(kernel: Expr, anchor: Expr) -> Expr:
     """An antiderivative by x of a kernel, or of a function."""
     tower = kernel.tower
     if all(generator is tower.variables[0] for generator in kernel.inputs_of("variable")):
@@ -222,7 +222,7 @@ class Operator:
                 integrand = other.scaled(on_diagonal(inner))
                 domain = Domain(base, base if end is None else end)
                 domain.require_smooth(term.coefficient for term in integrand.terms)
-                found = integrand.antiderivative(base, _kernel_primitive)
+                found = integrand.antiderivative(base, kernel_primitive)
                 parts.append((found.at(end) - found.at(base)).scaled(outer))
         return Operator.sum(self.tower, parts)
 

@@ -13,8 +13,10 @@ from itertools import product
 from flint import acb, acb_mat, ctx, fmpq
 
 from exactpde.algebra.calculus.primitives import between
+from exactpde.algebra.field.constants import pi
 from exactpde.algebra.field.enclose import Evaluator, exact_value, is_nonzero, is_separated
 from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.special import special
 from exactpde.algebra.field.substitution import Substitution, empty_copy
 from exactpde.algebra.field.tower import Generator, Tower
 from exactpde.algebra.forms.text import brief
@@ -40,11 +42,6 @@ def are_all_zero(values: Sequence[Expr]) -> bool:
 def has_unique_form(value: Expr) -> bool:
     """Whether it is free of the functions whose relations the normal form does not know."""
     return not any(map(_has_hidden_relations, _generators_in(value)))
-
-
-def is_elementary(value: Expr) -> bool:
-    """Whether it is free of special functions and integrals."""
-    return all(g.kind not in ("special", "integral") for g in _generators_in(value))
 
 
 def _generators_in(value: Expr) -> Iterator[Generator]:
@@ -96,13 +93,22 @@ def _values(functions: Sequence[Expr], count: int) -> Iterator[list[acb]]:
 
 
 class Reintegration(Substitution):
-    """Takes all integrals anew from one point, so that the relations between them show."""
+    """Takes all integrals anew from one point, so that the relations between them show.
+
+    For the same reason it writes the second Bessel function of order 1 by the Wronskian.
+    """
 
     def __init__(self, target: Tower) -> None:
         super().__init__(target)
         self.inside, self.anchors = self, list[Expr]()
 
     def _rebuild(self, generator: Generator) -> Expr:
+        if generator.name in ("bessely", "besselk") and generator.orders == (1,):
+            z, is_ordinary = self(generator.operand), generator.name == "bessely"
+            first = "besselj" if is_ordinary else "besseli"
+            cross = special(first, 1, z) * special(generator.name, 0, z)
+            top = cross - 2 / (pi(self.target) * z) if is_ordinary else 1 / z - cross
+            return top / special(first, 0, z)
         if generator.kind != "integral":
             return super()._rebuild(generator)
         integrand, start, end = map(self, generator.integral)

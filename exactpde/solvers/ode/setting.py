@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise
 
@@ -100,7 +100,11 @@ class Setting:
     The checker does not integrate, so the antiderivatives that it will need are recorded here.
     """
 
-    def __init__(self, problem: ODEProblem) -> None:
+    def __init__(
+        self, problem: ODEProblem, integrate: Callable[[Expr, Expr], Expr] = antiderivative
+    ) -> None:
+        """A certificate can hold only the elementary functions that the default gives."""
+        self.integrate = integrate
         self.problem, self.tower, self.zero = problem, problem.tower, problem.zero
         self.x, self.xi = self.tower.variables[0], dummy(self.tower)
         self.domain = Domain(*problem.interval, list(problem.premises.positive))
@@ -143,7 +147,9 @@ class Setting:
             if end is None:
                 parts.append(operand.derived(order).at(start).scaled(weight))
                 continue
-            primitive = operand.derived(order).scaled(weight).antiderivative(self.start)
+            primitive = (
+                operand.derived(order).scaled(weight).antiderivative(self.start, self.integrate)
+            )
             self.domain.require_smooth(term.coefficient for term in primitive.terms)
             if keep and primitive and primitive not in self.antiderivatives:
                 self.antiderivatives.append(primitive)
@@ -164,7 +170,7 @@ class Setting:
                 if end is None:
                     parts.append(at(derivative((order,)), self.x, start) * weight)
                     continue
-                primitive = antiderivative(derivative((order,)) * weight, self.start)
+                primitive = self.integrate(derivative((order,)) * weight, self.start)
                 self.domain.require_smooth([primitive])
                 if keep and primitive and primitive not in self.primitives:
                     self.primitives.append(primitive)
