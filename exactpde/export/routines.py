@@ -6,16 +6,20 @@ import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import islice, product
 from typing import NamedTuple
 
 from exactpde.evaluation.function import Function, formula_function
 from exactpde.evaluation.program import Program, Terms, lower
-from exactpde.export.contents import Contents, Quantity
+from exactpde.export.contents import Contents, Guard, Quantity
 from exactpde.export.horner import Block, Statement
 from exactpde.export.inline import InlineBlock, TooLongError, within_length
+from exactpde.export.integrals import Integrands
 from exactpde.export.syntax import BeyondTargetError, Syntax
 from exactpde.export.trial import Loss, Part, Trial
+from exactpde.symbolic import printing
+from exactpde.symbolic.tree import Name
 
 
 class Case(NamedTuple):
@@ -46,28 +50,39 @@ class Routine:
 
 
 def routines(contents: Contents, syntax: Syntax) -> Iterator[Routine]:
-    """A quantity and its gradient are lowered together, so that both are real or neither is."""
+    """Integrands come before the routines that integrate them."""
+    integrands = Integrands(contents, syntax)
     for quantity in contents.quantities:
-        group = quantity.with_gradient()
-        parts = [part for q in group for part in _trial_parts(q)]
-        spelled = _spelled([part.function for part in parts], syntax)
-        if quantity.is_tried:
-            trial = Trial(parts, contents.region)
-            program, losses = trial.best_program(spelled)
-            _note_losses(contents, quantity, program, losses, trial.tried_range())
-        else:
-            program = lower(spelled, {})
-        if not (program.is_real or syntax.complex):
-            raise syntax.lacking("complex numbers")
-        outputs = iter(program.outputs)
-        for q in group:
-            try:
-                yield _routine(contents, q, program, outputs, syntax)
-            except TooLongError as error:
-                if q is quantity:
-                    raise BeyondTargetError(f"{q.name} {error}") from None
-                contents.remarks.append(f"Left out: {q.name}, which {error}.")
-                warnings.warn(contents.remarks[-1], RuntimeWarning, stacklevel=2)
+        yield from _with_gradient(contents, quantity, syntax, integrands)
+
+
+def _with_gradient(
+    contents: Contents, quantity: Quantity, syntax: Syntax, integrands: Integrands
+) -> Iterator[Routine]:
+    """A quantity and its gradient are lowered together, so that both are real or neither is."""
+    group = [q.closed().split() for q in quantity.with_gradient()]
+    parts = [part for q in group for part in _trial_parts(q)]
+    spelled = _spelled([part.function for part in parts], syntax)
+    integrands.require_support(spelled)
+    if quantity.is_tried:
+        trial = Trial(parts, partial(contents.region_of, quantity))
+        program, losses = trial.best_program(spelled)
+        _note_losses(contents, quantity, program, losses, trial.tried_range())
+    else:
+        program = lower(spelled, {})
+    if not (program.is_real or syntax.complex):
+        raise syntax.lacking("complex numbers")
+    for integrand in integrands.new_in(program):
+        yield from _with_gradient(contents, integrand, syntax, integrands)
+    outputs = iter(program.outputs)
+    for q in group:
+        try:
+            yield _routine(contents, q, program, outputs, syntax, integrands)
+        except TooLongError as error:
+            if q is group[0]:
+                raise BeyondTargetError(f"{q.name} {error}") from None
+            contents.remarks.append(f"Left out: {q.name}, which {error}.")
+            warnings.warn(contents.remarks[-1], RuntimeWarning, stacklevel=2)
 
 
 def _spelled(functions: Sequence[Function], syntax: Syntax) -> list[Function]:
@@ -81,10 +96,16 @@ def _spelled(functions: Sequence[Function], syntax: Syntax) -> list[Function]:
 
 def _trial_parts(quantity: Quantity) -> Iterator[Part]:
     """Every function, in the order of the program's outputs."""
-    yield from (Part(edge) for edge in quantity.edges)
-    for k, piece in enumerate(quantity.pieces):
-        side = 0 if len(quantity.pieces) == 1 else -1 if k % 2 else 1
-        yield from (Part(function, side) for function in piece)
+    yield from map(Part, _edges(quantity))
+    for piece, guards in zip(quantity.pieces, quantity.guards):
+        yield from (Part(function, guards) for function in piece)
+
+
+def _edges(quantity: Quantity) -> list[Function]:
+    """The sides of its tests that must be computed."""
+    sides = (side for tests in quantity.tests() for guard in tests for side in guard[:2])
+    variables = list(map(Name, quantity.variables))
+    return [side for side in dict.fromkeys(sides) if side.tree not in variables]
 
 
 def _note_losses(
@@ -116,6 +137,7 @@ def _routine(
     program: Program,
     outputs: Iterator[Terms],
     syntax: Syntax,
+    integrands: Integrands,
 ) -> Routine:
     names = contents.identifiers
     arguments = [names[name] for name in (*quantity.variables, *contents.symbols)]
@@ -123,22 +145,24 @@ def _routine(
         quantity.name, quantity.meaning, arguments, quantity.shape, not program.is_real
     )
     kind = InlineBlock if syntax.longest_inline else Block
-    block = kind(program, syntax, names, len(quantity.variables), routine.temporaries)
-    edges = [f"edge{k}" for k in range(1, len(quantity.edges) + 1)]
-    for edge in edges:
-        block.assign(edge, next(outputs), is_complex=False)
+    block = kind(program, syntax, names, len(quantity.variables), routine.temporaries, integrands)
+    edges = {edge: f"edge{k}" for k, edge in enumerate(_edges(quantity), 1)}
+    for name in edges.values():
+        block.assign(name, next(outputs), is_complex=False)
     routine.prelude = block.statements
-    routine.temporaries.update(dict.fromkeys(edges, False))
+    routine.temporaries.update(dict.fromkeys(edges.values(), False))
     if syntax.longest_inline:
-        edges = [f"({text})" for _, text in routine.prelude]
-    below, at_most = syntax.comparisons
-    for k, piece in enumerate(quantity.pieces):
+        edges = {edge: f"({text})" for edge, (_, text) in zip(edges, routine.prelude)}
+
+    def written(guard: Guard) -> str:
+        sides = (edges.get(side) or names[printing.text(side.tree)] for side in guard[:2])
+        return syntax.comparisons[not guard.is_strict].format(*sides)
+
+    for piece, tests in zip(quantity.pieces, quantity.tests()):
         block = replace(block)
         for index, terms in zip(product(*map(range, quantity.shape)), islice(outputs, len(piece))):
             block.assign(index, terms, routine.is_complex)
-        comparisons = [below.format(arguments[1], edge) for edge in edges[k // 2 :][:1]]
-        if len(quantity.pieces) > 1 and k % 2 == 0:
-            comparisons.append(at_most.format(arguments[1], arguments[0]))
+        comparisons = list(map(written, tests))
         routine.cases.append(Case(comparisons, block.statements))
     if syntax.longest_inline:
         routine.cases = [Case([], list(_joined(routine.cases, syntax)))]

@@ -16,8 +16,9 @@ from exactpde.evaluation.conditioning import TOLERANCE
 from exactpde.evaluation.function import Function
 from exactpde.evaluation.program import Atom, OutOfRangeError, Program, Terms, lower
 from exactpde.evaluation.region import Region
+from exactpde.export.contents import Guard
 from exactpde.symbolic.balls import Ball, Balls, in_doubles
-from exactpde.symbolic.tree import names_in
+from exactpde.symbolic.tree import Integral, Number, names_in
 
 Symbols = dict[str, fmpq]
 _POINTS, _FEW_POINTS = 12, 4  # with the symbols near 1, and with one of them far from it
@@ -29,10 +30,13 @@ _MOST_WORK = 4000  # symbols times terms; past it fewer of those powers are trie
 
 class Part(NamedTuple):
     function: Function
-    side: int = 0  # a Green's function holds where x - xi has this sign
+    guards: Sequence[Guard] = ()  # of its piece
 
-    def holds_at(self, point: Sequence[float]) -> bool:
-        return not self.side or self.side * (point[0] - point[1]) >= 0
+    def holds_at(self, balls: Balls) -> bool:
+        with suppress(ZeroDivisionError), ctx.workprec(_BITS):
+            gaps = ((acb(balls(g.right.tree) - balls(g.left.tree)).real, g) for g in self.guards)
+            return all(gap > 0 if guard.is_strict else gap >= 0 for gap, guard in gaps)
+        return False
 
 
 class Loss(NamedTuple):
@@ -121,13 +125,13 @@ class Trial:
         given = symbols | {v: fmpq(*x.as_integer_ratio()) for v, x in zip(variables, point)}
         shared = Balls(self.middles | given)
         for part in self.parts:
-            yield _true_value(part.function, given, shared) if part.holds_at(point) else nan
+            yield _true_value(part.function, given, shared) if part.holds_at(shared) else nan
 
     def _error(
         self, program: Program, symbols: Symbols, truth: list[tuple[list[float], list[complex]]]
     ) -> float:
         """The largest error, as a share of the largest value of its function."""
-        values = {name: _double(value) for name, value in symbols.items()}
+        values = {name: _double(value) for name, value in (self.middles | symbols).items()}
         errors, sizes = ([0.0] * len(self.parts) for _ in range(2))
         for point, expected in truth:
             found = _run(program, values | dict(zip(self.functions[0].variables, point)))
@@ -159,8 +163,20 @@ def _run(program: Program, values: Mapping[str, float]) -> list[complex]:
     for index in program.needed(program.outputs):
         atom = program.atoms[index]
         arguments = (_sum(terms, atoms) for terms in atom.arguments)
-        atoms[index] = values[atom.name] if atom.name else _applied(atom, *arguments)
+        if atom.integrand:
+            atoms[index] = _integral(atom.integrand.function, values, *arguments)
+        else:
+            atoms[index] = values[atom.name] if atom.name else _applied(atom, *arguments)
     return [_sum(output, atoms) for output in program.outputs]
+
+
+def _integral(integrand: Function, values: Mapping[str, float], *ends: complex) -> complex:
+    if not all(map(cmath.isfinite, ends)):
+        return inf
+    end, start = (Number(fmpq(*float(x.real).as_integer_ratio())) for x in ends)
+    whole = Integral(integrand.tree, integrand.variables[0], start, end)
+    with ctx.workprec(64):
+        return complex(acb(Balls({name: acb(x) for name, x in values.items()})(whole)))
 
 
 def _applied(atom: Atom, argument: complex, *others: complex) -> complex:

@@ -60,7 +60,7 @@ class Mask:
 
     def values(self, function: Function, coordinates: Sequence[Array], margin: Array) -> Array:
         """NaN outside, and where there is no finite value."""
-        inside = margin >= 0
+        inside = (margin >= 0) & np.isfinite(coordinates).all(axis=0)
         some = self._doubles(function, [array[inside] for array in coordinates])
         found = np.full(margin.shape, np.nan, some.dtype)
         found[inside] = np.where(np.abs(some) < _LARGEST, some, np.nan)

@@ -12,6 +12,7 @@ from exactpde.plots.view import Span, View
 from exactpde.plots.window import Window
 
 RESOLUTION = 241
+CUTS = (0.1, 0.3, 0.5, 0.7, 0.9)  # shares of its range, at which a Green's function has xi held
 _PARTS: dict[str, tuple[str, Callable[[Array], Array]]] = {
     "real": ("Re {}", np.real),
     "imag": ("Im {}", np.imag),
@@ -23,10 +24,11 @@ _PARTS: dict[str, tuple[str, Callable[[Array], Array]]] = {
 class Curves:
     title: str
     axis: str
-    points: Array
+    points: Array  # a NaN among them breaks the line
     curves: dict[str, Array]
     marks: list[float] = field(default_factory=list)  # where conditions hold
     limits: Span | None = None  # of the scale, if a pole goes past them
+    own_points: dict[str, Array] = field(default_factory=dict)  # of curves that break elsewhere
 
 
 @dataclass

@@ -7,10 +7,20 @@ from collections.abc import Callable
 from flint import acb, arb, ctx
 
 from exactpde.symbolic.functions import FUNCTIONS
+from exactpde.symbolic.tree import Integral, Tree, names_in, outer_walk
 
 # If its second argument is true, it gives a finite value only where it is analytic on the ball.
 Integrand = Callable[[acb, bool], acb]
 _ROUGH_BITS = 20  # enough for a bound on the error of an enclosing integral
+_SAMPLES = 30  # of an integrand, for one value of its integral
+
+
+def work(tree: Tree) -> int:
+    """About how many nodes are evaluated for one value."""
+    return sum(
+        _SAMPLES * work(node.operand) if isinstance(node, Integral) and names_in(node) else 1
+        for node in outer_walk([tree])
+    )
 
 
 def quadrature(integrand: Integrand, start: acb, end: acb, is_analytic: bool = False) -> acb:
