@@ -49,7 +49,8 @@ def checked(source, start, end):
     function = expand(source, tower)
     found = primitive(function, function * 0 + start)
     assert found.diff(0) == function
-    assert not re.search(r"\bi\b", printed := text(found))
+    printed = text(found)
+    assert not re.search(r"\bi\b", printed)
     points = mpmath.linspace(float(start), float(end), 2 + int(end - start))
     first, last = map(numeric(printed), (points[0], points[-1]))
     assert mpmath.im(first) == mpmath.im(last) == 0

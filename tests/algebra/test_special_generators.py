@@ -110,8 +110,14 @@ def test_a_substitution_in_a_tree_captures_no_name():
 
 @pytest.mark.parametrize(
     ("integrand", "start", "end"),
-    [("sqrt(x)", "1/1000", 1), ("log(x)*sin(x)", "1/100", 9), ("Ei(x)", -3, "-1/10")]
-    + [("bessely(0, x)", "1/50", 4), ("asin(x)", "-99/100", "9/10"), ("exp(-x^3)", 5, 6)],
+    [
+        ("sqrt(x)", "1/1000", 1),
+        ("log(x)*sin(x)", "1/100", 9),
+        ("Ei(x)", -3, "-1/10"),
+        ("bessely(0, x)", "1/50", 4),
+        ("asin(x)", "-99/100", "9/10"),
+        ("exp(-x^3)", 5, 6),
+    ],
 )
 def test_enclosures_hold_near_cuts(integrand, start, end):
     tower = new_tower()
