@@ -28,9 +28,13 @@ _NO_INTERVALS = "an operator takes exact numbers and symbols; intervals are for 
 
 class _Integrating(SpecialExpansion):
     def integral(self, integrand: Expr, start: Expr, end: Expr) -> Expr:
-        if start.is_constant() or not end.is_constant():
-            return between(integrand, start, end)
-        return -between(integrand, end, start)
+        if end.is_constant() and not start.is_constant():
+            return -self.integral(integrand, end, start)
+        positive: list[Expr] = []
+        found = between(integrand, start, end, positive)
+        if positive:
+            raise InputError(f"{_LABEL}: an integral exists only for some values of its symbols")
+        return found
 
 
 def read_function(value: object, tower: Tower, known: Mapping[str, Expr]) -> Expr:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from exactpde.algebra.field.constants import imaginary_unit, real_and_imaginary
+from exactpde.algebra.field.constants import imaginary_unit, is_real, real_and_imaginary
 from exactpde.algebra.field.enclose import sign
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.field.mirror import real_parts, real_sign
+from exactpde.algebra.field.mirror import real_parts
 from exactpde.algebra.field.tower import Generator
 
 # The tangent's square for the angles pi/6, pi/4 and pi/3.
@@ -37,7 +37,7 @@ def conjugate_pairs(value: Expr) -> Iterator[Pair]:
         a, b = real_and_imaginary(upper.operand) or real_parts(upper.operand) or (None, None)
         if a is None or not b or a.inputs() or sign(a) != 1:
             continue
-        is_upper = b.num.coefficient(0) > 0 if b.inputs() else real_sign(b) == 1
+        is_upper = sign(b) == 1 if is_real(b) and not b.inputs() else b.num.coefficient(0) > 0
         lower = next((g for g in logs if g.operand == a * 2 - upper.operand), None)
         if is_upper and lower:
             yield Pair(upper, lower, a * a + b * b, b / a)

@@ -91,9 +91,13 @@ class Arranger:
         for pair in pairs:
             logs[pair.upper] = call("log", self.argument(pair.squared_modulus))
             turn = pair.known_angle()
-            angle = multiply(Number(turn), PI) if turn else call("atan", self.argument(pair.slope))
-            logs[pair.lower] = angle
+            logs[pair.lower] = multiply(Number(turn), PI) if turn else self._arctangent(pair.slope)
         return Arranger(self.tower, logs)(logarithms.in_polar_form(value, pairs))
+
+    def _arctangent(self, slope: Expr) -> Tree:
+        if split(tree := self.argument(slope))[0] > 0:
+            return call("atan", tree)
+        return building.negate(call("atan", building.negate(tree)))
 
     def _rearranged(self, value: Expr) -> Iterator[Tree]:
         """With constants inside the angles and with cosh and sinh, as in sinh(1 - x)/sinh(1)."""
