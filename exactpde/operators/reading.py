@@ -28,15 +28,19 @@ _NO_INTERVALS = "an operator takes exact numbers and symbols; intervals are for 
 
 class _Integrating(SpecialExpansion):
     def integral(self, integrand: Expr, start: Expr, end: Expr) -> Expr:
-        if start.is_constant() or not end.is_constant():
-            return between(integrand, start, end)
-        return -between(integrand, end, start)
+        if end.is_constant() and not start.is_constant():
+            return -self.integral(integrand, end, start)
+        positive: list[Expr] = []
+        found = between(integrand, start, end, positive)
+        if positive:
+            raise InputError(f"{_LABEL}: an integral exists only for some values of its symbols")
+        return found
 
 
 def read_function(value: object, tower: Tower, known: Mapping[str, Expr]) -> Expr:
     """A function of x and of the known names."""
     if (tree := _special_tree(value, tower, known)) is not None:
-        return _Integrating(tower)(tree)
+        return _expanded(tree, tower)
     return _exact(read_expression(value, tower, _LABEL, known))
 
 
@@ -44,7 +48,14 @@ def exact_function(function: Function) -> Expr:
     """The function of an `Expression`."""
     if isinstance(function, NormalFunction) or not _is_special(function.tree):
         return _exact(function.expanded())
-    return _exact(_Integrating(tower_of(function.setting))(function.tree))
+    return _exact(_expanded(function.tree, tower_of(function.setting)))
+
+
+def _expanded(tree: Tree, tower: Tower) -> Expr:
+    try:
+        return _Integrating(tower)(tree)
+    except ZeroDivisionError as error:
+        raise InputError(f"{_LABEL} cannot be evaluated: {error}") from None
 
 
 def _exact(value: Expr) -> Expr:
