@@ -13,6 +13,7 @@ from exactpde.symbolic.balls import Balls
 from exactpde.symbolic.building import add, base_and_exponent, multiply, negate, split, summands
 from exactpde.symbolic.functions import FUNCTIONS
 from exactpde.symbolic.tree import (
+    IMAGINARY_UNIT,
     ONE,
     PI,
     ZERO,
@@ -118,6 +119,10 @@ class Calculus:
                     return multiply(exponent, building.power(base, exponent.value - 1), slope)
                 along = multiply(exponent, slope, building.power(base, -1))
                 return multiply(add(along, multiply(rate, call("log", base))), tree)
+            case Call("abs", (a,)) if any(map(_is_not_real, walk([a]))):
+                slope = self.derivative(a, variable)  # Re(conj(a)*slope), by polarisation
+                gap = call("abs", a + slope) ** 2 - call("abs", a - slope) ** 2
+                return ZERO if slope is ZERO else self.plain.tidy(gap / (4 * tree))
             case Call(function, arguments):
                 outer = FUNCTIONS[function].derivative(*arguments)
                 pairs = zip(arguments, outer if isinstance(outer, tuple) else (outer,))
@@ -137,6 +142,17 @@ class Calculus:
             case Polynomial(terms) if variable in terms.polynomial.context().names():
                 return Polynomial(Terms(terms.polynomial.derivative(variable)))
         return ZERO
+
+
+def _is_not_real(node: Tree) -> bool:
+    match node:
+        case Call("log", (Number(value),)):
+            return bool(value < 0)
+        case Call(function, _):
+            return function.startswith("hankel")
+        case Power(Number(value), exponent):
+            return value < 0 and not (isinstance(exponent, Number) and exponent.value.q == 1)
+    return node is IMAGINARY_UNIT
 
 
 def tidy(tree: Tree, values: Mapping[str, Tree] | None = None) -> Tree:

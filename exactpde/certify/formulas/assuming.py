@@ -18,6 +18,7 @@ from exactpde.checker.formulas import forms
 from exactpde.checker.formulas.facts import Facts
 from exactpde.checker.formulas.forms import Form
 from exactpde.checker.formulas.functions import Need
+from exactpde.checker.formulas.nodes import Reading
 from exactpde.checker.formulas.regions import Region
 from exactpde.errors import InputError, UndecidedError
 from exactpde.problems.formulas import Assumption, Setting
@@ -31,6 +32,7 @@ from exactpde.symbolic.tree import (
     Derivative,
     Name,
     Number,
+    Piecewise,
     Power,
     Product,
     Sum,
@@ -66,17 +68,17 @@ def _real_parts(tree: Tree) -> tuple[Tree, Tree] | None:
     return (real, imaginary) if is_plain and is_affine else None
 
 
-def needs_of(bench: Bench, trees: Iterable[Tree]) -> list[Need]:
+def needs_of(bench: Bench, reading: Reading, trees: Iterable[Tree]) -> list[Need]:
     """Only powers and functions need anything, so no derivative outside them is carried out."""
     seen, pending = set[Tree](), list(trees)[::-1]
     while pending:
         if (tree := pending.pop()) not in seen:
             seen.add(tree)
-            if isinstance(tree, Call | Power):
-                bench.form(tree, bench.reading.inside)
+            if isinstance(tree, Call | Power | Piecewise):
+                reading(bench.node(tree))
             else:
                 pending += tree.children()[::-1]
-    return list(dict.fromkeys(bench.reading.needs))
+    return list(dict.fromkeys(reading.needs))
 
 
 def within_limits(attempt: Callable[[], bool]) -> bool:
@@ -90,14 +92,30 @@ class Assumer:
     """`setting` gains an assumption for each need that the domain does not show."""
 
     def __init__(self, bench: Bench, setting: Setting) -> None:
-        self.bench = bench
+        self.bench, self.limits = bench, list[Tree]()
         self._adopt(setting)
+
+    def enter(self, limits: list[Tree]) -> None:
+        """From now on needs are to be met only where these are positive."""
+        if limits != self.limits:
+            self.limits = limits
+            self._adopt(self.setting)
+
+    def assume(self, assumption: Assumption) -> None:
+        self._adopt(self._with([assumption]))
+
+    def assume_positive(self, form: Form) -> None:
+        """Unless the assumptions on the symbols settle its sign."""
+        known = Facts(self.region.variables, self.region.cell, self.region.on_parameters())
+        if not (known.exceeds_zero(form) or known.exceeds_zero(-form)):
+            self.assume(self._plain("positive", form))
 
     def _adopt(self, setting: Setting) -> None:
         self.setting, self.region = setting, self.bench.region(setting)
-        self.facts = self.region.facts()
-        points = [*sampling.points(setting, 4)]
-        others = sampling.points(setting, 10 * bool(points and setting.symbols), moves_symbols=True)
+        self.facts = self.region.facts([Need("positive", self.bench.form(t)) for t in self.limits])
+        cell = sampling.narrowed(setting, self.limits)
+        points = [*sampling.points(cell, 4)]
+        others = sampling.points(cell, 10 * bool(points and setting.symbols), moves_symbols=True)
         self.probes = list(map(cell_of, [*points, *others]))
 
     def _with(self, more: Iterable[Assumption]) -> Setting:

@@ -7,6 +7,7 @@ from itertools import islice
 from exactpde.certify.formulas import refuting, rewriting, sampling
 from exactpde.certify.formulas.assuming import within_limits
 from exactpde.certify.formulas.bench import bench_for
+from exactpde.checker.core.refusals import InconclusiveError
 from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.places import Place
 from exactpde.errors import InputError, UndecidedError
@@ -22,6 +23,8 @@ def is_shown_zero(tree: Tree, setting: Setting) -> bool:
             form = bench.form(tree, place := Place({}, []))
         except ZeroDivisionError:
             raise InputError("a formula has no value: it divides by zero") from None
+        except InconclusiveError:  # it has pieces
+            return False
         region = bench.region(setting)
         facts = region.facts()
         if within_limits(lambda: facts.show_zero(form)):

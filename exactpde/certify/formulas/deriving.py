@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 
-from exactpde.certify.formulas import surfaces
+from exactpde.certify.formulas import faces, jumps
+from exactpde.certify.formulas.partition import Cell, Partition
 from exactpde.problems.formulas import FormulaProblem, Row
-from exactpde.symbolic.calculus import Calculus
+from exactpde.symbolic.building import add
+from exactpde.symbolic.calculus import Calculus, tidy
 from exactpde.symbolic.fractions import simplified
 from exactpde.symbolic.shortening import shortened
 from exactpde.symbolic.tree import ZERO, Tree, Unknown, walk
@@ -37,28 +38,30 @@ def open_equations(problem: FormulaProblem) -> list[Row]:
     return [opened(row) if is_open else row for row, is_open in pairs]
 
 
-def with_derived_sides(
-    problem: FormulaProblem, calculus: Calculus, may_replace: Callable[[Tree, Tree], bool]
-) -> FormulaProblem:
-    """`calculus` puts in the candidate. `may_replace` says if the checker will accept a form."""
+def with_derived_sides(partition: Partition) -> FormulaProblem:
+    problem, cells = partition.problem, partition.cells
 
-    def shortest(value: Tree) -> Tree:
-        if may_replace(value, ZERO):
+    def shortest(cell: Cell, value: Tree) -> Tree:
+        if cell.may_replace(value, ZERO):
             return ZERO
         short, shorter = shortened(value), simplified(value)
-        return shorter if shorter is not short and may_replace(value, shorter) else short
+        return shorter if shorter is not short and cell.may_replace(value, shorter) else short
 
     def with_source(row: Row) -> Row:
-        value = calculus.tidy(row.left)
-        is_kept = not row.derived and may_replace(value, calculus.tidy(row.right))
-        return row if is_kept else row._replace(right=shortest(value))
+        fits = (cell.may_replace(cell.value(row.left), cell.value(row.right)) for cell in cells)
+        if not row.derived and all(fits) and not any(jumps.deltas(partition, row)):
+            return row
+        value = partition.joined({c.signs: shortest(c, c.value(row.left)) for c in cells})
+        deltas = list(map(tidy, jumps.deltas(partition, row._replace(right=ZERO))))
+        return row._replace(right=add(value, *deltas) if deltas else value)
 
     def with_data(row: Row) -> Row:
-        value = calculus.tidy(row.left)
-        ways = surfaces.solutions(row.face, problem.variables) if row.face else []
-        if ways and len(ways[0].roots) == 1:
-            value = Calculus({ways[0].variable: ways[0].roots[0]}).tidy(value)
-        return row._replace(right=shortened(value))
+        face = faces.placed(partition.bench, problem.setting, row)
+        touched = [part.cell for part in face.parts(partition)] if partition.interfaces else cells
+        images = face.images()
+        on_face = Calculus(images[0] if len(images) == 1 else {}).tidy
+        values = {c.signs: shortened(on_face(c.value(row.left))) for c in touched or cells}
+        return row._replace(right=partition.joined(values))
 
     typed = open_equations(problem)
     equations = [

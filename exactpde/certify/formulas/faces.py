@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from exactpde.certify.formulas import sampling, surfaces
 from exactpde.certify.formulas.assuming import Assumer, within_limits
 from exactpde.certify.formulas.bench import Bench, cell_of
+from exactpde.certify.formulas.partition import Cell, Partition
 from exactpde.certify.formulas.sampling import Point
 from exactpde.certify.formulas.surfaces import Solved
 from exactpde.checker.formulas import statement as checked
@@ -16,13 +17,58 @@ from exactpde.checker.formulas.facts import Facts
 from exactpde.checker.formulas.forms import Form
 from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.places import Place
-from exactpde.checker.formulas.regions import Branch, Region
+from exactpde.checker.formulas.regions import Branch
 from exactpde.errors import InputError, UndecidedError
-from exactpde.problems.formulas import Row, Setting
+from exactpde.language.places import on_one_plane
+from exactpde.problems.formulas import Face, Row, Setting
 from exactpde.symbolic.calculus import Calculus
-from exactpde.symbolic.tree import At, Tree, names_in, walk
+from exactpde.symbolic.tree import At, Name, Tree, names_in, walk
 
 _MOST_ASSUMPTIONS = 20  # for one condition
+
+
+class Part(NamedTuple):
+    """One sheet of a face, as far as it touches one cell."""
+
+    images: dict[str, Tree]
+    cell: Cell
+    branch: Branch
+
+    def limits(self) -> list[Tree]:
+        """Those of the cell that do not vanish on the whole sheet."""
+        bench, place = self.cell.bench, Place(self.branch.images, [])
+        facts = self.branch.facts
+        return [t for t in self.cell.limits if not facts.show_zero(bench.form(t, place))]
+
+    def touches(self, point: Point) -> bool:
+        """Whether the cell is shown to reach this point of the sheet."""
+        bench, region = self.cell.bench, self.cell.partition.region
+        at, place = (
+            Facts(region.variables, region.cell | cell_of(point)),
+            Place(self.branch.images, []),
+        )
+        needs = [Need("positive", bench.form(tree)) for tree in self.limits()]
+        if (count := len(self.cell.limits) - len(needs)) > 1:
+            return False
+        if count:  # the face is an interface, so the region must lie on both sides of it
+            needs += [*region.domain, *region.assumed]
+        return within_limits(
+            lambda: all(at.show(need._replace(form=place.substituted(need.form))) for need in needs)
+        )
+
+
+def checked_row(bench: Bench, row: Row, within: Sequence[Tree]) -> checked.Row:
+    face, node = row.face, bench.node
+    surface = (node(face.left), node(face.right)) if face else None
+    return checked.Row(node(row.left), node(row.right), surface, tuple(map(node, within)))
+
+
+def on_its_plane(row: Row) -> Row:
+    """Pieces are followed up to a face, so u(x, 0) = g is stated as u = g on y = 0."""
+    if row.face or not (plane := on_one_plane([row.left, row.right])):
+        return row
+    left, right = plane.trees
+    return row._replace(left=left, right=right, face=Face(Name(plane.variable), plane.value))
 
 
 class Placed(NamedTuple):
@@ -35,42 +81,45 @@ class Placed(NamedTuple):
     def images(self) -> list[dict[str, Tree]]:
         return [{self.solved.variable: r} for r in self.solved.roots] if self.solved else [{}]
 
-    def branches(self, bench: Bench, region: Region) -> list[Branch]:
-        face, node = self.row.face, bench.node
-        surface = (node(face.left), node(face.right)) if face else None
-        within = tuple(map(node, self.within))
-        row = checked.Row(node(self.row.left), node(self.row.right), surface, within)
+    def parts(self, partition: Partition) -> list[Part]:
+        """Those that may not be empty."""
+        bench, found = partition.bench, []
+        row = checked_row(bench, self.row, self.within)
         try:
-            images = [{n: bench.form(t) for n, t in each.items()} for each in self.images()]
-            return [Branch(region, bench.reading, row, each) for each in images]
+            for images in self.images():
+                forms = {name: bench.form(root) for name, root in images.items()}
+                pairs = zip(partition.cells, partition.checked.branches(row, forms))
+                found += [Part(images, cell, branch) for cell, branch in pairs]
         except ZeroDivisionError:
             raise no_value(self.row) from None
+        return [part for part in found if not part.branch.is_empty]
 
-    def points(
-        self, setting: Setting, branches: list[Branch], count: int
-    ) -> Iterator[tuple[Point, dict[str, Tree], bool]]:
-        """Points of the face: free coordinates, the solved one, and whether all is continuous."""
-        free = [name for name in setting.variables if name not in self.images()[0]]
+    def points(self, parts: list[Part], count: int) -> Iterator[tuple[Point, Part, bool]]:
+        """Points of the face: the free coordinates, their part, and whether all is continuous."""
+        if not parts:
+            return
+        setting = parts[0].cell.partition.setting
+        free = [name for name in setting.variables if name not in parts[0].images]
         search = sampling.Search(free, sampling.middles(setting) | dict(setting.symbols))
         real_where = self.solved.real_where if self.solved else []
-        pieces = sampling.polygon_pieces(setting) if branches[0].is_in_polygon else [[]]
+        pieces = sampling.polygon_pieces(setting) if parts[0].branch.is_in_polygon else [[]]
+        limits = [[*self.within, *part.limits()] for part in parts]
         for turn in range(count if free else 1):
-            for images, branch in zip(self.images(), branches):
-                positive = [*real_where, *map(Calculus(images).tidy, self.within)]
-                positive += pieces[turn % len(pieces)]
-                point = None if branch.is_empty else search.inside(positive, search.start(turn))
+            for part, own in zip(parts, limits):
+                positive = [*real_where, *map(Calculus(part.images).tidy, own)]
+                point = search.inside(positive + pieces[turn % len(pieces)], search.start(turn))
                 if point is not None:
                     point |= setting.symbols
-                    yield point, images, branch.holds_point(cell_of(point))
+                    yield point, part, part.branch.holds_point(cell_of(point))
 
-    def witness_point(self, setting: Setting, branches: list[Branch], count: int) -> Point:
+    def witness_point(self, parts: list[Part], count: int) -> Point:
         """No assumption may take a whole sheet away, so each sheet needs a good point."""
         reached, good = set[tuple[Tree, ...]](), dict[tuple[Tree, ...], Point]()
-        for point, images, is_continuous in self.points(setting, branches, count):
-            reached.add(sheet := tuple(images.values()))
+        for point, part, is_continuous in self.points(parts, count):
+            reached.add(sheet := tuple(part.images.values()))
             if is_continuous:
                 good.setdefault(sheet, point)
-            if len(good) == sum(not branch.is_empty for branch in branches):
+            if len(good) == len({tuple(each.images.values()) for each in parts}):
                 break
         if not reached:
             raise UndecidedError(f"no point was found where {self.row.label} is to hold")
@@ -79,13 +128,22 @@ class Placed(NamedTuple):
         return next(iter(good.values()))
 
 
-def assume_for(assumer: Assumer, row: Row) -> UndecidedError | None:
+def assume_for(assumer: Assumer, partition: Partition, row: Row) -> UndecidedError | None:
     """Assume what a condition needs on its face. The result is the obstacle, if one is left."""
 
     def unmet() -> Iterator[Need]:
         face = placed(assumer.bench, assumer.setting, row)
-        yield from _unmet_for_surface(assumer.bench, assumer.region, face)
-        for branch in face.branches(assumer.bench, assumer.region):
+        if solved := face.solved:
+            within = [Need("positive", assumer.bench.form(tree)) for tree in face.within]
+            region = assumer.region
+            known = partial(Facts, region.variables, region.cell)
+            radii = (Need("positive", assumer.bench.form(tree)) for tree in solved.radii)
+            for need in (need for need in radii if need.form.names() and not region.varies(need)):
+                if not known(region.on_parameters()).show(need):
+                    yield need
+            facts = known([*region.on_parameters(), *within])
+            yield from unmet_for_roots(assumer.bench, facts, solved)
+        for _, _, branch in face.parts(partition.under(assumer.setting)):
             for need in dict.fromkeys(branch.needs):
                 if not within_limits(partial(branch.shows, need)):
                     yield need
@@ -105,20 +163,14 @@ def assume_for(assumer: Assumer, row: Row) -> UndecidedError | None:
     return None
 
 
-def _unmet_for_surface(bench: Bench, region: Region, face: Placed) -> Iterator[Need]:
-    """The roots must have values, and the factor beside them no zero."""
-    if face.solved:
-        radii = (Need("positive", bench.form(tree)) for tree in face.solved.radii)
-        known = Facts(region.variables, region.cell, region.on_parameters())
-        yield from (n for n in radii if n.form.names() and not (region.varies(n) or known.show(n)))
-        within = [Need("positive", bench.form(tree)) for tree in face.within]
-        facts = Facts(region.variables, region.cell, [*region.on_parameters(), *within])
-        place = Place({}, [])
-        factor, *_ = [bench.form(tree, place) for tree in (face.solved.factor, *face.solved.roots)]
-        for need in (*place.needs, Need("nonzero", factor)):
-            is_wanted = not need.may_vanish and not need.form.names().isdisjoint(bench.symbols)
-            if is_wanted and not within_limits(partial(facts.show, need)):
-                yield need
+def unmet_for_roots(bench: Bench, facts: Facts, solved: Solved) -> Iterator[Need]:
+    """The roots must have values, and the factor beside them no zero. Symbols can see to that."""
+    place = Place({}, [])
+    factor, *_ = [bench.form(tree, place) for tree in (solved.factor, *solved.roots)]
+    for need in (*place.needs, Need("nonzero", factor)):
+        is_wanted = not need.may_vanish and not need.form.names().isdisjoint(bench.symbols)
+        if is_wanted and not within_limits(partial(facts.show, need)):
+            yield need
 
 
 def no_value(row: Row) -> UndecidedError:

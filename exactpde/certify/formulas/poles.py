@@ -14,7 +14,18 @@ from exactpde.problems.formulas import Setting
 from exactpde.symbolic.balls import Ball, Balls
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.functions import FUNCTIONS
-from exactpde.symbolic.tree import Call, Number, Power, Product, Sum, Tree, names_in, rational, walk
+from exactpde.symbolic.tree import (
+    Call,
+    Number,
+    Piecewise,
+    Power,
+    Product,
+    Sum,
+    Tree,
+    names_in,
+    rational,
+    walk,
+)
 
 _QUOTIENTS = ("tan", "cot", "sec", "csc", "coth", "csch")
 _INFINITE_AT_ZERO = ("log", "Ei", "bessely", "besselk", "hankel1", "hankel2")
@@ -107,6 +118,9 @@ class _Limits(Balls):
                 return bool(others) and all(map(self.is_infinite, others))
             case Power(base, exponent) if count := rational(exponent):
                 return self.is_zero(base) if count < 0 else self.is_infinite(base)
+            case Piecewise(_, _, then, otherwise) if gap := self.finite(tree.right - tree.left):
+                is_decided = gap.imag.is_zero() and not gap.contains(0)
+                return is_decided and self.is_infinite(then if gap.real > 0 else otherwise)
             case Call(function, arguments):
                 return function in _INFINITE_AT_ZERO and self.is_zero(arguments[-1])
         return False

@@ -8,9 +8,12 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from exactpde.certify.formulas import (
+    arranging,
     deriving,
     faces,
     idle_terms,
+    interfaces,
+    jumps,
     poles,
     refuting,
     rewriting,
@@ -21,25 +24,19 @@ from exactpde.certify.formulas.assuming import (
     Assumer,
     RoughError,
     assumption_text,
-    needs_of,
     with_fitting_samples,
 )
-from exactpde.certify.formulas.bench import Bench, bench_for, cell_of
+from exactpde.certify.formulas.bench import Bench, bench_for
 from exactpde.certify.formulas.certified import CertifiedFormulas
-from exactpde.certify.formulas.deciding import is_shown_zero
+from exactpde.certify.formulas.partition import TRIES, Cell, Partition
 from exactpde.certify.formulas.refuting import QUICK, THOROUGH, Counterexample
 from exactpde.certify.formulas.sampling import Point
 from exactpde.checker.core.refusals import InconclusiveError, PastLimitError, RefusalError
-from exactpde.checker.formulas.facts import Facts
-from exactpde.checker.formulas.functions import Need
-from exactpde.checker.formulas.places import Place
 from exactpde.checker.verify import FormulaProof, verify
 from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
 from exactpde.problems.formulas import FormulaProblem, Row, Setting
-from exactpde.symbolic.calculus import Calculus
-from exactpde.symbolic.tree import ZERO, Tree, names_in
-
-_TRIES = 40  # for points, once the first few have shown nothing
+from exactpde.symbolic.pieces import is_delta
+from exactpde.symbolic.tree import ZERO, Tree, names_in, walk
 
 
 def prove(problem: FormulaProblem) -> tuple[CertifiedFormulas, list[str]]:
@@ -85,6 +82,8 @@ def _attempt(problem: FormulaProblem) -> Iterator[_Attempt]:
             yield _Attempt(bench, problem)
         except ZeroDivisionError:
             raise InputError("a formula has no value: it divides by zero") from None
+        except InconclusiveError as refusal:
+            raise UndecidedError(str(refusal)) from None
 
 
 def _proved(problem: FormulaProblem) -> tuple[CertifiedFormulas, list[str]]:
@@ -93,132 +92,138 @@ def _proved(problem: FormulaProblem) -> tuple[CertifiedFormulas, list[str]]:
         try:
             certified = attempt.certified()
         except (UndecidedError, LimitError):
-            attempt.refute(_TRIES, THOROUGH)
+            attempt.refute(TRIES, THOROUGH)
             raise
         return certified, list(attempt.notes())
 
 
 class _Attempt:
     def __init__(self, bench: Bench, given: FormulaProblem) -> None:
-        self.bench, self.given = bench, given
-        self.calculus = Calculus(fields=list(map(Calculus().tidy, given.candidate)))
+        self.bench = bench
         self.obstacle: UndecidedError | None = None  # to a proof, but not to a refutation
-        sides = (side for row in given.equations for side in (row.left, row.right))
-        self.needs = needs_of(bench, [*given.candidate, *sides])
-        self._settle(self._assumed(_inhabited(bench, given.setting), self.needs, given.conditions))
-        self.problem = deriving.with_derived_sides(given, self.calculus, self._may_replace)
+        given = replace(given, setting=_inhabited(bench, given.setting))
+        if found := interfaces.find(bench, given):
+            given = replace(given, conditions=list(map(faces.on_its_plane, given.conditions)))
+            assumer = Assumer(bench, given.setting)
+            arranging.assume_order(assumer, Partition(bench, given, found))
+            if assumer.setting is not given.setting:  # fewer of them may do now
+                given = replace(given, setting=_inhabited(bench, assumer.setting))
+                found = interfaces.find(bench, given)
+        self.given = given
+        self.partition = self._assumed(Partition(bench, given, found), given.conditions)
+        self.problem = deriving.with_derived_sides(self.partition)
         if given.derives_sources:  # a derivative may be written with a new divisor
-            sources = [row.right for row in self.problem.equations]
-            before, self.needs = set(self.needs), needs_of(bench, sources)
-            new = [need for need in self.needs if need not in before]
             data = [row for row in self.problem.conditions if row.derived]
-            if (setting := self._assumed(self.setting, new, data)) is not self.setting:
-                self._settle(setting)
+            self.partition = self._assumed(Partition(bench, self.problem, found), data)
+        self.setting = self.partition.setting
         self.problem = replace(self.problem, setting=self.setting)
         self.faces = [faces.placed(bench, self.setting, row) for row in self.problem.conditions]
-        self.branches = [face.branches(bench, self.region) for face in self.faces]
+        self.parts = [face.parts(self.partition) for face in self.faces]
 
-    def _settle(self, setting: Setting) -> None:
-        self.setting, self.region = setting, self.bench.region(setting)
-        self.point = next(self._points(setting, _TRIES), None)
-
-    def _assumed(self, setting: Setting, needs: list[Need], conditions: list[Row]) -> Setting:
-        assumer = Assumer(self.bench, setting)
+    def _assumed(self, partition: Partition, conditions: list[Row]) -> Partition:
+        assumer, given = Assumer(self.bench, partition.setting), self.given
         try:
-            for need in needs:
-                assumer.meet(need)
+            arranging.assume_continuous_switches(assumer, partition)
+            for cell in partition.cells:
+                assumer.enter(cell.limits)
+                for need in cell.needs:
+                    if not (cell.limits and assumer.facts.are_contradictory()):
+                        assumer.meet(need)
         except RoughError as error:
-            if pole := poles.pole_inside(setting, self.given.fields, self.given.candidate):
+            if pole := poles.pole_inside(partition.setting, given.fields, given.candidate):
                 raise RefutedError(f"the candidate is wrong: {pole}, inside the domain") from None
             self.obstacle = self.obstacle or error
+        assumer.enter([])
+        if partition.interfaces:
+            self.obstacle = self.obstacle or arranging.assume_limits(assumer, partition)
         for row in conditions:
-            self.obstacle = self.obstacle or faces.assume_for(assumer, row)
-        return setting if assumer.setting is setting else _inhabited(self.bench, assumer.setting)
+            self.obstacle = self.obstacle or faces.assume_for(assumer, partition, row)
+        return self._inhabited(partition, assumer.setting)
 
-    def _points(self, setting: Setting, count: int, moves_symbols: bool = False) -> Iterator[Point]:
-        """Points where all formulas are shown to be smooth."""
-        for point in sampling.points(setting, count, moves_symbols):
-            at = Facts(setting.variables, self.region.cell | cell_of(point))
-            is_smooth = self.obstacle is None or all(map(at.show, self.needs))
-            if is_smooth and self.region.holds_point(cell_of(point)):
-                yield point
+    def _inhabited(self, partition: Partition, setting: Setting) -> Partition:
+        is_same = setting is partition.setting
+        return partition if is_same else partition.under(_inhabited(self.bench, setting))
 
-    def _may_replace(self, source: Tree, shorter: Tree) -> bool:
-        """Whether the second is shown to have a value and to equal the first."""
-        if source is shorter or self.point is None:
-            return source is shorter
-        point = sampling.middles(self.setting) | self.point
-        (gap,) = refuting.enclosures([source - shorter], point, {}, QUICK[0])[1]
-        if not gap.contains(0):
-            return False
-        self.bench.form(shorter, place := Place({}, []))
-        facts = self.region.facts()
-        has_value = all(need in self.needs or facts.ranges.show(need) for need in place.needs)
-        return has_value and is_shown_zero(source - shorter, self.setting)
-
-    def _residuals(self, rows: list[Row]) -> dict[str, Tree]:
-        """Those that are not derived. Differentiating them here is independent of the checker."""
-        found = {row.label: self.calculus.tidy(row.left - row.right) for row in rows}
-        return {label: residual for label, residual in found.items() if residual is not ZERO}
+    def _points(self, cell: Cell, count: int, moves_symbols: bool = False) -> Iterator[Point]:
+        return cell.points(count, moves_symbols, is_rough=self.obstacle is not None)
 
     def refute(self, count: int, precisions: tuple[int, ...]) -> None:
         """Raise RefutedError if one of so many points shows a residual not to be zero."""
-        setting, found = self.setting, list[Counterexample]()
+        setting = self.setting
         order = [*setting.variables, *setting.symbols, *setting.intervals]
-        parameters = sampling.parameters(setting)
+        parameters = sampling.parameters(setting)[:count]
         pairs = zip(self.problem.equations, deriving.open_rows(self.given))
-        if self.point and (typed := [row for row, is_open in pairs if not is_open]):
-            others = self._points(setting, count - 1, moves_symbols=True)
-            places = (
-                (point | values, dict[str, Tree]())
-                for point in chain([self.point], self._points(setting, count // 2), others)
-                for values in parameters[:count]
+        typed = [row for row, is_open in pairs if not is_open]
+
+        def in_cell(cell: Cell) -> list[Counterexample]:
+            points = chain(
+                islice(self._points(cell, TRIES), max(1, count // 2)),
+                self._points(cell, count - 1, moves_symbols=True),
             )
-            found += refuting.counterexamples(self._residuals(typed), places, order, precisions)
-        for face, branches in zip(self.faces, self.branches):
+            places = ((p | values, dict[str, Tree]()) for p in points for values in parameters)
+            residuals = _residuals(cell, typed)
+            return (
+                refuting.counterexamples(residuals, places, order, precisions) if residuals else []
+            )
+
+        def on_face(face: faces.Placed, part: faces.Part) -> list[Counterexample]:
+            points = (p for p, _, ok in face.points([part], TRIES) if ok and part.touches(p))
+            places = ((p | v, part.images) for p in islice(points, count) for v in parameters)
+            residuals = _residuals(part.cell, [face.row])
+            named = [n for n in order if face.row.face or n in names_in(*residuals.values())]
+            return (
+                refuting.counterexamples(residuals, places, named, precisions) if residuals else []
+            )
+
+        found = next(filter(None, map(in_cell, self.partition.cells)), [])
+        for face, parts in zip(self.faces, self.parts):
             if not face.row.derived:
-                on_face = islice((p for p in face.points(setting, branches, _TRIES) if p[2]), count)
-                spots = (
-                    (p | values, images)
-                    for p, images, _ in on_face
-                    for values in parameters[:count]
-                )
-                residuals = self._residuals([face.row])
-                used = names_in(*residuals.values())
-                named = [name for name in order if face.row.face or name in used]
-                found += refuting.counterexamples(residuals, spots, named, precisions)
+                found += next(filter(None, (on_face(face, part) for part in parts)), [])
         if found:
             raise RefutedError(refuting.message(found))
+        if precisions is THOROUGH:
+            jumps.refute(self.partition, typed)
 
     def certified(self) -> CertifiedFormulas:
-        if self.obstacle or self.point is None:
+        partition = self.partition
+        points = (point for cell in partition.cells for point in self._points(cell, TRIES))
+        if self.obstacle or (point := next(points, None)) is None:
             raise self.obstacle or UndecidedError(
                 "no point was found where the formulas are smooth"
             )
-        placed = [
-            (face, face.witness_point(self.setting, branches, _TRIES))
-            for face, branches in zip(self.faces, self.branches)
-        ]
-        witness = writing.Witness(self.point, placed)
+        placed = [(f, f.witness_point(parts, TRIES)) for f, parts in zip(self.faces, self.parts)]
+        witness = writing.Witness(point, placed, partition.interfaces)
         try:
             return _checked(self.problem, witness)
         except UndecidedError:
-            found = rewriting.better_forms(self.bench, self.region, self.region.facts(), self.needs)
-            if not (forms := list(found)):
+            region, needs = partition.region, [n for cell in partition.cells for n in cell.needs]
+            if not (
+                forms := list(rewriting.better_forms(self.bench, region, region.facts(), needs))
+            ):
                 raise
         return _checked(self.problem, witness._replace(forms=forms))
 
     def notes(self) -> Iterator[str]:
         if not self.problem.derives_sources:
             return
-        typed = deriving.open_equations(self.given)
+        typed, partition = deriving.open_equations(self.given), self.partition
         points = [
-            sampling.off_centre(self.setting) | p
-            for p in islice(self._points(self.setting, _TRIES), 2)
+            sampling.off_centre(self.setting) | point
+            for cell in partition.cells
+            for point in islice(self._points(cell, TRIES), 2)
         ]
         yield from (deriving.replacement_warning(typed[k].label) for k in self.problem.replaced)
-        lefts = {row.label: row.left for row in typed}
-        yield from idle_terms.warnings(lefts, self.problem.fields, self.calculus, points)
+        # A term that is zero in every cell may still be what gives the source its delta.
+        pairs = zip(typed, self.problem.equations)
+        lefts = {
+            old.label: old.left for old, new in pairs if not any(map(is_delta, walk([new.right])))
+        }
+        yield from idle_terms.warnings(lefts, self.problem.fields, partition.calculus, points)
+
+
+def _residuals(cell: Cell, rows: list[Row]) -> dict[str, Tree]:
+    found = {row.label: cell.value(row.left - row.right) for row in rows}
+    return {label: residual for label, residual in found.items() if residual is not ZERO}
 
 
 def _checked(problem: FormulaProblem, witness: writing.Witness) -> CertifiedFormulas:

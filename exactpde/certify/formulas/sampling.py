@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice, product
 from math import isfinite, nan
@@ -88,6 +89,13 @@ class Search:
 
 def as_floats(point: Mapping[str, fmpq]) -> dict[str, float]:
     return {name: int(value.p) / int(value.q) for name, value in point.items()}
+
+
+def narrowed(setting: Setting, positive: Sequence[Tree]) -> Setting:
+    if not positive:
+        return setting
+    domain = setting.domain or Domain()
+    return replace(setting, domain=domain._replace(positive=[*domain.positive, *positive]))
 
 
 def inequalities(setting: Setting) -> list[list[Tree]]:

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 from exactpde.certify.formulas.encoding import Encoder
 from exactpde.certify.formulas.faces import Placed
+from exactpde.certify.formulas.interfaces import Interface
 from exactpde.certify.formulas.sampling import Point
+from exactpde.certify.formulas.surfaces import Solved
 from exactpde.checker.verify import FORMAT, FORMULA_VERSION
 from exactpde.problems.formulas import FormulaProblem, Row
 from exactpde.symbolic.tree import Tree
@@ -16,6 +18,7 @@ from exactpde.symbolic.tree import Tree
 class Witness(NamedTuple):
     point: Point
     faces: list[tuple[Placed, Point]]
+    interfaces: Sequence[Interface] = ()
     forms: Sequence[tuple[Tree, Tree]] = ()
 
 
@@ -29,6 +32,11 @@ def certificate(problem: FormulaProblem, witness: Witness) -> dict[str, Any]:
         "conditions": [_face(problem, face, point, node) for face, point in witness.faces],
         "forms": [list(map(node, pair)) for pair in witness.forms],
     }
+    if witness.interfaces:
+        hints["interfaces"] = [
+            {"on": [node(left), node(right)]} | _solved(solved, node)
+            for left, right, solved in witness.interfaces
+        ]
     return {
         "format": FORMAT,
         "version": FORMULA_VERSION,
@@ -70,10 +78,12 @@ def _statement(problem: FormulaProblem, faces: list[Placed], node: Encoder) -> d
 
 def _face(problem: FormulaProblem, face: Placed, point: Point, node: Encoder) -> dict[str, Any]:
     found: dict[str, Any] = {"point": {n: str(point[n]) for n in problem.variables if n in point}}
-    if solved := face.solved:
-        roots = list(map(node, solved.roots))
-        found |= {"variable": solved.variable, "roots": roots, "factor": node(solved.factor)}
-    return found
+    return found | _solved(face.solved, node) if face.solved else found
+
+
+def _solved(solved: Solved, node: Encoder) -> dict[str, Any]:
+    roots = list(map(node, solved.roots))
+    return {"variable": solved.variable, "roots": roots, "factor": node(solved.factor)}
 
 
 def _origin(problem: FormulaProblem) -> dict[str, Any]:

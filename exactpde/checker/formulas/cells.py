@@ -2,127 +2,142 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from functools import partial
-from itertools import product
-from typing import Any
+from collections.abc import Iterator, Sequence
+from functools import cache, cached_property
+from itertools import combinations, product
 
-from exactpde.checker.core.reading import array, record
 from exactpde.checker.core.refusals import expect, within
 from exactpde.checker.formulas.deltas import Crossing, Interface
 from exactpde.checker.formulas.facts import Facts
 from exactpde.checker.formulas.forms import ZERO, Form, number, total
 from exactpde.checker.formulas.functions import Need
-from exactpde.checker.formulas.nodes import Reading
+from exactpde.checker.formulas.nodes import Node, Reading
 from exactpde.checker.formulas.places import Place
 from exactpde.checker.formulas.ranges import normalised
-from exactpde.checker.formulas.regions import Region
-from exactpde.checker.formulas.showing import require_shown, solved_surface
-from exactpde.checker.formulas.statement import Row, Statement
+from exactpde.checker.formulas.regions import Branch, Region
+from exactpde.checker.formulas.statement import Row
 
 Signs = tuple[int, ...]
+Images = dict[str, Form]
 
 
 class Cells:
     """Without interfaces there is one cell, which is the whole region."""
 
-    def __init__(
-        self, statement: Statement, region: Region, values: Mapping[str, int], entries: Any
-    ) -> None:
-        self.statement, self.region, self.nodes = statement, region, statement.nodes
-        self.plain = plain = Reading(self.nodes, values)
-        keys = ("on", "variable", "roots", "factor")
-        self.entries = [
-            record(entry, "an interface", keys) for entry in array(entries, "interfaces")
-        ]
-        within("names", 2 ** min(len(self.entries), 20), "the number of cells")
-        pairs = (map(self.nodes.place, array(e["on"], "a surface", 2)) for e in self.entries)
-        self.surfaces = [(left, right) for left, right in pairs]
-        self.switching = read = Reading(self.nodes, {})  # its needs hold in the whole region
-        self.switches = [read(left) - read(right) for left, right in self.surfaces]
+    def __init__(self, region: Region, plain: Reading, surfaces: Sequence[tuple[int, int]]) -> None:
+        self.region, self.plain, self.surfaces = region, plain, surfaces
+        self.switching = place = Place({}, [])  # the switches are continuous in the whole region
+        self.switches = [plain(left, place) - plain(right, place) for left, right in surfaces]
         self.numbers = {normalised(form): k for k, form in enumerate(self.switches) if form}
         expect(len(self.numbers) == len(self.switches), "an interface is listed twice, or is zero")
-        read.needs += [Need("real", form) for form in self.switches]
-        self.readings = {
-            signs: Reading(self.nodes, values, partial(self._side, signs)) if signs else plain
-            for signs in product((-1, 1), repeat=len(self.switches))
-            if not (signs and self.facts(signs).are_contradictory())
-        }
+        place.needs += [Need("real", form) for form in self.switches]
+        self.cell = cache(lambda signs: Piece(self, signs))
+        found: list[Signs] = [()]
+        for _ in self.switches:
+            halves = ((*signs, side) for signs in found for side in (-1, 1))
+            found = [signs for signs in halves if not self.facts(signs).are_impossible()]
+            within("names", len(found), "the number of cells")
+        self.pieces = list(map(self.cell, found))
 
-    def _side(self, signs: Signs, form: Form) -> int:
-        if (k := self.numbers.get(normalised(form))) is None:
-            return 0
-        return signs[k] if form.leading() * self.switches[k].leading() > 0 else -signs[k]
+    @cached_property
+    def with_deltas(self) -> set[int]:
+        """The nodes in which a delta is written."""
+        found: set[int] = set()
+        for k, node in enumerate(self.plain.nodes):
+            if node[:2] == ("call", "delta") or not found.isdisjoint(node.parts):
+                found.add(k)
+        return found
 
     def limits(self, signs: Signs) -> list[Need]:
         return [Need("positive", q * s) for q, s in zip(self.switches, signs)]
 
     def facts(self, signs: Signs) -> Facts:
-        region, own = self.region, self.limits(signs)
-        return Facts(region.variables, region.cell, [*region.domain, *region.assumed, *own])
+        return self.region.facts(self.limits(signs))
 
-    def on_face(self, row: Row, images: Mapping[str, Form]) -> Facts:
-        within = [Need("positive", self.plain(k, Place(images, []))) for k in row.within]
-        region = self.region
-        return Facts(region.variables, region.cell, [*region.on_parameters(), *within])
+    def branches(self, row: Row, images: Images) -> Iterator[Branch]:
+        """One sheet of a face, for each cell."""
+        for piece in self.pieces:
+            yield Branch(self.region, piece, row, images, self.limits(piece.signs))
 
-    def is_away(self, signs: Signs, images: Mapping[str, Form], facts: Facts) -> bool:
-        """Whether no point of a surface is shown to touch a cell."""
-        moved = (Place(images, []).substituted(q * -s) for q, s in zip(self.switches, signs))
-        return any(facts.show(Need("positive", form)) for form in moved)
+    def crossings(self, k: int, images: Images) -> Iterator[Surface]:
+        """One sheet of an interface, for each pair of cells that it may part."""
+        facts, moved = self.region.facts_on(images), Place(images, []).substituted
+        if facts.are_contradictory() or any(facts.show_zero(n.form) for n in facts.learned):
+            return
+        others = [moved(q) if j != k else ZERO for j, q in enumerate(self.switches)]
+        # An interface that overlaps this one leaves both signs, and so the two are crossed in turn.
+        options = [[s for s in (-1, 1) if not facts.exceeds_zero(q * -s)] for q in others]
+        for signs in product(*options[:k], [-1], *options[k + 1 :]):
+            limits = [q * s for q, s in zip(others, signs) if q]
+            if not any(facts.exceeds_zero(-p - q) for p, q in combinations(limits, 2)):
+                yield Surface(self, k, images, signs, limits)
 
-    def crossings(self) -> Iterator[tuple[Crossing, Surface]]:
-        """Each part of each interface, with the two cells that it parts."""
-        for k, entry in enumerate(self.entries):
-            row, what = Row(0, 0, self.surfaces[k]), f"interface {k + 1}"
-            for images in solved_surface(self.region, self.plain, row, entry, what):
-                surface = Surface(self, self.switches[k], images)
-                for signs in product((-1, 1), repeat=len(self.switches)):
-                    if signs[k] < 0 and not surface.is_empty:
-                        pair = signs, (*signs[:k], 1, *signs[k + 1 :])
-                        if not self.is_away(signs, images, surface.facts):
-                            yield Crossing(surface, *map(self._reading, pair)), surface
 
-    def _reading(self, signs: Signs) -> Reading:
-        """Interfaces that overlap are crossed in turn, so the cell may be an empty one."""
-        return Reading(self.nodes, self.plain.candidate, partial(self._side, signs))
+class Piece(Reading):
+    """The formulas as they are in one cell."""
+
+    def __init__(self, cells: Cells, signs: Signs) -> None:
+        self.sign_of = cache(self._sign_of)
+        super().__init__(cells.plain.nodes, cells.plain.candidate, self.sign_of if signs else None)
+        self.cells, self.signs = cells, signs
+        self.comparing = Place({}, [])  # what is compared has only to be continuous
+
+    def switch(self, node: Node) -> Form:
+        left, *right = (self(k, self.comparing) for k in node.parts[:2])
+        return left - total(right)
+
+    def _sign_of(self, form: Form) -> int:
+        """A switch that is not listed may still be shown to keep its sign in the cell."""
+        cells = self.cells
+        if (k := cells.numbers.get(normalised(form))) is not None:
+            return self.signs[k] * (1 if form.leading() * cells.switches[k].leading() > 0 else -1)
+        facts = cells.facts(self.signs)
+        return next((side for side in (1, -1) if facts.exceeds_zero(form * side)), 0)
 
 
 class Surface(Interface):
-    """The part of an interface on which a variable equals one root."""
+    """The part of an interface where a variable equals one root, and no limit is negative."""
 
-    def __init__(self, cells: Cells, switch: Form, images: Mapping[str, Form]) -> None:
-        self.cells, self.switch, self.images, region = cells, switch, images, cells.region
-        moved = Place(images, []).substituted
-        given = [need._replace(form=moved(need.form)) for need in region.domain + region.assumed]
-        self.facts = Facts(region.variables, region.cell, given)
-        for image in images.values():
-            self.facts.learn_real(image)
-        self.is_empty = self.facts.are_contradictory()
-        self.place = Place(images, [])
-        self.steepness = total(self.slope(variable) ** 2 for variable in region.variables)
+    def __init__(
+        self, cells: Cells, k: int, images: Images, signs: Signs, limits: list[Form]
+    ) -> None:
+        self.region, self.switch, self.limits = cells.region, cells.switches[k], limits
+        self.sides = cells.cell(signs), cells.cell((*signs[:k], 1, *signs[k + 1 :]))
+        self.images, self.place = images, self.region.place(images)
+
+    @cached_property
+    def facts(self) -> Facts:
+        facts = self.region.facts_on(self.images)
+        for form in self.limits:
+            facts.learn_not_negative(form)
+        return facts
 
     def value(self, form: Form, side: int) -> Form:
         return self.place.substituted(form)
 
     def slope(self, variable: str) -> Form:
-        return self.place.substituted(self.cells.plain.derivatives(self.switch, variable))
+        return self.place.substituted(self.sides[0].derivatives(self.switch, variable))
 
     def weight(self, argument: Form) -> Form:
         if normalised(argument) == normalised(self.switch):
             return number(abs(self.switch.leading() / argument.leading()))
-        # Where two interfaces cross, they do so in a set that carries no weight.
-        across = self.value(argument, 0)
-        slopes = [self.cells.plain.derivatives(across, v) for v in self.facts.variables]
-        steepness = total(slope**2 for slope in slopes)
-        is_apart = self.facts.show(Need("positive", across**2 + steepness))
-        require_shown(is_apart, "two interfaces do not overlap")
+        # Where two interfaces cross at an angle, they do so in a set that carries no weight.
+        slopes = [
+            (self.slope(v), self.value(self.sides[0].derivatives(argument, v), 0))
+            for v in self.region.variables
+        ]
+        minors = ((a * d - b * c) ** 2 for (a, b), (c, d) in combinations(slopes, 2))
+        self.place.needs.append(Need("nonzero", total([self.value(argument, 0) ** 2, *minors])))
         return ZERO
 
     def is_zero(self, form: Form) -> bool:
         return self.facts.show_zero(form)
 
-    def require_continuous(self) -> None:
-        """The switch has a slope, and each formula that was taken here has a limit."""
-        for need in dict.fromkeys([*self.place.needs, Need("positive", self.steepness)]):
-            require_shown(self.facts.show(need, is_edge=True), need, "on an interface")
+    def balances(self, equations: Sequence[Row]) -> list[Form]:
+        """What must vanish here. After this, `place` has what must be continuous."""
+        crossing = Crossing(self, *self.sides)
+        crossing.forbid(*self.sides[0].candidate.values())
+        weights = [crossing.difference(row.left, row.right) for row in equations]
+        steepness = total(self.slope(variable) ** 2 for variable in self.region.variables)
+        self.place.needs.append(Need("positive", steepness))
+        return [*crossing.obligations.values(), *(w for row in weights for w in row.values())]

@@ -5,12 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 from exactpde.checker.core.reading import array, record
-from exactpde.checker.formulas.cells import Cells
+from exactpde.checker.core.refusals import InconclusiveError
+from exactpde.checker.formulas.cells import Cells, Piece
 from exactpde.checker.formulas.facts import Facts
 from exactpde.checker.formulas.forms import Form
+from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.nodes import Reading
 from exactpde.checker.formulas.ranges import Cell
-from exactpde.checker.formulas.regions import Branch, Region
+from exactpde.checker.formulas.regions import Region
 from exactpde.checker.formulas.showing import (
     read_point,
     require_premises,
@@ -43,42 +45,56 @@ def prove(statement: Statement, solution: Any, witness: Any) -> Finding:
         for need in (*region.assuming.needs, *region.assumed):
             require_shown(region.shows(facts, need), need, "in the domain, for the samples")
 
-    cells = Cells(statement, region, values, hints.get("interfaces", []))
+    keys = ("on", "variable", "roots", "factor")
+    listed = array(hints.get("interfaces", []), "interfaces")
+    interfaces = [record(entry, "an interface", keys) for entry in listed]
+    pairs = (map(nodes.place, array(entry["on"], "a surface", 2)) for entry in interfaces)
+    cells = Cells(region, plain, [(left, right) for left, right in pairs])
+    where = "in the domain" if extent.has_domain else "by the assumptions"
+    _require_continuous(region, region.facts(), cells.switching.needs, where)
     entries = array(hints["conditions"], "the conditions' witnesses", len(statement.conditions))
     for k, (row, entry) in enumerate(zip(statement.conditions, entries), 1):
         _prove_condition(cells, row, entry, samples, f"condition {k}")
-    for signs, reading in cells.readings.items():
-        _prove_in_cell(cells, cells.facts(signs), reading, hints["forms"])
-    _require_smooth(cells, region.facts(), cells.switching)
-    for crossing, surface in cells.crossings():
-        for index in values.values():
-            crossing.forbid(index)
-        weights = [crossing.difference(row.left, row.right) for row in statement.equations]
-        surface.require_continuous()
-        for form in (*crossing.obligations.values(), *(w for r in weights for w in r.values())):
-            require_shown(surface.is_zero(form), "the deltas on an interface cancel")
+    for piece in cells.pieces:
+        _prove_in_cell(piece, statement.equations, hints["forms"], where)
+    for k, entry in enumerate(interfaces):
+        _prove_across(cells, k, entry, statement.equations)
+    for need in dict.fromkeys(plain.needs):  # of derivatives in surfaces and inequalities
+        require_shown(region.shows(region.facts(), need), need, where)
     return Finding(values, cells.surfaces)
 
 
-def _require_smooth(cells: Cells, facts: Facts, reading: Reading) -> None:
-    where = "in the domain" if cells.statement.extent.has_domain else "by the assumptions"
-    for need in dict.fromkeys(reading.needs):
-        require_shown(cells.region.shows(facts, need), need, where)
+def _require_continuous(region: Region, facts: Facts, needs: list[Need], where: str) -> None:
+    for need in dict.fromkeys(needs):
+        require_shown(region.shows_continuous(facts, need), need, where)
 
 
-def _prove_in_cell(cells: Cells, facts: Facts, reading: Reading, forms: Any) -> None:
+def _prove_in_cell(piece: Piece, equations: list[Row], forms: Any, where: str) -> None:
+    region, facts = piece.cells.region, piece.cells.facts(piece.signs)
     # Reading notes what each formula needs, even one that the equations pass over.
-    for index in reading.candidate.values():
-        reading(index)
-    residuals = [reading(row.left) - reading(row.right) for row in cells.statement.equations]
-    pairs = (map(cells.nodes.place, array(pair, "two forms", 2)) for pair in array(forms, "forms"))
-    same = [(reading(first), reading(second)) for first, second in pairs]
-    _require_smooth(cells, facts, reading)
+    for index in piece.candidate.values():
+        piece(index)
+    residuals = [piece(row.left) - piece(row.right) for row in equations]
+    pairs = (map(piece.nodes.place, array(pair, "two forms", 2)) for pair in array(forms, "forms"))
+    same = [(piece(first), piece(second)) for first, second in pairs]
+    _require_continuous(region, facts, piece.comparing.needs, where)
+    for need in dict.fromkeys(piece.needs):
+        require_shown(region.shows(facts, need), need, where)
     for first, second in same:
         require_shown(facts.show_zero(first - second), "two forms in the witness are equal")
         facts.rewrite(first, second)
     for k, residual in enumerate(residuals, 1):
         require_shown(facts.show_zero(residual), f"equation {k} holds")
+
+
+def _prove_across(cells: Cells, k: int, entry: dict[str, Any], equations: list[Row]) -> None:
+    region, row, what = cells.region, Row(0, 0, cells.surfaces[k]), f"interface {k + 1}"
+    known = [*region.domain, *region.assumed]
+    for images in solved_surface(region, cells.plain, row, entry, what, known):
+        for surface in cells.crossings(k, images):
+            balances = surface.balances(equations)
+            _require_continuous(region, surface.facts, surface.place.needs, f"on {what}")
+            require_shown(all(map(surface.is_zero, balances)), f"the deltas on {what} cancel")
 
 
 def _prove_condition(cells: Cells, row: Row, entry: Any, samples: Cell, what: str) -> None:
@@ -89,14 +105,11 @@ def _prove_condition(cells: Cells, row: Row, entry: Any, samples: Cell, what: st
     require_premises(region, cells.plain, within, region.on_parameters())
     images: list[dict[str, Form]] = [{}]
     if row.surface:
-        images = solved_surface(region, cells.plain, row, given, what)
+        images = solved_surface(region, cells.plain, row, given, what, region.on_parameters())
     point = read_point(given["point"], (n for n in region.variables if n not in images[0]))
-    branches = [
-        Branch(region, reading, row, each, cells.limits(signs))
-        for each in images
-        for signs, reading in cells.readings.items()
-        if not (signs and cells.is_away(signs, each, cells.on_face(row, each)))
-    ]
+    if not cells.with_deltas.isdisjoint([row.left, row.right, *row.within]):
+        raise InconclusiveError(f"{what} holds a delta, which has no value on a face")
+    branches = [branch for each in images for branch in cells.branches(row, each)]
     is_somewhere = any(branch.holds_point({**samples, **point}) for branch in branches)
     require_shown(is_somewhere, f"{what} has a value at the point of its witness")
     for branch in (branch for branch in branches if not branch.is_empty):

@@ -199,10 +199,11 @@ def _verdict(s: Statement, found: Finding, printer: Printer) -> str:
         )
     off = " and ".join(printer.relation(*sides) for sides in found.interfaces)
     off = f" off {off}, and with its deltas there it" if off else " and"
-    face = "; each condition holds on its whole face" + " off the interfaces" * bool(
-        found.interfaces
-    )
-    if e.has_domain:
+    face = "; each condition holds on its whole face"
+    if found.interfaces:
+        face = "; each condition holds where its face touches a piece, for the limits from that"
+        face += " piece, except on the other interfaces"
+    elif e.has_domain:
         face += ", for the limits from the domain"
     elif e.assumptions:
         face += ", except where an assumption that varies along it fails"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import combinations_with_replacement
 from math import inf
 
@@ -26,7 +26,13 @@ _PRECISIONS = (256, 2048)  # for a need at one point, after the usual 64 bits
 class Facts:
     """The points of a cell at which some needs are given to be met. A failure shows nothing."""
 
-    def __init__(self, variables: Collection[str], cell: Cell, given: Sequence[Need] = ()) -> None:
+    def __init__(
+        self,
+        variables: Collection[str],
+        cell: Cell,
+        given: Sequence[Need] = (),
+        real: Iterable[Form] = (),
+    ) -> None:
         self.variables, self.cell = frozenset(variables), cell
         self.positive = [need.form for need in given if need.kind == "positive"]
         self.knowledge, self.rewritten = Knowledge(), dict[Form, Form]()
@@ -44,6 +50,8 @@ class Facts:
             # A name's sign may follow from two facts, as that of L does from 0 < x < L.
             if not self.ranges.show(Need("nonzero", name(label))):
                 self._learn_if_positive(name(label), [name(label)])
+        for form in real:
+            self._learn_real(form)
 
     def learn(self, need: Need) -> None:
         """Use from now on a need that is known to be met."""
@@ -69,14 +77,26 @@ class Facts:
                     size = number(mpq(root + bool(excess), top.denominator))
                     yield from (size - inside, size + inside)
 
-    def learn_real(self, form: Form) -> None:
+    def _learn_real(self, form: Form) -> None:
         """If real terms plus a real multiple of one square root are real, so is that root."""
         doubtful = [m for m in form.terms if self.ranges.product(m) is None]
         for a, exponent in doubtful[0] if len(doubtful) == 1 else ():
             factor = self.ranges.product(tuple(pair for pair in doubtful[0] if pair[0] != a))
             if exponent == HALF and a.kind == "bracket" and factor and factor.excludes_zero:
-                self.knowledge.note(a.arguments[0], Range(End(mpq(0)), LINE.high))
+                self.learn_not_negative(a.arguments[0])
+
+    def learn_not_negative(self, form: Form) -> None:
+        self.knowledge.note(form, Range(End(mpq(0)), LINE.high))
         self.ranges.known.clear()
+        self._expanded = None
+
+    def are_impossible(self) -> bool:
+        """It takes longer than `are_contradictory`, and also adds inequalities up."""
+        return self.are_contradictory() or any(self.exceeds_zero(-f) for f in self.positive)
+
+    def exceeds_zero(self, form: Form) -> bool:
+        """It is shown without bisection, and so fails quickly."""
+        return self.ranges.show(Need("positive", form)) or self._is_positive(form, 2)
 
     def are_contradictory(self, ranges: Ranges | None = None) -> bool:
         found = map(ranges or self.ranges, self.positive)
@@ -156,6 +176,9 @@ class Facts:
         if need.kind == "real":
             return self.ranges(self.expanded()[0](need.form)) is not None
         options = [need.form, -need.form] if need.kind == "nonzero" else [need.form]
+        if need.form and (bounds := self.ranges(need.form)) and bounds.low.value >= 0:
+            root = need.form**HALF  # as in a < sqrt(x^2 + y^2)
+            options += [root] * any(root.atoms() & fact.atoms() for fact in self.positive)
         real, imaginary = self.ranges.parts(need.form)
         if imaginary and need.kind != "positive" and self.ranges(real) and self.ranges(imaginary):
             options += [real, imaginary, -imaginary, real + imaginary, real - imaginary]
@@ -197,9 +220,10 @@ class Facts:
         return False
 
     def _remainders(self, form: Form, facts: list[Form]) -> Iterator[Form]:
-        """Cancel one negative term by a positive multiple of a fact."""
+        """Cancel one negative term by a positive multiple of a fact; any term, if none is."""
+        has_negative = not ((whole := self.ranges(form)) and whole.low.value >= 0)
         for monomial, c in form.terms.items() if len(form.terms) <= _MOST_COMBINED_TERMS else ():
-            if (own := self.ranges(Form({monomial: c}))) and own.low.value >= 0:
+            if has_negative and (own := self.ranges(Form({monomial: c}))) and own.low.value >= 0:
                 continue
             for fact in facts:
                 for other, d in fact.terms.items():

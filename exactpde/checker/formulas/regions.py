@@ -34,8 +34,20 @@ class Region:
             self.box += _between(forms.name(name), *ends)
         self.domain += self.box
 
-    def facts(self) -> Facts:
-        return Facts(self.variables, self.cell, [*self.domain, *self.assumed])
+    def facts(self, limits: Sequence[Need] = ()) -> Facts:
+        return Facts(self.variables, self.cell, [*self.domain, *self.assumed, *limits])
+
+    def facts_on(self, images: dict[str, Form]) -> Facts:
+        """Of its points at which a variable equals a real root."""
+        given = []
+        for need in (*self.domain, *self.assumed):
+            with suppress(ZeroDivisionError):
+                given.append(need._replace(form=Place(images, []).substituted(need.form)))
+        return Facts(self.variables, self.cell, given, real=images.values())
+
+    def place(self, images: dict[str, Form]) -> Place:
+        """Each variable has an image, so that every function notes its needs again."""
+        return Place({name: forms.name(name) for name in self.variables} | images, [])
 
     def varies(self, need: Need) -> bool:
         return not need.form.names().isdisjoint(self.variables)
@@ -60,6 +72,9 @@ class Region:
                 return False
         facts.learn(strict)
         return True
+
+    def shows_continuous(self, facts: Facts, need: Need) -> bool:
+        return facts.show_continuous(need) or bool(self.pieces and self.shows(facts, need))
 
     def in_polygon(self, at: Facts) -> bool:
         """For the facts of one point."""
@@ -101,39 +116,39 @@ class Branch:
         limits: Sequence[Need] = (),
     ) -> None:
         self.region, self.images = region, images
-        # Each variable has an image, so every function of the unknown notes its needs again.
-        every = {name: forms.name(name) for name in region.variables} | images
-        bounding = Place(every, [Need("real", image) for image in images.values()])
+        bounding = region.place(images)
+        bounding.needs += [Need("real", image) for image in images.values()]
         self.given = [Need("positive", reading(k, bounding)) for k in row.within]
         held = (reading(side, Place({}, [])).names() for side in row.surface or ())
         self.is_in_polygon = all(names.isdisjoint(region.variables[:2]) for names in held)
         self.given += region.box * self.is_in_polygon
         on_face = self._facts()
+        is_away = False
         for need in (*limits, *region.excluding):
             with suppress(ZeroDivisionError):
-                moved = need._replace(form=(place := Place(every, [])).substituted(need.form))
+                moved = need._replace(form=(place := region.place(images)).substituted(need.form))
                 if region.varies(moved) and not on_face.show_zero(moved.form):
                     self.given.append(moved)
                     bounding.needs += place.needs
-        self.facts, self.needs, self.at_point = self._facts(), list[Need](), bounding.needs
-        self.is_empty = self.facts.are_contradictory()
-        place = Place(every, self.needs)
+                elif need in limits:
+                    is_away |= on_face.exceeds_zero(-moved.form)
+        self.facts, place = self._facts(), region.place(images)
+        self.needs, self.at_point = place.needs, bounding.needs
+        self.is_empty = is_away or self.facts.are_contradictory()
+        self.is_empty |= bool(limits) and self.facts.are_impossible()
         if not self.is_empty:
             self.residual = reading(row.left, place) - reading(row.right, place)
         for side in row.surface or ():  # it must have a value at the point of the witness
             reading(side, bounding)
 
     def _facts(self) -> Facts:
-        region = self.region
-        facts = Facts(region.variables, region.cell, [*region.on_parameters(), *self.given])
-        for image in self.images.values():
-            facts.learn_real(image)
-        return facts
+        region, given = self.region, [*self.region.on_parameters(), *self.given]
+        return Facts(region.variables, region.cell, given, real=self.images.values())
 
     def shows(self, need: Need) -> bool:
         """Whether the function that has this need is continuous at each point of the face."""
-        if self.is_in_polygon and self.region.pieces and self.region.shows(self.facts, need):
-            return True
+        if self.is_in_polygon:
+            return self.region.shows_continuous(self.facts, need)
         return self.facts.show_continuous(need)
 
     def holds_point(self, point: Cell) -> bool:

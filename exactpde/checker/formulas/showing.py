@@ -46,14 +46,14 @@ def read_point(data: Any, names: Iterable[str]) -> dict[str, Range]:
 
 
 def solved_surface(
-    region: Region, reading: Reading, row: Row, given: dict[str, Any], what: str
+    region: Region, reading: Reading, row: Row, given: dict[str, Any], what: str, known: list[Need]
 ) -> list[dict[str, Form]]:
     """Show that at each point of a surface some variable equals one of the witness's roots."""
     variable = word(given["variable"], "variable", "|".join(region.variables))
     stated, found = Place({}, []), Place({}, [])
     left, right = (reading(side, stated) for side in row.surface or ())
     within = [Need("positive", reading(k, stated)) for k in row.within]
-    facts = Facts(region.variables, region.cell, [*region.on_parameters(), *within])
+    facts = Facts(region.variables, region.cell, [*known, *within])
     indices = map(reading.nodes.place, [given["factor"], *array(given["roots"], "the roots")])
     factor, *roots = (reading(k, found) for k in indices)
     expect(roots, "a surface needs a root")

@@ -1,0 +1,147 @@
+"""The surfaces across which the formulas of a PDE problem change."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from exactpde.certify.formulas import surfaces
+from exactpde.certify.formulas.assuming import within_limits
+from exactpde.certify.formulas.bench import Bench
+from exactpde.certify.formulas.surfaces import Solved
+from exactpde.checker.formulas import cells as checked
+from exactpde.checker.formulas.functions import Need
+from exactpde.checker.formulas.ranges import normalised
+from exactpde.errors import UndecidedError
+from exactpde.problems.formulas import Face, FormulaProblem, Setting
+from exactpde.symbolic import building
+from exactpde.symbolic.calculus import tidy
+from exactpde.symbolic.fractions import factored
+from exactpde.symbolic.pieces import Piece, is_delta, switch_of, switching
+from exactpde.symbolic.printing import shorten, text
+from exactpde.symbolic.shortening import written_size
+from exactpde.symbolic.tree import ZERO, Call, Piecewise, Power, Tree, names_in, rational, walk
+
+
+class Interface(NamedTuple):
+    left: Tree
+    right: Tree
+    solved: Solved
+
+    @property
+    def switch(self) -> Tree:
+        return tidy(self.left - self.right)
+
+    @property
+    def text(self) -> str:
+        return f"{shorten(text(self.left))} = {shorten(text(self.right))}"
+
+    def sheets(self) -> list[dict[str, Tree]]:
+        return [{self.solved.variable: root} for root in self.solved.roots]
+
+
+def cells_of(bench: Bench, setting: Setting, interfaces: Sequence[Interface]) -> checked.Cells:
+    pairs = [(bench.node(each.left), bench.node(each.right)) for each in interfaces]
+    return checked.Cells(bench.region(setting), bench.reading, pairs)
+
+
+def find(bench: Bench, problem: FormulaProblem) -> list[Interface]:
+    """Enough of them for each switch to have one sign in each cell."""
+    inside = [*problem.candidate, *(s for row in problem.equations for s in (row.left, row.right))]
+    on_faces = [side for row in problem.conditions for side in (row.left, row.right)]
+    nodes = switching([*inside, *on_faces])
+    # A delta's weight is measured against its own argument, and r < a shows r^2 < a^2.
+    own = switching(inside)
+    trees = [*filter(is_delta, own), *filter(_compares_a_root, own), *inside]
+    trees += [n for n in switching(on_faces) if not (isinstance(n, Call) and n.function == "abs")]
+    found: list[Interface] = []
+    while nodes:
+        cells = cells_of(bench, problem.setting, found)
+        try:
+            for piece in cells.pieces:
+                list(map(_Scout(bench, problem, piece), trees))
+            break
+        except _UnlistedError as unlisted:
+            found += _listing(bench, cells, *unlisted.args)
+    return found
+
+
+def _compares_a_root(node: Tree) -> bool:
+    terms = building.summands(tidy(switch_of(node) or ZERO))
+    powers = (building.base_and_exponent(f) for term in terms for f in building.split(term)[1])
+    return not isinstance(node, Call) and any(exponent.q == 2 for _, exponent in powers)
+
+
+class _UnlistedError(Exception):
+    """A switch may change its sign in a cell. The arguments are its two sides, and its node."""
+
+
+class _Scout(Piece):
+    def __init__(self, bench: Bench, problem: FormulaProblem, piece: checked.Piece) -> None:
+        super().__init__(lambda tree: piece.sign_of(bench.form(tree)), problem.candidate)
+        self.bench, self.piece = bench, piece
+
+    def _written(self, tree: Tree) -> Tree:
+        match tree:
+            case Power(Call("abs", (argument,)), exponent) if _is_even(exponent):
+                return Power(Call("abs", (self(argument),)), exponent)  # it has no kink
+        return super()._written(tree)
+
+    def sign(self, tree: Tree) -> int:
+        if switch_of(tree) is None:
+            return 0
+        sign, cells = super().sign(tree), self.piece.cells
+        sides = (tree.left, tree.right) if isinstance(tree, Piecewise) else (*tree.children(), ZERO)
+        left, right = (tidy(self(side)) for side in sides)
+        form = self.bench.form(left - right)
+        if form.names().isdisjoint(cells.region.variables):
+            return sign
+        if isinstance(tree, Piecewise) or is_delta(tree):
+            is_wanted = not (sign and cells.switches)  # without interfaces these are not read
+        else:  # a kink that is not real, or that keeps its sign, is read as a root
+            facts = cells.facts(self.piece.signs)
+            bounds, need = facts.ranges(form), Need("nonzero", form)
+            is_wanted = not sign and bool(bounds and bounds.low.value < 0 < bounds.high.value)
+            is_wanted = is_wanted and not within_limits(partial(cells.region.shows, facts, need))
+        if is_wanted:
+            raise _UnlistedError(left, right, tree)
+        return sign
+
+
+def _is_even(exponent: Tree) -> bool:
+    count = rational(tidy(exponent))
+    return bool(count and count > 0 and (count / 2).q == 1)
+
+
+def _listing(
+    bench: Bench, cells: checked.Cells, left: Tree, right: Tree, node: Tree
+) -> Iterator[Interface]:
+    """The factors of a switch that are still missing, or else the switch itself."""
+    variables = cells.region.variables
+    product = None if is_delta(node) else factored(tidy(left - right), written_size)
+    powers = map(building.base_and_exponent, building.split(product)[1] if product else ())
+    factors = [(base, e) for base, e in powers if names_in(base) & {*variables}]
+    is_split = len(factors) > 1 or any(abs(e) > 1 for _, e in factors)
+    missing = {
+        normalised(bench.form(base)): Face(base, ZERO)
+        for base, _ in factors * is_split
+        if not (cells.switches and all(p.sign_of(bench.form(base)) for p in cells.pieces))
+    }
+    for face in missing.values() or [Face(left, right)]:
+        if not (ways := surfaces.solutions(face, variables)):
+            raise UndecidedError(
+                f"the formulas change across {shorten(text(face.left))} = "
+                f"{shorten(text(face.right))}, which cannot be solved for a variable: it must be "
+                "of degree 1 or 2 in one of them. Narrow the domain to one side of it"
+            )
+        yield Interface(face.left, face.right, ways[0])
+
+
+def nested_switches(trees: Sequence[Tree]) -> Iterator[tuple[Tree, Tree]]:
+    """The switch of each choice with that of the next, as x - a and x - b in a < x < b."""
+    for node in walk(trees):
+        if isinstance(node, Piecewise):
+            for inner in (node.then, node.otherwise):
+                if isinstance(inner, Piecewise):
+                    yield node.left - node.right, inner.left - inner.right
