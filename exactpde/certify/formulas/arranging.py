@@ -11,8 +11,10 @@ from exactpde.certify.formulas.assuming import Assumer, within_limits
 from exactpde.certify.formulas.partition import Partition
 from exactpde.checker.core.refusals import InconclusiveError
 from exactpde.checker.formulas.facts import Facts
+from exactpde.checker.formulas.forms import Form, of
 from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.places import Place
+from exactpde.checker.formulas.products import common_factors, times
 from exactpde.checker.formulas.ranges import normalised
 from exactpde.errors import UndecidedError
 from exactpde.problems.formulas import Assumption
@@ -36,9 +38,17 @@ def assume_order(assumer: Assumer, partition: Partition) -> None:
         place = Place({each.solved.variable: bench.form(each.solved.roots[0])}, [])
         for tree in wanted:
             with suppress(ZeroDivisionError, InconclusiveError):
-                form = bench.form(tree, place)
+                form = _without_positive_factors(assumer, bench.form(tree, place))
                 if form.names() and form.names() <= {*setting.symbols}:
                     assumer.assume_positive(form)
+
+
+def _without_positive_factors(assumer: Assumer, form: Form) -> Form:
+    """Between the rays x = a*t and x = b*t, it is b - a that is positive."""
+    for a, exponent in common_factors(form):
+        if not a.names.isdisjoint(assumer.region.variables) and assumer.facts.sign(of(a)) > 0:
+            form = times(form, of(a, -exponent))
+    return form
 
 
 def assume_continuous_switches(assumer: Assumer, partition: Partition) -> None:

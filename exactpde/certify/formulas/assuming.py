@@ -10,6 +10,8 @@ from itertools import combinations, islice
 from operator import mul
 from typing import Any
 
+from flint import fmpq
+
 from exactpde.certify.formulas import sampling
 from exactpde.certify.formulas.bench import Bench, cell_of
 from exactpde.checker.core.budget import metered
@@ -107,7 +109,7 @@ class Assumer:
     def assume_positive(self, form: Form) -> None:
         """Unless the assumptions on the symbols settle its sign."""
         known = Facts(self.region.variables, self.region.cell, self.region.on_parameters())
-        if not (known.exceeds_zero(form) or known.exceeds_zero(-form)):
+        if not known.sign(form):
             self.assume(self._plain("positive", form))
 
     def _adopt(self, setting: Setting) -> None:
@@ -116,7 +118,10 @@ class Assumer:
         cell = sampling.narrowed(setting, self.limits)
         points = [*sampling.points(cell, 4)]
         others = sampling.points(cell, 10 * bool(points and setting.symbols), moves_symbols=True)
-        self.probes = list(map(cell_of, [*points, *others]))
+        # A symbol that nothing limits may be zero, which is where a divisor most often fails.
+        free = set(setting.symbols).difference(*(n.form.names() for n in self.facts.learned))
+        zeros = [point | dict.fromkeys(free, fmpq(0)) for point in points[:1] if free]
+        self.probes = list(map(cell_of, [*zeros, *points, *others]))
 
     def _with(self, more: Iterable[Assumption]) -> Setting:
         every = dict.fromkeys([*self.setting.assumptions, *more])

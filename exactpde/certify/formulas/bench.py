@@ -12,6 +12,7 @@ from exactpde.certify.formulas.encoding import Encoder
 from exactpde.certify.rationals import for_checker, rational
 from exactpde.checker.core.budget import metered
 from exactpde.checker.core.refusals import MalformedError, PastLimitError
+from exactpde.checker.formulas.cells import Cells
 from exactpde.checker.formulas.extended import Range
 from exactpde.checker.formulas.forms import Atom, Exponent, Form, fresh_atoms
 from exactpde.checker.formulas.nodes import Nodes, Reading
@@ -31,6 +32,7 @@ class Bench:
         self.nodes = Nodes(setting.variables, [*setting.symbols, *setting.intervals], fields)
         self.reading = Reading(self.nodes, {name: self.node(t) for name, t in candidate.items()})
         self.tree = cache(self._tree)
+        self.cells: dict[object, Cells] = {}
 
     def node(self, tree: Tree) -> int:
         found = self.encoder(tree)

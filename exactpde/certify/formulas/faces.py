@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -36,9 +37,13 @@ class Part(NamedTuple):
 
     def limits(self) -> list[Tree]:
         """Those of the cell that do not vanish on the whole sheet."""
-        bench, place = self.cell.bench, Place(self.branch.images, [])
-        facts = self.branch.facts
-        return [t for t in self.cell.limits if not facts.show_zero(bench.form(t, place))]
+        place, found = Place(self.branch.images, []), []
+        for tree in self.cell.limits:
+            with suppress(ZeroDivisionError):
+                found += [tree] * (
+                    not self.branch.facts.show_zero(self.cell.bench.form(tree, place))
+                )
+        return found
 
     def touches(self, point: Point) -> bool:
         """Whether the cell is shown to reach this point of the sheet."""

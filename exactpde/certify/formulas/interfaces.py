@@ -43,7 +43,10 @@ class Interface(NamedTuple):
 
 def cells_of(bench: Bench, setting: Setting, interfaces: Sequence[Interface]) -> checked.Cells:
     pairs = [(bench.node(each.left), bench.node(each.right)) for each in interfaces]
-    return checked.Cells(bench.region(setting), bench.reading, pairs)
+    key = (*setting.assumptions, *pairs)  # nothing else changes while a bench is in use
+    if key not in bench.cells:
+        bench.cells[key] = checked.Cells(bench.region(setting), bench.reading, pairs)
+    return bench.cells[key]
 
 
 def find(bench: Bench, problem: FormulaProblem) -> list[Interface]:
@@ -126,7 +129,7 @@ def _listing(
     missing = {
         normalised(bench.form(base)): Face(base, ZERO)
         for base, _ in factors * is_split
-        if not (cells.switches and all(p.sign_of(bench.form(base)) for p in cells.pieces))
+        if not all(piece.sign_of(bench.form(base)) for piece in cells.pieces)
     }
     for face in missing.values() or [Face(left, right)]:
         if not (ways := surfaces.solutions(face, variables)):

@@ -24,6 +24,7 @@ from exactpde.symbolic import pieces
 from exactpde.symbolic.calculus import Calculus, tidy
 from exactpde.symbolic.fractions import simplified
 from exactpde.symbolic.printing import shorten, text
+from exactpde.symbolic.shortening import shortened
 from exactpde.symbolic.tree import ONE, ZERO, Derivative, Name, Power, Sum, Tree, call, walk
 
 _MOST_POINTS = 6
@@ -226,4 +227,4 @@ def _on_all_sheets(interface: Interface, by_root: dict[Tree, Tree]) -> Tree:
             f"the flux jumps across {interface.text}, so the source would hold a delta there, and "
             "no formula for its weight was found that is smooth on both sides"
         )
-    return found
+    return shortened(found)

@@ -8,7 +8,9 @@ from typing import NamedTuple
 from flint import fmpq
 
 from exactpde.problems.formulas import Face
+from exactpde.symbolic.building import split, summands
 from exactpde.symbolic.calculus import Calculus, tidy
+from exactpde.symbolic.pieces import switching
 from exactpde.symbolic.shortening import shortened
 from exactpde.symbolic.tree import HALF, ONE, ZERO, Name, Power, Tree, names_in, number, rational
 
@@ -25,15 +27,15 @@ class Solved(NamedTuple):
 
 def solutions(face: Face, variables: Sequence[str]) -> list[Solved]:
     """Each way to solve it, the simplest first. It must be of degree 1 or 2 in the variable."""
-    left, right = tidy(face.left), tidy(face.right)
-    outside: Tree = ONE
-    surface, radii = tidy(left - right), list[Tree]()
-    for root, other, side in ((left, right, 1), (right, left, -1)):
-        if isinstance(root, Power) and root.exponent is HALF:
-            surface, outside = tidy(root.base - other**2), side / (root + other)
-            radii = [other]
-    ways = (each for name in variables for each in _solved(surface, name, outside))
-    found = [each._replace(radii=radii) for each in ways]
+    left, surface = tidy(face.left), tidy(face.left - face.right)
+    found = [each for name in variables for each in _solved(surface, name, ONE)]
+    for term in summands(surface):
+        scale, (root, *others) = split(term)[0], split(term)[1] or (ONE,)
+        if not others and isinstance(root, Power) and root.exponent is HALF:
+            other = shortened(tidy((term - surface) / number(scale)))
+            squared, outside = tidy(root.base - other**2), number(scale) / (root + other)
+            ways = (each for name in variables for each in _solved(squared, name, outside))
+            found += [each._replace(radii=[other]) for each in ways]
 
     def difficulty(solved: Solved) -> tuple[bool, int, bool]:
         varies = not names_in(solved.factor).isdisjoint(variables)
@@ -46,7 +48,7 @@ def _solved(surface: Tree, variable: str, outside: Tree) -> Iterator[Solved]:
     derivative, at_zero = Calculus().derivative, Calculus({variable: ZERO}).tidy
     slope = shortened(derivative(surface, variable))
     bend = shortened(derivative(slope, variable))
-    if slope is ZERO or variable in names_in(bend):
+    if slope is ZERO or variable in names_in(bend) or _has_kink(surface, variable):
         return
     value, slope = at_zero(surface), at_zero(slope)
     if bend is ZERO:
@@ -62,3 +64,8 @@ def _square_root(square: Tree) -> Tree:
     if (value := rational(square)) and value > 0 and (value.p * value.q).is_square():
         return number(fmpq((value.p * value.q).isqrt(), value.q))
     return square**HALF
+
+
+def _has_kink(surface: Tree, variable: str) -> bool:
+    """Its second derivative may be zero all the same, as that of abs(x) is."""
+    return variable in names_in(*switching([surface]))

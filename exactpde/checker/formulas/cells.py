@@ -33,9 +33,11 @@ class Cells:
         place.needs += [Need("real", form) for form in self.switches]
         self.cell = cache(lambda signs: Piece(self, signs))
         found: list[Signs] = [()]
-        for _ in self.switches:
-            halves = ((*signs, side) for signs in found for side in (-1, 1))
-            found = [signs for signs in halves if not self.facts(signs).are_impossible()]
+        for switch in self.switches:
+            pairs = zip(found, map(self.facts, found))
+            found = [
+                (*s, side) for s, f in pairs for side in (-1, 1) if not f.rule_out(switch * side)
+            ]
             within("names", len(found), "the number of cells")
         self.pieces = list(map(self.cell, found))
 
@@ -66,10 +68,10 @@ class Cells:
             return
         others = [moved(q) if j != k else ZERO for j, q in enumerate(self.switches)]
         # An interface that overlaps this one leaves both signs, and so the two are crossed in turn.
-        options = [[s for s in (-1, 1) if not facts.exceeds_zero(q * -s)] for q in others]
+        options = [[s for s in (-1, 1) if not facts.rule_out(q * s)] for q in others]
         for signs in product(*options[:k], [-1], *options[k + 1 :]):
             limits = [q * s for q, s in zip(others, signs) if q]
-            if not any(facts.exceeds_zero(-p - q) for p, q in combinations(limits, 2)):
+            if not any(facts.rule_out(p + q) for p, q in combinations(limits, 2)):
                 yield Surface(self, k, images, signs, limits)
 
 
@@ -91,8 +93,7 @@ class Piece(Reading):
         cells = self.cells
         if (k := cells.numbers.get(normalised(form))) is not None:
             return self.signs[k] * (1 if form.leading() * cells.switches[k].leading() > 0 else -1)
-        facts = cells.facts(self.signs)
-        return next((side for side in (1, -1) if facts.exceeds_zero(form * side)), 0)
+        return cells.facts(self.signs).sign(form)
 
 
 class Surface(Interface):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import combinations_with_replacement
+from itertools import chain, combinations_with_replacement, permutations
 from math import inf
 
 from gmpy2 import isqrt_rem, mpq
@@ -41,11 +41,12 @@ class Facts:
         self.learned: list[Need] = []
         for need in given:
             self.learn(need)
-        for form in [bound for fact in self.positive for bound in self._square_bounds(fact)]:
-            if not self.ranges.show(Need("positive", form)):
-                self.positive.append(form)
-                self.knowledge.note(form, POSITIVE)
-                self.ranges.known.clear()
+        for rule in (self._squared, self._square_bounds):
+            for form in [implied for fact in self.positive for implied in rule(fact)]:
+                if not self.ranges.show(Need("positive", form)):
+                    self.positive.append(form)
+                    self.knowledge.note(form, POSITIVE)
+                    self.ranges.known.clear()
         for label in sorted({n for form in self.positive for n in form.names()}):
             # A name's sign may follow from two facts, as that of L does from 0 < x < L.
             if not self.ranges.show(Need("nonzero", name(label))):
@@ -64,6 +65,14 @@ class Facts:
             self.knowledge.nonzero.add(normalised(need.form))
         self.ranges.known.clear()
         self._expanded = None
+
+    def _squared(self, positive: Form) -> Iterator[Form]:
+        """If p exceeds q, which is not negative, p^2 exceeds q^2. That clears a square root."""
+        terms = [Form({monomial: c}) for monomial, c in positive.terms.items()]
+        if len(terms) == 2 and any(e == HALF for m in positive.terms for _, e in m):
+            for p, rest in permutations(terms):
+                if (q := self.ranges(-rest)) and q.low.value >= 0:
+                    yield p**2 - rest**2
 
     def _square_bounds(self, positive: Form) -> Iterator[Form]:
         """If a - c*w^2 is positive, a bounds w. So in the unit disc, 1 - x is positive."""
@@ -90,13 +99,17 @@ class Facts:
         self.ranges.known.clear()
         self._expanded = None
 
-    def are_impossible(self) -> bool:
-        """It takes longer than `are_contradictory`, and also adds inequalities up."""
-        return self.are_contradictory() or any(self.exceeds_zero(-f) for f in self.positive)
+    def rule_out(self, positive: Form) -> bool:
+        """Whether a form is shown to be negative by adding inequalities up, which fails quickly."""
+        if self.ranges.show(Need("positive", -positive)):
+            return True
+        expansion, facts = self.expanded()
+        return self._exceeds(expansion(-positive), _combinable(facts), 2)
 
-    def exceeds_zero(self, form: Form) -> bool:
-        """It is shown without bisection, and so fails quickly."""
-        return self.ranges.show(Need("positive", form)) or self._is_positive(form, 2)
+    def sign(self, form: Form) -> int:
+        """It is 0 unless one is shown without bisection."""
+        quick = (s for s in (1, -1) if self.ranges.show(Need("positive", form * s)))
+        return next(chain(quick, (s for s in (1, -1) if self._is_positive(form * s, 2))), 0)
 
     def are_contradictory(self, ranges: Ranges | None = None) -> bool:
         found = map(ranges or self.ranges, self.positive)
@@ -157,7 +170,8 @@ class Facts:
             factor = term(mpq(1), common)
             if (bounds := self.ranges(factor)) and bounds.is_positive and self._has_value(factor):
                 return self._show(need._replace(form=times(need.form, factor**-1)))
-        if need.kind != "nonzero" or len(need.form.terms) != 1:
+        is_not_negative = (bounds := self.ranges(need.form)) and bounds.low.value >= 0
+        if not (need.kind == "nonzero" or is_not_negative) or len(need.form.terms) != 1:
             return False
         factors = [a for a, e in next(iter(need.form.terms)) if e > 0]
         factors = [a for a in factors if a.kind not in ("exp", "number")]
@@ -176,9 +190,6 @@ class Facts:
         if need.kind == "real":
             return self.ranges(self.expanded()[0](need.form)) is not None
         options = [need.form, -need.form] if need.kind == "nonzero" else [need.form]
-        if need.form and (bounds := self.ranges(need.form)) and bounds.low.value >= 0:
-            root = need.form**HALF  # as in a < sqrt(x^2 + y^2)
-            options += [root] * any(root.atoms() & fact.atoms() for fact in self.positive)
         real, imaginary = self.ranges.parts(need.form)
         if imaginary and need.kind != "positive" and self.ranges(real) and self.ranges(imaginary):
             options += [real, imaginary, -imaginary, real + imaginary, real - imaginary]
@@ -206,7 +217,7 @@ class Facts:
         expansion, facts = self.expanded()
         if (bounds := self.ranges(form := expansion(form))) and bounds.is_positive:
             return True
-        facts = [fact for fact in facts if 1 < len(fact.terms) <= _MOST_COMBINED_TERMS]
+        facts = _combinable(facts)
         pairs = combinations_with_replacement(facts[:6], 2) if depth > 1 else ()
         products = [times(a, b) for a, b in pairs]
         return self._exceeds(form, facts, depth) or self._exceeds(form, products, 1)
@@ -263,6 +274,10 @@ class Facts:
         ranges = Ranges(Knowledge(), {**self.cell, **cell})
         is_negative = need.kind != "nonzero" and (r := ranges(need.form)) and r.high.value <= 0
         return bool(is_negative) and all(ranges.show(Need("positive", f)) for f in self.positive)
+
+
+def _combinable(facts: list[Form]) -> list[Form]:
+    return [fact for fact in facts if 1 < len(fact.terms) <= _MOST_COMBINED_TERMS]
 
 
 def _inside(a: Atom) -> Form:

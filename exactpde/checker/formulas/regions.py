@@ -127,15 +127,13 @@ class Branch:
         for need in (*limits, *region.excluding):
             with suppress(ZeroDivisionError):
                 moved = need._replace(form=(place := region.place(images)).substituted(need.form))
+                is_away = is_away or (need in limits and self._facts().rule_out(moved.form))
                 if region.varies(moved) and not on_face.show_zero(moved.form):
                     self.given.append(moved)
                     bounding.needs += place.needs
-                elif need in limits:
-                    is_away |= on_face.exceeds_zero(-moved.form)
         self.facts, place = self._facts(), region.place(images)
         self.needs, self.at_point = place.needs, bounding.needs
         self.is_empty = is_away or self.facts.are_contradictory()
-        self.is_empty |= bool(limits) and self.facts.are_impossible()
         if not self.is_empty:
             self.residual = reading(row.left, place) - reading(row.right, place)
         for side in row.surface or ():  # it must have a value at the point of the witness
