@@ -173,6 +173,7 @@ FUNCTIONS: dict[str, Function] = {
         lambda a: (a**2 + 1) ** -1,
         lambda a: -_i(_log(1 + _i(a)) - _log(a**2 + 1) / 2),
         needs=lambda a: [Need("off-cut", a**2 + 1)],
+        parity=-1,
         bounds=(-1.5708, 1.5708),
         slope=1,
     ),

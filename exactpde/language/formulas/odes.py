@@ -125,7 +125,8 @@ class _IntervalBuilder(Builder):
         slope = tidy(Derivative(line, self.x))
         if self.x in names_in(slope):
             raise InputError(f"an ODE's condition holds at one point, as on {self.x} = 1")
-        return tidy(-line / slope, {self.x: ZERO})
+        point = tidy(-line, {self.x: ZERO}) / slope
+        return point if names_in(slope) else tidy(point)  # a parameter there must not be zero
 
     def condition(self, relation: Relation, label: str) -> Iterator[Row]:
         if relation.surface or relation.is_on_boundary:
