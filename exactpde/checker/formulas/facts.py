@@ -108,6 +108,7 @@ class Facts:
 
     def sign(self, form: Form) -> int:
         """It is 0 unless one is shown without bisection."""
+        form = self._reduced(form)
         quick = (s for s in (1, -1) if self.ranges.show(Need("positive", form * s)))
         return next(chain(quick, (s for s in (1, -1) if self._is_positive(form * s, 2))), 0)
 
@@ -165,11 +166,17 @@ class Facts:
         self.learn(need)
         return True
 
-    def _by_factors(self, need: Need) -> bool:
-        if len(need.form.terms) > 1 and (common := common_factors(need.form)):
+    def _reduced(self, form: Form) -> Form:
+        """Without the common factor of its terms, if that is positive."""
+        if len(form.terms) > 1 and (common := common_factors(form)):
             factor = term(mpq(1), common)
             if (bounds := self.ranges(factor)) and bounds.is_positive and self._has_value(factor):
-                return self._show(need._replace(form=times(need.form, factor**-1)))
+                return times(form, factor**-1)
+        return form
+
+    def _by_factors(self, need: Need) -> bool:
+        if (reduced := self._reduced(need.form)) is not need.form:
+            return self._show(need._replace(form=reduced))
         is_not_negative = (bounds := self.ranges(need.form)) and bounds.low.value >= 0
         if not (need.kind == "nonzero" or is_not_negative) or len(need.form.terms) != 1:
             return False
