@@ -10,11 +10,11 @@ from formula_certificates import cases, certificate
 from jsonschema import Draft202012Validator
 
 from exactpde.checker.formulas.functions import FUNCTIONS
-from exactpde.checker.formulas.places import KINKS
+from exactpde.checker.formulas.nodes import SWITCHING
 
 SCHEMA = json.loads(files("exactpde").joinpath("certificate.schema.json").read_text())
 VALIDATOR = Draft202012Validator(SCHEMA)
-ARITIES = {name: row.arity for name, row in FUNCTIONS.items()} | dict.fromkeys(KINKS, 1)
+ARITIES = {name: row.arity for name, row in FUNCTIONS.items()} | dict.fromkeys(SWITCHING, 1)
 PROBLEMS = {
     "a symbol and an assumption": {
         "equations": ["u_x = -k*u^2"],
@@ -118,7 +118,7 @@ def test_the_example_on_the_page_is_proved_as_printed(page):
     assert text.splitlines()[:-1] == printed.splitlines()
 
 
-def test_the_page_names_every_function_and_key(page):
+def test_the_pages_name_every_function_and_key(page):
     parts = (SCHEMA["$defs"][name] for name in ("formulaStatement", "formulaWitness"))
     keys = [key for part in parts for key in part["properties"]]
     assert [name for name in (*ARITIES, *keys) if f"`{name}`" not in page] == []
