@@ -6,7 +6,8 @@ A name is the end of a path, such as `formulas`, `formulas/claim.py` or `claim.p
 
 It removes each guard: a `raise`, or a statement that only calls something that refuses. It also
 drops each part of a guard's condition, and reverses each rounding. In version 2 it drops each need
-and each list of needs, and lets each argument lie on its cut. The work is done on a temporary copy.
+and each list of needs, lets each argument lie on its cut, and sets to zero each row that an ODE's
+solution must meet. The work is done on a temporary copy.
 The exit status is 1 if the tests pass after some change.
 """
 
@@ -23,11 +24,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
-FORMULA_TESTS = ["test_formula_enclosures.py", "test_formula_verdicts.py"]
+FORMULA_TESTS = [
+    "test_pieces_verdicts.py",
+    "test_formula_enclosures.py",
+    "test_formula_verdicts.py",
+]
 TESTS = [f"test_checker_{name}.py" for name in ("verdicts", "rounding", "files", "arithmetic")]
 TESTS += FORMULA_TESTS
 _GUARDS = re.compile(
-    r"expect|within|establish|allow|record|table|_bisect|_?require.*|compatibility"
+    r"expect|within|establish|allow|record|table|_bisect|_?require.*|forbid|compatibility"
 )
 _NEED_LISTS = re.compile(r"(.*\.)?(needs|assumed|domain|within|learned|on_parameters|sides)\b.*")
 _SECONDS = 120
@@ -49,7 +54,7 @@ def changes(source: str) -> Iterator[tuple[str, ast.AST, str]]:
             case ast.Expr(ast.Call(ast.Name(name) | ast.Attribute(attr=name), arguments)):
                 if _GUARDS.fullmatch(name):
                     yield "guards", node, "pass"
-                if name in ("expect", "require", "_require_form"):
+                if name in ("expect", "require", "require_shown", "_require_form"):
                     parts = operands(arguments[0], ast.And)
                     yield from (("conditions", part, "True") for part in parts)
             case ast.Attribute(owner, "down" | "up" as direction, ast.Load()):
@@ -75,6 +80,8 @@ def need_changes(source: str) -> Iterator[tuple[str, ast.AST, str]]:
                 yield "needs", node, "(lambda *_: [])"
             case ast.Starred(value) if _NEED_LISTS.fullmatch(ast.unparse(value)):
                 yield "needs", node, "*()"
+            case ast.Assign([ast.Subscript(slice=ast.JoinedStr()), *_], value):
+                yield "rows", value, f"({ast.unparse(value)}) * 0"
 
 
 def replaced(source: str, node: ast.AST, text: str) -> str:

@@ -3,7 +3,8 @@
 A case in formulas/*.toml is a table under its title. Its file sets its verdict.
 
     says            part of the reason for refusing it, or of the statement that is proved
-    equations       "left = right", with diff(u, x, y) and at(u, x, 0)
+    equations       "left = right", with diff(u, x, y), at(u, x, 0), integral(u, x, 0, 1),
+                    piecewise(x < 0, a, b) and root("the box", the coefficients from degree 0)
     u, v            the values of the unknowns
     variables       one letter each; "x" unless given. `symbols` are given likewise
     intervals       {name: [low, high]}
@@ -11,6 +12,7 @@ A case in formulas/*.toml is a table under its title. Its file sets its verdict.
     assume          "kind formula"
     point, forms    the witness; each name is at 1/2 unless `point` says otherwise
     conditions      tables of holds, on, within, and the witness: variable, roots, factor, point
+    interfaces      tables of on, and the witness: variable, roots, factor
     set             {path: value}, applied last; the path is keys and indices joined by /
 """
 
@@ -23,8 +25,8 @@ UNKNOWNS = ("u", "v")
 
 
 class Nodes:
-    def __init__(self):
-        self.numbers, self.pending = {}, []
+    def __init__(self, unknowns=UNKNOWNS):
+        self.unknowns, self.numbers, self.pending = unknowns, {}, []
 
     def __call__(self, text):
         return self.read(ast.parse(text.strip().replace("^", "**"), mode="eval").body)
@@ -32,7 +34,7 @@ class Nodes:
     def add(self, *node):
         if node not in self.numbers:
             self.numbers[node] = len(self.numbers)
-            self.pending.append(list(node))
+            self.pending.append([list(part) if type(part) is tuple else part for part in node])
         return self.numbers[node]
 
     def take(self):
@@ -45,7 +47,7 @@ class Nodes:
             case ast.Constant(value):
                 return add("number", str(value))
             case ast.Name(name):
-                return add("unknown" if name in UNKNOWNS else "name", name)
+                return add("unknown" if name in self.unknowns else "name", name)
             case ast.UnaryOp(_, operand):
                 return add("product", add("number", "-1"), read(operand))
             case ast.BinOp(left, ast.Sub(), right):
@@ -62,12 +64,16 @@ class Nodes:
                 for variable in variables:
                     found = add("diff", variable.id, found)
                 return found
-            case ast.Call(ast.Name("at"), [operand, variable, point]):
-                return add("at", variable.id, read(operand), read(point))
+            case ast.Call(ast.Name("at" | "integral" as kind), [operand, variable, *points]):
+                return add(kind, variable.id, read(operand), *map(read, points))
+            case ast.Call(ast.Name("piecewise"), [ast.Compare(left, _, [right]), *branches]):
+                return add("piecewise", *map(read, (left, right, *branches)))
+            case ast.Call(ast.Name("root"), [box, *coefficients]):
+                return add("root", tuple(box.value.split()), *map(read, coefficients))
         return add("call", tree.func.id, *map(read, tree.args))
 
 
-def _listed(value):
+def listed(value):
     return [value] if isinstance(value, str | dict) else list(value)
 
 
@@ -79,18 +85,18 @@ def _statement(case, node):
         on = {"on": list(map(node, given["on"].split("=")))} if "on" in given else {}
         return sides(given["holds"]) | on | {"within": list(map(node, given.get("within", [])))}
 
-    assumed = (text.split(" ", 1) for text in _listed(case.get("assume", [])))
+    assumed = (text.split(" ", 1) for text in listed(case.get("assume", [])))
     found = {
         "variables": list(case.get("variables", "x")),
         "unknowns": [name for name in UNKNOWNS if name in case],
         "symbols": list(case.get("symbols", "")),
         "intervals": case.get("intervals", {}),
-        "equations": list(map(sides, _listed(case["equations"]))),
-        "conditions": list(map(condition, _listed(case.get("conditions", [])))),
+        "equations": list(map(sides, listed(case["equations"]))),
+        "conditions": list(map(condition, listed(case.get("conditions", [])))),
         "assumptions": [[kind, node(text)] for kind, text in assumed],
     }
     if "domain" in case or "polygon" in case:
-        found["domain"] = {"positive": list(map(node, _listed(case.get("domain", []))))}
+        found["domain"] = {"positive": list(map(node, listed(case.get("domain", []))))}
     if "polygon" in case:
         found["domain"]["polygon"] = [corner.split(",") for corner in case["polygon"].split()]
     return found | {"nodes": node.take()}
@@ -109,9 +115,14 @@ def _face(given, variables, node):
     return solved | {"point": dict.fromkeys(free, "1/2") | given.get("point", {})}
 
 
+def _interface(given, node):
+    solved = {key: value for key, value in _face(given, [], node).items() if key != "point"}
+    return solved | {"on": list(map(node, given["on"].split("=")))}
+
+
 def certificate(case):
     statement = _statement(case, node := Nodes())
-    variables, conditions = statement["variables"], _listed(case.get("conditions", []))
+    variables, conditions = statement["variables"], listed(case.get("conditions", []))
     values = {name: node(case[name]) for name in statement["unknowns"]}
     solution = {"values": values, "nodes": node.take()}
     witness = {
@@ -119,6 +130,8 @@ def certificate(case):
         "conditions": [_face(given, variables, node) for given in conditions],
         "forms": [list(map(node, pair)) for pair in case.get("forms", [])],
     }
+    if "interfaces" in case:
+        witness["interfaces"] = [_interface(given, node) for given in listed(case["interfaces"])]
     document = {
         "format": "exactpde-certificate",
         "version": 2,
@@ -129,6 +142,10 @@ def certificate(case):
         "witness": witness | {"nodes": node.take()},
         "origin": {},
     }
+    return edited(document, case)
+
+
+def edited(document, case):
     for path, value in case.get("set", {}).items():
         *steps, last = (int(step) if step.isdigit() else step for step in path.split("/"))
         parent = document
