@@ -25,8 +25,8 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
 FORMULA_TESTS = [
-    "test_pieces_verdicts.py",
     "test_formula_enclosures.py",
+    "test_pieces_verdicts.py",
     "test_formula_verdicts.py",
 ]
 TESTS = [f"test_checker_{name}.py" for name in ("verdicts", "rounding", "files", "arithmetic")]
@@ -64,10 +64,10 @@ def changes(source: str) -> Iterator[tuple[str, ast.AST, str]]:
 
 def need_changes(source: str) -> Iterator[tuple[str, ast.AST, str]]:
     """The same for what a formula needs in order to be smooth."""
-    nodes = list(ast.walk(ast.parse(source)))
-    functions = (node for node in nodes if isinstance(node, ast.FunctionDef) and node.returns)
+    module = ast.parse(source)
+    functions = (node for node in module.body if isinstance(node, ast.FunctionDef) and node.returns)
     shared = {f.name for f in functions if ast.unparse(f.returns) == "list[Need]"}
-    for node in nodes:
+    for node in ast.walk(module):
         match node:
             case ast.Call(ast.Name("Need"), [kind, form, *_]):
                 yield "needs", node, f"Need('real', ({ast.unparse(form)}) * 0)"  # always met

@@ -119,6 +119,7 @@ def test_the_example_on_the_page_is_proved_as_printed(page):
 
 
 def test_the_pages_name_every_function_and_key(page):
+    page += (FOLDER.parents[1] / "docs/certificate-format-2-pieces.md").read_text(encoding="utf-8")
     parts = (SCHEMA["$defs"][name] for name in ("formulaStatement", "formulaWitness"))
     keys = [key for part in parts for key in part["properties"]]
     assert [name for name in (*ARITIES, *keys) if f"`{name}`" not in page] == []
