@@ -91,6 +91,7 @@ class Consequences:
 
         The first term of a smooth y, of degree n, is an eigenvector of A(0) for n.
         """
+        spend(len(state) ** 2)
         line, matrix = self.line, []
         h = line.x - (line.points[k] or ZERO)
         for name, m in state:
@@ -130,9 +131,10 @@ def columns(zero: Trial, entries: Any) -> Iterator[Trial]:
                 (trial := Trial(line, mixed, zero.primitives, zero)).require_equations(k)
                 yield trial
 
-        kept, growing = list(solutions("solutions")), list(solutions("growing"))
         bound = Consequences(zero, piece).dimension(given["orders"], given["multipliers"])
-        require_shown(len(kept) + len(growing) == bound, "a fundamental system is complete")
+        listed = sum(len(array(given[key], key)) for key in ("solutions", "growing"))
+        require_shown(listed == bound, "a fundamental system is complete")
+        kept, growing = list(solutions("solutions")), list(solutions("growing"))
         _require_no_decay(line, growing)
         for trial in kept:
             trial.require_decay()

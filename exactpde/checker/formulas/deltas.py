@@ -61,12 +61,12 @@ class Crossing:
 
     def __call__(self, index: int) -> Weights:
         node = self.nodes[index]
-        if index not in self.known and (node.has_unknown or node.has_pieces):
+        if index not in self.known:  # even a node with no switch may jump, as atan(1/x) does
             spend(20)
             found = self._weights(index, node).items()
             is_zero = self.interface.is_zero
             self.known[index] = {n: w for n, w in found if node.has_unknown or not is_zero(w)}
-        return self.known.get(index, {})
+        return self.known[index]
 
     def difference(self, left: int, right: int) -> Weights:
         return added([self(left), {order: -w for order, w in self(right).items()}])

@@ -181,6 +181,8 @@ def _ode_verdict(s: Statement, found: Finding) -> str:
     kind = f"smooth{' between the cuts' * bool(found.breaks)}{ends}"
     if found.breaks:
         kind += ", with no delta that meets a jump and no jump at the point of a condition"
+        if s.symbols and (found.basis is not None or not found.values):
+            kind += " (a delta or a jump counts even where its symbols make it zero)"
     provided = ", if the assumptions hold on the whole interval" * bool(s.extent.assumptions)
     if not found.values:
         return f"no solution is {kind}{provided}"

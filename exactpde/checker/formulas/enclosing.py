@@ -29,7 +29,7 @@ class Enclosures:
 
     def __init__(self, rounding: Rounding, values: Mapping[str, Box]) -> None:
         self.rounding, self.values = rounding, values
-        self.known: dict[Atom, Box] = {}
+        self.known: dict[Atom, Box] = {}  # for a rate, its logarithm
 
     def __call__(self, form: Form) -> Box:
         found = self.rounding.number(0)
@@ -38,7 +38,10 @@ class Enclosures:
             for a, exponent in monomial:
                 if a not in self.known:
                     self.known[a] = self._atom(a)
-                part = part * power(self.known[a], exponent)
+                if a.kind == "rate":  # its powers are not the principal ones
+                    part = part * (self.known[a] * self.rounding.number(exponent)).exp()
+                else:
+                    part = part * power(self.known[a], exponent)
             found = found + part
         return found
 
@@ -53,7 +56,9 @@ class Enclosures:
             return self._integral(a.label[0], a.label[1], *inside)
         if a.kind == "root":
             return root(inside, a.label)
-        return inside[0] if a.kind == "bracket" else applied(a.kind, inside)
+        if a.kind == "scaled":
+            raise ArithmeticError
+        return inside[0] if a.kind in ("bracket", "base", "rate") else applied(a.kind, inside)
 
     def _integral(self, variable: str, integrand: Form, start: Box, end: Box) -> Box:
         """A Riemann sum, with more parts at a higher precision."""

@@ -7,6 +7,7 @@ from functools import cache, partial
 from itertools import pairwise
 from math import prod
 
+from exactpde.checker.core.budget import spend
 from exactpde.checker.core.refusals import InconclusiveError, expect
 from exactpde.checker.formulas import forms
 from exactpde.checker.formulas.deltas import Interface
@@ -37,13 +38,16 @@ class Line:
         self.smooth_ends = {0 if end == "start" else self.count for end in statement.smooth_at}
         expect(all(points[k] is not None for k in self.smooth_ends), "a smooth end is infinite")
         self.derivatives, self.generic = Derivatives(), list[Facts]()
-        varying = [need for need in region.assumed if region.varies(need)]
-        inner = (Place({self.variable: point}, []) for point in points[1:-1] if point is not None)
-        moved = [n._replace(form=place.substituted(n.form)) for place in inner for n in varying]
-        self.facts = self._facts([*region.on_parameters(), *given, *moved])  # about constants
+        self.facts = self._facts([*region.on_parameters(), *given])  # about constants
         for start, end in pairwise(points):
             if start is not None and end is not None:
                 self.require([Need("positive", end - start)], self.facts, "of the points")
+        # Only now are the inner points known to lie in the interval, where these are assumed.
+        varying = [need for need in region.assumed if region.varies(need)]
+        inner = (Place({self.variable: point}, []) for point in points[1:-1] if point is not None)
+        moved = [n._replace(form=place.substituted(n.form)) for place in inner for n in varying]
+        if moved:
+            self.facts = self._facts([*self.facts.learned, *moved])
         self.pieces = [
             self._facts([*self.facts.learned, *varying, *self.bounds(k)]) for k in range(self.count)
         ]
@@ -101,6 +105,7 @@ class Line:
 
     def require_smooth(self) -> None:
         """Everything that was read in a piece must be smooth there."""
+        spend(len(self.readings))
         for (piece, *_), reading in self.readings.items():
             self.require(reading.needs, self.pieces[piece], "inside the interval")
 

@@ -12,7 +12,7 @@ from exactpde.checker.core.reading import array, ends, number, record, word
 from exactpde.checker.core.refusals import InconclusiveError, expect, within
 from exactpde.checker.formulas import forms
 from exactpde.checker.formulas.enclosing import Enclosures
-from exactpde.checker.formulas.forms import HALF, Form
+from exactpde.checker.formulas.forms import HALF, SHARE, Form
 from exactpde.checker.formulas.functions import FUNCTIONS, Need
 from exactpde.checker.formulas.places import KINKS, Derivatives, Place, along
 from exactpde.checker.numbers.intervals import Rounding
@@ -38,6 +38,7 @@ class Nodes(list[Node]):
     """Those of the statement, the solution and the witness are numbered as one list."""
 
     def __init__(self, variables: list[str], parameters: list[str], unknowns: list[str]) -> None:
+        self.written = 0  # how many of them the certificate holds; the checker's own come last
         self.labels: dict[str, Collection[str]] = {
             "name": {*variables, *parameters, "i", "pi"},
             "unknown": unknowns,
@@ -69,6 +70,7 @@ class Nodes(list[Node]):
             is_plain = not (has_unknown or node.has_pieces)
             expect(node[:2] != ("call", "delta") or is_plain, "a delta needs a plain argument")
             self.append(node._replace(has_pieces=True) if node.is_switch else node)
+            self.written += 1
             earn(4)  # a node may stand for more work than a number does
 
     def add(self, form: Form, function: str = "") -> int:
@@ -82,7 +84,8 @@ class Nodes(list[Node]):
         return {name: self.place(k) for name, k in record(data, "the values", names).items()}
 
     def place(self, value: Any, may_have_unknown: bool = False) -> int:
-        expect(type(value) is int and 0 <= value < len(self), "a formula refers to no earlier node")
+        is_earlier = type(value) is int and 0 <= value < self.written
+        expect(is_earlier, "a formula refers to no earlier node")
         expect(may_have_unknown or not self[value].has_unknown, "an unknown cannot occur here")
         return int(value)
 
@@ -144,6 +147,8 @@ class Reading:
             case "unknown" | "diff":
                 inner = self.candidate[label] if kind == "unknown" else parts[0]
                 value = self(inner)
+                if any(n[0] == SHARE for image in place.images.values() for n in image.names()):
+                    self(inner, place)  # a path may leave the domain, where it is smooth
                 for need in self.premises[inner, self.inside]:  # the place may be anywhere
                     place.needs.append(need._replace(form=place.substituted(need.form)))
                 value = self.derivatives(value, label) if kind == "diff" else value

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import reduce
 from operator import mul
 
@@ -61,9 +61,11 @@ def _outer_derivative(a: Atom) -> Form | tuple[Form, ...]:
     return ONE if a.kind == "bracket" else FUNCTIONS[a.kind].derivative(*a.arguments)
 
 
-def along(start: Form, end: Form) -> Form:
-    """Any point between two others, by a name that neither holds."""
-    depth = max((len(n) for n in start.names() | end.names() if n[0] == SHARE), default=0)
+def along(start: Form, end: Form, taken: Iterable[str] = ()) -> Form:
+    """Any point between two others, by a name that neither holds and that is not taken."""
+    depth = max(
+        (len(n) for n in start.names().union(end.names(), taken) if n[0] == SHARE), default=0
+    )
     return start + name(SHARE * (depth + 1)) * (end - start)
 
 
@@ -138,7 +140,7 @@ class _Conjugate(Place):
         if a.kind == "number":
             return of(a, -exponent if a.label < 0 else exponent)
         if a.kind in ("integral", "root"):
-            self.needs.append(Need("real", of(a)))
+            self.needs.append(Need("real", of(a), is_premise=True))
         if exponent != 1:
             return self.power(self._power(a, 1), exponent, "off-cut")
         inside = [self.substituted(argument) for argument in a.arguments]

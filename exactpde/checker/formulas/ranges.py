@@ -132,7 +132,8 @@ class Ranges:
     def _integral(self, a: Atom) -> Range | None:
         """The length of its path times a mean of the integrand, narrowed by a Riemann sum."""
         (variable, integrand), (start, end) = a.label, a.arguments
-        mean = self(Place({variable: along(start, end)}, []).substituted(integrand))
+        path = along(start, end, self.cell)  # the cell may hold just a part of another path
+        mean = self(Place({variable: path}, []).substituted(integrand))
         if not (mean and (length := self(end - start))):
             return None
         box = self._enclosure(of(a))

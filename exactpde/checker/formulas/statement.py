@@ -64,7 +64,8 @@ class Statement:
         optional = ("towards",) if self.is_ode else ("on", "within")
         self.conditions = [self._row(entry, *optional) for entry in self._list("conditions")]
         sides = (side for row in self.equations for side in row[:2])
-        expect(any(nodes[k].has_unknown for k in sides), "there is no equation with an unknown")
+        has_unknown = self.unknowns and any(nodes[k].has_unknown for k in sides)
+        expect(has_unknown, "there is no equation with an unknown")
         self.extent = self._extent(intervals)
         self.ends: list[int | None] = self._ends() if self.is_ode else []  # None is infinite
         self.smooth_at = [word(end, "end", "start|end") for end in self._list("smooth_at")]
