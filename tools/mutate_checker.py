@@ -28,6 +28,7 @@ FORMULA_TESTS = [
     "test_formula_enclosures.py",
     "test_pieces_verdicts.py",
     "test_formula_verdicts.py",
+    "test_piece_forgeries.py",
 ]
 TESTS = [f"test_checker_{name}.py" for name in ("verdicts", "rounding", "files", "arithmetic")]
 TESTS += FORMULA_TESTS
