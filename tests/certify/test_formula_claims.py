@@ -113,8 +113,7 @@ def test_a_pole_inside_the_domain_is_false(equation, candidate, place):
 @pytest.mark.parametrize(
     ("equation", "candidate", "assumption"),
     [
-        ("u*u'' = 0", "abs(x)", "x != 0"),
-        ("u*u' = 0", "heaviside(x)", "x != 0"),
+        ("x*u' = u", "sqrt(x^2)", "x != 0"),
         ("(1 + x^2)*u' = -1", "atan(1/x)", "x != 0"),
         ("3*x*u' = u", "x^(1/3)", "x > 0"),
         ("u*u' = u^2/x", "x", "x != 0"),

@@ -70,8 +70,12 @@ def checked_row(bench: Bench, row: Row, within: Sequence[Tree]) -> checked.Row:
 
 def on_its_plane(row: Row) -> Row:
     """Pieces are followed up to a face, so u(x, 0) = g is stated as u = g on y = 0."""
-    if row.face or not (plane := on_one_plane([row.left, row.right])):
+    if row.face:
         return row
+    if not (plane := on_one_plane([row.left, row.right])):
+        raise UndecidedError(
+            f"with pieces, {row.label} can be checked only if it lies on one surface"
+        )
     left, right = plane.trees
     return row._replace(left=left, right=right, face=Face(Name(plane.variable), plane.value))
 

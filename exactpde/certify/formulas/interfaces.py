@@ -99,6 +99,11 @@ class _Scout(Piece):
         left, right = (tidy(self(side)) for side in sides)
         form = self.bench.form(left - right)
         if form.names().isdisjoint(cells.region.variables):
+            if isinstance(tree, Piecewise) and not (sign and cells.switches):
+                raise UndecidedError(
+                    f"the comparison {shorten(text(left))} < {shorten(text(right))} holds no "
+                    "variable; check each of its two cases on its own"
+                )
             return sign
         if isinstance(tree, Piecewise) or is_delta(tree):
             is_wanted = not (sign and cells.switches)  # without interfaces these are not read
