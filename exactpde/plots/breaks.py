@@ -35,7 +35,7 @@ def with_breaks(line: Array, signs: Sequence[Callable[[Array], Array]]) -> Array
             low, high = np.where(is_before, middle, low), np.where(is_before, high, middle)
         gaps += zip(2 * low - high, 2 * high - low)
     points = np.unique(np.append(line, gaps))
-    for low, high in gaps:
-        points = points[(points <= low) | (points >= high)]
+    for start, end in gaps:
+        points = points[(points <= start) | (points >= end)]
     after = np.unique(np.searchsorted(points, [(low + high) / 2 for low, high in gaps]))
     return np.insert(points, after.astype(int), np.nan)

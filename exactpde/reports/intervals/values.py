@@ -220,7 +220,7 @@ def by_point(certified: Checked, at: Any, digits: int, bits: int) -> Findings:
             raise type(error)(f"at {shorten(_label(point, Text()))}: {error}") from None
     tables = [(field_title(f.name), list(column)) for f, column in zip(fields, zip(*rows))]
     jumps = [
-        f"{title.name} jumps at {shorten(entry.label(Text()))}, where its bounds hold for both sides."
+        f"{title.name} jumps at {shorten(entry.label(Text()))}; the bounds hold for both sides."
         for title, column in tables
         for entry in column
         if entry.is_jump
