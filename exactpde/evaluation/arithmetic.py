@@ -6,6 +6,7 @@ from exactpde.errors import InputError, UndecidedError
 from exactpde.evaluation.function import Function, NormalFunction, formula_function
 from exactpde.evaluation.normal import UNSOUND
 from exactpde.symbolic.functions import is_elementary
+from exactpde.symbolic.tree import Integral, walk
 
 
 def together(first: Function, second: object) -> tuple[Function, Function]:
@@ -48,6 +49,7 @@ def _beyond_normal_form(
     """The value as a formula, if it has no normal form. Otherwise the error stands."""
     if isinstance(function, NormalFunction):
         found = as_formula(function).operand(value, label)
-        if not is_elementary(found.tree):
+        has_integral = any(isinstance(node, Integral) for node in walk([found.tree]))
+        if has_integral or not is_elementary(found.tree):
             return found
     raise error

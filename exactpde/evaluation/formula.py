@@ -15,6 +15,7 @@ from exactpde.algebra.forms.expansion import Expansion
 from exactpde.algebra.forms.readable import readable
 from exactpde.errors import InputError, UndecidedError, require_within
 from exactpde.evaluation import settings
+from exactpde.evaluation.conjugates import is_self_conjugate
 from exactpde.evaluation.guessing import guessed_rational
 from exactpde.evaluation.interface import Function
 from exactpde.evaluation.limits import with_limits
@@ -23,9 +24,9 @@ from exactpde.problems.formulas import Assumption, Setting
 from exactpde.symbolic import building
 from exactpde.symbolic.balls import Ball, Balls, spare_bits
 from exactpde.symbolic.branches import chosen, next_choice
-from exactpde.symbolic.calculus import Calculus, is_less
+from exactpde.symbolic.calculus import Calculus, is_less, with_bound_names_apart
 from exactpde.symbolic.functions import FUNCTIONS, cuts_in, is_elementary
-from exactpde.symbolic.quadrature import work
+from exactpde.symbolic.quadrature import off_cut, work
 from exactpde.symbolic.tree import (
     IMAGINARY_UNIT,
     ZERO,
@@ -53,6 +54,10 @@ class FormulaFunction(Function):
     @property
     def tree(self) -> Tree:
         return self.formula
+
+    @property
+    def shown(self) -> Tree:
+        return with_bound_names_apart([self.formula], [*self.variables, *self._names])[0]
 
     @property
     def setting(self) -> Setting:
@@ -97,6 +102,20 @@ class FormulaFunction(Function):
             return self.closed.formula
         calculus = Calculus({name: readable(value) for name, value in point.items()})
         return self._chosen(calculus, self.within)
+
+    def is_real_at(self, balls: Balls) -> bool:
+        if not all(acb(value).imag.is_zero() for value in balls.values.values()):
+            return False
+        try:
+            return self._is_self_conjugate and all(
+                off_cut(acb(balls(c))) for c in cuts_in(self.formula)
+            )
+        except ZeroDivisionError:
+            return False
+
+    @cached_property
+    def _is_self_conjugate(self) -> bool:
+        return is_self_conjugate(self.formula, self.within)
 
     @cached_property
     def has_choices(self) -> bool:

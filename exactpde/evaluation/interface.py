@@ -12,7 +12,7 @@ from flint import fmpq
 from exactpde.algebra.field.expr import Expr
 from exactpde.errors import InputError
 from exactpde.symbolic import printing
-from exactpde.symbolic.balls import Ball
+from exactpde.symbolic.balls import Ball, Balls
 from exactpde.symbolic.tree import Tree
 
 if TYPE_CHECKING:
@@ -45,6 +45,10 @@ class Function(ABC):
     def closed(self) -> Function:
         """The same function, with its limit at an end of its interval where it reads 0/0."""
         return self
+
+    def is_real_at(self, balls: Balls) -> bool:
+        """Whether a value that balls can only show to be nearly real is proved to be real."""
+        return False
 
     def near(self, point: Mapping[str, Expr]) -> Tree:
         """What to evaluate at these exact values: the piece of `closed` that they lie in."""

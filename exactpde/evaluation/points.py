@@ -21,6 +21,7 @@ from exactpde.symbolic.balls import Balls, hull, spare_bits
 from exactpde.symbolic.functions import has_kinks
 from exactpde.symbolic.tree import Integral, Tree, walk
 
+_BITS_FOR_CUTS = 128
 _STRETCHES = [side * fmpq(3) ** n for side in (1, -1) for n in (0, -1, -3, 1, 2, 4, 8)]
 
 
@@ -117,6 +118,11 @@ def ball(function: Function, given: Mapping[str, Given], bits: int) -> arb | acb
     has_widths = bool(function.spread or function.intervals)
     compute = partial(_over_intervals, function, _piece(function, given))
     found = _refined(function, given, bits, compute, has_widths)
+    if found.imag.contains(0) and not found.imag.is_zero():
+        with ctx.workprec(_BITS_FOR_CUTS):
+            whole = {name: acb(hull(*ends)) for name, ends in function.intervals.items()}
+            balls = Balls(whole | {name: inputs.enclosed(value) for name, value in given.items()})
+            return found.real if function.is_real_at(balls) else found
     return found.real if found.imag.is_zero() else found
 
 

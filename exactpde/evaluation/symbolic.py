@@ -19,7 +19,7 @@ from exactpde.evaluation.function import Function, NormalFunction
 from exactpde.extras import require
 from exactpde.language.keys import declared_name
 from exactpde.language.variables import DEFAULT_VARIABLES
-from exactpde.symbolic.calculus import with_fresh_variable
+from exactpde.symbolic.calculus import with_bound_names_apart
 from exactpde.symbolic.evaluator import Evaluator
 from exactpde.symbolic.functions import spelling
 from exactpde.symbolic.printing import shorten, text
@@ -85,9 +85,8 @@ class _InSymPy(Evaluator[Any]):
             listed = [(self(link.then), self(link.left) < self(link.right)) for link in links]
             return self.sympy.Piecewise(*listed, (self(rest), True))
         if isinstance(tree, Integral):
-            own = with_fresh_variable(tree) if tree.variable in names_in(tree) else tree
-            limits = self.name(own.variable), self(own.start), self(own.end)
-            return self.sympy.Integral(self(own.operand), limits)
+            limits = self.name(tree.variable), self(tree.start), self(tree.end)
+            return self.sympy.Integral(self(tree.operand), limits)
         return super().other(tree)
 
     def root(self, tree: Root) -> Any:
@@ -103,7 +102,7 @@ class _InSymPy(Evaluator[Any]):
 
 
 def to_sympy(function: Function) -> Any:
-    return _InSymPy()(function.tree)
+    return _InSymPy()(*with_bound_names_apart([function.tree], names_in(function.tree)))
 
 
 def from_sympy(value: Any, variables: Sequence[object] | str | None) -> Function:

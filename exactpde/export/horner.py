@@ -151,7 +151,7 @@ class Block:
         return Code(text, inner.is_complex, holds=inner.holds)
 
     def called(self, atom: Atom, inner: Code) -> Code:
-        if self.syntax.repeats_argument(atom.function):
+        if not atom.integrand and self.syntax.repeats_argument(atom.function):
             inner = self.kept(inner)
         given = [inner, *(self.short(self.polynomial(terms)) for terms in atom.arguments[1:])]
         order = [] if atom.order is None else [str(atom.order)]

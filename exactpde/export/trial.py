@@ -18,7 +18,7 @@ from exactpde.evaluation.program import Atom, OutOfRangeError, Program, Terms, l
 from exactpde.evaluation.region import Region
 from exactpde.export.contents import Guard
 from exactpde.symbolic.balls import Ball, Balls, in_doubles
-from exactpde.symbolic.tree import Integral, Number, names_in
+from exactpde.symbolic.tree import Integral, Number, names_in, walk
 
 Symbols = dict[str, fmpq]
 _POINTS, _FEW_POINTS = 12, 4  # with the symbols near 1, and with one of them far from it
@@ -63,6 +63,8 @@ class Trial:
         self.middles = {n: v for f in self.functions for n, v in points.middles(f).items()}
         work = len(symbols) and len(symbols) * sum(f.size + 1 for f in self.functions)
         self.powers: tuple[int, ...] = _USUAL + _EXTREME if work < _MOST_WORK else _USUAL[-2:]
+        if any(isinstance(node, Integral) for node in walk(f.tree for f in self.functions)):
+            self.powers = _USUAL[:2]  # Arb would take minutes over a steep integrand
         if work > 5 * _MOST_WORK:
             self.powers = ()
 

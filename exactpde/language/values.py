@@ -6,7 +6,7 @@ import sys
 import warnings
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, partial
 from numbers import Integral, Rational
 from typing import Any, TypeAlias
 
@@ -14,6 +14,7 @@ from flint import acb, arb, fmpq, fmpq_mpoly, fmpz, fmpz_mpoly
 
 from exactpde.algebra.field.enclose import ends
 from exactpde.errors import InputError, require_within
+from exactpde.language import sympy_forms
 
 Written: TypeAlias = "str | list[Any]"
 _MPMATH_CONSTANTS = {"pi": "pi", "e = exp(1)": "exp(1)", "ln(2)": "log(2)", "ln(10)": "log(10)"}
@@ -159,6 +160,9 @@ def _sympy_text(value: Any) -> str:
 
     printer = StrPrinter({"order": "none"})
     printer._print_Integer = printer._print_Rational = lambda n: str(fmpq(int(n.p), int(n.q)))
+    printer._print_Piecewise = partial(sympy_forms.piecewise, printer)
+    printer._print_Integral = partial(sympy_forms.integral, printer)
+    printer._print_DiracDelta = partial(sympy_forms.delta, printer)
     return str(printer.doprint(value))
 
 

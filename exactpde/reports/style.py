@@ -7,11 +7,12 @@ from collections.abc import Collection, Iterable
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.readable import readable
+from exactpde.symbolic.calculus import with_bound_names_apart
 from exactpde.symbolic.naming import name_repeated_parts
 from exactpde.symbolic.printing import Text, text
 from exactpde.symbolic.rounding import rounded
 from exactpde.symbolic.shortening import written_size
-from exactpde.symbolic.tree import Tree
+from exactpde.symbolic.tree import Tree, names_in
 
 LONG = 500  # characters; a longer answer names its repeated parts
 _LONG_IN_BALL_MODE = 2000  # characters in one formula, past which its fractions become decimals
@@ -31,7 +32,7 @@ class Style:
         return self.text(self.arranged(value, None if is_polynomial else form), is_polynomial)
 
     def formula(self, tree: Tree) -> str:
-        return self.text(self._rounded(tree))
+        return self.text(*with_bound_names_apart([self._rounded(tree)], names_in(tree)))
 
     def arranged(self, value: Expr, form: Tree | None = None) -> Tree:
         return self._rounded(form or readable(value))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache, reduce
 from itertools import chain, count
 
@@ -175,6 +175,19 @@ def with_fresh_variable(tree: Integral, taken: Iterable[str] = ()) -> Integral:
     return Integral(tidy(tree.operand, {tree.variable: Name(name)}), name, tree.start, tree.end)
 
 
+def with_bound_names_apart(trees: Sequence[Tree], used: Collection[str]) -> list[Tree]:
+    """No integral runs over a name that has another meaning outside it."""
+    if not any(isinstance(node, Integral) for node in walk(trees)):
+        return list(trees)
+    found: dict[Tree, Tree] = {}
+    for node in walk(trees):
+        own = node.map(found.__getitem__)
+        if isinstance(own, Integral) and own.variable in used:
+            own = with_fresh_variable(own, used)
+        found[node] = own
+    return [found[tree] for tree in trees]
+
+
 def _distributed(product: Tree) -> Tree:
     """-(a + b) is -a - b. Any other factor stays outside its bracket."""
     coefficient, factors = split(product)
@@ -197,7 +210,7 @@ def applied(function: str, argument: Tree) -> Tree:
         and function not in ("cot", "csc", "coth", "csch")
         and (row.parity or function == "exp")
     ):
-        return ZERO if row.parity == -1 else ONE
+        return ZERO if row.parity == -1 or function == "abs" else ONE
     if function in ("sin", "cos") and split(argument)[1] == (PI,):
         quarters = 2 * split(argument)[0] + (function == "cos")
         if quarters.q == 1:

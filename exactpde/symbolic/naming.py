@@ -8,7 +8,7 @@ from itertools import count
 from typing import NamedTuple
 
 from exactpde.symbolic.building import base_and_exponent
-from exactpde.symbolic.calculus import with_fresh_variable
+from exactpde.symbolic.calculus import with_bound_names_apart
 from exactpde.symbolic.printing import Text
 from exactpde.symbolic.tree import Integral, Name, Number, Tree, names_in, walk
 
@@ -31,7 +31,7 @@ def name_repeated_parts(
     A part that holds the variable of an integral around it stays inside that integral.
     """
     used = {*taken, *variables, *names_in(*trees)}
-    trees = _with_bound_names_apart(trees, used)
+    trees = with_bound_names_apart(trees, used)
     nodes, printer = list(walk(trees)), Text()
     bound = {node.variable for node in nodes if isinstance(node, Integral)}
     uses = Counter([*trees, *(child for node in nodes for child in node.children())])
@@ -62,14 +62,3 @@ def name_repeated_parts(
             definitions.append((name, short[node]))
             short[node] = Name(name)
     return Named([short[tree] for tree in trees], definitions)
-
-
-def _with_bound_names_apart(trees: Sequence[Tree], used: Collection[str]) -> list[Tree]:
-    """No integral runs over a name that has another meaning outside it."""
-    found: dict[Tree, Tree] = {}
-    for node in walk(trees):
-        own = node.map(found.__getitem__)
-        if isinstance(own, Integral) and own.variable in used:
-            own = with_fresh_variable(own, used)
-        found[node] = own
-    return [found[tree] for tree in trees]

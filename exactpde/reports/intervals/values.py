@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial, reduce
 from typing import Any, NamedTuple
 
-from flint import fmpq
+from flint import ctx, fmpq
 
 from exactpde.algebra.forms.readable import readable
 from exactpde.certify.read.certified import Certified, Checked
@@ -18,7 +18,7 @@ from exactpde.evaluation.function import Function, NormalFunction, formula_funct
 from exactpde.problems.formulas import Domain, IntervalSolution, Setting
 from exactpde.progress import steps
 from exactpde.reports.intervals import places
-from exactpde.reports.intervals.cells import Point
+from exactpde.reports.intervals.cells import CellBalls, Point
 from exactpde.reports.intervals.continuity import is_continuous
 from exactpde.reports.intervals.entries import (
     Entry,
@@ -66,6 +66,10 @@ def _value(field: _Field, point: Point, bits: int) -> Rectangle:
         return formula.substituted({name: text(c) for name, c in point.items()}).equals(guess)
 
     found = enclosure(formula.tree, point, formula.intervals, bits, equals)
+    if any(found.imag) and found.imag[0] <= 0 <= found.imag[1]:
+        with ctx.workprec(bits):
+            if formula.is_real_at(CellBalls(point, formula.intervals)):
+                return found._replace(imag=(fmpq(0), fmpq(0)))
     if field.stored and formula.intervals:  # with many parameters, these may be the narrower
         return _overlap(found, _from_stored(field.stored, point, bits))
     return found
