@@ -6,6 +6,7 @@ import numpy as np
 import sympy as sp
 from formula_exports import formula_answers
 from handoff_cases import CASES, POINT, components, green, solved
+from interval_cases import interval_answers
 from random_sources import random_answer
 
 import exactpde
@@ -117,7 +118,7 @@ def is_complex(calls):
 def exports_to(target):
     """By name: the code for each answer that the target can take, and the calls to make."""
     names = [name for name in FUNCTIONS if name not in ("delta", *LACKS.get(target, ()))]
-    answers = linear_answers() | formula_answers()
+    answers = linear_answers() | formula_answers() | interval_answers(target)
     answers |= {f"of_{name}": function_answer(name) for name in names}
     answers |= {f"random{seed}": random_answer(seed) for seed in range(1, 5)}
     return {

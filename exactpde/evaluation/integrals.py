@@ -20,6 +20,7 @@ _FIRST_PANELS = (2, 64, 2048)  # each count is tried if the one before has misse
 _MOST_PANELS, _MOST_ROUNDS = 20_000, 60
 _LOCAL, _GLOBAL = 1e-13, 1e-17  # a panel's error, as a share of its own size or of all before it
 _WARNED = 1e-11  # the error, as a share of the integral of the absolute value
+_UNCONFIRMED = 1e-6  # an enclosure that is wider, as a share of the same, may hide a peak
 
 
 class _Mesh(NamedTuple):
@@ -71,6 +72,8 @@ class Primitive:
                 miss = abs(complex(truth) - mesh.totals[-1]) - float(truth.rad())
             if not miss > max(_WARNED * mesh.size, 2 * mesh.error):
                 break
+        if truth.is_finite() and float(truth.rad()) > _UNCONFIRMED * mesh.size:
+            miss = float(truth.rad())
         if (error := max(miss, mesh.error)) > _WARNED * mesh.size:
             warn_caller(f"in doubles an integral may be off by {error:.0e}; use the method mpmath")
         else:

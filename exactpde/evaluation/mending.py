@@ -88,7 +88,11 @@ def mend(evaluate: Vectorised, call: Call, found: Array, largest: Array) -> None
     *_, careful, better, left = min(attempts, key=lambda attempt: attempt[:2])
     if left:
         errors = UNIT * careful.sums(call, of_sizes=True)[0][left.rows]
-        is_bad = (errors > left.allowed[:, None]) & np.isfinite(better[left.rows])
+        # A value that is all noise must not set the scale for the others.
+        sound = _sizes(np.where(np.abs(better[left.rows]) > 8 * errors, better[left.rows], 0))
+        is_noisy = (sound > 0) & (_sizes(errors) > sound)
+        allowed = np.where(is_noisy, np.fmin(left.allowed, TOLERANCE * sound), left.allowed)
+        is_bad = (errors > allowed[:, None]) & np.isfinite(better[left.rows])
         places = [(left.rows[k], place) for k, place in np.argwhere(is_bad)[: _BALL_WORK + 1]]
         if not _replaced_by_balls(careful, call, better, places):
             _warn(f"cancel, and in doubles its values may be off by {errors[is_bad].max():.0e}")

@@ -24,6 +24,7 @@ from exactpde.plots.subjects import MOST, Subject, select
 from exactpde.plots.view import Span, View
 from exactpde.problems.formulas import FormulaSolution, IntervalProblem, IntervalSolution
 from exactpde.symbolic import printing
+from exactpde.symbolic.rounding import rounded
 from exactpde.symbolic.tree import ZERO
 
 if TYPE_CHECKING:
@@ -111,7 +112,18 @@ class _Composer:
                     formula_function(tree, self.setting)
                 )
         named |= {name: rows if len(rows) > 1 else rows[0] for name, rows in sources.items()}
-        return select(named, view, prefix)
+        chosen = select(named, view, prefix)
+        return self._without_constants(chosen) if self.on_line else chosen
+
+    def _without_constants(self, chosen: list[Subject]) -> list[Subject]:
+        """Beside other unknowns, one such as a support's reaction is only noted."""
+        constants = [s for s in chosen if not s.is_vector and s.functions[0].is_constant]
+        if len(constants) == len(chosen):
+            return chosen
+        self.notes += [
+            f"{s.name} = {printing.brief(rounded(s.functions[0].tree, 6))}" for s in constants
+        ]
+        return [subject for subject in chosen if subject not in constants]
 
     def _chart(self, chosen: list[Subject]) -> Chart:
         """The first slice that meets the domain, and in which no function vanishes."""

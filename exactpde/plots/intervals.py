@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from math import inf, isfinite
 
@@ -17,9 +18,11 @@ from exactpde.plots.subjects import Subject
 from exactpde.plots.view import Span, View
 from exactpde.problems.formulas import IntervalSolution
 from exactpde.symbolic.calculus import tidy
-from exactpde.symbolic.tree import INFINITY, At, Tree, walk
+from exactpde.symbolic.tree import INFINITY, At, Integral, Tree, walk
 
-_REACHES = 2.0 ** np.arange(-20, 20.1, 0.25)  # from the last break, at which decay is looked for
+# Distances from the last break, an octave to a row, at which decay is looked for.
+_REACHES = 2.0 ** np.arange(-20, 20, 1 / 8).reshape(40, 8)
+_ROWS_FOR_INTEGRALS = 26  # a long range makes them slow
 _FADED = 0.01  # of the largest value
 _USUAL_REACH = 5.0  # where nothing decays
 
@@ -86,6 +89,9 @@ class Line:
         known = [*filter(isfinite, self.ends), *self.marks, *self._breaks(functions)] or [0.0]
         low, high = max(min(known), self.ends[0]), min(max(known), self.ends[1])
         start, end = self.ends
+        faces = [row.face for row in self.problem.conditions if row.face]
+        if self.ends == (-inf, inf) and self.marks == [low] and not faces:
+            start = low  # an initial value problem is drawn forward
         return (
             start if isfinite(start) else low - self._reach(functions, low, high, -1),
             end if isfinite(end) else high + self._reach(functions, high, low, 1),
@@ -101,19 +107,20 @@ class Line:
         return found
 
     def _reach(self, functions: Sequence[Function], last: float, other: float, side: int) -> float:
-        found = []
-        for function in functions:
-            # The search stops once a function has faded, as it may overflow or be slow far out.
-            peak, xi = 0.0, last + side * _REACHES[0] / 2
-            if function.variables[1:] and last == other and last in self.ends:
-                xi = last + side  # a source at the end itself may have no effect
-            for reaches in np.array_split(_REACHES, 20):
-                sizes = np.abs(self._values(function, xi + side * reaches, xi))
-                if not np.isfinite(sizes).all():
-                    break
-                if sizes.max() < _FADED * (peak := max(peak, sizes.max())):
-                    found.append(reaches[0] + abs(xi - last))
-                    break
-        return float(
-            max(*found, abs(last - other) / 4) if found else max(_USUAL_REACH, abs(last - other))
-        )
+        with warnings.catch_warnings(action="ignore"):  # about places that will not be drawn
+            found = [r for function in functions if (r := self._fading(function, last, side))]
+        length = abs(last - other)
+        return max(*found, length / 4) if found else max(_USUAL_REACH, length)
+
+    def _fading(self, function: Function, last: float, side: int) -> float | None:
+        """How far from the last break a function has faded, if it does."""
+        is_source_at_end = len(function.variables) > 1 and last in self.ends  # it may do nothing
+        peak, xi = 0.0, last + side * (1 if is_source_at_end else _REACHES[0, 0] / 2)
+        has_integral = any(isinstance(node, Integral) for node in walk([function.tree]))
+        for reaches in _REACHES[: _ROWS_FOR_INTEGRALS if has_integral else None]:
+            sizes = np.abs(self._values(function, xi + side * reaches, xi))
+            if not np.isfinite(sizes).all():
+                break
+            if sizes.max() < _FADED * (peak := max(peak, sizes.max())):
+                return float(reaches[0] + abs(xi - last))
+        return None

@@ -49,8 +49,14 @@ def quadrature(integrand: Integrand, start: acb, end: acb, is_analytic: bool = F
         size = abs(integrand((first + last) / 2, False) * (last - first)).mid()
         scale = size if size.is_finite() and 0 < size < 1 else arb(1)
         tolerance = scale * arb(2) ** -ctx.prec
+        # With the heap, the worst part is refined first, so no work goes into a negligible tail.
         return rest + acb.integral(
-            integrand, first, last, abs_tol=tolerance, eval_limit=2000 + 100 * ctx.prec
+            integrand,
+            first,
+            last,
+            abs_tol=tolerance,
+            eval_limit=2000 + 100 * ctx.prec,
+            use_heap=True,
         )
 
 

@@ -132,6 +132,8 @@ def as_python(julia):
 
 def test_julia_arithmetic():
     for code, calls in exports_to("julia").values():
+        if "_quadrature" in code:  # only Julia itself runs this rule
+            continue
         module = module_of(as_python(code))
         for name, arguments, wanted in calls:
             assert_close(np.ravel(module[name](*arguments)), wanted, name)

@@ -8,6 +8,7 @@ import pytest
 import torch
 from export_cases import assert_close, exports_to
 from handoff_cases import ENDS, module_of
+from interval_cases import solved, truth
 
 import exactpde
 
@@ -106,3 +107,11 @@ def test_a_piece_that_overflows_elsewhere_spoils_no_derivative(target):
     assert_close(np.asarray(library.vmap(slope)(x, xi)), wanted, "the slope")
     bend = np.asarray(library.vmap(library.grad(slope))(x, xi))
     assert bend == pytest.approx(1e6 * np.asarray(green(x, xi)))
+
+
+@pytest.mark.parametrize("name", ["logarithm", "beam"])
+def test_a_branch_without_a_value_elsewhere_spoils_no_derivative(target, name):
+    u, library = module_of(solved(name).export(target))["solution_value"], LIBRARIES[target]
+    points = [0.125, 0.25, 0.75]
+    found = library.vmap(library.grad(lambda x: u(x).reshape(-1)[0]))(array(target, points))
+    assert_close(np.asarray(found), [float(truth(name, x, 1)) for x in points], "the slope")

@@ -1,4 +1,4 @@
-"""The report as a LaTeX document that needs only the longtable package."""
+"""The report as a LaTeX document that needs only the amsmath and longtable packages."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from exactpde.reports.intervals.contents import Line, Report
 from exactpde.symbolic.printing import Latex
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
-\usepackage{longtable}
+\usepackage{amsmath,longtable}
 \setlength{\oddsidemargin}{-8.4mm}
 \setlength{\textwidth}{176mm}
 \setlength{\topmargin}{-18mm}
@@ -52,7 +52,7 @@ def lines(report: Report) -> Iterator[str]:
     if not report.nothing_to_bound:
         yield from _Tables(report).lines()
     yield r"\medskip"
-    yield from (note.replace("_", r"\_") + r"\par" for note in report.notes())
+    yield from (note.replace("_", r"\_").replace("^", r"\^{}") + r"\par" for note in report.notes())
     yield r"\end{document}"
 
 

@@ -24,4 +24,4 @@ def lines(report: Report) -> Iterator[str]:
         for _, label, side, low, high, correct, exact in table:
             yield row(f"`{label}`", side, low, high, correct, exact and f"`{exact}`")
     for note in report.notes():
-        yield from ("", note.replace("_", r"\_"))
+        yield from ("", note.replace("_", r"\_").replace("*", r"\*"))

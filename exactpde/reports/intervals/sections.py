@@ -29,7 +29,7 @@ def functions(solution: FormulaSolution) -> Iterator[tuple[Title, Tree, list[str
         for field, tree in zip(fields, solution.values):
             if tree is not ZERO:
                 yield (
-                    Title(f"boundary part of {field}", "boundary", place={"field": field}),
+                    Title(f"boundary part of {field}", "boundary part", place={"field": field}),
                     tree,
                     variables,
                 )
