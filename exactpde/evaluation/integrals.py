@@ -19,6 +19,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _FIRST_PANELS = (2, 64, 2048)  # each count is tried if the one before has missed something
 _MOST_PANELS, _MOST_ROUNDS = 20_000, 60
 _LOCAL, _GLOBAL = 1e-13, 1e-17  # a panel's error, as a share of its own size or of all before it
+_LARGEST = 1e300
 _WARNED = 1e-11  # the error, as a share of the integral of the absolute value
 _UNCONFIRMED = 1e-6  # an enclosure that is wider, as a share of the same, may hide a peak
 
@@ -56,6 +57,7 @@ class Primitive:
                 edges, totals, *_ = self._reaching(anchor, side * (side * own).max(), side)
                 panel = np.searchsorted(side * edges, side * own) - 1
                 values = totals[panel] + self._rule(edges[panel], own)[0]
+                values[np.isinf(totals[panel + 1])] = np.inf
                 found = found.astype(np.result_type(found, values))
                 found[is_there] = values
         return found
@@ -72,7 +74,11 @@ class Primitive:
                 miss = abs(complex(truth) - mesh.totals[-1]) - float(truth.rad())
             if not miss > max(_WARNED * mesh.size, 2 * mesh.error):
                 break
-        if truth.is_finite() and float(truth.rad()) > _UNCONFIRMED * mesh.size:
+        if truth.is_finite() and not abs(mesh.totals[-1]) < _LARGEST:
+            # An overflow must show as one, so that such points are computed again in balls.
+            mesh = mesh._replace(totals=np.where(abs(mesh.totals) < _LARGEST, mesh.totals, np.inf))
+            miss = 0.0
+        elif truth.is_finite() and float(truth.rad()) > _UNCONFIRMED * mesh.size:
             miss = float(truth.rad())
         if (error := max(miss, mesh.error)) > _WARNED * mesh.size:
             warn_caller(f"in doubles an integral may be off by {error:.0e}; use the method mpmath")
@@ -93,7 +99,8 @@ class Primitive:
             if not is_coarse.any() or len(edges) > _MOST_PANELS:
                 break
             edges = np.insert(edges, np.flatnonzero(is_coarse) + 1, middles[is_coarse])
-        totals, is_known = np.cumsum(np.append(0, halves)), np.isfinite(errors)
+        totals = np.cumsum(np.append(0, halves))
+        is_known = np.isfinite(errors) & (np.cumsum(sizes) < _LARGEST)
         return _Mesh(fine, totals, sizes[is_known].sum(), errors[is_known].sum())
 
     def _rule(self, starts: Array, ends: Array) -> tuple[Array, Array]:

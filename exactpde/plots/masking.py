@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from functools import reduce
 
@@ -13,10 +14,12 @@ from exactpde.evaluation.function import Function, formula_function
 from exactpde.plots.charts import Chart
 from exactpde.plots.view import View
 from exactpde.problems.formulas import Assumption, Domain, Setting
+from exactpde.progress import steps
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.tree import names_in
 
 _LARGEST = 1e300
+_BATCH, _MOST_IN_BATCHES = 40, 1200  # points
 
 
 class Mask:
@@ -41,6 +44,18 @@ class Mask:
             frame = Frame.read(len(coordinates))
             return arrays.values(function, coordinates, frame, self.view.parameters)
 
+    def _carefully(self, function: Function, coordinates: Sequence[Array]) -> Array:
+        """A curve on which doubles fail is computed in batches that balls can afford."""
+        size = coordinates[0].size
+        if not _BATCH < size <= _MOST_IN_BATCHES:
+            return self._doubles(function, coordinates)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            found = self._doubles(function, coordinates)
+        count = -(-size // _BATCH) if caught else 0
+        for k in steps(range(count), "evaluating"):
+            found[k::count] = self._doubles(function, [x[k::count] for x in coordinates])
+        return found
+
     def _margins(self, conditions: list[tuple[str, Function]], at: Sequence[Array]) -> list[Array]:
         found = [(kind, self._doubles(function, at)) for kind, function in conditions]
         # A complex function meets its cut on a line, which hides nothing.
@@ -61,7 +76,7 @@ class Mask:
     def values(self, function: Function, coordinates: Sequence[Array], margin: Array) -> Array:
         """NaN outside, and where there is no finite value."""
         inside = (margin >= 0) & np.isfinite(coordinates).all(axis=0)
-        some = self._doubles(function, [array[inside] for array in coordinates])
+        some = self._carefully(function, [array[inside] for array in coordinates])
         found = np.full(margin.shape, np.nan, some.dtype)
         found[inside] = np.where(np.abs(some) < _LARGEST, some, np.nan)
         return found

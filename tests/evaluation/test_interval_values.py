@@ -186,3 +186,8 @@ def test_one_complex_root_gives_a_complex_value():
     root = "root(s^5 - s - 1, 0.18 + 1.08*i)"
     wanted = mpmath.findroot(lambda s: s**5 - s - 1, 0.18 + 1.08j)
     assert complex((0 * function("x") + root).ball(1)) == pytest.approx(complex(wanted))
+
+
+def test_an_integral_that_overflows_is_computed_again():
+    damped = Integral(tree("exp(200*x)"), "x", ZERO, X) * tree("exp(-200*x)")
+    assert function(damped)([1, 3.5, 3.55, 5]) == pytest.approx([1 / 200] * 4, rel=1e-12)

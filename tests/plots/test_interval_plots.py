@@ -96,3 +96,13 @@ def test_a_greens_matrix_has_a_panel_for_each_entry():
     found = np.transpose([panel.values.ravel() for panel in panels])
     assert found == pytest.approx(np.array(list(map(rotation_truth, x, xi))))
     assert len(scene(rotation(), resolution=9, unknown="v").panels) == 2
+
+
+def test_a_curve_whose_integrals_cancel_is_computed_in_balls():
+    answer = exactpde.solve("u'' - 2500*u = exp(sin(x))", conditions=["u(0) = 0", "u(1) = 0"])
+    found = scene(answer, resolution=60)
+    (panel,) = found.panels
+    is_outer = abs(panel.points - 0.5) < 0.35  # between the layers, u'' hardly counts
+    outer = -np.exp(np.sin(panel.points[is_outer])) / 2500
+    assert panel.curves["u"][is_outer] == pytest.approx(outer, rel=0.01)
+    assert len(found.notes) == 1
