@@ -32,7 +32,7 @@ class Style:
         return self.text(self.arranged(value, None if is_polynomial else form), is_polynomial)
 
     def formula(self, tree: Tree) -> str:
-        return self.text(*with_bound_names_apart([self._rounded(tree)], names_in(tree)))
+        return self.text(with_bound_names_apart([self._rounded(tree)], names_in(tree))[0])
 
     def arranged(self, value: Expr, form: Tree | None = None) -> Tree:
         return self._rounded(form or readable(value))
