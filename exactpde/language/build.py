@@ -199,7 +199,7 @@ class Builder(Parsed):
             extra["f"] = ZERO
         elif self.forcing:
             extra["f"] = unknowns(self.lengths | {"f": None})["f"]
-        found = []
+        found: list[Equation] = []
         for k, relation in enumerate(self.relations, 1):
             if relation.surface or relation.is_on_boundary:
                 raise (relation.surface or relation.sides)[0].error(

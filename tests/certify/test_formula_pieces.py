@@ -213,7 +213,9 @@ def test_the_advice_for_a_wave_that_jumps_works():
     with pytest.raises(UndecidedError, match="system of first order"):
         exactpde.solve("u_tt = u_xx", candidate="heaviside(x - t)")
     candidate = {"u": "heaviside(x - t)", "v": "-heaviside(x - t)"}
-    system = exactpde.solve(["u_t = v_x", "v_t = u_x"], unknowns=["u", "v"], candidate=candidate)
+    system = exactpde.solve(
+        ["u_t = v_x", "v_t = u_x"], unknowns=dict.fromkeys("uv", "scalar"), candidate=candidate
+    )
     assert system.claim == "solution"
 
 

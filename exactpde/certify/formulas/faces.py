@@ -47,16 +47,16 @@ class Part(NamedTuple):
 
     def touches(self, point: Point) -> bool:
         """Whether the cell is shown to reach this point of the sheet."""
-        bench, region = self.cell.bench, self.cell.partition.region
-        at, place = (
-            Facts(region.variables, region.cell | cell_of(point)),
-            Place(self.branch.images, []),
-        )
-        needs = [Need("positive", bench.form(tree)) for tree in self.limits()]
-        if (count := len(self.cell.limits) - len(needs)) > 1:
+        partition, own = self.cell.partition, self.limits()
+        region, place = partition.region, Place(self.branch.images, [])
+        at = Facts(region.variables, region.cell | cell_of(point))
+        needs = [Need("positive", partition.bench.form(tree)) for tree in own]
+        along = [k for k, tree in enumerate(self.cell.limits) if tree not in own]
+        signs = tuple(-s if k in along else s for k, s in enumerate(self.cell.signs))
+        if len(along) > 1:
             return False
-        if count:  # the face is an interface, so the region must lie on both sides of it
-            needs += [*region.domain, *region.assumed]
+        if along and any(cell.signs == signs for cell in partition.cells):
+            needs += [*region.domain, *region.assumed]  # it is not known on which side that lies
         return within_limits(
             lambda: all(at.show(need._replace(form=place.substituted(need.form))) for need in needs)
         )
