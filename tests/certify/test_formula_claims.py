@@ -201,7 +201,7 @@ def test_a_dipole_is_unbounded_and_a_quotient_that_only_jumps_is_not():
 
 
 def test_a_symbol_takes_both_signs():
-    message = refutation("u*u' = a*abs(a)*x", candidate="a*x", parameters={"a": "symbol"})
+    message = refutation("u*u_x = a*abs(a)*x + u_y", candidate="a*x", parameters={"a": "symbol"})
     assert shown(message)[0]["a"] < 0
 
 

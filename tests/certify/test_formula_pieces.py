@@ -219,6 +219,16 @@ def test_the_advice_for_a_wave_that_jumps_works():
     assert system.claim == "solution"
 
 
+def test_a_face_may_lie_on_either_side_of_an_interface_with_a_symbol():
+    keys = {"candidate": "y + abs(x - a)", "parameters": symbols("a")}
+    answer = exactpde.solve(
+        "lap(u) = 2*delta(x - a)", conditions=["u = y + abs(a) on x = 0"], **keys
+    )
+    assert answer.assumptions == []
+    with pytest.raises((RefutedError, UndecidedError), match="condition 1"):
+        exactpde.solve("lap(u) = 2*delta(x - a)", conditions=["u = y + a on x = 0"], **keys)
+
+
 def test_a_pole_on_a_switch_is_assumed_away_like_any_other():
     assert exactpde.solve("lap(u) = -1/x^2", candidate="log(abs(x)) + y").assumptions == ["x != 0"]
 

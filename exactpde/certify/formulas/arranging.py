@@ -99,8 +99,9 @@ def assume_limits(assumer: Assumer, partition: Partition) -> UndecidedError | No
             )
         if need is None and (assumer.setting.domain is not None or has_deltas):
             return UndecidedError(
-                f"a formula or one of its derivatives has no limit on the interface "
-                f"{interface.text}. Narrow the domain to one side of it"
+                f"the deltas on the interface {interface.text} cannot be found: a formula or a "
+                "derivative has no limit there, or its switch has no slope or vanishes along "
+                "with another. Narrow the domain to one side of it"
             )
         if need is None:  # like any other pole
             assumer.assume(Assumption("nonzero", interface.switch))

@@ -154,7 +154,7 @@ def refute(partition: Partition, equations: Sequence[Row]) -> None:
             name = "delta" + "'" * max(weights) + f"({shorten(text(seam.interface.switch))})"
             if found := seam.nonzero(f"{row.label}, the weight of {name}", weights[max(weights)]):
                 raise _wrong_jump(seam, "the residual, left side minus right side, has", found)
-            if max(weights):
+            if max(weights) and seam.is_zero(weights[max(weights)]):
                 unfollowed = f"the terms of {row.label} hold {name}"
     if unfollowed:
         raise UndecidedError(

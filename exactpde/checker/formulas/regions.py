@@ -123,7 +123,7 @@ class Branch:
         self.is_in_polygon = all(names.isdisjoint(region.variables[:2]) for names in held)
         self.given += region.box * self.is_in_polygon
         on_face = self._facts()
-        is_away = False
+        is_away, constants = False, []
         for need in (*limits, *region.excluding):
             with suppress(ZeroDivisionError):
                 moved = need._replace(form=(place := region.place(images)).substituted(need.form))
@@ -131,7 +131,11 @@ class Branch:
                 if region.varies(moved) and not on_face.show_zero(moved.form):
                     self.given.append(moved)
                     bounding.needs += place.needs
+                elif need in limits:
+                    constants.append(moved.form)
         self.facts, place = self._facts(), region.place(images)
+        for form in constants:  # else the face does not touch the cell
+            self.facts.learn_not_negative(form)
         self.needs, self.at_point = place.needs, bounding.needs
         self.is_empty = is_away or self.facts.are_contradictory()
         if not self.is_empty:
