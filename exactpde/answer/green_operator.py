@@ -1,51 +1,31 @@
-"""The Green's function of an ODE boundary problem, as an answer gives it."""
+"""The Green's function of one equation, from its Green's operator in normal form."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 from flint import acb, arb, ctx
 
 from exactpde.algebra.calculus import operator_text
+from exactpde.answer.base import Answer
 from exactpde.caller_state import shielded_members, with_quiet_numpy
 from exactpde.evaluation import inputs, points
 from exactpde.evaluation.green import Kernel
-from exactpde.expression import Expression, OnArrays, Parameters
+from exactpde.expression import Expression, Parameters
 from exactpde.extras import require
+from exactpde.green import GreenFunction, Piece
 from exactpde.language.describe import side_text
 from exactpde.problems.problem import ODEProblem
 from exactpde.problems.results import GreenOperator
 from exactpde.reports.ode_text import green_latex
 
-if TYPE_CHECKING:
-    from exactpde.answer import Answer
-
 _GUARD_BITS = 32
 
 
-class Piece(NamedTuple):
-    """The value for xi between `start` and `end`, on one side: "xi<=x" or "x<=xi"."""
-
-    start: Expression
-    end: Expression
-    side: str
-    value: Expression
-
-
 @shielded_members
-class GreenFunction(OnArrays):
-    """g(x, xi), with the methods of an Expression for its values.
-
-    On arrays it is NaN outside the interval, and its gradient is taken within each piece.
-
-    >>> import exactpde
-    >>> g = exactpde.solve("u'' = f", conditions=["u(0) = 0", "u(1) = 0"], find="green").green
-    >>> g.at("1/2", "1/4"), g.pieces[0].value
-    (Fraction(-1, 8), x*xi - xi)
-    """
-
+class OperatorKernel(GreenFunction):
     def __init__(self, answer: Answer, problem: ODEProblem, green: GreenOperator) -> None:
         self._answer, self._problem, self._green = answer, problem, green
         self._kernel = Kernel(problem, green.operator, green.positive)
@@ -53,6 +33,14 @@ class GreenFunction(OnArrays):
     @property
     def variables(self) -> list[str]:
         return self._kernel.variables
+
+    @property
+    def unknowns(self) -> list[str]:
+        return self._problem.fields
+
+    @property
+    def sources(self) -> list[str]:
+        return ["f"]
 
     @property
     def pieces(self) -> list[Piece]:
@@ -63,12 +51,10 @@ class GreenFunction(OnArrays):
 
     @property
     def operator(self) -> str:
-        """The Green's operator in normal form, with any terms in values of the source."""
         return operator_text.text(self._green.operator)
 
     @property
     def boundary_part(self) -> Expression:
-        """What inhomogeneous conditions add to the solution."""
         return Expression(self._green.boundary)
 
     def _given(self, x: Any, xi: Any, parameters: Parameters) -> dict[str, inputs.Given]:
@@ -82,11 +68,9 @@ class GreenFunction(OnArrays):
         return Expression(self._kernel.piece(self._given(x, xi, parameters)))
 
     def at(self, x: Any, xi: Any, *, parameters: Parameters = None) -> Any:
-        """The exact value. On the diagonal, that of the side xi <= x."""
         return self._piece(x, xi, parameters).at(x, xi, parameters=parameters)
 
     def ball(self, x: Any, xi: Any, *, bits: int = 128, parameters: Parameters = None) -> Any:
-        """An `arb` or `acb` that holds the value of every piece that the point may lie in."""
         given = self._given(x, xi, parameters)
         inputs.require_symbols(self._kernel.functions, given)
         parts = [points.ball(function, given, bits) for function in self._kernel.candidates(given)]
@@ -121,12 +105,11 @@ class GreenFunction(OnArrays):
         return grid.with_variables(found) if is_gradient else found
 
     def to_sympy(self) -> Any:
-        """A SymPy Piecewise in x and xi, for points in the interval."""
         sympy = require("sympy", "conversion to SymPy")
         x, xi = map(sympy.Symbol, self.variables)
         pieces, cases = self.pieces, []
         for k, (_, end, side, value) in enumerate(pieces):
-            before = sympy.true if k >= len(pieces) - 2 else xi < end.to_sympy()
+            before = sympy.true if k >= len(pieces) - 2 else xi < sympy.sympify(end)
             cases.append((value.to_sympy(), before & (xi <= x) if side == "xi<=x" else before))
         return sympy.Piecewise(*cases)
 
@@ -142,6 +125,3 @@ class GreenFunction(OnArrays):
             f"g({x}, xi) = {value}   for {side_text(side, x)}, {start} <= xi <= {end}"
             for start, end, side, value in self.pieces
         )
-
-    def _repr_latex_(self) -> str:
-        return f"${self.latex()}$"

@@ -9,11 +9,14 @@ from typing import Any
 
 from exactpde.answer.base import Fields, whole_digits
 from exactpde.answer.formulas import FormulaAnswer
+from exactpde.answer.green_matrix import GreenMatrix
 from exactpde.caller_state import shielded_members
 from exactpde.certify.odes.certified import CertifiedInterval
 from exactpde.expression import Vector
+from exactpde.green import GreenFunction
 from exactpde.reports import formula_text, interval_text
-from exactpde.symbolic.tree import Tree
+from exactpde.symbolic.printing import Latex
+from exactpde.symbolic.tree import ZERO, Tree
 
 
 @shielded_members
@@ -34,6 +37,10 @@ class IntervalAnswer(FormulaAnswer):
     def basis(self) -> list[Fields]:
         return list(map(self._fields, self._found.basis or ()))
 
+    @cached_property
+    def green(self) -> GreenFunction | None:
+        return GreenMatrix(self, self._found) if self._found.kernels else None
+
     def as_dict(self, *, digits: int | None = None) -> dict[str, Any]:
         head = {"claim": self.claim, "variables": self.variables, "assumptions": self.assumptions}
         return head | interval_text.summary(self._found, self._notes, whole_digits(digits))
@@ -43,4 +50,15 @@ class IntervalAnswer(FormulaAnswer):
         return "\n".join([*lines, *self._notes, *(f"Assuming {t}." for t in self.assumptions)])
 
     def _repr_latex_(self) -> str | None:
-        return super()._repr_latex_() if self._values and not self._found.basis else None
+        found, problem = self._found, self._found.problem
+        has_remarks = self.assumptions or self._notes or found.basis or problem.smooth_at
+        if has_remarks or problem.bits or not self:
+            return None  # the text says more
+        if self.green is None:
+            rows = [f"{Latex().name(name).text} &= {value.latex()}" for name, value in self.items()]
+        elif any(value is not ZERO for value in found.values):
+            return None
+        else:
+            rows = [f"& {self.green.latex()}"]
+        rows.append(rf"& \text{{for }} {interval_text.interval_latex(problem)}")
+        return r"$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"

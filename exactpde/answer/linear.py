@@ -128,9 +128,9 @@ class LinearAnswer(Answer):
         problem, result = self._problem, self._result
         if not (isinstance(problem, ODEProblem) and isinstance(result, GreenOperator)):
             return None
-        from exactpde.green import GreenFunction
+        from exactpde.answer.green_operator import OperatorKernel
 
-        return GreenFunction(self, problem, result)
+        return OperatorKernel(self, problem, result)
 
     @property
     def compatibility(self) -> list[str]:
@@ -144,7 +144,9 @@ class LinearAnswer(Answer):
         style = Style(whole_digits(digits), self._problem.bits)
         head = {"claim": self.claim, "variables": self.variables, "assumptions": self.assumptions}
         body = summary.summary(*self._view, self._forms, style)
-        return head | body | {"notes": [*self._result.notes, *style.notes()]}
+        return (
+            head | body | {"notes": [*summary.notes(self._problem, self._result), *style.notes()]}
+        )
 
     def export(self, to: str, *, name: str = "solution") -> str:
         from exactpde.export import export

@@ -9,7 +9,7 @@ from exactpde.algebra.forms.readable import readable
 from exactpde.algebra.forms.text import brief, text
 from exactpde.algebra.polynomials.interface import Monomial
 from exactpde.problems.equations import Equation, PointCondition, Reading, SurfaceCondition
-from exactpde.problems.formulas import FormulaProblem, IntervalProblem
+from exactpde.problems.formulas import FormulaProblem, IntervalProblem, Row, Setting
 from exactpde.problems.problem import BaseProblem, ODEProblem, Posed, Problem
 from exactpde.problems.questions import CheckCandidate, DeriveSource, OperatorQuestion
 from exactpde.symbolic import building, printing
@@ -17,7 +17,7 @@ from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.decimals import decimal
 from exactpde.symbolic.printing import shorten
 from exactpde.symbolic.shortening import written_size
-from exactpde.symbolic.tree import ONE, At, Derivative, Tree, Unknown, Word
+from exactpde.symbolic.tree import INFINITY, ONE, At, Derivative, Tree, Unknown, Word
 
 _MOST_TERMS_SHOWN = 200
 
@@ -80,14 +80,18 @@ def condition_text(condition: PointCondition | SurfaceCondition, problem: BasePr
 def problem_lines(problem: Posed) -> Iterator[str]:
     """The problem as it was read, in a few short lines."""
     yield f"Read as a problem for {', '.join(problem.fields)} in {', '.join(problem.variables)}:"
-    lines = _linear_lines(problem) if isinstance(problem, BaseProblem) else _formula_lines(problem)
+    if isinstance(problem, IntervalProblem):
+        lines: Iterable[str] = _interval_lines(problem)
+    elif isinstance(problem, BaseProblem):
+        lines = _linear_lines(problem)
+    else:
+        lines = _formula_lines(problem)
     yield from (f"  {shorten(line, 400)}" for line in lines)
 
 
 def _formula_lines(problem: FormulaProblem) -> Iterator[str]:
     def shown(tree: Tree) -> str:
-        sources = problem.sources if isinstance(problem, IntervalProblem) else ()
-        return formula_text(tree, [*problem.fields, *sources])
+        return formula_text(tree, problem.fields)
 
     for row in (*problem.equations, *problem.conditions):
         right = row.derived.label if row.derived else shown(row.right)
@@ -96,6 +100,57 @@ def _formula_lines(problem: FormulaProblem) -> Iterator[str]:
     if (domain := problem.setting.domain) and domain.positive:
         yield "where " + " and ".join(f"{shown(tree)} > 0" for tree in domain.positive)
     yield from map("candidate {} = {}".format, problem.fields, map(shown, problem.candidate))
+
+
+def _interval_lines(problem: IntervalProblem) -> Iterator[str]:
+    yield from (row_text(row, problem) for row in (*problem.equations, *problem.conditions))
+    if problem.ends:
+        yield "on the interval [{}, {}]".format(*(_ode_text(end, problem) for end in problem.ends))
+    yield from (f"where {_ode_text(a.tree, problem)} > 0" for a in problem.setting.assumptions)
+    for name, tree in zip(problem.fields, problem.candidate):
+        yield f"candidate {name} = {_ode_text(tree, problem)}"
+    yield from parameter_ranges(problem.setting)
+
+
+def parameter_ranges(setting: Setting) -> list[str]:
+    intervals = setting.intervals.items()
+    return ["{} in [{}, {}]".format(name, *map(decimal, ends)) for name, ends in intervals]
+
+
+def row_text(row: Row, problem: IntervalProblem) -> str:
+    """An equation or a condition of an ODE, much as it is typed."""
+    line = f"{_ode_text(row.left, problem)} = {_ode_text(row.right, problem)}"
+    return line + (f" at {printing.text(row.face.right)}" if row.face else "")
+
+
+def _ode_text(tree: Tree, problem: IntervalProblem) -> str:
+    (x,), names = problem.variables, [*problem.fields, *problem.sources]
+
+    def shown(part: Tree) -> str:
+        return printing.text(part if part is -INFINITY else tidy(spelled(part)))
+
+    def peeled(part: Tree) -> tuple[Tree, int]:
+        """What is differentiated, and how often."""
+        if isinstance(part, Derivative):
+            inner, order = peeled(part.operand)
+            return inner, order + 1
+        if isinstance(part, Unknown):
+            return Unknown(part.field, ()), len(part.variables)
+        return part, 0
+
+    def spelled(part: Tree) -> Tree:
+        inner, order = peeled(part)
+        if isinstance(inner, Unknown):
+            return Word(derivative_text(names[inner.field], (order,), [x]))
+        if order:
+            return Word(f"diff({shown(inner)}, {x}{f', {order}' * (order > 1)})")
+        if isinstance(part, At):
+            is_word = isinstance(peeled(part.operand)[0], Unknown)
+            operand = shown(part.operand) if is_word else f"({shown(part.operand)})"
+            return Word(f"{operand}({shown(part.point)})")
+        return part.map(spelled)
+
+    return "(a long formula)" if written_size(tree) > _MOST_TERMS_SHOWN * 10 else shown(tree)
 
 
 def formula_text(tree: Tree, fields: Sequence[str]) -> str:

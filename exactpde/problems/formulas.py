@@ -139,6 +139,7 @@ class IntervalProblem(FormulaProblem):
     ends: tuple[Tree, Tree] | None = None  # they may be infinite; None leaves them to be chosen
     sources: Sequence[str] = ()  # of a Green's function; they are the fields after the unknowns'
     smooth_at: Sequence[str] = ()  # "start" or "end", where an end is singular
+    bits: int = 0  # in ball mode, the accuracy of the printed coefficients
 
 
 def interval_domain(problem: IntervalProblem) -> Domain:
@@ -163,3 +164,4 @@ class IntervalSolution(FormulaSolution):
     problem: IntervalProblem
     basis: list[list[Tree]] | None  # all free directions, unless only a candidate was checked
     kernels: list[Kernel]
+    clashing: Sequence[Row] = ()  # the equations and conditions that a proof of no solution uses

@@ -6,8 +6,11 @@ from pathlib import Path
 
 from exactpde.answer import Answer
 from exactpde.caller_state import shielded
+from exactpde.certify.compare import intervals
 from exactpde.certify.compare.problems import problem_of
-from exactpde.certify.read.certified import Certified
+from exactpde.certify.odes.certified import CertifiedInterval
+from exactpde.certify.read.certified import Certified, Checked
+from exactpde.problems.problem import Posed
 from exactpde.regression.replaying import Result, against
 from exactpde.regression.running import store, stored_at
 
@@ -15,13 +18,15 @@ from exactpde.regression.running import store, stored_at
 @shielded
 def against_stored(answer: Answer, path: Path, update: bool) -> Result:
     new = answer._certified
-    result = against(
-        stored_at(path),
-        new,
-        lambda: problem_of(new) if isinstance(new, Certified) else new.solution.problem,
-    )
+    result = against(stored_at(path), new, lambda: _problem_answered(new))
     if update and not result.passes:
         result.replacement = answer._content()
         path.parent.mkdir(parents=True, exist_ok=True)
         store(path, result)
     return result
+
+
+def _problem_answered(certified: Checked) -> Posed:
+    if isinstance(certified, CertifiedInterval):
+        return intervals.problem_of(certified)
+    return problem_of(certified) if isinstance(certified, Certified) else certified.solution.problem

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import partial
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from exactpde.algebra.field.relations import thoroughly, thoroughly_if_needed
 from exactpde.answer.finding import answer_to
@@ -19,6 +19,9 @@ from exactpde.checker.core.refusals import RefusalError
 from exactpde.errors import ExactPDEError
 from exactpde.problems.problem import Posed, Problem, is_linear
 from exactpde.regression.checking import parsed
+
+if TYPE_CHECKING:
+    from exactpde.certify.formulas.certified import CertifiedFormulas
 
 
 class State(StrEnum):
@@ -63,21 +66,39 @@ def _judged(stored: Checked, new: Checked | None, wanted: Posed) -> Result:
             return _another(difference)
         if isinstance(new, Certified):
             return compare(Side(stored, reader), new, wanted)
-    else:
-        from exactpde.certify.compare import formulas
-
-        # The origin holds the coordinates and the names of what is derived.
-        if new and _is_same(stored, new) and stored.document["origin"] == new.document["origin"]:
-            return Result(State.UNCHANGED)
-        if difference := formulas.difference(stored, wanted):
-            return _another(difference)
-        if new and not isinstance(new, Certified):
-            lines = formulas.changes(stored, new)
-            return Result(State.CHANGED if lines else State.UNCHANGED, lines)
+    # The origin holds the coordinates and the names of what is derived.
+    elif new and _is_same(stored, new) and stored.document["origin"] == new.document["origin"]:
+        return Result(State.UNCHANGED)
+    elif difference := _difference_in_version_2(stored, new, wanted):
+        return _another(difference)
     if new is None:
         return Result(State.FAILED)
+    lines = _changes_in_version_2(stored, new)
+    return Result(State.CHANGED if lines else State.UNCHANGED, lines)
+
+
+def _difference_in_version_2(
+    stored: CertifiedFormulas, new: Checked | None, wanted: Posed
+) -> str | None:
+    from exactpde.certify.compare import formulas, intervals
+    from exactpde.certify.odes.certified import CertifiedInterval
+
+    if isinstance(stored, CertifiedInterval):
+        return intervals.difference(stored, wanted, new)
+    return formulas.difference(stored, wanted)
+
+
+def _changes_in_version_2(stored: Checked, new: Checked) -> list[str]:
+    """Both certificates are about the problem, and at least one has version 2."""
+    from exactpde.certify.compare import formulas, intervals
+    from exactpde.certify.odes.certified import CertifiedInterval
+
+    if isinstance(stored, CertifiedInterval) or isinstance(new, CertifiedInterval):
+        return intervals.changes(stored, new)
+    if not (isinstance(stored, Certified) or isinstance(new, Certified)):
+        return formulas.changes(stored, new)
     before, after = (side.document["version"] for side in (stored, new))
-    return Result(State.CHANGED, [f"the certificate's version: stored {before}, now {after}"])
+    return [f"the certificate's version: stored {before}, now {after}"]
 
 
 def _another(difference: str) -> Result:

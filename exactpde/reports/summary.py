@@ -18,7 +18,7 @@ from exactpde.certify.read.certified import Certified
 from exactpde.errors import ExactPDEError
 from exactpde.problems.equations import Vector
 from exactpde.problems.problem import ODEProblem, PDEProblem, Problem
-from exactpde.problems.questions import DeriveSource, FindBasis
+from exactpde.problems.questions import DeriveSource, FindBasis, FindSolution
 from exactpde.problems.results import (
     CompleteSolution,
     Residual,
@@ -144,7 +144,17 @@ def _lines(
         from exactpde.reports import ode_text
 
         yield from ode_text.lines(problem, result, style)
-    yield from result.notes
+    yield from notes(problem, result)
+
+
+def notes(problem: Problem, result: Result) -> list[str]:
+    """The solver's own, and advice if zero is all that a homogeneous ODE is answered by."""
+    is_ode = isinstance(problem, PDEProblem) and len(problem.variables) == 1
+    is_open = is_ode and type(problem.question) is FindSolution and not problem.conditions
+    is_zero = isinstance(result, Solution) and not any((*result.values, *problem.sources()))
+    is_determined = len(problem.equations) >= len(problem.fields)
+    advice = 'This is one solution. For all of them, use find = "general" (--find general).'
+    return [*result.notes, *[advice] * (is_open and is_zero and is_determined)]
 
 
 def _only_zero(result: Result) -> str:

@@ -18,7 +18,7 @@ from exactpde.certify.formulas.certified import CertifiedFormulas
 from exactpde.certify.formulas.deciding import follows
 from exactpde.certify.formulas.proving import stated
 from exactpde.errors import InputError, RefutedError, UndecidedError
-from exactpde.problems.formulas import Domain, FormulaProblem, Row, Setting
+from exactpde.problems.formulas import Domain, FormulaProblem, IntervalProblem, Row, Setting
 from exactpde.problems.problem import BaseProblem, Problem
 from exactpde.problems.questions import BoundResidual, CheckCandidate, FindSolution
 from exactpde.symbolic.calculus import Calculus
@@ -39,6 +39,8 @@ def difference(certified: CertifiedFormulas, wanted: Problem | FormulaProblem) -
     ):
         if theirs != ours:
             return f"its {what} are {', '.join(theirs)}, not {', '.join(ours)}"
+    if isinstance(wanted, IntervalProblem):
+        return "it checks a formula without an interval, and this problem is posed on one"
     try:
         if isinstance(wanted, BaseProblem):
             return _from_linear(certified, wanted)
@@ -73,7 +75,7 @@ def _in_order(problem: FormulaProblem, fields: Sequence[str]) -> list[Tree]:
 
 def _differences(certified: CertifiedFormulas, wanted: FormulaProblem) -> Iterator[str]:
     own = certified.solution.problem
-    yield from _parameters(own.setting, wanted.setting)
+    yield from parameter_differences(own.setting, wanted.setting)
     jets = Jets(wanted.setting, wanted.fields)
     yield from _domains(jets, own.setting.domain, wanted.setting.domain)
     for name, theirs, ours in zip(wanted.fields, _in_order(own, wanted.fields), wanted.candidate):
@@ -82,7 +84,7 @@ def _differences(certified: CertifiedFormulas, wanted: FormulaProblem) -> Iterat
     wanted, limits = stated(wanted)
     jets = Jets(wanted.setting, wanted.fields)
     renumbered = partial(_renumbered, [wanted.fields.index(name) for name in own.fields])
-    yield from _unmatched(
+    yield from unmatched(
         list(map(renumbered, own.equations)),
         wanted.equations,
         lambda a, b: (
@@ -91,7 +93,7 @@ def _differences(certified: CertifiedFormulas, wanted: FormulaProblem) -> Iterat
         ),
         lambda row: row.label,
     )
-    yield from _unmatched(
+    yield from unmatched(
         list(zip(map(renumbered, own.conditions), certified.limits)),
         list(zip(wanted.conditions, limits)),
         partial(_is_same_condition, jets),
@@ -102,7 +104,7 @@ def _differences(certified: CertifiedFormulas, wanted: FormulaProblem) -> Iterat
             yield f"it assumes {shorten(assumption_text(assumption))}, which this problem does not"
 
 
-def _parameters(own: Setting, wanted: Setting) -> Iterator[str]:
+def parameter_differences(own: Setting, wanted: Setting) -> Iterator[str]:
     if own.symbols.keys() != wanted.symbols.keys():
         theirs, ours = (", ".join(sorted(side.symbols)) or "none" for side in (own, wanted))
         yield f"its symbols are {theirs}, not {ours}"
@@ -121,7 +123,7 @@ def _domains(jets: Jets, own: Domain | None, wanted: Domain | None) -> Iterator[
     if _edges(own) != _edges(wanted):
         yield "its polygon is another"
     same = partial(_is_same_inequality, jets)
-    yield from _unmatched(own.positive, wanted.positive, same, lambda t: f"{_text(t)} > 0")
+    yield from unmatched(own.positive, wanted.positive, same, lambda t: f"{_text(t)} > 0")
 
 
 def _edges(domain: Domain) -> set[frozenset[object]]:
@@ -172,7 +174,7 @@ def _renumbered(numbers: list[int], row: Row) -> Row:
     return row._replace(left=changed(row.left), right=changed(row.right))
 
 
-def _unmatched(
+def unmatched(
     own: Sequence[T], wanted: Sequence[T], same: Callable[[T, T], bool], name: Callable[[T], str]
 ) -> Iterator[str]:
     left = list(own)

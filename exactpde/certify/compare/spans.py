@@ -18,19 +18,19 @@ class Coordinates:
         self._labels: list[object] = []  # expressions have no hash
 
     def of_function(self, function: Expr) -> Row:
-        return self._row(_terms(function, None))
+        return self.of_terms(terms(function, None))
 
     def of_condition(self, condition: PointCondition) -> Row:
         readings = (
             term
             for order, weight, start, end in condition.readings
-            for term in _terms(weight, (order, start, end))
+            for term in terms(weight, (order, start, end))
         )
-        return self._row([*readings, ("value", condition.value)])
+        return self.of_terms([*readings, ("value", condition.value)])
 
-    def _row(self, terms: Iterable[tuple[object, Expr]]) -> Row:
+    def of_terms(self, pairs: Iterable[tuple[object, Expr]]) -> Row:
         row: Row = {}
-        for label, c in terms:
+        for label, c in pairs:
             if label not in self._labels:
                 self._labels.append(label)
             column = self._labels.index(label)
@@ -38,7 +38,7 @@ class Coordinates:
         return {column: c for column, c in row.items() if c}
 
 
-def _terms(function: Expr, place: object) -> Iterator[tuple[object, Expr]]:
+def terms(function: Expr, place: object) -> Iterator[tuple[object, Expr]]:
     for shape, polynomial in shapes.separate(function):
         for monomial, c in polynomial.terms().items():
             yield (place, shape, monomial), Expr.number(function.tower, c)

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
 from exactpde.certify.formulas.certified import CertifiedFormulas
+from exactpde.errors import limit
 from exactpde.problems.formulas import (
     Face,
     IntervalProblem,
     IntervalSolution,
     Kernel,
+    Row,
     interval_domain,
 )
 from exactpde.symbolic.calculus import Calculus
-from exactpde.symbolic.tree import INFINITY, Name, Tree
+from exactpde.symbolic.tree import INFINITY, ZERO, Name, Tree
 
 
 class CertifiedInterval(CertifiedFormulas):
@@ -38,17 +41,58 @@ class CertifiedInterval(CertifiedFormulas):
             ends=(start, end),
             sources=statement.sources,
             smooth_at=statement.smooth_at,
+            bits=self._bits(),
         )
         problem = replace(
             problem, setting=replace(problem.setting, domain=interval_domain(problem))
         )
-        points = [start, *(tidy(trees[k]) for k in finding.breaks), end]
+        points = [start, *self.breaks, end]
         kernels = [
             Kernel(source, low, high, vector(values))
             for low, high, own in zip(points, points[1:], finding.kernels)
             for source, values in zip(statement.sources, own)
         ]
         basis = None if finding.basis is None else list(map(vector, finding.basis))
+        is_linear = basis is not None or self.claim == "no-solution"
+        sources = _sources(problem) if is_linear else plain.sources
         return IntervalSolution(
-            **vars(replace(plain, problem=problem)), basis=basis, kernels=kernels
+            **vars(replace(plain, problem=problem, sources=sources)),
+            basis=basis,
+            kernels=kernels,
+            clashing=self._clashing(problem),
         )
+
+    @cached_property
+    def breaks(self) -> list[Tree]:
+        """The inner points at which the interval is cut, in ascending order."""
+        return [Calculus().tidy(self._trees[k]) for k in self.proof.finding.breaks]
+
+    def _bits(self) -> int:
+        """The origin is not checked, so a damaged entry is passed over."""
+        bits = self.document["origin"].get("bits")
+        is_usable = isinstance(bits, str) and re.fullmatch("[0-9]{1,9}", bits)
+        return int(bits) if is_usable and 8 * int(bits) <= limit("bits") else 0
+
+    def _clashing(self, problem: IntervalProblem) -> list[Row]:
+        witness = self.document["witness"]
+        if self.claim != "no-solution":
+            return []
+        if "contradiction" in witness:
+            used = {int(entry[0]) for entry in witness["contradiction"]["multipliers"]}
+            return [problem.equations[k] for k in sorted(used)]
+        names = witness["weights"][-1]
+        # A row for the jump of a value does not say which condition takes that value.
+        needs_all = any(name.startswith("jump of") for name in names)
+        has_growth = any(piece["growing"] for piece in witness["pieces"])
+        conditions = [
+            row
+            for k, row in enumerate(problem.conditions, 1)
+            if needs_all or f"condition {k}" in names or (row.face and has_growth)
+        ]
+        return [*problem.equations, *conditions]
+
+
+def _sources(problem: IntervalProblem) -> list[Tree]:
+    """The part of each linear equation that has no unknown, moved to the right."""
+    tidy = Calculus(fields=[ZERO] * (len(problem.fields) + len(problem.sources))).tidy
+    return [tidy(row.right - row.left) for row in problem.equations]

@@ -37,7 +37,8 @@ def certificate(found: OnPieces) -> dict[str, Any]:
         "solution": writer.with_nodes({} if is_refused else writer.solution(found)),
         "residual": ["0"] * (0 if is_refused else len(problem.equations) + len(problem.conditions)),
         "witness": writer.with_nodes(writer.witness(found)),
-        "origin": {"method": "given candidate" if type(found) is OnPieces else "pieces"},
+        "origin": {"method": "given candidate" if type(found) is OnPieces else "pieces"}
+        | ({"bits": str(problem.bits)} if problem.bits else {}),
     }
 
 

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 from exactpde.errors import InputError, LimitError, held
+from exactpde.language.build import DEFAULT_BITS
 from exactpde.language.deriving import solved_for_a_name
 from exactpde.language.evaluate import unknowns
 from exactpde.language.formulas.build import Builder
@@ -99,10 +100,14 @@ class _IntervalBuilder(Builder):
         conditions = [self.with_placed_constants(row) for row in problem.conditions]
         rows = [*problem.equations, *conditions]
         if not problem.candidate:
-            for row in (row for row in rows if not _is_linear(row.left - row.right)):
+            for row in (row for row in rows if not is_linear_in_unknowns(row.left - row.right)):
                 raise BeyondLinearError(f"{row.label} is not linear in the unknowns")
         given = replace(problem, conditions=conditions)
-        return IntervalProblem(**vars(given), ends=self.given_ends(), sources=self.sources)
+        is_ball = problem.setting.intervals or self.keys.mode == "ball"
+        bits = self.keys.bits or (DEFAULT_BITS if is_ball else 0)
+        return IntervalProblem(
+            **vars(given), ends=self.given_ends(), sources=self.sources, bits=bits
+        )
 
     def open_set(self, conditions: Sequence[Row]) -> Domain | None:
         return None
@@ -184,7 +189,7 @@ class _IntervalBuilder(Builder):
         return [f"a boundary problem at points does not use the {k}" for k in idle] + self.unused()
 
 
-def _is_linear(whole: Tree) -> bool:
+def is_linear_in_unknowns(whole: Tree) -> bool:
     @cache
     def degree(tree: Tree) -> int:
         """2 stands for anything that is not linear."""

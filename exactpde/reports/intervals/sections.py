@@ -23,7 +23,7 @@ def functions(solution: FormulaSolution) -> Iterator[tuple[Title, Tree, list[str
         for field in fields:
             for source in on_line.problem.sources:
                 name, function = next(entries)
-                place = {"field": field, "source": source} if name != "g" else {}
+                place = {"field": field, "source": source} if "[" in name else {}
                 title = Title(f"{name}({', '.join(function.variables)})", "g", place=place)
                 yield title, function.tree, function.variables
         for field, tree in zip(fields, solution.values):

@@ -77,7 +77,7 @@ def _total(pairs: list[tuple[Tree, Tree]]) -> Terms:
     return {function: add(*group) for function, group in groups.items()}
 
 
-def _terms(tree: Tree, variables: list[str]) -> Terms:
+def terms_of(tree: Tree, variables: list[str]) -> Terms:
     found = _Collector(tree, variables).terms(tree)
     return {function: c for function, c in found.items() if c is not ZERO}
 
@@ -118,7 +118,7 @@ def _derived(solution: FormulaSolution) -> Iterator[tuple[str, Title, Tree]]:
 def by_term(solution: FormulaSolution, digits: int, bits: int) -> Findings:
     setting = solution.problem.setting
     tables = [
-        (title, _entries(_terms(part, variables), setting, digits, bits))
+        (title, _entries(terms_of(part, variables), setting, digits, bits))
         for whole, tree, variables in functions(solution)
         for title, part in by_piece(whole, tree)
     ]
@@ -127,7 +127,8 @@ def by_term(solution: FormulaSolution, digits: int, bits: int) -> Findings:
         (name, *piece) for name, own, whole in _derived(solution) for piece in by_piece(own, whole)
     )
     for name, title, tree in derived:
-        terms = _terms(tree, setting.variables) if written_size(tree) <= _LARGEST_DERIVED else None
+        is_short = written_size(tree) <= _LARGEST_DERIVED
+        terms = terms_of(tree, setting.variables) if is_short else None
         if terms is None or len(terms) > _MOST_DERIVED_TERMS:
             reason = "as too long"
         elif names_in(*terms.values()) & setting.symbols.keys():
