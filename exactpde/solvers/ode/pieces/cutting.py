@@ -10,26 +10,20 @@ from typing import TypeGuard
 from flint import fmpq
 
 from exactpde.algebra.calculus import ordering
+from exactpde.algebra.field import factoring
 from exactpde.algebra.field.enclose import sign
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.field.tower import Generator
 from exactpde.algebra.forms.expansion import NoNormalFormError
-from exactpde.algebra.forms.text import brief
+from exactpde.algebra.forms.text import brief, text
 from exactpde.errors import InputError, UndecidedError
 from exactpde.problems.formulas import IntervalProblem
 from exactpde.solvers.ode.pieces import zeros
+from exactpde.solvers.ode.pieces.inequalities import can_be_positive
 from exactpde.solvers.ode.pieces.line import Line, Point, direction_of, is_between
 from exactpde.solvers.ode.pieces.linear import Algebra
+from exactpde.solvers.ode.pieces.placing import Placing, gaps_to
 from exactpde.symbolic.pieces import is_delta, switch_of, switching
-from exactpde.symbolic.tree import (
-    At,
-    Call,
-    Integral,
-    Power,
-    Tree,
-    Unknown,
-    walk,
-)
+from exactpde.symbolic.tree import At, Call, Integral, Power, Tree, Unknown, walk
 
 _WAVES = ("sin", "cos")
 _USUAL_POINTS = ((0, 1), (1, 1), (1, 2), (2, 1), (1, 3), (5, 7), (13, 17))
@@ -43,29 +37,49 @@ class Cutting:
         self.positive = [algebra.exact(a.tree) for a in problem.setting.assumptions]
         self.equations = [row.left - row.right for row in problem.equations]
         conditions = [row.left - row.right for row in problem.conditions]
-        self.switching = switching([*self.equations, *conditions, *problem.candidate])
+        self.trees = [*self.equations, *conditions, *problem.candidate]
         held = [node for node in walk(conditions) if algebra.has_unknown(node)]
         self.values = [algebra.exact(node.point) for node in held if isinstance(node, At)]
         ranges = ((node.start, node.end) for node in held if isinstance(node, Integral))
         self.limits = [algebra.exact(end) for ends in ranges for end in ends]
         self.towards = {direction_of(row.face.right) for row in problem.conditions if row.face}
+        self.outside: list[Expr] = []  # the distances of other points from the interval
         self.rough: list[Expr] = []  # the points where an operator or a source is singular
         self.singular: list[Expr] = []  # those of the operators
 
     def line(self) -> Line:
-        self._place_symbols()
-        ends = self._ends()
+        given = [self._point(end) for end in self.problem.ends or ()]
+        Placing(self.algebra, self.trees).place(self.positive, [*self.values, *self.limits], given)
+        stated, ends = list(self.positive), self._ends()
         line = self._cut(Line(self.algebra, ends or [None, None]))
         line = self._checked(line) if ends else self._narrowed(line)
         line = line.with_cuts([*self.limits, *(self.values if self.problem.sources else ())])
         gaps = [b - a for a, b in pairwise(line.points) if a is not None and b is not None]
+        self._note_order(line, stated)
         for point in (point for point in self.values if line.number_of(point) is None):
-            start, end = line.points[(k := line.piece_of(point)) : k + 2]
-            gaps += [(point - p) * side for p, side in ((start, 1), (end, -1)) if p is not None]
-        for gap in gaps:
-            if gap.inputs_of("symbol") and gap not in self.positive:
-                self.positive.append(gap)
+            gaps += gaps_to(line.points[(k := line.piece_of(point)) : k + 2], point)
+        for gap in (*gaps, *self.outside):
+            self._assume_sign(gap)
         return line
+
+    def _assume_sign(self, value: Expr) -> None:
+        """The one that it has at the samples."""
+        if value.inputs_of("symbol") and (side := sign(value)):
+            self.positive += [value * side] * (value * side not in self.positive)
+
+    def _note_order(self, line: Line, stated: list[Expr]) -> None:
+        """Say so if two breaks could as well lie the other way round."""
+        inner = list(filter(_is_point, line.points[1:-1]))
+        inside = [gap for p in inner for gap in gaps_to([line.points[0], line.points[-1]], p)]
+        for first, second in pairwise(inner):
+            symbols = [Expr.of(first.tower, g) for g in (second - first).inputs_of("symbol")]
+            usual = [symbol for symbol in symbols if sign(symbol) == 1]
+            if symbols and can_be_positive([*stated, *inside, *usual, first - second]):
+                self.notes.append(
+                    "The order of the points was chosen. For another, put it in the domain, as "
+                    f'in "{text(second)} < {text(first)}".'
+                )
+                return
 
     def smooth_at(self, line: Line) -> list[str]:
         """The singular ends at which a solution is asked to stay smooth."""
@@ -77,45 +91,6 @@ class Cutting:
 
     def _point(self, tree: Tree) -> Point:
         return None if direction_of(tree) else self.algebra.exact(tree)
-
-    def _plain_zeros(self) -> list[Expr]:
-        """Those of the linear switches."""
-        found: list[Expr] = []
-        for switch in filter(None, map(switch_of, self.switching)):
-            if not switching([switch]) and (value := self.algebra.exact(switch)).is_polynomial():
-                found += zeros.exact_zeros(value) or [] if value.degree() == 1 else []
-        return found
-
-    def _place_symbols(self) -> None:
-        """Choose samples for which the loads lie inside the interval, in the alphabet's order."""
-        loads = [zero for zero in self._plain_zeros() if zero.inputs_of("symbol")]
-        points = [*self.values, *self.limits]
-        given = [self._point(end) for end in self.problem.ends or ()]
-        outer = [p for p in given if p is not None] or [p for p in points if p not in loads]
-        if len(outer := ordering.ascending(outer)) > 1:
-            fixed = {g for end in (outer[0], outer[-1]) for g in end.inputs()}
-            inner = [p for p in (*loads, *points * bool(given)) if p.inputs() - fixed]
-            self._spread(inner, outer[0], outer[-1], fixed)
-
-        def fits() -> bool:
-            start, end = given or (None, None)
-            held = (p for p in points if p not in (start, end))
-            is_ordered = start is None or is_between(None, start, end)
-            is_met = is_ordered and all(sign(value) == 1 for value in self.positive)
-            return is_met and all(is_between(start, point, end) for point in held)
-
-        if not ordering.search_samples([*self.positive, *points, *filter(_is_point, given)], fits):
-            raise InputError(
-                "the interval must have its lower end first, and hold the points of the conditions"
-                + ", for some values that meet the domain's inequalities" * bool(self.positive)
-            )
-
-    def _spread(self, points: list[Expr], start: Expr, end: Expr, fixed: set[Generator]) -> None:
-        movable = {g: p for p in points for g in p.inputs_of("symbol") if g not in fixed}
-        for k, symbol in enumerate(sorted(movable, key=lambda g: g.name.lower()), 1):
-            target = start + (end - start) * fmpq(97 * k + 1, 97 * (len(movable) + 1))
-            if slope := zeros.approximately(movable[symbol].derive(symbol)):
-                symbol.sample += zeros.approximately(target - movable[symbol]) / slope
 
     def _ends(self) -> list[Point]:
         """Those that are given, or the outermost points of the conditions if these differ."""
@@ -137,7 +112,7 @@ class Cutting:
         ]
 
     def _cut(self, line: Line) -> Line:
-        for node in self.switching:
+        for node in switching(self.trees):
             found = [zero for k in range(line.count) for zero in self._zeros(line, k, node)]
             if is_delta(node):
                 self._judge_delta(line, found)
@@ -163,6 +138,10 @@ class Cutting:
                 and angle.degree() == 1
             ):
                 found += zeros.wave_zeros(angle, wave.function == "cos", start, end)
+        if value.is_polynomial():
+            self._assume_sign(factoring.univariate(value)[-1])
+        whole = [line.points[0], line.points[-1]]
+        self.outside += [gap for p in found for gap in gaps_to(whole, p) if sign(gap) == -1]
         return (p for p in found if p in (start, end) or is_between(start, p, end))
 
     def _judge_delta(self, line: Line, places: list[Expr]) -> None:
@@ -202,10 +181,7 @@ class Cutting:
                 others.append(factor)
                 own = [p for p in (start, end) if p is not None and self._vanishes(factor, p)]
             for point in own:  # with symbols, it is an assumption that the point lies outside
-                for gap in (
-                    (p - point) * side for p, side in ((start, 1), (end, -1)) if p is not None
-                ):
-                    self.positive += [gap] * (bool(gap.inputs_of("symbol")) and sign(gap) == 1)
+                self.outside += [gap for gap in gaps_to((start, end), point) if sign(gap) == -1]
             own = [p for p in own if p in (start, end) or is_between(start, p, end)]
             points += own
             self.rough += own
@@ -243,9 +219,7 @@ class Cutting:
         after += filter(_is_point, (zeros.clear_until(f, centre, 1) for f in others))
         start = ordering.ascending(before)[-1] if before else None
         end = ordering.ascending(after)[0] if after else None
-        self.positive += [
-            d for p in (start, end) if (d := _symbolic_distance(p, centre)) is not None
-        ]
+        self.outside += [point - centre for point in (start, end) if point is not None]
         return Line(self.algebra, [start, end]).with_cuts(list(filter(_is_point, line.points)))
 
     def _suits(self, point: Expr, singular: list[Expr], others: list[Expr]) -> bool:
@@ -255,9 +229,3 @@ class Cutting:
 
 def _is_point(point: Point) -> TypeGuard[Expr]:
     return point is not None
-
-
-def _symbolic_distance(point: Point, centre: Expr) -> Expr | None:
-    if point is None or not (gap := point - centre).inputs_of("symbol"):
-        return None
-    return gap * (sign(gap) or 1)

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import reduce
 
 from flint import fmpq
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.readable import readable
 from exactpde.problems.formulas import Assumption, IntervalProblem, Row
-from exactpde.problems.pieces import (
-    OnPieces,
-)
+from exactpde.problems.pieces import OnPieces
 from exactpde.solvers.ode.pieces.cutting import Cutting
 from exactpde.solvers.ode.pieces.line import Line, direction_of
 from exactpde.solvers.ode.pieces.linear import Algebra
+from exactpde.symbolic import building
 from exactpde.symbolic.pieces import Piece
-from exactpde.symbolic.tree import Tree
+from exactpde.symbolic.tree import Number, Tree
 
 
 class Placed:
@@ -57,7 +57,7 @@ class Placed:
         """The problem as it is to be stated, with what was chosen and assumed."""
         problem, line = self.problem, self.line
         samples = {n: self.algebra.tower.by_name[n].sample for n in problem.setting.symbols}
-        positive = dict.fromkeys(map(readable, self.cutting.positive))
+        positive = dict.fromkeys(map(_plain, self.cutting.positive))
         assumptions = [Assumption("positive", tree) for tree in positive]
         stated = replace(
             problem,
@@ -68,3 +68,10 @@ class Placed:
         )
         breaks = list(map(line.tree, range(1, line.count)))
         return OnPieces(stated, breaks, primitives, self.cutting.notes)
+
+
+def _plain(positive: Expr) -> Tree:
+    """Without a common number, and with its positive terms first."""
+    terms = sorted(building.summands(readable(positive)), key=lambda t: building.split(t)[0] < 0)
+    common = reduce(fmpq.gcd, (building.split(term)[0] for term in terms), fmpq(0))
+    return building.add(*(building.divide(term, Number(common)) for term in terms))
