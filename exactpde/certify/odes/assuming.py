@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
 from exactpde.certify.formulas.assuming import Assumer, within_limits
 from exactpde.certify.formulas.bench import bench_for
 from exactpde.certify.odes.writing import certificate
+from exactpde.checker.core.limits import held, limit, run
 from exactpde.checker.formulas.facts import Facts
 from exactpde.checker.formulas.forms import SHARE
 from exactpde.checker.formulas.functions import Need
@@ -19,6 +22,16 @@ from exactpde.problems.pieces import OnPieces
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.tree import Name
 
+_CUTS = 60  # for a need that holds the variable
+
+
+@contextmanager
+def _few_cuts(count: int) -> Iterator[None]:
+    """Bisection seldom shows anything for all values of a symbol, and takes long to fail."""
+    with held():
+        run.limits = {**(run.limits or {}), "boxes": min(count, limit("boxes"))}
+        yield
+
 
 def with_assumptions(found: OnPieces) -> OnPieces:
     problem, setting = found.problem, found.problem.setting
@@ -29,9 +42,10 @@ def with_assumptions(found: OnPieces) -> OnPieces:
             for need in dict.fromkeys(needs):
                 names = need.form.names()
                 is_open = names & {*setting.symbols} and not any(n[0] == SHARE for n in names)
-                if is_open and not within_limits(partial(facts.show, need)):
-                    unmet.append(need)
-                    facts.learn(need)
+                with _few_cuts(_CUTS if x in names else 0):
+                    if is_open and not within_limits(partial(facts.show, need)):
+                        unmet.append(need)
+                        facts.learn(need._replace(kind=need.kind.replace("branch", "off-cut")))
             super().require(needs, facts, where)
 
     class DryRun(Prover):
@@ -43,13 +57,14 @@ def with_assumptions(found: OnPieces) -> OnPieces:
         DryRun(statement, document["claim"], document["solution"], document["witness"]).prove()
         assumer = Assumer(bench, setting)
         varying = [need for need in unmet if need.form.names() & {x, "xi"}]
-        for need in (need for need in unmet if need not in varying):
-            assumer.meet(need)
+        with _few_cuts(0):
+            for need in dict.fromkeys(need for need in unmet if need not in varying):
+                assumer.meet(need)
         if varying:
             assumer = Assumer(bench, replace(assumer.setting, domain=interval_domain(problem)))
-        for need in varying:
-            assumer.meet(
-                need._replace(form=bench.form(tidy(bench.tree(need.form), {"xi": Name(x)})))
-            )
+        with _few_cuts(_CUTS):
+            for need in dict.fromkeys(varying):
+                form = bench.form(tidy(bench.tree(need.form), {"xi": Name(x)}))
+                assumer.meet(need._replace(form=form))
     setting = replace(setting, assumptions=assumer.setting.assumptions)
     return replace(found, problem=replace(problem, setting=setting))
