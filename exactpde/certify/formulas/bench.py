@@ -73,12 +73,16 @@ class Bench:
             return IMAGINARY_UNIT if is_unit else building.power(Number(rational(a.label)), count)
         if a.kind == "name":
             return building.power(Name(a.label), count)
+        if a.kind == "rate":
+            return Call("exp", (building.multiply(Number(count), *inside),))
         if a.kind == "integral":
             return building.power(Integral(self.tree(a.label[1]), a.label[0], *inside), count)
         if a.kind == "root":
             box = tuple(rational(end) for pair in a.label for end in pair)
             return building.power(Root(inside, box), count)
-        return building.power(inside[0] if a.kind == "bracket" else Call(a.kind, inside), count)
+        return building.power(
+            inside[0] if a.kind in ("bracket", "base") else Call(a.kind, inside), count
+        )
 
 
 @contextmanager

@@ -47,7 +47,9 @@ class Expansion:
 
     def _power(self, a: Atom, exponent: Exponent) -> Form:
         if (a, exponent) not in self.known:
-            if exponent == 1:
+            if a.kind in ("base", "rate", "scaled"):  # these come from an earlier expansion
+                found = of(a, exponent)
+            elif exponent == 1:
                 found = self._atom(a)
             elif exponent == int(exponent):
                 found = power(self._power(a, 1), exponent)

@@ -17,7 +17,7 @@ from exactpde.checker.formulas.facts import Facts
 from exactpde.checker.formulas.forms import HALF, ONE, ZERO, Atom, Form, Monomial, name, term, total
 from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.places import Place
-from exactpde.checker.formulas.products import power, times
+from exactpde.checker.formulas.products import common_factors, power, times
 from exactpde.checker.formulas.vanishing import vanishes
 
 Size: TypeAlias = dict[mpq, Form]  # c_n under each n > 0, r under 0, and k under -1
@@ -76,6 +76,10 @@ class _Growth:
 
     def sign(self, constant: Form) -> int:
         """Of its real part. It is 0 only if that is zero."""
+        scale = term(mpq(1), common_factors(constant))
+        if (bounds := self.facts.ranges(scale)) and bounds.is_positive:
+            rest = times(constant, power(scale, -1))
+            constant = constant if rest.names() else rest
         real, imaginary = self.facts.ranges.parts(constant)
         if (bounds := self.facts.ranges(real)) and self.facts.ranges(imaginary):
             if not real or bounds.excludes_zero:
@@ -94,8 +98,8 @@ class _Growth:
         varying = [(a, e) for a, e in monomial if self.variable in a.names]
         constant: Form | None = term(mpq(1), set(monomial) - set(varying))
         parts = [(self._of_atom(a), e) for a, e in varying]
-        for (size, own), e in parts:
-            if e != int(e):
+        for (a, _), ((size, own), e) in zip(varying, parts):
+            if e != int(e) and a.kind != "rate":  # the power q of a rate is exp(q*m) for any m
                 self._require_positive(_Leading(size, own))
             is_known = constant and own and (e == int(e) or own == ONE)
             constant = times(_known(constant), power(_known(own), int(e))) if is_known else None
@@ -118,8 +122,15 @@ class _Growth:
             raise InconclusiveError("a function is not shown to be positive at infinity")
 
     def _exponential(self, form: Form) -> Size:
-        """The size of exp(form), where that is one constant times x^n or times log(x)."""
-        (size, constant), x = self.of_sum(form), name(self.variable)
+        """The size of exp(form), where each term is a constant times x^n or times log(x)."""
+        terms = (
+            (m, c) for m, c in form.terms.items() if any(self.variable in a.names for a, _ in m)
+        )
+        return _added([(self._exponential_of_term(m), c) for m, c in terms])
+
+    def _exponential_of_term(self, monomial: Monomial) -> Size:
+        (size, constant), x = self.of_term(monomial), name(self.variable)
+        form = Form({monomial: mpq(1)})
         if self.trend(size) < 0:
             return {}
         scale = size.get(_POWER, ZERO).rational() or _POWER
