@@ -6,6 +6,8 @@ Terms of different sizes cannot cancel, so a sum tends to zero only if each term
 
 from __future__ import annotations
 
+from functools import reduce
+from itertools import starmap
 from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpq
@@ -14,7 +16,21 @@ from exactpde.checker.core.refusals import InconclusiveError
 from exactpde.checker.formulas import logarithms
 from exactpde.checker.formulas.enclosing import Enclosures
 from exactpde.checker.formulas.facts import Facts
-from exactpde.checker.formulas.forms import HALF, ONE, ZERO, Atom, Form, Monomial, name, term, total
+from exactpde.checker.formulas.forms import (
+    HALF,
+    ONE,
+    ZERO,
+    Atom,
+    Exponent,
+    Form,
+    Monomial,
+    atom,
+    name,
+    number,
+    of,
+    term,
+    total,
+)
 from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.places import Place
 from exactpde.checker.formulas.products import common_factors, power, times
@@ -40,7 +56,7 @@ def lasting_terms(form: Form, path: Form, piece: Facts) -> Lasting:
     given = [need._replace(form=moved(need.form)) for need in piece.learned]
     facts = Facts([variable], piece.cell, [*given, Need("positive", name(variable))])
     growth, found = _Growth(variable, facts), dict[Monomial, tuple[Form, Size]]()
-    for monomial, c in facts.expanded()[0](moved(form)).terms.items():
+    for monomial, c in growth.with_tails(facts.expanded()[0](moved(form))).terms.items():
         varying = tuple(factor for factor in monomial if variable in factor[0].names)
         coefficient, leading = term(c, set(monomial) - set(varying)), growth.of_term(varying)
         if not leading.size:
@@ -93,6 +109,18 @@ class _Growth:
     def trend(self, size: Size) -> int:
         """1 if it grows, -1 if it decays, and 0 if its modulus has a limit."""
         return next(filter(None, (self.sign(size[n]) for n in sorted(size, reverse=True))), 0)
+
+    def with_tails(self, form: Form) -> Form:
+        """Write erf(z) as 1 - erfc(z) where z tends to infinity, and likewise for -z."""
+
+        def written(a: Atom, e: Exponent) -> Form:
+            if a.kind != "erf" or e < 0 or e != int(e) or self.variable not in a.names:
+                return of(a, e)
+            limit = _known(self._of_atom(a).constant)  # 1 or -1
+            return power(times(limit, 1 - of(atom("erfc", times(limit, a.arguments[0])))), int(e))
+
+        rows = form.terms.items()
+        return total(reduce(times, starmap(written, monomial), number(c)) for monomial, c in rows)
 
     def of_term(self, monomial: Monomial) -> _Leading:
         varying = [(a, e) for a, e in monomial if self.variable in a.names]
@@ -153,6 +181,9 @@ class _Growth:
             sign = self.sign(_known(inner.constant))
             if a.kind == "erf":
                 return _Leading({}, ONE * sign)
+            if a.kind == "erfc" and sign > 0:  # it is exp(-z^2)/z times a positive limit
+                sizes = [(self._exponential(times(argument, argument)), -1), (inner.size, -1)]
+                return _Leading(_added(sizes), None)
             if a.kind == "scaled" and (a.label[0], sign) in (("besselk", 1), ("besselj", -1)):
                 # These are K and I of z, over a power of z. The key of I is -z^2/4.
                 squared = argument.scaled(mpq(-4))
