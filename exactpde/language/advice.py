@@ -25,6 +25,12 @@ _REMEDIES = {
     "m_pi": "write pi",
     **dict.fromkeys(("j0", "j1", "jv"), "write besselj(0, x), with the order first"),
 }
+_CALLS = {  # these names may well be parameters where no bracket follows
+    "dirac": "a point load is delta(x - 1)",
+    **dict.fromkeys(("step", "unitstep"), "a jump is heaviside(x - 1)"),
+    **dict.fromkeys(("where", "ifelse", "conditional"), "write piecewise(x < 1, a, b)"),
+    **dict.fromkeys(("int", "integrate", "quad"), "write integral(exp(s^2), s, 0, x)"),
+}
 _CONDITION = "a condition is written 'u = 0 on x = 0', or 'u(0) = 0' for an ODE"
 _WHERE = f"inequalities such as 0 < x < 1 go under domain (--domain), and {_CONDITION}"
 PLACE_WORDS = {
@@ -92,7 +98,7 @@ def undeclared_name(
 
 def undeclared_call(name: str, declared: Collection[str]) -> str:
     """The message for a name before a bracket. Declaring it would make the call a product."""
-    if name != "f" and (remedy := _remedy(name, declared)):
+    if name != "f" and (remedy := _CALLS.get(name.lower()) or _remedy(name, declared)):
         return f"{name} is not declared; {remedy}"
     start = f"{name} is not declared, and the language has no such function"
     if name == "f":

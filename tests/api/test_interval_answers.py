@@ -244,3 +244,14 @@ def test_zero_comes_with_advice_that_works(words, dimension):
 def test_other_answers_have_no_such_advice(words):
     done = command("solve", *words)
     assert done.status == 0 and "general" not in done.out
+
+
+@pytest.mark.parametrize(
+    "call", ["dirac(x - 1)", "UnitStep(x - 1)", "where(x, 1, 2)", "integrate(exp(x^2), x)"]
+)
+def test_the_advice_for_a_foreign_word_works(call):
+    keys = {"conditions": ["u(0) = 0"], "parameters": {"a": 1, "b": 2}}
+    with pytest.raises(InputError) as refusal:
+        exactpde.solve(f"u' = {call}", **keys)
+    advised = re.search(r"(?:is|write) (\w+\(.*\))$", str(refusal.value), re.MULTILINE)[1]
+    assert exactpde.solve(f"u' = a*b*{advised}", **keys)["u"].ball(2) > 0

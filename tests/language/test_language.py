@@ -107,7 +107,7 @@ def test_an_error_points_at_its_column(equation, column, cause):
         ),
         ({"model": "helmholtz"}, "needs the parameter k"),
         ({"equations": "u_x = a", "parameters": {"a": "b", "b": "a"}}, "defined by itself"),
-        ({"equations": "u_x = 1/x"}, "polynomials"),
+        ({"equations": "u_x + u_y = 1/x"}, "polynomials"),
         ({"equations": "u_x = 1", "degree": True}, "whole number"),
         ({}, "equations or a model"),
     ],

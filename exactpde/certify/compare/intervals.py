@@ -24,7 +24,7 @@ from exactpde.solvers.ode.pieces.linear import Algebra
 from exactpde.solvers.ode.pieces.placed import Placed
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.printing import brief
-from exactpde.symbolic.tree import Tree, names_in
+from exactpde.symbolic.tree import INFINITY, Tree, names_in
 
 _NO_INTERVAL = "it is about an ODE on an interval, and this problem asks for something else"
 
@@ -90,7 +90,7 @@ def _differences(
     if sorted(own.smooth_at) != sorted(wanted.smooth_at):
         yield "it asks for smoothness at other ends"
     line = Line(algebra, ends).with_cuts(list(map(algebra.exact, [*certified.breaks, *breaks])))
-    start, end = wanted.ends or ()
+    start, end = wanted.ends or (-INFINITY, INFINITY)
     needs = [*posed.setting.assumptions, *_ascending([start, *breaks, end])]
     for need in (*needs, *_ascending(list(map(line.tree, range(line.count + 1))))):
         if names_in(need.tree) and not follows(need, replace(own.setting, domain=None)):
