@@ -16,8 +16,10 @@ from exactpde.checker.formulas.forms import (
     Form,
     atom,
     atoms_so_far,
+    name,
     number,
     of,
+    term,
     total,
 )
 from exactpde.checker.formulas.functions import FUNCTIONS, call
@@ -43,7 +45,26 @@ class Expansion:
             reduce(times, (self._power(*factor) for factor in monomial), number(c))
             for monomial, c in form.terms.items()
         )
+        for function, z in [key for key in self.bessel if key[0] != "besselj"]:
+            found = self._with_wronskian(found, function, z)
         return with_power_sums(found) if self.has_roots else found
+
+    def _with_wronskian(self, form: Form, function: str, z: Form) -> Form:
+        """J(n+1)*Y(n) - J(n)*Y(n+1) is 2/(pi*z), and I(n+1)*K(n) + I(n)*K(n+1) is 1/z."""
+        n, w = max(self.bessel[function, z]) - 1, times(z, z).scaled(mpq(1, 4))
+        side, scale = (1, -name("pi")) if function == "bessely" else (-1, number(2))
+        first = [atom("scaled", w * side, label=("besselj", k)) for k in (n, n + 1)]
+        second = [atom("scaled", z, label=(function, k)) for k in (n, n + 1)]
+        terms = []
+        for monomial, c in form.terms.items():
+            count = min(dict(monomial).get(a, 0) for a in (first[0], second[1]))
+            if count < 1:
+                terms.append(Form({monomial: c}))
+                continue
+            same = of(first[1]) * of(second[0]) * side + power(times(scale, power(w, n + 1)), -1)
+            rest = term(c, [*monomial, (first[0], -int(count)), (second[1], -int(count))])
+            terms.append(times(rest, power(same, int(count))))
+        return total(terms)
 
     def _power(self, a: Atom, exponent: Exponent) -> Form:
         if (a, exponent) not in self.known:
