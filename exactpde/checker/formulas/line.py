@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import cache, partial
 from itertools import pairwise
 from math import prod
@@ -11,8 +12,9 @@ from exactpde.checker.core.refusals import InconclusiveError, expect
 from exactpde.checker.formulas import forms
 from exactpde.checker.formulas.deltas import Interface
 from exactpde.checker.formulas.facts import Facts
-from exactpde.checker.formulas.forms import HALF, ONE, ZERO, Form
+from exactpde.checker.formulas.forms import HALF, ONE, ZERO, Form, total
 from exactpde.checker.formulas.functions import Need
+from exactpde.checker.formulas.growth import lasting_terms
 from exactpde.checker.formulas.nodes import Reading
 from exactpde.checker.formulas.places import Derivatives, Place
 from exactpde.checker.formulas.regions import Region
@@ -132,16 +134,38 @@ class Line:
         self.require(place.needs, self.facts, "at a point")
         return found
 
-    def limit(self, form: Form, k: int) -> Form:
-        """At the point k. At an end that is stated to be smooth, a pole may be removable."""
+    def limit(self, form: Form, k: int, piece: int | None = None) -> Form:
+        """At the point k. At an end that is stated to be smooth, a pole may be removable.
+
+        Without a value there, it may have a limit from a given piece, or from an end's only piece.
+        """
         if (point := self.points[k]) is None:
             raise InconclusiveError("a value is taken at infinity")
         if k not in self.smooth_ends:
-            return self.at(form, point)
+            if (found := self._value(form, point)) is None:
+                piece = {0: 0, self.count: k - 1}.get(k, piece)
+                found = None if piece is None else self._approached(form, point, piece, k)
+            return self.at(form, point) if found is None else found  # which gives the reason
         value = partial(self.at, point=point, is_smooth=True)
         found, divisor = taylor(form, self.variable, value, self.facts.show_zero)
         self.require([Need("nonzero", divisor)], self.facts, "at an end")
         return found / divisor
+
+    def _value(self, form: Form, point: Form) -> Form | None:
+        with suppress(InconclusiveError, ZeroDivisionError):
+            return self.at(form, point)
+        self.place.cache_clear()  # it holds values whose needs are not met
+        return None
+
+    def _approached(self, form: Form, point: Form, piece: int, k: int) -> Form | None:
+        """The terms that have no value at the point must together have a limit."""
+        values = {m: self._value(Form({m: c}), point) for m, c in form.terms.items()}
+        rough = Form({m: c for m, c in form.terms.items() if values[m] is None})
+        path = point + self.x**-1 * (1 if piece == k else -1)
+        with suppress(InconclusiveError):
+            if (terms := lasting_terms(rough, path, self.pieces[piece])).keys() <= {()}:
+                return total([*filter(None, values.values()), *(c for c, _ in terms.values())])
+        return None
 
 
 class Break(Interface):
@@ -153,7 +177,7 @@ class Break(Interface):
         self.line, self.k, self.sources = line, k, line.statement.sources
 
     def value(self, form: Form, side: int) -> Form:
-        return self.line.limit(form, self.k)
+        return self.line.limit(form, self.k, self.k - 1 + side)
 
     def slope(self, variable: str) -> Form:
         return ONE
