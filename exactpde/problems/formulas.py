@@ -140,6 +140,7 @@ class IntervalProblem(FormulaProblem):
     ends: tuple[Tree, Tree] | None = None  # they may be infinite; None leaves them to be chosen
     sources: Sequence[str] = ()  # of a Green's function; they are the fields after the unknowns'
     smooth_at: Sequence[str] = ()  # "start" or "end", where an end is singular
+    fundamental_system: Sequence[Tree] = ()  # a hint for a problem with one equation
 
 
 def interval_domain(problem: IntervalProblem) -> Domain:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from exactpde.certify.formulas.assuming import Assumer, within_limits
-from exactpde.certify.formulas.bench import bench_for
+from exactpde.certify.formulas.bench import Bench, bench_for
 from exactpde.certify.odes.writing import certificate
 from exactpde.checker.core.limits import held, limit, run
 from exactpde.checker.formulas.facts import Facts
@@ -17,7 +17,7 @@ from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.line import Line
 from exactpde.checker.formulas.odes import Prover
 from exactpde.checker.formulas.statement import Statement
-from exactpde.problems.formulas import interval_domain
+from exactpde.problems.formulas import Setting, interval_domain
 from exactpde.problems.pieces import OnPieces
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.tree import Name
@@ -66,5 +66,19 @@ def with_assumptions(found: OnPieces) -> OnPieces:
             for need in dict.fromkeys(varying):
                 form = bench.form(tidy(bench.tree(need.form), {"xi": Name(x)}))
                 assumer.meet(need._replace(form=form))
-    setting = replace(setting, assumptions=assumer.setting.assumptions)
+        setting = _without_consequences(
+            bench, replace(setting, assumptions=assumer.setting.assumptions)
+        )
     return replace(found, problem=replace(problem, setting=setting))
+
+
+def _without_consequences(bench: Bench, setting: Setting) -> Setting:
+    """An assumption such as sqrt(k) > 0 goes, if the signs of its symbols are assumed as well."""
+    signs = [a for a in setting.assumptions if a.kind == "positive" and isinstance(a.tree, Name)]
+    ranges = bench.region(replace(setting, assumptions=signs)).facts().ranges
+    kept = (
+        a
+        for a in setting.assumptions
+        if a in signs or not ranges.show(Need(a.kind, bench.form(a.tree)))
+    )
+    return replace(setting, assumptions=list(kept))

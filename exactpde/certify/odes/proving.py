@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import islice, product
 
@@ -12,12 +13,15 @@ from exactpde.certify.odes.assuming import with_assumptions
 from exactpde.certify.odes.certified import CertifiedInterval
 from exactpde.certify.odes.writing import certificate
 from exactpde.certify.refusals import checking_our_own
+from exactpde.checker.core.refusals import InconclusiveError
+from exactpde.checker.formulas.forms import SHARE
 from exactpde.checker.verify import FormulaProof, verify
 from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
 from exactpde.problems.formulas import IntervalProblem, interval_domain
 from exactpde.problems.pieces import OnPieces
 from exactpde.solvers.ode import pieces
 from exactpde.solvers.ode.pieces.candidates import Candidate
+from exactpde.solvers.ode.pieces.solving import Solver
 from exactpde.symbolic.calculus import Calculus
 from exactpde.symbolic.printing import shorten, text
 from exactpde.symbolic.tree import Tree
@@ -28,21 +32,47 @@ _TRIES = 12  # for points in each piece, once the first has shown nothing
 def prove(problem: IntervalProblem) -> tuple[CertifiedInterval, Sequence[str]]:
     """The certificate, and notes for the user. A false candidate raises RefutedError."""
     try:
-        if not problem.candidate:
-            return _certified(pieces.solve(problem))
-        candidate = Candidate(problem)
-        _refute(candidate, 1, QUICK)
+        kind = Candidate if problem.candidate else Solver
+        placed = kind(problem, is_bold=True)
         try:
-            return _certified(candidate.with_witness())
+            return _proved(placed)
         except (UndecidedError, LimitError):
-            _refute(candidate, _TRIES, THOROUGH)
+            if placed.has_ventured:
+                with suppress(UndecidedError, InputError):
+                    return _proved(kind(problem, is_bold=False))
             raise
     except ZeroDivisionError:
         raise InputError("a formula has no value: it divides by zero") from None
 
 
+def _proved(placed: Candidate | Solver) -> tuple[CertifiedInterval, Sequence[str]]:
+    if isinstance(placed, Solver):
+        return _certified(pieces.solve(placed))
+    _refute(placed, 1, QUICK)
+    try:
+        return _certified(placed.with_witness())
+    except (UndecidedError, LimitError):
+        _refute(placed, _TRIES, THOROUGH)
+        raise
+
+
+@contextmanager
+def _explaining(problem: IntervalProblem) -> Iterator[None]:
+    """Say what the checker could not show, with advice only where it can help."""
+    try:
+        yield
+    except InconclusiveError as refusal:
+        reason, names = str(refusal), ", ".join(problem.setting.intervals)
+        if SHARE in reason:  # the checker's name for a place on the path of an integral
+            reason = "it needs an integral whose integrand is not shown to have a value"
+            reason += " on its whole path; a finite interval that stays clear of its poles may help"
+        elif names:
+            reason += f"; a narrower interval for {names} may help"
+        raise UndecidedError(f"the answer could not be proved: {reason}") from None
+
+
 def _certified(found: OnPieces) -> tuple[CertifiedInterval, Sequence[str]]:
-    with checking_our_own():
+    with checking_our_own(), _explaining(found.problem):
         if found.problem.setting.symbols:
             found = with_assumptions(found)
         proof = verify(document := certificate(found))

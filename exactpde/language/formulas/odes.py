@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import count, islice
 from typing import Any
 
 from exactpde.errors import InputError, LimitError, held
+from exactpde.language import tensors
 from exactpde.language.deriving import solved_for_a_name
 from exactpde.language.evaluate import unknowns
 from exactpde.language.formulas.build import Builder
 from exactpde.language.keys import Keys, read_keys
-from exactpde.language.parsed import Parsed
+from exactpde.language.parsed import Parsed, labelled
 from exactpde.language.parser import Node
 from exactpde.language.refusals import BeyondLinearError
 from exactpde.language.statements import Relation
@@ -47,7 +49,9 @@ def is_ode_on_pieces(keys: Keys) -> bool | None:
         "green",
         None,
     )
-    if not is_asked or keys.coordinates or keys.tolerance is not None or keys.exceptional:
+    if not is_asked or keys.coordinates or keys.tolerance is not None:
+        return None
+    if keys.exceptional and keys.candidate is not None:
         return None
     try:
         parsed = Parsed(keys, is_linear=False)
@@ -72,10 +76,15 @@ def build_interval_problem(given: Mapping[str, Any]) -> IntervalProblem:
 
 class _IntervalBuilder(Builder):
     def __init__(self, keys: Keys) -> None:
+        taken = {*keys.unknowns, *keys.parameters, *keys.definitions, *(keys.variables or ())}
+        free = (name for k in count(1) if (name := f"p{k}") not in taken)
+        self.weights = list(islice(free, len(keys.exceptional or ())))  # of the exceptional part
+        keys = replace(keys, unknowns=keys.unknowns | dict.fromkeys(self.weights, "constant"))
         super().__init__(keys, None if keys.candidate is not None else [])
         self.x = self.variables[0]
         self.sources = self.source_names() if keys.find == "green" else []
         self.inner = self.scope.with_names(unknowns(self.lengths | dict.fromkeys(self.sources)))
+        self.exceptional: list[Tree] = []
         self.places: list[Tree] = []  # the finite ones of the conditions so far
 
     def source_names(self) -> list[str]:
@@ -95,6 +104,7 @@ class _IntervalBuilder(Builder):
         return list(dict.fromkeys(names))
 
     def interval_problem(self) -> IntervalProblem:
+        self.exceptional, system = self.listed("exceptional"), self.listed("fundamental_system")
         problem = self.problem()
         conditions = [self.with_placed_constants(row) for row in problem.conditions]
         rows = [*problem.equations, *conditions]
@@ -102,7 +112,26 @@ class _IntervalBuilder(Builder):
             for row in (row for row in rows if not _is_linear(row.left - row.right)):
                 raise BeyondLinearError(f"{row.label} is not linear in the unknowns")
         given = replace(problem, conditions=conditions)
-        return IntervalProblem(**vars(given), ends=self.given_ends(), sources=self.sources)
+        return IntervalProblem(
+            **vars(given), ends=self.given_ends(), sources=self.sources, fundamental_system=system
+        )
+
+    def listed(self, key: str) -> list[Tree]:
+        values = getattr(self.keys, key) or []
+        functions = [kind for kind in self.keys.unknowns.values() if kind != "constant"]
+        if values and (len(self.relations) > 1 or functions != ["scalar"]):
+            raise InputError(
+                f"{key} needs one equation in one scalar unknown"
+                + "; for a system, add unknown constants to the equations" * (key == "exceptional")
+            )
+        return [self.scope.function(self.tree(v, label)) for label, v in labelled(key, values)]
+
+    def equations(self) -> Iterator[Row]:
+        """The exceptional part of the source is a combination with unknown constants."""
+        weights = (tensors.flatten(self.inner.lookup(name))[0] for name in self.weights)
+        parts = [weight * function for weight, function in zip(weights, self.exceptional)]
+        for row in super().equations():
+            yield row._replace(right=row.right - Sum((ZERO, *parts))) if parts else row
 
     def open_set(self, conditions: Sequence[Row]) -> Domain | None:
         return None

@@ -1,17 +1,16 @@
 """Linear ODEs and systems on an interval that is cut into pieces.
 
-`cutting` chooses the interval and its breaks. On each piece `solvers.ode.systems` gives the general
+`placing` orders symbolic points, and `cutting` chooses the interval and its breaks.
+ On each piece `solvers.ode.systems` gives the general
 solution, and `families` keeps what is smooth at a singular end or decays at infinity. `rows` turns
 the conditions, and the deltas at the breaks, into linear equations for the constants, which
 `fitting` solves. `solving` runs these steps, and `green` repeats the last two for a point source.
 """
 
-from exactpde.problems.formulas import IntervalProblem
 from exactpde.problems.pieces import OnPieces
 from exactpde.solvers.ode.pieces.green import green_matrix
 from exactpde.solvers.ode.pieces.solving import Solver
 
 
-def solve(problem: IntervalProblem) -> OnPieces:
-    solver = Solver(problem)
-    return green_matrix(solver) if problem.sources else solver.solve()
+def solve(solver: Solver) -> OnPieces:
+    return green_matrix(solver) if solver.problem.sources else solver.solve()

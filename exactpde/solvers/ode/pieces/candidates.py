@@ -14,12 +14,13 @@ from exactpde.problems.formulas import IntervalProblem
 from exactpde.problems.pieces import OnPieces
 from exactpde.solvers.ode.pieces.placed import Placed
 from exactpde.solvers.ode.pieces.rows import Rows
+from exactpde.solvers.ode.scalar import growth
 from exactpde.symbolic.tree import Tree
 
 
 class Candidate(Placed):
-    def __init__(self, problem: IntervalProblem) -> None:
-        super().__init__(problem)
+    def __init__(self, problem: IntervalProblem, is_bold: bool) -> None:
+        super().__init__(problem, is_bold)
         self.pieces = [self.line.piece(k, problem.candidate) for k in range(self.line.count)]
         self.rows = Rows(self.line, self.pieces, problem.equations, problem.conditions)
         for crossing in self.rows.crossings.values():
@@ -41,8 +42,6 @@ class Candidate(Placed):
 
     def lasting(self) -> Iterator[tuple[str, Tree]]:
         """The conditions at infinity whose residual is shown not to tend to zero."""
-        from exactpde.solvers.ode.scalar import growth
-
         for k, piece in enumerate(self.pieces):
             for row, tree, direction in list(self.limits_at_infinity(self.line, k, piece)):
                 self.line.enter(k)

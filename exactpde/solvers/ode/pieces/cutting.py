@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import TypeGuard
 
 from flint import fmpq
 
 from exactpde.algebra.calculus import ordering
+from exactpde.algebra.calculus.span import Span
 from exactpde.algebra.field import factoring
+from exactpde.algebra.field.conjugation import is_real_valued
+from exactpde.algebra.field.constants import imaginary_unit
 from exactpde.algebra.field.enclose import sign
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.expansion import NoNormalFormError
@@ -22,17 +25,32 @@ from exactpde.solvers.ode.pieces.inequalities import can_be_positive
 from exactpde.solvers.ode.pieces.line import Line, Point, direction_of, is_between
 from exactpde.solvers.ode.pieces.linear import Algebra
 from exactpde.solvers.ode.pieces.placing import Placing, gaps_to
+from exactpde.solvers.ode.scalar.spans import has_zero
 from exactpde.symbolic.pieces import is_delta, switch_of, switching
 from exactpde.symbolic.tree import At, Call, Integral, Power, Tree, Unknown, walk
 
-_WAVES = ("sin", "cos")
-_USUAL_POINTS = ((0, 1), (1, 1), (1, 2), (2, 1), (1, 3), (5, 7), (13, 17))
+_USUAL_POINTS = (
+    (0, 1),
+    (1, 1),
+    (1, 2),
+    (2, 1),
+    (1, 3),
+    (5, 7),
+    (13, 17),
+    (3, 1),
+    (-1, 2),
+    (-2, 1),
+    (10, 1),
+    (-10, 1),
+    (100, 1),
+)
 
 
 class Cutting:
     """Finds the ends and the breaks. `positive` gains what their order assumes of symbols."""
 
-    def __init__(self, problem: IntervalProblem, algebra: Algebra) -> None:
+    def __init__(self, problem: IntervalProblem, algebra: Algebra, is_bold: bool) -> None:
+        self.is_bold, self.has_ventured = is_bold, False
         self.problem, self.algebra, self.notes = problem, algebra, list[str]()
         self.positive = [algebra.exact(a.tree) for a in problem.setting.assumptions]
         self.equations = [row.left - row.right for row in problem.equations]
@@ -44,6 +62,8 @@ class Cutting:
         self.limits = [algebra.exact(end) for ends in ranges for end in ends]
         self.towards = {direction_of(row.face.right) for row in problem.conditions if row.face}
         self.outside: list[Expr] = []  # the distances of other points from the interval
+        self.doubtful: list[Expr] = []  # factors of switches, whose zeros are not known
+        self.radicands: list[Expr] = []
         self.rough: list[Expr] = []  # the points where an operator or a source is singular
         self.singular: list[Expr] = []  # those of the operators
 
@@ -53,6 +73,7 @@ class Cutting:
         stated, ends = list(self.positive), self._ends()
         line = self._cut(Line(self.algebra, ends or [None, None]))
         line = self._checked(line) if ends else self._narrowed(line)
+        self._require_all_cuts(line)
         line = line.with_cuts([*self.limits, *(self.values if self.problem.sources else ())])
         gaps = [b - a for a, b in pairwise(line.points) if a is not None and b is not None]
         self._note_order(line, stated)
@@ -84,7 +105,7 @@ class Cutting:
     def smooth_at(self, line: Line) -> list[str]:
         """The singular ends at which a solution is asked to stay smooth."""
         ends = zip(("start", "end"), (line.points[0], line.points[-1]))
-        is_asked = bool(self.problem.conditions)
+        is_asked = self.is_bold and bool(self.problem.conditions)
         held = [*self.values, *self.limits, *map(self._point, self.problem.ends or ())]
         singular = [(name, p) for name, p in ends if p is not None and p in self.singular]
         return [name for name, point in singular if is_asked and point in filter(_is_point, held)]
@@ -128,21 +149,26 @@ class Cutting:
         if not (value := self.algebra.exact(switch)):
             raise InputError("a formula switches on a comparison whose sides are equal")
         for factor in (*zeros.factors(value), *zeros.factors(Expr(value.tower, value.den))):
-            found += zeros.exact_zeros(factor) or []
-        for wave in (n for n in walk([switch]) if isinstance(n, Call) and n.function in _WAVES):
-            angle = self.algebra.exact(wave.arguments[0])
-            if (
-                start is not None
-                and end is not None
-                and angle.is_polynomial()
-                and angle.degree() == 1
-            ):
-                found += zeros.wave_zeros(angle, wave.function == "cos", start, end)
+            if (own := zeros.exact_zeros(factor, start, end)) is None:
+                self.doubtful += [factor] * is_real_valued(value)
+            found += own or []
         if value.is_polynomial():
             self._assume_sign(factoring.univariate(value)[-1])
         whole = [line.points[0], line.points[-1]]
         self.outside += [gap for p in found for gap in gaps_to(whole, p) if sign(gap) == -1]
         return (p for p in found if p in (start, end) or is_between(start, p, end))
+
+    def _require_all_cuts(self, line: Line) -> None:
+        start, end = line.points[0], line.points[-1]
+        for factor in self.doubtful:
+            if has_zero(factor, Span(start, end, start or end or self.algebra.zero)):
+                is_periodic = zeros.exact_zeros(factor, factor * 0, factor * 0 + 1) is not None
+                raise UndecidedError(
+                    "a formula has infinitely many pieces; give a finite interval"
+                    if is_periodic
+                    else f"a formula switches where {brief(factor)} is zero, and that point has no "
+                    "closed form; write the switch with a number in its place"
+                )
 
     def _judge_delta(self, line: Line, places: list[Expr]) -> None:
         for place in places:
@@ -152,7 +178,7 @@ class Cutting:
                     "clear how much of it counts; write a load there as a condition, or give a "
                     "wider interval"
                 )
-        if not places:
+        if not (places or self.doubtful):
             self.notes.append("Warning: a delta lies outside the interval, and has no effect.")
 
     def _rough(self, line: Line, k: int) -> Iterator[tuple[Expr, bool]]:
@@ -165,9 +191,12 @@ class Cutting:
             if problem.candidate:  # its divisors may cancel in the residual
                 parts = [node for node in walk([tree]) if isinstance(node, Call | Power)]
                 with suppress(NoNormalFormError):
-                    yield from ((f, True) for f in zeros.rough_factors(map(algebra.exact, parts)))
+                    values = list(map(algebra.exact, parts))
+                    self.radicands += zeros.radicands(values)
+                    yield from ((f, True) for f in zeros.rough_factors(values))
                 continue
             form = algebra.form(tree)
+            self.radicands += zeros.radicands(form.values()) if line.count == 1 else ()
             yield from ((f, bool(s)) for s, c in form.items() for f in zeros.rough_factors([c]))
             top = max((slot.order for slot in form if slot), default=0)
             if len(leading := [c for slot, c in form.items() if slot and slot.order == top]) == 1:
@@ -177,7 +206,12 @@ class Cutting:
         """Those of a closed piece that are known exactly, and functions that may have others."""
         (start, end), points, others = line.points[k : k + 2], list[Expr](), list[Expr]()
         for factor, is_operator in self._rough(line, k):
-            if (own := zeros.exact_zeros(factor)) is None:
+            is_tried = (
+                factor.is_polynomial() or self.is_bold or (start is not None and end is not None)
+            )
+            own = zeros.exact_zeros(factor, *self._window(factor, start, end)) if is_tried else None
+            self.has_ventured |= bool(own) and not factor.is_polynomial()
+            if own is None:
                 others.append(factor)
                 own = [p for p in (start, end) if p is not None and self._vanishes(factor, p)]
             for point in own:  # with symbols, it is an assumption that the point lies outside
@@ -187,6 +221,15 @@ class Cutting:
             self.rough += own
             self.singular += own * is_operator
         return points, others
+
+    def _window(self, factor: Expr, start: Point, end: Point) -> tuple[Expr, Expr]:
+        """The ends, or a period to each side of the conditions in place of infinite ones."""
+        zero = self.algebra.zero
+        slopes = (g.operand.diff(0) for g in factor.generators() if g.varies and g.kind == "exp")
+        rate = next((s for s in slopes if s.is_constant()), zero + 1)
+        rate = rate / imaginary_unit(zero.tower) if sign(rate) is None else rate
+        reach, centre = 7 / rate * (sign(rate) or 1) + 3, next(iter(self.values), zero)
+        return centre - reach if start is None else start, centre + reach if end is None else end
 
     def _vanishes(self, function: Expr, point: Expr) -> bool:
         with suppress(UndecidedError):
@@ -209,9 +252,8 @@ class Cutting:
         points = ordering.ascending(p for own, _ in found for p in own)
         others = [factor for _, own in found for factor in own]
         usual = (self.algebra.zero + fmpq(*pair) for pair in _USUAL_POINTS)
-        centre = next(
-            p for p in (*self.values, *self.limits, *usual) if self._suits(p, points, others)
-        )
+        suitable = (p for p in usual if self._suits(p, points, others))
+        centre = next(chain(self.values, self.limits, suitable), self.algebra.zero + 1)
         is_end = centre in points
         before = [p for p in points if ordering.compare(p, centre) < 0] + [centre] * is_end
         after = [p for p in points if ordering.compare(p, centre) > 0]
@@ -223,8 +265,11 @@ class Cutting:
         return Line(self.algebra, [start, end]).with_cuts(list(filter(_is_point, line.points)))
 
     def _suits(self, point: Expr, singular: list[Expr], others: list[Expr]) -> bool:
-        is_regular = point not in singular and not any(self._vanishes(f, point) for f in others)
-        return is_regular or bool(self.values or self.limits)
+        if point in singular or any(self._vanishes(f, point) for f in others):
+            return False
+        with suppress(UndecidedError):
+            return all(sign(self.algebra.limit(f, point)) != -1 for f in self.radicands)
+        return False
 
 
 def _is_point(point: Point) -> TypeGuard[Expr]:

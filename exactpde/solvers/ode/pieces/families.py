@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from exactpde.algebra import linear
 from exactpde.algebra.field.expr import Expr, as_exact, total
+from exactpde.algebra.field.named_roots import has_named_roots
 from exactpde.errors import UndecidedError
 from exactpde.problems.equations import Vector
 from exactpde.solvers.ode.pieces.linear import Algebra, Linear
+from exactpde.solvers.ode.scalar import growth
 
 
 class Family(NamedTuple):
@@ -35,8 +37,6 @@ def decaying(
     family: Family, conditions: list[tuple[Linear, int]], algebra: Algebra, positive: list[Expr]
 ) -> Family:
     """The members on which each form tends to zero in its direction."""
-    from exactpde.solvers.ode.scalar import growth
-
     classes: dict[Hashable, int] = {}
 
     def lasting(vector: Vector, has_data: bool) -> linear.Row:
@@ -51,6 +51,17 @@ def decaying(
         [lasting(vector, False) for vector in family.basis],
         lasting(family.particular, True),
     )
+    if (
+        sum(
+            any(has_named_roots(algebra.zero + as_exact(row.get(k, 0))) for row in rows)
+            for k in classes.values()
+        )
+        > 1
+    ):
+        raise UndecidedError(
+            "more than one of the solutions that do not decay has a rate that is a named root, and "
+            "such solutions cannot be told apart exactly"
+        )
     # In echelon form, each row that keeps a class has one that no other row has.
     width, count = len(classes), len(rows)
     reduced = linear.reduce([row | {width + k: 1} for k, row in enumerate(rows)], width + count)

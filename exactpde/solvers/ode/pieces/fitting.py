@@ -14,6 +14,7 @@ from exactpde.problems.pieces import RowName
 from exactpde.solvers.ode.pieces.families import Family, applied, combined
 from exactpde.solvers.ode.pieces.linear import Linear, Slot
 from exactpde.solvers.ode.pieces.rows import Constraint, Rows
+from exactpde.solvers.ode.scalar.variation import without_bessel_products
 from exactpde.solvers.ode.setting import Elimination, dot
 from exactpde.symbolic.building import add, multiply
 from exactpde.symbolic.tree import Integral, Name, Tree
@@ -100,9 +101,17 @@ class Fitting:
     @cached_property
     def constants(self) -> list[Expr]:
         """Those of one solution. The free ones are zero."""
-        found = [self.algebra.zero] * len(self.members)
-        for pivot, row in zip(self.elimination.pivots, self.elimination.inverse):
-            found[pivot] = -dot(row, self.offset)
+        zero, order, elimination = (
+            self.algebra.zero,
+            list(range(len(self.members))),
+            self.elimination,
+        )
+        if elimination.kernel and len(self.particulars) > 1:  # a load is to act after its place
+            order.sort(key=lambda j: -self.members[j].piece)
+            elimination = Elimination([self.matrix[j] for j in order], len(self.forms), zero)
+        found = [zero] * len(order)
+        for pivot, row in zip(elimination.pivots, elimination.inverse):
+            found[order[pivot]] = _with_wronskians(-dot(row, self.offset))
         return found
 
     def _terms(
@@ -144,3 +153,12 @@ def _sum(weights: Sequence[Expr], functions: Sequence[Expr]) -> Tree:
     if any(map(has_named_roots, weights)):
         return add(*(multiply(readable(w), readable(f)) for w, f in zip(weights, functions)))
     return readable(dot(weights, functions))
+
+
+def _with_wronskians(value: Expr) -> Expr:
+    """Joining pieces divides by a Wronskian, which for Bessel functions must be recognised."""
+    if any(generator.orders for generator in value.tower.used(value.den)):
+        for part, times in value.den.factor()[1]:
+            factor = Expr(value.tower, value.tower.reduce(part))
+            value *= (factor / without_bessel_products(factor)) ** times
+    return value

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from math import factorial
 from typing import NamedTuple, TypeAlias
 
 from exactpde.algebra.field import constants
+from exactpde.algebra.field.enclose import sign
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.field.named_roots import with_traces
 from exactpde.algebra.field.substitution import at
@@ -17,7 +19,12 @@ from exactpde.algebra.forms.readable import readable
 from exactpde.algebra.forms.text import brief
 from exactpde.errors import UndecidedError
 from exactpde.problems.formulas import Setting
+from exactpde.solvers.ode.scalar import taylor
+from exactpde.solvers.ode.scalar.expansions import Expander, has_unnamed_constant
+from exactpde.solvers.ode.scalar.series import Limit, Term, TooShortError
 from exactpde.symbolic.tree import At, Derivative, Integral, Product, Sum, Tree, Unknown
+
+_DEPTH = 8  # of a series that is to show a limit
 
 
 class Slot(NamedTuple):
@@ -51,17 +58,28 @@ class Algebra:
     def limit(self, function: Expr, point: Expr, order: int = 0) -> Expr:
         """The value of a derivative at a point."""
         if not function.is_constant() and point in self.smooth_ends:
-            from exactpde.solvers.ode.scalar import taylor
-
             return taylor(function, point, order + 1)[order] * factorial(order)
         function = function.diff(0, order) if order else function
         try:
             return with_traces(at(function, self.x, point))
         except ZeroDivisionError:
+            if (found := self._approached(function, point)) is not None:
+                return found
             raise UndecidedError(
                 f"{brief(function)} has no value at {self.x.name} = {brief(point)}; the interval "
                 "must stay clear of that point"
             ) from None
+
+    def _approached(self, function: Expr, point: Expr) -> Expr | None:
+        """The limit, if the first terms of a series show one."""
+        limit, side = Limit(self.tower, _DEPTH, []), sign(self.x.sample - point) or 1
+        with suppress(UndecidedError, TooShortError):
+            series = Expander(limit, point, side)(function)
+            sizes = [*(term for term in series.terms if term != Term()), *series.errors.values()]
+            value = series.terms.get(Term(), self.zero)
+            if all(limit.trend(size) < 0 for size in sizes) and not has_unnamed_constant(value):
+                return value
+        return None
 
     def _form(self, tree: Tree) -> Linear:
         """The caller must know that the tree is linear."""

@@ -21,15 +21,24 @@ from exactpde.symbolic.tree import Number, Tree
 
 
 class Placed:
-    """This much is shared by solving it and by checking a candidate."""
+    """This much is shared by solving it and by checking a candidate.
 
-    def __init__(self, problem: IntervalProblem) -> None:
+    A bold one asks for smoothness at a singular end, and runs an open interval up to the very zeros
+    of a divisor such as cos(x). If that leads to no proof, the other kind may.
+    """
+
+    def __init__(self, problem: IntervalProblem, is_bold: bool) -> None:
         self.problem, self.algebra = problem, Algebra(problem.setting)
-        self.cutting = Cutting(problem, self.algebra)
+        self.cutting = Cutting(problem, self.algebra, is_bold)
         self.line = line = self.cutting.line()
         self.smooth_at = self.cutting.smooth_at(line)
         ends = (line.points[0 if end == "start" else -1] for end in self.smooth_at)
         self.algebra.smooth_ends += [end for end in ends if end is not None]
+
+    @property
+    def has_ventured(self) -> bool:
+        """Whether being bold has made a difference."""
+        return self.cutting.is_bold and bool(self.smooth_at or self.cutting.has_ventured)
 
     def anchor(self, piece: int) -> Expr:
         """A regular point of a closed piece. Where the conditions hold, the answer is shortest."""
@@ -57,7 +66,7 @@ class Placed:
         """The problem as it is to be stated, with what was chosen and assumed."""
         problem, line = self.problem, self.line
         samples = {n: self.algebra.tower.by_name[n].sample for n in problem.setting.symbols}
-        positive = dict.fromkeys(map(_plain, self.cutting.positive))
+        positive = dict.fromkeys(_plain(own) for v in self.cutting.positive for own in _real(v))
         assumptions = [Assumption("positive", tree) for tree in positive]
         stated = replace(
             problem,
@@ -75,3 +84,11 @@ def _plain(positive: Expr) -> Tree:
     terms = sorted(building.summands(readable(positive)), key=lambda t: building.split(t)[0] < 0)
     common = reduce(fmpq.gcd, (building.split(term)[0] for term in terms), fmpq(0))
     return building.add(*(building.divide(term, Number(common)) for term in terms))
+
+
+def _real(positive: Expr) -> list[Expr]:
+    """A real part such as sqrt(i*k) + sqrt(-i*k) gives way to the signs of its symbols."""
+    if all(generator.real for generator in positive.generators()):
+        return [positive]
+    symbols = sorted(positive.inputs_of("symbol"), key=lambda g: g.order)
+    return [Expr.of(positive.tower, g) * (1 if g.sample > 0 else -1) for g in symbols]

@@ -31,6 +31,7 @@ from exactpde.solvers.ode.pieces.line import Line
 from exactpde.solvers.ode.pieces.linear import Slot
 from exactpde.solvers.ode.pieces.placed import Placed
 from exactpde.solvers.ode.pieces.rows import Rows
+from exactpde.solvers.ode.scalar import smooth_at
 from exactpde.solvers.ode.setting import Elimination, dot
 from exactpde.solvers.ode.systems import (
     Contradiction,
@@ -43,8 +44,8 @@ from exactpde.symbolic.tree import ZERO, Tree, Unknown
 
 
 class Solver(Placed):
-    def __init__(self, problem: IntervalProblem) -> None:
-        super().__init__(problem)
+    def __init__(self, problem: IntervalProblem, is_bold: bool) -> None:
+        super().__init__(problem, is_bold)
         self.count = len(problem.fields)
         self.anchors = list(map(self.anchor, range(self.line.count)))
         self.generals: list[General] = []
@@ -64,7 +65,8 @@ class Solver(Placed):
         span = Span(self.line.points[k], self.line.points[k + 1], self.anchors[k])
         span.place_samples()
         try:
-            return general_solution(equations, self.count, span)
+            given = [self.algebra.exact(piece(tree)) for tree in self.problem.fundamental_system]
+            return general_solution(equations, self.count, span, given)
         except FreeFunctionError as error:
             raise UndecidedError(
                 f"the equations do not determine {self.problem.fields[error.unknown]}: it can be "
@@ -76,8 +78,6 @@ class Solver(Placed):
         limits = list(self.limits_at_infinity(line, k, self.piece(line, k)))
         line.enter(k)
         for end in (p for p in line.points[k : k + 2] if p in self.algebra.smooth_ends):
-            from exactpde.solvers.ode.scalar import smooth_at
-
             family = Family(*smooth_at(end or self.algebra.zero, family.particular, family.basis))
         forms = [(self.algebra.form(tree).items(), side) for _, tree, side in limits]
         conditions = [({s: c for s, c in form if s or has_data}, side) for form, side in forms]

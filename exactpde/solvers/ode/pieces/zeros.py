@@ -6,12 +6,15 @@ from collections.abc import Iterable, Iterator
 
 from flint import acb, ctx, fmpq
 
-from exactpde.algebra.field import characteristic, constants, factoring
+from exactpde.algebra.field import characteristic, constants, exponentials
 from exactpde.algebra.field.collecting import varying_part
 from exactpde.algebra.field.enclose import Evaluator, exact_value, sign
 from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.special import special
 from exactpde.algebra.field.substitution import at
+from exactpde.algebra.field.tower import Generator
 from exactpde.errors import UndecidedError
+from exactpde.solvers.ode.scalar.functions import in_powers
 
 _REACH, _STEPS = 32, 16  # a search goes this far from its start, in so many steps for each unit
 _MOST_PERIODS = 200
@@ -30,37 +33,78 @@ def rough_factors(values: Iterable[Expr]) -> Iterator[Expr]:
     """Functions at whose zeros the values may have poles or branch points."""
     for value in values:
         yield from factors(Expr(value.tower, value.den))
-        for g in value.generators():
-            if g.varies and g.argument is not None:
-                yield from rough_factors([g.argument])
-                if g.kind in ("log", "radical") or g.name in ("Ei", "bessely", "besselk"):
-                    yield from factors(g.argument)
+        for g in (g for g in value.generators() if g.varies and g.argument is not None):
+            yield from rough_factors([g.operand])
+            for function in (*_cuts(g), *[g.operand] * (g.name == "Ei")):
+                yield from factors(function)
 
 
-def exact_zeros(factor: Expr) -> list[Expr] | None:
-    """The real zeros of a polynomial or of a root of one. None stands for any other function."""
-    used = [g for g in factor.generators() if g.varies]
-    if len(factor.num) == 1 and [g.kind for g in used] == ["radical"]:
-        found = [exact_zeros(inner) for inner in factors(used[0].operand)]
-        return None if None in found else [zero for own in found for zero in own or ()]
-    if not factor.is_polynomial():
+def radicands(values: Iterable[Expr]) -> Iterator[Expr]:
+    """Functions that must be positive for the values to be off their cuts, inner ones first."""
+    for value in values:
+        for g in (g for g in value.generators() if g.varies and g.argument is not None):
+            yield from (*radicands([g.operand]), *_cuts(g))
+
+
+def _cuts(g: Generator) -> list[Expr]:
+    if g.kind in ("log", "radical") or g.name in ("bessely", "besselk"):
+        return [g.operand]
+    return [1 - g.operand**2] if g.name == "asin" else []
+
+
+def exact_zeros(
+    factor: Expr, start: Expr | None = None, end: Expr | None = None
+) -> list[Expr] | None:
+    """The real zeros of a polynomial in x, or in one function that can be inverted. Else None.
+
+    A periodic function needs two points. It gets its zeros between them, and perhaps some more.
+    """
+    tower, used = factor.tower, [g for g in factor.generators() if g.varies]
+    if len(used) != 1 or (g := used[0]).kind not in ("variable", "exp", "log", "radical"):
         return None
     try:
-        roots = characteristic.roots(factoring.univariate(factor))
+        roots = [root for root, _ in characteristic.roots(in_powers(factor, g))]
     except UndecidedError:
         return None
-    return [root for root, _ in roots if sign(root) is not None]
+    if g.kind == "variable":
+        return [root for root in roots if sign(root) is not None]
+    if g.kind == "exp" and sign(g.operand.diff(0)) is None:
+        angle = g.operand / constants.imaginary_unit(tower)
+        return None if start is None or end is None else _turns(angle, roots, start, end)
+    found: list[Expr] = []
+    for root in (root for root in roots if sign(root) is not None):
+        if g.kind == "log":
+            level = exponentials.exp(root)
+        elif g.kind == "radical" and sign(root) != -1:
+            level = (root / (g.scale or 1)) ** g.degree
+        elif g.kind == "exp" and sign(root) == 1:
+            level = exponentials.log(root)
+        else:
+            continue
+        for inner in factors(g.operand - level):
+            if (own := exact_zeros(inner, start, end)) is None:
+                return None
+            found += own
+    return found
 
 
-def wave_zeros(angle: Expr, is_cosine: bool, start: Expr, end: Expr) -> list[Expr]:
-    """Those of the sine or the cosine of a linear function, between two points."""
-    tower, slope = angle.tower, angle.diff(0)
-    x, pi = tower.variables[0], constants.pi(tower)
-    turns = [at(angle, x, point) / pi - fmpq(int(is_cosine), 2) for point in (start, end)]
-    low, high = sorted(int(approximately(value).floor()) for value in turns)
-    if high - low > _MOST_PERIODS:
-        raise UndecidedError(f"a formula has more than {_MOST_PERIODS} pieces")
-    return [start + (k - turns[0]) * pi / slope for k in range(low, high + 2)]
+def _turns(angle: Expr, roots: list[Expr], start: Expr, end: Expr) -> list[Expr] | None:
+    """The points where exp(i*angle) is one of the roots."""
+    tower, slope, found = angle.tower, angle.diff(0), []
+    if not (slope.is_constant() and sign(slope)):
+        return None
+    x, turn = tower.variables[0], constants.pi(tower) * 2
+    for root in roots:
+        if (parts := constants.real_and_imaginary(root)) is None:
+            return None
+        if parts[0] ** 2 + parts[1] ** 2 == 1:
+            phase = (turn / 4 - special("asin", parts[0])) * (sign(parts[1]) or 1)
+            turns = [(at(angle, x, point) - phase) / turn for point in (start, end)]
+            low, high = sorted(int(approximately(value).floor()) for value in turns)
+            if high - low > _MOST_PERIODS:
+                raise UndecidedError(f"a formula has more than {_MOST_PERIODS} pieces")
+            found += [start + (k - turns[0]) * turn / slope for k in range(low, high + 2)]
+    return found
 
 
 def approximately(constant: Expr) -> fmpq:

@@ -41,7 +41,7 @@ def vary_constants(basis: list[Expr], source: Expr, span: Span, ends: list[Expr]
 
 def wronskian(basis: list[Expr]) -> Expr:
     minors = Minors(wronskian_matrix(basis, len(basis)), basis[0] * 0 + 1)
-    return _without_bessel_products(minors.determinant())
+    return without_bessel_products(minors.determinant())
 
 
 def weights(basis: list[Expr]) -> list[Expr]:
@@ -51,12 +51,12 @@ def weights(basis: list[Expr]) -> list[Expr]:
     scale = wronskian(basis).inverse()
     cofactors = (minors(indices[:-1], indices[:k] + indices[k + 1 :]) for k in indices)
     return [
-        _without_bessel_products(cofactor) * scale * (-1) ** (indices[-1] - k)
+        without_bessel_products(cofactor) * scale * (-1) ** (indices[-1] - k)
         for k, cofactor in enumerate(cofactors)
     ]
 
 
-def _without_bessel_products(value: Expr) -> Expr:
+def without_bessel_products(value: Expr) -> Expr:
     """The value by J1*Y0 - J0*Y1 = 2/(pi*z) and I0*K1 + I1*K0 = 1/z, where these shorten it."""
     tower = value.tower
     for generator in inner_functions([value]):

@@ -7,6 +7,7 @@ goes to `constant`, which takes its exponents from `spectrum` and its polynomial
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from exactpde.algebra.calculus.span import Span
@@ -14,9 +15,9 @@ from exactpde.algebra.field.enclose import is_nonzero
 from exactpde.algebra.field.expr import Expr
 from exactpde.errors import UndecidedError
 from exactpde.problems.equations import Equation
-from exactpde.solvers.ode.systems.blocks import solver
+from exactpde.solvers.ode.systems.blocks import require_fundamental_system, solver
 from exactpde.solvers.ode.systems.reduction import reduce
-from exactpde.solvers.ode.systems.rows import applied, orders_of, without_denominators
+from exactpde.solvers.ode.systems.rows import applied, orders_of, restricted, without_denominators
 from exactpde.solvers.ode.systems.structure import ranking
 
 __all__ = ["Contradiction", "FreeFunctionError", "General", "NormalForm", "general_solution"]
@@ -61,8 +62,13 @@ class FreeFunctionError(UndecidedError):
         )
 
 
-def general_solution(equations: list[Equation], count: int, span: Span) -> General | Contradiction:
-    """All solutions of any number of equations in one variable and `count` unknowns."""
+def general_solution(
+    equations: list[Equation], count: int, span: Span, given: Sequence[Expr] = ()
+) -> General | Contradiction:
+    """All solutions of any number of equations in one variable and `count` unknowns.
+
+    A fundamental system may be given, if all unknowns but one are constants.
+    """
     tower = span.anchor.tower
     operators = [{(j, m): c for (j, (m,)), c in e.terms.items() if c} for e in equations]
     sources = [equation.source for equation in equations]
@@ -74,11 +80,14 @@ def general_solution(equations: list[Equation], count: int, span: Span) -> Gener
         raise FreeFunctionError(free[0])
     rows = [pivots[j] for j in range(count)]
     normal = [row.operator for row in rows]
+    functions = [j for j, row in enumerate(normal) if row.keys() != {(j, 1)}]
+    if given:
+        require_fundamental_system(restricted(normal, functions[:1] or [0])[0], given)
     try:
-        system = solver(normal, span)
+        system = solver(normal, span, given)
     except UndecidedError as error:
         reason, advice, _ = str(error).partition("; it would help to give a fundamental_system")
-        if advice and count > 1:  # only a single equation can be given one
+        if advice and len(functions) > 1:  # only a single equation can be given one
             raise UndecidedError(reason) from None
         raise
     particular = system.particular([applied(tower, row.multipliers, sources) for row in rows])

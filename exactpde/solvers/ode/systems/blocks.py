@@ -9,12 +9,14 @@ from exactpde.algebra.calculus.primitives import primitive
 from exactpde.algebra.calculus.span import Span
 from exactpde.algebra.field import exponentials
 from exactpde.algebra.field.constants import is_real
+from exactpde.algebra.field.enclose import is_nonzero
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.text import brief
-from exactpde.errors import UndecidedError
+from exactpde.errors import InputError, UndecidedError
 from exactpde.problems.equations import Vector
 from exactpde.solvers.ode import scalar
 from exactpde.solvers.ode.scalar.spans import has_zero, singular_factors
+from exactpde.solvers.ode.scalar.variation import wronskian
 from exactpde.solvers.ode.systems.constant import ConstantSystem
 from exactpde.solvers.ode.systems.reduction import Combination, divisor_cost, reduce
 from exactpde.solvers.ode.systems.rows import Row, applied, orders_of, restricted
@@ -34,17 +36,36 @@ class Solver(Protocol):
     def particular(self, sources: Vector) -> Vector: ...
 
 
-def solver(normal: Sequence[Row], span: Span) -> Solver:
+def solver(normal: Sequence[Row], span: Span, given: Sequence[Expr] = ()) -> Solver:
     needs = needs_of(normal)
     if len(blocks := connected_blocks(needs)) != 1:
-        return _Triangular(normal, blocks, span)
+        return _Triangular(normal, blocks, span, given)
     if _is_constant(normal):
         return ConstantSystem(normal, span)
     if len(blocks := strong_blocks(needs)) > 1:
-        return _Triangular(normal, _with_constants_joined(normal, blocks), span)
+        return _Triangular(normal, _with_constants_joined(normal, blocks), span, given)
     if len(normal) == 1:
-        return _Scalar(normal[0], span)
+        return _Scalar(normal[0], span, given)
     return _rescaled(normal, span) or _eliminated(normal, span)
+
+
+def require_fundamental_system(row: Row, given: Sequence[Expr]) -> None:
+    (order,) = orders_of([row])
+    if len(given) != order:
+        raise InputError(
+            f"fundamental_system needs {order} function{'s' * (order != 1)}, as many as the order "
+            f"of the equation, not {len(given)}"
+        )
+    for function in given:
+        if is_nonzero(residual := applied(function.tower, row, [function])):
+            raise InputError(
+                f"{brief(function)} in fundamental_system does not solve the homogeneous "
+                f"equation: it leaves {brief(residual)}"
+            )
+    if not wronskian(list(given)):
+        raise InputError(
+            "the functions in fundamental_system are linearly dependent: their Wronskian is zero"
+        )
 
 
 def _is_constant(rows: Sequence[Row]) -> bool:
@@ -65,9 +86,11 @@ def _with_constants_joined(normal: Sequence[Row], blocks: list[list[int]]) -> li
 class _Triangular:
     """Blocks that each need only earlier ones, whose solutions are then among their sources."""
 
-    def __init__(self, normal: Sequence[Row], blocks: list[list[int]], span: Span) -> None:
+    def __init__(
+        self, normal: Sequence[Row], blocks: list[list[int]], span: Span, given: Sequence[Expr]
+    ) -> None:
         self.normal, self.tower = normal, span.anchor.tower
-        self.blocks = [(block, solver(restricted(normal, block), span)) for block in blocks]
+        self.blocks = [(block, solver(restricted(normal, block), span, given)) for block in blocks]
         self.zeros = [Expr.number(self.tower, 0)] * len(normal)
         self.basis = [
             self._completed(dict(zip(block, vector)), k + 1, self.zeros)
@@ -90,10 +113,10 @@ class _Triangular:
 class _Scalar:
     """One equation with variable coefficients."""
 
-    def __init__(self, row: Row, span: Span) -> None:
+    def __init__(self, row: Row, span: Span, given: Sequence[Expr]) -> None:
         zero, (order,) = Expr.number(span.anchor.tower, 0), orders_of([row])
         self.coefficients, self.span = [row.get((0, m), zero) for m in range(order + 1)], span
-        self.basis = [[function] for function in scalar.solutions(self.coefficients, span)]
+        self.basis = [[function] for function in given or scalar.solutions(self.coefficients, span)]
 
     def particular(self, sources: Vector) -> Vector:
         functions, (source,) = [function for (function,) in self.basis], sources
