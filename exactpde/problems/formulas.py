@@ -141,6 +141,7 @@ class IntervalProblem(FormulaProblem):
     sources: Sequence[str] = ()  # of a Green's function; they are the fields after the unknowns'
     smooth_at: Sequence[str] = ()  # "start" or "end", where an end is singular
     bits: int = 0  # in ball mode, the accuracy of the printed coefficients
+    fundamental_system: Sequence[Tree] = ()  # a hint for a problem with one equation
 
 
 def interval_domain(problem: IntervalProblem) -> Domain:

@@ -39,7 +39,14 @@ def difference(
     try:
         if (posed := _on_interval(wanted)) is None:
             return _NO_INTERVAL
-        return next(_differences(certified, posed, new), None)
+        if reason := next(_other_names(certified.solution.problem, posed), None):
+            return reason
+        reasons = []
+        for wanted_problem, breaks in _layouts(posed, new):
+            if not (reason := next(_differences(certified, posed, wanted_problem, breaks), None)):
+                return None
+            reasons.append(reason)
+        return reasons[0]
     except (InputError, UndecidedError, ZeroDivisionError) as error:
         return f"it cannot be compared with this one: {error}"
 
@@ -61,10 +68,21 @@ def _on_interval(wanted: Posed) -> IntervalProblem | None:
     return wanted.on_interval() if wanted.on_interval else None
 
 
-def _differences(
-    certified: CertifiedInterval, posed: IntervalProblem, new: Checked | None
-) -> Iterator[str]:
-    own = certified.solution.problem
+def _layouts(
+    posed: IntervalProblem, new: Checked | None
+) -> Iterator[tuple[IntervalProblem, list[Tree]]]:
+    """The ways in which a solver may state the problem, each with its breaks."""
+    if isinstance(new, CertifiedInterval):
+        yield problem_of(new), new.breaks
+        return
+    for is_bold in (True, False):
+        outline = (placed := Placed(posed, is_bold)).outline(posed.candidate, [])
+        yield outline.problem, outline.breaks
+        if not placed.has_ventured:
+            return
+
+
+def _other_names(own: IntervalProblem, posed: IntervalProblem) -> Iterator[str]:
     for what, theirs, ours in (
         ("variables", own.variables, posed.variables),
         ("unknowns", sorted(own.fields), sorted(posed.fields)),
@@ -75,11 +93,16 @@ def _differences(
     if posed.candidate and not own.candidate:
         yield "it proves that there is no solution, and this problem has a candidate"
     yield from parameter_differences(own.setting, posed.setting)
-    if isinstance(new, CertifiedInterval):
-        wanted, breaks = problem_of(new), new.breaks
-    else:
-        outline = Placed(posed).outline(posed.candidate, [])
-        wanted, breaks = outline.problem, outline.breaks
+
+
+def _differences(
+    certified: CertifiedInterval,
+    posed: IntervalProblem,
+    wanted: IntervalProblem,
+    breaks: list[Tree],
+) -> Iterator[str]:
+    """`wanted` is the problem that was posed, with its ends chosen."""
+    own = certified.solution.problem
     algebra = Algebra(own.setting)
     ends, wanted_ends = (
         [None if direction_of(end) else algebra.exact(end) for end in problem.ends or ()]
