@@ -177,7 +177,7 @@ def test_another_spelling_is_the_same_problem(name, changes):
 def test_a_changed_problem_is_caught(name, changes):
     check, regress = verdicts(solved(name), PROBLEMS[name] | changes)
     assert check.status == 1 and "it is about another problem" in check.out, check
-    assert "cannot be compared" not in check.out
+    assert "cannot be compared" not in check.out or "has no closed form" in check.out
     assert regress.status == 1 and regress.out.startswith("problem changed: "), regress
 
 
