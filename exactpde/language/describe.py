@@ -17,7 +17,17 @@ from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.decimals import decimal
 from exactpde.symbolic.printing import shorten
 from exactpde.symbolic.shortening import written_size
-from exactpde.symbolic.tree import INFINITY, ONE, At, Derivative, Tree, Unknown, Word
+from exactpde.symbolic.tree import (
+    INFINITY,
+    ONE,
+    At,
+    Derivative,
+    Tree,
+    Unknown,
+    Word,
+    names_in,
+    walk,
+)
 
 _MOST_TERMS_SHOWN = 200
 
@@ -119,8 +129,14 @@ def parameter_ranges(setting: Setting) -> list[str]:
 
 def row_text(row: Row, problem: IntervalProblem) -> str:
     """An equation or a condition of an ODE, much as it is typed."""
-    line = f"{_ode_text(row.left, problem)} = {_ode_text(row.right, problem)}"
-    return line + (f" at {printing.text(row.face.right)}" if row.face else "")
+
+    def placed(side: Tree) -> Tree:
+        """A row at infinity has a face there, and no places."""
+        x = problem.variables[0]
+        varies = x in names_in(side) or any(isinstance(node, Unknown) for node in walk([side]))
+        return At(side, x, row.face.right) if row.face and varies else side
+
+    return " = ".join(_ode_text(placed(side), problem) for side in (row.left, row.right))
 
 
 def _ode_text(tree: Tree, problem: IntervalProblem) -> str:

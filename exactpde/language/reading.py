@@ -50,8 +50,8 @@ def _to_solve(given: Mapping[str, Any], keys: Keys) -> Problem | FormulaProblem:
             return found
         try:
             problem = _linear(given)
-        except (BeyondLinearError, UndecidedError):
-            if found := _on_interval(given):
+        except (BeyondLinearError, UndecidedError) as failure:
+            if found := _on_interval_after(failure, given):
                 return found
             raise
     except BeyondLinearError as error:
@@ -61,6 +61,16 @@ def _to_solve(given: Mapping[str, Any], keys: Keys) -> Problem | FormulaProblem:
     # With a domain, a system of ODEs is not left to the search for polynomials.
     is_wider = keys.domain and keys.conditions and keys.degree is None
     return (is_wider and isinstance(problem, PDEProblem) and _on_interval(given)) or problem
+
+
+def _on_interval_after(failure: ExactPDEError, given: Mapping[str, Any]) -> IntervalProblem | None:
+    """If both routes find that it is not linear, the first has pointed at the column."""
+    try:
+        return _on_interval(given)
+    except BeyondLinearError:
+        if "linear" in str(failure).partition("\n")[0]:
+            raise failure from None
+        raise
 
 
 def _linear(given: Mapping[str, Any]) -> Problem:

@@ -167,7 +167,7 @@ def test_the_basis_and_the_source():
         ({"equations": ["u' = 0", "v' = u", "u' = 1"], "unknowns": PAIR}, ["u' = 0", "u' = 1"]),
         (
             {"equations": ["u'' + u = 0"], "conditions": ["u(0) = 1", "u(inf) = 0"]},
-            ["u(0) = 1", "u = 0 at inf"],
+            ["u(0) = 1", "u(inf) = 0"],
         ),
     ],
 )
@@ -209,7 +209,7 @@ def test_the_problem_is_shown_as_it_was_read():
         "Read as a problem for u in x:",
         "diff(piecewise(x < 1, k, 1)*u', x) - u = diff(delta(x - 2), x) + f",
         "(u + 2*u')(0) = 1",
-        "u' = 0 at inf",
+        "u'(inf) = 0",
         "on the interval [0, inf]",
         "k in [1, 2]",
     ]

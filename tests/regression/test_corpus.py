@@ -2,6 +2,7 @@
 
 import shlex
 import tomllib
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -37,6 +38,22 @@ def test_every_problem_says_what_it_is_and_every_folder_is_in_the_index():
 def test_the_stored_answers_are_the_published_ones(printed):
     stored = exactpde.load(CORPUS / "models" / f"{printed.stem}.cert.json")
     assert stored.as_dict()["solution"] == exactpde.solve(printed).as_dict()["solution"]
+
+
+@pytest.mark.parametrize(
+    ("name", "unknown", "point", "value"),
+    [
+        ("continuous_beam", "R1", 0, "11/10"),
+        ("timoshenko_cantilever", "w", "L", "q*L^4/(8*B) + q*L^2/(2*S)"),
+        ("composite_wall", "u", "a", "(a/k1)/(a/k1 + (L - a)/k2)"),
+        ("elastic_foundation", "u", 0, "1/8"),
+        ("catalyst_cylinder", "u", 0, "1/besseli(0, 2)"),
+    ],
+)
+def test_the_classics_have_their_textbook_values(name, unknown, point, value):
+    assert exactpde.load(CORPUS / "pieces" / f"{name}.cert.json")[unknown].at(point) == (
+        Fraction(value) if value[-1].isdigit() else value
+    )
 
 
 @pytest.mark.parametrize("problem", PROBLEMS[::5], ids=lambda path: path.stem)

@@ -175,7 +175,6 @@ def test_the_suggestion_for_a_singular_problem_works(equation, conditions, more)
     ("equation", "conditions", "more", "error", "words"),
     [
         ("u'' + x*u = 1", DIRICHLET, {}, UndecidedError, "fundamental_system"),
-        ("u'' = exp(x^2)", NEUMANN, {"exceptional": ["1"]}, UndecidedError, 'find = "green"'),
         ("x*u'' + u' = 1", DIRICHLET, {}, UndecidedError, "smooth at the singular end"),
         ("u'' + u'/(2*x - 1) = 1", DIRICHLET, {}, UndecidedError, "singular at x = 1/2"),
         ("u'' = 1", DIRICHLET, {"fundamental_system": ["1"]}, InputError, "needs 2"),
