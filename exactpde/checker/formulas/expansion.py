@@ -68,7 +68,7 @@ class Expansion:
 
     def _power(self, a: Atom, exponent: Exponent) -> Form:
         if (a, exponent) not in self.known:
-            if a.kind in ("base", "rate", "scaled"):  # these come from an earlier expansion
+            if a.kind in ("base", "rate", "scaled"):  # these are multiplied out already
                 found = of(a, exponent)
             elif exponent == 1:
                 found = self._atom(a)
