@@ -6,6 +6,8 @@ Terms of different sizes cannot cancel, so a sum tends to zero only if each term
 
 from __future__ import annotations
 
+from functools import reduce
+from itertools import starmap
 from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpq
@@ -14,10 +16,24 @@ from exactpde.checker.core.refusals import InconclusiveError
 from exactpde.checker.formulas import logarithms
 from exactpde.checker.formulas.enclosing import Enclosures
 from exactpde.checker.formulas.facts import Facts
-from exactpde.checker.formulas.forms import HALF, ONE, ZERO, Atom, Form, Monomial, name, term, total
+from exactpde.checker.formulas.forms import (
+    HALF,
+    ONE,
+    ZERO,
+    Atom,
+    Exponent,
+    Form,
+    Monomial,
+    atom,
+    name,
+    number,
+    of,
+    term,
+    total,
+)
 from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.places import Place
-from exactpde.checker.formulas.products import power, times
+from exactpde.checker.formulas.products import common_factors, power, times
 from exactpde.checker.formulas.vanishing import vanishes
 
 Size: TypeAlias = dict[mpq, Form]  # c_n under each n > 0, r under 0, and k under -1
@@ -40,7 +56,7 @@ def lasting_terms(form: Form, path: Form, piece: Facts) -> Lasting:
     given = [need._replace(form=moved(need.form)) for need in piece.learned]
     facts = Facts([variable], piece.cell, [*given, Need("positive", name(variable))])
     growth, found = _Growth(variable, facts), dict[Monomial, tuple[Form, Size]]()
-    for monomial, c in facts.expanded()[0](moved(form)).terms.items():
+    for monomial, c in growth.with_tails(facts.expanded()[0](moved(form))).terms.items():
         varying = tuple(factor for factor in monomial if variable in factor[0].names)
         coefficient, leading = term(c, set(monomial) - set(varying)), growth.of_term(varying)
         if not leading.size:
@@ -76,6 +92,10 @@ class _Growth:
 
     def sign(self, constant: Form) -> int:
         """Of its real part. It is 0 only if that is zero."""
+        scale = term(mpq(1), common_factors(constant))
+        if (bounds := self.facts.ranges(scale)) and bounds.is_positive:
+            rest = times(constant, power(scale, -1))
+            constant = constant if rest.names() else rest
         real, imaginary = self.facts.ranges.parts(constant)
         if (bounds := self.facts.ranges(real)) and self.facts.ranges(imaginary):
             if not real or bounds.excludes_zero:
@@ -90,12 +110,24 @@ class _Growth:
         """1 if it grows, -1 if it decays, and 0 if its modulus has a limit."""
         return next(filter(None, (self.sign(size[n]) for n in sorted(size, reverse=True))), 0)
 
+    def with_tails(self, form: Form) -> Form:
+        """Write erf(z) as 1 - erfc(z) where z tends to infinity, and likewise for -z."""
+
+        def written(a: Atom, e: Exponent) -> Form:
+            if a.kind != "erf" or e < 0 or e != int(e) or self.variable not in a.names:
+                return of(a, e)
+            limit = _known(self._of_atom(a).constant)  # 1 or -1
+            return power(times(limit, 1 - of(atom("erfc", times(limit, a.arguments[0])))), int(e))
+
+        rows = form.terms.items()
+        return total(reduce(times, starmap(written, monomial), number(c)) for monomial, c in rows)
+
     def of_term(self, monomial: Monomial) -> _Leading:
         varying = [(a, e) for a, e in monomial if self.variable in a.names]
         constant: Form | None = term(mpq(1), set(monomial) - set(varying))
         parts = [(self._of_atom(a), e) for a, e in varying]
-        for (size, own), e in parts:
-            if e != int(e):
+        for (a, _), ((size, own), e) in zip(varying, parts):
+            if e != int(e) and a.kind != "rate":  # the power q of a rate is exp(q*m) for any m
                 self._require_positive(_Leading(size, own))
             is_known = constant and own and (e == int(e) or own == ONE)
             constant = times(_known(constant), power(_known(own), int(e))) if is_known else None
@@ -118,8 +150,15 @@ class _Growth:
             raise InconclusiveError("a function is not shown to be positive at infinity")
 
     def _exponential(self, form: Form) -> Size:
-        """The size of exp(form), where that is one constant times x^n or times log(x)."""
-        (size, constant), x = self.of_sum(form), name(self.variable)
+        """The size of exp(form), where each term is a constant times x^n or times log(x)."""
+        terms = (
+            (m, c) for m, c in form.terms.items() if any(self.variable in a.names for a, _ in m)
+        )
+        return _added([(self._exponential_of_term(m), c) for m, c in terms])
+
+    def _exponential_of_term(self, monomial: Monomial) -> Size:
+        (size, constant), x = self.of_term(monomial), name(self.variable)
+        form = Form({monomial: mpq(1)})
         if self.trend(size) < 0:
             return {}
         scale = size.get(_POWER, ZERO).rational() or _POWER
@@ -142,6 +181,9 @@ class _Growth:
             sign = self.sign(_known(inner.constant))
             if a.kind == "erf":
                 return _Leading({}, ONE * sign)
+            if a.kind == "erfc" and sign > 0:  # it is exp(-z^2)/z times a positive limit
+                sizes = [(self._exponential(times(argument, argument)), -1), (inner.size, -1)]
+                return _Leading(_added(sizes), None)
             if a.kind == "scaled" and (a.label[0], sign) in (("besselk", 1), ("besselj", -1)):
                 # These are K and I of z, over a power of z. The key of I is -z^2/4.
                 squared = argument.scaled(mpq(-4))
