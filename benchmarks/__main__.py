@@ -16,6 +16,7 @@ MODULES = {
     "quadrics": ("ellipsoid",),
     "bases": ("bases",),
     "odes": ("odes",),
+    "ode_systems": ("ode_systems",),
     "enclosures": ("enclosures",),
     "overheads": ("checking", "small", "reading"),
     "evaluation": ("table", "exported"),

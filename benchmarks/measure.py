@@ -39,11 +39,11 @@ def best(action: Callable[[], T], runs: int = 5) -> tuple[float, T]:
     return min(times), result
 
 
-def timed(action: Callable[[], object]) -> Timer:
+def timed(action: Callable[[], object], clock: Timer = time.perf_counter) -> Timer:
     def run() -> float:
-        start = time.perf_counter()
+        start = clock()
         action()
-        return time.perf_counter() - start
+        return clock() - start
 
     return run
 

@@ -73,5 +73,12 @@ def integral(scope: Scope, node: Node) -> Tree:
 
     wanted, scope.wants_values = scope.wants_values, False
     integrand, scope.wants_values = moved(scope.operand(body)), wanted
-    read = scope.constant if scope.context.has_unknown(integrand) else scope.function
-    return Integral(integrand, variable, *map(read, ends))
+    start, end = map(scope.function, ends)
+    if scope.context.has_unknown(integrand) and not all(
+        map(scope.context.is_constant, (start, end))
+    ):
+        raise MeaninglessError(
+            "an integral of the unknown needs constant ends; in an equation, make it a second "
+            "unknown v, with v' equal to the integrand and v = 0 at the lower end"
+        )
+    return Integral(integrand, variable, start, end)

@@ -24,7 +24,7 @@ from exactpde.solvers.ode.pieces.candidates import Candidate
 from exactpde.solvers.ode.pieces.solving import Solver
 from exactpde.symbolic.calculus import Calculus
 from exactpde.symbolic.printing import shorten, text
-from exactpde.symbolic.tree import Tree
+from exactpde.symbolic.tree import INFINITY, Tree, walk
 
 _TRIES = 12  # for points in each piece, once the first has shown nothing
 
@@ -65,7 +65,8 @@ def _explaining(problem: IntervalProblem) -> Iterator[None]:
         reason, names = str(refusal), ", ".join(problem.setting.intervals)
         if SHARE in reason:  # the checker's name for a place on the path of an integral
             reason = "it needs an integral whose integrand is not shown to have a value"
-            reason += " on its whole path; a finite interval that stays clear of its poles may help"
+            reason += " on its whole path, with the ends"
+            reason += "; a finite interval may help" * (INFINITY in walk(problem.ends or ()))
         elif names:
             reason += f"; a narrower interval for {names} may help"
         raise UndecidedError(f"the answer could not be proved: {reason}") from None

@@ -41,12 +41,16 @@ class Expansion:
         self.has_roots = False
 
     def __call__(self, form: Form) -> Form:
+        found = self._plain(form)
+        for function, z in [key for key in self.bessel if key[0] != "besselj"]:
+            found = self._with_wronskian(found, function, z)
+        return found
+
+    def _plain(self, form: Form) -> Form:
         found = total(
             reduce(times, (self._power(*factor) for factor in monomial), number(c))
             for monomial, c in form.terms.items()
         )
-        for function, z in [key for key in self.bessel if key[0] != "besselj"]:
-            found = self._with_wronskian(found, function, z)
         return with_power_sums(found) if self.has_roots else found
 
     def _with_wronskian(self, form: Form, function: str, z: Form) -> Form:
@@ -55,6 +59,9 @@ class Expansion:
         side, scale = (1, -name("pi")) if function == "bessely" else (-1, number(2))
         first = [atom("scaled", w * side, label=("besselj", k)) for k in (n, n + 1)]
         second = [atom("scaled", z, label=(function, k)) for k in (n, n + 1)]
+        bases = (a.arguments[0] for a in form.atoms() if a.kind == "base")
+        if any(not base.atoms().isdisjoint([*first, *second]) for base in bases):
+            return form  # clearing that divisor would bring the products back
         terms = []
         for monomial, c in form.terms.items():
             count = min(dict(monomial).get(a, 0) for a in (first[0], second[1]))
@@ -91,28 +98,28 @@ class Expansion:
                 if found := logarithms.positive_part(_inside(a), e, self.ranges):
                     base, count, _ = found
                     if a.kind == "exp" and self.ranges(a.arguments[0]):
-                        inner = self(a.arguments[0])
+                        inner = self._plain(a.arguments[0])
                     elif a.kind in ("bracket", "number") and count == e:
                         inner = self._log(base)
                     else:
-                        inner = logarithms.log(self(base), self.ranges)
+                        inner = logarithms.log(self._plain(base), self.ranges)
                     parts.append(inner.scaled(count))
                     form = logarithms.without(form, a, found)
-        return total([*parts, logarithms.log(self(form), self.ranges)])
+        return total([*parts, logarithms.log(self._plain(form), self.ranges)])
 
     def _atom(self, a: Atom) -> Form:
         if a.kind in ("name", "number"):
             return of(a)
         if a.kind in ("integral", "root"):
             self.has_roots |= a.kind == "root"
-            inside = list(map(self, a.arguments))
+            inside = list(map(self._plain, a.arguments))
             is_empty = a.kind == "integral" and inside[0] == inside[1]
             return ZERO if is_empty else of(atom(a.kind, *inside, label=a.label))
         if a.kind == "log":
             return self._log(a.arguments[0])
         if a.kind != "bracket" and (definition := FUNCTIONS[a.kind].definition):
-            return self(definition(*a.arguments))
-        *orders, argument = map(self, a.arguments)
+            return self._plain(definition(*a.arguments))
+        *orders, argument = map(self._plain, a.arguments)
         if a.kind == "bracket":
             return argument
         if a.kind == "exp":

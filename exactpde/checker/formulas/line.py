@@ -50,6 +50,7 @@ class Line:
             self._facts([*self.facts.learned, *varying, *self.bounds(k)]) for k in range(self.count)
         ]
         self.side, self.place = cache(self._side), cache(lambda p: Place({self.variable: p}, []))
+        self.limit, self.weight = cache(self._limit), cache(self._weight)
         self.readings: dict[tuple[int, ...], Reading] = {}
 
     def _facts(self, given: list[Need]) -> Facts:
@@ -87,13 +88,17 @@ class Line:
                     for gap in (turns - k, k + 1 - turns)
                 ):
                     facts.learn(Need("positive", forms.of(wave) * (1 - k % 2 * 2)))
-        if sign := self.sign(form, facts):
-            return sign
         ends = zip(self.points[piece : piece + 2], (1, -1))
-        sides = [s for p, s in ends if p is not None and self.facts.show_zero(self.at(form, p))]
+        values = [(self._value(form, p), side) for p, side in ends if p is not None]
+        sides = [
+            side for value, side in values if value is not None and self.facts.show_zero(value)
+        ]
+        slope = form
         for _ in sides:  # with one zero it is monotone, and with two it is convex or concave
-            form = self.derivatives(form, self.variable)
-        return prod(sides) * self.sign(form, facts) if sides else 0
+            slope = self.derivatives(slope, self.variable)
+        attempts = [(slope, prod(sides))] * bool(sides) + [(form, 1)]
+        attempts.sort(key=lambda pair: not facts.ranges.show(Need("nonzero", pair[0])))
+        return next((sign * side for own, side in attempts if (sign := self.sign(own, facts))), 0)
 
     def reading(self, piece: int, candidate: Mapping[str, int]) -> Reading:
         key = (piece, *(candidate[name] for name in sorted(candidate)))
@@ -134,7 +139,7 @@ class Line:
         self.require(place.needs, self.facts, "at a point")
         return found
 
-    def limit(self, form: Form, k: int, piece: int | None = None) -> Form:
+    def _limit(self, form: Form, k: int, piece: int | None = None) -> Form:
         """At the point k. At an end that is stated to be smooth, a pole may be removable.
 
         Without a value there, it may have a limit from a given piece, or from an end's only piece.
@@ -150,6 +155,16 @@ class Line:
         found, divisor = taylor(form, self.variable, value, self.facts.show_zero)
         self.require([Need("nonzero", divisor)], self.facts, "at an end")
         return found / divisor
+
+    def _weight(self, argument: Form, k: int) -> Form:
+        """That of the delta of an argument, at the point k."""
+        if not self.facts.show_zero(value := self.limit(argument, k)):
+            self.require([Need("nonzero", value)], self.facts, "for a delta")
+            return ZERO
+        slope = self.limit(self.derivatives(argument, self.variable), k)
+        sign = self.sign(slope, self.facts)
+        require_shown(bool(sign), "the argument of a delta has a simple zero")
+        return (slope * sign) ** -1
 
     def _value(self, form: Form, point: Form) -> Form | None:
         with suppress(InconclusiveError, ZeroDivisionError):
@@ -183,17 +198,12 @@ class Break(Interface):
         return ONE
 
     def weight(self, argument: Form) -> Form:
-        line = self.line
-        if not line.facts.show_zero(value := line.limit(argument, self.k)):
-            line.require([Need("nonzero", value)], line.facts, "for a delta")
-            return ZERO
-        slope = line.limit(line.derivatives(argument, line.variable), self.k)
-        sign = line.sign(slope, line.facts)
-        require_shown(bool(sign), "the argument of a delta has a simple zero")
-        return (slope * sign) ** -1
+        return self.line.weight(argument, self.k)
 
     def is_zero(self, form: Form) -> bool:
         """Where all solutions are claimed, a jump must be real, or it would exclude some."""
+        if (value := form.rational()) is not None:
+            return not value
         if self.line.facts.show_zero(form):
             return True
         for facts in self.line.generic:

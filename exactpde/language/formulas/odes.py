@@ -186,6 +186,8 @@ class _IntervalBuilder(Builder):
         if INFINITY not in walk([whole]):
             self.places += [p for p in (*points, *ranges) if self.context.is_constant(p)]
             return row
+        if INFINITY in walk(ranges):
+            raise node.error("an integral in a condition needs finite ends")
         if ranges or len(set(points)) != 1 or points[0] not in (INFINITY, -INFINITY):
             raise node.error(
                 "a condition at infinity takes values at that one end only, as u(inf) = 0 does"

@@ -303,14 +303,13 @@ def test_the_residual_is_zero_by_algebra_when_the_parts_of_a_root_have_other_den
     assert all(e.apply(found.particular) == e.source for e in system.equations)
 
 
-def test_a_root_that_moves_too_far_asks_for_a_narrower_interval():
-    def cubic(high):
-        system = System("u''' + u = 0", "u")
-        system.equations[0].terms[0, (1,)] = constants.interval(system.tower, "p", fmpq(2), high)
-        return system
-
-    with pytest.raises(UndecidedError, match="narrower intervals"):
-        cubic(fmpq(30)).solve()
-    system = cubic(fmpq(2001, 1000))
+@pytest.mark.parametrize("high", [fmpq(30), fmpq(2001, 1000)])
+def test_a_named_root_may_not_depend_on_an_interval(high):
+    system = System("u''' + u = 0", "u")
+    system.equations[0].terms[0, (1,)] = constants.interval(system.tower, "p", fmpq(2), high)
+    with pytest.raises(UndecidedError, match="depends on p.*with rational numbers"):
+        system.solve()
+    system.equations[0].terms[0, (1,)] *= 0
+    system.equations[0].terms[0, (1,)] += high
     basis = system.solve().basis
     assert [system.equations[0].apply(vector) for vector in basis] == [0, 0, 0]

@@ -62,7 +62,7 @@ class Cutting:
         self.limits = [algebra.exact(end) for ends in ranges for end in ends]
         self.towards = {direction_of(row.face.right) for row in problem.conditions if row.face}
         self.outside: list[Expr] = []  # the distances of other points from the interval
-        self.doubtful: list[Expr] = []  # factors of switches, whose zeros are not known
+        self.doubtful: list[tuple[Expr, Expr]] = []  # switches, each with a factor not solved
         self.radicands: list[Expr] = []
         self.rough: list[Expr] = []  # the points where an operator or a source is singular
         self.singular: list[Expr] = []  # those of the operators
@@ -150,7 +150,7 @@ class Cutting:
             raise InputError("a formula switches on a comparison whose sides are equal")
         for factor in (*zeros.factors(value), *zeros.factors(Expr(value.tower, value.den))):
             if (own := zeros.exact_zeros(factor, start, end)) is None:
-                self.doubtful += [factor] * is_real_valued(value)
+                self.doubtful += [(value, factor)] * is_real_valued(value)
             found += own or []
         if value.is_polynomial():
             self._assume_sign(factoring.univariate(value)[-1])
@@ -160,13 +160,13 @@ class Cutting:
 
     def _require_all_cuts(self, line: Line) -> None:
         start, end = line.points[0], line.points[-1]
-        for factor in self.doubtful:
+        for switch, factor in self.doubtful:
             if has_zero(factor, Span(start, end, start or end or self.algebra.zero)):
                 is_periodic = zeros.exact_zeros(factor, factor * 0, factor * 0 + 1) is not None
                 raise UndecidedError(
                     "a formula has infinitely many pieces; give a finite interval"
                     if is_periodic
-                    else f"a formula switches where {brief(factor)} is zero, and that point has no "
+                    else f"a formula switches where {brief(switch)} is zero, and that point has no "
                     "closed form; write the switch with a number in its place"
                 )
 

@@ -52,8 +52,10 @@ class Member:
         return self.known[slot]
 
     def measured(self, form: Linear) -> Expr:
-        values = ((self.value(slot), c) for slot, c in form.items() if slot)
-        return total(self.algebra.tower, (value * c for value, c in values if value))
+        count = len(self.vector)
+        own = ((s, c) for s, c in form.items() if s and s.field // count == self.piece)
+        terms = [value * c for slot, c in own if (value := self.value(slot))]
+        return total(self.algebra.tower, terms) if terms else self.algebra.zero
 
 
 class Fitting:
@@ -158,7 +160,7 @@ def _sum(weights: Sequence[Expr], functions: Sequence[Expr]) -> Tree:
 def _with_wronskians(value: Expr) -> Expr:
     """Joining pieces divides by a Wronskian, which for Bessel functions must be recognised."""
     if any(generator.orders for generator in value.tower.used(value.den)):
-        for part, times in value.den.factor()[1]:
-            factor = Expr(value.tower, value.tower.reduce(part))
+        tower, parts = value.tower, value.den.factor()[1]
+        for factor, times in [(Expr(tower, tower.reduce(part)), n) for part, n in parts]:
             value *= (factor / without_bessel_products(factor)) ** times
     return value

@@ -51,13 +51,16 @@ class Algebra:
         self.exact = SpecialExpansion(tower)
         self.smooth_ends: list[Expr] = []  # where a pole may be removable
         self.has_unknown, self.form = cache(self._has_unknown), cache(self._form)
+        self.is_open = cache(self._is_open)
 
     def _has_unknown(self, tree: Tree) -> bool:
         return isinstance(tree, Unknown) or any(map(self.has_unknown, tree.children()))
 
     def limit(self, function: Expr, point: Expr, order: int = 0) -> Expr:
         """The value of a derivative at a point."""
-        if not function.is_constant() and point in self.smooth_ends:
+        if function.is_constant():
+            return self.zero if order else with_traces(function)
+        if point in self.smooth_ends:
             return taylor(function, point, order + 1)[order] * factorial(order)
         function = function.diff(0, order) if order else function
         try:
@@ -88,9 +91,9 @@ class Algebra:
                 form, place = self.form(operand).items(), self.exact(point)
                 moved = ((s and s._replace(place=point), self.limit(c, place)) for s, c in form)
                 return {slot: c for slot, c in moved if c}
-            case Sum(terms) if self._is_open(tree):
+            case Sum(terms) if self.is_open(tree):
                 return self.added(map(self.form, terms))
-            case Product(factors) if self._is_open(tree):
+            case Product(factors) if self.is_open(tree):
                 carrier = max(factors, key=self.has_unknown)
                 form, rest = self.form(carrier).items(), list(factors)
                 rest.remove(carrier)
@@ -114,7 +117,7 @@ class Algebra:
 
     def _is_open(self, tree: Tree) -> bool:
         """Whether it must be taken apart here: for its unknowns, or for a limit at an end."""
-        return self.has_unknown(tree) or bool(self.smooth_ends)
+        return isinstance(tree, Unknown | At) or any(map(self.is_open, tree.children()))
 
     def added(self, forms: Iterable[Linear]) -> Linear:
         terms: dict[Slot | None, list[Expr]] = {}

@@ -7,8 +7,9 @@ states it as assumptions. It is recorded in the samples of the symbols.
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 from exactpde.algebra.calculus import ordering
@@ -19,8 +20,10 @@ from exactpde.solvers.ode.pieces import zeros
 from exactpde.solvers.ode.pieces.inequalities import granted, make_positive
 from exactpde.solvers.ode.pieces.line import Point
 from exactpde.solvers.ode.pieces.linear import Algebra
-from exactpde.symbolic.pieces import is_delta, switch_of, switching
+from exactpde.symbolic.pieces import Piece, is_delta, switch_of, switching
 from exactpde.symbolic.tree import Call, Piecewise, Product, Tree, walk
+
+_MOST_NESTED = 3
 
 
 class Switch(NamedTuple):
@@ -31,17 +34,21 @@ class Switch(NamedTuple):
 class Placing:
     def __init__(self, algebra: Algebra, trees: Sequence[Tree]) -> None:
         self.tower, self.trees, self.switches = algebra.tower, trees, dict[Tree, Switch]()
+        self.places: list[Expr] = []  # all at which something may switch
         for node in switching(trees):
-            if not switching([switch := switch_of(node) or node]):
-                value = algebra.exact(switch)
-                if value.is_polynomial() and value.degree() == 1:
-                    for place in zeros.exact_zeros(value) or ():
-                        self.switches[node] = Switch(place, sign(value.diff(0)) or 1)
+            cases = list(map(algebra.exact, _cases(switch_of(node) or node)))
+            for value in (value for value in cases if value.is_polynomial()):
+                own = [
+                    p for factor in zeros.factors(value) for p in zeros.exact_zeros(factor) or ()
+                ]
+                self.places += own
+                if len(cases) == len(own) == value.degree() == 1:
+                    self.switches[node] = Switch(own[0], sign(value.diff(0)) or 1)
 
     def place(self, positive: list[Expr], points: list[Expr], ends: Sequence[Point]) -> None:
         """`points` are those of the conditions, and `ends` are empty unless they were given."""
         needed = _needed(positive, points, ends)
-        places = [switch.place for switch in self.switches.values()]
+        places = self.places
         inputs = {g for point in (*points, *places, *needed) for g in point.inputs_of("symbol")}
         if not inputs:
             return
@@ -67,8 +74,8 @@ class Placing:
         cases = [node for node in known if isinstance(node, Piecewise)]
         pairs: list[tuple[Tree, Tree, int]] = [(node, node.then, -1) for node in cases]
         pairs += [(node, node.otherwise, 1) for node in cases]
-        for product in (node for node in walk(self.trees) if isinstance(node, Product)):
-            own = combinations((f for f in _factors(product) if _is_step(f) and f in known), 2)
+        for node in (node for node in walk(self.trees) if isinstance(node, Product)):
+            own = combinations((f for f in _factors(node) if _is_step(f) and f in known), 2)
             pairs += [(a, b, 1) for a, b in own if known[a].direction != known[b].direction]
         for outer, inner, side in pairs:
             if inner in known:
@@ -94,6 +101,16 @@ def _needed(positive: list[Expr], points: list[Expr], ends: Sequence[Point]) -> 
             + ", for some values that meet the domain's inequalities" * bool(positive)
         )
     return needed
+
+
+def _cases(switch: Tree) -> list[Tree]:
+    """What it is for each sign of the switches inside it, as in abs(x - c) - d."""
+    inner = switching([switch])[:_MOST_NESTED]
+    cases = []
+    for sides in product((1, -1), repeat=len(inner)):
+        signs = dict(zip(map(switch_of, inner), sides))
+        cases.append(Piece(defaultdict(lambda: 1, signs).__getitem__, [])(switch))
+    return cases
 
 
 def _is_step(tree: Tree) -> bool:

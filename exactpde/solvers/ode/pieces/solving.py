@@ -27,6 +27,7 @@ from exactpde.problems.pieces import (
 from exactpde.solvers.ode.boundary import without_divisors
 from exactpde.solvers.ode.pieces.families import Family, decaying
 from exactpde.solvers.ode.pieces.fitting import Fitting
+from exactpde.solvers.ode.pieces.independence import triangular_weights
 from exactpde.solvers.ode.pieces.line import Line
 from exactpde.solvers.ode.pieces.linear import Slot
 from exactpde.solvers.ode.pieces.placed import Placed
@@ -40,7 +41,7 @@ from exactpde.solvers.ode.systems import (
     general_solution,
 )
 from exactpde.symbolic.pieces import DeltaError, Piece
-from exactpde.symbolic.tree import ZERO, Tree, Unknown
+from exactpde.symbolic.tree import ZERO, Number, Tree, Unknown
 
 
 class Solver(Placed):
@@ -130,7 +131,7 @@ class Solver(Placed):
         self, fitting: Fitting, families: Sequence[Family], directions: list[list[Expr]]
     ) -> tuple[list[list[Expr]], Spanning]:
         """The witness, and the value of each of its probes on each member."""
-        zero, elimination = self.algebra.zero, fitting.elimination
+        zero = self.algebra.zero
         options = [
             Probe(k, readable(self.anchors[k]), field, order)
             for k, general in enumerate(self.generals if directions else ())
@@ -141,12 +142,15 @@ class Solver(Placed):
         values = [[member.value(slot) for member in fitting.members] for slot in slots]
         columns = [[dot(row, direction) for direction in directions] for row in values]
         chosen = Elimination(columns, len(directions), zero).pivots
-        if chosen:
-            matrix = [own + [values[k][j] for k in chosen] for j, own in enumerate(fitting.matrix)]
-            elimination = Elimination(matrix, len(fitting.forms) + len(chosen), zero)
+        matrix = [own + [values[k][j] for k in chosen] for j, own in enumerate(fitting.matrix)]
         names = fitting.names + _probe_names(len(chosen))
+        weights: list[RowSum]
+        if (short := triangular_weights(matrix)) is not None:
+            weights = [{names[i]: Number(weight) for i, weight in row.items()} for row in short]
+        else:
+            elimination = Elimination(matrix, len(names), zero) if chosen else fitting.elimination
+            weights = [_row_sum(names, row) for row in elimination.inverse]
         pieces = [self._witness(k, family) for k, family in enumerate(families)]
-        weights = [_row_sum(names, row) for row in elimination.inverse]
         return [values[k] for k in chosen], Spanning(pieces, [options[k] for k in chosen], weights)
 
     def _witness(self, k: int, family: Family) -> PieceWitness:

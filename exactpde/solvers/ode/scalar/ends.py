@@ -128,19 +128,6 @@ def smooth_at(
     return _from_series(read, functions, point, reach + 4, [])
 
 
-def is_integrable_at(function: Expr, point: Expr) -> bool:
-    """Whether an integral of the function is seen to converge at the point."""
-
-    def read(expansions: list[Series]) -> bool:
-        (series,) = expansions
-        return not (series * series.limit.single(1, Term(power=fmpq(1), damping=-2))).apart()[0]
-
-    try:
-        return _from_series(read, [function], point, 4, [])
-    except UndecidedError:
-        return False
-
-
 def growth(function: Expr, direction: int, positive: list[Expr]) -> list[tuple[Hashable, Expr]]:
     """The classes exp(P(x))*|x|^r*log|x|^k that do not tend to zero, with their coefficients.
 

@@ -23,7 +23,7 @@ from exactpde.solvers.ode.scalar.functions import (
     inner_functions,
     preimage,
 )
-from exactpde.solvers.ode.scalar.spans import exp_of_integral, singular_ends
+from exactpde.solvers.ode.scalar.spans import exp_of_integral, is_singular_at, singular_ends
 from exactpde.solvers.ode.scalar.variation import vary_constants
 
 _MOST_TRIALS = 400
@@ -49,8 +49,16 @@ def particular(coefficients: list[Expr], basis: list[Expr], source: Expr, span: 
     result, directions = [total(tower, found)], [[function] for function in basis]
     for end in singular_ends(monic, span):
         with suppress(UndecidedError):
-            result, directions = smooth_at(end, result, directions)
+            mended, kept = smooth_at(end, result, directions)
+            if not _has_improper_integral(mended[0], end):
+                result, directions = mended, kept
     return result[0]
+
+
+def _has_improper_integral(value: Expr, end: Expr) -> bool:
+    """The checker takes no integral up to a point where its integrand is not smooth."""
+    integrals = (g.integral for g in value.generators() if g.kind == "integral")
+    return any(end in ends and is_singular_at([integrand], end) for integrand, *ends in integrals)
 
 
 def _by_integrals(monic: Coefficients, basis: list[Expr], source: Expr, span: Span) -> Expr:

@@ -16,24 +16,22 @@ from exactpde.algebra.field.special import special
 from exactpde.algebra.field.tower import Generator
 from exactpde.algebra.linear import Minors
 from exactpde.solvers.ode.scalar.differential import wronskian_matrix
-from exactpde.solvers.ode.scalar.ends import is_integrable_at
 from exactpde.solvers.ode.scalar.functions import (
     divisors,
     has_integral,
     in_powers,
-    inner_functions,
     preimage,
 )
-from exactpde.solvers.ode.scalar.spans import primitive_on
+from exactpde.solvers.ode.scalar.spans import is_singular_at, primitive_on
 
 
 def vary_constants(basis: list[Expr], source: Expr, span: Span, ends: list[Expr]) -> Expr:
-    """A solution of the monic equation. Integrals start at one of the ends, if they converge."""
+    """A solution of the monic equation. Integrals start at one of the ends, if they are smooth."""
     parts = []
     for function, weight in zip(basis, weights(basis)):
         found = integrate(integrand := weight * source, span)
         if has_integral(found):
-            start = next((end for end in ends if is_integrable_at(integrand, end)), None)
+            start = next((end for end in ends if not is_singular_at([integrand], end)), None)
             found = found if start is None else primitive(integrand, start)
         parts.append(function * found)
     return total(source.tower, parts)
@@ -59,7 +57,7 @@ def weights(basis: list[Expr]) -> list[Expr]:
 def without_bessel_products(value: Expr) -> Expr:
     """The value by J1*Y0 - J0*Y1 = 2/(pi*z) and I0*K1 + I1*K0 = 1/z, where these shorten it."""
     tower = value.tower
-    for generator in inner_functions([value]):
+    for generator in value.generators():
         if generator.orders != (1,) or generator.name not in ("bessely", "besselk"):
             continue
         z, is_modified = generator.operand, generator.name == "besselk"

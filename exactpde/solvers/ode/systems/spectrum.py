@@ -73,10 +73,16 @@ def _unrelated_roots(tower: Tower, q: fmpq_poly) -> list[Expr]:
 def _parametric_roots(monic: Univariate) -> tuple[list[Expr], list[Expr]]:
     """The roots and weights of a factor that is not rational."""
     try:
-        return characteristic.roots_of_irreducible(monic), []
+        roots = characteristic.roots_of_irreducible(monic)
+        if any(g.kind == "root" and g.inputs for root in roots for g in root.generators()):
+            raise _no_roots(monic)  # the checker of formulas knows only constant roots
+        return roots, []
     except UndecidedError as error:
         if (form := characteristic.rescaled(monic)) is None:
-            raise (error if isinstance(error, IsolationError) else _no_roots(monic)) from None
+            has_radicals = len(monic) == 3 or not any(monic[1::2])
+            raise (
+                error if has_radicals and isinstance(error, IsolationError) else _no_roots(monic)
+            ) from None
     centre, scale, q = form
     weights = [root for part, _ in q.factor()[1] for root in _unrelated_roots(centre.tower, part)]
     return [centre + scale * root for root in weights], weights
