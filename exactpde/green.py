@@ -2,40 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import reduce
-from typing import TYPE_CHECKING, Any, NamedTuple
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
 
-from flint import acb, arb, ctx
-
-from exactpde.algebra.calculus import operator_text
-from exactpde.caller_state import shielded_members, with_quiet_numpy
-from exactpde.evaluation import inputs, points
-from exactpde.evaluation.green import Kernel
-from exactpde.expression import Expression, OnArrays, Parameters
-from exactpde.extras import require
-from exactpde.language.describe import side_text
-from exactpde.problems.problem import ODEProblem
-from exactpde.problems.results import GreenOperator
-from exactpde.reports.ode_text import green_latex
-
-if TYPE_CHECKING:
-    from exactpde.answer import Answer
-
-_GUARD_BITS = 32
+from exactpde.caller_state import shielded_members
+from exactpde.errors import InputError
+from exactpde.expression import Expression, OnArrays, Parameters, Vector
 
 
 class Piece(NamedTuple):
-    """The value for xi between `start` and `end`, on one side: "xi<=x" or "x<=xi"."""
+    """The value for xi between `start` and `end`, on one side: "xi<=x" or "x<=xi".
 
-    start: Expression
-    end: Expression
+    An infinite end is a float.
+    """
+
+    start: Expression | float
+    end: Expression | float
     side: str
     value: Expression
 
 
 @shielded_members
-class GreenFunction(OnArrays):
+class GreenFunction(OnArrays, ABC):
     """g(x, xi), with the methods of an Expression for its values.
 
     On arrays it is NaN outside the interval, and its gradient is taken within each piece.
@@ -44,104 +32,72 @@ class GreenFunction(OnArrays):
     >>> g = exactpde.solve("u'' = f", conditions=["u(0) = 0", "u(1) = 0"], find="green").green
     >>> g.at("1/2", "1/4"), g.pieces[0].value
     (Fraction(-1, 8), x*xi - xi)
+
+    For a system it is a matrix, whose values have a row for each unknown and a column for each
+    source. The entry `g["u", "f"]` is a GreenFunction too.
     """
 
-    def __init__(self, answer: Answer, problem: ODEProblem, green: GreenOperator) -> None:
-        self._answer, self._problem, self._green = answer, problem, green
-        self._kernel = Kernel(problem, green.operator, green.positive)
+    @property
+    @abstractmethod
+    def variables(self) -> list[str]: ...
 
     @property
-    def variables(self) -> list[str]:
-        return self._kernel.variables
+    @abstractmethod
+    def unknowns(self) -> list[str]:
+        """The names of the rows. A vector has one for each component, such as "u[0]"."""
 
     @property
-    def pieces(self) -> list[Piece]:
-        return [
-            Piece(Expression(piece.start), Expression(piece.end), piece.side, Expression(function))
-            for piece, function in zip(self._kernel.pieces, self._kernel.functions)
-        ]
+    @abstractmethod
+    def sources(self) -> list[str]:
+        """The names of the columns."""
+
+    def __getitem__(self, names: tuple[str, str]) -> GreenFunction:
+        """The response of one unknown to a delta in one source."""
+        rows, columns = self.unknowns, self.sources
+        is_pair = isinstance(names, tuple) and len(names) == 2
+        if not (is_pair and names[0] in rows and names[1] in columns):
+            raise InputError(
+                f"an entry is named by one of the unknowns {', '.join(rows)} and one of the "
+                f'sources {", ".join(columns)}, as in green["{rows[0]}", "{columns[0]}"]'
+            )
+        return self._entry(*names)
+
+    def _entry(self, unknown: str, source: str) -> GreenFunction:
+        return self
 
     @property
+    @abstractmethod
+    def pieces(self) -> list[Piece]: ...
+
+    @property
+    @abstractmethod
     def operator(self) -> str:
-        """The Green's operator in normal form, with any terms in values of the source."""
-        return operator_text.text(self._green.operator)
+        """The Green's operator as text, with any terms in values of the source."""
 
     @property
-    def boundary_part(self) -> Expression:
-        """What inhomogeneous conditions add to the solution."""
-        return Expression(self._green.boundary)
+    @abstractmethod
+    def boundary_part(self) -> Expression | Vector:
+        """What inhomogeneous conditions add to the solution; for a matrix, to each unknown."""
 
-    def _given(self, x: Any, xi: Any, parameters: Parameters) -> dict[str, inputs.Given]:
-        given = inputs.coordinates(self.variables, (x, xi))
-        given |= inputs.symbol_values(self._kernel.functions, parameters)
-        values = {name: inputs.constant(value, name) for name, value in given.items()}
-        inputs.require_assumptions(self._kernel.functions[0], values)
-        return values
-
-    def _piece(self, x: Any, xi: Any, parameters: Parameters) -> Expression:
-        return Expression(self._kernel.piece(self._given(x, xi, parameters)))
-
+    @abstractmethod
     def at(self, x: Any, xi: Any, *, parameters: Parameters = None) -> Any:
         """The exact value. On the diagonal, that of the side xi <= x."""
-        return self._piece(x, xi, parameters).at(x, xi, parameters=parameters)
 
+    @abstractmethod
     def ball(self, x: Any, xi: Any, *, bits: int = 128, parameters: Parameters = None) -> Any:
         """An `arb` or `acb` that holds the value of every piece that the point may lie in."""
-        given = self._given(x, xi, parameters)
-        inputs.require_symbols(self._kernel.functions, given)
-        parts = [points.ball(function, given, bits) for function in self._kernel.candidates(given)]
-        if len(parts) == 1:
-            return parts[0]
-        with ctx.workprec(int(bits) + _GUARD_BITS):
-            real = reduce(arb.union, (part.real for part in parts))
-            imaginary = reduce(arb.union, (part.imag for part in parts))
-        return real if imaginary.is_zero() else acb(real, imaginary)
 
+    @abstractmethod
     def mpmath(
         self, x: Any, xi: Any, *, digits: int | None = None, parameters: Parameters = None
-    ) -> Any:
-        return self._piece(x, xi, parameters).mpmath(x, xi, digits=digits, parameters=parameters)
+    ) -> Any: ...
 
-    @with_quiet_numpy
-    def _on_arrays(
-        self,
-        is_gradient: bool,
-        given: Sequence[Any],
-        centre: Any,
-        scale: Any,
-        values: Parameters,
-        axis: int | None,
-    ) -> Any:
-        from exactpde.evaluation import arrays
-        from exactpde.evaluation.coordinates import Frame, read_points
-
-        evaluate = arrays.gradients if is_gradient else arrays.values
-        frame, grid = Frame.read(2, centre, scale), read_points(self.variables, given, axis)
-        found = self._kernel.on_arrays(grid.coordinates, frame, values, evaluate)
-        return grid.with_variables(found) if is_gradient else found
-
+    @abstractmethod
     def to_sympy(self) -> Any:
-        """A SymPy Piecewise in x and xi, for points in the interval."""
-        sympy = require("sympy", "conversion to SymPy")
-        x, xi = map(sympy.Symbol, self.variables)
-        pieces, cases = self.pieces, []
-        for k, (_, end, side, value) in enumerate(pieces):
-            before = sympy.true if k >= len(pieces) - 2 else xi < end.to_sympy()
-            cases.append((value.to_sympy(), before & (xi <= x) if side == "xi<=x" else before))
-        return sympy.Piecewise(*cases)
+        """A SymPy Piecewise in x and xi for points in the interval, or a matrix of them."""
 
-    def latex(self) -> str:
-        return green_latex(self._problem, self._green.operator)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return getattr, (self._answer, "green")
-
-    def __repr__(self) -> str:
-        x = self.variables[0]
-        return "\n".join(
-            f"g({x}, xi) = {value}   for {side_text(side, x)}, {start} <= xi <= {end}"
-            for start, end, side, value in self.pieces
-        )
+    @abstractmethod
+    def latex(self) -> str: ...
 
     def _repr_latex_(self) -> str:
         return f"${self.latex()}$"

@@ -140,6 +140,7 @@ class IntervalProblem(FormulaProblem):
     ends: tuple[Tree, Tree] | None = None  # they may be infinite; None leaves them to be chosen
     sources: Sequence[str] = ()  # of a Green's function; they are the fields after the unknowns'
     smooth_at: Sequence[str] = ()  # "start" or "end", where an end is singular
+    bits: int = 0  # in ball mode, the accuracy of the printed coefficients
     fundamental_system: Sequence[Tree] = ()  # a hint for a problem with one equation
 
 
@@ -165,3 +166,4 @@ class IntervalSolution(FormulaSolution):
     problem: IntervalProblem
     basis: list[list[Tree]] | None  # all free directions, unless only a candidate was checked
     kernels: list[Kernel]
+    clashing: Sequence[Row] = ()  # the equations and conditions that a proof of no solution uses

@@ -10,6 +10,7 @@ from typing import Any
 
 from exactpde.errors import InputError, LimitError, held
 from exactpde.language import tensors
+from exactpde.language.build import DEFAULT_BITS
 from exactpde.language.deriving import solved_for_a_name
 from exactpde.language.evaluate import unknowns
 from exactpde.language.formulas.build import Builder
@@ -109,11 +110,17 @@ class _IntervalBuilder(Builder):
         conditions = [self.with_placed_constants(row) for row in problem.conditions]
         rows = [*problem.equations, *conditions]
         if not problem.candidate:
-            for row in (row for row in rows if not _is_linear(row.left - row.right)):
+            for row in (row for row in rows if not is_linear_in_unknowns(row.left - row.right)):
                 raise BeyondLinearError(f"{row.label} is not linear in the unknowns")
         given = replace(problem, conditions=conditions)
+        is_ball = problem.setting.intervals or self.keys.mode == "ball"
+        bits = self.keys.bits or (DEFAULT_BITS if is_ball else 0)
         return IntervalProblem(
-            **vars(given), ends=self.given_ends(), sources=self.sources, fundamental_system=system
+            **vars(given),
+            ends=self.given_ends(),
+            sources=self.sources,
+            fundamental_system=system,
+            bits=bits,
         )
 
     def listed(self, key: str) -> list[Tree]:
@@ -154,7 +161,8 @@ class _IntervalBuilder(Builder):
         slope = tidy(Derivative(line, self.x))
         if self.x in names_in(slope):
             raise InputError(f"an ODE's condition holds at one point, as on {self.x} = 1")
-        return tidy(-line / slope, {self.x: ZERO})
+        point = tidy(-line, {self.x: ZERO}) / slope
+        return point if names_in(slope) else tidy(point)  # a parameter there must not be zero
 
     def condition(self, relation: Relation, label: str) -> Iterator[Row]:
         if relation.surface or relation.is_on_boundary:
@@ -215,7 +223,7 @@ class _IntervalBuilder(Builder):
         return [f"a boundary problem at points does not use the {k}" for k in idle] + self.unused()
 
 
-def _is_linear(whole: Tree) -> bool:
+def is_linear_in_unknowns(whole: Tree) -> bool:
     @cache
     def degree(tree: Tree) -> int:
         """2 stands for anything that is not linear."""

@@ -175,11 +175,8 @@ def test_the_suggestion_for_a_singular_problem_works(equation, conditions, more)
     ("equation", "conditions", "more", "error", "words"),
     [
         ("u'' + x*u = 1", DIRICHLET, {}, UndecidedError, "fundamental_system"),
-        ("u'' = exp(x^2)", DIRICHLET, {}, UndecidedError, 'find = "green"'),
-        ("x*u'' + u' = 1", DIRICHLET, {}, UndecidedError, "leading coefficient"),
-        ("u'' + u'/(2*x - 1) = 1", DIRICHLET, {}, UndecidedError, "singular points"),
-        ("u'' = log(x)", DIRICHLET, {}, UndecidedError, "logarithm"),
-        ("diff(u, x, 5) - u' - u = 0", "u(0) = 1", {}, UndecidedError, "degree 5"),
+        ("x*u'' + u' = 1", DIRICHLET, {}, UndecidedError, "smooth at the singular end"),
+        ("u'' + u'/(2*x - 1) = 1", DIRICHLET, {}, UndecidedError, "singular at x = 1/2"),
         ("u'' = 1", DIRICHLET, {"fundamental_system": ["1"]}, InputError, "needs 2"),
         ("u'' = 1", DIRICHLET, {"fundamental_system": ["1", "x^2"]}, InputError, "leaves 2"),
         ("u'' = 1", DIRICHLET, {"fundamental_system": ["x", "2*x"]}, InputError, "dependent"),
