@@ -20,13 +20,16 @@ _REACH, _STEPS = 32, 16  # a search goes this far from its start, in so many ste
 _MOST_PERIODS = 200
 
 
-def factors(polynomial: Expr) -> Iterator[Expr]:
+def factors(polynomial: Expr) -> list[Expr]:
     """Those of its numerator that vary, but for exponentials."""
     tower = polynomial.tower
-    if polynomial and not polynomial.is_constant():
-        for part, _ in varying_part(tower, polynomial.num, {tower.variables[0]}).factor()[1]:
-            if not (len(part) == 1 and all(g.kind == "exp" for g in tower.used(part))):
-                yield Expr(tower, tower.reduce(part))
+    if not polynomial or polynomial.is_constant():
+        return []
+    return [
+        Expr(tower, tower.reduce(part))
+        for part, _ in varying_part(tower, polynomial.num, {tower.variables[0]}).factor()[1]
+        if not (len(part) == 1 and all(g.kind == "exp" for g in tower.used(part)))
+    ]
 
 
 def rough_factors(values: Iterable[Expr]) -> Iterator[Expr]:

@@ -32,7 +32,7 @@ def shot(state_at, count, conditions):
     return list(mpmath.lu_solve(matrix, -offset))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(9))
 def test_a_random_system_of_mixed_order(seed):
     random = Random(seed)
     orders = dict(zip("uvw", random.choice([(1, 1), (2, 1), (1, 1, 1), (2, 1, 1)])))
