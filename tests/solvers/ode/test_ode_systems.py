@@ -307,7 +307,7 @@ def test_the_residual_is_zero_by_algebra_when_the_parts_of_a_root_have_other_den
 def test_a_named_root_may_not_depend_on_an_interval(high):
     system = System("u''' + u = 0", "u")
     system.equations[0].terms[0, (1,)] = constants.interval(system.tower, "p", fmpq(2), high)
-    with pytest.raises(UndecidedError, match="depends on p.*with rational numbers"):
+    with pytest.raises(UndecidedError, match=r"depends on p.*with rational numbers"):
         system.solve()
     system.equations[0].terms[0, (1,)] *= 0
     system.equations[0].terms[0, (1,)] += high

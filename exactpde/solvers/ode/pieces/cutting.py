@@ -3,59 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
-from itertools import chain, pairwise
-from typing import TypeGuard
-
-from flint import fmpq
+from itertools import pairwise
 
 from exactpde.algebra.calculus import ordering
 from exactpde.algebra.calculus.span import Span
 from exactpde.algebra.field import factoring
 from exactpde.algebra.field.conjugation import is_real_valued
-from exactpde.algebra.field.constants import imaginary_unit
 from exactpde.algebra.field.enclose import sign
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.forms.expansion import NoNormalFormError
 from exactpde.algebra.forms.text import brief, text
 from exactpde.errors import InputError, UndecidedError
 from exactpde.problems.formulas import IntervalProblem
 from exactpde.solvers.ode.pieces import zeros
 from exactpde.solvers.ode.pieces.inequalities import can_be_positive
-from exactpde.solvers.ode.pieces.line import Line, Point, direction_of, is_between
+from exactpde.solvers.ode.pieces.line import Line, Point, direction_of, is_between, is_finite
 from exactpde.solvers.ode.pieces.linear import Algebra
 from exactpde.solvers.ode.pieces.placing import Placing, gaps_to
+from exactpde.solvers.ode.pieces.singular import Singularities
 from exactpde.solvers.ode.scalar.spans import has_zero
 from exactpde.symbolic.pieces import is_delta, switch_of, switching
-from exactpde.symbolic.tree import At, Call, Integral, Power, Tree, Unknown, walk
-
-_USUAL_POINTS = (
-    (0, 1),
-    (1, 1),
-    (1, 2),
-    (2, 1),
-    (1, 3),
-    (5, 7),
-    (13, 17),
-    (3, 1),
-    (-1, 2),
-    (-2, 1),
-    (10, 1),
-    (-10, 1),
-    (100, 1),
-)
+from exactpde.symbolic.tree import At, Integral, Tree, walk
 
 
 class Cutting:
     """Finds the ends and the breaks. `positive` gains what their order assumes of symbols."""
 
     def __init__(self, problem: IntervalProblem, algebra: Algebra, is_bold: bool) -> None:
-        self.is_bold, self.has_ventured = is_bold, False
+        self.is_bold = is_bold
         self.problem, self.algebra, self.notes = problem, algebra, list[str]()
         self.positive = [algebra.exact(a.tree) for a in problem.setting.assumptions]
-        self.equations = [row.left - row.right for row in problem.equations]
+        equations = [row.left - row.right for row in problem.equations]
         conditions = [row.left - row.right for row in problem.conditions]
-        self.trees = [*self.equations, *conditions, *problem.candidate]
+        self.trees = [*equations, *conditions, *problem.candidate]
         held = [node for node in walk(conditions) if algebra.has_unknown(node)]
         self.values = [algebra.exact(node.point) for node in held if isinstance(node, At)]
         ranges = ((node.start, node.end) for node in held if isinstance(node, Integral))
@@ -63,23 +42,21 @@ class Cutting:
         self.towards = {direction_of(row.face.right) for row in problem.conditions if row.face}
         self.outside: list[Expr] = []  # the distances of other points from the interval
         self.doubtful: list[tuple[Expr, Expr]] = []  # switches, each with a factor not solved
-        self.radicands: list[Expr] = []
-        self.rough: list[Expr] = []  # the points where an operator or a source is singular
-        self.singular: list[Expr] = []  # those of the operators
+        self.singularities = Singularities(problem, algebra, [*self.values, *self.limits], is_bold)
 
     def line(self) -> Line:
         given = [self._point(end) for end in self.problem.ends or ()]
         Placing(self.algebra, self.trees).place(self.positive, [*self.values, *self.limits], given)
         stated, ends = list(self.positive), self._ends()
         line = self._cut(Line(self.algebra, ends or [None, None]))
-        line = self._checked(line) if ends else self._narrowed(line)
+        line = (self.singularities.checked if ends else self.singularities.narrowed)(line)
         self._require_all_cuts(line)
         line = line.with_cuts([*self.limits, *(self.values if self.problem.sources else ())])
         gaps = [b - a for a, b in pairwise(line.points) if a is not None and b is not None]
         self._note_order(line, stated)
         for point in (point for point in self.values if line.number_of(point) is None):
             gaps += gaps_to(line.points[(k := line.piece_of(point)) : k + 2], point)
-        for gap in (*gaps, *self.outside):
+        for gap in (*gaps, *self.outside, *self.singularities.gaps):
             self._assume_sign(gap)
         return line
 
@@ -90,7 +67,7 @@ class Cutting:
 
     def _note_order(self, line: Line, stated: list[Expr]) -> None:
         """Say so if two breaks could as well lie the other way round."""
-        inner = list(filter(_is_point, line.points[1:-1]))
+        inner = list(filter(is_finite, line.points[1:-1]))
         inside = [gap for p in inner for gap in gaps_to([line.points[0], line.points[-1]], p)]
         for first, second in pairwise(inner):
             symbols = [Expr.of(first.tower, g) for g in (second - first).inputs_of("symbol")]
@@ -107,8 +84,10 @@ class Cutting:
         ends = zip(("start", "end"), (line.points[0], line.points[-1]))
         is_asked = self.is_bold and bool(self.problem.conditions)
         held = [*self.values, *self.limits, *map(self._point, self.problem.ends or ())]
-        singular = [(name, p) for name, p in ends if p is not None and p in self.singular]
-        return [name for name, point in singular if is_asked and point in filter(_is_point, held)]
+        singular = [
+            (name, p) for name, p in ends if p is not None and p in self.singularities.singular
+        ]
+        return [name for name, point in singular if is_asked and point in filter(is_finite, held)]
 
     def _point(self, tree: Tree) -> Point:
         return None if direction_of(tree) else self.algebra.exact(tree)
@@ -180,97 +159,3 @@ class Cutting:
                 )
         if not (places or self.doubtful):
             self.notes.append("Warning: a delta lies outside the interval, and has no effect.")
-
-    def _rough(self, line: Line, k: int) -> Iterator[tuple[Expr, bool]]:
-        """Functions at whose zeros a piece is singular, and whether they are in its operator."""
-        problem, algebra = self.problem, self.algebra
-        count = len(problem.fields) + len(problem.sources)
-        piece = line.piece(k, problem.candidate or [Unknown(j, ()) for j in range(count)])
-        for tree in map(piece, [*self.equations, *problem.candidate]):
-            line.enter(k)
-            if problem.candidate:  # its divisors may cancel in the residual
-                parts = [node for node in walk([tree]) if isinstance(node, Call | Power)]
-                with suppress(NoNormalFormError):
-                    values = list(map(algebra.exact, parts))
-                    self.radicands += zeros.radicands(values)
-                    yield from ((f, True) for f in zeros.rough_factors(values))
-                continue
-            form = algebra.form(tree)
-            self.radicands += zeros.radicands(form.values()) if line.count == 1 else ()
-            yield from ((f, bool(s)) for s, c in form.items() for f in zeros.rough_factors([c]))
-            top = max((slot.order for slot in form if slot), default=0)
-            if len(leading := [c for slot, c in form.items() if slot and slot.order == top]) == 1:
-                yield from ((factor, True) for factor in zeros.factors(leading[0]))
-
-    def _singular_points(self, line: Line, k: int) -> tuple[list[Expr], list[Expr]]:
-        """Those of a closed piece that are known exactly, and functions that may have others."""
-        (start, end), points, others = line.points[k : k + 2], list[Expr](), list[Expr]()
-        for factor, is_operator in self._rough(line, k):
-            is_tried = (
-                factor.is_polynomial() or self.is_bold or (start is not None and end is not None)
-            )
-            own = zeros.exact_zeros(factor, *self._window(factor, start, end)) if is_tried else None
-            self.has_ventured |= bool(own) and not factor.is_polynomial()
-            if own is None:
-                others.append(factor)
-                own = [p for p in (start, end) if p is not None and self._vanishes(factor, p)]
-            for point in own:  # with symbols, it is an assumption that the point lies outside
-                self.outside += [gap for gap in gaps_to((start, end), point) if sign(gap) == -1]
-            own = [p for p in own if p in (start, end) or is_between(start, p, end)]
-            points += own
-            self.rough += own
-            self.singular += own * is_operator
-        return points, others
-
-    def _window(self, factor: Expr, start: Point, end: Point) -> tuple[Expr, Expr]:
-        """The ends, or a period to each side of the conditions in place of infinite ones."""
-        zero = self.algebra.zero
-        slopes = (g.operand.diff(0) for g in factor.generators() if g.varies and g.kind == "exp")
-        rate = next((s for s in slopes if s.is_constant()), zero + 1)
-        rate = rate / imaginary_unit(zero.tower) if sign(rate) is None else rate
-        reach, centre = 7 / rate * (sign(rate) or 1) + 3, next(iter(self.values), zero)
-        return centre - reach if start is None else start, centre + reach if end is None else end
-
-    def _vanishes(self, function: Expr, point: Expr) -> bool:
-        with suppress(UndecidedError):
-            return not self.algebra.limit(function, point)
-        return True
-
-    def _checked(self, line: Line) -> Line:
-        for k in range(line.count):
-            for point in self._singular_points(line, k)[0]:
-                if line.number_of(point) is None and not point.inputs():
-                    raise UndecidedError(
-                        f"the problem is singular at {self.algebra.x.name} = {brief(point)}, "
-                        "inside the interval; a singular point may only be an end"
-                    )
-        return line
-
-    def _narrowed(self, line: Line) -> Line:
-        """The largest interval around the conditions' one point that holds no singular point."""
-        found = [self._singular_points(line, k) for k in range(line.count)]
-        points = ordering.ascending(p for own, _ in found for p in own)
-        others = [factor for _, own in found for factor in own]
-        usual = (self.algebra.zero + fmpq(*pair) for pair in _USUAL_POINTS)
-        suitable = (p for p in usual if self._suits(p, points, others))
-        centre = next(chain(self.values, self.limits, suitable), self.algebra.zero + 1)
-        is_end = centre in points
-        before = [p for p in points if ordering.compare(p, centre) < 0] + [centre] * is_end
-        after = [p for p in points if ordering.compare(p, centre) > 0]
-        before += filter(_is_point, (zeros.clear_until(f, centre, -1) for f in others))
-        after += filter(_is_point, (zeros.clear_until(f, centre, 1) for f in others))
-        start = ordering.ascending(before)[-1] if before else None
-        end = ordering.ascending(after)[0] if after else None
-        self.outside += [point - centre for point in (start, end) if point is not None]
-        return Line(self.algebra, [start, end]).with_cuts(list(filter(_is_point, line.points)))
-
-    def _suits(self, point: Expr, singular: list[Expr], others: list[Expr]) -> bool:
-        if point in singular or any(self._vanishes(f, point) for f in others):
-            return False
-        with suppress(UndecidedError):
-            return all(sign(self.algebra.limit(f, point)) != -1 for f in self.radicands)
-        return False
-
-
-def _is_point(point: Point) -> TypeGuard[Expr]:
-    return point is not None

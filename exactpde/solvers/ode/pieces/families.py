@@ -47,17 +47,12 @@ def decaying(
                 found[classes.setdefault((k, key), len(classes))] = coefficient.scalar()
         return found
 
-    rows, target = (
-        [lasting(vector, False) for vector in family.basis],
-        lasting(family.particular, True),
-    )
-    if (
-        sum(
-            any(has_named_roots(algebra.zero + as_exact(row.get(k, 0))) for row in rows)
-            for k in classes.values()
-        )
-        > 1
-    ):
+    rows = [lasting(vector, False) for vector in family.basis]
+    target = lasting(family.particular, True)
+    named = {
+        k for row in rows for k, c in row.items() if has_named_roots(algebra.zero + as_exact(c))
+    }
+    if len(named) > 1:  # elimination would divide by their differences
         raise UndecidedError(
             "more than one of the solutions that do not decay has a rate that is a named root, and "
             "such solutions cannot be told apart exactly"

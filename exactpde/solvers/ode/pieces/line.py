@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache, partial
 from itertools import pairwise
+from typing import TypeGuard
 
 from exactpde.algebra.calculus import ordering
 from exactpde.algebra.calculus.quadrics import real_sign
@@ -18,6 +19,10 @@ from exactpde.symbolic.pieces import Piece
 from exactpde.symbolic.tree import INFINITY, Piecewise, Tree
 
 Point = Expr | None  # None is an infinite end
+
+
+def is_finite(point: Point) -> TypeGuard[Expr]:
+    return point is not None
 
 
 def direction_of(point: Tree) -> int:

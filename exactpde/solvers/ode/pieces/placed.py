@@ -38,7 +38,9 @@ class Placed:
     @property
     def has_ventured(self) -> bool:
         """Whether being bold has made a difference."""
-        return self.cutting.is_bold and bool(self.smooth_at or self.cutting.has_ventured)
+        return self.cutting.is_bold and bool(
+            self.smooth_at or self.cutting.singularities.has_ventured
+        )
 
     def anchor(self, piece: int) -> Expr:
         """A regular point of a closed piece. Where the conditions hold, the answer is shortest."""
@@ -47,7 +49,7 @@ class Placed:
         inside = [p for p in values if self.line.number_of(p) is None]
         options = [p for p in (start, end) if p is not None]
         options += [p for p in inside if self.line.piece_of(p) == piece]
-        if options := [p for p in options if p not in self.cutting.rough]:
+        if options := [p for p in options if p not in self.cutting.singularities.rough]:
             return max(options, key=values.count)
         if start is not None and end is not None:
             return (start + end) * fmpq(1, 2)
