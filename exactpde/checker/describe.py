@@ -12,7 +12,7 @@ from exactpde.checker.core.printing.notation import added, interval
 from exactpde.checker.core.printing.printer import Rationals, rationals
 from exactpde.checker.core.reading import NAME
 from exactpde.checker.core.ring import Ring
-from exactpde.checker.statement import Condition, Equation, Finding, Statement
+from exactpde.checker.statement import Condition, Cuboid, Ellipsoid, Equation, Finding, Statement
 
 _MOST_ASSUMED_TERMS = 200
 _MOST_TERMS = 24
@@ -32,6 +32,7 @@ def lines(
         *statement_lines(statement, forcing),
         *(f"assuming {text}" for text in assumptions(statement)),
         *residual_lines(statement, residual),
+        *norm_lines(statement.ring, finding.norms),
     ]
     return [*found, *definition_lines(statement.ring, [*found, meaning]), meaning]
 
@@ -85,12 +86,42 @@ def statement_lines(statement: Statement, forcing: str) -> Iterator[str]:
     if space := statement.space:
         bounds = ", ".join(f"{n} in {name}" for name, n in zip(statement.unknowns, space.degrees))
         factors = ", ".join(f"exp({ring.argument_text(a)})" if a else "1" for a in space.exponents)
-        yield f"in the space of polynomials up to degree {bounds}, times {factors}"
+        start = "with homogeneous solutions among the" if space.is_general else "in the space of"
+        yield f"{start} polynomials up to degree {bounds}, times {factors}"
+        if space.lowest:
+            lows = (n + space.lowest - max(space.degrees) for n in space.degrees)
+            below = ", ".join(f"{n} in {name}" for name, n in zip(statement.unknowns, lows))
+            yield f"with the lowest degree {below}"
+        if space.region:
+            yield f"with the inner product of L2 on {_region_text(statement, space.region)}"
+    real = "real " if space and space.region else ""
     for g in ring.generators:
         if g.kind == "interval":
             yield f"for every {g.name} in {interval(*g.box[0])}"
         elif g.kind == "symbol":
-            yield f"for every {g.name} that the assumptions allow"
+            yield f"for every {real}{g.name} that the assumptions allow"
+
+
+def _region_text(statement: Statement, region: Cuboid | Ellipsoid) -> str:
+    ring = statement.ring
+    if isinstance(region, Cuboid):
+        sides = zip(statement.variables, region.ends)
+        return ", ".join(f"{ring.text(low)} < {v} < {ring.text(high)}" for v, (low, high) in sides)
+
+    def squared(p: Poly) -> str:
+        text = ring.text(p)
+        return f"{text}^2" if re.fullmatch(r"\w+", text) else f"({text})^2"
+
+    axes = zip(statement.variables, region.centres, region.radii)
+    terms = (f"{squared(ring.named(v) - centre)}/{squared(r)}" for v, centre, r in axes)
+    return " + ".join(term.removesuffix("/1^2") for term in terms) + " < 1"
+
+
+def norm_lines(ring: Ring, norms: list[Poly]) -> Iterator[str]:
+    shown = norms[:_MOST_TERMS] if ring.is_brief else norms
+    if shown:
+        rest = ", ..." * (len(shown) < len(norms))
+        yield f"the squared norms are {', '.join(map(ring.text, shown))}{rest}"
 
 
 def residual_lines(statement: Statement, residual: list[Poly]) -> Iterator[str]:

@@ -48,11 +48,31 @@ class Condition(NamedTuple):
     value: Poly
 
 
+class Cuboid(NamedTuple):
+    """Each variable lies between two constants."""
+
+    ends: list[list[Poly]]
+
+
+class Ellipsoid(NamedTuple):
+    """The sum of ((variable - centre)/radius)^2 is below 1.
+
+    A centre may depend on later variables, which gives an ellipsoid with oblique axes.
+    """
+
+    centres: list[Poly]
+    radii: list[Poly]
+
+
 class Space(NamedTuple):
     """The sums of exp(exponent) * polynomial, with a bound on the total degree of each unknown."""
 
     degrees: list[int]
     exponents: list[Poly]
+    # Only version 2 has the rest.
+    lowest: int = 0  # the basis leaves out the elements of lower degree
+    region: Cuboid | Ellipsoid | None = None  # the basis is orthogonal on it
+    is_general: bool = False  # every smooth homogeneous solution lies in the space
 
 
 @dataclass
@@ -62,12 +82,13 @@ class Finding:
     meaning: str
     parts: dict[str, Poly] = field(default_factory=dict)
     residual: list[Poly] = field(default_factory=list)
+    norms: list[Poly] = field(default_factory=list)  # the squared ones of an orthogonal basis
 
 
 class Statement:
     """Reading a statement also shows that its constants exist and its functions are smooth."""
 
-    def __init__(self, data: Any) -> None:
+    def __init__(self, data: Any, is_version_2: bool = False) -> None:
         self.given = given = record(data, "the statement", _REQUIRED, (*_OPTIONAL, "positive"))
         self.variables = [word(name, "variable") for name in array(given["variables"], "variables")]
         pattern = rf"{NAME}(\[(0|[1-9][0-9]{{0,3}})\])?"
@@ -89,15 +110,20 @@ class Statement:
         self.surfaces = [self.equation(entry, "surface") for entry in self._list("surfaces")]
         self.conditions = [self.condition(entry) for entry in self._list("conditions")]
         self.exceptional = [self.function(entry) for entry in self._list("exceptional")]
-        self.space = self._space(given["space"]) if "space" in given else None
+        self.space = self._space(given["space"], is_version_2) if "space" in given else None
         self.tolerance: mpq | None = number(given["tolerance"]) if "tolerance" in given else None
         coefficients = [c for equation in self.equations for _, _, c in equation.terms]
         expect(not all(map(ring.is_zero, coefficients)), "there is no equation with an unknown")
-        if dummy:
+        self.has_constant_coefficients = all(map(ring.is_constant, coefficients))
+        if is_version_2:
+            self.allow("space")
+            expect(self.space, "in version 2, a statement needs nodes or a space")
+            expect(all(map(ring.is_polynomial, coefficients)), "a coefficient is no polynomial")
+        elif dummy:
             is_scalar = len(self.variables) == len(self.unknowns) == len(self.equations) == 1
             expect(is_scalar, "an interval needs one equation, one unknown and one variable")
         else:
-            expect(all(map(ring.is_constant, coefficients)), "a PDE needs constant coefficients")
+            expect(self.has_constant_coefficients, "a PDE needs constant coefficients")
 
     def _list(self, key: str) -> list[Any]:
         return array(self.given.get(key, []), key)
@@ -175,8 +201,9 @@ class Statement:
         if not self.ring.is_zero(second - first):
             require_positive(self.ring, second - first, self.positive, "the order of the points")
 
-    def _space(self, data: Any) -> Space:
-        given = record(data, "space", ("degrees", "exponents"))
+    def _space(self, data: Any, is_version_2: bool) -> Space:
+        further = ("lowest", "orthogonal", "general") if is_version_2 else ()
+        given = record(data, "space", ("degrees", "exponents"), further)
         degrees = record(given["degrees"], "degrees", self.unknowns)
         exponents = self.ring.read_list(given["exponents"], "exponents")
         expect(exponents, "a space needs an exponent")
@@ -185,7 +212,35 @@ class Statement:
             expect(is_new, "a space has a duplicate exponent")
             is_linear = all(sum(self.ring.powers(m)) == 1 for m in self.ring.coefficients(exponent))
             expect(is_linear, "an exponent must be a linear form")
-        return Space([whole(degrees[name], "a degree") for name in self.unknowns], exponents)
+        bounds = [whole(degrees[name], "a degree") for name in self.unknowns]
+        if "general" in given:
+            expect(given["general"] is True, "general must be true")
+            expect(len(given) == 3, "general does not go with lowest or orthogonal")
+            return Space(bounds, exponents, is_general=True)
+        lowest = whole(given["lowest"], "the lowest degree", least=1) if "lowest" in given else 0
+        expect(lowest <= max(bounds), "the lowest degree is past the degree")
+        if "orthogonal" not in given:
+            return Space(bounds, exponents, lowest)
+        expect(not any(exponents), "an orthogonal basis has no exponential factor")
+        return Space(bounds, exponents, lowest, self._region(given["orthogonal"]))
+
+    def _region(self, data: Any) -> Cuboid | Ellipsoid:
+        ring, count = self.ring, len(self.variables)
+        if "box" in table(data, "orthogonal"):
+            pairs = array(record(data, "orthogonal", ["box"])["box"], "box", count)
+            ends = [list(map(ring.read_constant, array(pair, "a side", 2))) for pair in pairs]
+            for low, high in ends:
+                require_positive(ring, high - low, self.positive, "a side of the box")
+            return Cuboid(ends)
+        given = record(data, "orthogonal", ("centres", "radii"))
+        centres = ring.read_list(given["centres"], "centres", count)
+        radii = list(map(ring.read_constant, array(given["radii"], "radii", count)))
+        for k, (centre, radius) in enumerate(zip(centres, radii), 1):
+            powers = map(ring.powers, ring.coefficients(centre))
+            is_affine = all(sum(p) <= 1 and not any(p[:k]) for p in powers)
+            expect(is_affine, "a centre must be affine in the later variables")
+            require_positive(ring, radius, self.positive, "a radius")
+        return Ellipsoid(centres, radii)
 
     def apply(self, equation: Equation, values: list[Poly]) -> Poly:
         """Compute the left side of an equation for these values of the unknowns."""

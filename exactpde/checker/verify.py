@@ -53,7 +53,7 @@ class Proof:
 
 @dataclass
 class FormulaProof:
-    """The same for version 2."""
+    """The same for a statement with nodes, which only version 2 has."""
 
     claim: str
     statement: FormulaStatement
@@ -86,16 +86,17 @@ def verify(document: Any) -> Proof | FormulaProof:
         expect(is_known, "unknown version: this checker reads versions 1 and 2")
         record(given, "the certificate", _KEYS)
         table(given["origin"], "origin")
-        return _verify_linear(given) if version == VERSION else _verify_formulas(given)
+        has_nodes = version != VERSION and "nodes" in table(given["statement"], "the statement")
+        return _verify_formulas(given) if has_nodes else _verify_linear(given, version != VERSION)
     except ArithmeticError:
         raise InconclusiveError("a number has no finite enclosure") from None
     except RecursionError:
         raise PastLimitError("the certificate is past the limit on nesting") from None
 
 
-def _verify_linear(given: dict[str, Any]) -> Proof:
-    claim = word(given["claim"], "claim", _CLAIMS)
-    statement = Statement(given["statement"])
+def _verify_linear(given: dict[str, Any], is_version_2: bool) -> Proof:
+    claim = word(given["claim"], "claim", "solution|basis|no-solution" if is_version_2 else _CLAIMS)
+    statement = Statement(given["statement"], is_version_2)
     ring, witness = statement.ring, table(given["witness"], "the witness")
     read_identities(ring, witness.pop("identities", []))
     stored = ring.read_list(given["residual"], "the residual")

@@ -7,12 +7,14 @@ their order.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import combinations, pairwise
 from math import comb
 from operator import ge
 from typing import Any, TypeVar
 
+from exactpde.checker.claims.matrix import Place, by_place, columns_of
+from exactpde.checker.claims.orthogonality import require_orthogonal
 from exactpde.checker.core.budget import spend
 from exactpde.checker.core.polynomial import ONE, ZERO, Poly, exponents, total
 from exactpde.checker.core.reading import array, record
@@ -22,7 +24,8 @@ from exactpde.checker.numbers.substitution import substitute
 from exactpde.checker.statement import Equation, Finding, Space, Statement
 
 T = TypeVar("T")
-Cell = tuple[int, int, tuple[int, ...]]  # degree minus the bound, unknown, negated exponents
+Cell = tuple[int, int, tuple[int, ...]]  # level (degree less bound), unknown, negated exponents
+Corner = tuple[int, list[int]]  # an unknown and the orders of a derivative
 
 
 def monomials(count: int, degree: int) -> Iterator[tuple[int, ...]]:
@@ -53,6 +56,7 @@ def cells(statement: Statement, vector: list[Poly], degrees: list[int]) -> dict[
 
 def symbols(statement: Statement, equation: Equation) -> list[Poly]:
     """Give the operator's symbol on each unknown, in which a variable stands for its derivative."""
+    expect(statement.has_constant_coefficients, "this claim needs constant coefficients")
     terms = [(k, c * statement.ring.power_product(orders)) for k, orders, c in equation.terms]
     return [total(p for k, p in terms if k == index) for index in range(len(statement.unknowns))]
 
@@ -99,26 +103,89 @@ def require_echelon(
     return leads
 
 
-def _dimension_bound(
+def _corners(
+    statement: Statement,
+    matrix: list[list[Poly]],
+    rows: Any,
+    degrees: list[int],
+    end: Callable[[Iterable[Cell]], Cell],
+) -> list[Corner]:
+    """Give the first or the last cell of L*B for each row L. Its coefficient must be 1."""
+    corners, term = [], "lowest" if end is min else "highest"
+    for entry in array(rows, "completeness"):
+        found = cells(statement, combine(read_row(statement, entry), matrix), degrees)
+        require(found, "a row for completeness gives the zero operator")
+        statement.ring.require_equal(found[end(found)], ONE, f"the {term} term for completeness")
+        corners.append((end(found)[1], [-e for e in end(found)[2]]))
+    return corners
+
+
+def _is_free(corners: list[Corner], k: int, powers: tuple[int, ...]) -> bool:
+    return not any(unknown == k and all(map(ge, powers, corner)) for unknown, corner in corners)
+
+
+def _free_by_operators(
     statement: Statement, matrix: list[list[Poly]], rows: Any, degrees: list[int]
-) -> int:
-    """Bound the dimension of the solutions by counting the cells that no row L determines.
+) -> list[int]:
+    """Give the level of each cell that no row L determines.
 
     If the first cell of L*B has coefficient 1, then L*B*p = 0 fixes the coefficient of p there from
     later ones, and its derivatives do so for each multiple of that cell.
     """
-    corners = []
-    for entry in array(rows, "completeness"):
-        found = cells(statement, combine(read_row(statement, entry), matrix), degrees)
-        require(found, "a row for completeness gives the zero operator")
-        statement.ring.require_equal(found[min(found)], ONE, "the lowest term for completeness")
-        corners.append((min(found)[1], [-e for e in min(found)[2]]))
+    corners = _corners(statement, matrix, rows, degrees, min)
     spend(2 * len(corners) * sum(comb(n + len(statement.variables), n) for n in degrees))
-    return sum(
-        not any(unknown == k and all(map(ge, powers, corner)) for unknown, corner in corners)
+    return [
+        sum(powers) - degree
         for k, degree in enumerate(degrees)
         for powers in monomials(len(statement.variables), degree)
-    )
+        if _is_free(corners, k, powers)
+    ]
+
+
+def _free_by_functionals(
+    statement: Statement, equations: list[Equation], rows: Any, degrees: list[int]
+) -> list[int]:
+    """The same for polynomial coefficients, where a row determines one cell and not its multiples.
+
+    A row weighs the coefficients of B*p. That sum is zero, and is linear in the coefficients of p.
+    """
+    ring, levels = statement.ring, {}
+    transposed: dict[Place, list[tuple[int, Poly]]] = {}
+    for (k, m), column in columns_of(statement, equations, places(statement, degrees)):
+        levels[k, m] = sum(ring.powers(m)) - degrees[k]
+        for place, c in column.items():
+            transposed.setdefault(place, []).append((k, c * Poly.monomial(m)))
+    for entry in array(rows, "completeness"):
+        weights = by_place(ring, read_row(statement, entry)).items()
+        terms = [(k, w * p) for place, w in weights for k, p in transposed.get(place, [])]
+        sums = [total(p for k, p in terms if k == index) for index in range(len(degrees))]
+        found = cells(statement, sums, degrees)
+        require(found, "a row for completeness gives the zero functional")
+        ring.require_equal(found[min(found)], ONE, "the lowest term for completeness")
+        levels.pop((min(found)[1], ring.packed([-e for e in min(found)[2]])), None)
+    return list(levels.values())
+
+
+def _smooth_dimension_bound(statement: Statement, rows: Any) -> int:
+    """Count the derivatives that are no multiple of the last cell of any L*B.
+
+    The rows write each other derivative of a solution in earlier ones, and so in these. Along any
+    line, these then solve a linear system of ODEs, and their values at one point fix the solution.
+    """
+    count, matrix = len(statement.variables), [symbols(statement, e) for e in statement.equations]
+    corners = _corners(statement, matrix, rows, [0] * len(statement.unknowns), max)
+    for k, name in enumerate(statement.unknowns):
+        for j, variable in enumerate(statement.variables):
+            spend(count * len(corners))
+            is_bounded = any(u == k and sum(c) == c[j] for u, c in corners)
+            require(is_bounded, f"the rows leave free every derivative of {name} by {variable}")
+    bound, layer = 0, {(k, (0,) * count) for k in range(len(statement.unknowns))}
+    while layer:  # a free derivative of the next order is a derivative of a free one
+        spend(len(layer) * count * (count + len(corners)))
+        free = [cell for cell in layer if _is_free(corners, *cell)]
+        bound += len(free)
+        layer = {(k, (*p[:j], p[j] + 1, *p[j + 1 :])) for k, p in free for j in range(count)}
+    return bound
 
 
 def named_parts(statement: Statement, vectors: list[list[T]]) -> dict[str, T]:
@@ -148,37 +215,102 @@ def scope(space: Space) -> str:
     return " in this space" + ", for each factor on its own" * (len(space.exponents) > 1)
 
 
-def prove_families(statement: Statement, data: Any, completeness: Any) -> Finding:
-    """Show for each exponent that the elements solve, are independent, and are enough."""
-    if statement.space is None:
-        raise MalformedError("a basis needs a space")
-    (degrees, factors), ring = statement.space, statement.ring
-    families = array(data, "basis", len(factors))
-    proofs = array(completeness, "completeness", len(factors))
-    everything, sizes = [], []
-    for exponent, family, rows in zip(factors, families, proofs):
+def keys(space: Space) -> list[str]:
+    """Name what `solution` holds about a basis."""
+    return ["basis", "norms"] if space.region else ["basis"]
+
+
+def _shifted(statement: Statement, equation: Equation, exponent: Poly) -> Equation:
+    """Give the homogeneous equation for p that exp(exponent)*p must solve."""
+    terms = []
+    for k, orders, c in equation.terms:
+        symbol = shift(statement, [statement.ring.power_product(orders)], exponent)
+        terms += [(k, lower, c * w) for _, lower, w in as_equation(statement, symbol).terms]
+    return Equation(terms, ZERO)
+
+
+def _read_family(
+    statement: Statement, space: Space, exponent: Poly, data: Any
+) -> tuple[list[list[Poly]], list[Equation]]:
+    """Show that the elements solve, are independent and have the stated degrees."""
+    if statement.has_constant_coefficients:  # like terms are collected first
         matrix = [shift(statement, symbols(statement, e), exponent) for e in statement.equations]
         equations = [as_equation(statement, row) for row in matrix]
-        vectors = [statement.vector(entry, "an element") for entry in array(family, "a basis")]
-        for k, vector in enumerate(vectors):
-            for number, equation in enumerate(equations, 1):
-                left = statement.apply(equation, vector)
-                ring.require_equal(left, ZERO, f"element {k}, equation {number}")
-        leads = require_echelon(statement, vectors, degrees)
-        require(all(lead[0] <= 0 for lead in leads), "an element is past the stated degree")
-        bound = _dimension_bound(statement, matrix, rows, degrees)
+    else:
+        equations = [_shifted(statement, e, exponent) for e in statement.equations]
+    vectors = [statement.vector(entry, "an element") for entry in array(data, "a basis")]
+    for k, vector in enumerate(vectors):
+        for number, equation in enumerate(equations, 1):
+            left = statement.apply(equation, vector)
+            statement.ring.require_equal(left, ZERO, f"element {k}, equation {number}")
+    levels = [lead[0] for lead in require_echelon(statement, vectors, space.degrees)]
+    require(all(level <= 0 for level in levels), "an element is past the stated degree")
+    least = space.lowest - max(space.degrees)
+    require(all(level >= least for level in levels), "an element is below the lowest degree")
+    return vectors, equations
+
+
+def _prove_general(statement: Statement, space: Space, families: list[Any], data: Any) -> Finding:
+    """Families with different exponents are independent of each other."""
+    given = record(data, "completeness", ("rows", "distinct"))
+    pairs = list(combinations(space.exponents, 2))
+    for (a, b), probe in zip(
+        pairs, statement.ring.read_list(given["distinct"], "distinct", len(pairs))
+    ):
+        gap = statement.apply(as_equation(statement, [probe]), [a - b])
+        statement.ring.require_equal(gap, ONE, "the probe on a difference of exponents")
+    found = (_read_family(statement, space, a, f)[0] for a, f in zip(space.exponents, families))
+    vectors = [vector for family in found for vector in family]
+    bound = _smooth_dimension_bound(statement, given["rows"])
+    require(len(vectors) == bound, f"the basis has {len(vectors)} elements, not {bound}")
+    meaning = "the stored elements, times their factors, are a basis of all smooth homogeneous"
+    return Finding(f"{meaning} solutions (dimension {bound})", named_parts(statement, vectors))
+
+
+def prove_families(statement: Statement, solution: dict[str, Any], completeness: Any) -> Finding:
+    """Show for each exponent that the elements solve, are independent, and are enough.
+
+    The last cell of a solution is one that no row determines. If each such cell from the lowest
+    degree on is the last of an element, subtracting elements takes any solution below that degree.
+    """
+    if (space := statement.space) is None:
+        raise MalformedError("a basis needs a space")
+    ring, degrees = statement.ring, space.degrees
+    families = array(solution["basis"], "basis", len(space.exponents))
+    if space.is_general:
+        return _prove_general(statement, space, families, completeness)
+    proofs = array(completeness, "completeness", len(families))
+    everything, sizes = [], []
+    for exponent, family, rows in zip(space.exponents, families, proofs):
+        vectors, equations = _read_family(statement, space, exponent, family)
+        if statement.has_constant_coefficients:
+            matrix = [symbols(statement, equation) for equation in equations]
+            levels = _free_by_operators(statement, matrix, rows, degrees)
+        else:
+            levels = _free_by_functionals(statement, equations, rows, degrees)
+        bound = sum(level >= space.lowest - max(degrees) for level in levels)
         require(len(vectors) == bound, f"the basis has {len(vectors)} elements, not {bound}")
         everything += vectors
         factor = f" for the factor exp({ring.argument_text(exponent)})" if exponent else ""
         sizes.append(f"{bound}{factor}")
-    meaning = "the stored elements are a basis of the homogeneous solutions"
-    meaning += scope(statement.space)
-    return Finding(f"{meaning} (dimension {', '.join(sizes)})", named_parts(statement, everything))
+    meaning = "the stored elements are a basis of the homogeneous solutions" + scope(space)
+    meaning += ", modulo those below the lowest degree" * bool(space.lowest)
+    finding = Finding(
+        f"{meaning} (dimension {', '.join(sizes)})", named_parts(statement, everything)
+    )
+    if space.region:
+        finding.norms = ring.read_list(solution["norms"], "norms", len(everything))
+        tables = [by_place(ring, vector) for vector in everything]
+        require_orthogonal(statement, space.region, tables, finding.norms)
+        finding.meaning += "; they are orthogonal there, with these squared norms"
+    return finding
 
 
 def prove_basis(statement: Statement, solution: Any, witness: Any) -> Finding:
     statement.allow("space")
     require_homogeneous(statement)
-    elements = record(solution, "the solution", ["basis"])["basis"]
+    given = record(
+        solution, "the solution", keys(statement.space) if statement.space else ["basis"]
+    )
     completeness = record(witness, "the witness", ["completeness"])["completeness"]
-    return prove_families(statement, elements, completeness)
+    return prove_families(statement, given, completeness)

@@ -16,6 +16,8 @@ from exactpde.checker.statement import Equation, Finding, Statement
 def prove_no_solution(statement: Statement, solution: Any, witness: Any) -> Finding:
     statement.allow("surfaces", "space")
     record(solution, "the solution", ())
+    if statement.space:
+        record(statement.given["space"], "the space of this claim", ("degrees", "exponents"))
     if "dual" in table(witness, "the witness"):
         return _by_dual_vector(statement, record(witness, "the witness", ["dual"])["dual"])
     return _by_row(statement, record(witness, "the witness", ("row", "probe")))

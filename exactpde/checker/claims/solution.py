@@ -45,7 +45,7 @@ def _on_surface(ring: Ring, condition: Equation, left: Poly, entry: Any) -> tupl
 def prove_solution(statement: Statement, solution: Any, witness: Any) -> Finding:
     statement.allow("space" if statement.space else "surfaces")
     has_directions = "directions" in table(solution, "the solution")
-    keys = ["basis"] if statement.space else ["directions"] if has_directions else []
+    keys = basis.keys(statement.space) if statement.space else ["directions"] * has_directions
     given = record(solution, "the solution", ("values", *keys))
     proof = ["completeness"] if statement.space else keys
     hints = record(witness, "the witness", ["surfaces"] * bool(statement.surfaces) + proof)
@@ -56,14 +56,15 @@ def prove_solution(statement: Statement, solution: Any, witness: Any) -> Finding
     meaning = "the stored solution satisfies these exactly"
     finding = Finding(meaning, dict(zip(statement.unknowns, values)), [ZERO] * len(compared))
     if statement.space:
-        for k, name in enumerate(statement.unknowns):
+        for k, name in enumerate([] if statement.space.is_general else statement.unknowns):
             basis.require_in_space(statement.ring, statement.space, k, values[k], name)
-        family = basis.prove_families(statement, given["basis"], hints["completeness"])
+        family = basis.prove_families(statement, given, hints["completeness"])
     elif has_directions:
         family = _prove_directions(statement, given["directions"], hints["directions"])
     else:
         return finding
-    return Finding(f"{meaning}; {family.meaning}", finding.parts | family.parts, finding.residual)
+    parts = finding.parts | family.parts
+    return Finding(f"{meaning}; {family.meaning}", parts, finding.residual, family.norms)
 
 
 def _prove_directions(statement: Statement, data: Any, entries: Any) -> Finding:
