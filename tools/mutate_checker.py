@@ -31,7 +31,7 @@ FORMULA_TESTS = [
     "test_piece_forgeries.py",
 ]
 TESTS = [f"test_checker_{name}.py" for name in ("verdicts", "rounding", "files", "arithmetic")]
-TESTS += FORMULA_TESTS
+TESTS = ["test_basis_verdicts.py", *TESTS, *FORMULA_TESTS]
 _GUARDS = re.compile(
     r"expect|within|establish|allow|record|table|_bisect|_?require.*|forbid|compatibility"
 )

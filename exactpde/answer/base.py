@@ -107,6 +107,11 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
         return []
 
     @property
+    def squared_norms(self) -> list[Expression]:
+        """The integral of the squared modulus of each element, if the basis is `orthogonal`."""
+        return []
+
+    @property
     def green(self) -> GreenFunction | None:
         """The Green's function, if one was asked for."""
         return None

@@ -1,4 +1,4 @@
-"""The answer to a linear problem, whose certificate has version 1."""
+"""The answer to a linear problem, whose certificate has no nodes."""
 
 from __future__ import annotations
 
@@ -27,6 +27,7 @@ from exactpde.problems.results import (
     compatibility_of,
     families_of,
     has_rounded_basis,
+    norms_of,
     values_of,
 )
 from exactpde.reports import summary
@@ -123,6 +124,10 @@ class LinearAnswer(Answer):
             for k, (vector, factor) in enumerate(zip(vectors, factors))
         ]
 
+    @property
+    def squared_norms(self) -> list[Expression]:
+        return list(map(Expression, self._exact(norms_of(self._result))))
+
     @cached_property
     def green(self) -> GreenFunction | None:
         problem, result = self._problem, self._result
@@ -196,6 +201,7 @@ def _asking(find: str, problem: Problem, result: Result) -> Problem:
     """Restore the question of a problem that was read from a certificate, which omits it."""
     if find == DeriveSource.find:
         return replace(problem, question=DeriveSource(values_of(result)))
-    if find == FindBasis.find and isinstance(problem, PDEProblem):
+    is_other = not isinstance(problem.question, FindBasis)
+    if find == FindBasis.find and isinstance(problem, PDEProblem) and is_other:
         return replace(problem, question=FindBasis(problem.degrees, problem.zero))
     return problem

@@ -9,9 +9,9 @@ docs/certificate-format.md says what it must check. A good order for reading:
    numbers, and quotients as witnesses, that needs nothing below.
 4. `numbers/` shows that a number is not zero, and which branch is meant: `intervals`, `taylor`,
    `numeric`, `bernstein`, `bisection`, `substitution` and `existence`.
-5. `claims/` has the other claims: `residual` with `normal_form`, `basis`, `matrix`, `obstruction`,
-   `enclosure` with `elimination`, and `ode` with `ode_operators`.
-6. `formulas/` is version 2. Of the above it uses `reading`, the limits and `intervals`.
+5. `claims/` has the other claims: `residual` with `normal_form`, `basis` with `orthogonality`,
+   `matrix`, `obstruction`, `enclosure` with `elimination`, and `ode` with `ode_operators`.
+6. `formulas/` reads version 2's nodes. Of the above it uses `reading`, the limits and `intervals`.
 
 No verdict depends on the rest. `describe` and `core/printing/` say what was proved, and `__main__`
 and `console` are the command.

@@ -30,6 +30,12 @@ _OPTIONS: list[tuple[list[str], str, str]] = [
     (["--coordinates"], "SYSTEM", "polar, cylindrical or spherical."),
     (["--find"], "WHAT", "solution, general, basis, green, factors or source."),
     (["--degree"], "N", "A bound on the degree: 3, or u=2,p=1. A basis needs one."),
+    (
+        ["--lowest-degree", "--lowest_degree"],
+        "N",
+        "Leave out a basis's elements below this degree.",
+    ),
+    (["--orthogonal"], "", "Make a basis orthogonal on the domain."),
     (["--exponential"], "F", "The factor that multiplies a basis."),
     (["--candidate"], "[NAME=]F...", "An answer to check; for a Green's function 'xi<=x=F'."),
     (["--tolerance"], "EPS", "Bound the candidate's residual."),
@@ -70,7 +76,11 @@ def problem_options(*left_out: str) -> Callable[[F], F]:
     def decorate(function: F) -> F:
         for flags, metavar, text in reversed(_OPTIONS):
             key = next(flag for flag in flags if flag[1] == "-")[2:].replace("-", "_")
-            if key not in left_out:
+            if key not in left_out and not metavar:
+                function = click.option(*flags, key, is_flag=True, default=None, help=text)(
+                    function
+                )
+            elif key not in left_out:
                 is_list = metavar.endswith("...")
                 shown = metavar.removesuffix("...")
                 text += " Repeatable." * is_list
@@ -118,7 +128,7 @@ def _table(words: Iterable[str], flag: str, default: str | None = None) -> dict[
 
 def read_options(options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     """The problem file or the equations, and the keys that the flags set."""
-    keys = {key: value for key, value in options.items() if value not in (None, ())}
+    keys = {key: value for key, value in options.items() if value not in (None, (), False)}
     words = [word.removeprefix(_MARK) for word in keys.pop("problem", ())]
     files = [word for word in words if is_problem_file(word)]
     if files and len(words) > 1:
@@ -131,8 +141,8 @@ def read_options(options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
         keys["definitions"] = _table(_assignments(keys["definitions"]), "--definitions")
     if "unknowns" in keys:
         keys["unknowns"] = _table(_items(keys["unknowns"]), "--unknowns", "scalar")
-    if "=" in keys.get("degree", ""):
-        keys["degree"] = _table(_items([keys["degree"]]), "--degree")
+    for key in (key for key in ("degree", "lowest_degree") if "=" in keys.get(key, "")):
+        keys[key] = _table(_items([keys[key]]), f"--{key.replace('_', '-')}")
     if given := keys.get("candidate"):
         is_bare = len(given) == 1 and "=" not in given[0]
         keys["candidate"] = given[0] if is_bare else _table(_assignments(given), "--candidate")

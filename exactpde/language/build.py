@@ -32,11 +32,13 @@ from exactpde.problems.questions import (
     DeriveSource,
     FindBasis,
     FindFactors,
+    FindGeneral,
     FindGreen,
     FindSolution,
     FindWithinDegrees,
     OperatorQuestion,
     Question,
+    Solid,
 )
 from exactpde.symbolic.printing import shorten
 from exactpde.symbolic.tree import ZERO
@@ -67,11 +69,10 @@ class Builder(Parsed):
             )
         if "constant" in keys.unknowns.values():
             raise BeyondLinearError("the solvers find an unknown constant only for an ODE")
-        if keys.find == "general":
-            raise BeyondLinearError(
-                'find = "general" is for ODEs; for a PDE, find = "basis" lists the polynomial '
-                "solutions up to a degree"
-            )
+        if keys.find == "general" and len(Parsed(keys, is_linear=False).variables) == 1:
+            raise BeyondLinearError('find = "general" for an ODE needs linear equations')
+        if keys.find == "general" and keys.conditions:
+            raise InputError('for a PDE, find = "general" takes no conditions')
         super().__init__(keys, is_linear=True)
         self.require_only_f_to_derive()
         self.origins: list[Node] = []  # where each expanded equation was written
@@ -171,7 +172,9 @@ class Builder(Parsed):
         degrees = self.degrees()
         match self.keys.find:
             case "basis":
-                return FindBasis(degrees, self.exponent())
+                return FindBasis(degrees, self.exponent(), self.lowest_degree(), self.solid())
+            case "general":
+                return FindGeneral()
             case "green":
                 return FindGreen()
             case "factors":
@@ -188,6 +191,8 @@ class Builder(Parsed):
         keys, found = self.keys, []
         if isinstance(problem, ODEProblem) and keys.degree is not None:
             found.append("a boundary problem at points does not use the degree")
+        if isinstance(problem.question, FindGeneral) and keys.degree is not None:
+            found.append('find = "general" does not use the degree')
         return found + self.unused()
 
     def equations(self, inner: Scope) -> list[Equation]:
@@ -248,6 +253,29 @@ class Builder(Parsed):
             raise InputError(f"degree must give exactly the unknowns {', '.join(self.lengths)}")
         return [degree[name] for name in names]
 
+    def lowest_degree(self) -> int:
+        """It counts against the largest bound, and other unknowns keep their distance below."""
+        lowest, bounds = self.keys.lowest_degree or 0, self.keys.degree
+        top = max(self.degrees())
+        if isinstance(lowest, dict):
+            if sorted(lowest) != sorted(self.lengths):
+                names = ", ".join(self.lengths)
+                raise InputError(f"lowest_degree must give exactly the unknowns {names}")
+            gaps = {(bounds[n] if isinstance(bounds, dict) else top) - lowest[n] for n in lowest}
+            if len(gaps) > 1:
+                raise InputError("lowest_degree must lie equally far below degree for each unknown")
+            lowest = top - gaps.pop()
+        if lowest > top:
+            raise InputError("lowest_degree must not be above degree")
+        return lowest
+
+    def solid(self) -> Solid | None:
+        if not self.keys.orthogonal:
+            return None
+        from exactpde.language.domains.solids import read_solid
+
+        return read_solid(self.region, self.expand, self.context.premises.positive)
+
     def exponent(self) -> Expr:
         if "exponential" not in self.trees:
             return self.expand.zero
@@ -268,19 +296,44 @@ class Builder(Parsed):
             raise node.error("expected a rational number that is not negative")
         return value
 
+    def require_polynomial_coefficients(self, equations: list[Equation]) -> None:
+        for equation, node in zip(equations, self.origins):
+            for coefficient in (c for c in equation.terms.values() if not c.is_polynomial()):
+                raise node.error(
+                    f"expanding this gives the coefficient {brief(coefficient)}, and for a basis "
+                    "the coefficients must be polynomials",
+                    BeyondLinearError,
+                )
+
     def require_constant_coefficients(self, equations: list[Equation]) -> None:
         for equation, node in zip(equations, self.origins):
             for coefficient in (c for c in equation.terms.values() if not c.is_constant()):
                 hint = "; an ODE may have one, with conditions or an interval"
+                if len(self.variables) > 1:
+                    is_open = coefficient.is_polynomial() and not (
+                        self.candidate or self.conditions
+                    )
+                    hint = '; find = "basis" with a degree takes polynomial ones' * is_open
                 raise node.error(
                     f"expanding this gives the variable coefficient {brief(coefficient)}, and "
                     "those of a PDE must be "
-                    f"constant{hint if len(self.variables) == 1 else ''}",
+                    f"constant{hint}",
                     BeyondLinearError,
                 )
 
     def require_supported(self, problem: PDEProblem) -> None:
-        self.require_constant_coefficients(problem.equations)
+        if isinstance(problem.question, FindBasis):
+            self.require_polynomial_coefficients(problem.equations)
+        else:
+            self.require_constant_coefficients(problem.equations)
+        has_waves = self.typed.exponential or not all(map(Expr.is_polynomial, problem.sources()))
+        if self.keys.orthogonal and has_waves:
+            raise InputError("orthogonal takes no exponential, as a factor or in a source")
+        if problem.needs_version_2 and self.bits():
+            raise InputError(
+                'lowest_degree, orthogonal, polynomial coefficients and find = "general" need '
+                "exact mode for a PDE; give each parameter a number, or make it a symbol"
+            )
         data = [*problem.data(), *(condition.value for condition in problem.periodic)]
         allowed, arguments = exponentials.is_exponential_polynomial, "linear arguments"
         if isinstance(problem.question, CheckCandidate):

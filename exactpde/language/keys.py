@@ -37,13 +37,16 @@ class Keys:
     domain: list[Any] | None = None
     coordinates: str | None = None
     definitions: dict[str, Any] = field(default_factory=dict)
+    lowest_degree: int | dict[str, int] | None = None
+    orthogonal: bool = False
 
     @property
     def are_of_first_release(self) -> bool:
         return not any(getattr(self, key) for key in _LATER_KEYS)
 
 
-_LATER_KEYS = ("domain", "coordinates", "definitions")  # a parameter may have such a name
+# A parameter may have such a name.
+_LATER_KEYS = ("domain", "coordinates", "definitions", "lowest_degree", "orthogonal")
 _QUESTIONS = ("solution", "general", "basis", "green", "factors", "source")
 _SYNONYMS = {
     "laplace": "poisson",
@@ -131,11 +134,13 @@ def _normalise(key: str, value: Any) -> Any:
             return choose(value, ("exact", "ball"), "mode")
         case "bits":
             return _whole(value, key, "bits", 1)
-        case "degree" if isinstance(value, Mapping):
+        case "degree" | "lowest_degree" if isinstance(value, Mapping):
             table = named_table(value, key, "an unknown").items()
             return {name: _whole(entry, key, "degree", 0) for name, entry in table}
-        case "degree":
+        case "degree" | "lowest_degree":
             return _whole(value, key, "degree", 0)
+        case "orthogonal" if not isinstance(value, bool):
+            raise InputError("orthogonal must be true or false")
     return value
 
 
@@ -182,7 +187,7 @@ def _is_key(name: str, value: object) -> bool:
     texts = [part for part in _listed(value) if isinstance(part, str)]
     is_meant = (re.search(r"[<>≤≥]|polygon", text) or text.lower() in SYSTEMS for text in texts)
     is_table = isinstance(value, Mapping) and any(isinstance(key, str) for key in value)
-    return is_table or any(is_meant)
+    return is_table or any(is_meant) or (name == "orthogonal" and isinstance(value, bool))
 
 
 def _match_coordinates(keys: Keys, name: str) -> None:
@@ -217,6 +222,11 @@ def _require_sensible(keys: Keys) -> None:
         (keys.tolerance is not None and keys.find != "solution", "tolerance is for solutions"),
         (keys.tolerance is not None and keys.exceptional, "tolerance does not go with exceptional"),
         (keys.exponential is not None and keys.find != "basis", 'exponential needs find = "basis"'),
+        (keys.lowest_degree is not None and keys.find != "basis",
+         'lowest_degree needs find = "basis"'),
+        (keys.orthogonal and keys.find != "basis", 'orthogonal needs find = "basis"'),
+        (keys.orthogonal and not keys.domain,
+         "orthogonal needs a domain that is a box, a ball or an ellipsoid"),
         (keys.find == "basis" and keys.conditions, 'find = "basis" takes no conditions; '
          'find = "solution" with a degree returns the free directions'),
         (keys.find in ("factors", "general") and has_candidate,

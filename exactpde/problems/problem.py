@@ -17,7 +17,14 @@ from exactpde.problems.equations import (
     Vector,
     points_of,
 )
-from exactpde.problems.questions import FindWithinDegrees, ODEQuestion, PDEQuestion, Question
+from exactpde.problems.questions import (
+    FindBasis,
+    FindGeneral,
+    FindWithinDegrees,
+    ODEQuestion,
+    PDEQuestion,
+    Question,
+)
 from exactpde.problems.record import record
 from exactpde.problems.typed import Typed
 
@@ -98,7 +105,10 @@ class BaseProblem:
 
 @record
 class PDEProblem(BaseProblem):
-    """Equations with constant coefficients on all of space, perhaps with conditions on surfaces."""
+    """Equations on all of space, perhaps with conditions on surfaces.
+
+    The coefficients are constant, but may be polynomials if there is a degree and no condition.
+    """
 
     question: PDEQuestion
     conditions: list[SurfaceCondition]
@@ -109,6 +119,17 @@ class PDEProblem(BaseProblem):
     def degrees(self) -> list[int]:
         """The bound on each field's degree. The list is empty if the question sets none."""
         return self.question.degrees if isinstance(self.question, FindWithinDegrees) else []
+
+    @property
+    def has_constant_coefficients(self) -> bool:
+        return all(c.is_constant() for equation in self.equations for c in equation.terms.values())
+
+    @property
+    def needs_version_2(self) -> bool:
+        """Whether its basis is of a kind that version 1 of certificates cannot state."""
+        question = self.question
+        is_refined = isinstance(question, FindBasis) and bool(question.lowest or question.solid)
+        return is_refined or isinstance(question, FindGeneral) or not self.has_constant_coefficients
 
     def rows(self) -> list[Equation]:
         """The equations, and then those that hold on the surfaces."""
@@ -138,7 +159,7 @@ Posed: TypeAlias = "Problem | FormulaProblem"
 
 
 def is_linear(problem: Posed) -> TypeGuard[Problem]:
-    """Whether a certificate of version 1 can state it."""
+    """Whether a statement without nodes, as version 1 has, can hold it."""
     return isinstance(problem, ODEProblem) or (
         isinstance(problem, PDEProblem) and not problem.periodic
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
 
@@ -28,11 +28,36 @@ class FindWithinDegrees:
     exponent: Expr  # of an exponential factor to search besides those of the sources, unless zero
 
 
+class Cuboid(NamedTuple):
+    """Each variable lies between two constants."""
+
+    ends: list[tuple[Expr, Expr]]
+
+
+class Ellipsoid(NamedTuple):
+    """The sum of ((variable - centre)/radius)^2 is below 1. A centre may hold later variables."""
+
+    centres: Vector
+    radii: Vector
+
+
+Solid: TypeAlias = Cuboid | Ellipsoid
+
+
 @record
 class FindBasis(FindWithinDegrees):
     """Find a basis within the degrees, and a particular solution only if there is a source."""
 
     find = "basis"
+    lowest: int = 0  # elements of lower degree are left out; it counts against the largest bound
+    solid: Solid | None = None  # the basis is orthogonal on it
+
+
+@record
+class FindGeneral:
+    """Find all smooth solutions of a system that has finitely many independent ones."""
+
+    find = "general"
 
 
 @record
@@ -81,6 +106,6 @@ class FindFactors:
 
 # These concern the operator and the conditions, so the source stays the name f.
 OperatorQuestion: TypeAlias = FindGreen | FindFactors
-PDEQuestion: TypeAlias = FindSolution | FindWithinDegrees | CheckCandidate
+PDEQuestion: TypeAlias = FindSolution | FindWithinDegrees | FindGeneral | CheckCandidate
 ODEQuestion: TypeAlias = FindSolution | CheckCandidate | OperatorQuestion
 Question: TypeAlias = PDEQuestion | ODEQuestion

@@ -24,6 +24,7 @@ class Family(NamedTuple):
     exponent: Expr
     elements: list[Vector]  # the polynomial parts
     is_rounded: bool = False  # whether their coefficients are the midpoints of intervals
+    norms: Sequence[Expr] = ()  # the squared ones, if the elements are orthogonal
 
 
 class Compatibility(NamedTuple):
@@ -71,7 +72,7 @@ class Solution(Result):
 
 @record
 class SolutionWithBasis(Solution):
-    """The values and the families give all solutions within the degrees asked for."""
+    """The values and the families give all solutions, or all within the degrees asked for."""
 
     _: KW_ONLY
     families: list[Family]
@@ -97,7 +98,7 @@ class CompleteSolution(SolutionWithCompatibility):
 
 @record
 class Basis(Result):
-    """The families span all solutions of the homogeneous equations within the degrees."""
+    """The families span all solutions of the homogeneous equations, or all within the degrees."""
 
     claim = "basis"
     families: list[Family]
@@ -182,6 +183,11 @@ def values_of(result: Result) -> Vector:
 
 def families_of(result: Result) -> list[Family]:
     return result.families if isinstance(result, Basis | SolutionWithBasis) else []
+
+
+def norms_of(result: Result) -> Vector:
+    """The squared norms of an orthogonal basis. The list is empty for any other result."""
+    return [norm for family in families_of(result) for norm in family.norms]
 
 
 def has_rounded_basis(result: Result) -> bool:

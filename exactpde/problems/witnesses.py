@@ -45,9 +45,20 @@ class SurfaceWitness:
 
 @record
 class StandardBasis:
-    """For each family, the rows of operators which show that no element is missing."""
+    """For each family, the rows of operators which show that no element is missing.
+
+    Where the equations have polynomial coefficients, the rows are functionals on coefficients.
+    """
 
     rows: list[list[Vector]]
+
+
+@record
+class FiniteType:
+    """Rows of operators that leave finitely many derivatives of a solution free."""
+
+    rows: list[Vector]
+    probes: Vector  # for each pair of exponents, an operator that shows that they differ
 
 
 @record
@@ -130,5 +141,11 @@ class EliminationWitness:
 
 
 Witness: TypeAlias = (
-    SurfaceWitness | StandardBasis | Obstruction | DualVector | ODEWitness | EliminationWitness
+    SurfaceWitness
+    | StandardBasis
+    | FiniteType
+    | Obstruction
+    | DualVector
+    | ODEWitness
+    | EliminationWitness
 )

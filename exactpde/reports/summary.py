@@ -18,7 +18,7 @@ from exactpde.certify.read.certified import Certified
 from exactpde.errors import ExactPDEError
 from exactpde.problems.equations import Vector
 from exactpde.problems.problem import ODEProblem, PDEProblem, Problem
-from exactpde.problems.questions import DeriveSource, FindBasis, FindSolution
+from exactpde.problems.questions import DeriveSource, FindBasis, FindGeneral, FindSolution
 from exactpde.problems.results import (
     CompleteSolution,
     Residual,
@@ -26,6 +26,7 @@ from exactpde.problems.results import (
     Solution,
     families_of,
     has_rounded_basis,
+    norms_of,
     values_of,
 )
 from exactpde.problems.witnesses import Quotient, SurfaceWitness
@@ -89,6 +90,8 @@ def summary(problem: Problem, result: Result, forms: Forms, style: Style) -> dic
         found["solution"] = by_unknown(problem, _formulas(problem, result, forms, style), str)
     if (basis := basis_vectors(result)) is not None:
         found["basis"] = [by_unknown(problem, vector, style) for vector in basis]
+    if isinstance(problem.question, FindBasis) and problem.question.solid:
+        found["squared_norms"] = list(map(style, norms_of(result)))
     if isinstance(problem.question, DeriveSource):
         found["source"] = _sources(problem, forms, style)
     if isinstance(result, Residual):
@@ -129,17 +132,18 @@ def _lines(
         yield from (f"residual {k} = {style(r)}" for k, r in enumerate(result.residual, 1))
         yield f"No coefficient of the residual is larger than {scientific(result.tolerance)}."
     if (basis := basis_vectors(result)) is not None:
-        start = "Add any combination of" if values else "A basis has"
-        count = f"{start} {len(basis)} element{'s' * (len(basis) != 1)}:"
-        yield count if basis else _only_zero(result)
-        if not basis and isinstance(question, FindBasis) and not question.exponent:
-            yield "For plane waves and the like, give `exponential`, such as exp(2*i*x)."
+        yield from _heading(problem, result, len(basis)) if basis else _no_elements(problem, result)
+        norms = [f"  (squared norm {style(norm)})" for norm in norms_of(result)] or [""] * len(
+            basis
+        )
         for k, vector in enumerate(basis):
             words: Iterable[str] = map(style, vector)
             if has_rounded_basis(result):
                 words = (enclosed[f"basis[{k}].{name}"] for name in problem.fields)
             parts = by_unknown(problem, words, str).items()
-            yield "  " + ", ".join(f"{name} = {_listed(value)}" for name, value in parts)
+            yield "  " + ", ".join(f"{name} = {_listed(value)}" for name, value in parts) + norms[k]
+        if basis and isinstance(question, FindGeneral):
+            yield "There are no other smooth solutions."
     if isinstance(problem, ODEProblem):
         from exactpde.reports import ode_text
 
@@ -155,6 +159,27 @@ def notes(problem: Problem, result: Result) -> list[str]:
     is_determined = len(problem.equations) >= len(problem.fields)
     advice = 'This is one solution. For all of them, use find = "general" (--find general).'
     return [*result.notes, *[advice] * (is_open and is_zero and is_determined)]
+
+
+def _heading(problem: Problem, result: Result, count: int) -> Iterator[str]:
+    start = "Add any combination of" if values_of(result) else "A basis has"
+    question, ending = problem.question, ""
+    if isinstance(question, FindBasis):
+        ending += f" of degree {question.lowest} or more" * bool(question.lowest)
+        ending += ", orthogonal on the domain" * bool(question.solid)
+    yield f"{start} {count} element{'s' * (count != 1)}{ending}:"
+
+
+def _no_elements(problem: Problem, result: Result) -> Iterator[str]:
+    question = problem.question
+    if isinstance(question, FindGeneral):
+        yield "Only zero solves the homogeneous equations."
+    elif isinstance(question, FindBasis) and question.lowest:
+        yield f"The basis has no element of degree {question.lowest} or more."
+    else:
+        yield _only_zero(result)
+        if isinstance(question, FindBasis) and not (question.exponent or question.solid):
+            yield "For plane waves and the like, give `exponential`, such as exp(2*i*x)."
 
 
 def _only_zero(result: Result) -> str:

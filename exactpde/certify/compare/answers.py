@@ -49,6 +49,11 @@ class Side:
         stated = self.certified.intervals(name).items()
         return {text(self.reader(Poly.monomial(m))): rectangle for m, rectangle in stated}
 
+    def exponents(self) -> list[Expr]:
+        """Those of a general solution, which are part of the answer."""
+        space = self.reader.statement.space
+        return list(map(self.reader, space.exponents)) if space and space.is_general else []
+
     def divisors(self) -> list[Expr]:
         """The irreducible expressions in symbols that are assumed not to vanish."""
         if all(g.kind != "symbol" for g in self.reader.ring.generators):
@@ -85,6 +90,8 @@ def _differences(stored: Side, new: Side, problem: Problem) -> Iterator[str]:
         return
     if stored.scope() != new.scope():
         yield f"what is proved: stored {stored.scope()}, now {new.scope()}"
+    for k, (was, now) in enumerate(zip(stored.exponents(), new.exponents())):
+        yield from _terms(f"exponent {k}", was, now)
     names = list(stored.parts | new.parts)
     if new.certified.claim == "green" and _same_green(stored.result, new.result):
         names = ["boundary part"]  # the pieces may be cut at other points

@@ -23,6 +23,7 @@ from exactpde.certify.read.certified import Certified, Checked
 from exactpde.certify.read.reader import Reader
 from exactpde.certify.read.results import read_result
 from exactpde.checker.statement import Statement
+from exactpde.checker.verify import VERSION
 from exactpde.errors import RefutedError
 from exactpde.language.describe import condition_text, equation_text
 from exactpde.problems.equations import (
@@ -37,12 +38,16 @@ from exactpde.problems.questions import (
     BoundResidual,
     CheckCandidate,
     CheckGreen,
+    Cuboid,
     DeriveSource,
     FindBasis,
     FindFactors,
+    FindGeneral,
     FindGreen,
     FindWithinDegrees,
     OperatorQuestion,
+    Question,
+    Solid,
 )
 from exactpde.problems.results import GreenOperator, Residual, Result
 from exactpde.solvers.candidates.checking import with_derived_sources
@@ -76,7 +81,8 @@ def other_problem(certified: Checked, read: Callable[[], Posed]) -> str | None:
 
     def difference() -> str | None:
         if not is_linear(wanted := read()):
-            return BEYOND_VERSION_1
+            is_first = certified.document["version"] == VERSION
+            return BEYOND_VERSION_1 if is_first else "it is about a basis, and the problem is not"
         confirm_reading(wanted)
         return match(certified, wanted).difference
 
@@ -176,7 +182,7 @@ def _claims_for(problem: Problem) -> tuple[str, ...]:
             return ("residual",)
         case CheckCandidate():
             return ("solution",)
-        case FindBasis() if not (any(problem.sources()) or problem.conditions):
+        case FindBasis() | FindGeneral() if not (any(problem.sources()) or problem.conditions):
             return ("basis",)
     return "solution", "no-solution"
 
@@ -226,6 +232,7 @@ class _Comparison:
         given = self.reader.statement.tolerance
         if (tolerance := None if given is None else rational(given)) != self.tolerance:
             yield f"its tolerance is {tolerance}, not {self.tolerance}"
+        yield from self._kind_of_basis()
         yield from self._space()
         yield from self._assumptions()
         yield from self._candidate()
@@ -314,11 +321,30 @@ class _Comparison:
                 condition_text,
             )
 
+    def _kind_of_basis(self) -> Iterator[str]:
+        stated, wanted = self.stated.question, self.wanted.question
+        if self.claim == "no-solution":
+            return
+        if isinstance(stated, FindGeneral) != isinstance(wanted, FindGeneral):
+            yield (
+                'it gives all smooth solutions, as find = "general" does'
+                if isinstance(stated, FindGeneral)
+                else 'it does not give all smooth solutions, which find = "general" asks for'
+            )
+        (lowest, solid), (lowest_asked, solid_asked) = map(_refinements, (stated, wanted))
+        if lowest != lowest_asked:
+            yield f"its lowest degree is {lowest}, not {lowest_asked}"
+        if solid != solid_asked:
+            theirs, ours = map(_orthogonal, (solid, solid_asked))
+            yield f"its basis is {theirs}, and the problem's is {ours}"
+
     def _space(self) -> Iterator[str]:
         """A bound on the degree is part of a problem, and weakens a proof of no solution."""
         wanted, space = self.wanted, self.reader.statement.space
         is_refusal = self.claim == "no-solution"
         bounds = wanted.degrees if isinstance(wanted, PDEProblem) else []
+        if space and space.is_general:
+            return  # its degrees and exponents were found, and are no part of the problem
         if space is None:
             if bounds and not (is_refusal or wanted.conditions):
                 yield "it has no basis, which a problem with a degree asks for"
@@ -374,6 +400,19 @@ class _Comparison:
             result = read_result(self.reader, self.claim, self.data)
             if not _has_kernel(result, question.pieces, wanted.interval):
                 yield "its Green's function is not the candidate"
+
+
+def _refinements(question: Question) -> tuple[int, Solid | None]:
+    return (question.lowest, question.solid) if isinstance(question, FindBasis) else (0, None)
+
+
+def _orthogonal(solid: Solid | None) -> str:
+    if solid is None:
+        return "not made orthogonal"
+    if isinstance(solid, Cuboid):
+        return f"orthogonal on {' x '.join(map(_listed, solid.ends))}"
+    centre, radii = map(_listed, solid)
+    return f"orthogonal on the ellipsoid with the centre {centre} and the radii {radii}"
 
 
 def _has_kernel(result: Result, pieces: list[GreenPiece], interval: tuple[Expr, Expr]) -> bool:

@@ -35,7 +35,7 @@ Checked: TypeAlias = "Certified | CertifiedFormulas"
 
 
 class Certified:
-    """It exists only for certificates of version 1 that the checker accepts."""
+    """It exists only for certificates without nodes that the checker accepts."""
 
     def __init__(self, document: dict[str, Any], proof: Proof) -> None:
         self.document, self.proof, self.claim = document, proof, proof.claim

@@ -20,13 +20,17 @@ from exactpde.errors import InputError
 from exactpde.problems.equations import Equation, PointCondition, Reading, SurfaceCondition, Vector
 from exactpde.problems.problem import BaseProblem, ODEProblem, PDEProblem, Problem
 from exactpde.problems.questions import (
+    Cuboid,
+    Ellipsoid,
     FindBasis,
     FindFactors,
+    FindGeneral,
     FindGreen,
     FindSolution,
     FindWithinDegrees,
     ODEQuestion,
     PDEQuestion,
+    Solid,
 )
 
 
@@ -104,11 +108,20 @@ class Reader:
         if self.ring.domain:
             return self._ode_problem(claim, unknowns, equations)
         surfaces = [SurfaceCondition(self.equation(e), self(e.surface or {})) for e in s.surfaces]
-        question: PDEQuestion = FindSolution()
-        if s.space:
-            kind = FindBasis if claim == "basis" else FindWithinDegrees
-            question = kind(s.space.degrees, Expr.number(self.tower, 0))
-        return PDEProblem(self.tower, unknowns, equations, question, surfaces)
+        return PDEProblem(self.tower, unknowns, equations, self._question(claim), surfaces)
+
+    def _question(self, claim: str) -> PDEQuestion:
+        space, zero = self.statement.space, Expr.number(self.tower, 0)
+        if space is None or space.is_general:
+            return FindGeneral() if space else FindSolution()
+        if claim == "basis" or space.lowest or space.region:
+            return FindBasis(space.degrees, zero, space.lowest, self._solid(space.region))
+        return FindWithinDegrees(space.degrees, zero)
+
+    def _solid(self, region: checked.Cuboid | checked.Ellipsoid | None) -> Solid | None:
+        if isinstance(region, checked.Cuboid):
+            return Cuboid([(self(low), self(high)) for low, high in region.ends])
+        return region and Ellipsoid([*map(self, region.centres)], [*map(self, region.radii)])
 
     def _ode_problem(
         self, claim: str, unknowns: dict[str, int | None], equations: list[Equation]

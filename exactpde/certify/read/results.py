@@ -30,8 +30,9 @@ def read_result(
     statement, space = reader.statement, reader.statement.space
     values = reader.vector(data["values"]) if "values" in data else []
     directions = [reader.vector(entry) for entry in data.get("directions", [])]
+    norms = [reader(norm) for norm in data.get("norms", [])]  # then there is only one family
     families = [
-        Family(reader(exponent), [reader.vector(entry) for entry in elements], is_rounded)
+        Family(reader(exponent), [reader.vector(entry) for entry in elements], is_rounded, norms)
         for exponent, elements in zip(space.exponents if space else [], data.get("basis", []))
     ]
     positive = [reader(p) for p in statement.positive]

@@ -65,7 +65,7 @@ def _needs(value: Any) -> set[Definition]:
 
 def as_data(value: Any) -> Any:
     """Plain JSON data, with numbers as strings."""
-    if type(value) is str:
+    if type(value) in (str, bool):
         return value
     if isinstance(value, Encoded):
         return _terms(value)

@@ -8,8 +8,9 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.certify.write.encoding import RealForm
 from exactpde.certify.write.naming import monomial_text
 from exactpde.problems.equations import Equation, PointCondition, Vector
-from exactpde.problems.problem import ODEProblem, Problem
-from exactpde.problems.results import NoSolutionWithinDegrees, Residual, Result, families_of
+from exactpde.problems.problem import ODEProblem, PDEProblem, Problem
+from exactpde.problems.questions import Cuboid, FindBasis, FindGeneral
+from exactpde.problems.results import Family, NoSolutionWithinDegrees, Residual, Result, families_of
 
 
 def equation_data(equation: Equation, problem: Problem) -> dict[str, Any]:
@@ -54,7 +55,7 @@ def statement_data(problem: Problem, result: Result) -> dict[str, Any]:
                 for condition in problem.conditions
             ]
         if families := families_of(result):
-            data["space"] = _space(problem, problem.degrees, [f.exponent for f in families])
+            data["space"] = _space_of_basis(problem, families)
         elif isinstance(result, NoSolutionWithinDegrees):
             data["space"] = _space(problem, result.degrees, result.exponents)
     if isinstance(result, Residual):
@@ -62,6 +63,20 @@ def statement_data(problem: Problem, result: Result) -> dict[str, Any]:
     if result.positive:
         data["positive"] = result.positive
     return data
+
+
+def _space_of_basis(problem: PDEProblem, families: list[Family]) -> dict[str, Any]:
+    question, exponents = problem.question, [family.exponent for family in families]
+    if isinstance(question, FindGeneral):
+        parts = (part for family in families for element in family.elements for part in element)
+        degree = max((part.degree() for part in parts), default=0)
+        return _space(problem, [degree] * len(problem.fields), exponents) | {"general": True}
+    space = _space(problem, problem.degrees, exponents)
+    if isinstance(question, FindBasis) and question.lowest:
+        space["lowest"] = question.lowest
+    if isinstance(question, FindBasis) and (solid := question.solid):
+        space["orthogonal"] = {"box": solid.ends} if isinstance(solid, Cuboid) else solid._asdict()
+    return space
 
 
 def _space(problem: Problem, degrees: list[int], exponents: Vector) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from exactpde.problems.witnesses import (
     DualVector,
     EliminationWitness,
     FactorsWitness,
+    FiniteType,
     GreenWitness,
     Obstruction,
     ODEWitness,
@@ -38,6 +39,8 @@ def witness_data(problem: Problem, witness: Witness | None) -> dict[str, Any]:
             return data
         case StandardBasis(rows):
             return {"completeness": rows}
+        case FiniteType(leading, probes):
+            return {"completeness": {"rows": leading, "distinct": probes}}
         case Obstruction(row, probe):
             return {"row": row, "probe": probe}
         case DualVector(functional):

@@ -10,11 +10,20 @@ from exactpde.certify.write.identities import identities
 from exactpde.certify.write.naming import as_data, name_definitions
 from exactpde.certify.write.statement import statement_data, vector_data
 from exactpde.certify.write.witnesses import replacements, witness_data
-from exactpde.checker.verify import FORMAT, VERSION
+from exactpde.checker.verify import FORMAT, FORMULA_VERSION, VERSION
 from exactpde.language.describe import condition_text, equation_text
 from exactpde.problems.equations import Vector
 from exactpde.problems.problem import ODEProblem, Problem
-from exactpde.problems.results import Outcome, Residual, Result, Solution, families_of, values_of
+from exactpde.problems.questions import FindBasis
+from exactpde.problems.results import (
+    Outcome,
+    Residual,
+    Result,
+    Solution,
+    families_of,
+    norms_of,
+    values_of,
+)
 from exactpde.problems.witnesses import EliminationWitness
 
 _LONGEST_ORIGIN = 200  # terms
@@ -49,7 +58,15 @@ def certificate(
     constants, functions = name_definitions(definitions, problem.variables, problem.unknowns)
     data = as_data(encoded)
     data["statement"] |= {"constants": constants, "functions": functions}
-    return {"format": FORMAT, "version": VERSION, "claim": outcome.claim, **data, "origin": {}}
+    version = FORMULA_VERSION if _needs_version_2(problem, result) else VERSION
+    return {"format": FORMAT, "version": version, "claim": outcome.claim, **data, "origin": {}}
+
+
+def _needs_version_2(problem: Problem, result: Result) -> bool:
+    """A proof that there is no solution says nothing about the kind of basis that was asked for."""
+    if isinstance(problem, ODEProblem):
+        return False
+    return problem.needs_version_2 if families_of(result) else not problem.has_constant_coefficients
 
 
 def _encode(encoder: Encoder, value: Any) -> Any:
@@ -78,6 +95,8 @@ def _answer_data(problem: Problem, result: Result) -> dict[str, Any]:
         data["values"] = vector_data(problem, values)
     if families := families_of(result):
         data["basis"] = [[vector_data(problem, v) for v in family.elements] for family in families]
+        if isinstance(problem.question, FindBasis) and problem.question.solid:
+            data["norms"] = norms_of(result)
     if isinstance(result, Solution) and result.directions:
         data["directions"] = [vector_data(problem, vector) for vector in result.directions]
     return data

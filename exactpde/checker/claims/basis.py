@@ -20,6 +20,9 @@ from exactpde.checker.core.polynomial import ONE, ZERO, Poly, exponents, total
 from exactpde.checker.core.reading import array, record
 from exactpde.checker.core.refusals import MalformedError, expect, require
 from exactpde.checker.core.ring import Ring
+from exactpde.checker.numbers.bisection import establish
+from exactpde.checker.numbers.existence import goal
+from exactpde.checker.numbers.intervals import Box
 from exactpde.checker.numbers.substitution import substitute
 from exactpde.checker.statement import Equation, Finding, Space, Statement
 
@@ -253,12 +256,14 @@ def _read_family(
 def _prove_general(statement: Statement, space: Space, families: list[Any], data: Any) -> Finding:
     """Families with different exponents are independent of each other."""
     given = record(data, "completeness", ("rows", "distinct"))
-    pairs = list(combinations(space.exponents, 2))
-    for (a, b), probe in zip(
-        pairs, statement.ring.read_list(given["distinct"], "distinct", len(pairs))
-    ):
+    ring, count = statement.ring, comb(len(space.exponents), 2)
+    probes = ring.read_list(given["distinct"], "distinct", count)
+    for (a, b), probe in zip(combinations(space.exponents, 2), probes):
         gap = statement.apply(as_equation(statement, [probe]), [a - b])
-        statement.ring.require_equal(gap, ONE, "the probe on a difference of exponents")
+        if ring.inputs(gap):
+            ring.require_equal(gap, ONE, "the probe on a difference of exponents")
+        else:
+            establish(ring, [goal(ring, gap, Box.excludes_zero, "two exponents may be equal")])
     found = (_read_family(statement, space, a, f)[0] for a, f in zip(space.exponents, families))
     vectors = [vector for family in found for vector in family]
     bound = _smooth_dimension_bound(statement, given["rows"])

@@ -9,7 +9,6 @@ other coefficient.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from operator import ge
 
 from flint import fmpq
 
@@ -26,9 +25,8 @@ from exactpde.solvers.systems.matrix import Cell
 from exactpde.solvers.systems.particular import shifted
 
 
-def family(problem: PDEProblem, exponent: Expr) -> tuple[Family, list[Vector]]:
-    """The basis for one exponential, and the rows that prove it complete."""
-    degrees = problem.degrees
+def kernel(problem: PDEProblem, exponent: Expr, degrees: list[int]) -> tuple[Family, set[int]]:
+    """The basis for one exponential, and the places of the cells that lead no element."""
     symbols = shifted(problem.symbols(), exponent)
     unknowns = matrix.cells(len(problem.variables), degrees)
     columns = matrix.images([matrix.stencil_of(row) for row in symbols], unknowns)
@@ -37,16 +35,33 @@ def family(problem: PDEProblem, exponent: Expr) -> tuple[Family, list[Vector]]:
         matrix.as_vector(entries, unknowns, len(degrees), problem.zero)
         for entries in solved.kernel.values()
     ]
+    return Family(exponent, elements), solved.pivots
+
+
+def family(problem: PDEProblem, exponent: Expr) -> tuple[Family, list[Vector]]:
+    """The basis for one exponential, and the rows that prove it complete."""
+    basis, pivots = kernel(problem, exponent, problem.degrees)
+    symbols = shifted(problem.symbols(), exponent)
+    unknowns = matrix.cells(len(problem.variables), problem.degrees)
     corners: list[int] = []
-    for pivot in sorted(solved.pivots):
-        if not any(_divides(unknowns[corner], unknowns[pivot]) for corner in corners):
+    for pivot in sorted(pivots):
+        if not any(matrix.divides(unknowns[corner], unknowns[pivot]) for corner in corners):
             corners.append(pivot)
     rows = [_row_with_lowest_term(problem, symbols, unknowns[: corner + 1]) for corner in corners]
-    return Family(exponent, elements), rows
+    return basis, rows
 
 
-def _divides(corner: Cell, cell: Cell) -> bool:
-    return corner[0] == cell[0] and all(map(ge, cell[1], corner[1]))
+def from_degree(basis: Family, lowest: int, degrees: list[int]) -> Family:
+    """Without the elements below a degree. A field of lower bound counts that much higher."""
+    kept = [
+        k
+        for k, element in enumerate(basis.elements)
+        if any(
+            part and part.degree() - n >= lowest - max(degrees) for part, n in zip(element, degrees)
+        )
+    ]
+    norms = [basis.norms[k] for k in kept if basis.norms]
+    return basis._replace(elements=[basis.elements[k] for k in kept], norms=norms)
 
 
 def _row_with_lowest_term(

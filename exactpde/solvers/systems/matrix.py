@@ -7,7 +7,7 @@ x0, up to powers of i and the order of the monomials. It is kept as sparse colum
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from operator import add
+from operator import add, ge
 from typing import TypeAlias
 
 from exactpde.algebra.linear import separating_vector
@@ -38,6 +38,10 @@ def cells(count: int, degrees: Sequence[int]) -> list[Cell]:
 def graded(cell: Cell) -> tuple[int, int, list[int]]:
     """A sort key: by degree, then by field, then in falling lexicographic order."""
     return sum(cell[1]), cell[0], [-power for power in cell[1]]
+
+
+def divides(corner: Cell, cell: Cell) -> bool:
+    return corner[0] == cell[0] and all(map(ge, cell[1], corner[1]))
 
 
 def stencil_of(symbols: Sequence[P]) -> Stencil:
