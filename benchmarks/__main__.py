@@ -15,6 +15,7 @@ MODULES = {
     "particular": ("poisson", "systems"),
     "quadrics": ("ellipsoid",),
     "bases": ("bases",),
+    "orthogonal": ("orthogonal",),
     "odes": ("odes",),
     "ode_systems": ("ode_systems",),
     "enclosures": ("enclosures",),

@@ -6,7 +6,12 @@ from importlib.resources import files
 
 import pytest
 from certificate_cases import _locate, verdict
+from gmpy2 import mpq
 from jsonschema import Draft202012Validator
+
+from exactpde.checker.core.budget import metered
+from exactpde.checker.core.polynomial import HALF, ZERO, Poly, dot, total
+from exactpde.checker.core.refusals import PastLimitError
 
 SCHEMA = json.loads(files("exactpde").joinpath("certificate.schema.json").read_text())
 ONE, MINUS, X, Y = {"1": "1"}, {"1": "-1"}, {"x": "1"}, {"y": "1"}
@@ -249,3 +254,14 @@ def test_version_1_refuses_them(name):
 )
 def test_wrong_shapes_do_not_fit_the_schema(name, edits):
     assert not Draft202012Validator(SCHEMA).is_valid(edited(VALID[name], edits))
+
+
+def test_a_sum_of_products_agrees_with_the_products():
+    x, y = Poly.generator(0), Poly.generator(1, -2)
+    third, half = Poly.number(mpq(1, 3)), Poly.number(mpq(-1, 2))
+    with metered():
+        pairs = [(x - third, -(y + half)), (half * y, x + x * y), (ZERO, x), (-x, x * third)]
+        assert not dot(pairs) - total(a * b for a, b in pairs)
+        assert dot(pairs) and not dot([])
+        with pytest.raises(PastLimitError):
+            dot([(Poly.generator(0, HALF - 1), x)])

@@ -6,7 +6,9 @@ here, and every other constant but i must be shown to be real, so conjugating re
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache, partial, reduce
+from itertools import starmap
 from math import prod
 from operator import mul
 
@@ -14,7 +16,7 @@ from gmpy2 import mpq
 
 from exactpde.checker.claims.matrix import Place
 from exactpde.checker.core.budget import spend
-from exactpde.checker.core.polynomial import ONE, ZERO, Poly, total
+from exactpde.checker.core.polynomial import ONE, ZERO, Poly, dot, total
 from exactpde.checker.core.ring import Ring
 from exactpde.checker.numbers.bisection import establish
 from exactpde.checker.numbers.existence import goal, require_positive
@@ -35,27 +37,25 @@ def require_orthogonal(
     ring, spare = statement.ring, len(statement.ring.generators)
     if isinstance(region, Cuboid):
         shape = [end for pair in region.ends for end in pair]
-        integral = cache(partial(_over_box, ring, region))
+        integral = cache(_over_box(ring, region))
     else:
         shape = [*region.centres, *region.radii]
         integral = cache(partial(_over_ellipsoid, ring, region))
     unit = ring.indices.get("i", spare)
     used = _generators(*(c for element in elements for c in element.values())) - {unit}
     _require_real(statement, used | _generators(*shape))
-    columns: dict[Place, list[Poly]] = {}
+    columns: dict[Place, list[tuple[Poly, Poly]]] = {}
     for j, element in enumerate(elements):
         for place, c in element.items():
-            columns.setdefault(place, []).append(c * Poly.generator(spare, j))
-    transposed = {place: total(terms) for place, terms in columns.items()}
+            columns.setdefault(place, []).append((c, Poly.generator(spare, j)))
+    transposed = {place: dot(pairs) for place, pairs in columns.items()}
     spend(len(columns) ** 2)
     against = {  # the integrals of one monomial times each element
-        (k, m): total(
-            w * row for (n, p), row in transposed.items() if n == k and (w := integral(m + p))
-        )
+        (k, m): dot([(integral(m + p), row) for (n, p), row in transposed.items() if n == k])
         for k, m in columns
     }
     for j, (element, norm) in enumerate(zip(elements, norms)):
-        row = total(_conjugate(c, unit) * against[place] for place, c in element.items())
+        row = dot([(_conjugate(c, unit), against[place]) for place, c in element.items()])
         products = row.by_power(spare)
         ring.require_equal(products.pop(j, ZERO), norm, f"the squared norm of element {j}")
         for other, product in products.items():
@@ -67,6 +67,8 @@ def _generators(*parts: Poly) -> set[int]:
 
 
 def _conjugate(p: Poly, unit: int) -> Poly:
+    if p.last() < unit:
+        return p
     return total(c.scaled((-1) ** n) * Poly.generator(unit, n) for n, c in p.by_power(unit).items())
 
 
@@ -86,12 +88,13 @@ def _require_real(statement: Statement, indices: set[int]) -> None:
             indices = indices | g.argument.generators()
 
 
-def _over_box(ring: Ring, box: Cuboid, monomial: int) -> Poly:
-    factors = (
-        (ring.power(high, n + 1) - ring.power(low, n + 1)) * Poly.number(mpq(1, n + 1))
-        for n, (low, high) in zip(ring.powers(monomial), box.ends)
-    )
-    return reduce(mul, factors)
+def _over_box(ring: Ring, box: Cuboid) -> Callable[[int], Poly]:
+    @cache
+    def along(k: int, n: int) -> Poly:
+        low, high = box.ends[k]
+        return (ring.power(high, n + 1) - ring.power(low, n + 1)) * Poly.number(mpq(1, n + 1))
+
+    return lambda monomial: reduce(mul, starmap(along, enumerate(ring.powers(monomial))))
 
 
 def _over_ellipsoid(ring: Ring, ellipsoid: Ellipsoid, monomial: int) -> Poly:

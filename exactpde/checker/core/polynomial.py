@@ -179,3 +179,19 @@ def total(parts: Iterable[Poly]) -> Poly:
         spend(8 + 2 * len(part.terms), bits)
         _accumulate(terms, part, 0, den // part.den, bits)
     return Poly(terms, den, max(part.reach for part in present))
+
+
+def dot(pairs: Iterable[tuple[Poly, Poly]]) -> Poly:
+    """Add the products of the pairs, without making each. The first factors should be short."""
+    present = [(a, b) for a, b in pairs if a.terms and b.terms]
+    if (reach := max((a.reach + b.reach for a, b in present), default=0)) >= HALF:
+        raise PastLimitError("an exponent is past the limit of the format")
+    den = common_denominator((a.den * b.den for a, b in present), 1)
+    terms: dict[int, mpz] = {}
+    for a, b in present:
+        scale = den // (a.den * b.den)
+        bits = a.bits() + b.bits() + scale.bit_length()
+        spend(16 + (1 + len(a.terms)) * len(b.terms), bits)
+        for shift, factor in a.terms.items():
+            _accumulate(terms, b, shift, factor * scale, bits)
+    return Poly(terms, den, reach)

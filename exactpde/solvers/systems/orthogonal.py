@@ -7,7 +7,6 @@ any degree span what they spanned before.
 from __future__ import annotations
 
 from functools import cache
-from operator import add
 
 from flint import fmpq
 
@@ -36,30 +35,34 @@ def orthogonalised(family: Family, solid: Solid) -> Family:
     cells = list(dict.fromkeys(cell for column in columns for cell in column))
     index = {cell: k for k, cell in enumerate(cells)}
 
+    # Monomials are written as numbers in a base so large that a product is a sum without carries.
+    base, axes = 2 * max(sum(m) for _, m in cells) + 1, range(len(zero.tower.variables))
+    codes = [(field, sum(n * base**j for j, n in enumerate(m))) for field, m in cells]
+
+    @cache
+    def mean(code: int) -> Scalar | None:
+        return shape.monomial_mean(tuple(code // base**j % base for j in axes)) or None
+
     @cache
     def means(k: int) -> Row:
         """Of the products of one cell with all the cells."""
-        field, monomial = cells[k]
-        products = (
-            (j, tuple(map(add, monomial, m))) for j, (f, m) in enumerate(cells) if f == field
-        )
-        return {j: mean for j, product in products if (mean := shape.monomial_mean(product))}
+        field, own = codes[k]
+        found = {j: mean(own + code) for j, (other, code) in enumerate(codes) if other == field}
+        return {j: value for j, value in found.items() if value is not None}
 
-    # Each finished element comes with the functional that takes the inner product with it.
-    done: list[tuple[Row, Row, Scalar]] = []
+    done: list[tuple[Row, Scalar]] = []  # each element with the mean of its squared modulus
     for column in columns:
-        given = {index[cell]: c for cell, c in column.items()}
-        element, functional = dict(given), Row()
-        for k, c in given.items():
+        element = {index[cell]: c for cell, c in column.items()}
+        functional = Row()  # takes the inner product with the given element, which is sparse
+        for k, c in element.items():
             subtract_multiple(functional, -_conjugate(c), means(k))
-        for other, its_functional, its_square in done:
-            if not is_zero(product := _paired(its_functional, given)):
-                subtract_multiple(element, product / its_square, other)
-                subtract_multiple(functional, _conjugate(product / its_square), its_functional)
-        done.append((element, functional, _paired(functional, given)))
+        for other, square in done:
+            if not is_zero(product := _paired(functional, other)):
+                subtract_multiple(element, _conjugate(product) / square, other)
+        done.append((element, _paired(functional, element)))
     return family._replace(
-        elements=[matrix.as_vector(element, cells, count, zero) for element, _, _ in done],
-        norms=[shape.size * as_exact(square) for _, _, square in done],
+        elements=[matrix.as_vector(element, cells, count, zero) for element, _ in done],
+        norms=[shape.size * as_exact(square) for _, square in done],
     )
 
 
