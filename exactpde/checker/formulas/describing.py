@@ -177,8 +177,8 @@ def _on_interval(s: Statement, found: Finding, printer: Printer) -> Iterator[str
 
 
 def _ode_verdict(s: Statement, found: Finding) -> str:
-    ends = "".join(f" and up to the interval's {end}" for end in dict.fromkeys(s.smooth_at))
-    kind = f"smooth{' between the cuts' * bool(found.breaks)}{ends}"
+    ends = [f"up to the interval's {end}" for end in dict.fromkeys(s.smooth_at)]
+    kind = f"smooth {' and '.join(['between the cuts'] * bool(found.breaks) + ends)}".rstrip()
     if found.breaks:
         kind += ", with no delta that meets a jump and no jump at the point of a condition"
         if s.symbols and (found.basis is not None or not found.values):

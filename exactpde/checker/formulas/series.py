@@ -39,6 +39,9 @@ def _pi(z: Box) -> Box:
 
 def erf(z: Box) -> Box:
     r = z.re.rounding
+    if not z.im and z.re.square().low > r.bits:  # 0 < erfc(x) < exp(-x^2) for every positive x
+        near_one = Box(r.between(1 - mpq(1, 2**r.bits), mpq(1)), r.zero)
+        return near_one * r.number(1 if z.re.low > 0 else -1)
     inner = _sum(z * z * r.number(-1), lambda k: k, lambda k: mpq(2, 2 * k + 1), 2)
     return z * inner * _pi(z).real_root(2).inverse()
 

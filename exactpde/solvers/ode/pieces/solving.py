@@ -100,6 +100,7 @@ class Solver(Placed):
         fitting, zero = Fitting(rows, families, self.anchors), self.algebra.zero
         directions = list(map(without_divisors, fitting.elimination.kernel))
         probes, spanning = self._spanning(fitting, families, directions)
+        self.cutting.notes += self._continuity(fitting)
         if (violation := fitting.violation) is not None:
             self._require_meaning(fitting)
             spanning.weights.append(_row_sum(fitting.names, violation))
@@ -120,6 +121,16 @@ class Solver(Placed):
             basis=[fitting.formulas(direction, has_data=False) for direction in directions],
             basis_weights=[_row_sum(_probe_names(len(probes)), row) for row in inverse],
         )
+
+    def _continuity(self, fitting: Fitting) -> list[str]:
+        """Symbols may make a jump vanish, and then allow solutions that are less smooth."""
+        rows = (fitting.rows.all[name] for name in fitting.names if self.problem.setting.symbols)
+        points = dict.fromkeys(row.point for row in rows if row.kind == "product")
+        return [
+            f"What meets a jump or a delta {fitting.rows.where(k or 0)} is taken to be continuous "
+            "there, for all values of the symbols."
+            for k in points
+        ]
 
     def primitives(
         self, fitting: Fitting, functions: list[tuple[list[Expr], bool]]

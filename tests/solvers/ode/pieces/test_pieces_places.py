@@ -2,9 +2,12 @@
 
 import re
 
+import mpmath
 import pytest
 import sympy as sp
 from piece_helpers import is_near, solve, value
+
+import exactpde
 
 ENDS = "u(0) = 0; u(L) = 0"
 
@@ -98,3 +101,15 @@ def test_a_general_solution_is_at_rest_before_its_load():
     answer = solve("u'' + u = delta(x - 1)", find="general")
     assert value(answer["u"], 0) == 0
     assert is_near(value(answer["u"], 3), float(sp.sin(2)))
+
+
+def test_the_continuity_that_a_symbolic_jump_asks_for_is_said():
+    keys = {"unknowns": {"u": "scalar", "H": "constant"}, "conditions": "u(0) = 0"}
+    equation = "piecewise(x < 1, k, m)*u' = H*delta(x - 1)"
+    answer = exactpde.solve(equation, parameters={"k": "symbol", "m": "symbol"}, **keys)
+    assert "at x = 1 is taken to be continuous" in repr(answer)
+
+
+def test_a_very_thin_interior_layer():
+    answer = exactpde.solve("1e-6*u'' + 2*x*u' = 0", conditions=["u(-1) = -1", "u(1) = 1"])
+    assert abs(answer["u"].mpmath("1/1000", digits=30) - mpmath.erf(1)) < 1e-14
