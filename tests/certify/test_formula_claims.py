@@ -35,6 +35,7 @@ def refutation(equation, **keys):
         ("sqrt(1 - x^2)", "sqrt(1 - x)*sqrt(1 + x)"),
         ("besselj(0, x) + besselj(2, x)", "2*besselj(1, x)/x"),
         ("besselk(3, 2*x) - besselk(1, 2*x)", "2*besselk(2, 2*x)/x"),
+        ("besselj(1, x)*bessely(0, x) - besselj(0, x)*bessely(1, x)", "2/(pi*x)"),
         ("sum(sin(k*x), k, 1, 4)", "sin(2*x)*sin(5*x/2)/sin(x/2)"),
     ],
 )
@@ -50,7 +51,6 @@ def test_an_identity_is_proved_and_a_near_one_is_refuted(left, right):
 @pytest.mark.parametrize(
     ("left", "right"),
     [
-        ("besselj(1, x)*bessely(0, x) - besselj(0, x)*bessely(1, x)", "2/(pi*x)"),
         ("4*atan(1/5) - atan(1/239)", "pi/4"),
         ("atan(x) + atan(1/x)", "pi/2"),
         ("atan(tan(x))", "x"),
