@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Collection, Iterator, Sequence
-from itertools import combinations_with_replacement
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain, combinations_with_replacement, permutations
 from math import inf
 
 from gmpy2 import isqrt_rem, mpq
@@ -26,7 +26,13 @@ _PRECISIONS = (256, 2048)  # for a need at one point, after the usual 64 bits
 class Facts:
     """The points of a cell at which some needs are given to be met. A failure shows nothing."""
 
-    def __init__(self, variables: Collection[str], cell: Cell, given: Sequence[Need] = ()) -> None:
+    def __init__(
+        self,
+        variables: Collection[str],
+        cell: Cell,
+        given: Sequence[Need] = (),
+        real: Iterable[Form] = (),
+    ) -> None:
         self.variables, self.cell = frozenset(variables), cell
         self.positive = [need.form for need in given if need.kind == "positive"]
         self.knowledge, self.rewritten = Knowledge(), dict[Form, Form]()
@@ -35,15 +41,18 @@ class Facts:
         self.learned: list[Need] = []
         for need in given:
             self.learn(need)
-        for form in [bound for fact in self.positive for bound in self._square_bounds(fact)]:
-            if not self.ranges.show(Need("positive", form)):
-                self.positive.append(form)
-                self.knowledge.note(form, POSITIVE)
-                self.ranges.known.clear()
+        for rule in (self._squared, self._square_bounds):
+            for form in [implied for fact in self.positive for implied in rule(fact)]:
+                if not self.ranges.show(Need("positive", form)):
+                    self.positive.append(form)
+                    self.knowledge.note(form, POSITIVE)
+                    self.ranges.known.clear()
         for label in sorted({n for form in self.positive for n in form.names()}):
             # A name's sign may follow from two facts, as that of L does from 0 < x < L.
             if not self.ranges.show(Need("nonzero", name(label))):
                 self._learn_if_positive(name(label), [name(label)])
+        for form in real:
+            self._learn_real(form)
 
     def learn(self, need: Need) -> None:
         """Use from now on a need that is known to be met."""
@@ -57,6 +66,14 @@ class Facts:
         self.ranges.known.clear()
         self._expanded = None
 
+    def _squared(self, positive: Form) -> Iterator[Form]:
+        """If p exceeds q, which is not negative, p^2 exceeds q^2. That clears a square root."""
+        terms = [Form({monomial: c}) for monomial, c in positive.terms.items()]
+        if len(terms) == 2 and any(e == HALF for m in positive.terms for _, e in m):
+            for p, rest in permutations(terms):
+                if (q := self.ranges(-rest)) and q.low.value >= 0:
+                    yield p**2 - rest**2
+
     def _square_bounds(self, positive: Form) -> Iterator[Form]:
         """If a - c*w^2 is positive, a bounds w. So in the unit disc, 1 - x is positive."""
         for monomial, c in positive.terms.items():
@@ -69,14 +86,31 @@ class Facts:
                     size = number(mpq(root + bool(excess), top.denominator))
                     yield from (size - inside, size + inside)
 
-    def learn_real(self, form: Form) -> None:
+    def _learn_real(self, form: Form) -> None:
         """If real terms plus a real multiple of one square root are real, so is that root."""
         doubtful = [m for m in form.terms if self.ranges.product(m) is None]
         for a, exponent in doubtful[0] if len(doubtful) == 1 else ():
             factor = self.ranges.product(tuple(pair for pair in doubtful[0] if pair[0] != a))
             if exponent == HALF and a.kind == "bracket" and factor and factor.excludes_zero:
-                self.knowledge.note(a.arguments[0], Range(End(mpq(0)), LINE.high))
+                self.learn_not_negative(a.arguments[0])
+
+    def learn_not_negative(self, form: Form) -> None:
+        self.knowledge.note(form, Range(End(mpq(0)), LINE.high))
         self.ranges.known.clear()
+        self._expanded = None
+
+    def rule_out(self, positive: Form) -> bool:
+        """Whether a form is shown to be negative by adding inequalities up, which fails quickly."""
+        if self.ranges.show(Need("positive", -positive)):
+            return True
+        expansion, facts = self.expanded()
+        return self._exceeds(expansion(-positive), _combinable(facts), 2)
+
+    def sign(self, form: Form) -> int:
+        """It is 0 unless one is shown without bisection."""
+        form = self._reduced(form)
+        quick = (s for s in (1, -1) if self.ranges.show(Need("positive", form * s)))
+        return next(chain(quick, (s for s in (1, -1) if self._is_positive(form * s, 2))), 0)
 
     def are_contradictory(self, ranges: Ranges | None = None) -> bool:
         found = map(ranges or self.ranges, self.positive)
@@ -132,12 +166,19 @@ class Facts:
         self.learn(need)
         return True
 
-    def _by_factors(self, need: Need) -> bool:
-        if len(need.form.terms) > 1 and (common := common_factors(need.form)):
+    def _reduced(self, form: Form) -> Form:
+        """Without the common factor of its terms, if that is positive."""
+        if len(form.terms) > 1 and (common := common_factors(form)):
             factor = term(mpq(1), common)
             if (bounds := self.ranges(factor)) and bounds.is_positive and self._has_value(factor):
-                return self._show(need._replace(form=times(need.form, factor**-1)))
-        if need.kind != "nonzero" or len(need.form.terms) != 1:
+                return times(form, factor**-1)
+        return form
+
+    def _by_factors(self, need: Need) -> bool:
+        if (reduced := self._reduced(need.form)) is not need.form:
+            return self._show(need._replace(form=reduced))
+        is_not_negative = (bounds := self.ranges(need.form)) and bounds.low.value >= 0
+        if not (need.kind == "nonzero" or is_not_negative) or len(need.form.terms) != 1:
             return False
         factors = [a for a, e in next(iter(need.form.terms)) if e > 0]
         factors = [a for a in factors if a.kind not in ("exp", "number")]
@@ -183,7 +224,7 @@ class Facts:
         expansion, facts = self.expanded()
         if (bounds := self.ranges(form := expansion(form))) and bounds.is_positive:
             return True
-        facts = [fact for fact in facts if 1 < len(fact.terms) <= _MOST_COMBINED_TERMS]
+        facts = _combinable(facts)
         pairs = combinations_with_replacement(facts[:6], 2) if depth > 1 else ()
         products = [times(a, b) for a, b in pairs]
         return self._exceeds(form, facts, depth) or self._exceeds(form, products, 1)
@@ -197,9 +238,10 @@ class Facts:
         return False
 
     def _remainders(self, form: Form, facts: list[Form]) -> Iterator[Form]:
-        """Cancel one negative term by a positive multiple of a fact."""
+        """Cancel one negative term by a positive multiple of a fact; any term, if none is."""
+        has_negative = not ((whole := self.ranges(form)) and whole.low.value >= 0)
         for monomial, c in form.terms.items() if len(form.terms) <= _MOST_COMBINED_TERMS else ():
-            if (own := self.ranges(Form({monomial: c}))) and own.low.value >= 0:
+            if has_negative and (own := self.ranges(Form({monomial: c}))) and own.low.value >= 0:
                 continue
             for fact in facts:
                 for other, d in fact.terms.items():
@@ -239,6 +281,10 @@ class Facts:
         ranges = Ranges(Knowledge(), {**self.cell, **cell})
         is_negative = need.kind != "nonzero" and (r := ranges(need.form)) and r.high.value <= 0
         return bool(is_negative) and all(ranges.show(Need("positive", f)) for f in self.positive)
+
+
+def _combinable(facts: list[Form]) -> list[Form]:
+    return [fact for fact in facts if 1 < len(fact.terms) <= _MOST_COMBINED_TERMS]
 
 
 def _inside(a: Atom) -> Form:
