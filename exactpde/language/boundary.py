@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from exactpde.algebra.calculus import ordering
@@ -13,7 +11,7 @@ from exactpde.algebra.forms.text import brief
 from exactpde.errors import InputError
 from exactpde.language import conditions
 from exactpde.language.describe import condition_text
-from exactpde.language.keys import choose
+from exactpde.language.green_candidates import green_pieces
 from exactpde.language.linear_context import LinearContext
 from exactpde.language.parser import Node
 from exactpde.language.refusals import BeyondLinearError
@@ -35,7 +33,6 @@ from exactpde.problems.questions import (
     Question,
 )
 from exactpde.symbolic.printing import shorten
-from exactpde.symbolic.tree import Name
 
 if TYPE_CHECKING:
     from exactpde.language.build import Builder
@@ -118,28 +115,12 @@ def interval_for(
 
 
 def _green_pieces(builder: Builder, interval: tuple[Expr, Expr]) -> list[GreenPiece]:
-    """A table by side for the whole interval, or a list of pieces as `solve` prints them."""
-    given, tower = builder.keys.candidate, builder.context.tower
-    usage = 'a candidate Green\'s function is { "xi<=x" = ..., "x<=xi" = ... } or a list of pieces'
-    if isinstance(given, Mapping):
-        given = given.get("green_function") or [{"side": s, "value": v} for s, v in given.items()]
-    if not isinstance(given, (list, tuple)) or not all(
-        isinstance(piece, Mapping) and {"side", "value"} <= piece.keys() <= {"side", "value", "xi"}
-        for piece in given
-    ):
-        raise InputError(usage)
-    scope = builder.scope.with_names({"xi": Name(named(tower, "variable", "xi").name)})
-    vocabulary = replace(builder.vocabulary, functions=(), names={*builder.vocabulary.names, "xi"})
-    pieces = []
-    for piece in given:
-        ends = list(interval)
-        if "xi" in piece:
-            node = builder.parse(builder.written(piece["xi"], "xi"), "xi")
-            ends = list(map(builder.expand, builder.functions(node, 2)))
-        side = choose(str(piece["side"]).replace(" ", ""), ("xi<=x", "x<=xi"), "side")
-        node = builder.parse(builder.written(piece["value"], side), f"candidate {side}", vocabulary)
-        pieces.append(GreenPiece(ends[0], ends[1], side, builder.expand(scope.function(node))))
-    return pieces
+    named(builder.context.tower, "variable", "xi")
+    found = []
+    for piece in green_pieces(builder, ["f"]):
+        start, end = list(map(builder.expand, piece.ends)) or interval
+        found.append(GreenPiece(start, end, piece.side, builder.expand(piece.value)))
+    return found
 
 
 def per_unit_forcing(

@@ -15,7 +15,7 @@ from exactpde.language import ambiguity, numbers, tensors, words
 from exactpde.language.advice import undeclared_name
 from exactpde.language.context import Context
 from exactpde.language.parser import BOUND, Node
-from exactpde.language.refusals import BeyondLinearError, MeaninglessError
+from exactpde.language.refusals import BeyondLinearError, MeaninglessError, NotLinearError
 from exactpde.language.tensors import Value
 from exactpde.language.tokens import INFINITIES, Token
 from exactpde.symbolic.tree import (
@@ -105,7 +105,7 @@ class Scope:
             raise node.error(f"expected a scalar, found {tensors.describe(value)}{hint}")
         if self.context.is_linear and self.context.has_unknown(value):
             raise node.error(
-                "the unknown cannot stand here: the problem must be linear", BeyondLinearError
+                "the unknown cannot stand here: the problem must be linear", NotLinearError
             )
         return value
 

@@ -17,7 +17,7 @@ from exactpde.algebra.forms.expansion import Expansion, NoNormalFormError
 from exactpde.algebra.polynomials import mpoly
 from exactpde.algebra.polynomials.interface import Monomial
 from exactpde.errors import require_within
-from exactpde.language.refusals import BeyondLinearError, MeaninglessError
+from exactpde.language.refusals import BeyondLinearError, MeaninglessError, NotLinearError
 from exactpde.symbolic.tree import (
     MINUS_ONE,
     At,
@@ -128,7 +128,7 @@ class LinearExpansion(Expansion):
     def _multiplied(self, factors: Sequence[Tree]) -> Form | None:
         linear = [factor for factor in factors if self.has_unknown(factor)]
         if len(linear) > 1:
-            raise MeaninglessError("a product of unknowns is not linear", BeyondLinearError)
+            raise MeaninglessError("a product of unknowns is not linear", NotLinearError)
         if not linear:
             return None
         form = self.forms[linear[0]]

@@ -11,7 +11,7 @@ from exactpde.algebra.field.relations import thoroughly_if_needed
 from exactpde.errors import ExactPDEError, InputError, LimitError, UndecidedError
 from exactpde.language.build import build_problem
 from exactpde.language.keys import Keys, read_keys
-from exactpde.language.refusals import BeyondFormulasError, BeyondLinearError
+from exactpde.language.refusals import BeyondFormulasError, BeyondLinearError, NotLinearError
 from exactpde.problems.problem import PDEProblem, Problem
 
 if TYPE_CHECKING:
@@ -67,8 +67,8 @@ def _on_interval_after(failure: ExactPDEError, given: Mapping[str, Any]) -> Inte
     """If both routes find that it is not linear, the first has pointed at the column."""
     try:
         return _on_interval(given)
-    except BeyondLinearError:
-        if "linear" in str(failure).partition("\n")[0]:
+    except NotLinearError:
+        if isinstance(failure, NotLinearError):
             raise failure from None
         raise
 

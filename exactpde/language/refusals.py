@@ -7,6 +7,10 @@ class BeyondLinearError(InputError):
     """The solvers cannot state the problem, though a candidate for it may be checked."""
 
 
+class NotLinearError(BeyondLinearError):
+    """The unknowns do not enter linearly."""
+
+
 class BeyondFormulasError(InputError):
     """The problem has a part that only the solvers can state."""
 

@@ -128,6 +128,16 @@ class FormulaSolution:
     point: dict[str, fmpq]  # one that lies in the domain and meets the assumptions
 
 
+class GivenPiece(NamedTuple):
+    """A candidate for one entry of a Green's matrix, on one side of the diagonal."""
+
+    field: str
+    source: str
+    ends: Sequence[Tree]  # of xi, or none for the whole interval
+    side: str  # "xi<=x" or "x<=xi"
+    value: Tree
+
+
 @record
 class IntervalProblem(FormulaProblem):
     """An ODE or a system on an interval. Without a candidate it is linear, and is to be solved.
@@ -142,6 +152,7 @@ class IntervalProblem(FormulaProblem):
     smooth_at: Sequence[str] = ()  # "start" or "end", where an end is singular
     bits: int = 0  # in ball mode, the accuracy of the printed coefficients
     fundamental_system: Sequence[Tree] = ()  # a hint for a problem with one equation
+    green_candidate: Sequence[GivenPiece] = ()
 
 
 def interval_domain(problem: IntervalProblem) -> Domain:

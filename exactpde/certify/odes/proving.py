@@ -11,6 +11,7 @@ from exactpde.certify.formulas import refuting, sampling
 from exactpde.certify.formulas.refuting import QUICK, THOROUGH, Counterexample
 from exactpde.certify.odes.assuming import with_assumptions
 from exactpde.certify.odes.certified import CertifiedInterval
+from exactpde.certify.odes.kernels import with_given_kernels
 from exactpde.certify.odes.writing import certificate
 from exactpde.certify.refusals import checking_our_own
 from exactpde.checker.core.refusals import InconclusiveError
@@ -18,7 +19,7 @@ from exactpde.checker.formulas.forms import SHARE
 from exactpde.checker.verify import FormulaProof, verify
 from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
 from exactpde.problems.formulas import IntervalProblem, interval_domain
-from exactpde.problems.pieces import OnPieces
+from exactpde.problems.pieces import GreenMatrix, OnPieces
 from exactpde.solvers.ode import pieces
 from exactpde.solvers.ode.pieces.candidates import Candidate
 from exactpde.solvers.ode.pieces.solving import Solver
@@ -47,7 +48,10 @@ def prove(problem: IntervalProblem) -> tuple[CertifiedInterval, Sequence[str]]:
 
 def _proved(placed: Candidate | Solver) -> tuple[CertifiedInterval, Sequence[str]]:
     if isinstance(placed, Solver):
-        return _certified(pieces.solve(placed))
+        answer = _certified(found := pieces.solve(placed))
+        if isinstance(found, GreenMatrix) and found.problem.green_candidate:
+            return _certified(with_given_kernels(found, placed.line))
+        return answer
     _refute(placed, 1, QUICK)
     try:
         return _certified(placed.with_witness())

@@ -98,13 +98,13 @@ class Form:
         return Form({m: _checked(c * factor) for m, c in self.terms.items()} if factor else {})
 
     def __add__(self, other: Form | int) -> Form:
-        return total([self, _form(other)])
+        return total([self, _form(other)]) if other else self
 
     def __neg__(self) -> Form:
         return self.scaled(mpq(-1))
 
     def __sub__(self, other: Form | int) -> Form:
-        return self + -_form(other)
+        return self + -_form(other) if other else self
 
     def __rsub__(self, other: int) -> Form:
         return -self + other

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 from exactpde.checker.core.refusals import InconclusiveError, expect
 from exactpde.checker.formulas.deltas import Crossing
@@ -34,6 +34,7 @@ class Trial:
             k: Crossing(Break(line, k), *self.readings[k - 1 : k + 1]) for k in range(1, line.count)
         }
         self.jumps: dict[str, Form] = {}  # of the values that the conditions take
+        self.at_break = cache(self._at_break)
 
     def residual(self, piece: int, left: int, right: int) -> Form:
         own = self.readings[piece](left) - self.readings[piece](right)
@@ -65,23 +66,34 @@ class Trial:
             require_shown(not terms, f"condition {k + 1} holds")
 
     @cached_property
-    def rows(self) -> dict[str, Form]:
-        """The constants that must vanish for it to be a solution, each under its name."""
+    def _conditions(self) -> dict[str, Form]:
         statement, found, reading = self.line.statement, {}, _Conditions(self)
         for k, row in enumerate(statement.conditions, 1):
             if not row.towards:
                 found[f"condition {k}"] = value = reading(row.left) - reading(row.right)
                 expect(self.line.variable not in value.names(), "a condition holds the variable")
         self.line.require(reading.needs, self.line.facts, "in a condition")
+        return found | self.jumps
+
+    def _at_break(self, k: int) -> dict[str, Form]:
+        crossing, found = self.crossings[k], {}
+        for number, row in enumerate(self.line.statement.equations, 1):
+            for order, weight in crossing.difference(row.left, row.right).items():
+                found[f"delta {order} of equation {number} at point {k}"] = weight
+        return found | {f"{name} at point {k}": f for name, f in crossing.obligations.items()}
+
+    @cached_property
+    def rows(self) -> dict[str, Form]:
+        """The constants that must vanish for it to be a solution, each under its name."""
+        found, other = dict(self._conditions), self.origin
+        given = dict(other._conditions) if other else {}
         for k, crossing in self.crossings.items():
-            for number, row in enumerate(statement.equations, 1):
-                for order, weight in crossing.difference(row.left, row.right).items():
-                    found[f"delta {order} of equation {number} at point {k}"] = weight
-            found |= {f"{name} at point {k}": form for name, form in crossing.obligations.items()}
-        found |= self.jumps
-        for name, form in self.origin.rows.items() if self.origin else ():
+            if not (other and crossing.sides == other.crossings[k].sides):  # or they would cancel
+                found |= self.at_break(k)
+                given |= other.at_break(k) if other else {}
+        for name, form in given.items():
             found[name] = found.get(name, ZERO) - form
-        return found
+        return {name: form for name, form in found.items() if form}
 
     def require_solution(self) -> None:
         for piece in range(self.line.count):

@@ -14,10 +14,11 @@ from exactpde.language.build import DEFAULT_BITS
 from exactpde.language.deriving import solved_for_a_name
 from exactpde.language.evaluate import unknowns
 from exactpde.language.formulas.build import Builder
+from exactpde.language.green_candidates import green_pieces
 from exactpde.language.keys import Keys, read_keys
 from exactpde.language.parsed import Parsed, labelled
 from exactpde.language.parser import Node
-from exactpde.language.refusals import BeyondLinearError
+from exactpde.language.refusals import NotLinearError
 from exactpde.language.statements import Relation
 from exactpde.language.tokens import ALIASES, INFINITIES
 from exactpde.language.variables import reached
@@ -46,10 +47,7 @@ _NO_PLACE = "a condition needs the unknown and a place for it, as in u(0) = 1 or
 
 def is_ode_on_pieces(keys: Keys) -> bool | None:
     """Whether an ODE uses what only this route can read. It is None for any other problem."""
-    is_asked = keys.find in ("solution", "general") or (keys.find, keys.candidate) == (
-        "green",
-        None,
-    )
+    is_asked = keys.find in ("solution", "general", "green")
     if not is_asked or keys.coordinates or keys.tolerance is not None:
         return None
     if keys.exceptional and keys.candidate is not None:
@@ -60,10 +58,18 @@ def is_ode_on_pieces(keys: Keys) -> bool | None:
         return None
     if len(parsed.variables) > 1:
         return None
-    nodes = (node for node, _ in reached(parsed.spatial, parsed.parameters | parsed.definitions))
-    words = {ALIASES.get(n.value, n.value) for n in nodes if n.kind in ("call", "name")}
-    words -= set(parsed.vocabulary.names)
-    has_word = bool(words & {*_WORDS, *INFINITIES}) or "inf" in str(keys.interval)
+    named = parsed.parameters | parsed.definitions
+
+    def words(trees: list[Node]) -> set[str]:
+        nodes = (node for node, _ in reached(trees, named) if node.kind in ("call", "name"))
+        return {ALIASES.get(node.value, node.value) for node in nodes}
+
+    # The modulus of a parameter has no pieces along the variable.
+    calls = (node for node, _ in reached(parsed.spatial, named) if node.kind == "call")
+    used = {ALIASES.get(n.value, n.value) for n in calls if parsed.variables[0] in words([n])}
+    used |= words(parsed.spatial) - {"abs", "sign"}
+    used -= set(parsed.vocabulary.names)
+    has_word = bool(used & {*_WORDS, *INFINITIES}) or "inf" in str(keys.interval)
     return has_word or "constant" in keys.unknowns.values()
 
 
@@ -111,8 +117,9 @@ class _IntervalBuilder(Builder):
         rows = [*problem.equations, *conditions]
         if not problem.candidate:
             for row in (row for row in rows if not is_linear_in_unknowns(row.left - row.right)):
-                raise BeyondLinearError(f"{row.label} is not linear in the unknowns")
+                raise NotLinearError(f"{row.label} is not linear in the unknowns")
         given = replace(problem, conditions=conditions)
+        is_given = self.sources and self.keys.candidate is not None
         is_ball = problem.setting.intervals or self.keys.mode == "ball"
         bits = self.keys.bits or (DEFAULT_BITS if is_ball else 0)
         return IntervalProblem(
@@ -121,6 +128,7 @@ class _IntervalBuilder(Builder):
             sources=self.sources,
             fundamental_system=system,
             bits=bits,
+            green_candidate=list(green_pieces(self, self.sources)) if is_given else (),
         )
 
     def listed(self, key: str) -> list[Tree]:
