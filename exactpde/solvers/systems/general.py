@@ -16,7 +16,7 @@ from exactpde.algebra import linear
 from exactpde.algebra.field import characteristic, factoring, named_roots
 from exactpde.algebra.field.constants import variable
 from exactpde.algebra.field.enclose import Evaluator
-from exactpde.algebra.field.expr import Expr
+from exactpde.algebra.field.expr import Expr, as_exact
 from exactpde.algebra.linear.echelon import pivot_cost
 from exactpde.errors import InputError
 from exactpde.problems.problem import PDEProblem
@@ -58,15 +58,13 @@ def _exponents(problem: PDEProblem, basis: GroebnerBasis, axis: int) -> Iterator
 
     For each slope, the next variable is asked only about the solutions that have that slope.
     """
-    size = len(problem.variables)
-    if axis == size:
+    if axis == len(problem.variables):
         yield problem.zero
         return
-    step, origin = tuple(int(j == axis) for j in range(size)), (0,) * size
     for slope in sorted(_roots(_minimal_polynomial(problem, basis, axis)), key=_position):
         rows = [row.operator for row in basis.rows.values()]
-        for k in range(len(problem.fields)):
-            rows.append({(k, step): fmpq(1)} | ({(k, origin): -slope.scalar()} if slope else {}))
+        factor = (variable(problem.tower, axis) - slope).terms()
+        rows += [{(k, m): c for m, c in factor.items()} for k in range(len(problem.fields))]
         narrower = GroebnerBasis(Consequence(row, {}) for row in rows)
         for rest in _exponents(problem, narrower, axis + 1):
             yield slope * variable(problem.tower, axis) + rest
@@ -106,7 +104,7 @@ def _minimal_polynomial(problem: PDEProblem, basis: GroebnerBasis, axis: int) ->
         ]
     relations = linear.solve(columns, {}, kernel=True).kernel
     order = min(relations)
-    return [problem.zero + relations[order].get(n, 0) for n in range(order + 1)]
+    return [problem.zero + as_exact(relations[order].get(n, 0)) for n in range(order + 1)]
 
 
 def _family(problem: PDEProblem, exponent: Expr) -> Family:

@@ -18,7 +18,7 @@ from exactpde.algebra.field.tower import Tower
 from exactpde.algebra.forms.text import brief
 from exactpde.algebra.linear import Row
 from exactpde.algebra.linear.echelon import subtract_multiple
-from exactpde.algebra.polynomials.coefficients import Scalar, is_zero
+from exactpde.algebra.polynomials.coefficients import Scalar, is_zero, reciprocal
 from exactpde.errors import UndecidedError
 from exactpde.problems.questions import Cuboid, Solid
 from exactpde.problems.results import Family
@@ -58,7 +58,7 @@ def orthogonalised(family: Family, solid: Solid) -> Family:
             subtract_multiple(functional, -_conjugate(c), means(k))
         for other, square in done:
             if not is_zero(product := _paired(functional, other)):
-                subtract_multiple(element, _conjugate(product) / square, other)
+                subtract_multiple(element, _conjugate(product) * reciprocal(square), other)
         done.append((element, _paired(functional, element)))
     return family._replace(
         elements=[matrix.as_vector(element, cells, count, zero) for element, _ in done],

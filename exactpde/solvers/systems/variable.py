@@ -25,7 +25,7 @@ from exactpde.solvers.systems.particular import Wave
 
 def _columns(problem: PDEProblem, exponent: Expr, unknowns: Sequence[Cell]) -> list[Column]:
     """The matrix that acts on p as the equations act on exp(exponent)*p."""
-    stencils = [
+    stencils: list[matrix.Stencil] = [
         [
             (field, lower, monomial, c * weight)
             for field, orders, monomial, c in matrix.equation_stencil(equation)
@@ -47,7 +47,7 @@ def family(problem: PDEProblem, exponent: Expr) -> tuple[Family, list[Vector]]:
     elements = [matrix.as_vector(entry, unknowns, count, zero) for entry in solved.kernel.values()]
     # A left inverse of the pivot columns is 0 on each free column before its own pivot.
     rows = linear.transposed(columns[pivot] for pivot in sorted(solved.pivots))
-    units = [{k: fmpq(-1)} for k in range(len(solved.pivots))]
+    units: list[linear.Row] = [{k: fmpq(-1)} for k in range(len(solved.pivots))]
     kernel = linear.solve([*rows.values(), *units], {}, kernel=True).kernel
     inverse = [
         {k: c for k, c in weights.items() if k < len(rows)}
