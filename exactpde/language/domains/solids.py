@@ -32,11 +32,15 @@ def read_solid(region: Region, expand: Callable[[Tree], Expr], positive: Vector)
 
     Signs are read at the symbols' samples, so those are moved until they give a solid.
     """
-    symbols, random = expand(ONE).tower.of_kind("symbol"), Random(0)
+    tower = expand(ONE).tower
+    symbols, random = tower.of_kind("symbol"), Random(0)
+    # An inner product conjugates, so the roots and logarithms of symbols have to be real.
+    branched = (*tower.of_kind("radical"), *tower.of_kind("log"))
+    arguments = [g.operand for g in branched if g.inputs and not g.varies]
     for _ in range(_MOST_SAMPLES if symbols else 1):
         reader = _Reader(expand)
         try:
-            for value in (*positive, *map(expand, region.assumptions)):
+            for value in (*positive, *arguments, *map(expand, region.assumptions)):
                 reader.positive(value)
             solid = reader.solid(region)
         except _NoSolidError:

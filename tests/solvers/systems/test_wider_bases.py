@@ -93,6 +93,13 @@ def test_the_gram_matrix_is_the_diagonal_of_the_norms(keys, dimension, integral)
         assert sympy.expand(integral(product) - norms[j] * int(j == k)) == 0
 
 
+def test_a_root_of_a_symbol_is_assumed_to_be_real():
+    keys = {"equations": "u_x = sqrt(a)*u_y", "parameters": {"a": "symbol"}, "domain": DISC}
+    answer = exactpde.solve(ORTHOGONAL | keys)
+    assert answer.assumptions == ["a > 0"]
+    assert formula(answer.squared_norms[1]) == sympy.expand(ON_DISC(a * x**2 + y**2))
+
+
 def test_an_interval_gives_legendre_polynomials():
     keys = {"equations": ["diff(u, x, 6) = 0"], "degree": 5, "domain": "-1 < x < 1"}
     expected = [sympy.legendre_poly(n, x, polys=True).monic().as_expr() for n in range(6)]
