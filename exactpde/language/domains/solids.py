@@ -35,7 +35,7 @@ def read_solid(region: Region, expand: Callable[[Tree], Expr], positive: Vector)
     tower = expand(ONE).tower
     symbols, random = tower.of_kind("symbol"), Random(0)
     # An inner product conjugates, so the roots and logarithms of symbols have to be real.
-    branched = (*tower.of_kind("radical"), *tower.of_kind("log"))
+    branched = (g for g in tower.slots if g.kind in ("radical", "log"))
     arguments = [g.operand for g in branched if g.inputs and not g.varies]
     for _ in range(_MOST_SAMPLES if symbols else 1):
         reader = _Reader(expand)
