@@ -32,7 +32,7 @@ _OPTIONS: list[tuple[list[str], str, str]] = [
     (["--degree"], "N", "A bound on the degree: 3, or u=2,p=1. A basis needs one."),
     (["--exponential"], "F", "The factor that multiplies a basis."),
     (["--candidate"], "[NAME=]F...", "An answer to check; for a Green's function 'xi<=x=F'."),
-    (["--tolerance"], "EPS", "Bound the candidate's residual."),
+    (["--tolerance"], "EPS", "Bound the residual of a candidate or a series."),
     (["--exceptional"], "F...", "A function of an ODE's exceptional space."),
     (
         ["--fundamental-system", "--fundamental_system"],

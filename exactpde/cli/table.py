@@ -16,6 +16,7 @@ from exactpde.cli.problem_options import ProblemCommand, problem_options, read_o
 from exactpde.errors import InputError
 from exactpde.language.keys import KEYS
 from exactpde.regression.folders import printable
+from exactpde.solvers.systems import sizes
 from exactpde.tables import building, family
 from exactpde.workers.jobs import Workers
 
@@ -36,15 +37,17 @@ def command(output: Path, flux: str | None, as_json: bool, workers: Workers, **o
     \b
     exactpde table --model stokes -p mu=1 --variables x,y,z --degree 6 -o stokes
     exactpde table "lap(u) + k^2*u = f" -p k=pi --degree 8 -o helmholtz
+    exactpde table --model helmholtz -p k=1e-4 --degree 8 --tolerance 1e-16 -o low
     """
     if output == Path("-"):
         raise InputError("a table is a folder, and cannot go to standard output; give -o FOLDER")
     sources = building.read_family(*read_options(options), flux, output)
-    kept = 0
+    kept = lost = 0
     try:
         with closing(building.build(sources, output, workers)) as built:
             for source, outcome in built:
                 kept += outcome.is_kept
+                lost = max(lost, outcome.lost_digits)
                 if outcome.complaint:
                     print(f"replaced {source.stem}{SUFFIX}: {outcome.complaint}", file=sys.stderr)
     except building.NoSolutionError as error:
@@ -57,13 +60,16 @@ def command(output: Path, flux: str | None, as_json: bool, workers: Workers, **o
             f"from outside this table, left alone: {names}",
             file=sys.stderr,
         )
+    if lost:
+        print(f"warning: {sizes.advice(lost)}", file=sys.stderr)
     count, index = len(sources), output / building.INDEX
     if as_json:
         found = {"variables": sources.variables, "degree": sources.degree, "entries": count}
         print(json.dumps(found | {"solved": count - kept, "kept": kept, "index": str(index)}))
     else:
+        what = "residual" if "tolerance" in sources.keys else "solution"
         print(
-            f"PROVED {count} solution{'s' * (count > 1)} in {', '.join(sources.variables)} "
+            f"PROVED {count} {what}{'s' * (count > 1)} in {', '.join(sources.variables)} "
             f"({count - kept} solved, {kept} checked and kept); formulas and fluxes: {index}"
         )
     return 0

@@ -33,6 +33,7 @@ from exactpde.problems.questions import (
     FindBasis,
     FindFactors,
     FindGreen,
+    FindSeries,
     FindSolution,
     FindWithinDegrees,
     OperatorQuestion,
@@ -179,7 +180,8 @@ class Builder(Parsed):
             case "source":
                 return DeriveSource(candidate, self.homogeneous)
         if self.keys.tolerance is not None:
-            return BoundResidual(candidate, self.tolerance())
+            tolerance = self.tolerance()
+            return BoundResidual(candidate, tolerance) if candidate else FindSeries(tolerance)
         if candidate:
             return CheckCandidate(candidate)
         return FindWithinDegrees(degrees, self.expand.zero) if degrees else FindSolution()
@@ -266,6 +268,8 @@ class Builder(Parsed):
         value = self.expand(typed).rational()
         if value is None or value < 0:
             raise node.error("expected a rational number that is not negative")
+        if not (value or self.candidate):
+            raise node.error("a series needs a positive tolerance; for an exact answer give none")
         return value
 
     def require_constant_coefficients(self, equations: list[Equation]) -> None:

@@ -210,11 +210,14 @@ def _match_model(keys: Keys, model: Model) -> None:
 
 def _require_sensible(keys: Keys) -> None:
     has_candidate = keys.candidate is not None
+    limits = keys.degree, keys.interval, keys.exceptional, keys.fundamental_system
+    is_restricted = keys.conditions or keys.domain or any(key is not None for key in limits)
     rules = (
         (keys.find == "basis" and keys.degree is None, 'find = "basis" needs a degree'),
         (keys.find == "source" and not has_candidate, 'find = "source" needs a candidate'),
-        (keys.tolerance is not None and not has_candidate, "tolerance needs a candidate"),
         (keys.tolerance is not None and keys.find != "solution", "tolerance is for solutions"),
+        (keys.tolerance is not None and is_restricted and not has_candidate,
+         "tolerance needs a candidate where there are conditions, a domain, an interval or a degree"),
         (keys.tolerance is not None and keys.exceptional, "tolerance does not go with exceptional"),
         (keys.exponential is not None and keys.find != "basis", 'exponential needs find = "basis"'),
         (keys.find == "basis" and keys.conditions, 'find = "basis" takes no conditions; '

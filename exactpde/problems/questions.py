@@ -36,6 +36,14 @@ class FindBasis(FindWithinDegrees):
 
 
 @record
+class FindSeries:
+    """Find values that stay bounded at low frequencies, with a residual within the tolerance."""
+
+    find = "solution"
+    tolerance: fmpq
+
+
+@record
 class CheckCandidate:
     """Prove or refute that these values solve the problem."""
 
@@ -81,6 +89,7 @@ class FindFactors:
 
 # These concern the operator and the conditions, so the source stays the name f.
 OperatorQuestion: TypeAlias = FindGreen | FindFactors
-PDEQuestion: TypeAlias = FindSolution | FindWithinDegrees | CheckCandidate
+ResidualQuestion: TypeAlias = BoundResidual | FindSeries
+PDEQuestion: TypeAlias = FindSolution | FindWithinDegrees | FindSeries | CheckCandidate
 ODEQuestion: TypeAlias = FindSolution | CheckCandidate | OperatorQuestion
 Question: TypeAlias = PDEQuestion | ODEQuestion

@@ -31,6 +31,7 @@ from exactpde.problems.results import (
 from exactpde.problems.witnesses import Quotient, SurfaceWitness
 from exactpde.reports.enclosed import enclosed_parts, scientific
 from exactpde.reports.style import LONG, NamingStyle, Style
+from exactpde.solvers.systems import sizes
 from exactpde.symbolic import printing
 from exactpde.symbolic.balls import Balls
 from exactpde.symbolic.tree import Tree
@@ -148,13 +149,15 @@ def _lines(
 
 
 def notes(problem: Problem, result: Result) -> list[str]:
-    """The solver's own, and advice if zero is all that a homogeneous ODE is answered by."""
+    """The solver's own, and advice if a homogeneous ODE got only zero, or if doubles will not do."""
     is_ode = isinstance(problem, PDEProblem) and len(problem.variables) == 1
     is_open = is_ode and type(problem.question) is FindSolution and not problem.conditions
     is_zero = isinstance(result, Solution) and not any((*result.values, *problem.sources()))
     is_determined = len(problem.equations) >= len(problem.fields)
     advice = 'This is one solution. For all of them, use find = "general" (--find general).'
-    return [*result.notes, *[advice] * (is_open and is_zero and is_determined)]
+    found = [*result.notes, *[advice] * (is_open and is_zero and is_determined)]
+    digits = type(problem.question) is FindSolution and sizes.lost_digits(problem, result)
+    return [*found, sizes.advice(digits)] if digits else found
 
 
 def _only_zero(result: Result) -> str:

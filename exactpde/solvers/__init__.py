@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from exactpde.problems.problem import ODEProblem, Problem
-from exactpde.problems.questions import CheckCandidate
+from exactpde.problems.questions import CheckCandidate, FindSeries
 from exactpde.problems.results import Result
 from exactpde.solvers.candidates import checking
 from exactpde.solvers.systems import solving
@@ -29,6 +29,10 @@ def _dispatch(problem: Problem) -> Result:
         return ode.solve(problem)
     if isinstance(problem.question, CheckCandidate):
         return checking.check_candidate(problem, problem.question)
+    if isinstance(problem.question, FindSeries):
+        from exactpde.solvers.systems import series
+
+        return series.solve(problem, problem.question.tolerance)
     if problem.conditions or problem.periodic:
         from exactpde.solvers import surfaces
 

@@ -19,6 +19,7 @@ from exactpde.checker.core.reading import parse, read_bytes
 from exactpde.checker.core.refusals import RefusalError
 from exactpde.errors import ExactPDEError, InputError
 from exactpde.problems.problem import Problem
+from exactpde.solvers.systems import sizes
 from exactpde.tables.family import Family, Source
 from exactpde.workers.jobs import Workers, run_cases
 
@@ -38,6 +39,7 @@ class Outcome(NamedTuple):
     row: dict[str, Any] | None  # for the index
     is_solved: bool
     answer: LinearAnswer | None  # only if no other process was involved
+    lost_digits: int  # those that cancel in an exact solution, if a double has fewer
 
 
 def checked(content: bytes) -> LinearAnswer:
@@ -87,7 +89,8 @@ def _work(
         content = answer._content()
     row = _row(family, source, answer) if has_index and answer else None
     kept = answer if is_local else None
-    return Outcome(content, answer is found, complaint, row, bool(answer), kept)
+    lost = sizes.lost_digits(answer._problem, answer._result)
+    return Outcome(content, answer is found, complaint, row, bool(answer), kept, lost)
 
 
 def _row(family: Family, source: Source, answer: LinearAnswer) -> dict[str, Any]:
@@ -97,7 +100,11 @@ def _row(family: Family, source: Source, answer: LinearAnswer) -> dict[str, Any]
         **source._asdict(),
         "certificate": source.stem + storage.SUFFIX,
         "digest": answer.digest,
-        **{key: data[key] for key in ("claim", "assumptions", "solution")},
+        **{
+            key: data[key]
+            for key in ("claim", "assumptions", "solution", "residual")
+            if key in data
+        },
         "flux": [[text(f.value) for f in row] for row in family.conormal.of(answer._functions)],
     }
 

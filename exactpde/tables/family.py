@@ -23,7 +23,10 @@ from exactpde.symbolic.calculus import Calculus
 from exactpde.symbolic.tree import Tree, Unknown
 from exactpde.tables.flux import Flux, from_operator, from_text
 
-KEYS = ("equations", "model", "variables", "unknowns", "parameters", "mode", "bits", "degree")
+KEYS = (
+    *("equations", "model", "variables", "unknowns", "parameters"),
+    *("mode", "bits", "degree", "tolerance"),
+)
 
 
 class Source(NamedTuple):
@@ -53,7 +56,8 @@ class Family:
         keys = problem_keys(given, overrides)
         if others := [key for key in keys if key not in KEYS]:
             raise InputError(f"a table takes no {others[0]}; its keys are {', '.join(KEYS)}")
-        checked = read_keys(keys)
+        tolerance = keys.get("tolerance")  # here the degree is the sources', so the two go together
+        checked = read_keys({key: value for key, value in keys.items() if key != "tolerance"})
         if not isinstance(checked.degree, int):
             raise InputError("a table needs one degree, the highest of its sources (--degree N)")
         if not isinstance(flux, str | None):
@@ -67,6 +71,7 @@ class Family:
             "parameters": {n: written(v, n, names) for n, v in checked.parameters.items()},
             "mode": checked.mode,
             "bits": checked.bits,
+            "tolerance": None if tolerance is None else written(tolerance, "tolerance", names),
         }
         keys = {key: value for key, value in plain.items() if value}
         if checked.model:

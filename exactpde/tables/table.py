@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +20,7 @@ from exactpde.evaluation.normal import NormalFunction, combination
 from exactpde.evaluation.vectorising import vectorised
 from exactpde.expression import Expression, Parameters, Vector
 from exactpde.language.single import read_expression
+from exactpde.solvers.systems import sizes
 from exactpde.tables import building
 from exactpde.tables.family import Family, Source
 from exactpde.workers.jobs import Workers
@@ -234,5 +236,7 @@ def table(
     """
     place = None if folder is None else Path(folder)
     family = building.read_family(as_given(equations), keys, flux, place)
-    built = building.build(family, place, Workers(jobs, timeout, scheduler, executor))
+    built = list(building.build(family, place, Workers(jobs, timeout, scheduler, executor)))
+    if lost := max(outcome.lost_digits for _, outcome in built):
+        warnings.warn(sizes.advice(lost), stacklevel=3)
     return Table(family, [Entry(family, source, o.content, o.answer) for source, o in built])

@@ -41,8 +41,10 @@ from exactpde.problems.questions import (
     FindBasis,
     FindFactors,
     FindGreen,
+    FindSeries,
     FindWithinDegrees,
     OperatorQuestion,
+    ResidualQuestion,
 )
 from exactpde.problems.results import GreenOperator, Residual, Result
 from exactpde.solvers.candidates.checking import with_derived_sources
@@ -172,7 +174,7 @@ def _claims_for(problem: Problem) -> tuple[str, ...]:
             return ("green",)
         case FindFactors():
             return ("factors",)
-        case BoundResidual():
+        case BoundResidual() | FindSeries():
             return ("residual",)
         case CheckCandidate():
             return ("solution",)
@@ -210,7 +212,7 @@ class _Comparison:
         self.stated, self.wanted, self.searched = reader.problem(self.claim), wanted, searched
         self.fields = [wanted.fields.index(name) for name in self.stated.fields]
         self.coordinates, question = Coordinates(), wanted.question
-        self.tolerance = question.tolerance if isinstance(question, BoundResidual) else None
+        self.tolerance = question.tolerance if isinstance(question, ResidualQuestion) else None
 
     def differences(self) -> Iterator[str]:
         stated, wanted, claim = self.stated, self.wanted, self.claim

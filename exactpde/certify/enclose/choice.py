@@ -23,7 +23,7 @@ from exactpde.certify.refusals import checking_our_own
 from exactpde.certify.write.writer import certificate
 from exactpde.errors import ExactPDEError, IsolationError, LimitError, UndecidedError, limit
 from exactpde.problems.problem import ODEProblem, Problem
-from exactpde.problems.questions import CheckCandidate
+from exactpde.problems.questions import CheckCandidate, FindSeries
 from exactpde.problems.results import (
     Basis,
     Enclosure,
@@ -94,7 +94,7 @@ def _enclosed(problem: Problem) -> tuple[Outcome, Certified]:
 
 
 def _can_eliminate(problem: Problem) -> bool:
-    if isinstance(problem.question, CheckCandidate):
+    if isinstance(problem.question, CheckCandidate | FindSeries):
         return False
     if isinstance(problem, ODEProblem):
         from exactpde.solvers.balls.ode import is_suitable

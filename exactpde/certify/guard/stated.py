@@ -15,7 +15,7 @@ from exactpde.certify.read.certified import Certified
 from exactpde.checker.core.polynomial import HALF, RADIX, Poly
 from exactpde.checker.core.ring import Ring
 from exactpde.problems.problem import ODEProblem, Problem
-from exactpde.problems.questions import BoundResidual, CheckCandidate
+from exactpde.problems.questions import CheckCandidate, ResidualQuestion
 from exactpde.symbolic.balls import Ball, rational_power, root_in_box
 
 Part = Any  # a polynomial of the checker's or an exact expression, as `values` takes them
@@ -153,7 +153,7 @@ def of_problem(problem: Problem) -> Stated:
         problem.exceptional or [] if isinstance(problem, ODEProblem) else [],
         None,
         question.values if isinstance(question, CheckCandidate) else [],
-        [question.tolerance] if isinstance(question, BoundResidual) else [],
+        [question.tolerance] if isinstance(question, ResidualQuestion) else [],
         problem.premises.positive,
         {},
         {g.name: g.bounds for g in tower.of_kind("interval")},

@@ -28,7 +28,7 @@ from exactpde.solvers.systems import matrix
 from exactpde.solvers.systems.obstructions import IncompatibleError, violated_row
 
 # Determinants by minors cost 2^n products; larger systems go to linear algebra.
-_LARGEST_ADJUGATE = 7
+LARGEST_ADJUGATE = 7
 
 
 @dataclass
@@ -90,7 +90,7 @@ class SystemSolver(Generic[P]):
         if is_square and (values := self.series(symbols, sources)):
             self.method = "Neumann series"
             return values
-        if is_square and len(symbols) <= _LARGEST_ADJUGATE:
+        if is_square and len(symbols) <= LARGEST_ADJUGATE:
             minors = Minors(symbols, self.problem.zero + 1)
             if determinant := minors.determinant():
                 self.method = "adjugate"
