@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from itertools import zip_longest
 from numbers import Integral
 from typing import Any
 
@@ -11,68 +12,11 @@ from exactpde.algebra.field.expr import Expr
 from exactpde.caller_state import shielded, shielded_members, with_quiet_numpy
 from exactpde.errors import InputError, require_within
 from exactpde.evaluation import arithmetic, points
+from exactpde.evaluation.calling import OnArrays, Parameters
 from exactpde.evaluation.function import Function, NormalFunction
 from exactpde.extras import require
 from exactpde.language.tokens import spelled_out
 from exactpde.symbolic import printing
-
-Parameters = Mapping[str, Any] | None
-
-
-@shielded_members
-class OnArrays:
-    """Values and gradients in doubles, for whatever defines `_on_arrays`."""
-
-    __slots__ = ()
-
-    def _on_arrays(
-        self,
-        is_gradient: bool,
-        given: Sequence[Any],
-        centre: Any,
-        scale: Any,
-        values: Parameters,
-        axis: int | None,
-    ) -> Any:
-        raise NotImplementedError
-
-    def __call__(
-        self,
-        *coordinates: Any,
-        centre: Any = None,
-        scale: Any = None,
-        parameters: Parameters = None,
-        axis: int | None = None,
-    ) -> Any:
-        """The values at (coordinates - centre)/scale in doubles, as a NumPy array.
-
-        Give an array for each variable, or one whose last axis runs over the variables. A vector
-        adds a last axis for its components. With `axis=0`, both axes come first. That is also the
-        default for scikit-fem's fields, and for an array whose last axis does not fit.
-
-        >>> import exactpde
-        >>> exactpde.solve("lap(u) + 4*u = x^2*y")["u"]([0, 1, 2], 2)
-        array([-0.25,  0.25,  1.75])
-        """
-        return self._on_arrays(False, coordinates, centre, scale, parameters, axis)
-
-    def gradient(
-        self,
-        *coordinates: Any,
-        centre: Any = None,
-        scale: Any = None,
-        parameters: Parameters = None,
-        axis: int | None = None,
-    ) -> Any:
-        """The derivatives of what a call returns, by each coordinate, along a new axis.
-
-        That axis is the last, or where the variables came first, the one before the points' axes.
-
-        >>> import exactpde
-        >>> exactpde.solve("lap(u) + 4*u = x^2*y")["u"].gradient(1, 2)
-        array([1.   , 0.125])
-        """
-        return self._on_arrays(True, coordinates, centre, scale, parameters, axis)
 
 
 @shielded_members
@@ -278,6 +222,46 @@ class Expression(Evaluable):
         parts = collect(value, [named(value.tower, "variable", n) for n in self.variables])
         return {key: Expression(parts[key])._simplest() for key in reversed(parts)}
 
+    def _polynomial(self) -> NormalFunction:
+        function = self._function
+        if function.setting.coordinates:
+            raise InputError(f"this needs Cartesian variables, not {function.setting.coordinates}")
+        if not isinstance(function, NormalFunction):
+            function = NormalFunction(function.expanded())
+        if function.extra or not function.value.is_polynomial():
+            raise InputError(f"{self._function.brief()} is not a polynomial")
+        return function
+
+    def harmonic_parts(self, quadric: Any = None) -> list[Expression]:
+        """The harmonic polynomials h0, h1, ... with h0 + q*h1 + q^2*h2 + ... equal to this one.
+
+        The quadric q is x^2 + y^2 + ... unless it is given, and h0 solves the Dirichlet problem
+        on q = 0. This is Theorem 2.8 of Axler, Gorkin and Voss, applied to each quotient in turn.
+
+        >>> import exactpde
+        >>> exactpde.solve("lap(u) + u = x^2 + 2")["u"].harmonic_parts("x^2 + y^2 - 1")
+        [1/2*x^2 - 1/2*y^2 + 1/2, 1/2]
+        """
+        from exactpde.evaluation.polynomials import harmonic_parts
+
+        given = quadric._value if isinstance(quadric, Expression) else quadric
+        return list(map(Expression, harmonic_parts(self._polynomial(), given)))
+
+    def integral(self, domain: str | Sequence[str]) -> Fraction | Expression:
+        """A polynomial's exact integral over a region, which is written as for the key `domain`.
+
+        An equation stands for a sphere. Variables that the region does not mention stay.
+
+        >>> import exactpde
+        >>> u = exactpde.solve("lap(u) + u = x^2 + 2")["u"]
+        >>> u.integral("0 < y < x < 1"), u.integral("x^2 + y^2 < 1"), u.integral("x^2 + y^2 = 4")
+        (Fraction(1, 4), pi/4, 8*pi)
+        """
+        from exactpde.evaluation.polynomials import integral
+
+        value = Expression(integral(self._polynomial(), domain))
+        return value if value._function.spread else value._simplest()
+
     def latex(self) -> str:
         return printing.latex(self._function.shown)
 
@@ -353,6 +337,15 @@ class Vector(Evaluable, tuple[Expression, ...]):
     def diff(self, *variables: Any) -> Vector:
         """The derivative of each component by each of these variables in turn."""
         return Vector(part.diff(*variables) for part in self)
+
+    def harmonic_parts(self, quadric: Any = None) -> list[Vector]:
+        """Those of each component, with zeros where one has fewer than another."""
+        parts = [part.harmonic_parts(quadric) for part in self]
+        return list(map(Vector, zip_longest(*parts, fillvalue=self[0] * 0)))
+
+    def integral(self, domain: str | Sequence[str]) -> tuple[Fraction | Expression, ...]:
+        """That of each component."""
+        return tuple(part.integral(domain) for part in self)
 
     def latex(self) -> str:
         return r"\begin{pmatrix}" + r" \\ ".join(part.latex() for part in self) + r"\end{pmatrix}"

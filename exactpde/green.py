@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from exactpde.caller_state import shielded_members
 from exactpde.errors import InputError
-from exactpde.expression import Expression, OnArrays, Parameters, Vector
+from exactpde.evaluation.calling import OnArrays, Parameters
+from exactpde.expression import Expression, Vector
 
 
 class Piece(NamedTuple):

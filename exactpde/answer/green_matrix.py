@@ -14,9 +14,10 @@ from exactpde.answer.base import Answer
 from exactpde.caller_state import shielded_members, with_quiet_numpy
 from exactpde.errors import InputError
 from exactpde.evaluation import points
+from exactpde.evaluation.calling import Parameters
 from exactpde.evaluation.function import Function, formula_function
 from exactpde.evaluation.kernels import entry_name, green_matrix, kernel_setting
-from exactpde.expression import Expression, Parameters, Vector
+from exactpde.expression import Expression, Vector
 from exactpde.extras import require
 from exactpde.green import GreenFunction, Piece
 from exactpde.problems.formulas import IntervalSolution, interval_domain

@@ -12,8 +12,9 @@ from exactpde.algebra.calculus import operator_text
 from exactpde.answer.base import Answer
 from exactpde.caller_state import shielded_members, with_quiet_numpy
 from exactpde.evaluation import inputs, points
+from exactpde.evaluation.calling import Parameters
 from exactpde.evaluation.green import Kernel
-from exactpde.expression import Expression, Parameters
+from exactpde.expression import Expression
 from exactpde.extras import require
 from exactpde.green import GreenFunction, Piece
 from exactpde.language.describe import side_text

@@ -15,6 +15,11 @@ from exactpde.language.tokens import FOREIGN_FUNCTIONS
 from exactpde.language.variables import reached
 
 _DERIVATIVES = ("dn", "diff", "grad", "div", "curl", "lap", "hessian")
+_SIGN_AFTER_LAPLACIAN = re.compile(r"[Δ∆∇]\s*(?:(?:\^|\*\*)\s*[0-9]|[¹²³⁴⁶])?\s*[-+−–]")
+_SPELLED_OUT = (
+    "write lap(...) with brackets around what it acts on, or an operator with a variable "
+    "coefficient as in (lap + x^2)(u) or (x*Δ + 1)u"
+)
 
 
 def _two_readings(context: Context, node: Node, ours: str, advice: str) -> None:
@@ -153,6 +158,9 @@ def hidden_derivatives(
 def require_field(context: Context, node: Node, operand: Value) -> None:
     """Δt is a time step to most readers, and Δku is not lap(k)*u."""
     (child,) = node.children
+    is_typed = node.value == "lap" and child.position != node.position  # not from an operator
+    if _SIGN_AFTER_LAPLACIAN.match(node.source.text, node.position) and is_typed:
+        _two_readings(context, node, "the Laplacian of the term after the sign", _SPELLED_OUT)
     if node.source.text[node.position] not in "Δ∆∇" or child.is_bracketed:
         return
     is_variable = child.kind == "name" and child.value in context.variables
@@ -161,6 +169,19 @@ def require_field(context: Context, node: Node, operand: Value) -> None:
             f"this is ambiguous: write {node.value}(...) with brackets around all that it "
             "acts on; a step size needs a plain name, such as dt"
         )
+
+
+def judge_operator(
+    context: Context, operand: tuple[Node, Value], constants: Sequence[tuple[Node, Value]]
+) -> None:
+    """For an operator in brackets. What stands right after its Laplacian may be acted on."""
+    if not context.varies(operand[1]):
+        raise operand[0].error(
+            "this is ambiguous: an operator acts on a function, and a constant factor goes before it"
+        )
+    for node, value in constants:
+        if context.varies(value):
+            raise node.error(f"this is ambiguous: {_SPELLED_OUT}")
 
 
 def holds_normal(

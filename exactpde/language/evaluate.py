@@ -366,6 +366,15 @@ class Scope:
             raise node.error("the unknown cannot stand in a point; write '*' before the bracket")
         return self.constant(node) if len(self.variables) == 1 else self.function(node)
 
+    def _operator(self, node: Node) -> Value:
+        raise MeaninglessError("this operator acts on nothing; write it as in (Δ + 4)u")
+
+    def _applied(self, node: Node) -> Value:
+        result, *parts = node.children
+        operand, *constants = ((part, self(part)) for part in parts)
+        ambiguity.judge_operator(self.context, operand, constants)
+        return self(result)
+
     def _call(self, node: Node) -> Value:
         return words.meaning(self, node)
 
@@ -379,6 +388,6 @@ _HANDLERS = {"^": "power", "±": "uncertain"} | {
     kind: f"_{kind}"
     for kind in (
         *("number", "terms", "symbol", "name", "vector", "sum", "neg", "product"),
-        *("prime", "subscript", "index", "entry", "at", "call"),
+        *("prime", "subscript", "index", "entry", "at", "call", "operator", "applied"),
     )
 }

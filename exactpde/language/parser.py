@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Literal
 
 from exactpde.errors import InputError, LimitError, limit, require_within
+from exactpde.language import brackets
 from exactpde.language.advice import PLACE_WORDS, for_foreign_mark, undeclared_call
+from exactpde.language.syntax import Node as Node
 from exactpde.language.tokens import (
     CONSTANTS,
     FUNCTIONS,
     NUMBER,
     RAISED_BEFORE_THE_BRACKET,
+    STARTS_FACTOR,
     Source,
     Token,
     may_be_product,
@@ -23,7 +26,6 @@ from exactpde.language.tokens import (
     tokens,
 )
 
-_STARTS_FACTOR = frozenset(("number", "name", "(", "[", "Δ", "∇", "√"))
 BOUND = "∫"  # begins the names of the variables of integration
 _LONG_TEXT = 1000
 _INDEX = re.compile(r"\[[0-9]{1,3}\]")
@@ -39,34 +41,6 @@ _UNCERTAINTY = re.compile(
     rf"{_SIGNED}(?:\+[-−]|[-−]\+){_SIGNED}|{_SIGNED}\([0-9]+\)(?:[eE][-+]?[0-9]+)?\s*"
     rf"|\s*\({_SIGNED},{_SIGNED}\)\s*"
 )
-
-
-@dataclass(slots=True, eq=False)
-class Node:
-    """Kinds: number, name, call, vector, sum, product, neg, ^, ±, prime, subscript, at, index.
-
-    A node of kind `terms` holds a run of plain monomials, as text, and an `entry` is an index that
-    is an expression. A domain is made of the kinds `<`, whose children ascend, and `polygon`.
-    """
-
-    kind: str
-    source: Source
-    position: int
-    value: Any = None
-    children: tuple[Node, ...] = ()
-    is_bracketed: bool = False
-
-    def remark(self, cause: str) -> str:
-        return self.source.remark(self.position, cause)
-
-    def error(self, cause: str, kind: type[InputError] = InputError) -> InputError:
-        return self.source.error(self.position, cause, kind)
-
-    def walk(self) -> Iterator[Node]:
-        pending = [self]
-        while pending:
-            yield (node := pending.pop())
-            pending += node.children
 
 
 @dataclass(frozen=True)
@@ -102,6 +76,8 @@ class Parser:
         self.depth, self.deepest = 0, limit("nesting")
         self.open_roots = 0  # inside root(...), one name needs no declaration
         self.open_sums = 0
+        self.open_brackets = 0
+        self.operators: dict[int, Node | None] = {}  # by position: the bare Laplacians, or None
         self.restart(0)
 
     def restart(self, position: int) -> None:
@@ -205,7 +181,7 @@ class Parser:
                 signs.append(self.take())
                 if token.kind == "/":
                     self.require_no_fraction(self.token)
-            elif token.kind in _STARTS_FACTOR:
+            elif token.kind in STARTS_FACTOR:
                 self.require_one_reading(start, signs[-1] if signs else None, factors[-1])
                 signs.append(Token("*", "", token.start, token.start))
             else:
@@ -225,7 +201,7 @@ class Parser:
         self.take(), self.take()
         self.accept("*")
         gradient = self.node("call", start, "grad", self.unary())
-        if self.token.kind in _STARTS_FACTOR or self.token.kind in ("*", "/"):
+        if self.token.kind in STARTS_FACTOR or self.token.kind in ("*", "/"):
             raise self.source.error(
                 self.token.start, "this is ambiguous: put brackets around all that (b·∇) acts on"
             )
@@ -289,6 +265,8 @@ class Parser:
             if self.token.text not in ("1", "2", "3", "4", "6") or int(self.token.text) % half:
                 raise self.unexpected("a small power of the Laplacian")
             name, times = "lap", int(self.take().text) // half
+        if name == "lap" and (operator := brackets.bare_laplacian(self, token, times)):
+            return operator
         node = self.unary()
         if node.kind == "number" and not node.is_bracketed:
             self.require_no_fraction(self.previous)
@@ -297,7 +275,10 @@ class Parser:
         return node
 
     def power(self) -> Node:
+        before, is_bracket = self.previous, self.token.kind == "("
         base = self.postfix()
+        if is_bracket and self.operators and brackets.is_operator(base):
+            return brackets.acting(self, base, before)
         if not self.accept("^"):
             return base
         caret, exponent = self.previous, self.unary()
@@ -317,6 +298,8 @@ class Parser:
         node, depth = self.atom(), self.depth
         if self.token.kind in ("^", "raised"):
             self.require_no_fraction(self.previous)
+        if self.operators and brackets.is_operator(node):
+            return node
         is_unknown = node.kind == "name" and node.value in self.vocabulary.functions
         takes_point = is_unknown or (node.kind, node.value) == ("call", "diff")
         while True:
@@ -454,7 +437,9 @@ class Parser:
         if self.accept("number"):
             return self.node("number", token.start, token.text)
         if self.accept("("):
+            self.open_brackets += 1
             node = self.expression()
+            self.open_brackets -= 1
             if self.is_along():
                 return self.along(node)
             if self.token.kind == ",":
@@ -492,6 +477,9 @@ class Parser:
             if name == "lap" and self.token.text not in ("1", "2", "3", "4", "5", "6"):
                 raise self.unexpected("a small power of the Laplacian")
             exponent = self.node("number", self.token.start, self.take().text)
+        times = int(exponent.value) if exponent and name == "lap" else 1
+        if name == "lap" and (operator := brackets.bare_laplacian(self, token, times)):
+            return operator
         if self.token.kind != "(":
             raise self.unexpected(f"'(' after {name}" + ", as in dn(u)" * (name == "dn"))
         self.open_roots += name == "root"
@@ -499,7 +487,7 @@ class Parser:
         self.open_roots -= name == "root"
         call = self.node("call", token.start, name, *items)
         if exponent and name == "lap":
-            for _ in range(int(exponent.value) - 1):
+            for _ in range(times - 1):
                 call = self.node("call", token.start, name, call)
             return call
         return self.node("^", token.start, None, call, exponent) if exponent else call

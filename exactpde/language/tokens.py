@@ -35,6 +35,7 @@ CALCULUS = ("lap", "grad", "div", "curl", "dot", "cross", "transpose", "trace", 
 _TENSOR_WORDS = ("sym", "skew", "inner", "outer", "det", "inv", "norm", "hessian", "identity")
 _OTHER_WORDS = ("root", "interval", "integral", "sum", "piecewise")
 FUNCTIONS = frozenset((*ELEMENTARY, *ALIASES, *CALCULUS, *_TENSOR_WORDS, *_OTHER_WORDS))
+STARTS_FACTOR = frozenset(("number", "name", "(", "[", "Δ", "∇", "√"))
 INFINITIES = ("inf", "infinity", "oo")
 CONSTANTS = frozenset(("i", "I", "im", "pi", "e"))
 GEOMETRIC = frozenset(("n", "identity"))  # names whose size is that of the space

@@ -16,9 +16,10 @@ from exactpde.api import as_given
 from exactpde.caller_state import shielded, shielded_members, with_quiet_numpy
 from exactpde.errors import InputError
 from exactpde.evaluation import inputs
+from exactpde.evaluation.calling import Parameters
 from exactpde.evaluation.normal import NormalFunction, combination
 from exactpde.evaluation.vectorising import vectorised
-from exactpde.expression import Expression, Parameters, Vector
+from exactpde.expression import Expression, Vector
 from exactpde.language.single import read_expression
 from exactpde.solvers.systems import sizes
 from exactpde.tables import building

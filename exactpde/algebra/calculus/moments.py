@@ -108,7 +108,7 @@ def simplex(tower: Tower, vertices: Sequence[Sequence[Operand]], axes: Axes = No
         top = factorial(count) * prod(map(factorial, monomial))
         return fmpq(top, factorial(count + sum(monomial)))
 
-    return Shape(_determinant(edges) / factorial(count), axes, mean, images)
+    return Shape(determinant(edges) / factorial(count), axes, mean, images)
 
 
 def ball(tower: Tower, centre: Sequence[Operand], radius: Operand, axes: Axes = None) -> Shape:
@@ -142,8 +142,15 @@ def ellipsoid(quadric: Expr, axes: Axes = None) -> Shape:
         later = Substitution(tower, {tower.variables[j]: image for j, image in images.items()})
         images[k] = constants.variable(tower, k) - later(shift)
     squares = [-quadric / weight for weight in weights]
-    size = _unit_ball(tower, len(axes)) * radicals.sqrt(Expr.number(tower, _product(squares)))
+    size = _unit_ball(tower, len(axes)) * _root_of_product(squares)
     return Shape(size, axes, _round_mean(squares, len(axes) + 2), [images[k] for k in axes])
+
+
+def _root_of_product(squares: list[Expr]) -> Expr:
+    """For positive factors. Their ratios are taken out first, so that R^2 * R^2 gives R^2."""
+    first, count = squares[0], len(squares)
+    ratios = Expr.number(first.tower, _product([square / first for square in squares]))
+    return first ** (count // 2) * radicals.sqrt(ratios * first ** (count % 2))
 
 
 def _round(
@@ -180,7 +187,7 @@ def _unit_ball(tower: Tower, count: int) -> Expr:
     return volume
 
 
-def _determinant(rows: list[list[Expr]]) -> Expr:
+def determinant(rows: list[list[Expr]]) -> Expr:
     result = Expr.number(rows[0][0].tower, 1)
     while rows:
         place = next((k for k, row in enumerate(rows) if row[0]), None)

@@ -59,14 +59,14 @@ def dirichlet_problems(problem: PDEProblem) -> list[Dirichlet] | None:
             return None
         equation = equations.pop((field, 2))
         symbol, source = equation.symbols(size)[field], equation.source
-        pivot = _pivot(symbol, surface, count)
+        pivot = pivot_for(symbol, surface, count)
         if pivot is None or not (source.is_polynomial() and data.is_polynomial()):
             return None
         found.append(Dirichlet(field, symbol, source, weight, data, surface, pivot))
     return found
 
 
-def _pivot(symbol: Expr, surface: Expr, count: int) -> int | None:
+def pivot_for(symbol: Expr, surface: Expr, count: int) -> int | None:
     """The variable in which to divide by the surface, or None if the theorem does not apply."""
     if not (definite_rank(symbol) and definite_rank(surface)):
         return None
