@@ -177,7 +177,7 @@ def judge_operator(
     """For an operator in brackets. What stands right after its Laplacian may be acted on."""
     if not context.varies(operand[1]):
         raise operand[0].error(
-            "this is ambiguous: an operator acts on a function, and a constant factor goes before it"
+            "this is ambiguous: an operator acts on a function, so put a constant before it"
         )
     for node, value in constants:
         if context.varies(value):

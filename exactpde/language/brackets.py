@@ -122,9 +122,7 @@ def _written_out(operator: Node, operand: Node, constants: list[Node]) -> Node:
         if exponent.kind != "number" or exponent.value not in map(
             str, range(1, _HIGHEST_POWER + 1)
         ):
-            raise exponent.error(
-                f"an operator's power is a whole number from 1 to {_HIGHEST_POWER}"
-            )
+            raise exponent.error(f"this power must be a whole number from 1 to {_HIGHEST_POWER}")
         for _ in range(int(exponent.value)):
             result = _written_out(base, result, constants)
     else:

@@ -217,7 +217,7 @@ def _require_sensible(keys: Keys) -> None:
         (keys.find == "source" and not has_candidate, 'find = "source" needs a candidate'),
         (keys.tolerance is not None and keys.find != "solution", "tolerance is for solutions"),
         (keys.tolerance is not None and is_restricted and not has_candidate,
-         "tolerance needs a candidate where there are conditions, a domain, an interval or a degree"),
+         "tolerance needs a candidate if there are conditions, a domain, an interval or a degree"),
         (keys.tolerance is not None and keys.exceptional, "tolerance does not go with exceptional"),
         (keys.exponential is not None and keys.find != "basis", 'exponential needs find = "basis"'),
         (keys.find == "basis" and keys.conditions, 'find = "basis" takes no conditions; '

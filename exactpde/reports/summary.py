@@ -149,7 +149,7 @@ def _lines(
 
 
 def notes(problem: Problem, result: Result) -> list[str]:
-    """The solver's own, and advice if a homogeneous ODE got only zero, or if doubles will not do."""
+    """The solver's own, and advice if a homogeneous ODE got only zero or doubles will not do."""
     is_ode = isinstance(problem, PDEProblem) and len(problem.variables) == 1
     is_open = is_ode and type(problem.question) is FindSolution and not problem.conditions
     is_zero = isinstance(result, Solution) and not any((*result.values, *problem.sources()))

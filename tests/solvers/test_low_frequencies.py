@@ -16,7 +16,7 @@ from exactpde.solvers.systems.principal import _best_matching
 x, y, z, t = sympy.symbols("x y z t")
 TOLERANCE = sympy.Rational(1, 10**12)
 F = sympy.Matrix([x * y, z, x**2])
-SMALL = [sympy.Rational(1, 2), sympy.Rational(1, 10**4), sympy.Rational(1, 10**12)]
+SMALL = [sympy.Rational(1, 20), sympy.Rational(1, 10**4), sympy.Rational(1, 10**12)]
 
 
 def grad(u):

@@ -8,7 +8,7 @@ taken to be positive.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 from math import comb
 from typing import TypeAlias
 
@@ -73,7 +73,7 @@ def sphere(function: Expr) -> Solid:
 def polygon(corners: Sequence[Sequence[Expr]]) -> Solid:
     """A simple one. The triangles from its first corner have signed areas, which cancel outside."""
     tower = corners[0][0].tower
-    fan = [moments.simplex(tower, [corners[0], *edge]) for edge in zip(corners[1:], corners[2:])]
+    fan = [moments.simplex(tower, [corners[0], *edge]) for edge in pairwise(corners[1:])]
     direction = _sign(total(tower, (triangle.size for triangle in fan)))
     return [(direction, triangle) for triangle in fan]
 

@@ -95,4 +95,8 @@ def growth_of_series(problem: Problem, values: Vector) -> list[str]:
     """The opposite advice, for a series at a high frequency."""
     is_measured = any(problem.sources()) and not problem.tower.of_kind("symbol")
     digits = is_measured and _digits(_cancellation(problem, values))
-    return [f"{_too_wide(digits)} At high frequencies, leave out the tolerance."] if digits else []
+    return (
+        [f"{_too_wide(digits)} If the frequency is high, leave out the tolerance."]
+        if digits
+        else []
+    )
