@@ -27,6 +27,7 @@ from exactpde.problems.questions import (
     CheckGreen,
     FindBasis,
     FindGreen,
+    FindSeries,
     FindSolution,
     FindWithinDegrees,
     OperatorQuestion,
@@ -79,7 +80,7 @@ def ode_problem(
         raise BeyondLinearError(
             "factors, exceptional and tolerance need one equation in one scalar unknown"
         )
-    if len(outline.variables) > 1 or surfaces or isinstance(question, FindBasis):
+    if len(outline.variables) > 1 or surfaces or isinstance(question, FindBasis | FindSeries):
         raise InputError(
             "green, factors, interval, exceptional, fundamental_system and conditions at "
             "points are for ODE boundary problems; the variables here are "

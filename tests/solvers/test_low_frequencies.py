@@ -129,6 +129,17 @@ def test_a_singular_highest_order_part():
     assert largest([*fields["E"], *fields["H"]]) <= 2 / w
 
 
+def test_hidden_equations_keep_a_current_without_charge_bounded():
+    w, current = SMALL[1], sympy.Matrix([y**2, x * z, 1])
+    keys = {"unknowns": {"E": "vector"}, "parameters": {"w": w, "f": current}}
+    E = series("curl(curl(E)) - w^2*E = f", **keys)["E"].to_sympy()
+    assert largest(curl(curl(E)) - w**2 * E - current) <= TOLERANCE and largest(E) <= 2
+    keys["unknowns"]["H"] = "vector"
+    fields = series("i*w*E + curl(H) = f", "curl(E) = 2*i*w*H", **keys).to_sympy()
+    assert largest(maxwell(w, current)[2](**fields)) <= TOLERANCE
+    assert largest([*fields["E"], *fields["H"]]) <= 2
+
+
 def test_exponential_sources():
     source = sympy.sin(x) + sympy.exp(x) * sympy.cos(y)  # the second is harmonic
     u = series("lap(u) + 1e-8*u = f", parameters={"f": source})["u"].to_sympy()

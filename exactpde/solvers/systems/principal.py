@@ -6,11 +6,20 @@ two. So the pressure's gradient is principal in Brinkman's equations, beside the
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from math import prod
+from operator import add
+from typing import NamedTuple, TypeAlias
 
+from exactpde.algebra import linear
+from exactpde.algebra.field.expr import Expr, Operand, as_exact
+from exactpde.algebra.polynomials.interface import Monomial, derivatives, monomials
 from exactpde.problems.equations import Equation
+
+Combination: TypeAlias = list[tuple[int, Monomial, Operand]]  # an equation, a derivative, a factor
+
+_MOST_DERIVATIVES = 2
 
 
 class Principal(NamedTuple):
@@ -24,13 +33,74 @@ class Principal(NamedTuple):
 
 def principal_part(equations: Sequence[Equation], count: int) -> Principal:
     """For equations in this many fields."""
-    of_fields = _field_weights(equations, count)
+    return _weighted(equations, _field_weights(equations, count))
+
+
+def _weighted(equations: Sequence[Equation], of_fields: list[int]) -> Principal:
     of_rows = [max((sum(o) - of_fields[k] for k, o in e.terms), default=0) for e in equations]
     parts = [
         {(k, o): c for (k, o), c in e.terms.items() if sum(o) == weight + of_fields[k]}
         for e, weight in zip(equations, of_rows)
     ]
     return Principal([Equation(p, e.source) for p, e in zip(parts, equations)], of_rows, of_fields)
+
+
+def with_consequences(
+    equations: Sequence[Equation], count: int
+) -> tuple[list[Equation], Principal]:
+    """The system with the hidden equations that a singular principal part lacks, and that part.
+
+    A combination of derivatives of the equations may lose its principal terms, as the divergence
+    of curl(curl(E)) - k^2*E does. What is left has a principal part of its own.
+    """
+    principal, found = principal_part(equations, count), list(equations)
+    rank = _rank(principal)
+    for combination in _cancelling(principal) if rank < count else ():
+        wider = [*found, _combined(equations, combination)]
+        if _rank(_weighted(wider, principal.of_fields)) > rank:
+            found, rank = wider, rank + 1
+        if rank == count:
+            break
+    return found, _weighted(found, principal.of_fields)
+
+
+def _rank(principal: Principal) -> int:
+    """That of the symbol at one point, which is in general position or else makes it too low."""
+    columns: list[dict[int, Expr]] = [{} for _ in principal.of_fields]
+    for row, equation in enumerate(principal.equations):
+        for (field, orders), c in equation.terms.items():
+            value = c * prod((101 + 36 * k * k) ** n for k, n in enumerate(orders))
+            columns[field][row] = value + columns[field].get(row, 0)
+    entries = [{row: c.scalar() for row, c in column.items() if c} for column in columns]
+    return len(linear.solve(entries, {}, kernel=True).pivots)
+
+
+def _cancelling(principal: Principal) -> Iterator[Combination]:
+    """The combinations of low order that take the principal part to zero."""
+    size = len(principal.equations[0].source.tower.variables)
+    for level in range(min(principal.of_rows), max(principal.of_rows) + _MOST_DERIVATIVES + 1):
+        orders = [level - weight for weight in principal.of_rows]
+        cells = [(k, m) for k, n in enumerate(orders) if n >= 0 for m in monomials(size, n)]
+        columns = [
+            {key: c.scalar() for key, c in _derived(principal.equations[k], m).items()}
+            for k, m in cells
+        ]
+        for vector in linear.solve(columns, {}, kernel=True).kernel.values():
+            yield [(*cells[place], as_exact(factor)) for place, factor in vector.items()]
+
+
+def _derived(equation: Equation, orders: Monomial) -> dict[tuple[int, Monomial], Expr]:
+    return {(k, tuple(map(add, own, orders))): c for (k, own), c in equation.terms.items()}
+
+
+def _combined(equations: Sequence[Equation], combination: Combination) -> Equation:
+    terms: dict[tuple[int, Monomial], Expr] = {}
+    source = equations[0].source * 0
+    for row, orders, factor in combination:
+        source += derivatives(equations[row].source)(orders) * factor
+        for key, c in _derived(equations[row], orders).items():
+            terms[key] = c * factor + terms.get(key, 0)
+    return Equation({key: c for key, c in terms.items() if c}, source)
 
 
 def _field_weights(equations: Sequence[Equation], count: int) -> list[int]:

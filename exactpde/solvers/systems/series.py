@@ -9,12 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from typing import TypeAlias
 
 from flint import fmpq
 
 from exactpde.algebra import linear
+from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.polynomials.interface import apply_row, monomials
 from exactpde.errors import InputError, UndecidedError
 from exactpde.problems.equations import Equation, Vector
@@ -30,7 +32,7 @@ from exactpde.solvers.systems.particular import (
     shifted,
     waves,
 )
-from exactpde.solvers.systems.principal import Principal, principal_part
+from exactpde.solvers.systems.principal import Principal, principal_part, with_consequences
 
 # Takes what is left of the sources to the next term of the series.
 NextTerm: TypeAlias = Callable[[Vector], Vector]
@@ -55,17 +57,31 @@ def solve(problem: PDEProblem, tolerance: fmpq) -> Residual:
 
 
 def _partial_sum(problem: PDEProblem, tolerance: fmpq) -> Vector:
-    principal = principal_part(problem.equations, len(problem.fields))
-    if principal.is_all_of(problem.equations):
+    size = len(problem.fields)
+    if principal_part(problem.equations, size).is_all_of(problem.equations):
         return particular_solution(problem)[0]
     if any(part.inputs_of("symbol") for part in (*problem.operator_parts(), *problem.sources())):
         raise InputError("a tolerance needs a number or an interval for each symbol")
+    equations, principal = with_consequences(problem.equations, size)
     leading = replace(problem, equations=principal.equations, potential=None)
     regular = [wave for wave in waves(problem.sources()) if _is_regular(leading, wave)]
     exact = [sum((w.factor * w.sources[k] for w in regular), problem.zero) for k in _rows(problem)]
-    values = _solved(problem, exact)
-    left = [source - part for source, part in zip(problem.sources(), exact)]
-    next_term = _method(problem, leading, principal)
+    start = _solved(problem, exact)
+    one, is_square = problem.zero + 1, len(problem.equations) == size <= LARGEST_ADJUGATE
+    if is_square and len(equations) == size and linear.Minors(leading.symbols(), one).determinant():
+        return _summed(equations, start, partial(_solved, leading), tolerance)
+    try:
+        return _summed(equations, start, _by_degree(leading, principal), tolerance)
+    except IncompatibleError:
+        if not (is_square and (minors := linear.Minors(problem.symbols(), one)).determinant()):
+            raise
+    return _summed(problem.equations, start, _by_determinant(problem, minors), tolerance)
+
+
+def _summed(
+    equations: list[Equation], values: Vector, next_term: NextTerm, tolerance: fmpq
+) -> Vector:
+    left = [equation.source - equation.apply(values) for equation in equations]
     for terms in count():
         if not any(left) or (terms and sizes.are_within(left, tolerance)):
             break
@@ -76,7 +92,7 @@ def _partial_sum(problem: PDEProblem, tolerance: fmpq) -> Vector:
             )
         term = next_term(left)
         values = [value + part for value, part in zip(values, term)]
-        left = [rest - equation.apply(term) for rest, equation in zip(left, problem.equations)]
+        left = [rest - equation.apply(term) for rest, equation in zip(left, equations)]
     return values
 
 
@@ -101,18 +117,8 @@ def _is_regular(leading: PDEProblem, wave: Wave) -> bool:
     return len(linear.solve(columns, {}, kernel=True).pivots) == min(len(columns), len(rows))
 
 
-def _method(problem: PDEProblem, leading: PDEProblem, principal: Principal) -> NextTerm:
-    one = problem.zero + 1
-    if len(problem.equations) == len(problem.fields) <= LARGEST_ADJUGATE:
-        if linear.Minors(leading.symbols(), one).determinant():
-            return lambda left: _solved(leading, left)
-        if (minors := linear.Minors(problem.symbols(), one)).determinant():
-            return _by_determinant(problem, minors)
-    return _by_degree(leading, principal)
-
-
-def _by_determinant(problem: PDEProblem, minors: linear.Minors) -> NextTerm:
-    """Where P is singular, u = adj(B) g leaves det(B) g = f, which has a scalar series."""
+def _by_determinant(problem: PDEProblem, minors: linear.Minors[Expr]) -> NextTerm:
+    """Where P cannot meet the source, u = adj(B) g leaves det(B) g = f, which has a scalar series."""
     parts, adjugate = minors.determinant().homogeneous_parts(), minors.adjugate()
     terms = {(0, m): problem.zero + c for m, c in parts[max(parts)].terms().items()}
     top = replace(
