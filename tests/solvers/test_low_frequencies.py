@@ -187,6 +187,8 @@ def test_high_frequencies_are_sent_back_to_the_exact_solution():
     assert "leave out the tolerance" in str(series("u'' + 2500*u = 1"))
     with pytest.raises(UndecidedError, match="leave out the tolerance"):
         series("u'' + 1e6*u = 1")
+    with pytest.raises(UndecidedError, match="after 30 terms"):
+        series("u_xy + 2*u_y = exp(x) + exp(y)")
     assert exactpde.solve("u'' + 1e6*u = 1")["u"] == Fraction(1, 10**6)
 
 

@@ -39,6 +39,7 @@ NextTerm: TypeAlias = Callable[[Vector], Vector]
 
 METHOD = "series around the highest-order part"
 _MOST_TERMS = 200
+_MOST_WITH_EXPONENTIALS = 30  # there the series is geometric at best, and may diverge
 _MOST_COEFFICIENTS = 200_000
 _WITHOUT = "leave out the tolerance for an exact answer"
 
@@ -82,10 +83,11 @@ def _summed(
     equations: list[Equation], values: Vector, next_term: NextTerm, tolerance: fmpq
 ) -> Vector:
     left = [equation.source - equation.apply(values) for equation in equations]
+    most = _MOST_TERMS if all(rest.is_polynomial() for rest in left) else _MOST_WITH_EXPONENTIALS
     for terms in count():
         if not any(left) or (terms and sizes.are_within(left, tolerance)):
             break
-        if terms == _MOST_TERMS or sum(len(value.num) for value in values) > _MOST_COEFFICIENTS:
+        if terms == most or sum(len(value.num) for value in values) > _MOST_COEFFICIENTS:
             raise UndecidedError(
                 f"the series has not reached the tolerance after {terms} terms, as the "
                 f"lower-order coefficients are not small; {_WITHOUT}"
