@@ -255,7 +255,7 @@ class Expression(Evaluable):
         >>> import exactpde
         >>> u = exactpde.solve("lap(u) + u = x^2 + 2")["u"]
         >>> u.integral("0 < y < x < 1"), u.integral("x^2 + y^2 < 1"), u.integral("x^2 + y^2 = 4")
-        (Fraction(1, 4), pi/4, 8*pi)
+        (Fraction(1, 4), 1/4*pi, 8*pi)
         """
         from exactpde.evaluation.polynomials import integral
 

@@ -120,7 +120,7 @@ def _is_regular(leading: PDEProblem, wave: Wave) -> bool:
 
 
 def _by_determinant(problem: PDEProblem, minors: linear.Minors[Expr]) -> NextTerm:
-    """Where P cannot meet the source, u = adj(B) g leaves det(B) g = f, which has a scalar series."""
+    """Where P cannot meet the source, u = adj(B) g leaves det(B) g = f, with a scalar series."""
     parts, adjugate = minors.determinant().homogeneous_parts(), minors.adjugate()
     terms = {(0, m): problem.zero + c for m, c in parts[max(parts)].terms().items()}
     top = replace(
