@@ -71,12 +71,9 @@ def lost_digits(problem: Problem, result: Result) -> int:
         return 0
     if not all(map(is_exponential_polynomial, [*problem.sources(), *result.values])):
         return 0
-    digits = _digits(_cancellation(problem, result.values))
-    if digits and principal_part(problem.equations, len(problem.fields)).is_all_of(
-        problem.equations
-    ):
+    if principal_part(problem.equations, len(problem.fields)).is_all_of(problem.equations):
         return 0
-    return digits
+    return _digits(_cancellation(problem, result.values))
 
 
 def _too_wide(digits: int) -> str:
