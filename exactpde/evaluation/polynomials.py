@@ -14,7 +14,7 @@ from exactpde.algebra.forms.text import brief, text
 from exactpde.algebra.polynomials.interface import unit
 from exactpde.errors import InputError
 from exactpde.evaluation.normal import NormalFunction
-from exactpde.language.domains.solids import read_solids
+from exactpde.language.domains.integration import read_solids
 from exactpde.language.single import read_expression
 from exactpde.solvers.surfaces.quadric import Dirichlet, exact_solution, pivot_for
 
