@@ -28,6 +28,7 @@ from exactpde.problems.questions import (
     FindBasis,
     FindGeneral,
     FindGreen,
+    FindSeries,
     FindSolution,
     FindWithinDegrees,
     OperatorQuestion,
@@ -80,7 +81,11 @@ def ode_problem(
         raise BeyondLinearError(
             "factors, exceptional and tolerance need one equation in one scalar unknown"
         )
-    if len(outline.variables) > 1 or surfaces or isinstance(question, FindBasis | FindGeneral):
+    if (
+        len(outline.variables) > 1
+        or surfaces
+        or isinstance(question, FindBasis | FindGeneral | FindSeries)
+    ):
         raise InputError(
             "green, factors, interval, exceptional, fundamental_system and conditions at "
             "points are for ODE boundary problems; the variables here are "

@@ -61,6 +61,14 @@ class FindGeneral:
 
 
 @record
+class FindSeries:
+    """Find values that stay bounded at low frequencies, with a residual within the tolerance."""
+
+    find = "solution"
+    tolerance: fmpq
+
+
+@record
 class CheckCandidate:
     """Prove or refute that these values solve the problem."""
 
@@ -106,6 +114,9 @@ class FindFactors:
 
 # These concern the operator and the conditions, so the source stays the name f.
 OperatorQuestion: TypeAlias = FindGreen | FindFactors
-PDEQuestion: TypeAlias = FindSolution | FindWithinDegrees | FindGeneral | CheckCandidate
+ResidualQuestion: TypeAlias = BoundResidual | FindSeries
+PDEQuestion: TypeAlias = (
+    FindSolution | FindWithinDegrees | FindGeneral | FindSeries | CheckCandidate
+)
 ODEQuestion: TypeAlias = FindSolution | CheckCandidate | OperatorQuestion
 Question: TypeAlias = PDEQuestion | ODEQuestion

@@ -15,7 +15,7 @@ ROUNDING = Rounding(64)
 
 @pytest.mark.parametrize(
     ("function", "argument"),
-    [("asin", (2, 0)), ("Ei", (1, 1)), ("erf", (101, 0))],
+    [("asin", (2, 0)), ("Ei", (1, 1)), ("erf", (0, 101))],
     ids=["on a cut", "off the real line", "too large for the series"],
 )
 def test_a_function_has_no_enclosure(function, argument):

@@ -44,9 +44,11 @@ from exactpde.problems.questions import (
     FindFactors,
     FindGeneral,
     FindGreen,
+    FindSeries,
     FindWithinDegrees,
     OperatorQuestion,
     Question,
+    ResidualQuestion,
     Solid,
 )
 from exactpde.problems.results import GreenOperator, Residual, Result
@@ -178,7 +180,7 @@ def _claims_for(problem: Problem) -> tuple[str, ...]:
             return ("green",)
         case FindFactors():
             return ("factors",)
-        case BoundResidual():
+        case BoundResidual() | FindSeries():
             return ("residual",)
         case CheckCandidate():
             return ("solution",)
@@ -216,7 +218,7 @@ class _Comparison:
         self.stated, self.wanted, self.searched = reader.problem(self.claim), wanted, searched
         self.fields = [wanted.fields.index(name) for name in self.stated.fields]
         self.coordinates, question = Coordinates(), wanted.question
-        self.tolerance = question.tolerance if isinstance(question, BoundResidual) else None
+        self.tolerance = question.tolerance if isinstance(question, ResidualQuestion) else None
 
     def differences(self) -> Iterator[str]:
         stated, wanted, claim = self.stated, self.wanted, self.claim
