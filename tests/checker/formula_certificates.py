@@ -11,7 +11,8 @@ A case in formulas/*.toml is a table under its title. Its file sets its verdict.
     domain, polygon what is positive, and the corners
     assume          "kind formula"
     point, forms    the witness; each name is at 1/2 unless `point` says otherwise
-    conditions      tables of holds, on, within, and the witness: variable, roots, factor, point
+    conditions      tables of holds, on, within, far, and the witness: variable, roots, factor,
+                    point
     interfaces      tables of on, and the witness: variable, roots, factor
     set             {path: value}, applied last; the path is keys and indices joined by /
 """
@@ -83,6 +84,7 @@ def _statement(case, node):
 
     def condition(given):
         on = {"on": list(map(node, given["on"].split("=")))} if "on" in given else {}
+        on |= {"far": list(given["far"])} if "far" in given else {}
         return sides(given["holds"]) | on | {"within": list(map(node, given.get("within", [])))}
 
     assumed = (text.split(" ", 1) for text in listed(case.get("assume", [])))

@@ -73,6 +73,12 @@ def _on_face(row, value, point, variables):
     return []
 
 
+def _decays(gap, far, point):
+    """On the ray from the origin through a point."""
+    distant = {name: v * 10**60 if name.name in far else v for name, v in point.items()}
+    return abs(sp.N(gap.xreplace(distant), 20, maxn=400)) < 1e-6
+
+
 def is_true(document):
     statement, value = document["statement"], formulas(document)
     domain = statement.get("domain", {})
@@ -90,6 +96,10 @@ def is_true(document):
         is_somewhere = True
         places = [(row, point) for row in statement["equations"]]
         for row in statement.get("conditions", []):
+            if "far" in row:
+                if not _decays(value(row["left"]) - value(row["right"]), row["far"], point):
+                    return False
+                continue
             for p in _on_face(row, value, point, statement["variables"]):
                 if all(meets("positive", number(value(k), p)) for k in row.get("within", [])):
                     places.append((row, p))

@@ -37,6 +37,7 @@ def test_accepted_mutants_are_true(title):
         "the logarithm of a wave",
         "an angle in the wrong quadrant",
         "right on half of a circle",
+        "a limit at infinity that depends on the direction",
     ],
 )
 def test_the_judge_sees_what_is_false(title):

@@ -50,6 +50,9 @@ PROBLEMS = {
 }
 # The other malformed cases break a rule that ties two values together, or are past a limit.
 WRONG_SHAPES = [
+    "a witness at infinity with a root",
+    "infinity without variables",
+    "a variable that goes to infinity twice",
     "another claim",
     "a residual that is not zero",
     "a residual left out",

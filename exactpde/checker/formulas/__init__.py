@@ -9,6 +9,7 @@
 4. `facts` proves the needs on a domain, with `ranges`, `extended`, `enclosing`, `series` and
    `polygons`.
 5. `deltas` finds what a formula has between two pieces, and `cells` cuts a domain into pieces.
+   `decay` takes limits at infinity in a domain.
 6. `odes` lists the obligations on an interval. `line` cuts it, `trials` puts a function into the
    problem, and `completeness` shows that no solution is left out. `taylor` takes values at a
    singular end, and `growth` at infinity.

@@ -7,6 +7,7 @@ from typing import Any
 from exactpde.checker.core.reading import array, record
 from exactpde.checker.core.refusals import InconclusiveError
 from exactpde.checker.formulas.cells import Cells, Piece
+from exactpde.checker.formulas.decay import decays, holds_ray
 from exactpde.checker.formulas.facts import Facts
 from exactpde.checker.formulas.forms import Form
 from exactpde.checker.formulas.functions import Need
@@ -54,9 +55,11 @@ def prove(statement: Statement, solution: Any, witness: Any) -> Finding:
     _require_continuous(region, region.facts(), cells.switching.needs, where)
     entries = array(hints["conditions"], "the conditions' witnesses", len(statement.conditions))
     for k, (row, entry) in enumerate(zip(statement.conditions, entries), 1):
-        _prove_condition(cells, row, entry, samples, f"condition {k}")
+        (_prove_reach if row.far else _prove_condition)(
+            cells, row, entry, samples, f"condition {k}"
+        )
     for piece in cells.pieces:
-        _prove_in_cell(piece, statement.equations, hints["forms"], where)
+        _prove_in_cell(piece, statement, hints["forms"], where)
     for k, entry in enumerate(interfaces):
         _prove_across(cells, k, entry, statement.equations)
     for need in dict.fromkeys(plain.needs):  # of derivatives in surfaces and inequalities
@@ -69,12 +72,14 @@ def _require_continuous(region: Region, facts: Facts, needs: list[Need], where: 
         require_shown(region.shows_continuous(facts, need), need, where)
 
 
-def _prove_in_cell(piece: Piece, equations: list[Row], forms: Any, where: str) -> None:
+def _prove_in_cell(piece: Piece, statement: Statement, forms: Any, where: str) -> None:
     region, facts = piece.cells.region, piece.cells.facts(piece.signs)
     # Reading notes what each formula needs, even one that the equations pass over.
     for index in piece.candidate.values():
         piece(index)
-    residuals = [piece(row.left) - piece(row.right) for row in equations]
+    residuals = [piece(row.left) - piece(row.right) for row in statement.equations]
+    far = [(k, row) for k, row in enumerate(statement.conditions, 1) if row.far]
+    gaps = [piece(row.left) - piece(row.right) for _, row in far]
     pairs = (map(piece.nodes.place, array(pair, "two forms", 2)) for pair in array(forms, "forms"))
     same = [(piece(first), piece(second)) for first, second in pairs]
     _require_continuous(region, facts, piece.comparing.needs, where)
@@ -85,6 +90,8 @@ def _prove_in_cell(piece: Piece, equations: list[Row], forms: Any, where: str) -
         facts.rewrite(first, second)
     for k, residual in enumerate(residuals, 1):
         require_shown(facts.show_zero(residual), f"equation {k} holds")
+    for (k, row), gap in zip(far, gaps):
+        require_shown(decays(gap, row.far, facts), f"condition {k} holds at infinity")
 
 
 def _prove_across(cells: Cells, k: int, entry: dict[str, Any], equations: list[Row]) -> None:
@@ -95,6 +102,15 @@ def _prove_across(cells: Cells, k: int, entry: dict[str, Any], equations: list[R
             balances = surface.balances(equations)
             _require_continuous(region, surface.facts, surface.place.needs, f"on {what}")
             require_shown(all(map(surface.is_zero, balances)), f"the deltas on {what} cancel")
+
+
+def _prove_reach(cells: Cells, row: Row, entry: Any, samples: Cell, what: str) -> None:
+    """A condition at infinity is not empty. That it holds is shown in each cell."""
+    given = record(entry, "a condition's witness", ("point",))
+    point = {**samples, **read_point(given["point"], cells.region.variables)}
+    require_shown(holds_ray(cells.region, point, row.far), f"the domain reaches {what} at infinity")
+    if not cells.with_deltas.isdisjoint([row.left, row.right]):
+        raise InconclusiveError(f"{what} holds a delta, which has no limit at infinity")
 
 
 def _prove_condition(cells: Cells, row: Row, entry: Any, samples: Cell, what: str) -> None:

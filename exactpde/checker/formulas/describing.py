@@ -120,7 +120,8 @@ class Printer:
         surface = f" on {self.relation(*row.surface)}" if row.surface else ""
         where = f" where {self.positive(row.within)}" if row.within else ""
         limit = f" in the limit at {'-' * (row.towards < 0)}inf" if row.towards else ""
-        return self.relation(row.left, row.right) + surface + where + limit
+        far = f" in the limit as |({', '.join(row.far)})| grows" if row.far else ""
+        return self.relation(row.left, row.right) + surface + where + limit + far
 
     def values(self, values: Mapping[str, int]) -> str:
         return ", ".join(f"{name} = {self.cut(self.texts[k])}" for name, k in values.items())
@@ -210,4 +211,6 @@ def _verdict(s: Statement, found: Finding, printer: Printer) -> str:
     elif e.assumptions:
         face += ", except where an assumption that varies along it fails"
     verdict = f"the solution is smooth{off} satisfies the equations exactly, {where}"
-    return verdict + face * bool(s.conditions)
+    far = "; at infinity, the difference of the sides tends to zero there, with all else fixed"
+    has_face = not all(row.far for row in s.conditions)
+    return verdict + face * has_face + far * any(row.far for row in s.conditions)

@@ -26,6 +26,7 @@ class Row(NamedTuple):
     surface: tuple[int, int] | None = None  # the two sides of its equation
     within: tuple[int, ...] = ()
     towards: int = 0  # 1 or -1 if the difference of the sides is to tend to zero at that infinity
+    far: tuple[str, ...] = ()  # or if it is to do so as these variables go to infinity together
 
 
 class Extent(NamedTuple):
@@ -61,7 +62,7 @@ class Statement:
         self.equations = [self._row(entry) for entry in self._list("equations")]
         self.is_ode = "interval" in given
         record(given, "the statement", _KEYS, _OPTIONAL + _OF_ODES * self.is_ode)
-        optional = ("towards",) if self.is_ode else ("on", "within")
+        optional = ("towards",) if self.is_ode else ("on", "within", "far")
         self.conditions = [self._row(entry, *optional) for entry in self._list("conditions")]
         sides = (side for row in self.equations for side in row[:2])
         has_unknown = self.unknowns and any(nodes[k].has_unknown for k in sides)
@@ -102,7 +103,13 @@ class Statement:
         )
         positive = tuple(map(place, array(given.get("within", []), "within")))
         towards = INFINITIES[word(given["towards"], "end", "-?inf")] if "towards" in given else 0
-        return Row(left, right, (surface[0], surface[1]) if surface else None, positive, towards)
+        names = array(given.get("far", []), "far")
+        far = tuple(word(name, "variable", "|".join(self.variables)) for name in names)
+        if "far" in given:
+            expect(0 < len(set(far)) == len(far), "far needs variables, each of them once")
+            expect(not (surface or positive), "a condition at infinity has no face")
+        on = (surface[0], surface[1]) if surface else None
+        return Row(left, right, on, positive, towards, far)
 
 
 class Finding(NamedTuple):
