@@ -3,17 +3,27 @@
 from __future__ import annotations
 
 from exactpde import solvers
+from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.relations import current_effort, thoroughly_if_needed
 from exactpde.algebra.forms.readable import readable
 from exactpde.answer.base import Answer
 from exactpde.answer.linear import LinearAnswer
 from exactpde.certify.guard import confirm_statement
-from exactpde.errors import InputError, LimitError, SingularProblemError, UndecidedError, held
-from exactpde.problems.formulas import FormulaProblem, IntervalProblem
+from exactpde.errors import (
+    ExactPDEError,
+    InputError,
+    LimitError,
+    RefutedError,
+    SingularProblemError,
+    UndecidedError,
+    held,
+)
+from exactpde.problems.formulas import Assumption, FormulaProblem, IntervalProblem
 from exactpde.problems.problem import BaseProblem, PDEProblem, Posed, Problem
-from exactpde.problems.questions import BoundResidual, CheckCandidate, DeriveSource
+from exactpde.problems.questions import BoundResidual, CheckCandidate, DeriveSource, FindSolution
 from exactpde.problems.results import Outcome, Solution
 from exactpde.solvers.candidates.checking import ResidualError, with_derived_sources
+from exactpde.symbolic.tree import ZERO
 
 
 @held()
@@ -32,6 +42,8 @@ def answer_to(problem: Posed, check: bool = True) -> Answer:
 def _first_answer(problem: Posed, check: bool) -> Answer:
     if not isinstance(problem, BaseProblem):
         return _checked_formulas(problem)
+    if isinstance(problem, PDEProblem) and (found := _around_spheres(problem)):
+        return found
     if isinstance(problem, PDEProblem) and problem.periodic:
         return _joining_places(problem)
     try:
@@ -140,3 +152,27 @@ def _joining_places(problem: PDEProblem) -> Answer:
         raise UndecidedError("no solution was found that meets the periodic conditions")
     values = list(map(readable, result.values))
     return _checked_formulas(problem.as_formulas(values), tuple(result.notes))
+
+
+def _around_spheres(problem: PDEProblem) -> Answer | None:
+    """An answer with powers of a radius. One that is a polynomial is left to version 1."""
+    is_asked = problem.domain and problem.conditions and isinstance(problem.question, FindSolution)
+    if not ((is_asked or problem.needs_radius) and (as_formulas := problem.as_formulas)):
+        return None
+    if not problem.needs_radius and any(c.surface.degree() != 2 for c in problem.conditions):
+        return None
+    from exactpde.solvers.surfaces import spheres
+
+    def is_positive(constant: Expr) -> bool:
+        from exactpde.certify.formulas.deciding import follows
+
+        setting = as_formulas([ZERO] * len(problem.fields)).setting
+        return follows(Assumption("positive", readable(constant)), setting)
+
+    found = spheres.solve(problem, is_positive)
+    if found is None or (found.is_polynomial and not problem.needs_radius):
+        return None
+    try:
+        return _checked_formulas(as_formulas(found.values), (found.note,))
+    except RefutedError as error:
+        raise ExactPDEError(f"the solver's answer was not confirmed: {error}") from None

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
+from exactpde.algebra.calculus.radial import has_powers_of_a_radius
 from exactpde.algebra.field import exponentials
 from exactpde.algebra.field.constants import imaginary_unit
 from exactpde.algebra.field.expr import Expr
@@ -157,7 +158,13 @@ class Builder(Parsed):
             on_interval = boundary.ode_problem(self, outline, surfaces, points)
             return replace(on_interval, exceptional=exceptional, fundamental_system=system)
         problem = PDEProblem(
-            tower, self.lengths, equations, question, surfaces, periodic=found.periodic
+            tower,
+            self.lengths,
+            equations,
+            question,
+            surfaces,
+            periodic=found.periodic,
+            at_infinity=found.at_infinity,
         )
         self.require_supported(problem)
         return problem
@@ -201,10 +208,7 @@ class Builder(Parsed):
             extra["f"] = unknowns(self.lengths | {"f": None})["f"]
         found: list[Equation] = []
         for k, relation in enumerate(self.relations, 1):
-            if relation.surface or relation.is_on_boundary:
-                raise (relation.surface or relation.sides)[0].error(
-                    "'on' belongs in conditions (-c)"
-                )
+            relation.require_no_place()
             if self.keys.find == "source" and self.forcing and not model:
                 relation.sides = self.operator_first(relation.sides, inner)
             differences = list(conditions.differences(inner.with_names(extra), relation.sides))
@@ -282,6 +286,9 @@ class Builder(Parsed):
     def require_supported(self, problem: PDEProblem) -> None:
         self.require_constant_coefficients(problem.equations)
         data = [*problem.data(), *(condition.value for condition in problem.periodic)]
+        data += [condition.source for condition in problem.at_infinity]
+        if isinstance(problem.question, FindSolution) and has_powers_of_a_radius(data):
+            return
         allowed, arguments = exponentials.is_exponential_polynomial, "linear arguments"
         if isinstance(problem.question, CheckCandidate):
             allowed, arguments, data = is_entire, "polynomials", problem.question.values + data

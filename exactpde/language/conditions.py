@@ -66,13 +66,27 @@ class Conditions:
         self.surfaces: list[SurfaceCondition] = []
         self.points: list[PointCondition] = []
         self.periodic: list[PeriodicCondition] = []
+        self.at_infinity: list[Equation] = []
         for relation in builder.conditions:
-            if relation.is_on_boundary or (relation.surface and builder.domain):
+            if relation.is_at_infinity:
+                self._at_infinity(relation.sides)
+            elif relation.is_on_boundary or (relation.surface and builder.domain):
                 self._on_faces(relation)
             elif relation.surface:
                 self._on_typed_surface(relation.sides, relation.surface)
             else:
                 self._at_places(relation.sides)
+
+    def _at_infinity(self, sides: list[Node]) -> None:
+        keys, node = self.builder.keys, sides[0]
+        if self.builder.candidate or len(self.scope.variables) == 1:
+            raise node.error("a condition at infinity is not on a surface", BeyondLinearError)
+        if keys.find != "solution" or keys.tolerance is not None:
+            raise node.error('a condition at infinity needs find = "solution", and no tolerance')
+        found = [equation_of(self.expand.form(t), node) for t in differences(self.scope, sides)]
+        if not any(equation.terms for equation in found):
+            raise node.error("this condition has no unknown in it")
+        self.at_infinity += found
 
     def _on_typed_surface(self, sides: list[Node], where: list[Node]) -> None:
         if len(where) > 2:

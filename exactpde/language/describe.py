@@ -106,7 +106,7 @@ def _formula_lines(problem: FormulaProblem) -> Iterator[str]:
     for row in (*problem.equations, *problem.conditions):
         right = row.derived.label if row.derived else shown(row.right)
         on = f" on {shown(row.face.left)} = {shown(row.face.right)}" if row.face else ""
-        yield f"{shown(row.left)} = {right}{on}"
+        yield f"{shown(row.left)} = {right}{on}" + " at infinity" * bool(row.far)
     if (domain := problem.setting.domain) and domain.positive:
         yield "where " + " and ".join(f"{shown(tree)} > 0" for tree in domain.positive)
     yield from map("candidate {} = {}".format, problem.fields, map(shown, problem.candidate))
@@ -198,6 +198,7 @@ def _linear_lines(problem: Problem) -> list[str]:
             f"{_short_equation(c.equation, problem, True)} on {brief(c.surface)} = 0"
             for c in problem.conditions
         ]
+        lines += [f"{_short_equation(e, problem, True)} at infinity" for e in problem.at_infinity]
     if isinstance(problem.question, CheckCandidate):
         for name, value in zip(problem.fields, problem.question.values):
             lines.append(f"candidate {name} = {_short(value)}")

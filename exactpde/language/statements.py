@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from exactpde.language.parser import Node, Parser
 
 _BOUNDARY = re.compile(r"\s*(?:(?:the\s+)?[Bb]oundary|∂Ω)\s*\Z")
+_INFINITY = re.compile(r"\s*(?:[Ii]nfinity|inf|∞)\s*\Z")
 _POLYGON = re.compile(r"polygon\s*(?=\()")
 _DECIMAL_COMMA = re.compile(r",[0-9]")
 _ROUND_PAIR = re.compile(r"\((?:[^(),]|\([^(),]*\))*,")
@@ -22,11 +23,20 @@ class Relation:
     sides: list[Node]
     surface: list[Node] | None = None
     is_on_boundary: bool = False
+    is_at_infinity: bool = False
+
+    def require_no_place(self) -> None:
+        """An equation holds in the whole domain."""
+        if self.surface or self.is_on_boundary or self.is_at_infinity:
+            word = "at infinity" if self.is_at_infinity else "on"
+            raise (self.surface or self.sides)[0].error(f"'{word}' belongs in conditions (-c)")
 
 
 class StatementParser(Parser):
     def relation(self) -> Relation:
         relation = Relation(self.sides())
+        if self.is_word("at") and _INFINITY.match(self.source.text, self.token.end):
+            return Relation(relation.sides, is_at_infinity=True)
         if self.accept("on"):
             if _BOUNDARY.match(self.source.text, self.previous.end):
                 return Relation(relation.sides, None, True)

@@ -52,6 +52,7 @@ class Row(NamedTuple):
     label: str  # for messages, such as "equation 2, component 1" or "condition 1 on x = 0"
     face: Face | None = None
     derived: Derived | None = None  # set if the right side is to be found, or was found
+    far: tuple[str, ...] = ()  # the sides approach each other as these variables go to infinity
 
 
 class Assumption(NamedTuple):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, field
 from typing import TYPE_CHECKING, TypeAlias, TypeGuard
 
+from exactpde.algebra.calculus.radial import has_powers_of_a_radius
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.tower import Tower
 from exactpde.problems.equations import (
@@ -17,7 +18,13 @@ from exactpde.problems.equations import (
     Vector,
     points_of,
 )
-from exactpde.problems.questions import FindWithinDegrees, ODEQuestion, PDEQuestion, Question
+from exactpde.problems.questions import (
+    FindSolution,
+    FindWithinDegrees,
+    ODEQuestion,
+    PDEQuestion,
+    Question,
+)
 from exactpde.problems.record import record
 from exactpde.problems.typed import Typed
 
@@ -104,11 +111,18 @@ class PDEProblem(BaseProblem):
     conditions: list[SurfaceCondition]
     potential: list[Step] | None = None  # from the sources to the fields, which come last
     periodic: Sequence[PeriodicCondition] = ()  # only a certificate of version 2 can state these
+    at_infinity: Sequence[Equation] = ()  # or these, whose two sides approach each other there
 
     @property
     def degrees(self) -> list[int]:
         """The bound on each field's degree. The list is empty if the question sets none."""
         return self.question.degrees if isinstance(self.question, FindWithinDegrees) else []
+
+    @property
+    def needs_radius(self) -> bool:
+        """Whether it asks for decay, or has powers or logarithms of a radius in its data."""
+        is_asked = isinstance(self.question, FindSolution)
+        return bool(self.at_infinity) or (is_asked and has_powers_of_a_radius(self.data()))
 
     def rows(self) -> list[Equation]:
         """The equations, and then those that hold on the surfaces."""
@@ -140,5 +154,5 @@ Posed: TypeAlias = "Problem | FormulaProblem"
 def is_linear(problem: Posed) -> TypeGuard[Problem]:
     """Whether a certificate of version 1 can state it."""
     return isinstance(problem, ODEProblem) or (
-        isinstance(problem, PDEProblem) and not problem.periodic
+        isinstance(problem, PDEProblem) and not (problem.periodic or problem.needs_radius)
     )

@@ -18,13 +18,20 @@ from exactpde.certify.formulas.certified import CertifiedFormulas
 from exactpde.certify.formulas.deciding import follows
 from exactpde.certify.formulas.proving import stated
 from exactpde.errors import InputError, RefutedError, UndecidedError
-from exactpde.problems.formulas import Domain, FormulaProblem, IntervalProblem, Row, Setting
+from exactpde.problems.formulas import (
+    Assumption,
+    Domain,
+    FormulaProblem,
+    IntervalProblem,
+    Row,
+    Setting,
+)
 from exactpde.problems.problem import BaseProblem, Problem
 from exactpde.problems.questions import BoundResidual, CheckCandidate, FindSolution
 from exactpde.symbolic.calculus import Calculus
 from exactpde.symbolic.printing import shorten, text
 from exactpde.symbolic.shortening import written_size
-from exactpde.symbolic.tree import Tree, Unknown, names_in
+from exactpde.symbolic.tree import ZERO, Tree, Unknown, names_in
 
 T = TypeVar("T")
 Condition = tuple[Row, Sequence[Tree]]  # with what is positive where it holds
@@ -52,14 +59,16 @@ def difference(certified: CertifiedFormulas, wanted: Problem | FormulaProblem) -
 def _from_linear(certified: CertifiedFormulas, wanted: Problem) -> str | None:
     question, solution = wanted.question, certified.solution
     is_exact = isinstance(question, FindSolution | CheckCandidate) or bool(
-        getattr(wanted, "periodic", ())
+        getattr(wanted, "periodic", ()) or getattr(wanted, "at_infinity", ())
     )
     if isinstance(question, BoundResidual) or not (is_exact and wanted.as_formulas):
         return "it checks a formula exactly, and this problem asks for something else"
     values = None
     if not isinstance(question, CheckCandidate):
         for assumption in solution.problem.setting.assumptions:
-            if names_in(assumption.tree) & set(wanted.variables):
+            if names_in(assumption.tree) & set(wanted.variables) and not _is_own(
+                assumption, wanted
+            ):
                 return f"it assumes {assumption_text(assumption)}, which the problem does not"
         values = _in_order(solution.problem, wanted.fields)
     try:
@@ -67,6 +76,14 @@ def _from_linear(certified: CertifiedFormulas, wanted: Problem) -> str | None:
     except InputError:
         return "a certificate of version 2 cannot state this problem"
     return next(_differences(certified, problem), None)
+
+
+def _is_own(assumption: Assumption, wanted: Problem) -> bool:
+    """Whether the problem needs it whatever the solution, as a source 1/r needs r > 0."""
+    if not (getattr(wanted, "needs_radius", False) and wanted.as_formulas):
+        return False
+    bare, _ = stated(wanted.as_formulas([ZERO] * len(wanted.fields)))
+    return follows(assumption, bare.setting)
 
 
 def _in_order(problem: FormulaProblem, fields: Sequence[str]) -> list[Tree]:
@@ -148,7 +165,7 @@ def _is_same_row(jets: Jets, own: Tree, wanted: Tree, is_derived: bool) -> bool:
 
 def _is_same_condition(jets: Jets, own: Condition, wanted: Condition) -> bool:
     (a, own_limits), (b, limits) = own, wanted
-    if not _have_one_name(a, b):
+    if not _have_one_name(a, b) or set(a.far) != set(b.far):
         return False
     residuals = [row.left - row.right for row in (a, b)]
     if a.face and b.face:

@@ -131,7 +131,7 @@ def _printable(tree: Tree) -> Tree:
 def _row(trees: list[Tree], row: checked.Row, label: str, derived: Derived | None) -> Row:
     left, right, within = trees[row.left], trees[row.right], [trees[k] for k in row.within]
     face = Face(trees[row.surface[0]], trees[row.surface[1]], within) if row.surface else None
-    return Row(left, right, label, face, None if has_unknown(right) else derived)
+    return Row(left, right, label, face, None if has_unknown(right) else derived, row.far)
 
 
 def _unknowns(fields: list[str]) -> dict[str, int | None]:

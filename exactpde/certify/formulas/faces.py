@@ -70,7 +70,7 @@ def checked_row(bench: Bench, row: Row, within: Sequence[Tree]) -> checked.Row:
 
 def on_its_plane(row: Row) -> Row:
     """Pieces are followed up to a face, so u(x, 0) = g is stated as u = g on y = 0."""
-    if row.face:
+    if row.face or row.far:
         return row
     if not (plane := on_one_plane([row.left, row.right])):
         raise UndecidedError(
@@ -91,7 +91,9 @@ class Placed(NamedTuple):
         return [{self.solved.variable: r} for r in self.solved.roots] if self.solved else [{}]
 
     def parts(self, partition: Partition) -> list[Part]:
-        """Those that may not be empty."""
+        """Those that may not be empty. A condition at infinity has none."""
+        if self.row.far:
+            return []
         bench, found = partition.bench, []
         row = checked_row(bench, self.row, self.within)
         try:
@@ -198,6 +200,8 @@ def not_continuous(row: Row, need: str) -> UndecidedError:
 
 def placed(bench: Bench, setting: Setting, row: Row) -> Placed:
     """On a face, each inequality stays strict but for those that vanish on it."""
+    if row.far:
+        return Placed(row, None, [])
     given = [
         *(setting.domain.positive if setting.domain else ()),
         *(row.face.within if row.face else ()),

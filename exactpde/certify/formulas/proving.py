@@ -12,6 +12,7 @@ from exactpde.certify.formulas import (
     deriving,
     faces,
     idle_terms,
+    infinity,
     interfaces,
     jumps,
     poles,
@@ -191,7 +192,15 @@ class _Attempt:
             raise self.obstacle or UndecidedError(
                 "no point was found where the formulas are smooth"
             )
-        placed = [(f, f.witness_point(parts, TRIES)) for f, parts in zip(self.faces, self.parts)]
+        placed = [
+            (
+                f,
+                infinity.start_of_ray(partition, f.row, point)
+                if f.row.far
+                else f.witness_point(parts, TRIES),
+            )
+            for f, parts in zip(self.faces, self.parts)
+        ]
         witness = writing.Witness(point, placed, partition.interfaces)
         try:
             return _checked(self.problem, witness)

@@ -54,6 +54,8 @@ def _statement(problem: FormulaProblem, faces: list[Placed], node: Encoder) -> d
         return {"left": node(row.left), "right": node(row.right)}
 
     def condition(face: Placed) -> dict[str, Any]:
+        if face.row.far:
+            return sides(face.row) | {"far": list(face.row.far)}
         surface = face.row.face
         on = {"on": [node(surface.left), node(surface.right)]} if surface else {}
         return sides(face.row) | on | {"within": list(map(node, face.within))}

@@ -141,8 +141,7 @@ class Builder(Parsed):
                 self.doubts.append('find = "source" replaces the right-hand side that is given')
         for k, relation in enumerate(self.relations, 1):
             first, last = relation.sides[0], relation.sides[-1]
-            if relation.surface or relation.is_on_boundary:
-                raise (relation.surface or [first])[0].error("'on' belongs in conditions (-c)")
+            relation.require_no_place()
             if model:
                 is_source = is_deriving and (last.kind, last.value) == ("name", "f")
                 solved = Solved("f", first) if is_source else None
@@ -208,6 +207,9 @@ class Builder(Parsed):
 
     def condition(self, relation: Relation, label: str) -> Iterator[Row]:
         solved, first = self.solved(relation), relation.sides[0]
+        if relation.is_at_infinity:
+            yield from self.at_infinity(relation, label)
+            return
         if not (relation.surface or relation.is_on_boundary):
             yield from self.at_places(relation, solved, label)
             return
@@ -219,6 +221,15 @@ class Builder(Parsed):
                 raise first.error("this condition has no unknown in it")
             require_reached(_sides(rows), self.region, first)
             yield from (r._replace(label=f"{r.label} on {side.text}", face=side.face) for r in rows)
+
+    def at_infinity(self, relation: Relation, label: str) -> list[Row]:
+        """Time stays fixed, unless it is the only variable."""
+        rows, first = self.rows(self.inner, relation, None, label), relation.sides[0]
+        if not any(map(self.has_unknown, rows)):
+            raise first.error("this condition has no unknown in it")
+        if any(isinstance(n, At) and self.context.has_unknown(n) for n in walk(_sides(rows))):
+            raise first.error("a condition at infinity takes the unknown at no other place")
+        return [row._replace(far=tuple(self.scope.space or self.variables)) for row in rows]
 
     def normal(self, side: Side, relation: Relation) -> Callable[[], list[Tree]]:
         @cache

@@ -64,6 +64,7 @@ def is_ode_on_pieces(keys: Keys) -> bool | None:
     words = {ALIASES.get(n.value, n.value) for n in nodes if n.kind in ("call", "name")}
     words -= set(parsed.vocabulary.names)
     has_word = bool(words & {*_WORDS, *INFINITIES}) or "inf" in str(keys.interval)
+    has_word |= any(relation.is_at_infinity for relation in parsed.conditions)
     return has_word or "constant" in keys.unknowns.values()
 
 
@@ -165,6 +166,11 @@ class _IntervalBuilder(Builder):
         return point if names_in(slope) else tidy(point)  # a parameter there must not be zero
 
     def condition(self, relation: Relation, label: str) -> Iterator[Row]:
+        if relation.is_at_infinity:
+            rows = self.at_infinity(relation, label)
+            for end in self.infinite_ends(relation):
+                yield from (row._replace(face=Face(Name(self.x), end), far=()) for row in rows)
+            return
         if relation.surface or relation.is_on_boundary:
             for row in super().condition(relation, label):
                 point = self.zero_of(row.face.left - row.face.right) if row.face else ZERO
@@ -175,6 +181,16 @@ class _IntervalBuilder(Builder):
         scope.wants_values = True
         for row in self.rows(scope, relation, None, label):
             yield self.placed(row, relation.sides[0])
+
+    def infinite_ends(self, relation: Relation) -> list[Tree]:
+        if not (ends := self.given_ends()):
+            raise relation.sides[0].error(
+                f"'at infinity' needs a domain, such as {self.x} > 0, or an interval, such as "
+                "[-inf, inf]; or name the end, as in u(inf) = 0"
+            )
+        if not (found := [end for end in ends if end in (INFINITY, -INFINITY)]):
+            raise relation.sides[0].error("the interval has no end at infinity")
+        return found
 
     def placed(self, row: Row, node: Node) -> Row:
         """A condition at infinity loses its places, and gets a face there."""

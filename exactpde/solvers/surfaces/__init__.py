@@ -8,9 +8,10 @@ not in the paper.
 
 from __future__ import annotations
 
+from contextlib import suppress
 from math import comb
 
-from exactpde.errors import LimitError
+from exactpde.errors import LimitError, UndecidedError
 from exactpde.problems.equations import Vector
 from exactpde.problems.problem import PDEProblem
 from exactpde.problems.results import NoSolutionWithinDegrees, Solution
@@ -99,7 +100,8 @@ def default_degrees(problem: PDEProblem) -> list[int]:
 def general_solution(problem: PDEProblem) -> Solution | NoSolutionWithinDegrees:
     """The solution of lowest degree for polynomial data, with its free directions.
 
-    If there is none within the degrees, the result proves that.
+    If there is none within the degrees, the result proves that, unless a domain lets exponentials
+    be tried and they succeed.
     """
     is_default, size = not problem.degrees, len(problem.fields)
     ladder = (
@@ -113,13 +115,16 @@ def general_solution(problem: PDEProblem) -> Solution | NoSolutionWithinDegrees:
             note = notes.search(problem, degrees, is_default, len(found.directions))
             return solution.with_notes([note])
         failed.append(ansatz)
+    if is_default and problem.domain and notes.has_plane(problem):
+        with suppress(UndecidedError, LimitError):
+            return _with_exponentials(problem)
     ansatz = failed[len(default_degrees(problem)) - 1 if is_default else 0]
     return NoSolutionWithinDegrees(
         ansatz.degrees,
         [problem.zero],
         method="dual vector",
         witness=DualVector(ansatz.dual()),
-        notes=[notes.no_solution(problem, ansatz.degrees, is_default)],
+        notes=[notes.no_solution(problem, ansatz.degrees, is_default), *notes.wider(problem)],
     )
 
 

@@ -97,6 +97,20 @@ def no_solution(problem: PDEProblem, degrees: list[int], is_default: bool) -> st
     )
 
 
+def has_plane(problem: PDEProblem) -> bool:
+    return any(condition.surface.degree() == 1 for condition in problem.conditions)
+
+
+def wider(problem: PDEProblem) -> list[str]:
+    """What a domain would add to a search that found no polynomial."""
+    if problem.domain or problem.degrees:
+        return []
+    return [
+        "A domain (--domain) widens the search: to exponentials for data on a plane, as with "
+        "t > 0, and to powers of r and log(r) outside a ball or between spheres."
+    ]
+
+
 def exponential(problem: PDEProblem, degrees: list[int], free: int) -> str:
     if not free:
         return "Other solutions may also exist."
