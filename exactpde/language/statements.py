@@ -6,9 +6,9 @@ import re
 from dataclasses import dataclass
 
 from exactpde.language.parser import Node, Parser
+from exactpde.language.tokens import AT_INFINITY
 
 _BOUNDARY = re.compile(r"\s*(?:(?:the\s+)?[Bb]oundary|∂Ω)\s*\Z")
-_INFINITY = re.compile(r"\s*(?:[Ii]nfinity|inf|∞)\s*\Z")
 _POLYGON = re.compile(r"polygon\s*(?=\()")
 _DECIMAL_COMMA = re.compile(r",[0-9]")
 _ROUND_PAIR = re.compile(r"\((?:[^(),]|\([^(),]*\))*,")
@@ -35,7 +35,7 @@ class Relation:
 class StatementParser(Parser):
     def relation(self) -> Relation:
         relation = Relation(self.sides())
-        if self.is_word("at") and _INFINITY.match(self.source.text, self.token.end):
+        if self.is_word("at") and AT_INFINITY.match(self.source.text, self.token.end):
             return Relation(relation.sides, is_at_infinity=True)
         if self.accept("on"):
             if _BOUNDARY.match(self.source.text, self.previous.end):

@@ -129,6 +129,7 @@ def require_short(length: int, what: str) -> None:
 
 
 _J = re.compile(r"j\b")
+AT_INFINITY = re.compile(r"\s+(?:[Ii]nfinity|inf|∞)\s*\Z")  # what follows the word at
 _RAISED_CALL = re.compile(r"\s*(?:(?:\^|\*\*)\s*[0-9]+|[⁰¹²³⁴-⁹]+)\s*\(")
 _BEFORE_SUBSCRIPT = re.compile(r"(?<!_)(?=[ₓₜ])")
 
@@ -204,7 +205,7 @@ def _word(match: re.Match[str], declared: Collection[str], called: bool) -> Iter
         # Without its bracket a later word may be a product, as det is of d, e and t.
         return name in FUNCTIONS and (called or bool(_RAISED_CALL.match(match.string, end)))
 
-    if known(whole):
+    if known(whole) or (whole == "at" and AT_INFINITY.match(match.string, end)):
         yield Token("name", whole, start, end)
         return
     head, _, subscript = whole.rpartition("_")

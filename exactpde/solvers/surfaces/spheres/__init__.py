@@ -75,13 +75,19 @@ def _solution(setting: Setting) -> list[Radial] | None:
 
 
 def _searches(setting: Setting) -> Iterator[Search]:
-    """The smaller one first. A system may raise the degree of a harmonic polynomial by two."""
+    """The smallest first. A system may raise a harmonic degree by two, and a condition by more."""
     families = families_of_data(setting)
     highest = max(family.degree for family in families)
     is_scalar = len(setting.problem.fields) == 1
     yield Search(setting, families if is_scalar else families_up_to(setting, highest))
     if not notes.is_harmonic(setting):
         yield Search(setting, families_up_to(setting, highest + 2))
+        conditions = [
+            *(c.equation for c in setting.problem.conditions),
+            *setting.problem.at_infinity,
+        ]
+        if order := max((condition.order for condition in conditions), default=0):
+            yield Search(setting, families_up_to(setting, highest + 2 + order))
 
 
 def _failure(setting: Setting) -> str:
@@ -89,18 +95,20 @@ def _failure(setting: Setting) -> str:
     without_decay = Setting(replace(problem, at_infinity=()), setting.is_positive)
     if not problem.at_infinity or _solution(without_decay) is None:
         return f"no solution was found among {searched}; {_CANDIDATE}"
-    reason = ""
-    if len(problem.variables) == 2 and notes.is_harmonic(setting):
-        reason = (
-            " In the plane, a harmonic function that is bounded outside a circle tends to its mean "
-            "on the circle, and has no flux through it."
-        )
-    elif len(problem.variables) == 2 and notes.is_clamped(setting):
-        reason = (
-            " In the plane, a net force on a body makes the solution grow like log(r), which is "
-            "Stokes' paradox."
-        )
-    return (
-        f"decay is impossible among {searched}: some of them solve the rest of the problem, but "
-        f"none meets the conditions at infinity.{reason} Without those conditions, one is found"
+    found = (
+        f"the conditions at infinity cannot be met by the {searched} that were searched; "
+        "without those conditions, a solution is found"
     )
+    if len(problem.variables) > 2 or any(problem.sources()) or not setting.walls:
+        return found
+    if notes.is_harmonic(setting):
+        return (
+            f"{found}.\nIn the plane, decay is impossible unless both the mean and the flux on the "
+            "circle are zero: a constant stays, and a flux gives log(r)."
+        )
+    if notes.is_clamped(setting):
+        return (
+            f"{found}.\nIn the plane, decay is impossible if there is a net force on the body, "
+            "since that gives log(r). This is Stokes' paradox."
+        )
+    return found

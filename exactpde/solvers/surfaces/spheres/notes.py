@@ -23,14 +23,16 @@ def uniqueness(setting: Setting) -> str:
     problem = setting.problem
     if not (problem.conditions or problem.at_infinity or problem.periodic):
         return "This is a particular solution: any solution without the sources may be added."
-    is_known = is_harmonic(setting) or is_clamped(setting)
+    is_known = bool(setting.walls) and (is_harmonic(setting) or is_clamped(setting))
     # By those theorems only a constant can be free, as a Neumann problem's or a pressure's is.
     families = families_up_to(setting, 0 if is_known else 1, has_sources=False)
     shown = [_direction(setting, values) for values in Search(setting, families).directions()]
-    if is_known and not shown:
-        return "This is the only solution in the domain."
     if is_known:
-        return f"This is the only solution in the domain, up to a multiple of {shown[0]}."
+        free = f", up to a multiple of {shown[0]}" if shown else ""
+        coefficients = (c for row in problem.rows() for c in row.terms.values())
+        has_parameters = any(g.kind != "variable" for c in coefficients for g in c.inputs())
+        unless = ", unless a coefficient vanishes" * has_parameters
+        return f"This is the only solution in the domain{free}{unless}."
     if not shown:
         return "Other solutions may also exist."
     listed = "; ".join(shown[:_MOST_SHOWN])

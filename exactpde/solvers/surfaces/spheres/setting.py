@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from exactpde.algebra.calculus.quadrics import real_sign
-from exactpde.algebra.calculus.radial import Centre, Kind, NotRadialError, Radial
+from exactpde.algebra.calculus.radial import Centre, Kind, NotRadialError, Radial, squared_radius
 from exactpde.algebra.field import exponentials, radicals
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.forms.expansion import Expansion, NoNormalFormError
@@ -74,6 +74,8 @@ class Setting:
         known = [*(c.surface for c in problem.conditions), *walls]
         first = next((each for each in known if each.is_polynomial()), None)
         data = [*known, *problem.data(), *(far.source for far in problem.at_infinity)]
+        if first is None and all(each.is_polynomial() for each in data):
+            first = squared_radius(problem.tower)
         self.centre = Centre.of(data) if first is None else Centre(first)
         self.spheres: list[Sphere] = []
         self.walls = list(map(self._wall, walls))  # the squared radius, and 1 if it is an inner one
