@@ -13,7 +13,7 @@ import exactpde
 
 MODULES = {
     "particular": ("poisson", "systems"),
-    "quadrics": ("ellipsoid",),
+    "quadrics": ("ellipsoid", "shell"),
     "bases": ("bases",),
     "odes": ("odes",),
     "ode_systems": ("ode_systems",),

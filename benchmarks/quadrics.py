@@ -1,7 +1,8 @@
-"""The Dirichlet problem on an ellipsoid."""
+"""The Dirichlet problem on an ellipsoid, and in a shell."""
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -15,6 +16,7 @@ from benchmarks.measure import (
     COMMAND,
     POINT,
     Row,
+    Timer,
     best,
     duration,
     faster,
@@ -62,3 +64,15 @@ def ellipsoid(folder: Path) -> Iterator[Row]:
         timed(partial(solve, conditions=condition(30))),
     )
     yield within("x^30 with irrational axes, enclosure proved", ours, "rational axes", exact, 10)
+
+
+def shell(folder: Path) -> Iterator[Row]:
+    def certified(data: str, domain: str) -> Timer:
+        conditions = f"u = {data} on boundary"
+        solve = partial(exactpde.solve, "lap(u) = 0", conditions=conditions, domain=domain)
+        return timed(solve, time.process_time)
+
+    for data in ("x^8*y^6*z^6", "(1 + x + 2*y + 3*z)^20"):
+        domains = ("1 < x^2 + y^2 + z^2 < 4", "x^2 + y^2 + z^2 < 1")
+        ours, ball = race(*(certified(data, domain) for domain in domains), rounds=3)
+        yield within(f"{data} on a shell, certified, CPU time", ours, "on a ball", ball, 5)

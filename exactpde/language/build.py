@@ -195,6 +195,8 @@ class Builder(Parsed):
         keys, found = self.keys, []
         if isinstance(problem, ODEProblem) and keys.degree is not None:
             found.append("a boundary problem at points does not use the degree")
+        if isinstance(problem, PDEProblem) and problem.at_infinity and keys.degree is not None:
+            found.append("a problem with a condition at infinity does not use the degree")
         return found + self.unused()
 
     def equations(self, inner: Scope) -> list[Equation]:

@@ -17,7 +17,7 @@ from exactpde.checker.formulas.extended import Range
 from exactpde.checker.formulas.forms import Atom, Exponent, Form, fresh_atoms
 from exactpde.checker.formulas.nodes import Nodes, Reading
 from exactpde.checker.formulas.places import Place
-from exactpde.checker.formulas.regions import Region
+from exactpde.checker.formulas.regions import Branch, Region
 from exactpde.checker.formulas.statement import Extent
 from exactpde.errors import InputError, LimitError
 from exactpde.problems.formulas import Domain, Setting
@@ -33,6 +33,7 @@ class Bench:
         self.reading = Reading(self.nodes, {name: self.node(t) for name, t in candidate.items()})
         self.tree = cache(self._tree)
         self.cells: dict[object, Cells] = {}
+        self.branches: dict[object, list[Branch]] = {}  # a long candidate is slow to put on a face
 
     def node(self, tree: Tree) -> int:
         found = self.encoder(tree)

@@ -23,7 +23,7 @@ from exactpde.errors import InputError, UndecidedError
 from exactpde.language.places import on_one_plane
 from exactpde.problems.formulas import Face, Row, Setting
 from exactpde.symbolic.calculus import Calculus
-from exactpde.symbolic.tree import At, Name, Tree, names_in, walk
+from exactpde.symbolic.tree import At, Name, Number, Tree, names_in, walk
 
 _MOST_ASSUMPTIONS = 20  # for one condition
 
@@ -99,7 +99,9 @@ class Placed(NamedTuple):
         try:
             for images in self.images():
                 forms = {name: bench.form(root) for name, root in images.items()}
-                pairs = zip(partition.cells, partition.checked.branches(row, forms))
+                if (key := (partition.checked, row, *forms.items())) not in bench.branches:
+                    bench.branches[key] = list(partition.checked.branches(row, forms))
+                pairs = zip(partition.cells, bench.branches[key])
                 found += [Part(images, cell, branch) for cell, branch in pairs]
         except ZeroDivisionError:
             raise no_value(self.row) from None
@@ -113,6 +115,9 @@ class Placed(NamedTuple):
         free = [name for name in setting.variables if name not in parts[0].images]
         search = sampling.Search(free, sampling.middles(setting) | dict(setting.symbols))
         real_where = self.solved.real_where if self.solved else []
+        for end in (0, 1) if setting.intervals else ():  # the point must serve for all values
+            values = {name: Number(ends[end]) for name, ends in setting.intervals.items()}
+            real_where = [*dict.fromkeys([*real_where, *map(Calculus(values).tidy, real_where)])]
         pieces = sampling.polygon_pieces(setting) if parts[0].branch.is_in_polygon else [[]]
         limits = [[*self.within, *part.limits()] for part in parts]
         for turn in range(count if free else 1):
