@@ -19,7 +19,7 @@ from exactpde.errors import (
     held,
 )
 from exactpde.problems.formulas import Assumption, FormulaProblem, IntervalProblem
-from exactpde.problems.problem import BaseProblem, PDEProblem, Posed, Problem
+from exactpde.problems.problem import BaseProblem, PDEProblem, Posed, Problem, is_linear
 from exactpde.problems.questions import BoundResidual, CheckCandidate, DeriveSource, FindSolution
 from exactpde.problems.results import Outcome, Solution
 from exactpde.solvers.candidates.checking import ResidualError, with_derived_sources
@@ -42,7 +42,7 @@ def answer_to(problem: Posed, check: bool = True) -> Answer:
 def _first_answer(problem: Posed, check: bool) -> Answer:
     if not isinstance(problem, BaseProblem):
         return _checked_formulas(problem)
-    if isinstance(problem, PDEProblem) and (found := _around_spheres(problem)):
+    if isinstance(problem, PDEProblem) and (found := _around_spheres(problem, check)):
         return found
     if isinstance(problem, PDEProblem) and problem.periodic:
         return _joining_places(problem)
@@ -78,11 +78,11 @@ def _on_pieces_instead(problem: Posed, failure: UndecidedError) -> Answer:
 
 
 @held()
-def linear_answer(problem: Problem, check: bool = True) -> LinearAnswer:
-    """The solvers' answer, whose certificate has version 1."""
+def linear_answer(problem: Problem, check: bool = True, note: str = "") -> LinearAnswer:
+    """The solvers' answer, whose certificate has version 1. A note replaces a solution's own."""
     try:
         return thoroughly_if_needed(
-            lambda: _solved(_read_again(problem), check), first=problem.tower.effort
+            lambda: _solved(_read_again(problem), check, note), first=problem.tower.effort
         )
     except RecursionError:
         raise LimitError("the problem is past Python's limit on nesting") from None
@@ -98,7 +98,7 @@ def _read_again(problem: Problem) -> Problem:
     return problem.read_again() if problem.read_again and not is_current else problem
 
 
-def _solved(problem: Problem, check: bool) -> LinearAnswer:
+def _solved(problem: Problem, check: bool, note: str) -> LinearAnswer:
     if problem.domain:
         from exactpde.certify.formulas.linear import require_inhabited_domain
 
@@ -110,7 +110,10 @@ def _solved(problem: Problem, check: bool) -> LinearAnswer:
         outcome, certified = enclose(problem)
         confirm_statement(problem, certified)
         return LinearAnswer(problem, _with_warnings(problem, outcome), certified)
-    answer = LinearAnswer(problem, _with_warnings(problem, solvers.solve(problem)))
+    result = solvers.solve(problem)
+    if note and isinstance(result, Solution):
+        result = result.with_notes([note])
+    answer = LinearAnswer(problem, _with_warnings(problem, result))
     if check:
         answer._certified  # noqa: B018  (it is proved on first use)
     return answer
@@ -154,8 +157,8 @@ def _joining_places(problem: PDEProblem) -> Answer:
     return _checked_formulas(problem.as_formulas(values), tuple(result.notes))
 
 
-def _around_spheres(problem: PDEProblem) -> Answer | None:
-    """An answer with powers of a radius. One that is a polynomial is left to version 1."""
+def _around_spheres(problem: PDEProblem, check: bool) -> Answer | None:
+    """An answer with powers of a radius. One that is a polynomial keeps version 1."""
     is_asked = problem.domain and problem.conditions and isinstance(problem.question, FindSolution)
     if not ((is_asked or problem.needs_radius) and (as_formulas := problem.as_formulas)):
         return None
@@ -169,9 +172,10 @@ def _around_spheres(problem: PDEProblem) -> Answer | None:
         setting = as_formulas([ZERO] * len(problem.fields)).setting
         return follows(Assumption("positive", readable(constant)), setting)
 
-    found = spheres.solve(problem, is_positive)
-    if found is None or (found.is_polynomial and not problem.needs_radius):
+    if (found := spheres.solve(problem, is_positive)) is None:
         return None
+    if found.is_polynomial and is_linear(problem):
+        return linear_answer(problem, check, found.note)
     try:
         return _checked_formulas(as_formulas(found.values), (found.note,))
     except RefutedError as error:

@@ -6,7 +6,8 @@ import pytest
 from certificate_cases import FOLDER
 from formula_judge import is_true
 
-GALLERY = sorted((FOLDER.parents[1] / "certificates" / "formulas").glob("*.cert.json"))
+CERTIFICATES = FOLDER.parents[1] / "certificates"
+GALLERY = sorted(p for name in ("formulas", "spheres") for p in CERTIFICATES.glob(f"{name}/*.json"))
 
 
 @pytest.mark.parametrize("path", GALLERY, ids=lambda path: path.name)

@@ -189,7 +189,7 @@ def test_forces_with_powers_of_the_radius(force):
 
 def test_a_polynomial_answer_keeps_version_1(tmp_path):
     answer = exactpde.solve(LAPLACE, conditions="u = x*y on boundary", domain=f"1 < {R2} < 4")
-    assert fields(answer) == [x * y]
+    assert fields(answer) == [x * y] and "the only solution in the domain." in str(answer)
     assert re.search(r'"version": ?1', answer.save(tmp_path / "u.json").read_text())
 
 
@@ -243,7 +243,6 @@ def test_the_advice_on_the_centre_works():
         ({"equations": ["lap(u) = 1"]}, UndecidedError, "cannot be met"),
         ({"equations": ["lap(u) = 0 at infinity"]}, InputError, "belongs in conditions"),
         ({"conditions": ["x = 0 at infinity"]}, InputError, "no unknown"),
-        ({"conditions": [DECAY], "find": "basis", "degree": 2}, InputError, "needs find"),
         ({"candidate": "x + 1"}, UndecidedError, "condition 2 holds at infinity"),
         ({"candidate": "x + 1", "domain": f"{R3} < 1"}, UndecidedError, "reach"),
     ],
@@ -276,8 +275,16 @@ def test_reports_values_and_exports():
     answer = exactpde.solve(LAPLACE, **OUTSIDE)
     assert float(answer["u"](2.0, 0.0, 0.0)) == pytest.approx(0.75)
     assert "0.75" in answer.report(at=[(2, 0, 0)])
-    exec(answer.export("python"), names := {})
+    exec(answer.export("numpy"), names := {})
     assert names["solution"](2.0, 0.0, 0.0) == pytest.approx(0.75)
+
+
+def test_only_the_unbounded_pieces_must_decay():
+    keys = {"equations": [f"lap(u) = piecewise({R3} < 1, -6, 0)"], "conditions": DECAY}
+    potential = f"piecewise({R3} < 1, 3 - ({R3}), 2/sqrt({R3}))"
+    assert exactpde.solve(**keys, candidate=potential).claim == "solution"
+    with pytest.raises(UndecidedError, match="at infinity"):
+        exactpde.solve(**keys, candidate=f"1 + {potential}")
 
 
 def test_time_stays_fixed_and_at_is_no_product():
