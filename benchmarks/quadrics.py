@@ -72,7 +72,8 @@ def shell(folder: Path) -> Iterator[Row]:
         solve = partial(exactpde.solve, "lap(u) = 0", conditions=conditions, domain=domain)
         return timed(solve, time.process_time)
 
-    for data in ("x^8*y^6*z^6", "(1 + x + 2*y + 3*z)^20"):
+    cases = {"x⁸y⁶z⁶": "x^8*y^6*z^6", "(1 + x + 2y + 3z)^20": "(1 + x + 2*y + 3*z)^20"}
+    for name, data in cases.items():
         domains = ("1 < x^2 + y^2 + z^2 < 4", "x^2 + y^2 + z^2 < 1")
         ours, ball = race(*(certified(data, domain) for domain in domains), rounds=3)
-        yield within(f"{data} on a shell, certified, CPU time", ours, "on a ball", ball, 5)
+        yield within(f"{name} on a shell, certified, CPU time", ours, "on a ball", ball, 5)

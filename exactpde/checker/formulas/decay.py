@@ -18,6 +18,8 @@ from exactpde.checker.formulas.ranges import Cell
 from exactpde.checker.formulas.regions import Region
 from exactpde.checker.formulas.vanishing import vanishes
 
+_DEGREES = {"name": 1, "base": 2, "log": 0}
+
 
 def holds_ray(region: Region, point: Cell, far: Sequence[str]) -> bool:
     """Whether the region holds a half-line from a point, along one of the variables."""
@@ -26,7 +28,7 @@ def holds_ray(region: Region, point: Cell, far: Sequence[str]) -> bool:
         for name in far
         for ray in (Range(point[name].low, LINE.high), Range(LINE.low, point[name].high))
     )
-    return region.pieces is None and any(map(region.holds_point, rays))
+    return any(map(region.holds_point, rays))
 
 
 def decays(form: Form, far: Sequence[str], facts: Facts) -> bool:
@@ -40,10 +42,10 @@ def decays(form: Form, far: Sequence[str], facts: Facts) -> bool:
 
     def is_small(monomial: Monomial) -> bool:
         varying = [(a, e) for a, e in monomial if not a.names.isdisjoint(far)]
-        is_known = all(a in definite or (a.kind == "name" and e > 0) for a, e in varying)
-        return (
-            is_known and sum(e * {"name": 1, "base": 2, "log": 0}[a.kind] for a, e in varying) < 0
-        )
+        # Of several variables, one may stay small while the others grow.
+        plain = {a for a, e in varying if a.kind == "name" and (e > 0 or len(far) == 1)}
+        is_known = all(a in definite or a in plain for a, _ in varying)
+        return is_known and sum(e * _DEGREES[a.kind] for a, e in varying) < 0
 
     lasting = Form({m: c for m, c in whole.terms.items() if not is_small(m)})
     return vanishes(lasting, facts.variables)

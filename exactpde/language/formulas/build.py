@@ -223,13 +223,15 @@ class Builder(Parsed):
             yield from (r._replace(label=f"{r.label} on {side.text}", face=side.face) for r in rows)
 
     def at_infinity(self, relation: Relation, label: str) -> list[Row]:
-        """Time stays fixed, unless it is the only variable."""
+        """Angles stay fixed, and so does time unless it is the only variable."""
         rows, first = self.rows(self.inner, relation, None, label), relation.sides[0]
         if not any(map(self.has_unknown, rows)):
             raise first.error("this condition has no unknown in it")
         if any(isinstance(n, At) and self.context.has_unknown(n) for n in walk(_sides(rows))):
             raise first.error("a condition at infinity takes the unknown at no other place")
-        return [row._replace(far=tuple(self.scope.space or self.variables)) for row in rows]
+        angles = ("theta", "phi") if self.keys.coordinates else ()
+        far = tuple(name for name in self.scope.space or self.variables if name not in angles)
+        return [row._replace(far=far) for row in rows]
 
     def normal(self, side: Side, relation: Relation) -> Callable[[], list[Tree]]:
         @cache

@@ -79,4 +79,4 @@ def test_a_square_has_no_polynomial_torsion_function():
 )
 def test_uniqueness_is_claimed_only_for_the_inside(domain, is_inside):
     answer = solve(LAPLACE, "u = x^2 on x^2 + y^2 = 1", domain=domain)
-    assert ("Nothing is claimed" not in notes(answer)) == is_inside
+    assert ("Nothing is claimed" in notes(answer) or "not unique" in notes(answer)) != is_inside

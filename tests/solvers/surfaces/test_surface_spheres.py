@@ -276,7 +276,7 @@ def test_reports_values_and_exports():
     assert float(answer["u"](2.0, 0.0, 0.0)) == pytest.approx(0.75)
     assert "0.75" in answer.report(at=[(2, 0, 0)])
     exec(answer.export("numpy"), names := {})
-    assert names["solution"](2.0, 0.0, 0.0) == pytest.approx(0.75)
+    assert names["solution_value"](2.0, 0.0, 0.0) == pytest.approx(0.75)
 
 
 def test_only_the_unbounded_pieces_must_decay():
@@ -291,6 +291,21 @@ def test_time_stays_fixed_and_at_is_no_product():
     keys = {"parameters": {"a": "symbol"}, "conditions": DECAY, "domain": f"{R2} > 1"}
     answer = exactpde.solve("u_t = a*u", candidate=f"exp(a*t)/({R2})", **keys)
     assert is_zero(fields(answer)[0] - read(f"exp(a*t)/({R2})"))
+
+
+@pytest.mark.parametrize(
+    ("coordinates", "domain", "good", "bad"),
+    [
+        ("polar", "r > 1", "cos(theta)/r", "r*cos(theta)"),
+        ("spherical", "r > 1", "cos(theta)/r^2", "1 + 1/r"),
+        ("cylindrical", "r^2 + z^2 > 1", "1/sqrt(r^2 + z^2)", "z"),
+    ],
+)
+def test_angles_stay_fixed(coordinates, domain, good, bad):
+    keys = {"coordinates": coordinates, "domain": domain, "conditions": DECAY}
+    assert exactpde.solve(LAPLACE, candidate=good, **keys).claim == "solution"
+    with pytest.raises(UndecidedError, match="holds at infinity"):
+        exactpde.solve(LAPLACE, candidate=bad, **keys)
 
 
 def test_an_ode_decays_at_each_infinite_end():

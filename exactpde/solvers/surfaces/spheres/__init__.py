@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from exactpde.algebra.calculus.radial import NotRadialError, Radial
-from exactpde.errors import InputError, UndecidedError
+from exactpde.errors import InputError, LimitError, UndecidedError
 from exactpde.problems.problem import PDEProblem
 from exactpde.solvers.surfaces.spheres import notes
 from exactpde.solvers.surfaces.spheres.search import (
@@ -61,10 +61,16 @@ def solve(problem: PDEProblem, is_positive: IsPositive) -> Found | None:
             "the data are not smooth at the centre of the ball; leave it out of the domain, as in "
             "0 < x^2 + y^2 < 1"
         )
-    if (values := _solution(setting)) is None:
-        if not problem.needs_radius:
-            return None
-        raise UndecidedError(_failure(setting))
+    try:
+        values = _solution(setting)
+    except (LimitError, UndecidedError):
+        if problem.needs_radius:
+            raise
+        return None
+    if values is None:
+        if problem.needs_radius:
+            raise UndecidedError(_failure(setting))
+        return None
     trees = [as_tree(value, setting.centre) for value in values]
     is_plain = all(is_polynomial(kind) for value in values for kind in value.terms)
     return Found(trees, notes.uniqueness(setting), is_plain)
