@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
+from exactpde.algebra.calculus.radial import has_powers_of_a_radius
 from exactpde.algebra.field import exponentials
 from exactpde.algebra.field.constants import imaginary_unit
 from exactpde.algebra.field.expr import Expr
@@ -159,7 +160,13 @@ class Builder(Parsed):
             on_interval = boundary.ode_problem(self, outline, surfaces, points)
             return replace(on_interval, exceptional=exceptional, fundamental_system=system)
         problem = PDEProblem(
-            tower, self.lengths, equations, question, surfaces, periodic=found.periodic
+            tower,
+            self.lengths,
+            equations,
+            question,
+            surfaces,
+            periodic=found.periodic,
+            at_infinity=found.at_infinity,
         )
         self.require_supported(problem)
         return problem
@@ -195,6 +202,8 @@ class Builder(Parsed):
             found.append("a boundary problem at points does not use the degree")
         if isinstance(problem.question, FindGeneral) and keys.degree is not None:
             found.append('find = "general" does not use the degree')
+        if isinstance(problem, PDEProblem) and problem.at_infinity and keys.degree is not None:
+            found.append("a problem with a condition at infinity does not use the degree")
         return found + self.unused()
 
     def equations(self, inner: Scope) -> list[Equation]:
@@ -208,10 +217,7 @@ class Builder(Parsed):
             extra["f"] = unknowns(self.lengths | {"f": None})["f"]
         found: list[Equation] = []
         for k, relation in enumerate(self.relations, 1):
-            if relation.surface or relation.is_on_boundary:
-                raise (relation.surface or relation.sides)[0].error(
-                    "'on' belongs in conditions (-c)"
-                )
+            relation.require_no_place()
             if self.keys.find == "source" and self.forcing and not model:
                 relation.sides = self.operator_first(relation.sides, inner)
             differences = list(conditions.differences(inner.with_names(extra), relation.sides))
@@ -339,6 +345,9 @@ class Builder(Parsed):
                 "exact mode for a PDE; give each parameter a number, or make it a symbol"
             )
         data = [*problem.data(), *(condition.value for condition in problem.periodic)]
+        data += [condition.source for condition in problem.at_infinity]
+        if isinstance(problem.question, FindSolution) and has_powers_of_a_radius(data):
+            return
         allowed, arguments = exponentials.is_exponential_polynomial, "linear arguments"
         if isinstance(problem.question, CheckCandidate):
             allowed, arguments, data = is_entire, "polynomials", problem.question.values + data

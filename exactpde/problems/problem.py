@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, field
 from typing import TYPE_CHECKING, TypeAlias, TypeGuard
 
+from exactpde.algebra.calculus.radial import has_powers_of_a_radius
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.tower import Tower
 from exactpde.problems.equations import (
@@ -20,6 +21,7 @@ from exactpde.problems.equations import (
 from exactpde.problems.questions import (
     FindBasis,
     FindGeneral,
+    FindSolution,
     FindWithinDegrees,
     ODEQuestion,
     PDEQuestion,
@@ -114,6 +116,7 @@ class PDEProblem(BaseProblem):
     conditions: list[SurfaceCondition]
     potential: list[Step] | None = None  # from the sources to the fields, which come last
     periodic: Sequence[PeriodicCondition] = ()  # only a certificate of version 2 can state these
+    at_infinity: Sequence[Equation] = ()  # or these, whose two sides approach each other there
 
     @property
     def degrees(self) -> list[int]:
@@ -130,6 +133,12 @@ class PDEProblem(BaseProblem):
         question = self.question
         is_refined = isinstance(question, FindBasis) and bool(question.lowest or question.solid)
         return is_refined or isinstance(question, FindGeneral) or not self.has_constant_coefficients
+
+    @property
+    def needs_radius(self) -> bool:
+        """Whether it asks for decay, or has powers or logarithms of a radius in its data."""
+        is_asked = isinstance(self.question, FindSolution)
+        return bool(self.at_infinity) or (is_asked and has_powers_of_a_radius(self.data()))
 
     def rows(self) -> list[Equation]:
         """The equations, and then those that hold on the surfaces."""
@@ -161,5 +170,5 @@ Posed: TypeAlias = "Problem | FormulaProblem"
 def is_linear(problem: Posed) -> TypeGuard[Problem]:
     """Whether a statement without nodes, as version 1 has, can hold it."""
     return isinstance(problem, ODEProblem) or (
-        isinstance(problem, PDEProblem) and not problem.periodic
+        isinstance(problem, PDEProblem) and not (problem.periodic or problem.needs_radius)
     )

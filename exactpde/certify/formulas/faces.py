@@ -23,7 +23,7 @@ from exactpde.errors import InputError, UndecidedError
 from exactpde.language.places import on_one_plane
 from exactpde.problems.formulas import Face, Row, Setting
 from exactpde.symbolic.calculus import Calculus
-from exactpde.symbolic.tree import At, Name, Tree, names_in, walk
+from exactpde.symbolic.tree import At, Name, Number, Tree, names_in, walk
 
 _MOST_ASSUMPTIONS = 20  # for one condition
 
@@ -70,7 +70,7 @@ def checked_row(bench: Bench, row: Row, within: Sequence[Tree]) -> checked.Row:
 
 def on_its_plane(row: Row) -> Row:
     """Pieces are followed up to a face, so u(x, 0) = g is stated as u = g on y = 0."""
-    if row.face:
+    if row.face or row.far:
         return row
     if not (plane := on_one_plane([row.left, row.right])):
         raise UndecidedError(
@@ -91,13 +91,17 @@ class Placed(NamedTuple):
         return [{self.solved.variable: r} for r in self.solved.roots] if self.solved else [{}]
 
     def parts(self, partition: Partition) -> list[Part]:
-        """Those that may not be empty."""
+        """Those that may not be empty. A condition at infinity has none."""
+        if self.row.far:
+            return []
         bench, found = partition.bench, []
         row = checked_row(bench, self.row, self.within)
         try:
             for images in self.images():
                 forms = {name: bench.form(root) for name, root in images.items()}
-                pairs = zip(partition.cells, partition.checked.branches(row, forms))
+                if (key := (partition.checked, row, *forms.items())) not in bench.branches:
+                    bench.branches[key] = list(partition.checked.branches(row, forms))
+                pairs = zip(partition.cells, bench.branches[key])
                 found += [Part(images, cell, branch) for cell, branch in pairs]
         except ZeroDivisionError:
             raise no_value(self.row) from None
@@ -111,6 +115,9 @@ class Placed(NamedTuple):
         free = [name for name in setting.variables if name not in parts[0].images]
         search = sampling.Search(free, sampling.middles(setting) | dict(setting.symbols))
         real_where = self.solved.real_where if self.solved else []
+        for end in (0, 1) if setting.intervals else ():  # the point must serve for all values
+            values = {name: Number(ends[end]) for name, ends in setting.intervals.items()}
+            real_where = [*dict.fromkeys([*real_where, *map(Calculus(values).tidy, real_where)])]
         pieces = sampling.polygon_pieces(setting) if parts[0].branch.is_in_polygon else [[]]
         limits = [[*self.within, *part.limits()] for part in parts]
         for turn in range(count if free else 1):
@@ -198,6 +205,8 @@ def not_continuous(row: Row, need: str) -> UndecidedError:
 
 def placed(bench: Bench, setting: Setting, row: Row) -> Placed:
     """On a face, each inequality stays strict but for those that vanish on it."""
+    if row.far:
+        return Placed(row, None, [])
     given = [
         *(setting.domain.positive if setting.domain else ()),
         *(row.face.within if row.face else ()),
