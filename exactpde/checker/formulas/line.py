@@ -55,6 +55,7 @@ class Line:
         ]
         self.side, self.place = cache(self._side), cache(lambda p: Place({self.variable: p}, []))
         self.limit, self.weight = cache(self._limit), cache(self._weight)
+        self.plain = [Reading(self.nodes, {}, partial(self.side, k)) for k in range(self.count)]
         self.readings: dict[tuple[int, ...], Reading] = {}
 
     def _facts(self, given: list[Need]) -> Facts:
@@ -107,14 +108,15 @@ class Line:
     def reading(self, piece: int, candidate: Mapping[str, int]) -> Reading:
         key = (piece, *(candidate[name] for name in sorted(candidate)))
         if key not in self.readings:
-            self.readings[key] = Reading(self.nodes, candidate, partial(self.side, piece))
+            plain = self.plain[piece]
+            self.readings[key] = Reading(self.nodes, candidate, plain.side, plain)
         return self.readings[key]
 
     def require_smooth(self) -> None:
         """Everything that was read in a piece must be smooth there."""
-        spend(len(self.readings))
-        for (piece, *_), reading in self.readings.items():
-            self.require(reading.needs, self.pieces[piece], "inside the interval")
+        spend(self.count)
+        for reading, facts in zip(self.plain, self.pieces):
+            self.require(reading.needs, facts, "inside the interval")
 
     def number_of(self, point: Form) -> int | None:
         """Which of the line's points it is."""

@@ -94,7 +94,8 @@ class Reading:
     """Gives nodes their values at a place, with a candidate for each unknown.
 
     Within one piece, `side` gives the sign of a form there, or 0 if that is not known. The deltas
-    between the pieces are left to `deltas`.
+    between the pieces are left to `deltas`. The readings of one piece may have a `common` one,
+    which reads the nodes without an unknown for all of them, and gathers all their needs.
     """
 
     def __init__(
@@ -102,15 +103,18 @@ class Reading:
         nodes: Nodes,
         candidate: Mapping[str, int],
         side: Callable[[Form], int] | None = None,
+        common: Reading | None = None,
     ) -> None:
-        self.nodes, self.candidate, self.side = nodes, candidate, side
-        self.derivatives = Derivatives()
+        self.nodes, self.candidate, self.side, self.common = nodes, candidate, side, common
+        self.derivatives: Derivatives = common.derivatives if common else Derivatives()
         self.known: dict[tuple[int, Place], Form] = {}
         self.premises: dict[tuple[int, Place], list[Need]] = {}  # for each that is known
-        self.needs: list[Need] = []  # of all that is read in the open domain
-        self.inside = Place({}, self.needs)
+        self.inside: Place = common.inside if common else Place({}, [])
+        self.needs = self.inside.needs  # of all that is read in the open domain
 
     def __call__(self, index: int, place: Place | None = None) -> Form:
+        if self.common and not self.nodes[index].has_unknown:
+            return self.common(index, place)
         key = index, place or self.inside
         needs = key[1].needs
         if key not in self.known:
@@ -149,7 +153,8 @@ class Reading:
                 value = self(inner)
                 if any(n[0] == SHARE for image in place.images.values() for n in image.names()):
                     self(inner, place)  # a path may leave the domain, where it is smooth
-                for need in self.premises[inner, self.inside]:  # the place may be anywhere
+                reader = self if self.nodes[inner].has_unknown else self.common or self
+                for need in reader.premises[inner, self.inside]:  # the place may be anywhere
                     place.needs.append(need._replace(form=place.substituted(need.form)))
                 value = self.derivatives(value, label) if kind == "diff" else value
                 return place.substituted(value) if place.images else value
