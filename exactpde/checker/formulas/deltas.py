@@ -7,7 +7,7 @@ by what is continuous, so a product can oblige a weight or a jump to vanish.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import cache, reduce
 from math import comb
 from operator import mul
@@ -50,17 +50,27 @@ class Interface(ABC):
 
 
 class Crossing:
-    """A call gives a node's weights. They hold if all of `obligations` are zero."""
+    """A call gives a node's weights. They hold if all of `obligations` are zero.
 
-    def __init__(self, interface: Interface, before: Reading, after: Reading) -> None:
+    A node without an unknown obliges nothing, so it is left to `common`, if that is given: a
+    crossing of the same interface with other candidates.
+    """
+
+    def __init__(
+        self, interface: Interface, before: Reading, after: Reading, common: Crossing | None = None
+    ) -> None:
         self.interface, self.sides, self.nodes = interface, (before, after), before.nodes
-        self.is_point = interface.is_point
+        self.is_point, self.common = interface.is_point, common
         self.known: dict[int, Weights] = {}
         self.obligations: dict[str, Form] = {}
-        self.may_have_deltas = cache(self._may_have_deltas)
+        self.may_have_deltas: Callable[[int], bool] = (
+            common.may_have_deltas if common else cache(self._may_have_deltas)
+        )
 
     def __call__(self, index: int) -> Weights:
         node = self.nodes[index]
+        if self.common and not node.has_unknown:
+            return self.common(index)
         if index not in self.known:  # even a node with no switch may jump, as atan(1/x) does
             spend(20)
             found = self._weights(index, node).items()

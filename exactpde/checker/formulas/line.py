@@ -11,7 +11,7 @@ from math import prod
 from exactpde.checker.core.budget import spend
 from exactpde.checker.core.refusals import InconclusiveError, expect
 from exactpde.checker.formulas import forms
-from exactpde.checker.formulas.deltas import Interface
+from exactpde.checker.formulas.deltas import Crossing, Interface
 from exactpde.checker.formulas.facts import Facts
 from exactpde.checker.formulas.forms import HALF, ONE, ZERO, Form, total
 from exactpde.checker.formulas.functions import Need
@@ -56,6 +56,9 @@ class Line:
         self.side, self.place = cache(self._side), cache(lambda p: Place({self.variable: p}, []))
         self.limit, self.weight = cache(self._limit), cache(self._weight)
         self.plain = [Reading(self.nodes, {}, partial(self.side, k)) for k in range(self.count)]
+        self.crossings = {
+            k: Crossing(Break(self, k), *sides) for k, sides in enumerate(pairwise(self.plain), 1)
+        }
         self.readings: dict[tuple[int, ...], Reading] = {}
 
     def _facts(self, given: list[Need]) -> Facts:

@@ -9,7 +9,7 @@ from exactpde.checker.core.refusals import InconclusiveError, expect
 from exactpde.checker.formulas.deltas import Crossing
 from exactpde.checker.formulas.forms import ZERO, Form, total
 from exactpde.checker.formulas.growth import Lasting, lasting_terms
-from exactpde.checker.formulas.line import Break, Line
+from exactpde.checker.formulas.line import Line
 from exactpde.checker.formulas.nodes import Node, Reading
 from exactpde.checker.formulas.places import Place
 from exactpde.checker.formulas.showing import require_shown
@@ -31,7 +31,8 @@ class Trial:
         self.line, self.primitives, self.origin = line, primitives, origin
         self.readings = [line.reading(k, candidate) for k, candidate in enumerate(candidates)]
         self.crossings = {
-            k: Crossing(Break(line, k), *self.readings[k - 1 : k + 1]) for k in range(1, line.count)
+            k: Crossing(common.interface, self.readings[k - 1], self.readings[k], common)
+            for k, common in line.crossings.items()
         }
         self.jumps: dict[str, Form] = {}  # of the values that the conditions take
         self.at_break = cache(self._at_break)
