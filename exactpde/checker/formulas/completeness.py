@@ -69,7 +69,7 @@ class Consequences:
         names = (name.partition("#") for name in sorted(form.names()))
         jets = [(unknown, int(order)) for unknown, _, order in names if order]
         found = {jet: self.line.derivatives(form, forms.jet_name(*jet)) for jet in jets}
-        return {jet: value for jet, value in found.items() if not facts.show_zero(value)}
+        return {jet: c for jet, c in found.items() if c.rational() or not facts.show_zero(c)}
 
     def dimension(self, orders: Any, multipliers: Any) -> int:
         """A bound. Each unknown's highest derivative is a combination of lower ones."""
@@ -187,5 +187,7 @@ def require_independent(line: Line, vectors: Sequence[Mapping[str, Form]], weigh
         expect(not any(line.variable in w.names() for w in row.values()), "a weight varies")
         line.require(plain.needs, line.facts, "for the conditions to fix the solution")
         for j, vector in enumerate(vectors[: k + 1]):
-            value = total(weight * vector[name] for name, weight in row.items() if name in vector)
-            require_shown(line.facts.show_zero(value - int(j == k)), "the columns are independent")
+            terms = [row[name] * form for name, form in vector.items() if name in row]
+            if terms or j == k:
+                value = total(terms) - int(j == k)
+                require_shown(line.facts.show_zero(value), "the columns are independent")

@@ -15,15 +15,18 @@ from typing import TypeAlias
 
 from exactpde.checker.core.budget import spend
 from exactpde.checker.core.refusals import InconclusiveError, within
-from exactpde.checker.formulas.forms import ONE, ZERO, Form, total
+from exactpde.checker.formulas.forms import ONE, Form, total
 from exactpde.checker.formulas.nodes import Node, Reading
 
 Weights: TypeAlias = dict[int, Form]  # of the delta and its derivatives, by their order
 
 
 def added(parts: list[Weights]) -> Weights:
-    orders = sorted({order for part in parts for order in part})
-    return {n: w for n in orders if (w := total(part.get(n, ZERO) for part in parts))}
+    terms: dict[int, list[Form]] = {}
+    for part in parts:
+        for order, weight in part.items():
+            terms.setdefault(order, []).append(weight)
+    return {n: w for n, own in sorted(terms.items()) if (w := total(own) if own[1:] else own[0])}
 
 
 class Interface(ABC):
@@ -122,7 +125,7 @@ class Crossing:
         """A derivative of the product of some nodes, from each side."""
         found = []
         for side, reading in enumerate(self.sides):
-            form = reduce(mul, map(reading, indices), ONE)
+            form = reduce(mul, map(reading, indices)) if indices else ONE
             for variable in [*self.nodes.labels["diff"]][:1] * order:
                 form = reading.derivatives(form, variable)
             found.append(self.interface.value(form, side))
