@@ -12,12 +12,15 @@ from exactpde.algebra.forms.readable import readable
 from exactpde.problems.equations import Vector
 from exactpde.problems.pieces import RowName
 from exactpde.solvers.ode.pieces.families import Family, applied, combined
+from exactpde.solvers.ode.pieces.independence import Triangle, triangle
 from exactpde.solvers.ode.pieces.linear import Linear, Slot
 from exactpde.solvers.ode.pieces.rows import Constraint, Rows
 from exactpde.solvers.ode.scalar.variation import without_bessel_products
 from exactpde.solvers.ode.setting import Elimination, dot
 from exactpde.symbolic.building import add, multiply
 from exactpde.symbolic.tree import Integral, Name, Tree
+
+Uses = dict[Slot, list[tuple[int, Expr]]]  # the rows that hold a slot, with its coefficients there
 
 
 class Member:
@@ -47,22 +50,35 @@ class Member:
             )
             self.known[slot] = end - start
         if slot not in self.known:
+            if not self.vector[field]:
+                return algebra.zero
             point = algebra.exact(slot.place)
             self.known[slot] = algebra.limit(self.vector[field], point, slot.order)
         return self.known[slot]
 
-    def measured(self, form: Linear) -> Expr:
-        count = len(self.vector)
-        own = ((s, c) for s, c in form.items() if s and s.field // count == self.piece)
-        terms = [value * c for slot, c in own if (value := self.value(slot))]
-        return total(self.algebra.tower, terms) if terms else self.algebra.zero
+    def measured(self, uses: Uses, height: int) -> list[Expr]:
+        """Its share of each row."""
+        found = [self.algebra.zero] * height
+        for slot, own in uses.items():
+            if value := self.value(slot):
+                for row, coefficient in own:
+                    found[row] += value * coefficient
+        return found
 
 
 class Fitting:
     """The rows are `matrix` times the constants, plus `offset`. A column belongs to one member."""
 
-    def __init__(self, rows: Rows, families: Sequence[Family], anchors: Sequence[Expr]) -> None:
+    def __init__(
+        self,
+        rows: Rows,
+        families: Sequence[Family],
+        anchors: Sequence[Expr],
+        divisors: Sequence[Expr] = (),
+    ) -> None:
+        """The `divisors` are constants that the answer assumes not to be zero in any case."""
         self.rows, self.algebra, self.anchors = rows, rows.line.algebra, anchors
+        self.divisors = divisors
         self.integrands: list[dict[Tree, tuple[Linear, Expr]]] = [{} for _ in families]
         for piece, tree in rows.integrals:
             rows.line.enter(piece)
@@ -72,12 +88,16 @@ class Fitting:
         self.forms = {name: form for name, form in forms.items() if form}
         self.particulars = [Member(self, k, f.particular, True) for k, f in enumerate(families)]
         self.members = [Member(self, k, v, False) for k, f in enumerate(families) for v in f.basis]
-        self.matrix = [list(map(member.measured, self.forms.values())) for member in self.members]
-        self.offset = [
-            total(self.algebra.tower, [p.measured(form) for p in self.particulars])
-            + form.get(None, self.algebra.zero)
-            for form in self.forms.values()
-        ]
+        uses, height = [Uses() for _ in families], len(self.forms)
+        for row, form in enumerate(self.forms.values()):
+            for slot, c in form.items():
+                if slot:
+                    piece = slot.field // len(families[0].particular)
+                    uses[piece].setdefault(slot, []).append((row, c))
+        self.matrix = [member.measured(uses[member.piece], height) for member in self.members]
+        shares = [member.measured(uses[member.piece], height) for member in self.particulars]
+        shares.append([form.get(None, self.algebra.zero) for form in self.forms.values()])
+        self.offset = [total(self.algebra.tower, own) for own in zip(*shares)]
 
     @property
     def names(self) -> list[RowName]:
@@ -88,8 +108,19 @@ class Fitting:
         return Elimination(self.matrix, len(self.forms), self.algebra.zero)
 
     @cached_property
+    def triangle(self) -> Triangle | None:
+        """Where there is one, it spares the elimination."""
+        return triangle(self.matrix, len(self.forms), self.divisors)
+
+    @cached_property
+    def _only_solution(self) -> list[Expr] | None:
+        return self.triangle.solution(self.offset, self.algebra.zero) if self.triangle else None
+
+    @cached_property
     def violation(self) -> list[Expr] | None:
         """Weights that add up the rows to 0 = 1, if there are any."""
+        if self._only_solution is not None:
+            return None
         for row in self.elimination.annihilators:
             if excess := dot(row, self.offset):
                 return [weight / excess for weight in row]
@@ -103,6 +134,8 @@ class Fitting:
     @cached_property
     def constants(self) -> list[Expr]:
         """Those of one solution. The free ones are zero."""
+        if self._only_solution is not None:
+            return list(map(_with_wronskians, self._only_solution))
         zero, order, elimination = (
             self.algebra.zero,
             list(range(len(self.members))),

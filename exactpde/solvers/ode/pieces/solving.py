@@ -27,7 +27,7 @@ from exactpde.problems.pieces import (
 from exactpde.solvers.ode.boundary import without_divisors
 from exactpde.solvers.ode.pieces.families import Family, decaying
 from exactpde.solvers.ode.pieces.fitting import Fitting
-from exactpde.solvers.ode.pieces.independence import triangular_weights
+from exactpde.solvers.ode.pieces.independence import triangle
 from exactpde.solvers.ode.pieces.line import Line
 from exactpde.solvers.ode.pieces.linear import Slot
 from exactpde.solvers.ode.pieces.placed import Placed
@@ -97,8 +97,9 @@ class Solver(Placed):
                 return self._contradictory(k, general)
             self.generals.append(general)
         families = [self.family(line, k, Family(*g[:2])) for k, g in enumerate(self.generals)]
-        fitting, zero = Fitting(rows, families, self.anchors), self.algebra.zero
-        directions = list(map(without_divisors, fitting.elimination.kernel))
+        fitting, zero = Fitting(rows, families, self.anchors, self._divisors()), self.algebra.zero
+        kernel = [] if fitting.triangle else fitting.elimination.kernel
+        directions = list(map(without_divisors, kernel))
         probes, spanning = self._spanning(fitting, families, directions)
         self.cutting.notes += self._continuity(fitting)
         if (violation := fitting.violation) is not None:
@@ -121,6 +122,11 @@ class Solver(Placed):
             basis=[fitting.formulas(direction, has_data=False) for direction in directions],
             basis_weights=[_row_sum(_probe_names(len(probes)), row) for row in inverse],
         )
+
+    def _divisors(self) -> list[Expr]:
+        """Those of the normal forms, such as a beam's stiffness."""
+        rules = (rule for general in self.generals for rule in general.normal_form.multipliers)
+        return [Expr(c.tower, c.den) for rule in rules for c in rule.values() if not c.den.is_one()]
 
     def _continuity(self, fitting: Fitting) -> list[str]:
         """Symbols may make a jump vanish, and then allow solutions that are less smooth."""
@@ -156,8 +162,14 @@ class Solver(Placed):
         matrix = [own + [values[k][j] for k in chosen] for j, own in enumerate(fitting.matrix)]
         names = fitting.names + _probe_names(len(chosen))
         weights: list[RowSum]
-        if (short := triangular_weights(matrix)) is not None:
-            weights = [{names[i]: Number(weight) for i, weight in row.items()} for row in short]
+        if short := triangle(matrix, len(names), fitting.divisors) if chosen else fitting.triangle:
+            weights = [
+                {
+                    names[i]: readable(w) if isinstance(w, Expr) else Number(w)
+                    for i, w in row.items()
+                }
+                for row in short.weights
+            ]
         else:
             elimination = Elimination(matrix, len(names), zero) if chosen else fitting.elimination
             weights = [_row_sum(names, row) for row in elimination.inverse]
