@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache, partial
 from itertools import pairwise
+from operator import is_
 from typing import TypeGuard
+
+from flint import fmpq
 
 from exactpde.algebra.calculus import ordering
 from exactpde.algebra.calculus.quadrics import real_sign
@@ -41,18 +44,27 @@ class Line:
 
     def __init__(self, algebra: Algebra, points: Sequence[Point]) -> None:
         self.algebra, self.points, self.count = algebra, list(points), len(points) - 1
-        self.side = cache(self._side)
+        self.side, self.tree = cache(self._side), cache(self._tree)
+        self.pieces: dict[tuple[int, tuple[Tree, ...]], Piece] = {}
+        self.samples: dict[int, fmpq] = {}  # of the pieces whose ends hold no parameter
 
     def with_cuts(self, cuts: Sequence[Expr]) -> Line:
         """Cuts that lie outside are passed over."""
         start, *inner, end = self.points
         kept = [p for p in (*inner, *cuts) if p is not None and is_between(start, p, end)]
-        return Line(self.algebra, [start, *ordering.ascending(kept), end])
+        points = [start, *ordering.ascending(kept), end]
+        is_same = len(points) == len(self.points) and all(map(is_, points, self.points))
+        return self if is_same else Line(self.algebra, points)
 
     def enter(self, piece: int) -> None:
         """Move the variable's sample into a piece."""
+        if piece in self.samples:
+            self.algebra.x.sample = self.samples[piece]
+            return
         start, end = self.points[piece : piece + 2]
         Span(start, end, start or end or self.algebra.zero).place_samples()
+        if not any(point.inputs() for point in (start, end) if point):
+            self.samples[piece] = self.algebra.x.sample
 
     def _side(self, piece: int, switch: Tree) -> int:
         self.enter(piece)
@@ -60,7 +72,7 @@ class Line:
         return (sign(value) or real_sign(value) or 0) if is_real_valued(value) else 0
 
     def piece(self, k: int, fields: Sequence[Tree]) -> Piece:
-        return Piece(partial(self.side, k), fields)
+        return self.pieces.setdefault((k, tuple(fields)), Piece(partial(self.side, k), fields))
 
     def number_of(self, point: Expr) -> int | None:
         return next((k for k, p in enumerate(self.points) if p is not None and p == point), None)
@@ -68,7 +80,7 @@ class Line:
     def piece_of(self, point: Expr) -> int:
         return next(k for k, (a, b) in enumerate(pairwise(self.points)) if is_between(a, point, b))
 
-    def tree(self, k: int) -> Tree:
+    def _tree(self, k: int) -> Tree:
         point = self.points[k]
         return readable(point) if point is not None else INFINITY if k else -INFINITY
 

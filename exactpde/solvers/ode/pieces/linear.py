@@ -48,6 +48,7 @@ class Algebra:
         for name, bounds in setting.intervals.items():
             constants.interval(tower, name, *bounds)
         self.x, self.zero = tower.variables[0], Expr.number(tower, 0)
+        self.one = Expr.number(tower, 1)
         self.exact = SpecialExpansion(tower)
         self.smooth_ends: list[Expr] = []  # where a pole may be removable
         self.has_unknown, self.form = cache(self._has_unknown), cache(self._form)
@@ -58,11 +59,16 @@ class Algebra:
 
     def limit(self, function: Expr, point: Expr, order: int = 0) -> Expr:
         """The value of a derivative at a point."""
+        if function.rational() is not None:
+            return self.zero if order else function
         if function.is_constant():
             return self.zero if order else with_traces(function)
         if point in self.smooth_ends:
             return taylor(function, point, order + 1)[order] * factorial(order)
         function = function.diff(0, order) if order else function
+        if (value := point.rational()) is not None and function.is_polynomial():
+            top = function.num.subs({self.tower.slot(self.x): value})
+            return with_traces(Expr.quotient(self.tower, top, function.den))
         try:
             return with_traces(at(function, self.x, point))
         except ZeroDivisionError:
@@ -89,7 +95,7 @@ class Algebra:
         match tree:
             case At(operand, _, point):
                 form, place = self.form(operand).items(), self.exact(point)
-                moved = ((s and s._replace(place=point), self.limit(c, place)) for s, c in form)
+                moved = ((s and Slot(*s[:2], point), self.limit(c, place)) for s, c in form)
                 return {slot: c for slot, c in moved if c}
             case Sum(terms) if self.is_open(tree):
                 return self.added(map(self.form, terms))
@@ -97,19 +103,19 @@ class Algebra:
                 carrier = max(factors, key=self.has_unknown)
                 form, rest = self.form(carrier).items(), list(factors)
                 rest.remove(carrier)
-                factor = self.zero + 1
+                factor = self.one
                 for other in rest:
                     factor *= self.form(other).get(None, self.zero)
                 return {slot: c * factor for slot, c in form if factor}
             case Unknown(field, variables):
-                return {Slot(field, len(variables)): self.zero + 1}
+                return {Slot(field, len(variables)): self.one}
             case Derivative(operand, _) if self.has_unknown(tree):
                 form = self.form(operand).items()
-                raised: Linear = {s._replace(order=s.order + 1): c for s, c in form if s}
+                raised: Linear = {Slot(s.field, s.order + 1, s.place): c for s, c in form if s}
                 return self.added([raised, {slot: c.diff(0) for slot, c in form}])
             case Integral(operand, _, _, _) if self.has_unknown(operand):
                 if held := next(filter(None, self.form(operand)), None):
-                    return {Slot(held.field, 0, tree): self.zero + 1}
+                    return {Slot(held.field, 0, tree): self.one}
                 tree = Integral(
                     readable(self.form(operand).get(None, self.zero)), *tree.parts()[1:]
                 )
@@ -124,7 +130,7 @@ class Algebra:
         for form in forms:
             for slot, coefficient in form.items():
                 terms.setdefault(slot, []).append(coefficient)
-        sums = ((slot, total(self.tower, own)) for slot, own in terms.items())
+        sums = ((s, total(self.tower, own) if own[1:] else own[0]) for s, own in terms.items())
         return {slot: value for slot, value in sums if value}
 
     def known(self, tree: Tree) -> Expr:

@@ -50,6 +50,7 @@ class Solver(Placed):
         self.count = len(problem.fields)
         self.anchors = list(map(self.anchor, range(self.line.count)))
         self.generals: list[General] = []
+        self.portable: dict[tuple[Tree, ...], General] = {}  # by the equations that they solve
 
     def piece(self, line: Line, k: int) -> Piece:
         """Its fields are numbered on from those of the earlier pieces, and its sources are zero."""
@@ -57,22 +58,29 @@ class Solver(Placed):
         return line.piece(k, fields + [ZERO] * len(self.problem.sources))
 
     def _general(self, k: int) -> General | Contradiction:
-        piece, equations = self.piece(self.line, k), []
-        for tree in [piece(row.left - row.right) for row in self.problem.equations]:
+        fields: list[Tree] = [Unknown(j, ()) for j in range(self.count)]
+        piece, equations = self.line.piece(k, fields + [ZERO] * len(self.problem.sources)), []
+        trees = tuple(piece(row.left - row.right) for row in self.problem.equations)
+        if trees in self.portable:
+            return self.portable[trees]
+        for tree in trees:
             self.line.enter(k)
             form = self.algebra.form(tree)
-            terms = (((s.field % self.count, (s.order,)), c) for s, c in form.items() if s)
+            terms = (((s.field, (s.order,)), c) for s, c in form.items() if s)
             equations.append(Equation(dict(terms), -self.algebra.known(tree)))
         span = Span(self.line.points[k], self.line.points[k + 1], self.anchors[k])
         span.place_samples()
         try:
             given = [self.algebra.exact(piece(tree)) for tree in self.problem.fundamental_system]
-            return general_solution(equations, self.count, span, given)
+            found = general_solution(equations, self.count, span, given)
         except FreeFunctionError as error:
             raise UndecidedError(
                 f"the equations do not determine {self.problem.fields[error.unknown]}: it can be "
                 "any function, so one more independent equation is needed"
             ) from None
+        if isinstance(found, General) and not given and _is_portable(equations, found):
+            self.portable[trees] = found
+        return found
 
     def family(self, line: Line, k: int, family: Family, has_data: bool = True) -> Family:
         """The members that are smooth at a singular end, and decay where that is asked."""
@@ -173,7 +181,11 @@ class Solver(Placed):
         else:
             elimination = Elimination(matrix, len(names), zero) if chosen else fitting.elimination
             weights = [_row_sum(names, row) for row in elimination.inverse]
-        pieces = [self._witness(k, family) for k, family in enumerate(families)]
+        pieces: list[PieceWitness] = []
+        for k, family in enumerate(families):
+            is_repeated = k and self.generals[k] is self.generals[k - 1]
+            is_same = is_repeated and family.basis is families[k - 1].basis
+            pieces.append(pieces[-1] if is_same else self._witness(k, family))
         return [values[k] for k in chosen], Spanning(pieces, [options[k] for k in chosen], weights)
 
     def _witness(self, k: int, family: Family) -> PieceWitness:
@@ -222,8 +234,15 @@ class Solver(Placed):
             )
 
 
+def _is_portable(equations: list[Equation], found: General) -> bool:
+    """Polynomials that solve equations with constant coefficients owe nothing to their piece."""
+    functions = (f for vector in (found.particular, *found.basis) for f in vector)
+    is_constant = all(c.is_constant() for equation in equations for c in equation.terms.values())
+    return is_constant and all(map(Expr.is_polynomial, functions))
+
+
 def _trees(vector: Vector) -> list[Tree]:
-    return list(map(readable, vector))
+    return [readable(value) if value else ZERO for value in vector]
 
 
 def _multipliers(found: dict[tuple[int, int], Expr]) -> Multipliers:
