@@ -107,12 +107,17 @@ class Obligation(NamedTuple):
     node: Tree
 
 
+def _times(*factors: Tree) -> Tree:
+    kept = tuple(factor for factor in factors if factor is not ONE)
+    return Product(kept) if kept[1:] else kept[0] if kept else ONE
+
+
 def _added(parts: Iterable[Weights]) -> Weights:
     terms: dict[int, list[Tree]] = {}
     for part in parts:
         for order, weight in part.items():
             terms.setdefault(order, []).append(weight)
-    return {order: Sum(tuple(own)) for order, own in sorted(terms.items())}
+    return {order: Sum(tuple(own)) if own[1:] else own[0] for order, own in sorted(terms.items())}
 
 
 class Crossing:
@@ -180,7 +185,7 @@ class Crossing:
     def limits(self, factors: Sequence[Tree], order: int = 0) -> list[Tree]:
         """A derivative of the product of some trees, from each side."""
         steps = [self.interface.variable or ""] * order
-        products: list[Tree] = [Product((ONE, *map(side, factors))) for side in self.sides]
+        products = [_times(*map(side, factors)) for side in self.sides]
         return [self.interface.value(reduce(_derivative, steps, tree)) for tree in products]
 
     def _derivative(self, operand: Tree, variable: str) -> Weights:
@@ -188,7 +193,7 @@ class Crossing:
             self.forbid(operand)
         raised = {order + 1: w for order, w in self(operand).items() if self.interface.variable}
         before, after = self.limits([operand])
-        return _added([raised, {0: (after - before) * self.interface.slope(variable)}])
+        return _added([raised, {0: _times(after - before, self.interface.slope(variable))}])
 
     def _product(self, tree: Tree, factors: tuple[Tree, ...]) -> Weights:
         """One factor may keep its deltas, and one without an unknown comes first."""
@@ -208,7 +213,7 @@ class Crossing:
                 break
             slopes.append(before)
         return _added(
-            {n - k: weight * slopes[k] * ((-1) ** k * comb(n, k)) for k in range(n + 1)}
+            {n - k: _times(weight, slopes[k], number((-1) ** k * comb(n, k))) for k in range(n + 1)}
             for n, weight in weights.items()
             if n < len(slopes)
         )

@@ -8,11 +8,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, dataclass_transform
-from weakref import WeakValueDictionary
+from weakref import ref
 
 from flint import fmpq, fmpq_mpoly, fmpz
 
-_LIVING: WeakValueDictionary[tuple[Any, ...], Tree] = WeakValueDictionary()
+
+class _Reference(ref["Tree"]):
+    __slots__ = ("key",)
+    key: tuple[Any, ...]
+
+
+# A WeakValueDictionary would double the time that it takes to make a node.
+_LIVING: dict[tuple[Any, ...], _Reference] = {}
+
+
+def _forget(dead: _Reference, living: dict[tuple[Any, ...], _Reference] = _LIVING) -> None:
+    if living.get(dead.key) is dead:
+        living.pop(dead.key, None)
 
 
 @dataclass_transform(frozen_default=True, eq_default=False)
@@ -25,10 +37,11 @@ class _Shared(type):
 
     def __call__(cls, *parts: Any) -> Any:
         key = (cls, *map(_plain, parts)) if cls in (Number, Root) else (cls, *parts)
-        if (node := _LIVING.get(key)) is None:
+        if (known := _LIVING.get(key)) is None or (node := known()) is None:
             node = super().__call__()
             vars(node).update(zip(cls.__match_args__, parts, strict=True))
-            _LIVING[key] = node
+            known = _Reference(node, _forget)
+            known.key, _LIVING[key] = key, known
         return node
 
 
@@ -101,17 +114,25 @@ class Tree(metaclass=_Shared):
         return type(self)(*map(changed, self.parts()))
 
 
-class Number(Tree):
+class _Leaf(Tree):
+    def children(self) -> list[Tree]:
+        return []
+
+    def map(self, change: Callable[[Tree], Tree]) -> Tree:
+        return self
+
+
+class Number(_Leaf):
     value: fmpq
 
 
-class Name(Tree):
+class Name(_Leaf):
     """A variable, a parameter, or one of the constants i and pi."""
 
     name: str
 
 
-class Unknown(Tree):
+class Unknown(_Leaf):
     """A scalar unknown or a component of a vector one, by its number, or a derivative of that."""
 
     field: int
@@ -121,9 +142,21 @@ class Unknown(Tree):
 class Sum(Tree):
     terms: tuple[Tree, ...]
 
+    def children(self) -> list[Tree]:
+        return list(self.terms)
+
+    def map(self, change: Callable[[Tree], Tree]) -> Tree:
+        return Sum(tuple(map(change, self.terms)))
+
 
 class Product(Tree):
     factors: tuple[Tree, ...]
+
+    def children(self) -> list[Tree]:
+        return list(self.factors)
+
+    def map(self, change: Callable[[Tree], Tree]) -> Tree:
+        return Product(tuple(map(change, self.factors)))
 
 
 class Power(Tree):

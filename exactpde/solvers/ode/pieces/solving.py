@@ -171,13 +171,7 @@ class Solver(Placed):
         names = fitting.names + _probe_names(len(chosen))
         weights: list[RowSum]
         if short := triangle(matrix, len(names), fitting.divisors) if chosen else fitting.triangle:
-            weights = [
-                {
-                    names[i]: readable(w) if isinstance(w, Expr) else Number(w)
-                    for i, w in row.items()
-                }
-                for row in short.weights
-            ]
+            weights = [{names[i]: _tree(w) for i, w in row.items()} for row in short.weights]
         else:
             elimination = Elimination(matrix, len(names), zero) if chosen else fitting.elimination
             weights = [_row_sum(names, row) for row in elimination.inverse]
@@ -239,6 +233,10 @@ def _is_portable(equations: list[Equation], found: General) -> bool:
     functions = (f for vector in (found.particular, *found.basis) for f in vector)
     is_constant = all(c.is_constant() for equation in equations for c in equation.terms.values())
     return is_constant and all(map(Expr.is_polynomial, functions))
+
+
+def _tree(value: Expr | fmpq) -> Tree:
+    return readable(value) if isinstance(value, Expr) else Number(value)
 
 
 def _trees(vector: Vector) -> list[Tree]:

@@ -65,6 +65,8 @@ def exact_zeros(
     tower, used = factor.tower, [g for g in factor.generators() if g.varies]
     if len(used) != 1 or (g := used[0]).kind not in ("variable", "exp", "log", "radical"):
         return None
+    if factor.is_plain() and factor.den.is_one() and factor.degree() == 1:
+        return [Expr.of(tower, g) - factor / factor.num.coefficient(0)]
     try:
         roots = [root for root, _ in characteristic.roots(in_powers(factor, g))]
     except UndecidedError:
