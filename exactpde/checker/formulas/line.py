@@ -39,7 +39,7 @@ class Line:
         self.x, self.count = forms.name(self.variable), len(points) - 1
         self.smooth_ends = {0 if end == "start" else self.count for end in statement.smooth_at}
         expect(all(points[k] is not None for k in self.smooth_ends), "a smooth end is infinite")
-        self.derivatives, self.generic = Derivatives(), list[Facts]()
+        self.derivatives, self.generic = cache(Derivatives()), list[Facts]()
         self.facts = self._facts([*region.on_parameters(), *given])  # about constants
         for start, end in pairwise(points):
             if start is not None and end is not None:
@@ -55,7 +55,10 @@ class Line:
         ]
         self.side, self.place = cache(self._side), cache(lambda p: Place({self.variable: p}, []))
         self.limit, self.weight = cache(self._limit), cache(self._weight)
+        self.value, self.number_of = cache(self._value), cache(self._number_of)
         self.plain = [Reading(self.nodes, {}, partial(self.side, k)) for k in range(self.count)]
+        for reading in self.plain:
+            reading.derivatives = self.derivatives
         self.crossings = {
             k: Crossing(Break(self, k), *sides) for k, sides in enumerate(pairwise(self.plain), 1)
         }
@@ -97,7 +100,7 @@ class Line:
                 ):
                     facts.learn(Need("positive", forms.of(wave) * (1 - k % 2 * 2)))
         ends = zip(self.points[piece : piece + 2], (1, -1))
-        values = [(self._value(form, p), side) for p, side in ends if p is not None]
+        values = [(self.value(form, p), side) for p, side in ends if p is not None]
         sides = [
             side for value, side in values if value is not None and self.facts.show_zero(value)
         ]
@@ -121,7 +124,7 @@ class Line:
         for reading, facts in zip(self.plain, self.pieces):
             self.require(reading.needs, facts, "inside the interval")
 
-    def number_of(self, point: Form) -> int | None:
+    def _number_of(self, point: Form) -> int | None:
         """Which of the line's points it is."""
         finite = [(k, other) for k, other in enumerate(self.points) if other is not None]
         for is_same in (Form.__eq__, lambda a, b: self.facts.show_zero(a - b)):
@@ -157,7 +160,7 @@ class Line:
         if (point := self.points[k]) is None:
             raise InconclusiveError("a value is taken at infinity")
         if k not in self.smooth_ends:
-            if (found := self._value(form, point)) is None:
+            if (found := self.value(form, point)) is None:
                 piece = {0: 0, self.count: k - 1}.get(k, piece)
                 found = None if piece is None else self._approached(form, point, piece, k)
             return self.at(form, point) if found is None else found  # which gives the reason

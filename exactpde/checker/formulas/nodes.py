@@ -106,7 +106,9 @@ class Reading:
         common: Reading | None = None,
     ) -> None:
         self.nodes, self.candidate, self.side, self.common = nodes, candidate, side, common
-        self.derivatives: Derivatives = common.derivatives if common else Derivatives()
+        self.derivatives: Callable[[Form, str], Form] = (
+            common.derivatives if common else Derivatives()
+        )
         self.known: dict[tuple[int, Place], Form] = {}
         self.premises: dict[tuple[int, Place], list[Need]] = {}  # for each that is known
         self.inside: Place = common.inside if common else Place({}, [])
