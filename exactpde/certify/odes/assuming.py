@@ -1,4 +1,7 @@
-"""What an ODE's certificate must assume of its symbols, found by a dry run of the checker."""
+"""What an ODE's certificate must assume of its symbols.
+
+A dry run of the checker finds all of it. For polynomials, their divisors are most often enough.
+"""
 
 from __future__ import annotations
 
@@ -18,9 +21,9 @@ from exactpde.checker.formulas.line import Line
 from exactpde.checker.formulas.odes import Prover
 from exactpde.checker.formulas.statement import Statement
 from exactpde.problems.formulas import Setting, interval_domain
-from exactpde.problems.pieces import OnPieces
+from exactpde.problems.pieces import AllSolutions, OnPieces
 from exactpde.symbolic.calculus import tidy
-from exactpde.symbolic.tree import Name
+from exactpde.symbolic.tree import Call, Integral, Name, Power, Root, Tree, rational, walk
 
 _CUTS = 60  # for a need that holds the variable
 
@@ -31,6 +34,40 @@ def _few_cuts(count: int) -> Iterator[None]:
     with held():
         run.limits = {**(run.limits or {}), "boxes": min(count, limit("boxes"))}
         yield
+
+
+def with_divisors_assumed(found: OnPieces) -> OnPieces | None:
+    """None unless the solutions are polynomials on each piece, and rational in the symbols."""
+    if type(found) is not AllSolutions:
+        return None
+    problem, divisors = found.problem, list[Tree]()
+    for node in walk(_trees(found)):
+        if isinstance(node, Call | Integral | Root):
+            return None
+        if isinstance(node, Power):
+            if (exponent := rational(node.exponent)) is None or exponent.q != 1:
+                return None
+            divisors += [node.base] * (exponent < 0)
+    names = {node.name for node in walk(divisors) if isinstance(node, Name)}
+    if not names <= {*problem.setting.symbols}:
+        return None
+    with bench_for(problem.setting, {}) as bench, _few_cuts(0):
+        assumer = Assumer(bench, problem.setting)
+        for divisor in dict.fromkeys(divisors):
+            assumer.meet(Need("nonzero", bench.form(divisor)))
+        setting = _without_consequences(bench, assumer.setting)
+    return replace(found, problem=replace(problem, setting=setting))
+
+
+def _trees(found: AllSolutions) -> Iterator[Tree]:
+    """Those of the solution and of the witness, in the order in which the checker reads them."""
+    yield from found.problem.candidate
+    for piece in found.spanning.pieces:
+        yield from (factor for rule in piece.multipliers for _, _, factor in rule)
+        yield from (value for vector in piece.solutions for value in vector)
+    yield from (weight for row in found.spanning.weights for weight in row.values())
+    yield from (value for vector in found.basis for value in vector)
+    yield from (weight for row in found.basis_weights for weight in row.values())
 
 
 def with_assumptions(found: OnPieces) -> OnPieces:

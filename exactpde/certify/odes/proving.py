@@ -9,7 +9,7 @@ from itertools import islice, product
 
 from exactpde.certify.formulas import refuting, sampling
 from exactpde.certify.formulas.refuting import QUICK, THOROUGH, Counterexample
-from exactpde.certify.odes.assuming import with_assumptions
+from exactpde.certify.odes.assuming import with_assumptions, with_divisors_assumed
 from exactpde.certify.odes.certified import CertifiedInterval
 from exactpde.certify.odes.kernels import with_given_kernels
 from exactpde.certify.odes.writing import certificate
@@ -78,9 +78,16 @@ def _explaining(problem: IntervalProblem) -> Iterator[None]:
 
 def _certified(found: OnPieces) -> tuple[CertifiedInterval, Sequence[str]]:
     with checking_our_own(), _explaining(found.problem):
-        if found.problem.setting.symbols:
-            found = with_assumptions(found)
-        proof = verify(document := certificate(found))
+        if not found.problem.setting.symbols:
+            return _verified(found)
+        with suppress(InconclusiveError, UndecidedError):
+            if plain := with_divisors_assumed(found):
+                return _verified(plain)
+        return _verified(with_assumptions(found))
+
+
+def _verified(found: OnPieces) -> tuple[CertifiedInterval, Sequence[str]]:
+    proof = verify(document := certificate(found))
     if not isinstance(proof, FormulaProof):
         raise ExactPDEError("the checker read the certificate as one of version 1")
     return CertifiedInterval(document, proof), found.notes
