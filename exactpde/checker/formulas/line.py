@@ -80,7 +80,13 @@ class Line:
             require_shown(facts.show(need), need, where)
         needs.clear()
 
+    def is_zero(self, constant: Form) -> bool:
+        """Whether it is shown to be."""
+        return not constant.rational() and self.facts.show_zero(constant)
+
     def sign(self, form: Form, facts: Facts) -> int:
+        if value := form.rational():
+            return 1 if value > 0 else -1
         for show in (facts.ranges.show, facts.show):
             for sign in (1, -1):
                 if show(Need("positive", form * sign)):
@@ -101,9 +107,7 @@ class Line:
                     facts.learn(Need("positive", forms.of(wave) * (1 - k % 2 * 2)))
         ends = zip(self.points[piece : piece + 2], (1, -1))
         values = [(self.value(form, p), side) for p, side in ends if p is not None]
-        sides = [
-            side for value, side in values if value is not None and self.facts.show_zero(value)
-        ]
+        sides = [side for value, side in values if value is not None and self.is_zero(value)]
         slope = form
         for _ in sides:  # with one zero it is monotone, and with two it is convex or concave
             slope = self.derivatives(slope, self.variable)
@@ -127,7 +131,7 @@ class Line:
     def _number_of(self, point: Form) -> int | None:
         """Which of the line's points it is."""
         finite = [(k, other) for k, other in enumerate(self.points) if other is not None]
-        for is_same in (Form.__eq__, lambda a, b: self.facts.show_zero(a - b)):
+        for is_same in (Form.__eq__, lambda a, b: self.is_zero(a - b)):
             for k, other in finite:
                 if is_same(point, other):
                     return k
@@ -171,7 +175,7 @@ class Line:
 
     def _weight(self, argument: Form, k: int) -> Form:
         """That of the delta of an argument, at the point k."""
-        if not self.facts.show_zero(value := self.limit(argument, k)):
+        if not self.is_zero(value := self.limit(argument, k)):
             self.require([Need("nonzero", value)], self.facts, "for a delta")
             return ZERO
         slope = self.limit(self.derivatives(argument, self.variable), k)
