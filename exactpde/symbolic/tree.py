@@ -100,8 +100,10 @@ class Tree(metaclass=_Shared):
         return list(vars(self).values())
 
     def children(self) -> list[Tree]:
-        groups = (part if isinstance(part, tuple) else (part,) for part in self.parts())
-        return [part for group in groups for part in group if isinstance(part, Tree)]
+        found: list[Any] = []
+        for part in vars(self).values():
+            found += part if isinstance(part, tuple) else (part,)
+        return [part for part in found if isinstance(part, Tree)]
 
     def map(self, change: Callable[[Tree], Tree]) -> Tree:
         """The same kind of node, with each child changed."""
@@ -280,7 +282,10 @@ def _walk(trees: Iterable[Tree], children: Callable[[Tree], list[Tree]]) -> Iter
             yield node
         elif node not in seen:
             seen.add(node)
-            pending += [(node, True), *((child, False) for child in reversed(children(node)))]
+            if own := children(node):
+                pending += [(node, True), *[(child, False) for child in reversed(own)]]
+            else:
+                yield node
 
 
 def leaf_counts(tree: Tree) -> dict[Tree, int]:
