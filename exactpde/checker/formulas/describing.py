@@ -208,8 +208,9 @@ def _verdict(s: Statement, found: Finding, printer: Printer) -> str:
         face += " piece, except on the other interfaces"
     elif e.has_domain:
         face += ", for the limits from the domain"
-    elif e.assumptions:
-        face += ", except where an assumption that varies along it fails"
+    if e.assumptions and not e.has_domain:
+        face += " and" if found.interfaces else ", except"
+        face += " where an assumption that varies along it fails"
     verdict = f"the solution is smooth{off} satisfies the equations exactly, {where}"
     far = "; at infinity, the difference of the sides tends to zero there, with all else fixed"
     has_face = not all(row.far for row in s.conditions)

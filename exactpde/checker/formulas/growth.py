@@ -175,7 +175,7 @@ class _Growth:
         inner = self.of_sum(argument)
         if a.kind == "base":
             return inner
-        if a.kind == "log" and inner.size.keys() == {_POWER}:
+        if a.kind == "log" and inner.size.keys() == {_POWER} and self.trend(inner.size):
             return _Leading({_LOGARITHM: ONE}, inner.size[_POWER])
         if self.trend(inner.size) > 0 and self.facts.ranges(argument):
             sign = self.sign(_known(inner.constant))

@@ -12,6 +12,7 @@ from exactpde.checker.formulas.forms import Form
 from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.nodes import Reading
 from exactpde.checker.formulas.places import Place
+from exactpde.checker.formulas.products import times
 from exactpde.checker.formulas.ranges import Cell
 from exactpde.checker.formulas.statement import Extent, Row
 
@@ -97,6 +98,20 @@ def _are_real(at: Facts, inequalities: list[Need]) -> bool:
     return all(at.ranges(form) or at.ranges(at.expanded()[0](form)) for form in positive)
 
 
+def _has_few_zeros(form: Form, facts: Facts) -> bool:
+    """Whether they are among a polynomial's, and so fill no open set, as those of |y| + y do."""
+
+    def is_plain(monomial: forms.Monomial) -> bool:
+        return all(a.kind in ("name", "number") for a, _ in monomial)
+
+    expansion = facts.expanded()[0]
+    whole = expansion(form)
+    rest = Form({m: c for m, c in whole.terms.items() if not is_plain(m)})
+    conjugate = whole - rest * 2  # the product with it clears a square root
+    found = expansion(times(whole, conjugate)) if rest else whole
+    return all(map(is_plain, found.terms)) and not facts.show_zero(found)
+
+
 def _between(form: Form, low: Form, high: Form) -> list[Need]:
     return [Need("positive", form - low), Need("positive", high - form)]
 
@@ -123,18 +138,23 @@ class Branch:
         self.is_in_polygon = all(names.isdisjoint(region.variables[:2]) for names in held)
         self.given += region.box * self.is_in_polygon
         on_face = self._facts()
-        is_away, constants = False, []
+        is_away, not_negative = False, []
         for need in (*limits, *region.excluding):
             with suppress(ZeroDivisionError):
                 moved = need._replace(form=(place := region.place(images)).substituted(need.form))
-                is_away = is_away or (need in limits and self._facts().rule_out(moved.form))
-                if region.varies(moved) and not on_face.show_zero(moved.form):
+                is_strict = region.varies(moved) and not on_face.show_zero(moved.form)
+                if need in limits:
+                    if not all(map((so_far := self._facts()).show_continuous, place.needs)):
+                        continue  # its value on the face need not be its limit from the cell
+                    is_away = is_away or so_far.rule_out(moved.form)
+                    is_strict = is_strict and _has_few_zeros(moved.form, on_face)
+                if is_strict:
                     self.given.append(moved)
                     bounding.needs += place.needs
                 elif need in limits:
-                    constants.append(moved.form)
+                    not_negative.append(moved.form)
         self.facts, place = self._facts(), region.place(images)
-        for form in constants:  # else the face does not touch the cell
+        for form in not_negative:  # else the face does not touch the cell
             self.facts.learn_not_negative(form)
         self.needs, self.at_point = place.needs, bounding.needs
         self.is_empty = is_away or self.facts.are_contradictory()
