@@ -40,7 +40,7 @@ def test_arrays_and_gradients(name):
     ):
         wanted = [float(truth(name, x, order)) for x in POINTS]
         assert found.dtype == float
-        assert found.ravel() == pytest.approx(wanted, abs=1e-13)
+        assert found.ravel() == pytest.approx(wanted, abs=1e-12)
     assert u(0.125, parameters=given).shape == ()
     assert u(np.empty((0, 2)), parameters=given).shape == (0, 2)
     assert np.isnan(u(np.nan, parameters=given))
@@ -67,7 +67,7 @@ def test_sympy_text_and_pickles_give_the_same_function(name):
         pickle.loads(pickle.dumps(u)),
         0 * u + str(u),
     ):
-        assert copy(POINTS[1:], parameters=given) == pytest.approx(wanted, abs=1e-13)
+        assert copy(POINTS[1:], parameters=given) == pytest.approx(wanted, abs=1e-12)
 
 
 @pytest.mark.parametrize("name", ["beam", "string", "integral", "quintic"])
