@@ -176,7 +176,10 @@ def _around_spheres(problem: PDEProblem, check: bool) -> Answer | None:
         return None
     if found.is_polynomial and is_linear(problem):
         return linear_answer(problem, check, found.note)
+    from exactpde.answer.formulas import FormulaAnswer
+    from exactpde.certify.formulas.proving import confirm
+
     try:
-        return _checked_formulas(as_formulas(found.values), (found.note,))
+        return FormulaAnswer(confirm(as_formulas(found.values)), [found.note])
     except RefutedError as error:
         raise ExactPDEError(f"the solver's answer was not confirmed: {error}") from None

@@ -36,8 +36,9 @@ from exactpde.checker.core.refusals import InconclusiveError, PastLimitError, Re
 from exactpde.checker.verify import FormulaProof, verify
 from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
 from exactpde.problems.formulas import FormulaProblem, Row, Setting
+from exactpde.symbolic.building import add
 from exactpde.symbolic.pieces import is_delta
-from exactpde.symbolic.tree import ZERO, Tree, names_in, walk
+from exactpde.symbolic.tree import ZERO, Call, Power, Tree, names_in, rational, walk
 
 
 def prove(problem: FormulaProblem) -> tuple[CertifiedFormulas, list[str]]:
@@ -47,6 +48,29 @@ def prove(problem: FormulaProblem) -> tuple[CertifiedFormulas, list[str]]:
     except RefutedError as error:
         hint = "" if problem.derives_sources else _sign_hint(problem)
         raise RefutedError(f"{error}{hint}") from None
+
+
+def confirm(problem: FormulaProblem) -> CertifiedFormulas:
+    """The certificate of a solver's answer, which is expected to hold and may be long.
+
+    Assumptions and witnesses depend on where it is singular, so they are sought for a short formula
+    with the same singularities. Only the checker reads the answer itself, unless that fails.
+    """
+    outline = replace(problem, candidate=list(map(_singular_parts, problem.candidate)))
+    with suppress(InputError, RefutedError, UndecidedError), _attempt(outline) as attempt:
+        return _checked(replace(attempt.problem, candidate=problem.candidate), attempt.witness())
+    return _proved(problem)[0]
+
+
+def _singular_parts(tree: Tree) -> Tree:
+    """The sum of its functions, and of its powers that are not polynomial."""
+
+    def may_be_singular(node: Tree) -> bool:
+        if isinstance(node, Power):
+            return (e := rational(node.exponent)) is None or e < 0 or e.q != 1
+        return isinstance(node, Call)
+
+    return add(*filter(may_be_singular, walk([tree])))
 
 
 def stated(problem: FormulaProblem) -> tuple[FormulaProblem, list[list[Tree]]]:
@@ -185,7 +209,7 @@ class _Attempt:
         if precisions is THOROUGH:
             jumps.refute(self.partition, typed)
 
-    def certified(self) -> CertifiedFormulas:
+    def witness(self) -> writing.Witness:
         partition = self.partition
         points = (point for cell in partition.cells for point in self._points(cell, TRIES))
         if self.obstacle or (point := next(points, None)) is None:
@@ -201,7 +225,10 @@ class _Attempt:
             )
             for f, parts in zip(self.faces, self.parts)
         ]
-        witness = writing.Witness(point, placed, partition.interfaces)
+        return writing.Witness(point, placed, partition.interfaces)
+
+    def certified(self) -> CertifiedFormulas:
+        partition, witness = self.partition, self.witness()
         try:
             return _checked(self.problem, witness)
         except UndecidedError:
