@@ -14,11 +14,13 @@ from exactpde.checker.formulas.forms import (
     Atom,
     Exponent,
     Form,
+    Monomial,
     atom,
     atoms_so_far,
     name,
     number,
     of,
+    parted,
     term,
     total,
 )
@@ -47,9 +49,14 @@ class Expansion:
         return found
 
     def _plain(self, form: Form) -> Form:
+        # Whole powers of names stay as they are. Terms that differ only in those go together.
+        groups: dict[Monomial, dict[Monomial, mpq]] = {}
+        for monomial, c in form.terms.items():
+            names, rest = parted(monomial, lambda a, e: a.kind == "name" and type(e) is int)
+            groups.setdefault(rest, {})[names] = c
         found = total(
-            reduce(times, (self._power(*factor) for factor in monomial), number(c))
-            for monomial, c in form.terms.items()
+            reduce(times, (self._power(*factor) for factor in rest), Form(polynomial))
+            for rest, polynomial in groups.items()
         )
         return with_power_sums(found) if self.has_roots else found
 

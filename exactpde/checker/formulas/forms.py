@@ -7,7 +7,7 @@ ways of writing it cancel term by term. A power that is not whole has its princi
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeAlias
@@ -218,6 +218,15 @@ def total(parts: Iterable[Form]) -> Form:
             else:
                 del terms[monomial]
     return Form(terms)
+
+
+def parted(monomial: Monomial, test: Callable[[Atom, Exponent], bool]) -> tuple[Monomial, Monomial]:
+    """The factors that pass a test, and the others."""
+    passed: list[tuple[Atom, Exponent]] = []
+    others: list[tuple[Atom, Exponent]] = []
+    for factor in monomial:
+        (passed if test(*factor) else others).append(factor)
+    return tuple(passed), tuple(others)
 
 
 def _single(form: Form) -> tuple[mpq, Monomial]:
