@@ -10,6 +10,7 @@ from gmpy2 import mpq
 
 from exactpde.checker.formulas import logarithms
 from exactpde.checker.formulas.forms import (
+    ONE,
     ZERO,
     Atom,
     Exponent,
@@ -25,7 +26,7 @@ from exactpde.checker.formulas.forms import (
     total,
 )
 from exactpde.checker.formulas.functions import FUNCTIONS, call
-from exactpde.checker.formulas.products import power, times
+from exactpde.checker.formulas.products import power, sum_of_products, times
 from exactpde.checker.formulas.ranges import Ranges
 from exactpde.checker.formulas.roots import with_power_sums
 
@@ -54,10 +55,11 @@ class Expansion:
         for monomial, c in form.terms.items():
             names, rest = parted(monomial, lambda a, e: a.kind == "name" and type(e) is int)
             groups.setdefault(rest, {})[names] = c
-        found = total(
-            reduce(times, (self._power(*factor) for factor in rest), Form(polynomial))
-            for rest, polynomial in groups.items()
-        )
+        pairs = []
+        for rest, polynomial in groups.items():
+            *others, last = [self._power(*factor) for factor in rest] or [ONE]
+            pairs.append((reduce(times, others, Form(polynomial)), last))
+        found = sum_of_products(pairs)
         return with_power_sums(found) if self.has_roots else found
 
     def _with_wronskian(self, form: Form, function: str, z: Form) -> Form:

@@ -7,9 +7,9 @@ exponent stays below 1, because whole powers of it are multiplied out too. An at
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 
-from gmpy2 import mpq
+from gmpy2 import lcm, mpq
 
 from exactpde.checker.core.budget import spend
 from exactpde.checker.formulas.forms import (
@@ -17,6 +17,7 @@ from exactpde.checker.formulas.forms import (
     Atom,
     Exponent,
     Form,
+    Monomial,
     atom,
     number,
     rational_power,
@@ -39,9 +40,55 @@ def times(left: Form, right: Form) -> Form:
     for first, second in ((left, right), (right, left)):
         if (factor := first.rational()) is not None:
             return second.scaled(factor)
-    spend(len(left.terms) * len(right.terms))
-    pairs = ((m, c, n, d) for m, c in left.terms.items() for n, d in right.terms.items())
-    return total(product(c * d, m + n) for m, c, n, d in pairs)
+    return sum_of_products([(left, right)])
+
+
+def sum_of_products(pairs: Sequence[tuple[Form, Form]]) -> Form:
+    """Products with the same exponents are added up before their atoms are multiplied."""
+    forms = [form for pair in pairs for form in pair]
+    digit, code_bits = _digits(forms)
+    # Over a common denominator, no product or sum needs a gcd.
+    coefficients = [c for form in forms for c in form.terms.values()]
+    scale = _common_denominator(coefficients)
+    bits = int(max(map(abs, coefficients), default=0) * scale).bit_length() + code_bits // 64
+    spend(len(coefficients), bits)
+
+    def coded(form: Form) -> list[tuple[int, Monomial, int]]:
+        return [(sum(map(digit, m)), m, (c * scale).numerator) for m, c in form.terms.items()]
+
+    sums: dict[int, int] = {}
+    factors: dict[int, Monomial] = {}
+    for left, right in (map(coded, pair) for pair in pairs):
+        spend(len(left) * len(right), bits)
+        for j, m, c in left:
+            for k, n, d in right:
+                if (code := j + k) in sums:
+                    sums[code] += c * d
+                else:
+                    sums[code], factors[code] = c * d, m + n
+    return total(product(mpq(c, scale**2), factors[code]) for code, c in sums.items() if c)
+
+
+def _common_denominator(values: Iterable[Exponent]) -> int:
+    found = 1
+    for denominator in {value.denominator for value in values}:
+        found = lcm(found, denominator)
+        spend(1, found.bit_length())
+    return int(found)
+
+
+def _digits(forms: Iterable[Form]) -> tuple[Callable[[tuple[Atom, Exponent]], int], int]:
+    """Code each power in these forms as one signed digit, at its atom's place; and count the bits.
+
+    A digit has room for the sum of two exponents, so the sum of the codes of two monomials
+    determines their product.
+    """
+    powers = {factor for form in forms for monomial in form.terms for factor in monomial}
+    scale = _common_denominator(e for _, e in powers)
+    width = int(max((abs(e) for _, e in powers), default=0) * scale).bit_length() + 2
+    shifts = {a: k * width for k, a in enumerate({a for a, _ in powers})}
+    spend(len(powers), bits := len(shifts) * width)
+    return {(a, e): int(e * scale) << shifts[a] for a, e in powers}.__getitem__, bits
 
 
 def power(base: Form, exponent: int) -> Form:
