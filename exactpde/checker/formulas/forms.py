@@ -7,9 +7,11 @@ ways of writing it cancel term by term. A power that is not whole has its princi
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import reduce
+from operator import mul
 from typing import Any, TypeAlias
 
 from gmpy2 import mpq
@@ -204,6 +206,19 @@ def term(coefficient: mpq, factors: Iterable[tuple[Atom, Exponent]]) -> Form:
         if e and not (a.kind == "number" and a.label == 1):
             monomial.append((a, e))
     return Form({tuple(monomial): _checked(coefficient)})
+
+
+def multiplied(factors: Sequence[Form]) -> Form:
+    """The product from left to right, in one step if no bracket can be made or dropped on the way."""
+    coefficient = mpq(1)
+    powers: list[tuple[Atom, Exponent]] = []
+    for factor in factors:
+        if len(factor.terms) != 1 or (powers and powers[-1][0].kind == "bracket"):
+            return reduce(mul, factors)
+        ((monomial, c),) = factor.terms.items()
+        coefficient = coefficient if c == 1 else _checked(coefficient * c)
+        powers += monomial
+    return _opened(term(coefficient, powers))
 
 
 def total(parts: Iterable[Form]) -> Form:

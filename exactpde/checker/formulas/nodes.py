@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
-from functools import cached_property, reduce
-from operator import mul
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from exactpde.checker.core.budget import earn, spend
@@ -166,7 +165,7 @@ class Reading:
         if kind == "root":
             return _root(values, label)
         if kind != "call":
-            return forms.total(values) if kind == "sum" else reduce(mul, values)
+            return forms.total(values) if kind == "sum" else forms.multiplied(values)
         if label in FUNCTIONS and FUNCTIONS[label].has_order:
             order = values[0].rational() if self.nodes[parts[0]].kind == "number" else None
             expect(

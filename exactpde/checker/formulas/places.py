@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from functools import reduce
-from operator import mul
+from itertools import starmap
 
 from exactpde.checker.formulas.forms import (
     HALF,
@@ -16,6 +15,7 @@ from exactpde.checker.formulas.forms import (
     atom,
     jet,
     jet_name,
+    multiplied,
     name,
     number,
     of,
@@ -111,7 +111,7 @@ class Place:
     def substituted(self, form: Form) -> Form:
         """No argument may come to lie on a cut, where the value need not be the limit."""
         return total(
-            reduce(mul, (self._power(*factor) for factor in monomial), number(c))
+            multiplied([number(c), *starmap(self._power, monomial)])
             for monomial, c in form.terms.items()
         )
 
