@@ -28,12 +28,25 @@ from exactpde.checker.formulas.forms import (
 
 def product(coefficient: mpq, factors: Iterable[tuple[Atom, Exponent]]) -> Form:
     """Multiply powers of atoms, with the whole powers of bases written out."""
-    ((monomial, c),) = (found := term(coefficient, factors)).terms.items()
-    for a, e in monomial:
-        if a.kind == "base" and (e >= 1 or (e < 0 and len(a.arguments[0].terms) == 1)):
-            whole = int(e // 1)
-            return times(product(c, [*monomial, (a, -whole)]), power(a.arguments[0], whole))
-    return found
+    return _written_out([term(coefficient, factors)])
+
+
+def _written_out(singles: Iterable[Form]) -> Form:
+    """The sum of some terms. Those with the same whole power of a base take it together."""
+    plain: list[Form] = []
+    groups: dict[tuple[Atom, int], list[Form]] = {}
+    for single in singles:
+        ((monomial, c),) = single.terms.items()
+        for a, e in monomial:
+            if a.kind == "base" and (e >= 1 or (e < 0 and len(a.arguments[0].terms) == 1)):
+                whole = int(e // 1)
+                groups.setdefault((a, whole), []).append(term(c, [*monomial, (a, -whole)]))
+                break
+        else:
+            plain.append(single)
+    for (a, whole), group in groups.items():
+        plain.append(times(_written_out(group), power(a.arguments[0], whole)))
+    return total(plain)
 
 
 def times(left: Form, right: Form) -> Form:
@@ -66,7 +79,7 @@ def sum_of_products(pairs: Sequence[tuple[Form, Form]]) -> Form:
                     sums[code] += c * d
                 else:
                     sums[code], factors[code] = c * d, m + n
-    return total(product(mpq(c, scale**2), factors[code]) for code, c in sums.items() if c)
+    return _written_out(term(mpq(c, scale**2), factors[code]) for code, c in sums.items() if c)
 
 
 def _common_denominator(values: Iterable[Exponent]) -> int:
