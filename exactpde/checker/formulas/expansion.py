@@ -8,9 +8,9 @@ from math import factorial
 
 from gmpy2 import mpq
 
+from exactpde.checker.core.budget import spend
 from exactpde.checker.formulas import logarithms
 from exactpde.checker.formulas.forms import (
-    ONE,
     ZERO,
     Atom,
     Exponent,
@@ -51,15 +51,16 @@ class Expansion:
 
     def _plain(self, form: Form) -> Form:
         # Whole powers of names stay as they are. Terms that differ only in those go together.
+        spend(4 * len(form.terms))
         groups: dict[Monomial, dict[Monomial, mpq]] = {}
         for monomial, c in form.terms.items():
             names, rest = parted(monomial, lambda a, e: a.kind == "name" and type(e) is int)
             groups.setdefault(rest, {})[names] = c
-        pairs = []
+        plain, pairs = Form(groups.pop((), {})), []
         for rest, polynomial in groups.items():
-            *others, last = [self._power(*factor) for factor in rest] or [ONE]
+            *others, last = [self._power(*factor) for factor in rest]
             pairs.append((reduce(times, others, Form(polynomial)), last))
-        found = sum_of_products(pairs)
+        found = plain + sum_of_products(pairs)
         return with_power_sums(found) if self.has_roots else found
 
     def _with_wronskian(self, form: Form, function: str, z: Form) -> Form:
