@@ -31,6 +31,10 @@ class Kind(NamedTuple):
     power: fmpq  # of r
     logarithms: int
 
+    def __hash__(self) -> int:
+        """FLINT's rationals are slow to hash."""
+        return hash((self.degree, int(self.power.p), self.logarithms))
+
     @property
     def growth(self) -> fmpq:
         return self.degree + self.power
