@@ -209,16 +209,18 @@ def term(coefficient: mpq, factors: Iterable[tuple[Atom, Exponent]]) -> Form:
 
 
 def multiplied(factors: Sequence[Form]) -> Form:
-    """The product from left to right, in one step if no bracket can be made or dropped on the way."""
+    """The product from left to right. Factors that share no atom need only be sorted."""
+    if not all(factors) or sum(any(factor.terms) for factor in factors) < 2:
+        return reduce(mul, factors)
     coefficient = mpq(1)
     powers: list[tuple[Atom, Exponent]] = []
-    for factor in factors:
-        if len(factor.terms) != 1 or (powers and powers[-1][0].kind == "bracket"):
-            return reduce(mul, factors)
-        ((monomial, c),) = factor.terms.items()
+    for c, monomial in map(_single, factors):
         coefficient = coefficient if c == 1 else _checked(coefficient * c)
         powers += monomial
-    return _opened(term(coefficient, powers))
+    if len(dict(powers)) < len(powers):
+        return reduce(mul, factors)
+    spend(4 + 4 * len(powers))
+    return Form({tuple(sorted(powers)): coefficient})
 
 
 def total(parts: Iterable[Form]) -> Form:
