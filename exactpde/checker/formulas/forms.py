@@ -65,10 +65,11 @@ def atoms_so_far() -> list[Atom]:
 
 
 class Form:
-    __slots__ = ("_hash", "terms")
+    __slots__ = ("_hash", "bracketed", "terms")
 
     def __init__(self, terms: dict[Monomial, mpq]) -> None:
         self.terms, self._hash = terms, 0  # no coefficient is zero
+        self.bracketed: tuple[mpq, Monomial] | None = None  # a sum as one term, once it is known
 
     def __hash__(self) -> int:
         self._hash = self._hash or hash(frozenset(self.terms.items()))
@@ -251,8 +252,10 @@ def _single(form: Form) -> tuple[mpq, Monomial]:
     if len(form.terms) == 1:
         ((monomial, c),) = form.terms.items()
         return c, monomial
-    c = form.leading()
-    return c, ((atom("bracket", form.scaled(1 / c)), 1),)
+    if form.bracketed is None:
+        c = form.leading()
+        form.bracketed = c, ((atom("bracket", form.scaled(1 / c)), 1),)
+    return form.bracketed
 
 
 def _opened(single: Form) -> Form:
