@@ -41,7 +41,7 @@ def prove(statement: Statement, solution: Any, witness: Any) -> Finding:
     point = read_point(hints["point"], [*statement.variables, *statement.symbols])
     require_shown(region.holds_point(point), "the point meets the domain and the assumptions")
     samples = {name: point[name] for name in statement.symbols}
-    if extent.has_domain:  # an assumption then restricts the symbols, and never the points
+    if extent.has_domain and region.assumed:  # these then restrict symbols, and never points
         facts = Facts(region.variables, {**region.cell, **samples}, region.domain)
         for need in (*region.assuming.needs, *region.assumed):
             require_shown(region.shows(facts, need), need, "in the domain, for the samples")
