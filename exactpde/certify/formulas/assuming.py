@@ -284,6 +284,8 @@ def with_fitting_samples(bench: Bench, setting: Setting) -> Setting | None:
 
 
 def _holds_throughout(region: Region, samples: sampling.Point) -> bool:
+    if not region.assumed:
+        return True
     facts = Facts(region.variables, region.cell | cell_of(samples), region.domain)
     needs = (*region.assuming.needs, *region.assumed)
     return within_limits(lambda: all(region.shows(facts, need) for need in needs))

@@ -9,6 +9,7 @@ from functools import cache
 from flint import fmpq
 
 from exactpde.certify.formulas.encoding import Encoder
+from exactpde.certify.formulas.surfaces import Solved
 from exactpde.certify.rationals import for_checker, rational
 from exactpde.checker.core.budget import metered
 from exactpde.checker.core.refusals import MalformedError, PastLimitError
@@ -32,6 +33,7 @@ class Bench:
         self.nodes = Nodes(setting.variables, [*setting.symbols, *setting.intervals], fields)
         self.reading = Reading(self.nodes, {name: self.node(t) for name, t in candidate.items()})
         self.tree = cache(self._tree)
+        self.ways: dict[object, list[Solved]] = {}  # to solve each surface
         self.cells: dict[object, Cells] = {}
         self.branches: dict[object, list[Branch]] = {}  # a long candidate is slow to put on a face
 

@@ -217,7 +217,9 @@ def placed(bench: Bench, setting: Setting, row: Row) -> Placed:
     if row.face is None:
         fixed = {node.variable for node in walk([row.left, row.right]) if isinstance(node, At)}
         return Placed(row, None, [tree for tree in given if names_in(tree) & variables - fixed])
-    if not (ways := surfaces.solutions(row.face, setting.variables)):
+    if (surface := (row.face.left, row.face.right)) not in bench.ways:
+        bench.ways[surface] = surfaces.solutions(row.face, setting.variables)
+    if not (ways := bench.ways[surface]):
         raise UndecidedError(
             f"the surface of {row.label} cannot be solved for a variable: it must be of degree 1 "
             "or 2 in one of them, as y = sin(x) and x^2 + y^2 = 1 are"
