@@ -63,8 +63,9 @@ def sum_of_products(pairs: Sequence[tuple[Form, Form]]) -> Form:
     # Over a common denominator, no product or sum needs a gcd.
     coefficients = [c for form in forms for c in form.terms.values()]
     scale = _common_denominator(coefficients)
-    bits = int(max(map(abs, coefficients), default=0) * scale).bit_length() + code_bits // 64
-    spend(len(coefficients), bits)
+    bits = int(max([1, *map(abs, coefficients)]) * scale).bit_length()
+    steps, square = 1 + code_bits // 256, scale**2
+    spend(len(coefficients) * steps, bits)
 
     def coded(form: Form) -> list[tuple[int, Monomial, int]]:
         return [(sum(map(digit, m)), m, (c * scale).numerator) for m, c in form.terms.items()]
@@ -72,14 +73,15 @@ def sum_of_products(pairs: Sequence[tuple[Form, Form]]) -> Form:
     sums: dict[int, int] = {}
     factors: dict[int, Monomial] = {}
     for left, right in (map(coded, pair) for pair in pairs):
-        spend(len(left) * len(right), bits)
+        spend(len(left) * len(right) * steps, bits)
         for j, m, c in left:
             for k, n, d in right:
                 if (code := j + k) in sums:
                     sums[code] += c * d
                 else:
+                    spend(4 + len(m) + len(n), bits)
                     sums[code], factors[code] = c * d, m + n
-    return _written_out(term(mpq(c, scale**2), factors[code]) for code, c in sums.items() if c)
+    return _written_out(term(mpq(c, square), factors[code]) for code, c in sums.items() if c)
 
 
 def _common_denominator(values: Iterable[Exponent]) -> int:
@@ -100,7 +102,7 @@ def _digits(forms: Iterable[Form]) -> tuple[Callable[[tuple[Atom, Exponent]], in
     scale = _common_denominator(e for _, e in powers)
     width = int(max((abs(e) for _, e in powers), default=0) * scale).bit_length() + 2
     shifts = {a: k * width for k, a in enumerate({a for a, _ in powers})}
-    spend(len(powers), bits := len(shifts) * width)
+    spend(len(powers) * (1 + (bits := len(shifts) * width) // 256))
     return {(a, e): int(e * scale) << shifts[a] for a, e in powers}.__getitem__, bits
 
 
