@@ -8,6 +8,7 @@ import sympy as sp
 
 import exactpde
 from exactpde.errors import ExactPDEError, InputError, RefutedError, UndecidedError
+from exactpde.solvers.surfaces import spheres
 
 x, y, z, w, t = sp.symbols("x y z w t", real=True)
 R2, R3, LAPLACE, DECAY = "x^2 + y^2", "x^2 + y^2 + z^2", "lap(u) = 0", "u = 0 at infinity"
@@ -61,6 +62,30 @@ def test_random_problems_in_a_shell(seed):
         point = {v: c + sp.sqrt(s) * d for v, c, d in zip(variables, centre, direction)}
         assert is_zero(a * u + b * side * slope - g, point)
     assert "This is the only solution in the domain." in str(answer)
+
+
+@pytest.mark.parametrize(
+    ("data", "shift"),
+    [("(x + 2*y + 3*z)^5", 0), ("(x + 2*y + 3*z)^4", 1), ("a*x^4 + (x + y + z)^4", 0)],
+)
+def test_long_harmonic_parts_in_a_shell(data, shift):
+    square = f"(x - {shift})^2 + y^2 + z^2"
+    answer = exactpde.solve(
+        LAPLACE, conditions=f"u = {data} on boundary", domain=f"1 < {square} < 4"
+    )
+    (u,) = fields(answer)
+    assert not answer.assumptions
+    assert is_zero(lap(u, [x, y, z]))
+    for radius in (1, 2):
+        step = sp.Rational(radius, 7)
+        assert is_zero(u - read(data), {x: shift + 2 * step, y: 3 * step, z: -6 * step})
+
+
+def test_a_wrong_answer_of_the_solver_is_not_confirmed(monkeypatch):
+    written = spheres.as_tree
+    monkeypatch.setattr(spheres, "as_tree", lambda *parts: written(*parts) + 1)
+    with pytest.raises(ExactPDEError, match="the solver's answer was not confirmed"):
+        exactpde.solve(LAPLACE, conditions="u = x^2 on boundary", domain=f"1 < {R3} < 4")
 
 
 CLASSICAL = {

@@ -32,7 +32,8 @@ def as_tree(function: Radial, centre: Centre) -> Tree:
     groups: dict[tuple[int, fmpq], list[Expr]] = {}
     products = []
     for harmonic, multiples in _shared(function):
-        if len(multiples) > 1 and len(harmonic.terms()) > _MOST_REPEATED_TERMS:
+        # With other than rational coefficients, taking a factor out may have made a divisor.
+        if multiples[1:] and harmonic.is_plain() and len(harmonic.num) > _MOST_REPEATED_TERMS:
             parts = (radial(readable(c), kind.power, kind.logarithms) for kind, c in multiples)
             products.append(building.multiply(building.add(*parts), about_centre(harmonic)))
             continue
