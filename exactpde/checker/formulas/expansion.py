@@ -51,7 +51,7 @@ class Expansion:
 
     def _plain(self, form: Form) -> Form:
         # Whole powers of names stay as they are. Terms that differ only in those go together.
-        spend(4 * len(form.terms))
+        spend(2 * len(form.terms))
         groups: dict[Monomial, dict[Monomial, mpq]] = {}
         for monomial, c in form.terms.items():
             names, rest = parted(monomial, lambda a, e: a.kind == "name" and type(e) is int)
@@ -60,7 +60,7 @@ class Expansion:
         for rest, polynomial in groups.items():
             *others, last = [self._power(*factor) for factor in rest]
             pairs.append((reduce(times, others, Form(polynomial)), last))
-        found = plain + sum_of_products(pairs)
+        found = sum_of_products(pairs) + plain if pairs else plain
         return with_power_sums(found) if self.has_roots else found
 
     def _with_wronskian(self, form: Form, function: str, z: Form) -> Form:

@@ -65,7 +65,7 @@ def sum_of_products(pairs: Sequence[tuple[Form, Form]]) -> Form:
     scale = _common_denominator(coefficients)
     bits = int(max([1, *map(abs, coefficients)]) * scale).bit_length()
     steps, square = 1 + code_bits // 256, scale**2
-    spend(len(coefficients) * steps, bits)
+    spend(steps * sum((len(p.terms) + 1) * (len(q.terms) + 1) for p, q in pairs), bits)
 
     def coded(form: Form) -> list[tuple[int, Monomial, int]]:
         return [(sum(map(digit, m)), m, (c * scale).numerator) for m, c in form.terms.items()]
@@ -73,13 +73,13 @@ def sum_of_products(pairs: Sequence[tuple[Form, Form]]) -> Form:
     sums: dict[int, int] = {}
     factors: dict[int, Monomial] = {}
     for left, right in (map(coded, pair) for pair in pairs):
-        spend(len(left) * len(right) * steps, bits)
         for j, m, c in left:
             for k, n, d in right:
                 if (code := j + k) in sums:
                     sums[code] += c * d
                 else:
-                    spend(4 + len(m) + len(n), bits)
+                    if len(sums) > 1000:  # many are paid for before they fill the memory
+                        spend(4 + len(m) + len(n), bits)
                     sums[code], factors[code] = c * d, m + n
     return _written_out(term(mpq(c, square), factors[code]) for code, c in sums.items() if c)
 
@@ -88,7 +88,8 @@ def _common_denominator(values: Iterable[Exponent]) -> int:
     found = 1
     for denominator in {value.denominator for value in values}:
         found = lcm(found, denominator)
-        spend(1, found.bit_length())
+        if found.bit_length() > 1000:
+            spend(4, found.bit_length())
     return int(found)
 
 

@@ -17,7 +17,7 @@ OUTSIDE = {"conditions": ["u = x + 1 on boundary", DECAY], "domain": f"{R3} > 1"
 
 
 def read(text):
-    return sp.sympify(text.replace("^", "**"), {v.name: v for v in (x, y, z, w, t)})
+    return sp.sympify(text.replace("^", "**"), {v.name: v for v in (x, y, z, w, t)}, rational=True)
 
 
 def fields(answer):
@@ -66,12 +66,15 @@ def test_random_problems_in_a_shell(seed):
 
 @pytest.mark.parametrize(
     ("data", "shift"),
-    [("(x + 2*y + 3*z)^5", 0), ("(x + 2*y + 3*z)^4", 1), ("a*x^4 + (x + y + z)^4", 0)],
+    [("(x + 2*y + 3*z)^7", 0), ("(x + 2*y + 3*z)^6", 1), ("a*x^6 + (x + y + z)^6", 0)],
 )
 def test_long_harmonic_parts_in_a_shell(data, shift):
     square = f"(x - {shift})^2 + y^2 + z^2"
     answer = exactpde.solve(
-        LAPLACE, conditions=f"u = {data} on boundary", domain=f"1 < {square} < 4"
+        LAPLACE,
+        conditions=f"u = {data} on boundary",
+        domain=f"1 < {square} < 4",
+        parameters={"a": "symbol"},
     )
     (u,) = fields(answer)
     assert not answer.assumptions
