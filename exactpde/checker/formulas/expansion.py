@@ -8,22 +8,25 @@ from math import factorial
 
 from gmpy2 import mpq
 
+from exactpde.checker.core.budget import spend
 from exactpde.checker.formulas import logarithms
 from exactpde.checker.formulas.forms import (
     ZERO,
     Atom,
     Exponent,
     Form,
+    Monomial,
     atom,
     atoms_so_far,
     name,
     number,
     of,
+    parted,
     term,
     total,
 )
 from exactpde.checker.formulas.functions import FUNCTIONS, call
-from exactpde.checker.formulas.products import power, times
+from exactpde.checker.formulas.products import power, sum_of_products, times
 from exactpde.checker.formulas.ranges import Ranges
 from exactpde.checker.formulas.roots import with_power_sums
 
@@ -47,10 +50,17 @@ class Expansion:
         return found
 
     def _plain(self, form: Form) -> Form:
-        found = total(
-            reduce(times, (self._power(*factor) for factor in monomial), number(c))
-            for monomial, c in form.terms.items()
-        )
+        # Whole powers of names stay as they are. Terms that differ only in those go together.
+        spend(2 * len(form.terms))
+        groups: dict[Monomial, dict[Monomial, mpq]] = {}
+        for monomial, c in form.terms.items():
+            names, rest = parted(monomial, lambda a, e: a.kind == "name" and type(e) is int)
+            groups.setdefault(rest, {})[names] = c
+        plain, pairs = Form(groups.pop((), {})), []
+        for rest, polynomial in groups.items():
+            *others, last = [self._power(*factor) for factor in rest]
+            pairs.append((reduce(times, others, Form(polynomial)), last))
+        found = sum_of_products(pairs) + plain if pairs else plain
         return with_power_sums(found) if self.has_roots else found
 
     def _with_wronskian(self, form: Form, function: str, z: Form) -> Form:

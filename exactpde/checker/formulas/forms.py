@@ -7,9 +7,11 @@ ways of writing it cancel term by term. A power that is not whole has its princi
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import reduce
+from operator import mul
 from typing import Any, TypeAlias
 
 from gmpy2 import mpq
@@ -63,10 +65,11 @@ def atoms_so_far() -> list[Atom]:
 
 
 class Form:
-    __slots__ = ("_hash", "terms")
+    __slots__ = ("_hash", "bracketed", "terms")
 
     def __init__(self, terms: dict[Monomial, mpq]) -> None:
         self.terms, self._hash = terms, 0  # no coefficient is zero
+        self.bracketed: tuple[mpq, Monomial] | None = None  # a sum as one term, once it is known
 
     def __hash__(self) -> int:
         self._hash = self._hash or hash(frozenset(self.terms.items()))
@@ -206,6 +209,21 @@ def term(coefficient: mpq, factors: Iterable[tuple[Atom, Exponent]]) -> Form:
     return Form({tuple(monomial): _checked(coefficient)})
 
 
+def multiplied(factors: Sequence[Form]) -> Form:
+    """The product from left to right. Factors that share no atom need only be sorted."""
+    if not all(factors) or sum(any(factor.terms) for factor in factors) < 2:
+        return reduce(mul, factors)
+    coefficient = mpq(1)
+    powers: list[tuple[Atom, Exponent]] = []
+    for c, monomial in map(_single, factors):
+        coefficient = coefficient if c == 1 else _checked(coefficient * c)
+        powers += monomial
+    if len(dict(powers)) < len(powers):
+        return reduce(mul, factors)
+    spend(4 + 4 * len(powers))
+    return Form({tuple(sorted(powers)): coefficient})
+
+
 def total(parts: Iterable[Form]) -> Form:
     terms: dict[Monomial, mpq] = {}
     for part in parts:
@@ -220,13 +238,24 @@ def total(parts: Iterable[Form]) -> Form:
     return Form(terms)
 
 
+def parted(monomial: Monomial, test: Callable[[Atom, Exponent], bool]) -> tuple[Monomial, Monomial]:
+    """The factors that pass a test, and the others."""
+    passed: list[tuple[Atom, Exponent]] = []
+    others: list[tuple[Atom, Exponent]] = []
+    for factor in monomial:
+        (passed if test(*factor) else others).append(factor)
+    return tuple(passed), tuple(others)
+
+
 def _single(form: Form) -> tuple[mpq, Monomial]:
     """Write a form that is not zero as one term."""
     if len(form.terms) == 1:
         ((monomial, c),) = form.terms.items()
         return c, monomial
-    c = form.leading()
-    return c, ((atom("bracket", form.scaled(1 / c)), 1),)
+    if form.bracketed is None:
+        c = form.leading()
+        form.bracketed = c, ((atom("bracket", form.scaled(1 / c)), 1),)
+    return form.bracketed
 
 
 def _opened(single: Form) -> Form:
