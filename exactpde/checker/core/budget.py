@@ -24,6 +24,7 @@ def metered(is_unpaid: bool = False) -> Iterator[None]:
     """
     with held(), gmpy2.context():  # a context of its own, whatever traps the caller has set
         run.work, run.boxes = inf if is_unpaid else limit("work"), 0
+        price_terms(0)  # or a ring that was made earlier would set the price of this check
         yield
 
 
