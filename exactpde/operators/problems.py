@@ -323,7 +323,6 @@ class BoundaryProblem:
 
 
 R = TypeVar("R", bound=Result)
-_ORIGIN = {"interval": [0, 0]}
 
 
 def _listed(values: Any, name: str) -> list[object]:

@@ -113,7 +113,9 @@ def page():
     return (FOLDER.parents[1] / "docs/certificate-format-2.md").read_text(encoding="utf-8")
 
 
-def test_the_example_on_the_page_is_proved_as_printed(page):
+@pytest.mark.parametrize("name", ["certificate-format-2.md", "certificate-format-2-pieces.md"])
+def test_the_example_on_the_page_is_proved_as_printed(name):
+    page = (FOLDER.parents[1] / "docs" / name).read_text(encoding="utf-8")
     example, printed = re.findall(r"```(?:json|text)\n(.*?)```", page, re.DOTALL)[:2]
     VALIDATOR.validate(json.loads(example))
     found, text = verdict(example.encode())

@@ -5,7 +5,7 @@ import re
 from importlib.resources import files
 
 import pytest
-from certificate_cases import FOLDER, verdict
+from certificate_cases import FOLDER
 from jsonschema import Draft202012Validator
 from pieces_certificates import cases, certificate
 
@@ -52,14 +52,6 @@ def test_all_but_the_misshapen_cases_fit(kind):
 @pytest.fixture
 def page():
     return (FOLDER.parents[1] / "docs/certificate-format-2-pieces.md").read_text(encoding="utf-8")
-
-
-def test_the_example_on_the_page_is_proved_as_printed(page):
-    example, printed = re.findall(r"```(?:json|text)\n(.*?)```", page, re.DOTALL)[:2]
-    VALIDATOR.validate(json.loads(example))
-    found, text = verdict(example.encode())
-    assert found == "PROVED"
-    assert text.splitlines()[:-1] == printed.splitlines()
 
 
 def test_the_page_names_every_key(page):
