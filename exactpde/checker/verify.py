@@ -20,6 +20,9 @@ from exactpde.checker.numbers.substitution import read_identities
 from exactpde.checker.statement import Finding, Statement
 
 if TYPE_CHECKING:
+    from gmpy2 import mpq
+
+    from exactpde.checker.bounds.claim import Estimate
     from exactpde.checker.formulas.statement import Finding as FormulaFinding
     from exactpde.checker.formulas.statement import Statement as FormulaStatement
 
@@ -75,6 +78,19 @@ class FormulaProof:
         return describing.assumptions(self.statement)
 
 
+@dataclass
+class ApproximationProof(FormulaProof):
+    estimate: Estimate
+    bounds: dict[str, list[mpq]]  # as they are claimed, for each unknown and its derivatives
+
+    def lines(self, is_full: bool = False) -> list[str]:
+        from exactpde.checker.bounds import describing
+
+        parts = self.statement, self.finding, self.estimate, self.bounds
+        lines = describing.lines(*parts, is_brief=not is_full)
+        return [*lines, f"statement digest {digest(self.statement.given)}"]
+
+
 @metered()
 def verify(document: Any) -> Proof | FormulaProof:
     """Meet every obligation of a parsed certificate, or raise a RefusalError."""
@@ -113,8 +129,10 @@ def _verify_formulas(given: dict[str, Any]) -> FormulaProof:
     from exactpde.checker.formulas import claim, forms, statement
 
     stated = statement.Statement(given["statement"])
-    claims = "solution|no-solution|green" if stated.is_ode else "solution"
+    claims = "solution|approximation" + "|no-solution|green" * stated.is_ode
     name = word(given["claim"], "claim for this statement", claims)
+    if name == "approximation":
+        return _verify_approximation(given, stated)
     count = (len(stated.equations) + len(stated.conditions)) * (name != "no-solution")
     stored = array(given["residual"], "the residual", count)
     expect(all(entry == "0" for entry in stored), "each residual of a solution must be 0")
@@ -125,6 +143,18 @@ def _verify_formulas(given: dict[str, Any]) -> FormulaProof:
             prover = Prover(stated, name, given["solution"], given["witness"])
             return FormulaProof(name, stated, prover.prove())
         return FormulaProof(name, stated, claim.prove(stated, given["solution"], given["witness"]))
+
+
+def _verify_approximation(given: dict[str, Any], stated: FormulaStatement) -> ApproximationProof:
+    from exactpde.checker.bounds import claim, odes, poisson
+    from exactpde.checker.formulas import forms, statement
+
+    with forms.fresh_atoms():
+        read = claim.Given(stated, given["solution"], given["witness"])
+        estimate = odes.estimate(read) if stated.is_ode else poisson.estimate(read)
+    bounds = claim.require_bounds(estimate, given["solution"]["bounds"], given["residual"])
+    finding = statement.Finding(read.values, breaks=estimate.breaks)
+    return ApproximationProof("approximation", stated, finding, estimate, bounds)
 
 
 def _prove(

@@ -94,6 +94,7 @@ class FormulaProblem:
     replaced: Sequence[int] = ()  # the indices of those that got another, and have no name for it
     warnings: Sequence[str] = ()  # about input that has no effect
     doubts: Sequence[str] = ()  # about text that may mean something else
+    accuracy: fmpq | None = None  # asks for an approximation, or bounds a candidate's error
     on_interval: Callable[[], IntervalProblem | None] | None = None  # reads an ODE as one on pieces
 
     @property

@@ -139,14 +139,28 @@ def assumptions(statement: Statement, printer: Printer | None = None) -> list[st
 
 
 def lines(statement: Statement, found: Finding, is_brief: bool) -> Iterator[str]:
-    s, e, values = statement, statement.extent, found.values
+    yield from problem_lines(statement, found, is_brief)
+    if statement.is_ode:
+        yield _ode_verdict(statement, found)
+    else:
+        yield _verdict(statement, found, _printer(statement, found, is_brief))
+
+
+def _printer(s: Statement, found: Finding, is_brief: bool) -> Printer:
+    e, values = s.extent, found.values
     rows = [*s.equations, *s.conditions]
     roots = [k for row in rows for k in (row.left, row.right, *(row.surface or ()), *row.within)]
     roots += [*e.positive, *(k for _, k in e.assumptions), *found.breaks]
     tables = [values, *(found.basis or ()), *(table for own in found.kernels for table in own)]
     roots += [k for table in tables for k in table.values()]
     roots += [k for pair in (s.ends, *found.interfaces) for k in pair if k is not None]
-    printer = Printer(s, roots, is_brief)
+    return Printer(s, roots, is_brief)
+
+
+def problem_lines(statement: Statement, found: Finding, is_brief: bool) -> Iterator[str]:
+    """The statement and the formulas that were found, without the verdict."""
+    s, e, values = statement, statement.extent, found.values
+    rows, printer = [*s.equations, *s.conditions], _printer(s, found, is_brief)
     yield f"for {', '.join(s.unknowns)} in {', '.join(s.variables)}:"
     yield from map(printer.row, rows)
     if e.polygon:
@@ -162,7 +176,6 @@ def lines(statement: Statement, found: Finding, is_brief: bool) -> Iterator[str]
     yield from printer.parts[: _MOST_BRIEF_PARTS if is_brief else None]
     if is_brief and len(printer.parts) > _MOST_BRIEF_PARTS:
         yield f"and {len(printer.parts) - _MOST_BRIEF_PARTS} more parts, which --full prints"
-    yield _ode_verdict(statement, found) if s.is_ode else _verdict(statement, found, printer)
 
 
 def _on_interval(s: Statement, found: Finding, printer: Printer) -> Iterator[str]:
