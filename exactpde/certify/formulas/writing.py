@@ -24,7 +24,7 @@ class Witness(NamedTuple):
 
 def certificate(problem: FormulaProblem, witness: Witness) -> dict[str, Any]:
     node = Encoder(problem.fields)
-    statement = _statement(problem, [face for face, _ in witness.faces], node)
+    statement = stated(problem, [face for face, _ in witness.faces], node)
     values = dict(zip(problem.fields, map(node, problem.candidate)))
     solution = {"values": values, "nodes": node.take()}
     hints = {
@@ -49,7 +49,7 @@ def certificate(problem: FormulaProblem, witness: Witness) -> dict[str, Any]:
     }
 
 
-def _statement(problem: FormulaProblem, faces: list[Placed], node: Encoder) -> dict[str, Any]:
+def stated(problem: FormulaProblem, faces: list[Placed], node: Encoder) -> dict[str, Any]:
     def sides(row: Row) -> dict[str, Any]:
         return {"left": node(row.left), "right": node(row.right)}
 
