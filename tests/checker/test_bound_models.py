@@ -127,7 +127,7 @@ def test_a_positive_power_is_bounded_at_a_zero_of_its_base():
     space = Space(10, 64)
     x = space.polynomial([[mpq(1, 2000), mpq(1, 2000)]])
     size = functions.Models(space, {"x": x})(forms.name("x") ** THIRD).size().high
-    assert 0.1 <= size < 0.11
+    assert mpq(1, 10) <= size < 0.11
 
 
 def test_ends_and_means_of_the_exponential():

@@ -26,7 +26,7 @@ _INFINITIES: dict[Tree, str] = {INFINITY: "inf", -INFINITY: "-inf"}
 
 def certificate(found: OnPieces) -> dict[str, Any]:
     problem = found.problem
-    writer = _Writer(problem)
+    writer = Writer(problem)
     is_refused = isinstance(found, Inconsistent | Contradictory)
     claim = "no-solution" if is_refused else "green" if problem.sources else "solution"
     return {
@@ -42,7 +42,7 @@ def certificate(found: OnPieces) -> dict[str, Any]:
     }
 
 
-class _Writer:
+class Writer:
     def __init__(self, problem: IntervalProblem) -> None:
         self.problem = problem
         self.node = Encoder([*problem.fields, *problem.sources], problem.variables)

@@ -36,13 +36,13 @@ from exactpde.checker.numbers.intervals import Interval
 
 def estimate(given: Given) -> Estimate:
     statement, space = given.statement, Space(given.order, given.bits)
-    function = record(given.function, "the function", ("breaks", "unit", "pieces"))
+    function = record(given.function, "the function", ("breaks", "pieces"))
     breaks = list(map(statement.nodes.place, array(function["breaks"], "the breaks")))
     expect(given.hints is None, "an ODE's witness has no hints")
     general = General(line := _line(given, breaks))
     rows, candidates = general.needed_rows(), _candidate(given, line)
     entries = array(function["pieces"], "the pieces", line.count)
-    read = partial(_cells, given, general, space, number(function["unit"]))
+    read = partial(_cells, given, general, space)
     system = _System(line, [list(read(*pair)) for pair in enumerate(entries)], given)
     equations = [*system.joints(), *map(system.equation, rows)]
     require_shown(len(equations) == system.count, "there are as many conditions as the order needs")
@@ -95,21 +95,23 @@ def _candidate(given: Given, line: GeneralLine) -> list[dict[str, Form]]:
 
 
 def _cells(
-    given: Given, general: General, space: Space, unit: mpq, piece: int, entries: Any
+    given: Given, general: General, space: Space, piece: int, entries: Any
 ) -> Iterator[Cell]:
     """Each entry gives the share of the piece at which its cell ends, so there is no gap."""
     line, unknowns = general.line, given.statement.unknowns
     equations = general.equations(piece)  # this also shows that all that was read is smooth
     jets = [jet for equation in equations for jet in equation if jet]
     orders = {name: max((m for own, m in jets if own == name), default=0) for name in unknowns}
-    cells = [record(entry, "a cell", ("end", "values")) for entry in array(entries, "cells")]
+    cells = [
+        record(entry, "a cell", ("end", "unit", "values")) for entry in array(entries, "cells")
+    ]
     shares = [mpq(0), *(number(cell["end"]) for cell in cells)]
     expect(shares[-1] == 1 and all(a < b for a, b in pairwise(shares)), "cells must fill a piece")
     start, end = (point or ZERO for point in line.points[piece : piece + 2])
     constants, t = Models(space, {}), space.polynomial([[mpq(0), mpq(1)]])
     for (a, b), cell in zip(pairwise(shares), cells):
         earn(20)  # a cell needs its columns, however short its polynomials are
-        values = record(cell["values"], "a cell's values", unknowns)
+        values, unit = record(cell["values"], "a cell's values", unknowns), number(cell["unit"])
         stored = {name: _polynomial(values[name], unit, given.order) for name in unknowns}
         middle = constants(start + (end - start) * forms.number((a + b) / 2))
         radius = constants((end - start) * forms.number((b - a) / 2))

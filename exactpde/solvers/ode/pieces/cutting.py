@@ -60,6 +60,12 @@ class Cutting:
             self._assume_sign(gap)
         return line
 
+    def plain_line(self) -> Line:
+        """For a problem without symbols: it is cut at the points of the conditions too."""
+        line = self._cut(Line(self.algebra, self._ends() or [None, None]))
+        self._require_all_cuts(line)
+        return line.with_cuts([*self.limits, *self.values])
+
     def _assume_sign(self, value: Expr) -> None:
         """The one that it has at the samples."""
         if value.inputs_of("symbol") and (side := sign(value)):
