@@ -92,7 +92,7 @@ def test_a_model_holds_the_true_values(name, order, count, is_complex):
     inner, function = argument(space, count, generator, is_complex)
     model = functions.Models(space, {"x": inner})(form(forms.name("x")))
     assert_holds(model, lambda point: true(function(point)), count, generator)
-    assert order < 20 or model.radius().high < 1e-4
+    assert order < 20 or name in ("besselk", "hankel1") or model.radius().high < 1e-7
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from exactpde.certify.rationals import rational
 from exactpde.certify.refusals import checking_our_own
 from exactpde.checker.bounds.claim import require_bounds
-from exactpde.checker.core.refusals import InconclusiveError
+from exactpde.checker.core.refusals import InconclusiveError, PastLimitError
 from exactpde.checker.numbers.intervals import Interval
 from exactpde.checker.verify import FORMAT, FORMULA_VERSION, ApproximationProof, verify
 from exactpde.errors import ExactPDEError, UndecidedError
@@ -50,7 +50,7 @@ def measure(
     with checking_our_own():
         try:
             proof = verify(document)
-        except InconclusiveError as refusal:
+        except (InconclusiveError, PastLimitError) as refusal:
             raise UndecidedError(str(refusal)) from None
         if not isinstance(proof, ApproximationProof):
             raise ExactPDEError("the checker did not read the certificate as an approximation")

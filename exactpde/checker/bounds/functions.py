@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import cache, cached_property, reduce
+from functools import cache, reduce
 from itertools import count
 from math import factorial, isqrt
 from operator import add, mul
@@ -16,9 +16,10 @@ from operator import add, mul
 from gmpy2 import get_exp, mpq
 
 from exactpde.checker.bounds.models import Model, Space
-from exactpde.checker.formulas.enclosing import Enclosures, applied, meets
-from exactpde.checker.formulas.forms import Atom, Exponent, Form, atom, name, of
+from exactpde.checker.formulas.enclosing import Enclosures, meets
+from exactpde.checker.formulas.forms import Atom, Exponent, Form, atom, name, number, of
 from exactpde.checker.formulas.functions import FUNCTIONS
+from exactpde.checker.formulas.places import Derivatives
 from exactpde.checker.numbers.intervals import Box
 
 _ARGUMENT = "0"  # no name in a certificate is a digit
@@ -53,8 +54,8 @@ def _inverse_series(a: Model) -> Model:
     """Whatever the polynomial p, if r = 1 - p*a is small then 1/a is within |p*r/(1 - r)| of p."""
     space, one = a.space, a.space.rounding.between(1, 1)
     guess = space.constant(a.centre().range().inverse()).middle()
-    for _ in range(space.order.bit_length()):  # Newton's method
-        guess = (guess + guess * (space.one - guess * a).middle()).middle()
+    for degree in (2 ** (k + 1) - 1 for k in range(space.order.bit_length())):  # Newton's method
+        guess = (guess + guess * (space.one - guess * a.middle(degree))).middle(degree)
     rest = (space.one - guess * a).size()
     if rest.high >= 1:
         raise ZeroDivisionError
@@ -102,11 +103,10 @@ def _integrated(a: Model, start: Box, slope: Model) -> Model:
 
 
 class Models:
-    """A call gives the model of a form. `depth` is how many more derivatives may be taken."""
+    """A call gives the model of a form."""
 
-    def __init__(self, space: Space, values: Mapping[str, Model], depth: int | None = None) -> None:
+    def __init__(self, space: Space, values: Mapping[str, Model]) -> None:
         self.space, self.values = space, values
-        self.depth = space.order if depth is None else depth
         self.power, self.wave = cache(self._power), cache(self._wave)
 
     def __call__(self, form: Form) -> Model:
@@ -152,29 +152,39 @@ class Models:
         if definition := (row := FUNCTIONS[a.kind]).definition:
             found = self(definition(*a.arguments))
             return found.part(0) if is_real and not row.conjugate else found
-        *orders, argument = a.arguments
-        if argument == name(_ARGUMENT):
-            return self._by_derivative(a.kind, orders)
-        inner = Models(self.space, {_ARGUMENT: inside[-1]})
-        return inner(of(atom(a.kind, *orders, name(_ARGUMENT))))
+        orders = [order.rational() for order in a.arguments[:-1]]
+        return _by_derivative(a.kind, orders, inside[-1])
 
-    @cached_property
-    def _lower(self) -> Models:
-        return Models(self.space, self.values, self.depth - 1)
 
-    def _by_derivative(self, function: str, orders: list[Form]) -> Model:
-        """For erf, Ei and Bessel functions. The derivatives of the last never come to an end."""
-        row, r, a = FUNCTIONS[function], self.space.rounding, self.values[_ARGUMENT]
-        arguments = [*orders, name(_ARGUMENT)]
-        if not all(meets(self(need.form).range(), need.kind) for need in row.needs(*arguments)):
-            raise ArithmeticError
+def _by_derivative(function: str, orders: list[mpq], a: Model) -> Model:
+    """For erf, Ei and the Bessel functions, which have no definition."""
+    row, space = FUNCTIONS[function], a.space
+    inner, arguments = Models(space, {_ARGUMENT: a}), [*map(number, orders), name(_ARGUMENT)]
+    if not all(meets(inner(need.form).range(), need.kind) for need in row.needs(*arguments)):
+        raise ArithmeticError
 
-        def value(box: Box) -> Box:
-            return applied(function, [*(r.number(n.rational()) for n in orders), box])
+    form = of(atom(function, *arguments))
 
-        def series(a: Model) -> Model:
-            slopes = row.derivative(*arguments)
-            slope = self._lower(slopes[-1] if isinstance(slopes, tuple) else slopes)
-            return _integrated(a, value(a.centre().range()), slope)
+    def value(box: Box) -> Box:
+        return Enclosures(space.rounding, {_ARGUMENT: box})(form)
 
-        return _tighter(a, series, value) if self.depth else self.space.constant(value(a.range()))
+    def series(a: Model) -> Model:
+        if row.has_order:  # its derivative is again of this kind, so integrating would not end
+            return _taylor_series(form, a)
+        return _integrated(a, value(a.centre().range()), inner(Derivatives()(form, _ARGUMENT)))
+
+    return _tighter(a, series, value)
+
+
+def _taylor_series(form: Form, a: Model) -> Model:
+    """The remainder is the next term, with its coefficient taken over the whole range."""
+    space, step, derivatives = a.space, a - a.centre(), Derivatives()
+    centre, whole = (Enclosures(space.rounding, {_ARGUMENT: m.range()}) for m in (a.centre(), a))
+    found, power, small_terms = space.zero, space.one, 0
+    for k in range(1, space.order + 2):
+        term = space.constant(centre(form)) * power
+        found, power, form = found + term, power * step, derivatives(form, _ARGUMENT) / k
+        small_terms = small_terms + 1 if term.scale < found.scale - space.bits else 0
+        if small_terms > 3:  # any place to stop is sound
+            break
+    return found + space.constant(whole(form)) * power

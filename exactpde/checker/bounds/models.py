@@ -17,7 +17,7 @@ from typing import TypeAlias
 from gmpy2 import f_mod_2exp, isqrt, mpfr, mpq, mpz, pack, unpack
 
 from exactpde.checker.core.budget import spend
-from exactpde.checker.core.refusals import within
+from exactpde.checker.core.refusals import expect, within
 from exactpde.checker.numbers.intervals import Box, Interval, Rounding
 
 Parts: TypeAlias = Sequence[Sequence[mpz]]  # the real parts, and imaginary ones unless it is real
@@ -43,7 +43,8 @@ class Space:
         return int(sum(exponents) * self.stride + sum(digits))
 
     def polynomial(self, parts: Sequence[Sequence[mpq]]) -> Model:
-        """From its coefficients by position, which must lie within `length`."""
+        """From its coefficients by position."""
+        expect(max(map(len, parts)) <= self.length, "a polynomial's degree is above the order")
         spend(4 * sum(map(len, parts)), self.bits)
         top = max((abs(c) for part in parts for c in part), default=mpq(0))
         scale = top.numerator.bit_length() - top.denominator.bit_length() - self.bits
@@ -113,13 +114,14 @@ class Model:
         sides = [self._interval(sum(p[:1]) - r, sum(p[:1]) + r) for p, r in zip(self.parts, radii)]
         return Box(sides[0], self.space.rounding.zero if self.is_real else sides[1])
 
-    def middle(self) -> Model:
-        """The polynomial alone."""
-        return Model(self.space, self.parts, 0, self.scale)
+    def middle(self, degree: int | None = None) -> Model:
+        """The polynomial alone, or its terms up to a degree."""
+        end = None if degree is None else (degree + 1) * self.space.stride
+        return Model(self.space, [part[:end] for part in self.parts], 0, self.scale)
 
     def centre(self) -> Model:
         """The polynomial's constant term."""
-        return Model(self.space, [part[:1] for part in self.parts], 0, self.scale)
+        return self.middle(0)
 
     def part(self, index: int) -> Model:
         """The real part for 0, and the imaginary part for 1."""

@@ -45,7 +45,11 @@ def estimate(given: Given) -> Estimate:
     read = partial(_cells, given, general, space)
     system = _System(line, [list(read(*pair)) for pair in enumerate(entries)], given)
     equations = [*system.joints(), *map(system.equation, rows)]
-    require_shown(len(equations) == system.count, "there are as many conditions as the order needs")
+    if extra := len(equations) - system.count:
+        raise InconclusiveError(
+            f"there are {'more' if extra > 0 else 'fewer'} independent conditions than the order "
+            "of the equations asks for"
+        )
     length = solution_bound(equations, space)
     errors = {}
     for name in statement.unknowns:
@@ -81,6 +85,7 @@ def _line(given: Given, breaks: list[int]) -> GeneralLine:
     expect(not any(point.names() for point in points), "a point is not a constant")
     line = GeneralLine(statement, Region(statement.extent, plain), [*points])
     line.require([*plain.needs, *(Need("real", point) for point in points)], line.facts, "there")
+    line.generic.append(line.facts)  # a jump that is only suspected would exclude solutions
     return line
 
 
@@ -112,23 +117,22 @@ def _cells(
     for (a, b), cell in zip(pairwise(shares), cells):
         earn(20)  # a cell needs its columns, however short its polynomials are
         values, unit = record(cell["values"], "a cell's values", unknowns), number(cell["unit"])
-        stored = {name: _polynomial(values[name], unit, given.order) for name in unknowns}
+        stored = {name: _polynomial(values[name], unit) for name in unknowns}
         middle = constants(start + (end - start) * forms.number((a + b) / 2))
         radius = constants((end - start) * forms.number((b - a) / 2))
         models = Models(space, {**given.parameters(space), line.variable: middle + radius * t})
         try:
             yield Cell(models, radius, equations, orders, stored)
         except ArithmeticError:
-            place = f"{line.variable} = {middle.range().re.low:.6g}"
+            place = f"{line.variable} = {round(float(middle.range().re.low), 9) + 0:.6g}"
             raise InconclusiveError(
                 f"it cannot be shown that the equations are regular near {place}"
             ) from None
 
 
-def _polynomial(data: Any, unit: mpq, order: int) -> Polynomial:
+def _polynomial(data: Any, unit: mpq) -> Polynomial:
     parts = [array(part, "coefficients") for part in array(data, "a polynomial")]
     expect(len(parts) in (1, 2), "a polynomial has real parts, and perhaps imaginary ones")
-    expect(max(map(len, parts)) <= order + 1, "a polynomial's degree is above the order")
     return [[c * unit for c in rationals(part)] for part in parts]
 
 
