@@ -39,6 +39,7 @@ _OPTIONS: list[tuple[list[str], str, str]] = [
     (["--exponential"], "F", "The factor that multiplies a basis."),
     (["--candidate"], "[NAME=]F...", "An answer to check; for a Green's function 'xi<=x=F'."),
     (["--tolerance"], "EPS", "Bound the residual of a candidate or a series."),
+    (["--accuracy"], "EPS", "Approximate, or check a candidate, to this proved error."),
     (["--exceptional"], "F...", "A function of an ODE's exceptional space."),
     (
         ["--fundamental-system", "--fundamental_system"],

@@ -39,6 +39,7 @@ class Keys:
     definitions: dict[str, Any] = field(default_factory=dict)
     lowest_degree: int | dict[str, int] | None = None
     orthogonal: bool = False
+    accuracy: Any = None
 
     @property
     def are_of_first_release(self) -> bool:
@@ -46,7 +47,7 @@ class Keys:
 
 
 # A parameter may have such a name.
-_LATER_KEYS = ("domain", "coordinates", "definitions", "lowest_degree", "orthogonal")
+_LATER_KEYS = ("domain", "coordinates", "definitions", "lowest_degree", "orthogonal", "accuracy")
 _QUESTIONS = ("solution", "general", "basis", "green", "factors", "source")
 _SYNONYMS = {
     "laplace": "poisson",
@@ -217,7 +218,12 @@ def _require_sensible(keys: Keys) -> None:
     has_candidate = keys.candidate is not None
     limits = keys.degree, keys.interval, keys.exceptional, keys.fundamental_system
     is_restricted = keys.conditions or keys.domain or any(key is not None for key in limits)
+    unfit = ("tolerance", "degree", "exceptional", "fundamental_system", "bits")
     rules = (
+        (keys.accuracy is not None and keys.find != "solution",
+         f'accuracy is for solutions, and does not go with find = "{keys.find}"'),
+        *((keys.accuracy is not None and getattr(keys, key) is not None,
+           f"give either accuracy or {key}, not both") for key in unfit),
         (keys.find == "basis" and keys.degree is None, 'find = "basis" needs a degree'),
         (keys.find == "source" and not has_candidate, 'find = "source" needs a candidate'),
         (keys.tolerance is not None and keys.find != "solution", "tolerance is for solutions"),

@@ -27,6 +27,10 @@ _TWO_USES = (
 def read(given: Mapping[str, Any]) -> Problem | FormulaProblem:
     """The problem in the solvers' normal form if that can state it, and otherwise as trees."""
     keys = read_keys(given)
+    if keys.accuracy is not None:
+        from exactpde.language.formulas.accuracy import build_approximation_problem
+
+        return build_approximation_problem(given)
     if keys.candidate is None or keys.find not in ("solution", "source"):
         return _to_solve(given, keys)
     if keys.domain or keys.coordinates:

@@ -77,12 +77,12 @@ def is_ode_on_pieces(keys: Keys) -> bool | None:
 @held()
 def build_interval_problem(given: Mapping[str, Any]) -> IntervalProblem:
     try:
-        return _IntervalBuilder(read_keys(given)).interval_problem()
+        return IntervalBuilder(read_keys(given)).interval_problem()
     except RecursionError:
         raise LimitError("the problem is nested past the limit on nesting") from None
 
 
-class _IntervalBuilder(Builder):
+class IntervalBuilder(Builder):
     def __init__(self, keys: Keys) -> None:
         taken = {*keys.unknowns, *keys.parameters, *keys.definitions, *(keys.variables or ())}
         free = (name for k in count(1) if (name := f"p{k}") not in taken)
