@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import zip_longest
 from numbers import Integral
@@ -14,9 +15,26 @@ from exactpde.errors import InputError, require_within
 from exactpde.evaluation import arithmetic, points
 from exactpde.evaluation.calling import OnArrays, Parameters
 from exactpde.evaluation.function import Function, NormalFunction
+from exactpde.evaluation.inputs import Given
 from exactpde.extras import require
 from exactpde.language.tokens import spelled_out
 from exactpde.symbolic import printing
+
+
+def _ball(function: Function, given: Mapping[str, Given], bits: int) -> Any:
+    if not function.is_approximate:
+        return points.ball(function, given, bits)
+    from exactpde.reports.intervals import widening
+
+    return widening.ball(function, given, bits)
+
+
+def _mpmath(function: Function, given: Mapping[str, Given], digits: int | None) -> Any:
+    if function.is_approximate:
+        from exactpde.reports.intervals import widening
+
+        widening.require_in_domain(function, given)
+    return points.to_mpmath(function, given, digits)
 
 
 @shielded_members
@@ -54,23 +72,25 @@ class Evaluable(OnArrays):
     def ball(self, *point: Any, bits: int = 128, parameters: Parameters = None) -> Any:
         """An `arb` or `acb` that holds the value; in ball mode, for all parameter values.
 
+        For an approximation it holds the true solution, and so is as wide as the error bound.
+
         >>> import exactpde
         >>> exactpde.solve("u' = cos(x)")["u"].ball(1).str(10)
         '[0.8414709848 +/- 7.90e-12]'
         """
-        return self._each(
-            lambda f: points.ball(f, points.read_point(f, point, parameters), bits), tuple
-        )
+        return self._each(lambda f: _ball(f, points.read_point(f, point, parameters), bits), tuple)
 
     def mpmath(self, *point: Any, digits: int | None = None, parameters: Parameters = None) -> Any:
         """An `mpf` or `mpc` with this many good digits; by default, mpmath's working precision.
+
+        For an approximation they are digits of the stored function.
 
         >>> import exactpde, mpmath
         >>> mpmath.nstr(exactpde.solve("u' = exp(x)")["u"].mpmath(1, digits=30), 30)
         '2.71828182845904523536028747135'
         """
         return self._each(
-            lambda f: points.to_mpmath(f, points.read_point(f, point, parameters), digits), tuple
+            lambda f: _mpmath(f, points.read_point(f, point, parameters), digits), tuple
         )
 
     @with_quiet_numpy
@@ -87,6 +107,7 @@ class Evaluable(OnArrays):
 
         from exactpde.evaluation import arrays
         from exactpde.evaluation.coordinates import Frame, read_points
+        from exactpde.evaluation.outside import warn_if_outside
 
         evaluate = arrays.gradients if is_gradient else arrays.values
 
@@ -94,6 +115,8 @@ class Evaluable(OnArrays):
         frame = Frame.read(len(grid.coordinates), centre, scale)
 
         def act(function: Function) -> Any:
+            if function.is_approximate:
+                warn_if_outside(function.setting, grid.coordinates, frame)
             found = evaluate(function, grid.coordinates, frame, values)
             return grid.with_variables(found) if is_gradient else found
 
@@ -263,6 +286,9 @@ class Expression(Evaluable):
         return value if value._function.spread else value._simplest()
 
     def latex(self) -> str:
+        if self._function.is_approximate:
+            plain = re.sub(r"[_{}]", r"\\\g<0>", str(self)[1:-1]).replace("^", r"\^{}")
+            return rf"\text{{{plain}}}"
         return printing.latex(self._function.shown)
 
     def _simplest(self) -> Fraction | Expression:

@@ -17,10 +17,14 @@ __all__ = ["Answer", "LinearAnswer", "_NoSuchUnknownError", "answer_in"]
 def answer_in(certified: Checked, notes: Sequence[str] = ()) -> Answer:
     if isinstance(certified, Certified):
         return LinearAnswer(*certified.read(), certified)
+    from exactpde.answer.approximations import ApproximationAnswer
     from exactpde.answer.formulas import FormulaAnswer
     from exactpde.answer.intervals import IntervalAnswer
+    from exactpde.certify.approximations.certified import CertifiedApproximation
     from exactpde.certify.odes.certified import CertifiedInterval
 
+    if isinstance(certified, CertifiedApproximation):
+        return ApproximationAnswer(certified, notes)
     if isinstance(certified, CertifiedInterval):
         return IntervalAnswer(certified, notes)
     return FormulaAnswer(certified, notes)

@@ -85,7 +85,7 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     @property
     @abstractmethod
     def claim(self) -> str:
-        """solution, enclosure, residual, basis, no-solution, green or factors."""
+        """solution, enclosure, approximation, residual, basis, no-solution, green or factors."""
 
     @property
     @abstractmethod

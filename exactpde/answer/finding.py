@@ -30,7 +30,9 @@ from exactpde.symbolic.tree import ZERO
 def answer_to(problem: Posed, check: bool = True) -> Answer:
     try:
         if isinstance(problem, FormulaProblem) and problem.accuracy is not None:
-            return _approximation(problem)
+            from exactpde.answer.approximating import answer_within_accuracy
+
+            return answer_within_accuracy(problem)
         if isinstance(problem, IntervalProblem):
             return _on_pieces(problem)
         try:
@@ -39,21 +41,6 @@ def answer_to(problem: Posed, check: bool = True) -> Answer:
             return _on_pieces_instead(problem, failure)
     except RecursionError:
         raise LimitError("the problem is past Python's limit on nesting") from None
-
-
-def _approximation(problem: FormulaProblem) -> Answer:
-    from exactpde.answer.formulas import FormulaAnswer
-    from exactpde.certify.approximations.certified import CertifiedApproximation
-
-    if isinstance(problem, IntervalProblem):
-        from exactpde.certify.approximations import odes
-
-        measured, notes = odes.prove(problem)
-    else:
-        from exactpde.certify.approximations import poisson
-
-        measured, notes = poisson.prove(problem)
-    return FormulaAnswer(CertifiedApproximation(*measured), notes)
 
 
 def _first_answer(problem: Posed, check: bool) -> Answer:

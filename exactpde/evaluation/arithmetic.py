@@ -16,7 +16,7 @@ def together(first: Function, second: object) -> tuple[Function, Function]:
     if type(first) is not type(second):
         if first.spread or second.spread:
             raise InputError(UNSOUND.format("an enclosure that is joined with a formula"))
-        first, second = as_formula(first), as_formula(second)
+        first, second = _of_one_kind(first, second)
     return first.together(second)
 
 
@@ -24,11 +24,20 @@ def are_equal(first: Function, second: object) -> bool:
     if isinstance(second, Function):
         if type(first) is type(second):
             return first.equals(second)
-        return as_formula(first).equals(as_formula(second))
+        first, second = _of_one_kind(first, second)
+        return first.equals(second)
     try:
         return first.equals(second)
     except (InputError, UndecidedError) as error:
         return are_equal(first, _beyond_normal_form(first, second, "expression", error))
+
+
+def _of_one_kind(first: Function, second: Function) -> tuple[Function, Function]:
+    if not (first.is_approximate or second.is_approximate):
+        return as_formula(first), as_formula(second)
+    from exactpde.evaluation.approximate import ApproximateFunction
+
+    return ApproximateFunction.holding(first), ApproximateFunction.holding(second)
 
 
 def as_formula(function: Function) -> Function:

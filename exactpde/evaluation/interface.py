@@ -24,6 +24,7 @@ class Function(ABC):
     """A function of some variables, which may also hold symbols and interval parameters."""
 
     is_graph: ClassVar[bool]  # whether its tree shares large parts, and must not be multiplied out
+    is_approximate: ClassVar[bool] = False  # whether its tree is only near to what it stands for
     spread: Callable[[], list[Spread]] | None = None  # set if the value is made of midpoints
 
     @property

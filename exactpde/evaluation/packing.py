@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactpde.algebra.field import constants
 from exactpde.algebra.field.literal import literal_tree
@@ -12,18 +12,28 @@ from exactpde.algebra.forms.expansion import Expansion
 from exactpde.evaluation.function import Function, formula_function
 from exactpde.evaluation.normal import NormalFunction, Spread
 from exactpde.language.single import read_expression
+from exactpde.symbolic.building import expanded
 from exactpde.symbolic.storage import from_data, to_data
+from exactpde.symbolic.tree import ZERO, Polynomial, Tree
+
+if TYPE_CHECKING:
+    from exactpde.evaluation.formula import FormulaFunction
 
 _FORMULA = "formula"  # stands where a normal form has its list of variables
+_APPROXIMATE = "approximate"
 
 
 def pack(function: Function) -> tuple[Any, ...]:
     if isinstance(function, NormalFunction):
         return _pack_normal(function)
+    if function.is_approximate:
+        return _APPROXIMATE, _pack_approximate(function)
     return _FORMULA, _pack_formula(function)
 
 
 def unpack(data: tuple[Any, ...]) -> Function:
+    if data[0] == _APPROXIMATE:
+        return _unpack_approximate(*data[1])
     return _unpack_formula(data[1]) if data[0] == _FORMULA else _unpack_normal(data)
 
 
@@ -38,7 +48,8 @@ def _pack_formula(function: Function) -> dict[str, Any]:
     }
 
 
-def _unpack_formula(data: dict[str, Any]) -> Function:
+def _unpack_formula(data: dict[str, Any]) -> FormulaFunction:
+    from exactpde.evaluation.formula import FormulaFunction
     from exactpde.problems.formulas import Assumption, Domain, Setting
 
     tree, *assumed = from_data(data["trees"])
@@ -46,7 +57,28 @@ def _unpack_formula(data: dict[str, Any]) -> Function:
     assumptions = list(map(Assumption, data["kinds"], assumed))
     domain = data["domain"] and Domain(from_data(data["domain"][0]), data["domain"][1])
     setting = Setting(variables, symbols, intervals, assumptions, domain, data["coordinates"])
-    return formula_function(tree, setting)
+    return FormulaFunction(tree, setting)
+
+
+def _pack_approximate(function: Any) -> tuple[Any, ...]:
+    """The recipe is short, and has unknowns in it, so it travels as a tree."""
+    parts = [(part.name, _pack_formula(part.stored), part.bounds) for part in function.parts]
+    setting = _pack_formula(formula_function(ZERO, function.setting))
+    return _without_leaves(function.recipe), parts, setting
+
+
+def _without_leaves(tree: Tree) -> Tree:
+    """FLINT's polynomials are written out."""
+    if isinstance(tree, Polynomial):
+        return expanded(tree.terms.polynomial)
+    return tree.map(_without_leaves)
+
+
+def _unpack_approximate(recipe: Tree, parts: list[Any], setting: dict[str, Any]) -> Function:
+    from exactpde.evaluation.approximate import Approximated, ApproximateFunction
+
+    own = [Approximated(name, _unpack_formula(stored), bounds) for name, stored, bounds in parts]
+    return ApproximateFunction(recipe, own, _unpack_formula(setting).setting)
 
 
 def _pack_normal(function: NormalFunction) -> tuple[Any, ...]:

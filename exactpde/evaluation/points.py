@@ -73,6 +73,13 @@ def _has_width(value: Given) -> bool:
     return isinstance(value, acb) and not value.is_exact()
 
 
+def whole_bits(bits: object) -> int:
+    if isinstance(bits, bool) or not isinstance(bits, numbers.Integral) or int(bits) < 1:
+        raise InputError("the precision must be a whole number, 1 or more")
+    require_within("bits", int(bits), "the precision")
+    return int(bits)
+
+
 def _refined(
     function: Function,
     given: Mapping[str, Given],
@@ -85,11 +92,7 @@ def _refined(
     With widths in the input, it also ends when more precision does not narrow the ball.
     """
     has_widths |= any(map(_has_width, given.values()))
-    if isinstance(bits, bool) or not isinstance(bits, numbers.Integral) or int(bits) < 1:
-        raise InputError("the precision must be a whole number, 1 or more")
-    wanted = int(bits)
-    require_within("bits", wanted, "the precision")
-    guard, last = 32, None
+    wanted, guard, last = whole_bits(bits), 32, None
     while True:
         with ctx.workprec(wanted + guard):
             try:

@@ -23,9 +23,20 @@ from exactpde.symbolic.calculus import with_bound_names_apart
 from exactpde.symbolic.evaluator import Evaluator
 from exactpde.symbolic.functions import spelling
 from exactpde.symbolic.printing import shorten, text
-from exactpde.symbolic.tree import Call, Integral, Piecewise, Root, Tree, cases, names_in
+from exactpde.symbolic.tree import (
+    Call,
+    Integral,
+    Number,
+    Piecewise,
+    Root,
+    Tree,
+    cases,
+    names_in,
+    walk,
+)
 
 ROOT_DIGITS = 60  # that tell the roots of one polynomial apart
+_LEAST_DIGITS = 60  # of the floats of an approximation
 
 
 def decimals(ball: acb) -> list[str]:
@@ -101,8 +112,34 @@ class _InSymPy(Evaluator[Any]):
         return min(polynomial.all_roots(radicals=False), key=distance)
 
 
+class _InFloats(_InSymPy):
+    """Floats are SymPy's mark of what is not exact. Exponents and orders stay as they are."""
+
+    def __init__(self, digits: int) -> None:
+        super().__init__()
+        self.digits, self.exact = digits, _InSymPy()
+
+    def number(self, value: fmpq) -> Any:
+        return self.sympy.Float(super().number(value), self.digits)
+
+    def power(self, base: Any, exponent: Tree) -> Any:
+        return base ** self.exact(exponent)
+
+    def call(self, tree: Call) -> Any:
+        return self.exact(tree)
+
+    def marked(self, tree: Tree) -> Any:
+        found = self(tree)
+        return found if found.has(self.sympy.Float) else self.number(fmpq(1)) * found
+
+
 def to_sympy(function: Function) -> Any:
-    return _InSymPy()(*with_bound_names_apart([function.tree], names_in(function.tree)))
+    (tree,) = with_bound_names_apart([function.tree], names_in(function.tree))
+    if not function.is_approximate:
+        return _InSymPy()(tree)
+    numbers = (node.value for node in walk([tree]) if isinstance(node, Number))
+    bits = max((number.height_bits() for number in numbers), default=0)
+    return _InFloats(max(bits // 3, _LEAST_DIGITS)).marked(tree)
 
 
 def from_sympy(value: Any, variables: Sequence[object] | str | None) -> Function:

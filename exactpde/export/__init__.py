@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from contextlib import suppress
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from exactpde.certify.forms import Forms
 from exactpde.certify.read.certified import Certified, Checked
@@ -14,6 +15,9 @@ from exactpde.export.contents import Contents
 from exactpde.export.linear import LinearContents
 from exactpde.export.syntax import BeyondTargetError
 from exactpde.language.keys import choose
+
+if TYPE_CHECKING:
+    from exactpde.certify.formulas.certified import CertifiedFormulas
 
 _WRITERS = {
     "c": c.write,
@@ -47,14 +51,22 @@ def export(
     if isinstance(certified, Certified):
         contents = LinearContents(certified, name, forms)
     else:
-        from exactpde.export.formulas import FormulaContents
-
-        contents = FormulaContents(certified, name, has_cartesian=target in _ON_MESHES)
+        contents = _formula_contents(certified, name, has_cartesian=target in _ON_MESHES)
     try:
         return "\n".join(_WRITERS[target](contents)) + "\n"
     except BeyondTargetError as error:
         able = ", ".join(_able_targets(contents, target))
         raise InputError(f"{error}; export to {able + ' or ' * bool(able)}sympy") from None
+
+
+def _formula_contents(certified: CertifiedFormulas, name: str, has_cartesian: bool) -> Contents:
+    from exactpde.certify.approximations.certified import CertifiedApproximation
+    from exactpde.export.approximations import ApproximationContents
+    from exactpde.export.formulas import FormulaContents
+
+    if isinstance(certified, CertifiedApproximation):
+        return ApproximationContents(certified, name, has_cartesian)
+    return FormulaContents(certified, name, has_cartesian)
 
 
 def _able_targets(contents: Contents, failed: str) -> list[str]:

@@ -93,6 +93,7 @@ class Contents(ABC):
     variables: list[str]  # of all the quantities
     symbols: dict[str, fmpq]  # in the order of the arguments, each with a sample value
     intervals: list[str]
+    relation = "="  # in LaTeX, between an unknown and its formula
 
     def __init__(self, certified: Checked, name: str, statement: Sequence[str]) -> None:
         if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name)):

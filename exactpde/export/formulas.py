@@ -38,6 +38,8 @@ class _Entries(NamedTuple):
 class FormulaContents(Contents):
     """With `has_cartesian`, a quantity in curvilinear coordinates also gets a Cartesian twin."""
 
+    _title = "The solution"
+
     def __init__(self, certified: CertifiedFormulas, name: str, has_cartesian: bool) -> None:
         super().__init__(certified, name, certified.lines()[:-1])
         self.solution, self.setting = certified.solution, certified.solution.problem.setting
@@ -58,7 +60,7 @@ class FormulaContents(Contents):
         if on_line and (on_line.kernels or not on_line.values):
             return
         fields, lengths = problem.fields, [length or 1 for length in problem.unknowns.values()]
-        meaning = f"The solution: {', '.join(fields)}."
+        meaning = f"{self._title}: {', '.join(fields)}."
         yield _Entries("value", meaning, self.solution.values, fields, lengths, len(fields) > 1)
         rows = problem.equations
         if any(map(_has_delta, rows)):

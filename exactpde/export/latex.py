@@ -26,7 +26,9 @@ def write(contents: Contents) -> Iterator[str]:
     for remark in [*contents.caveats(is_rounded=False), *assumptions]:
         yield from _wrapped(rf"{{\raggedright\noindent\texttt{{{_escaped(remark)}}}\par}}")
     short = Abbreviations(contents)
-    sections = [(q.meaning, list(_formulas(q.split(), short))) for q in contents.quantities]
+    sections = [
+        (q.meaning, list(_formulas(q.split(), short, contents))) for q in contents.quantities
+    ]
     if parts := [f"{Latex().name(name).text} = {latex(tree)}" for name, tree in short.definitions]:
         sections.append(("The repeated parts of these formulas.", parts))
     for meaning, formulas in sections:
@@ -47,7 +49,8 @@ def _wrapped(line: str) -> list[str]:
     return textwrap.wrap(line, 100, break_long_words=False, break_on_hyphens=False)
 
 
-def _formulas(quantity: Quantity, short: Abbreviations) -> Iterator[str]:
+def _formulas(quantity: Quantity, short: Abbreviations, contents: Contents) -> Iterator[str]:
+    sign = contents.relation if quantity.gradient else "="  # a source is exact
     variables = [Latex().name(name).text for name in quantity.variables]
     for piece, guards in zip(quantity.pieces, quantity.guards):
         tests = r",\ ".join(map(_guard, guards))
@@ -56,9 +59,9 @@ def _formulas(quantity: Quantity, short: Abbreviations) -> Iterator[str]:
             name, _, index = field.rstrip("]").partition("[")
             label = Latex().name(name).text + (f"_{{{index}}}" if index else "")
             label += "" if element is None else f"^{{({element})}}"
-            yield f"{label} = {latex(short(function))}{where}"
+            yield f"{label} {sign} {latex(short(function))}{where}"
             for by, slope in zip(variables, function.gradient() if quantity.gradient else ()):
-                yield rf"\partial_{{{by}}} {label} = {latex(short(slope))}{where}"
+                yield rf"\partial_{{{by}}} {label} {sign} {latex(short(slope))}{where}"
 
 
 def _guard(guard: Guard) -> str:

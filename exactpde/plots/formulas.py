@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from exactpde.certify.approximations.certified import CertifiedApproximation
 from exactpde.errors import InputError
 from exactpde.evaluation import inputs
 from exactpde.evaluation.coordinates import Array
@@ -24,6 +25,7 @@ from exactpde.plots.subjects import MOST, Subject, select
 from exactpde.plots.view import Span, View
 from exactpde.problems.formulas import FormulaSolution, IntervalProblem, IntervalSolution
 from exactpde.symbolic import printing
+from exactpde.symbolic.decimals import rounded_up
 from exactpde.symbolic.rounding import rounded
 from exactpde.symbolic.tree import ZERO
 
@@ -44,6 +46,8 @@ def compose(certified: CertifiedFormulas, view: View) -> Scene:
         composer = _Composer(certified.solution, view)
         panels = composer.panels()
     notes = [f"PROVED {certified.claim}, statement {certified.digest[:12]}", *composer.notes]
+    if isinstance(certified, CertifiedApproximation):
+        notes.append(f"within {rounded_up(certified.bound)} of the solution in the domain")
     notes += ["doubles lose accuracy here; a lower --resolution may mend that"] * bool(caught)
     notes += ["midpoints of the intervals"] * bool(composer.setting.intervals)
     notes += [f"{name} = {value}" for name, value in view.parameters.items()]
@@ -64,7 +68,8 @@ def _statement(certified: CertifiedFormulas) -> str:
         return "\n".join(
             [*(printing.shorten(line, 130) for line in lines), ",  ".join(shown)]
         ).strip()
-    lines += [f"{problem.fields[0]} = {printing.brief(values[0])}"] * (len(values) == 1)
+    if len(values) == 1 and certified.claim == "solution":
+        lines.append(f"{problem.fields[0]} = {printing.brief(values[0])}")
     return "\n".join(printing.shorten(line, 130) for line in lines)
 
 

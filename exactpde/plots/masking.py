@@ -11,6 +11,7 @@ import numpy as np
 from exactpde.evaluation import arrays
 from exactpde.evaluation.coordinates import Array, Frame
 from exactpde.evaluation.function import Function, formula_function
+from exactpde.evaluation.outside import polygon_depth
 from exactpde.plots.charts import Chart
 from exactpde.plots.view import View
 from exactpde.problems.formulas import Assumption, Domain, Setting
@@ -64,7 +65,7 @@ class Mask:
     def domain(self, coordinates: Sequence[Array]) -> Array:
         """The margin of the domain alone."""
         margins = self._margins(self.sides, coordinates)
-        margins += [_depth(self.corners, *coordinates[:2])] if self.corners.size else []
+        margins += [polygon_depth(self.corners, *coordinates[:2])] if self.corners.size else []
         return _least(margins, coordinates[0].shape)
 
     def margin(self, chart: Chart, coordinates: Sequence[Array]) -> Array:
@@ -85,15 +86,3 @@ class Mask:
 def _least(margins: list[Array], shape: tuple[int, ...]) -> Array:
     found: Array = np.nan_to_num(reduce(np.minimum, margins, np.full(shape, _LARGEST)), nan=-1)
     return np.clip(found, -_LARGEST, _LARGEST)
-
-
-def _depth(corners: Array, x: Array, y: Array) -> Array:
-    """The distance from a polygon's edge, negative outside it."""
-    distance, is_inside = np.full(x.shape, np.inf), np.zeros(x.shape, bool)
-    for (a, b), (c, d) in zip(corners, np.roll(corners, -1, axis=0)):
-        along = ((x - a) * (c - a) + (y - b) * (d - b)) / (np.hypot(c - a, d - b) ** 2 or 1)
-        share = np.clip(along, 0, 1)
-        distance = np.minimum(distance, np.hypot(x - a - share * (c - a), y - b - share * (d - b)))
-        if b != d:
-            is_inside ^= ((b > y) != (d > y)) & (x < a + (y - b) * (c - a) / (d - b))
-    return np.where(is_inside, distance, -distance)

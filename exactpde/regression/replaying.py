@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from exactpde.algebra.field.relations import thoroughly, thoroughly_if_needed
 from exactpde.answer.finding import answer_to
 from exactpde.api import read_problem
+from exactpde.certify.compare import approximations
 from exactpde.certify.compare.answers import Side, diff
 from exactpde.certify.compare.problems import BEYOND_VERSION_1, match
 from exactpde.certify.read.certified import Certified, Checked, checked
@@ -66,6 +67,8 @@ def _judged(stored: Checked, new: Checked | None, wanted: Posed) -> Result:
             return _another(difference)
         if isinstance(new, Certified):
             return compare(Side(stored, reader), new, wanted)
+    elif approximations.concerns_accuracy(stored, wanted):
+        return _judged_by_accuracy(stored, new, wanted)
     # The origin holds the coordinates and the names of what is derived.
     elif new and _is_same(stored, new) and stored.document["origin"] == new.document["origin"]:
         return Result(State.UNCHANGED)
@@ -75,6 +78,15 @@ def _judged(stored: Checked, new: Checked | None, wanted: Posed) -> Result:
         return Result(State.FAILED)
     lines = _changes_in_version_2(stored, new)
     return Result(State.CHANGED if lines else State.UNCHANGED, lines)
+
+
+def _judged_by_accuracy(stored: Checked, new: Checked | None, wanted: Posed) -> Result:
+    """Any two proved answers that meet the accuracy are the same baseline."""
+    if difference := approximations.other_problem(stored, wanted, new):
+        return _another(difference)
+    if missed := approximations.missed_accuracy(stored, wanted):
+        return Result(State.CHANGED, [f"the stored certificate: {missed}"])
+    return Result(State.FAILED if new is None else State.UNCHANGED)
 
 
 def _difference_in_version_2(

@@ -95,10 +95,11 @@ def _differences(certified: CertifiedFormulas, wanted: FormulaProblem) -> Iterat
     yield from parameter_differences(own.setting, wanted.setting)
     jets = Jets(wanted.setting, wanted.fields)
     yield from _domains(jets, own.setting.domain, wanted.setting.domain)
-    for name, theirs, ours in zip(wanted.fields, _in_order(own, wanted.fields), wanted.candidate):
-        if not jets.are_equal(theirs, ours):
+    for name, ours in zip(wanted.fields, wanted.candidate):
+        if not jets.are_equal(own.candidate[own.fields.index(name)], ours):
             yield f"its {name} is not the candidate"
-    wanted, limits = stated(wanted)
+    values = wanted.candidate or [ZERO] * len(wanted.fields)  # an approximation may have none
+    wanted, limits = stated(replace(wanted, candidate=values))
     jets = Jets(wanted.setting, wanted.fields)
     renumbered = partial(_renumbered, [wanted.fields.index(name) for name in own.fields])
     yield from unmatched(

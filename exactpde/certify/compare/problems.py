@@ -72,9 +72,13 @@ class Match(NamedTuple):
 def other_problem(certified: Checked, read: Callable[[], Posed]) -> str | None:
     """How the certificate's problem differs from the one that `read` gives; None if it is that."""
     if not isinstance(certified, Certified):
-        from exactpde.certify.compare import formulas, intervals
+        from exactpde.certify.compare import approximations, formulas, intervals
         from exactpde.certify.odes.certified import CertifiedInterval
 
+        if approximations.concerns_accuracy(certified, read()):
+            return thoroughly_if_needed(
+                lambda: approximations.difference(certified, read()), lambda reason: reason is None
+            )
         if isinstance(on_line := certified, CertifiedInterval):
             return thoroughly_if_needed(
                 lambda: intervals.difference(on_line, read()), lambda reason: reason is None

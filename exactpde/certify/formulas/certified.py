@@ -69,7 +69,8 @@ class CertifiedFormulas:
 
     def _solution(self) -> FormulaSolution:
         statement, tidy, trees = self.proof.statement, Calculus().tidy, self._trees
-        point = {name: fmpq(value) for name, value in self.document["witness"]["point"].items()}
+        given = self.document["witness"].get("point", {})  # an approximation needs none
+        point = {name: fmpq(value) for name, value in given.items()}
         rows, derived = [*statement.equations, *statement.conditions], self._derived()
         replaced = self._replaced()
         labels = [label or f"equation {k}" for k, label in enumerate(replaced, 1)]

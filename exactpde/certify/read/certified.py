@@ -22,7 +22,7 @@ from exactpde.checker.core.refusals import (
     RefusalError,
     RejectedError,
 )
-from exactpde.checker.verify import Proof, digest, verify
+from exactpde.checker.verify import ApproximationProof, Proof, digest, verify
 from exactpde.errors import InputError, RefutedError
 from exactpde.problems.problem import PDEProblem, Problem
 from exactpde.problems.results import Enclosure, Outcome
@@ -121,6 +121,10 @@ def checked(document: Any) -> Checked:
     """A certificate of either version. The checker's refusals pass through."""
     if isinstance(proof := verify(document), Proof):
         return Certified(document, proof)
+    if isinstance(proof, ApproximationProof):
+        from exactpde.certify.approximations.certified import CertifiedApproximation
+
+        return CertifiedApproximation(document, proof)
     if proof.statement.is_ode:
         from exactpde.certify.odes.certified import CertifiedInterval
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 from math import ceil, log2
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from flint import fmpq
 
@@ -14,6 +14,9 @@ from exactpde.reports.intervals.decimals import ZERO, Rounded, outward
 from exactpde.reports.intervals.entries import Entry, Findings, Title
 from exactpde.reports.intervals.monomials import by_monomial
 from exactpde.symbolic.printing import Text
+
+if TYPE_CHECKING:
+    from exactpde.certify.approximations.certified import CertifiedApproximation
 
 _SHORT = 48  # characters in an exact value that is worth showing
 _UNLISTED = {
@@ -48,6 +51,10 @@ class Line(NamedTuple):
 
 def _findings(certified: Checked, at: Any, digits: int) -> Findings:
     bits = ceil(digits * log2(10)) + 24
+    if certified.claim == "approximation":
+        from exactpde.reports.intervals import approximations
+
+        return approximations.by_point(cast("CertifiedApproximation", certified), at, digits, bits)
     if at is not None:
         from exactpde.reports.intervals.values import by_point
 
@@ -68,8 +75,8 @@ class Report:
         require_within("digits", digits, "the number of digits")
         self.certified, self.digits, self._printer = certified, int(digits), Text()
         self.heading, tables, self._remarks = _findings(certified, at, self.digits)
-        self.quantity = "coefficient" if at is None else "value"
-        self.key = "monomial" if at is None else "point"  # the heading, for programs
+        self.quantity = "value" if self.heading == "point" else "coefficient"
+        self.key = "point" if self.heading == "point" else "monomial"  # the heading, for programs
         self.has_stored_intervals = at is None and certified.claim == "enclosure"
         self.sections = [Section(part, list(map(self._row, found))) for part, found in tables]
 

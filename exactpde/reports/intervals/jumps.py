@@ -38,7 +38,7 @@ def sides(tree: Tree, point: Point, setting: Setting, is_inside: bool) -> list[T
             return None
         return True if low > 0 else False if high < 0 else None
 
-    whole = _with_choices(tree) if is_inside else tree
+    whole = with_choices(tree) if is_inside else tree
     found = [piece.trees[0] for piece in pieces([whole], is_clearly_less)]
     if is_inside or len(setting.variables) > 1:
         return found
@@ -46,7 +46,7 @@ def sides(tree: Tree, point: Point, setting: Setting, is_inside: bool) -> list[T
     return chosen(closed, lambda left, right: is_less(move(left), move(right)))
 
 
-def _with_choices(whole: Tree) -> Tree:
+def with_choices(whole: Tree) -> Tree:
     """The value that a step function has on its jump belongs to neither side."""
 
     @cache

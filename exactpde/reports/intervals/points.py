@@ -16,8 +16,8 @@ from exactpde.language.values import entries
 from exactpde.problems.formulas import Setting
 from exactpde.reports.intervals.cells import Point
 from exactpde.reports.intervals.ranging import enclosure
-from exactpde.symbolic.printing import brief, shorten
-from exactpde.symbolic.tree import Tree, names_in
+from exactpde.symbolic.printing import Latex, Text, brief, shorten
+from exactpde.symbolic.tree import Name, Tree, names_in
 
 _NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*\b(?!\s*\()")
 
@@ -32,6 +32,11 @@ def read_points(at: Any, variables: list[str]) -> list[Point]:
         {name: _coordinate(name, part, variables) for name, part in _parts(given, variables)}
         for given in listed
     ]
+
+
+def point_label(point: Point, printer: Text) -> str:
+    comma = r",\ " if isinstance(printer, Latex) else ", "
+    return comma.join(f"{printer(Name(name))} = {printer(tree)}" for name, tree in point.items())
 
 
 def _listed(value: Any) -> list[Any] | None:

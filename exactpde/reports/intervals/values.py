@@ -29,10 +29,10 @@ from exactpde.reports.intervals.entries import (
 )
 from exactpde.reports.intervals.jumps import sides
 from exactpde.reports.intervals.parts import parts
-from exactpde.reports.intervals.points import read_points
+from exactpde.reports.intervals.points import point_label, read_points
 from exactpde.reports.intervals.ranging import NotFiniteError, enclosure
 from exactpde.symbolic.calculus import tidy
-from exactpde.symbolic.printing import Latex, Text, shorten, text
+from exactpde.symbolic.printing import Text, shorten, text
 from exactpde.symbolic.shortening import written_size
 from exactpde.symbolic.tree import Name, Number, Polynomial, Tree, names_in, walk
 
@@ -173,7 +173,7 @@ def _entries(subject: _Subject, point: Point, bits: int) -> list[Entry]:
             _exact, branches[0].formula if len(branches) == 1 else None, point, rectangle
         )
         is_jump = not all(_meet(rectangles[0], other) for other in rectangles)
-        found.append(Entry(rectangle, partial(_label, point), exact, coordinates, is_jump))
+        found.append(Entry(rectangle, partial(point_label, point), exact, coordinates, is_jump))
     return found
 
 
@@ -192,11 +192,6 @@ def _checked_value(field: _Field, point: Point, bits: int, may_jump: bool) -> Re
             "take a point inside the domain"
         )
     return rectangle
-
-
-def _label(point: Point, printer: Text) -> str:
-    comma = r",\ " if isinstance(printer, Latex) else ", "
-    return comma.join(f"{printer(Name(name))} = {printer(tree)}" for name, tree in point.items())
 
 
 def _exact(formula: Function | None, point: Point, found: Rectangle) -> Tree | None:
@@ -221,7 +216,7 @@ def by_point(certified: Checked, at: Any, digits: int, bits: int) -> Findings:
         try:
             rows.append(_entries(subject, point, bits))
         except (InputError, UndecidedError) as error:
-            raise type(error)(f"at {shorten(_label(point, Text()))}: {error}") from None
+            raise type(error)(f"at {shorten(point_label(point, Text()))}: {error}") from None
     tables = [(field_title(f.name), list(column)) for f, column in zip(fields, zip(*rows))]
     jumps = [
         f"{title.name} jumps at {shorten(entry.label(Text()))}; the bounds hold for both sides."

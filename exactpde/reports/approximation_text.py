@@ -1,0 +1,91 @@
+"""An approximation as `solve` prints it: as JSON data, and as a few lines of text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from flint import arb, ctx
+
+from exactpde.errors import UndecidedError
+from exactpde.evaluation.approximate import ApproximateFunction
+from exactpde.problems.formulas import FormulaProblem, IntervalProblem
+from exactpde.reports import formula_text
+from exactpde.reports.intervals import widening
+from exactpde.reports.intervals.approximations import sample_points
+from exactpde.symbolic.calculus import tidy
+from exactpde.symbolic.decimals import rounded_up, shorter
+from exactpde.symbolic.printing import brief, shorten
+
+if TYPE_CHECKING:
+    from exactpde.certify.approximations.certified import CertifiedApproximation
+
+_MOST_DIGITS = 60  # in a value, unless more are asked for
+_MOST_VALUES = 9
+
+
+def summary(
+    certified: CertifiedApproximation, notes: Sequence[str], digits: int | None
+) -> dict[str, Any]:
+    """The keys of `solve --json` that hold the answer."""
+    found = formula_text.summary(certified.solution, notes, digits)
+    if digits:
+        found["notes"].append("The error bound is for the function before this rounding.")
+    slopes = {name: list(map(rounded_up, own[1:])) for name, own in certified.bounds.items()}
+    return {"error_bound": rounded_up(certified.bound), "derivative_bounds": slopes, **found}
+
+
+def where(problem: FormulaProblem) -> str:
+    """The closed domain, in words."""
+    if isinstance(problem, IntervalProblem) and problem.ends:
+        start, end = map(brief, problem.ends)
+        return f"for {start} <= {problem.variables[0]} <= {end}"
+    domain = problem.setting.domain
+    corners = [f"({shorter(x)}, {shorter(y)})" for x, y in domain.polygon] if domain else []
+    sides = [f"{brief(tidy(tree))} >= 0" for tree in domain.positive] if domain else []
+    parts = [f"in the closed polygon {shorten(', '.join(corners), 200)}"] * bool(corners)
+    return ", ".join(parts + [f"where {' and '.join(sides)}"] * bool(sides))
+
+
+def bound_lines(certified: CertifiedApproximation) -> Iterator[str]:
+    for name, own in certified.bounds.items():
+        labels = (name + "'" * order for order in range(len(own)))
+        yield ", ".join(f"{label} within {rounded_up(b)}" for label, b in zip(labels, own))
+
+
+def lines(
+    certified: CertifiedApproximation, fields: Sequence[ApproximateFunction], digits: int | None
+) -> Iterator[str]:
+    problem = certified.solution.problem
+    names = ", ".join(problem.fields)
+    if certified.has_candidate:
+        yield f"The candidate approximates {names}:"
+        for name, tree in zip(problem.fields, certified.solution.values):
+            yield f"  {name} ~ {brief(tree)}"
+    else:
+        yield f"An approximation of {names}: {certified.proof.estimate.function}."
+    yield f"The problem has exactly one solution, and {where(problem)} this gives"
+    yield from (f"  {line}" for line in bound_lines(certified))
+    if parameters := ", ".join(problem.setting.intervals):
+        yield f"for all allowed values of {parameters}."
+    if values := list(_values(certified, fields, digits)):
+        yield "Proved values of the solution:"
+        yield from values
+    yield "For other values use `report --at` or ball; `export` writes the function as code."
+
+
+def _values(
+    certified: CertifiedApproximation, fields: Sequence[ApproximateFunction], digits: int | None
+) -> Iterator[str]:
+    points, shown = sample_points(certified.solution), digits or _MOST_DIGITS
+    if len(points) * len(fields) > _MOST_VALUES:
+        points = [points[len(points) // 2]]
+    for name, function in zip(certified.solution.problem.fields, fields):
+        for point in points:
+            with suppress(UndecidedError):
+                value: arb = widening.at_point(function, point, 4 * shown).real
+                with ctx.workprec(4 * shown + 64):
+                    text = value.str(shown).strip("[]")
+                text = "0 " + text if text.startswith("+/-") else text
+                yield f"  {name}({', '.join(map(brief, point.values()))}) = {text}"
