@@ -11,6 +11,7 @@ from typing import Any
 
 from exactpde.algebra.field import pool
 from exactpde.answer import Answer, answer_in
+from exactpde.answer.advice import advised, advising
 from exactpde.answer.finding import answer_to
 from exactpde.caller_state import shielded
 from exactpde.certify.read.certified import Checked, load_certificate
@@ -61,10 +62,11 @@ def solve(*equations: Any, check: bool = True, **keys: Any) -> Answer:
     >>> solve("lap(u) + k^2*u = x^2*y", parameters={"k": 2})["u"]
     1/4*x^2*y - 1/8*y
     """
-    problem = read_problem(as_given(equations), keys)
-    for doubt in problem.doubts:
-        warnings.warn(doubt, stacklevel=3)  # past the shield, to the caller
-    return answer_to(problem, check)
+    with advising(given := problem_keys(as_given(equations), keys)):
+        problem = read_problem(given)
+        for doubt in problem.doubts:
+            warnings.warn(doubt, stacklevel=3)  # past the shield, to the caller
+        return advised(answer_to(problem, check), given)
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,9 @@ from typing import Any
 
 import click
 
+from exactpde.answer.advice import advised, advising
 from exactpde.answer.finding import answer_to
-from exactpde.api import read_problem
+from exactpde.api import problem_keys, read_problem
 from exactpde.certify.write import storage
 from exactpde.cli.problem_options import ProblemCommand, problem_options, read_options
 from exactpde.errors import InputError
@@ -52,8 +53,8 @@ def command(output: Path | None, as_json: bool, digits: int | None, **options: A
     exactpde solve "u'' = f" -c "u(0) = 0" -c "u(1) = 0" --find green
     """
     given, keys = read_options(options)
-    with _stoppable_at_once():
-        problem = read_problem(given, keys)
+    with _stoppable_at_once(), advising(all_keys := problem_keys(given, keys)):
+        problem = read_problem(all_keys)
     if output == Path("-"):
         raise InputError("a certificate goes to a file; --json prints the answer")
     warnings = [*problem.doubts, *problem.warnings]
@@ -68,7 +69,8 @@ def command(output: Path | None, as_json: bool, digits: int | None, **options: A
     if output is not None:
         storage.require_replaceable(output)
     with _stoppable_at_once():
-        answer = answer_to(problem)
+        with advising(all_keys):
+            answer = advised(answer_to(problem), all_keys)
         shown = answer.as_dict(digits=digits) if as_json else answer._text(digits)
     path = answer.save(output)
     if isinstance(shown, dict):

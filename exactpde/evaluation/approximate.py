@@ -30,6 +30,7 @@ class Approximated:
     name: str
     stored: FormulaFunction
     bounds: Sequence[fmpq]  # on the error of the values, and then of each derivative
+    is_real: bool  # whether the true solution is known to be real
 
     def label(self, variables: Sequence[str]) -> str:
         if variables and len(self.stored.variables) > 1:

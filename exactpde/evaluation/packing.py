@@ -62,7 +62,7 @@ def _unpack_formula(data: dict[str, Any]) -> FormulaFunction:
 
 def _pack_approximate(function: Any) -> tuple[Any, ...]:
     """The recipe is short, and has unknowns in it, so it travels as a tree."""
-    parts = [(part.name, _pack_formula(part.stored), part.bounds) for part in function.parts]
+    parts = [(p.name, _pack_formula(p.stored), p.bounds, p.is_real) for p in function.parts]
     setting = _pack_formula(formula_function(ZERO, function.setting))
     return _without_leaves(function.recipe), parts, setting
 
@@ -77,7 +77,7 @@ def _without_leaves(tree: Tree) -> Tree:
 def _unpack_approximate(recipe: Tree, parts: list[Any], setting: dict[str, Any]) -> Function:
     from exactpde.evaluation.approximate import Approximated, ApproximateFunction
 
-    own = [Approximated(name, _unpack_formula(stored), bounds) for name, stored, bounds in parts]
+    own = [Approximated(name, _unpack_formula(stored), *rest) for name, stored, *rest in parts]
     return ApproximateFunction(recipe, own, _unpack_formula(setting).setting)
 
 

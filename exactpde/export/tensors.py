@@ -11,6 +11,8 @@ from exactpde.export.horner import Statement
 from exactpde.export.routines import Routine, routines
 from exactpde.export.syntax import Syntax
 
+_MOST_TESTS = 8  # that earlier pieces do not apply; more are joined under a name
+
 
 class _Library(NamedTuple):
     target: str
@@ -74,6 +76,9 @@ class _Library(NamedTuple):
             own = [f"({comparison})" for comparison in case.comparisons]
             yield f"piece{k} = {' & '.join([*own, *tests])}"
             tests.append(f"~piece{k}")
+            if len(tests) > _MOST_TESTS:
+                yield f"left{k} = {' & '.join(tests)}"
+                tests = [f"left{k}"]
         yield "# Outside its piece a formula may overflow, so no derivative may come from there."
         for k, case in enumerate(routine.cases):
             guarded = f"{where}(piece{k}, each, {self.detached.format('each')})"

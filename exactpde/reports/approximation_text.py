@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from flint import arb, ctx
+from flint import arb, fmpq
 
+from exactpde.algebra.field.enclose import exact_value
 from exactpde.errors import UndecidedError
 from exactpde.evaluation.approximate import ApproximateFunction
 from exactpde.problems.formulas import FormulaProblem, IntervalProblem
@@ -15,7 +16,7 @@ from exactpde.reports import formula_text
 from exactpde.reports.intervals import widening
 from exactpde.reports.intervals.approximations import sample_points
 from exactpde.symbolic.calculus import tidy
-from exactpde.symbolic.decimals import rounded_up, shorter
+from exactpde.symbolic.decimals import leading_exponent, rounded_up, shorter, significant
 from exactpde.symbolic.printing import brief, shorten
 
 if TYPE_CHECKING:
@@ -84,8 +85,21 @@ def _values(
     for name, function in zip(certified.solution.problem.fields, fields):
         for point in points:
             with suppress(UndecidedError):
-                value: arb = widening.at_point(function, point, 4 * shown).real
-                with ctx.workprec(4 * shown + 64):
-                    text = value.str(shown).strip("[]")
-                text = "0 " + text if text.startswith("+/-") else text
+                value = widening.at_point(function, point, 4 * shown)
+                text = _ball_text(value.real, shown)
+                if not value.imag.is_zero():
+                    text = f"({text}) + ({_ball_text(value.imag, shown)})*i"
                 yield f"  {name}({', '.join(map(brief, point.values()))}) = {text}"
+
+
+def _ball_text(ball: arb, digits: int) -> str:
+    """The middle is rounded to the radius's second digit, and the radius takes up that change."""
+    middle, radius = exact_value(ball.mid()), exact_value(ball.rad())
+    if not (middle or radius):
+        return "0"
+    sizes = (radius / 10, abs(middle) / fmpq(10) ** (digits - 1))
+    exponent = leading_exponent(max(sizes))
+    whole = (middle / fmpq(10) ** exponent + fmpq(1, 2)).floor()
+    radius += abs(middle - whole * fmpq(10) ** exponent)
+    text = significant(abs(whole), exponent, len(str(abs(whole)))) if whole else "0"
+    return f"{'-' * (whole < 0)}{text} +/- {rounded_up(radius, 2)}"

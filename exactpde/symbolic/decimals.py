@@ -46,12 +46,17 @@ def significant(whole: fmpz, exponent: int, digits: int) -> str:
     return f"{figures[0]}.{figures[1:]}".rstrip(".") + f"e{fmpz(leading)}"
 
 
+def leading_exponent(positive: fmpq) -> int:
+    """The power of ten of its first digit."""
+    exponent = len(str(positive.p)) - len(str(positive.q))
+    return exponent - int(positive < fmpq(10) ** exponent)
+
+
 def rounded_up(bound: fmpq, digits: int = 3) -> str:
     """A number that is not negative, as 1.2e-31, with at most this many significant digits."""
     if not bound:
         return "0"
-    exponent = len(str(bound.p)) - len(str(bound.q))
-    exponent -= bound < fmpq(10) ** exponent
+    exponent = leading_exponent(bound)
     figures = str((bound / fmpq(10) ** (exponent - digits + 1)).ceil())
     mantissa = f"{figures[0]}.{figures[1:]}".rstrip("0").rstrip(".")
     return f"{mantissa}e{exponent + len(figures) - digits}".removesuffix("e0")

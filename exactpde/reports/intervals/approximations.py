@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from flint import acb, fmpq
 
 from exactpde.algebra.field.enclose import ends
+from exactpde.certify.approximations.realness import is_real
 from exactpde.errors import InputError, UndecidedError, require_within
 from exactpde.evaluation.approximate import Approximated, ApproximateFunction
 from exactpde.evaluation.formula import FormulaFunction
@@ -34,9 +35,10 @@ _TRIES = 8
 def functions(certified: CertifiedApproximation) -> list[ApproximateFunction]:
     """One for each field."""
     solution, setting = certified.solution, certified.solution.problem.setting
+    real = is_real(solution.problem)
     return [
         ApproximateFunction.of(
-            Approximated(name, FormulaFunction(tree, setting), certified.bounds[name])
+            Approximated(name, FormulaFunction(tree, setting), certified.bounds[name], real)
         )
         for name, tree in zip(solution.problem.fields, solution.values)
     ]

@@ -38,8 +38,7 @@ class _TrueValues(Balls):
         kind = _BothSides if len(part.stored.variables) == 1 else Balls
         error = arb(0, arb(_bound(part, tree.variables)).upper())
         value = acb(kind(self.values)(stored))
-        # A real problem has a real solution, and the checker takes no other.
-        return acb(value.real + error, value.imag)
+        return acb(value.real + error, 0 if part.is_real else value.imag + error)
 
 
 class _BothSides(Balls):
