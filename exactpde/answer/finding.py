@@ -29,6 +29,10 @@ from exactpde.symbolic.tree import ZERO
 @held()
 def answer_to(problem: Posed, check: bool = True) -> Answer:
     try:
+        if isinstance(problem, FormulaProblem) and problem.accuracy is not None:
+            from exactpde.answer.approximating import answer_within_accuracy
+
+            return answer_within_accuracy(problem)
         if isinstance(problem, IntervalProblem):
             return _on_pieces(problem)
         try:
