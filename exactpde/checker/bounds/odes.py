@@ -36,16 +36,20 @@ from exactpde.checker.numbers.intervals import Interval
 
 def estimate(given: Given) -> Estimate:
     statement, space = given.statement, Space(given.order, given.bits)
-    function = record(given.function, "the function", ("breaks", "unit", "pieces"))
+    function = record(given.function, "the function", ("breaks", "pieces"))
     breaks = list(map(statement.nodes.place, array(function["breaks"], "the breaks")))
     expect(given.hints is None, "an ODE's witness has no hints")
     general = General(line := _line(given, breaks))
     rows, candidates = general.needed_rows(), _candidate(given, line)
     entries = array(function["pieces"], "the pieces", line.count)
-    read = partial(_cells, given, general, space, number(function["unit"]))
+    read = partial(_cells, given, general, space)
     system = _System(line, [list(read(*pair)) for pair in enumerate(entries)], given)
     equations = [*system.joints(), *map(system.equation, rows)]
-    require_shown(len(equations) == system.count, "there are as many conditions as the order needs")
+    if extra := len(equations) - system.count:
+        raise InconclusiveError(
+            f"there are {'more' if extra > 0 else 'fewer'} independent conditions than the order "
+            "of the equations asks for"
+        )
     length = solution_bound(equations, space)
     errors = {}
     for name in statement.unknowns:
@@ -81,6 +85,7 @@ def _line(given: Given, breaks: list[int]) -> GeneralLine:
     expect(not any(point.names() for point in points), "a point is not a constant")
     line = GeneralLine(statement, Region(statement.extent, plain), [*points])
     line.require([*plain.needs, *(Need("real", point) for point in points)], line.facts, "there")
+    line.generic.append(line.facts)  # a jump that is only suspected would exclude solutions
     return line
 
 
@@ -95,38 +100,39 @@ def _candidate(given: Given, line: GeneralLine) -> list[dict[str, Form]]:
 
 
 def _cells(
-    given: Given, general: General, space: Space, unit: mpq, piece: int, entries: Any
+    given: Given, general: General, space: Space, piece: int, entries: Any
 ) -> Iterator[Cell]:
     """Each entry gives the share of the piece at which its cell ends, so there is no gap."""
     line, unknowns = general.line, given.statement.unknowns
     equations = general.equations(piece)  # this also shows that all that was read is smooth
     jets = [jet for equation in equations for jet in equation if jet]
     orders = {name: max((m for own, m in jets if own == name), default=0) for name in unknowns}
-    cells = [record(entry, "a cell", ("end", "values")) for entry in array(entries, "cells")]
+    cells = [
+        record(entry, "a cell", ("end", "unit", "values")) for entry in array(entries, "cells")
+    ]
     shares = [mpq(0), *(number(cell["end"]) for cell in cells)]
     expect(shares[-1] == 1 and all(a < b for a, b in pairwise(shares)), "cells must fill a piece")
     start, end = (point or ZERO for point in line.points[piece : piece + 2])
     constants, t = Models(space, {}), space.polynomial([[mpq(0), mpq(1)]])
     for (a, b), cell in zip(pairwise(shares), cells):
         earn(20)  # a cell needs its columns, however short its polynomials are
-        values = record(cell["values"], "a cell's values", unknowns)
-        stored = {name: _polynomial(values[name], unit, given.order) for name in unknowns}
+        values, unit = record(cell["values"], "a cell's values", unknowns), number(cell["unit"])
+        stored = {name: _polynomial(values[name], unit) for name in unknowns}
         middle = constants(start + (end - start) * forms.number((a + b) / 2))
         radius = constants((end - start) * forms.number((b - a) / 2))
         models = Models(space, {**given.parameters(space), line.variable: middle + radius * t})
         try:
             yield Cell(models, radius, equations, orders, stored)
         except ArithmeticError:
-            place = f"{line.variable} = {middle.range().re.low:.6g}"
+            place = f"{line.variable} = {round(float(middle.range().re.low), 9) + 0:.6g}"
             raise InconclusiveError(
                 f"it cannot be shown that the equations are regular near {place}"
             ) from None
 
 
-def _polynomial(data: Any, unit: mpq, order: int) -> Polynomial:
+def _polynomial(data: Any, unit: mpq) -> Polynomial:
     parts = [array(part, "coefficients") for part in array(data, "a polynomial")]
     expect(len(parts) in (1, 2), "a polynomial has real parts, and perhaps imaginary ones")
-    expect(max(map(len, parts)) <= order + 1, "a polynomial's degree is above the order")
     return [[c * unit for c in rationals(part)] for part in parts]
 
 
