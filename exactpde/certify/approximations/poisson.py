@@ -17,8 +17,10 @@ from exactpde.certify.formulas.writing import stated
 from exactpde.checker.verify import ApproximationProof
 from exactpde.errors import RefutedError, UndecidedError
 from exactpde.problems.formulas import FormulaProblem, Row
+from exactpde.solvers.approximations import polygon
 from exactpde.solvers.approximations.dirichlet import Dirichlet, Draft, Shape, posed
 from exactpde.solvers.approximations.farthest import farthest
+from exactpde.solvers.approximations.polygon_basis import stored_tree
 from exactpde.symbolic.tree import ZERO, Tree
 
 _ORDER_ON_PATCHES = 8
@@ -33,7 +35,9 @@ class Kind(NamedTuple):
     tree: Callable[[dict[str, Any], Sequence[Tree], Sequence[str]], Tree]
 
 
-_KINDS: dict[str, Kind] = {}
+_KINDS: dict[str, Kind] = {
+    "polygon": Kind(polygon.recognised, stored_tree),
+}
 
 
 def prove(problem: FormulaProblem) -> tuple[Measured, list[str]]:

@@ -20,6 +20,7 @@ from exactpde.checker.bounds.dirichlet import Dirichlet
 from exactpde.checker.bounds.functions import Models
 from exactpde.checker.bounds.models import Model
 from exactpde.checker.bounds.patches import Cover, Patch
+from exactpde.checker.bounds.polygon import Polygon
 from exactpde.checker.core.reading import number, table, whole, word
 from exactpde.checker.formulas.forms import Form
 from exactpde.checker.numbers.intervals import Box, Interval
@@ -43,13 +44,15 @@ class Shape(Protocol):
         """On lap(stored) - data. The function is shown smooth inside, and continuous throughout."""
 
     def boundary_errors(self) -> Sequence[Interval]:
-        """On stored - data, for each condition. The data are shown to be one continuous function."""
+        """On stored - data, for each condition. The data are shown to be continuous."""
 
     def minus(self, form: Form, models: Models) -> Model:
         """The stored function minus a form, on a cell of a patch."""
 
 
-_SHAPES: dict[str, Callable[[Dirichlet], Shape]] = {}
+_SHAPES: dict[str, Callable[[Dirichlet], Shape]] = {
+    "polygon": Polygon,
+}
 
 
 def estimate(given: Given) -> Estimate:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 from flint import acb, ctx, fmpq
 
+from exactpde.algebra.field.exponentials import is_exponential_polynomial
 from exactpde.algebra.field.relations import thoroughly_if_needed
 from exactpde.algebra.field.tower import Tower
 from exactpde.algebra.forms.expansion import Expansion
@@ -122,9 +123,11 @@ def _divided(row: Row, unit: Tree, wave: Tree, symbol: Tree) -> Tree | None:
 def particular(problem: Dirichlet) -> Tree | None:
     """A function whose Laplacian is the source, if the exact solvers have one."""
 
-    def solve() -> Tree:
+    def solve() -> Tree | None:
         expansion, count = Expansion(Tower(problem.variables)), len(problem.variables)
         source, one = expansion(problem.source), expansion(ONE)
+        if not is_exponential_polynomial(source):
+            return None
         terms = {(0, tuple(2 * (j == k) for j in range(count))): one for k in range(count)}
         equations = [Equation(terms, source)]
         exact = PDEProblem(expansion.tower, {"u": None}, equations, FindSolution(), [])
