@@ -133,7 +133,7 @@ class Balls(Evaluator[Ball]):
         def at(point: acb, must_be_analytic: bool) -> acb:
             values = {**self.values, tree.variable: point}
             names = held | {tree.variable} if must_be_analytic else held
-            inner = _AnalyticBalls(values, names) if names else Balls(values)
+            inner = AnalyticBalls(values, names) if names else Balls(values)
             try:
                 return acb(inner(tree.operand))
             except ZeroDivisionError:
@@ -168,7 +168,7 @@ def _constant_integral(tree: Integral, bits: int) -> acb:
         return Balls({}).integral(tree)
 
 
-class _AnalyticBalls(Balls):
+class AnalyticBalls(Balls):
     """Gives no finite value where a function of some names may meet a cut or a kink."""
 
     def __init__(self, values: Mapping[str, Ball], moving: frozenset[str]) -> None:

@@ -21,7 +21,7 @@ from exactpde.solvers.approximations.polygon_outline import (
     value_at,
     vanishes_at,
 )
-from exactpde.symbolic.balls import Balls
+from exactpde.symbolic.balls import AnalyticBalls, Balls
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.tree import Tree
 
@@ -50,8 +50,9 @@ def recognised(problem: Dirichlet) -> Polygon | None:
 
 
 def _logarithm(value: arb | fmpq) -> float:
-    top = arb(value).abs_upper()
-    return float(top.log()) if top > 0 else -inf if top.is_finite() else inf
+    if not (top := arb(value).abs_upper()).is_finite():
+        return inf
+    return float(top.log()) if top > 0 else -inf
 
 
 def _spaced(share: float) -> float:
@@ -68,6 +69,7 @@ class Polygon:
             self.sketch = Sketch([complex(z) - self.origin for z in points])
             self._require_uncut(points)
             self.data = self._data(points)
+            self.poles = self.sketch.poles(list(self._beside_data(points)))
         lengths = [abs(b - a) for a, b in self.sketch.edges]
         self.weights = [(1 / len(lengths) + length / sum(lengths)) / 2 for length in lengths]
 
@@ -98,8 +100,8 @@ class Polygon:
             first, second = (value_at(data, self.variables, z) for data in pair)
             if not first.overlaps(second):
                 raise UndecidedError(
-                    f"the data jump at the corner {_place(z)}, from {_short(first.real)} to "
-                    f"{_short(second.real)}, so no solution is continuous on the closed domain"
+                    f"the data jump at the corner {_place(z)}, by "
+                    f"{float(abs(first - second)):.3g}, so no solution is continuous on the closed domain"
                 )
         return found
 
@@ -151,7 +153,7 @@ class Polygon:
         radius = max(abs(z - middle) for z in sketch.corners)
         return [
             Series(middle + self.origin, radius, is_pole=False),
-            *(Series(z + self.origin, sketch.distance(z), is_pole=True) for z in sketch.poles()),
+            *(Series(z + self.origin, sketch.distance(z), is_pole=True) for z in self.poles),
             *(
                 Corner(k, points, sketch.neighbours(k), cut, bits)
                 for k in range(len(points))
@@ -175,6 +177,9 @@ class Polygon:
                 if len(fits) > 2 and (gain := fits[-2].error - last.error) > 0:
                     wanted = (last.error - target) / gain * (last.level - fits[-2].level)
                     level = min(level, last.level + ceil(1.1 * wanted))
+                    is_hopeless = (1 + wanted / last.level) * last.count > 1.5 * _MOST_FUNCTIONS
+                    if is_hopeless and last.count > _MOST_FUNCTIONS / 4:
+                        break
                 level = min(level, last.level * _MOST_FUNCTIONS // last.count)
                 if level <= last.level:
                     break
@@ -279,13 +284,37 @@ class Polygon:
         step: acb,
     ) -> float:
         """The logarithm of the largest term at z + t*step, for complex t in the unit disc."""
+        own = self._size(gap, z, step)
+        return max([own, *(size + part.growth(z, abs(step), level) for part in parts)])
+
+    def _size(self, tree: Tree, z: acb, step: acb) -> float:
+        """The same for a tree. It is infinite unless the tree is analytic in t."""
         t = acb(arb(0, 1), arb(0, 1))
-        point = (z.real + t * step.real, z.imag + t * step.imag)
+        point = dict(zip(self.variables, (z.real + t * step.real, z.imag + t * step.imag)))
+        moving = (
+            name for name, d in zip(self.variables, (step.real, step.imag)) if not d.contains(0)
+        )
         try:
-            own = _logarithm(abs(acb(Balls(dict(zip(self.variables, point)))(gap))))
+            return _logarithm(abs(acb(AnalyticBalls(point, frozenset(moving))(tree))))
         except ZeroDivisionError:
             return inf
-        return max([own, *(size + part.growth(z, abs(step), level) for part in parts)])
+
+    def _beside_data(self, points: list[acb]) -> Iterator[complex]:
+        """Points outside each edge, about as far from it as the data stay analytic."""
+        for (a, b), data in zip(around(points), self.data):
+            pending = [(fmpq(1, 2), fmpq(1, 2))]
+            while pending:
+                middle, radius = pending.pop()
+                z, step = a + (b - a) * middle, (b - a) * radius * 2
+                if self._size(data, z, step) < inf:
+                    outside = complex(z - step * acb(0, 1.5 * self.sketch.turn)) - self.origin
+                    yield from [outside] * (radius < fmpq(1, 2))
+                elif radius > fmpq(1, 2**24):
+                    pending += [(middle + side * radius / 2, radius / 2) for side in (-1, 1)]
+                else:
+                    raise UndecidedError(
+                        f"an error bound needs smooth data, unlike those near {_place(z)}"
+                    )
 
 
 def _bits(accuracy: fmpq) -> int:
@@ -293,7 +322,7 @@ def _bits(accuracy: fmpq) -> int:
 
 
 def _short(value: arb) -> str:
-    return f"{0 if value.contains(0) else float(value):.6g}"
+    return f"{round(float(value), 6) + 0.0:.6g}"
 
 
 def _place(z: acb) -> str:

@@ -115,10 +115,10 @@ class Sketch:
         best = max(clearances, key=clearances.__getitem__, default=None)
         return best if best and clearances[best] > 1e-3 else None
 
-    def poles(self) -> list[complex]:
+    def poles(self, others: Sequence[complex]) -> list[complex]:
         """Points outside, near which the continued solution is singular."""
         found: list[complex] = []
-        for z in (*self._pockets(), *self._images()):
+        for z in (*sorted(others, key=self.distance), *self._pockets(), *self._images()):
             clear = self.distance(z)
             is_new = all(abs(z - other) > 0.7 * clear for other in found)
             if is_new and 1e-6 < clear / self.diameter < _NEAR:
