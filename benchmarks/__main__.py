@@ -18,6 +18,7 @@ MODULES = {
     "orthogonal": ("orthogonal",),
     "odes": ("odes",),
     "ode_systems": ("ode_systems",),
+    "ode_bounds": ("ode_bounds",),
     "enclosures": ("enclosures",),
     "overheads": ("checking", "small", "reading"),
     "evaluation": ("table", "exported"),

@@ -124,6 +124,8 @@ class Mutant(NamedTuple):
 
     @property
     def tests(self) -> list[str]:
+        if self.path.parent.name == "bounds":
+            return sorted(path.name for path in ROOT.glob("tests/checker/test_bound_*.py"))
         return FORMULA_TESTS if self.path.parent.name == "formulas" else TESTS
 
     def is_in(self, name: str) -> bool:
@@ -139,7 +141,7 @@ def all_mutants() -> Iterator[Mutant]:
     for path in sorted(ROOT.glob("exactpde/checker/**/*.py")):
         if path.name != "console.py":  # no verdict depends on it
             source = path.read_text(encoding="utf-8")
-            needs = need_changes(source) if path.parent.name == "formulas" else ()
+            needs = need_changes(source) if path.parent.name in ("formulas", "bounds") else ()
             for change in (*changes(source), *needs):
                 yield Mutant(path.relative_to(ROOT), *change)
 
@@ -165,7 +167,7 @@ def main(selection: list[str]) -> int:
         copy = Path(folder)
         for part in ("exactpde", "tests/checker", "docs"):
             shutil.copytree(ROOT / part, copy / part)
-        if not tests_pass(copy, max((mutant.tests for mutant in mutants), key=len)):
+        if not tests_pass(copy, sorted({name for mutant in mutants for name in mutant.tests})):
             print("the tests fail with every guard in place")
             return 2
         for path, kind, node, text in (m for m in mutants if survives(copy, m)):

@@ -72,7 +72,7 @@ def _search(posed: Posed, accuracy: fmpq) -> Measured:
 def _out_of_reach(reason: str, best: Measured | None) -> str:
     if best is None:
         return f"no error bound was proved: {reason}"
-    bound = arb(best.bound).str(2, radius=False)
+    bound = arb(best.bound * fmpq(11, 10)).str(2, radius=False)  # which rounds to nearest
     return f"the accuracy was not reached: {reason}. The best bound found is {bound}"
 
 

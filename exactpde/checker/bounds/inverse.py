@@ -60,8 +60,8 @@ def _least_singular_value(rows: list[Sparse], bits: int) -> mpz:
     # Any guess is sound. This one solves with the plain factor for a vector without a pattern.
     vector = {j: mpz(16 + pow(j + 2, 5, 101) * (-1) ** j) << 4 * bits for j in range(len(rows))}
     solved, _ = _forward(vector, _cholesky(gram, 0, bits)[0], bits)
-    guess = (1 << 8 * bits) // (1 + _dot(solved, solved, bits))
-    for shift in (guess >> 10 * k for k in range(4)):
+    guess = (512 << 8 * bits) // (1 + _dot(solved, solved, bits))
+    for shift in (guess >> lost for lost in (0, 4, 16, 40)):
         with suppress(SingularError):
             return isqrt(max(shift - _cholesky(gram, shift, bits)[1], 0)) >> bits
     raise SingularError

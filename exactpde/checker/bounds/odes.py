@@ -68,7 +68,8 @@ def estimate(given: Given) -> Estimate:
     ]
     conditions = (general.rows.get(f"condition {k + 1}") for k in range(len(statement.conditions)))
     residuals += [system.of_stored(line.linear(row or ZERO)).size() for row in conditions]
-    text = f"a polynomial of degree at most {given.order} on each of {len(system.cells)} cells"
+    text = f"a polynomial of degree at most {given.order}"
+    text += f" on each of {len(system.cells)} cells" * (len(system.cells) > 1)
     among = "is smooth between the cuts, with no delta that meets a jump and no jump at the point"
     among = f"{among} of a condition" if breaks else "is smooth"
     return Estimate(errors, residuals, text, among, breaks)

@@ -34,7 +34,7 @@ class Posed:
                 raise UndecidedError("an approximation needs a finite interval")
             raise InputError(
                 "the conditions do not give both ends, so accuracy needs an interval, as in "
-                "interval = [0, 1] (--interval 0 1)"
+                "interval = [0, 1] (--interval 0,1)"
             )
         self.points, self.notes = list(map(line.tree, range(line.count + 1))), cutting.notes
         self.problem = replace(problem, ends=(self.points[0], self.points[-1]))
