@@ -1,0 +1,1 @@
+"""Polynomials that nearly solve Poisson's equation in an ellipse or an ellipsoid."""
