@@ -107,7 +107,9 @@ class _Search:
             order = self._next_order(tried, _MOST_ORDER_ON_CUBE[self.gap.count], patience=3)
         return []
 
-    def _next_order(self, tried: Sequence[tuple[int, Series | None]], most: int, patience: float) -> int:
+    def _next_order(
+        self, tried: Sequence[tuple[int, Series | None]], most: int, patience: float
+    ) -> int:
         """From the fall of the last errors, or 0 if no order up to the highest is likely to do."""
         order, last = tried[-1]
         before, earlier = tried[-2] if tried[1:] else (0, None)
@@ -119,14 +121,18 @@ class _Search:
         wanted = _digits(_error(last)) - _digits(self.target) + 3
         if gain <= 0 or order + wanted / gain > most * (1 + (patience - 1) * (1 - order / most)):
             return 0
-        return min(order + max(ceil(wanted / gain), 2), most, int(order * (1 + 4 / patience)))
+        return min(order + max(ceil(wanted / gain), 2), most, 2 * order if patience > 2 else most)
 
-    def _leaf(self, cell: Cell, holder: list[Any], place: int, order: int, tried: Any = ()) -> _Leaf:
+    def _leaf(
+        self, cell: Cell, holder: list[Any], place: int, order: int, tried: Any = ()
+    ) -> _Leaf:
         try:
             series = self.gap.in_cell(cell, order)
         except ArithmeticError:
             return _Leaf((-inf, cell.half), cell, holder, place, [*tried, (order, None)])
-        return _Leaf((-series.size(), cell.half), cell, holder, place, [*tried[-1:], (order, series)])
+        return _Leaf(
+            (-series.size(), cell.half), cell, holder, place, [*tried[-1:], (order, series)]
+        )
 
     def _leaves(self, cells: Sequence[Cell]) -> list[_Leaf]:
         holder = [str(_FIRST_ORDER)] * len(cells)

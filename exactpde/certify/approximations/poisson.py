@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from flint import arb, fmpq
 
+from exactpde.certify.approximations.cells import add_cells
 from exactpde.certify.approximations.measuring import Measured, measure
 from exactpde.certify.formulas.bench import bench_for
 from exactpde.certify.formulas.encoding import Encoder, decoded
@@ -18,6 +19,8 @@ from exactpde.checker.verify import ApproximationProof
 from exactpde.errors import RefutedError, UndecidedError
 from exactpde.problems.formulas import FormulaProblem, Row
 from exactpde.solvers.approximations.dirichlet import Dirichlet, Draft, Shape, posed
+from exactpde.solvers.approximations.ellipsoids import shape as ellipsoids
+from exactpde.solvers.approximations.ellipsoids.trees import stored_tree as ellipsoid_tree
 from exactpde.solvers.approximations.farthest import farthest
 from exactpde.symbolic.tree import ZERO, Tree
 
@@ -31,9 +34,13 @@ class Kind(NamedTuple):
     recognised: Callable[[Dirichlet], Shape | None]  # None if the domain is of another kind
     # The stored function, from its record, the tree of each node and the variables.
     tree: Callable[[dict[str, Any], Sequence[Tree], Sequence[str]], Tree]
+    # Adds to the witness's hints, given the statement, the solution and the witness.
+    complete: Callable[[dict[str, Any], dict[str, Any], dict[str, Any]], None] = lambda *_: None
 
 
-_KINDS: dict[str, Kind] = {}
+_KINDS: dict[str, Kind] = {
+    "ellipsoid": Kind(ellipsoids.recognised, ellipsoid_tree, add_cells),
+}
 
 
 def prove(problem: FormulaProblem) -> tuple[Measured, list[str]]:
@@ -148,6 +155,7 @@ def _measured(problem: FormulaProblem, draft: Draft, accuracy: fmpq) -> Measured
     holder = witness if problem.candidate else solution
     holder["function"] = _encoded(draft.function, node)
     holder["nodes"] = node.take()
+    _KINDS[draft.function["shape"]].complete(statement, solution, witness)
     return measure(statement, solution, witness, accuracy)
 
 

@@ -123,7 +123,9 @@ class Ellipsoid:
         return Gap(self.frame, Formula(rest, []), self.bits, self.laplacian)
 
     def beside(self, form: Form) -> Gap:
-        require_shown(not self.harmonic.terms, "a function with a harmonic part is near a candidate")
+        require_shown(
+            not self.harmonic.terms, "a function with a harmonic part is near a candidate"
+        )
         return Gap(self.frame, Formula(form - self.formula.form, []), self.bits, self.polynomial)
 
     def boundary_errors(self) -> Sequence[Interval]:

@@ -9,7 +9,6 @@ boundary, plus its largest residual times the largest value of a barrier.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Protocol
 
 from gmpy2 import mpq
@@ -17,8 +16,7 @@ from gmpy2 import mpq
 from exactpde.checker.bounds.cells import largest
 from exactpde.checker.bounds.claim import Estimate, Given
 from exactpde.checker.bounds.dirichlet import Dirichlet
-from exactpde.checker.bounds.functions import Models
-from exactpde.checker.bounds.models import Model
+from exactpde.checker.bounds.ellipsoids import Ellipsoid
 from exactpde.checker.bounds.patches import Cover, Patch
 from exactpde.checker.core.reading import number, table, whole, word
 from exactpde.checker.formulas.forms import Form
@@ -45,11 +43,13 @@ class Shape(Protocol):
     def boundary_errors(self) -> Sequence[Interval]:
         """On stored - data, for each condition. The data are shown to be one continuous function."""
 
-    def minus(self, form: Form, models: Models) -> Model:
-        """The stored function minus a form, on a cell of a patch."""
+    def distance(self, form: Form, cover: Cover, goal: mpq) -> Interval:
+        """On stored - form, for a form that is smooth on the closed domain."""
 
 
-_SHAPES: dict[str, Callable[[Dirichlet], Shape]] = {}
+_SHAPES: dict[str, Callable[[Dirichlet], Shape]] = {
+    "ellipsoid": Ellipsoid,
+}
 
 
 def estimate(given: Given) -> Estimate:
@@ -67,8 +67,7 @@ def estimate(given: Given) -> Estimate:
     if given.values:
         candidate = problem.read(*given.values.values())
         cover.require(candidate.needs)
-        difference = partial(shape.minus, candidate.form)
-        error += cover.bound(difference, goal - mpq(error.high), "the candidate's error")
+        error += shape.distance(candidate.form, cover, goal - mpq(error.high))
     rows = zip([problem.equation, *problem.conditions], [residual, *misfits])
     residuals = [size * _modulus(row.factor) for row, size in rows]
     among = "is continuous on the closed domain"

@@ -50,10 +50,10 @@ class Series(NamedTuple):
             sums: dict[Key, mpz] = defaultdict(mpz)
             for old, c in group:
                 row, slack = rule(*old)
-                spend(len(row) // 2, self.bits)
                 error += abs(c) * slack
                 for new, weight in row:
                     sums[new] += c * weight
+            spend(len(group) * len(sums) // 2, self.bits)
             count += len(sums)
             terms |= {before + k + after: r for k, c in sums.items() if (r := c >> self.bits)}
         return Series(terms, self.error + (error >> self.bits) + 1 + count, self.bits)
@@ -132,16 +132,20 @@ class Taylor(NamedTuple):
     bits: int
 
     def __call__(self, wave: int) -> Rule:
-        r, angle = Rounding(self.bits + 32), abs(wave) * self.middle
-        cos, sin = (r.between(angle, angle).wave(function) for function in ("cos", "sin"))
-        unit = mpz(1) << self.bits
-        slack = int(unit * sum(mpq(v.high) - mpq(v.low) for v in (cos, sin))) + 2
-        c, s = (mpz(unit * mpq(v.low)) for v in (cos, sin))
+        c, s = _turn(abs(wave) * self.middle, self.bits)
         slopes = [c, -s, -c, s] if wave >= 0 else [s, c, -s, -c]
         *steps, rest = _steps(abs(wave) * self.half, self.order, self.bits)
-        spend(2 * len(steps), self.bits)
+        spend(50 + 2 * len(steps), self.bits)
         row = [((j,), slopes[j % 4] * step >> self.bits) for j, step in enumerate(steps) if step]
-        return row, rest + 1 + (slack * sum(steps) >> self.bits) + 1 + 2 * len(steps)
+        return row, rest + 1 + (2 * sum(steps) >> self.bits) + 1 + 2 * len(steps)
+
+
+@lru_cache(4096)
+def _turn(angle: mpq, bits: int) -> list[mpz]:
+    """Its cosine and its sine, each within 2 units."""
+    r = Rounding(bits + 4 + int(angle).bit_length())
+    near = r.between(angle, angle).low
+    return [mpz(mpq(value) * (1 << bits)) for value in (r.down.cos(near), r.down.sin(near))]
 
 
 @lru_cache(4096)

@@ -38,7 +38,9 @@ class Frame(NamedTuple):
         space = point[0].space
         stretch = space.within(space.rounding.between(0, self.slack), is_real=True)
         return {
-            name: sum((space.number(a) * (s + stretch) for a, s in zip(row, point)), space.number(c))
+            name: sum(
+                (space.number(a) * (s + stretch) for a, s in zip(row, point)), space.number(c)
+            )
             for name, c, row in zip(self.variables, self.centre, self.axes)
         }
 

@@ -49,7 +49,9 @@ class Ellipsoid:
                 found = acb("nan")
             if found.is_finite() and found.imag.contains(0):
                 return found.real
-            place = ", ".join(f"{x} = {float(v):.6g}" for x, v in zip(self.problem.variables, point))
+            place = ", ".join(
+                f"{x} = {float(v):.6g}" for x, v in zip(self.problem.variables, point)
+            )
             raise UndecidedError(f"no error bound was found: {what} has no real value at {place}")
 
         return value
@@ -59,10 +61,15 @@ class Ellipsoid:
 
     def of_formula(self, formula: Tree, accuracy: fmpq) -> Iterator[Draft]:
         """The formula alone, and then with a polynomial that corrects it."""
-        bits, calculus = self._bits([formula, self.problem.conditions[0].data], accuracy), Calculus()
+        bits, calculus = (
+            self._bits([formula, self.problem.conditions[0].data], accuracy),
+            Calculus(),
+        )
         frame = frame_of(self.inside, self.count, bits)
         yield _draft(frame, Fit(fmpq(1), {}, [], arb(0)), bits, formula)
-        bends = (calculus.derivative(calculus.derivative(formula, x), x) for x in self.problem.variables)
+        bends = (
+            calculus.derivative(calculus.derivative(formula, x), x) for x in self.problem.variables
+        )
         source = self.problem.source - building.add(*bends)
         data = self.problem.conditions[0].data - formula
         yield next(self._drafts(source, data, accuracy * _CORRECTION_SHARE, formula, bits))
@@ -126,7 +133,9 @@ def _nested(terms: Mapping[Index, fmpz], count: int | None = None) -> Any:
     count = len(next(iter(terms))) if count is None else count
     if not count:
         return str(terms.get((), 0))
-    groups: list[dict[Index, fmpz]] = [{} for _ in range(max((i[-1] + 1 for i in terms), default=0))]
+    groups: list[dict[Index, fmpz]] = [
+        {} for _ in range(max((i[-1] + 1 for i in terms), default=0))
+    ]
     for index, c in terms.items():
         groups[index[-1]][index[:-1]] = c
     return [_nested(group, count - 1) for group in groups]

@@ -21,7 +21,9 @@ def stored_tree(function: dict[str, Any], nodes: Sequence[Tree], variables: Sequ
     offsets = [_sum(Name(x), Number(-c)) for x, c in zip(variables, centre)]
     s = [_combined(row, offsets) for row in fmpq_mat(axes).inv().tolist()]
     formula = nodes[function["formula"]] if "formula" in function else ZERO
-    harmonic = _harmonic(function["harmonic"], unit, axes, offsets) if "harmonic" in function else ZERO
+    harmonic = (
+        _harmonic(function["harmonic"], unit, axes, offsets) if "harmonic" in function else ZERO
+    )
     return _sum(formula, _orthogonal(function["polynomial"], unit, s), harmonic)
 
 
@@ -44,7 +46,10 @@ def _orthogonal(entries: list[Any], unit: fmpq, s: Sequence[Tree], weight: int =
     factors = [ONE, last]
     for n in range(1, len(entries) - 1):
         b = fmpq(n, n + weight)
-        rise, fall = _product(Number(1 + b), last, factors[n]), _product(Number(-b), h, factors[n - 1])
+        rise, fall = (
+            _product(Number(1 + b), last, factors[n]),
+            _product(Number(-b), h, factors[n - 1]),
+        )
         factors.append(rise + fall)
     parts = (
         _orthogonal(own, unit, earlier, weight + 2 * n + 1) if earlier else Number(unit * fmpq(own))
@@ -66,7 +71,10 @@ def _harmonic(
     norm = (a + d) ** 2 + (c - b) ** 2
     m = Number((a * a + c * c - b * b - d * d) / norm), Number(2 * (a * b + c * d) / norm)
     p, q = 2 * (a + d) / norm, 2 * (c - b) / norm
-    first: list[Pair] = [(number(2), ZERO), (_combined([p, q], offsets), _combined([-q, p], offsets))]
+    first: list[Pair] = [
+        (number(2), ZERO),
+        (_combined([p, q], offsets), _combined([-q, p], offsets)),
+    ]
 
     @cache
     def power(k: int) -> Pair:
