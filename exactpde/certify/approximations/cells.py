@@ -79,7 +79,7 @@ class _Leaf:
 
 
 class _Search:
-    """With `is_tight`, cells are cut for as long as the function itself may be within the target."""
+    """With `is_tight`, cells are cut while the function itself may be within the target."""
 
     def __init__(self, gap: Gap, target: mpq, is_tight: bool) -> None:
         self.gap, self.target, self.is_tight = gap, target, is_tight

@@ -132,10 +132,10 @@ class Taylor(NamedTuple):
     bits: int
 
     def __call__(self, wave: int) -> Rule:
+        spend(50 + 2 * self.order, self.bits + self.order * self.half.denominator.bit_length() // 4)
         c, s = _turn(abs(wave) * self.middle, self.bits)
         slopes = [c, -s, -c, s] if wave >= 0 else [s, c, -s, -c]
         *steps, rest = _steps(abs(wave) * self.half, self.order, self.bits)
-        spend(50 + 2 * len(steps), self.bits)
         row = [((j,), slopes[j % 4] * step >> self.bits) for j, step in enumerate(steps) if step]
         return row, rest + 1 + (2 * sum(steps) >> self.bits) + 1 + 2 * len(steps)
 

@@ -67,7 +67,7 @@ def cube(space: Space, count: int) -> list[Model]:
 class Gap:
     """Coordinate k of a point of the ball is cos(a_k) times the sines of the earlier angles.
 
-    On the sphere the last one is the product of the sines alone, and the last angle has either sign.
+    On the sphere the last one is the product of the sines, and the last angle has either sign.
     `harmonic` is a part of the polynomial that is known only there, as waves.
     """
 

@@ -113,7 +113,7 @@ class Basis:
 
     def terms(self, polynomial: fmpq_mpoly, later: Index = ()) -> dict[Index, fmpq]:
         if polynomial.is_zero() or len(later) == len(self.s):
-            return {later: c for c in polynomial.coeffs()}
+            return dict(zip([later], polynomial.coeffs()))
         degree, found = int(polynomial.degrees()[len(later)]), {}
         factors = self._factors(len(self.s) - len(later) - 1, 2 * sum(later) + len(later), degree)
         for n in reversed(range(degree + 1)):

@@ -68,7 +68,7 @@ class Fitter:
         return Fit(unit, {index: _whole(c, unit) for index, c in kept.items()}, pairs, self.tails)
 
     def _on_surface(self, data: Field) -> fmpq_mpoly:
-        """The data's parts that are even and odd in the last coordinate are smooth in the others."""
+        """The parts that are even and odd in the last coordinate are smooth in the others."""
         is_round = len(set(self.metric)) == 1
         most = _MOST_ON_SPHERE if is_round else _MOST_ON_ELLIPSOID
         most = most if self.count == 3 else _MOST_DEGREE[1]
