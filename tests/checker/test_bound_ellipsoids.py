@@ -24,7 +24,7 @@ VALIDATOR = Draft202012Validator(
 HUGE, TINY = "1" + "0" * 200, "1/1" + "0" * 20
 BALL = {"variables": "xyz", "domain": "1 - x^2 - y^2 - z^2"}
 ELLIPSE = {"domain": "1 - x^2/4 - y^2", "axes": "2 0, 0 1"}
-TORSION = {"source": "-4", "polynomial": [["1/2", "0", "-1/2"], [], ["-1/2"]]}
+TORSION = {"source": "-4", "polynomial": [["1/3", "0", "-1/3"], [], ["-1/2"]]}
 
 
 def cut(depth, order="8", parts=2):
@@ -64,7 +64,7 @@ def certificate(data="0", source="0", bound=HUGE, *, variables="xy", **keys):
     function |= {"formula": node(keys["formula"])} if "formula" in keys else {}
     stored = {"function": function, "nodes": node.take()}
     cells = {key: keys[key] for key in ("surface", "inside") if key in keys}
-    hints = {"boundary": cells, "order": "6"}
+    hints = {"boundary": cells, "order": "2"}
     document = {
         "format": "exactpde-certificate",
         "version": 2,
@@ -121,7 +121,7 @@ WRONG = {
     "the source, by the barrier": ({"source": "1"}, "1/4"),
     "the source in an ellipse": (ELLIPSE | {"source": "1"}, "2/5"),
     "the source in a ball": (BALL | {"source": "1"}, "1/6"),
-    "a coefficient": (TORSION | {"set": {"solution/function/polynomial/0/0": "3/4"}}, "1/4"),
+    "a coefficient": (TORSION | {"set": {"solution/function/polynomial/0/0": "7/12"}}, "1/4"),
     "the unit": (TORSION | {"set": {"solution/function/unit": "2"}}, 1),
     "the harmonic part": ({"harmonic": [["0", "0"], ["0", "1"]]}, 1),
     "the lower half of the circle": ({"data": "1 - y", "surface": cut(4)}, 2),
@@ -130,15 +130,15 @@ WRONG = {
     "a formula that is not harmonic": ({"formula": "1 - x^2 - y^2"}, 1),
     "a candidate": (TORSION | {"candidate": "2*(1 - x^2 - y^2)"}, 1),
     "a candidate beside a formula": ({"data": "x", "formula": "x", "candidate": "x + 1"}, 1),
-    "data on a larger circle": ({"domain": "121/100 - x^2 - y^2", "data": "x"}, "11/10"),
-    "a source in a larger disc": ({"domain": "121/100 - x^2 - y^2", "source": "4"}, "121/100"),
+    "data on a larger circle": ({"domain": "441/400 - x^2 - y^2", "data": "x"}, "21/20"),
+    "a source in a larger disc": ({"domain": "441/400 - x^2 - y^2", "source": "4"}, "441/400"),
     "a polynomial on a larger circle": (
-        {"domain": "121/100 - x^2 - y^2", "polynomial": [["0", "1"]]},
-        "11/10",
+        {"domain": "441/400 - x^2 - y^2", "polynomial": [["0", "1"]]},
+        "21/20",
     ),
     "a harmonic part on a larger circle": (
-        {"domain": "121/100 - x^2 - y^2", "harmonic": [["0", "0"], ["1", "0"]]},
-        "11/10",
+        {"domain": "441/400 - x^2 - y^2", "harmonic": [["0", "0"], ["1", "0"]]},
+        "21/20",
     ),
 }
 
