@@ -277,7 +277,9 @@ def test_a_polynomial_keeps_within_its_error_from_one_series_to_the_next(seed, b
     powers = waves.in_cell(middles, half, order)
     with mp.workprec(200):
         for t in product((-1, mp.mpf(1) / 3, 1), repeat=2):
-            a, b = angles = [mp.mpmathify(Fraction(str(m))) + v / mp.mpf(8) for m, v in zip(middles, t)]
+            a, b = angles = [
+                mp.mpmathify(Fraction(str(m))) + v / mp.mpf(8) for m, v in zip(middles, t)
+            ]
             s = mp.cos(a), mp.sin(a) * mp.cos(b), mp.sin(a) * mp.sin(b)
             true = mp.fsum(int(7 * c) * mp.fprod(map(pow, s, key)) for key, c in terms.items()) / 7
             for series, factor in (
@@ -290,11 +292,16 @@ def test_a_polynomial_keeps_within_its_error_from_one_series_to_the_next(seed, b
 
 
 def test_the_harmonic_part_is_a_sum_of_faber_polynomials():
-    axes, entries = [[mpq(2), mpq(1)], [mpq(-1), mpq(1)]], [["1", "5"], ["2", "-1"], ["0", "3"], ["4", "1"]]
+    axes, entries = (
+        [[mpq(2), mpq(1)], [mpq(-1), mpq(1)]],
+        [["1", "5"], ["2", "-1"], ["0", "3"], ["4", "1"]],
+    )
     series = faber_waves(entries, mpq(1, 2), axes, 100)
     with mp.workprec(200):
         p, q, angle = mp.mpc(3, -2) / 2, mp.mpc(1, 0) / 2, mp.mpf(7) / 10
         w = mp.mpc(2 * mp.cos(angle) + mp.sin(angle), mp.sin(angle) - mp.cos(angle)) / p
         faber = [2, w, w * w - 2 * q / p, w**3 - 3 * w * q / p]
         true = mp.fsum(mp.mpc(*entry) * value for entry, value in zip(entries, faber)).real / 2
-        assert abs(_at(series, lambda _, k: _wave(angle, k)) - true) * 2**100 <= series.error < 2**12
+        assert (
+            abs(_at(series, lambda _, k: _wave(angle, k)) - true) * 2**100 <= series.error < 2**12
+        )

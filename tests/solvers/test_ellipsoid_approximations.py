@@ -63,7 +63,9 @@ def require_within_bound(folder, domain, solution, accuracy, data=None, seed=0):
 def seeded_domain(pick, names):
     centre = [f"({x} - {pick(-3, 3)}/{pick(3, 7)})" for x in names]
     squares = " + ".join(f"{pick(2, 5)}*{x}^2" for x in centre)
-    return f"{squares} + {pick(-2, 2)}*{centre[0]}*{centre[-1]} < {['2', 'pi', 'sqrt(5)'][pick(0, 2)]}"
+    return (
+        f"{squares} + {pick(-2, 2)}*{centre[0]}*{centre[-1]} < {['2', 'pi', 'sqrt(5)'][pick(0, 2)]}"
+    )
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -18,6 +18,7 @@ from exactpde.checker.bounds.claim import Estimate, Given
 from exactpde.checker.bounds.dirichlet import Dirichlet
 from exactpde.checker.bounds.ellipsoids import Ellipsoid
 from exactpde.checker.bounds.patches import Cover, Patch
+from exactpde.checker.bounds.polygon import Polygon
 from exactpde.checker.core.reading import number, table, whole, word
 from exactpde.checker.formulas.forms import Form
 from exactpde.checker.numbers.intervals import Box, Interval
@@ -41,7 +42,7 @@ class Shape(Protocol):
         """On lap(stored) - data. The function is shown smooth inside, and continuous throughout."""
 
     def boundary_errors(self) -> Sequence[Interval]:
-        """On stored - data, for each condition. The data are shown to be one continuous function."""
+        """On stored - data, for each condition. The data are shown to be continuous."""
 
     def distance(self, form: Form, cover: Cover, goal: mpq) -> Interval:
         """On stored - form, for a form that is smooth on the closed domain."""
@@ -49,6 +50,7 @@ class Shape(Protocol):
 
 _SHAPES: dict[str, Callable[[Dirichlet], Shape]] = {
     "ellipsoid": Ellipsoid,
+    "polygon": Polygon,
 }
 
 
