@@ -76,8 +76,9 @@ class Polygon:
             return cover.space.rounding.zero
         return cover.bound(lambda models: models(form), goal, "the residual")
 
-    def minus(self, form: Form, models: Models) -> Model:
-        return self._minus(form, models, self.singular)
+    def distance(self, form: Form, cover: Cover, goal: mpq) -> Interval:
+        what = "the candidate's error"
+        return cover.bound(lambda models: self._minus(form, models, self.singular), goal, what)
 
     def _minus(self, form: Form, models: Models, singular: Sequence[Corner]) -> Model:
         earn(self.length // 2 + len(form.terms) + len(self.formula.form.terms))
