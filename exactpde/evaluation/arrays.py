@@ -180,10 +180,12 @@ class _Choice:
         setting = functions[0].setting
         self.sides = Vectorised([formula_function(tree, setting) for tree in choice[:2]])
         self.branches = []
+        whole = {part for function in functions for part in function.tree.children()}  # are tidy
         for side in (choice, choice.opposite()):
             trees = chosen([function.tree for function in functions], assuming(side))
             own = narrowed(setting, [side.gap])
-            self.branches.append(_any_kind([formula_function(tidy(t), own) for t in trees]))
+            trees = [t if t in whole else tidy(t) for t in trees]
+            self.branches.append(_any_kind([formula_function(tree, own) for tree in trees]))
 
     def __call__(
         self,

@@ -114,7 +114,23 @@ class _ShortSum:
         return total if isinstance(total, np.ndarray) else np.full(len(atoms[0]), total or 0.0)
 
 
-def _polynomial(terms: Terms, variables: int) -> _Plan | _ShortSum:
+class _Horner:
+    """A long polynomial in one atom."""
+
+    def __init__(self, terms: Terms, atom: int) -> None:
+        found = {sum(n for _, n in monomial): c for monomial, c in terms}
+        self.atom, self.coefficients = atom, [found.get(n, 0.0) for n in range(max(found), -1, -1)]
+
+    def only_value(self, atoms: Mapping[int, Array]) -> Array:
+        total: Array = np.polyval(self.coefficients, atoms[self.atom])
+        return total
+
+
+def _polynomial(terms: Terms, variables: int) -> _Plan | _ShortSum | _Horner:
+    atoms = {k for monomial, _ in terms for k, _ in monomial}
+    is_dense = all(n < 2 * len(terms) for monomial, _ in terms for _, n in monomial)
+    if len(terms) > _SHORT_SUM and is_dense and len(atoms) == 1 and min(atoms) >= variables:
+        return _Horner(terms, min(atoms))
     is_short = len(terms) <= _SHORT_SUM or any(k >= variables for m, _ in terms for k, _ in m)
     return _ShortSum(terms) if is_short else _Plan([terms], variables)
 

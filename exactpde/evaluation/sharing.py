@@ -7,14 +7,15 @@ from collections.abc import Mapping, Sequence
 from functools import reduce
 from math import prod
 
-from flint import acb
+from flint import acb, fmpq
 
 from exactpde.evaluation.folding import Folder
 from exactpde.evaluation.sums import Folded, constant_of, product
 from exactpde.symbolic.balls import Ball
-from exactpde.symbolic.tree import Sum, Tree, walk
+from exactpde.symbolic.tree import Power, Sum, Tree, walk
 
 _MOST_TERMS = 16  # that a product may be multiplied out to, so that its exponentials meet
+_MANY_POWERS = 8  # of one base, which then make a polynomial in it
 
 
 class GraphFolder(Folder):
@@ -28,8 +29,27 @@ class GraphFolder(Folder):
 
     def evaluate(self, tree: Tree) -> Folded:
         if type(tree) is Sum:
-            return self.sum([self.part(term) for term in tree.terms])
+            return self._rescaled(self.sum([self.part(term) for term in tree.terms]))
+        if type(tree) is Power and self.uses[tree.base] > _MANY_POWERS:
+            return self.power(self.part(tree.base), tree.exponent)
         return super().evaluate(tree)
+
+    def _rescaled(self, whole: Folded) -> Folded:
+        """On a narrow cell, the powers of x - a underflow and their coefficients overflow."""
+        atoms = {k for monomial in whole for k, _ in monomial}
+        if len(whole) <= _MANY_POWERS or len(atoms) != 1:
+            return whole
+        sizes = {sum(n for _, n in m): abs(acb(c)).mid() for m, c in whole.items()}
+        sizes = {n: size for n, size in sizes.items() if size.is_finite() and size > 0}
+        if len(sizes) < 2 or all(1e-100 < size < 1e100 for size in sizes.values()):
+            return whole
+        low, high = min(sizes), max(sizes)
+        scale = fmpq(2) ** round(float((sizes[high] / sizes[low]).log_base(2)) / (high - low))
+        ((index, _),) = next(iter(self.bracket({((min(atoms), 1),): scale})))
+        return {
+            tuple((index, n) for _, n in m): c / scale ** sum(n for _, n in m)
+            for m, c in whole.items()
+        }
 
     def part(self, tree: Tree) -> Folded:
         found = self(tree)

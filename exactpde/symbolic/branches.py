@@ -9,14 +9,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import islice
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from exactpde.errors import LimitError
 from exactpde.symbolic.building import add, negate
 from exactpde.symbolic.calculus import Calculus, is_less
-from exactpde.symbolic.tree import Integral, Piecewise, Tree, outer_walk
+from exactpde.symbolic.tree import Integral, Piecewise, Tree, outer_children, walk_through
 
 Judge = Callable[[Tree, Tree], bool | None]  # whether left < right, or None if that is open
 _MOST_PIECES = 2000
+_HAS_CHOICE: WeakKeyDictionary[Tree, bool] = WeakKeyDictionary()
 
 
 class Comparison(NamedTuple):
@@ -47,11 +49,31 @@ class Piece(NamedTuple):
     trees: list[Tree]
 
 
+def has_choice(tree: Tree) -> bool:
+    """It is remembered, as a formula with many pieces is searched once for each."""
+    if (found := _HAS_CHOICE.get(tree)) is None:
+        for node in walk_through([tree], _unseen):
+            parts = (_HAS_CHOICE[part] for part in outer_children(node))
+            _HAS_CHOICE[node] = isinstance(node, Piecewise) or any(parts)
+        found = _HAS_CHOICE[tree]
+    return found
+
+
+def _unseen(tree: Tree) -> list[Tree]:
+    return [part for part in outer_children(tree) if part not in _HAS_CHOICE]
+
+
+def _with_choices(tree: Tree) -> list[Tree]:
+    return list(filter(has_choice, outer_children(tree)))
+
+
 def chosen(trees: Iterable[Tree], judge: Judge) -> list[Tree]:
     """The trees with each choice made that the judge decides. They are not tidied."""
 
     @cache
     def changed(tree: Tree) -> Tree:
+        if not has_choice(tree):
+            return tree
         if isinstance(tree, Integral):
             return Integral(tree.operand, tree.variable, changed(tree.start), changed(tree.end))
         if isinstance(tree, Piecewise):
@@ -60,13 +82,14 @@ def chosen(trees: Iterable[Tree], judge: Judge) -> list[Tree]:
                 return changed(tree.then if holds else tree.otherwise)
         return tree.map(changed)
 
-    return [changed(tree) if next_choice([tree]) else tree for tree in trees]
+    return list(map(changed, trees))
 
 
 def next_choice(trees: Iterable[Tree]) -> Comparison | None:
     """An outermost comparison that rests on no other."""
     for tree in trees:
-        for node in reversed(list(outer_walk([tree]))):
+        nodes = [tree] if isinstance(tree, Piecewise) else walk_through([tree], _with_choices)
+        for node in reversed(list(nodes)):
             if isinstance(node, Piecewise):
                 return next_choice([node.left, node.right]) or Comparison(node.left, node.right)
     return None

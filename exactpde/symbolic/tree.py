@@ -261,19 +261,19 @@ def cases(tree: Piecewise) -> tuple[list[Piecewise], Tree]:
 
 def walk(trees: Iterable[Tree]) -> Iterator[Tree]:
     """Each distinct node once, children before their parents."""
-    return _walk(trees, Tree.children)
+    return walk_through(trees, Tree.children)
 
 
 def outer_walk(trees: Iterable[Tree]) -> Iterator[Tree]:
     """As `walk`, but not into integrands, whose variable has no value outside them."""
-    return _walk(trees, outer_children)
+    return walk_through(trees, outer_children)
 
 
 def outer_children(tree: Tree) -> list[Tree]:
     return [tree.start, tree.end] if isinstance(tree, Integral) else tree.children()
 
 
-def _walk(trees: Iterable[Tree], children: Callable[[Tree], list[Tree]]) -> Iterator[Tree]:
+def walk_through(trees: Iterable[Tree], children: Callable[[Tree], list[Tree]]) -> Iterator[Tree]:
     seen: set[Tree] = set()
     pending = [(tree, False) for tree in reversed(list(trees))]
     while pending:
