@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise, product
-from math import ceil, cos, inf, log, pi
+from math import atan, ceil, cos, inf, log, pi, tan
 from typing import NamedTuple
 
 from flint import acb, arb, arb_mat, ctx, fmpq
@@ -22,14 +22,14 @@ from exactpde.solvers.approximations.polygon_outline import (
     vanishes_at,
 )
 from exactpde.symbolic.balls import AnalyticBalls, Balls
-from exactpde.symbolic.calculus import tidy
+from exactpde.symbolic.building import add
+from exactpde.symbolic.calculus import Calculus, tidy
 from exactpde.symbolic.tree import Tree
 
 _MOST_FUNCTIONS = 640
 _MOST_DIGITS = 120
 _MOST_CELLS = 400  # on one edge
 _SPARE = 200  # the checker's bound exceeds the error that is sampled
-_OVERSAMPLING = 2.5
 _RIDGE_BITS = 45  # coefficients may be so much larger than the error that they remove
 
 
@@ -58,6 +58,15 @@ def _logarithm(value: arb | fmpq) -> float:
 def _spaced(share: float) -> float:
     """Closer together toward both ends, as the zeros of the error are."""
     return (1 - cos(pi * share)) / 2
+
+
+def _seen_from(z: complex, level: int) -> list[float]:
+    """Shares of the edge from 0 to 1, at equal angles from a point where a function is singular."""
+    if (height := abs(z.imag)) < 1e-12:
+        return []
+    start, end = atan(-z.real / height), atan((1 - z.real) / height)
+    count = round(1.5 * level * (end - start) / pi)
+    return [z.real + height * tan(start + (end - start) * (j + 0.5) / count) for j in range(count)]
 
 
 class Polygon:
@@ -107,9 +116,8 @@ class Polygon:
 
     def points(self) -> Sequence[Sequence[fmpq]]:
         sketch, unit = self.sketch, unit_below(self.sketch.diameter, 14)
-        xs, ys = [z.real for z in sketch.corners], [z.imag for z in sketch.corners]
         found = [
-            complex(min(xs) + (max(xs) - min(xs)) * j / 16, min(ys) + (max(ys) - min(ys)) * k / 16)
+            sketch.low + complex(sketch.size.real * j, sketch.size.imag * k) / 16
             for j, k in product(range(1, 16), repeat=2)
         ]
         for (a, b), j in product(sketch.edges, range(1, 24)):
@@ -124,12 +132,17 @@ class Polygon:
         return is_within and all(acb(balls(tree)).real > 0 for tree in domain.positive)
 
     def of_formula(self, formula: Tree, accuracy: fmpq) -> Iterator[Draft]:
-        """Only where its sampled error on the boundary is within the accuracy."""
+        """None if samples show that the maximum principle cannot give the accuracy."""
+        slope, tidied = Calculus().derivative, tidy(formula)
+        residual = add(*(slope(slope(tidied, x), x) for x in self.variables), -self.problem.source)
         with ctx.workprec(_bits(accuracy) + 100):
-            _, values = self._samples(formula, 40 * len(self.corners))
-            error = max(map(_logarithm, values))
-        for fineness in (1, 4) if error < _logarithm(accuracy) else ():
-            yield self._draft(formula, Fit([], 0, [], error), accuracy / 10, 2 * fineness)
+            error = max(map(_logarithm, self._samples(formula, 40 * len(self.corners))[1]))
+            inside = (value_at(residual, self.variables, acb(*p)) for p in self.points()[::7])
+            largest = max((_logarithm(abs(value)) for value in inside), default=0.0)
+        barrier = log(min(self.sketch.size.real, self.sketch.size.imag) ** 2 / 8)
+        is_near = max(error, largest + barrier) < _logarithm(accuracy)
+        for fineness in (3, 9, 27) if is_near else ():
+            yield self._draft(formula, Fit([], 0, [], error), accuracy / 10, fineness)
 
     def drafts(self, accuracy: fmpq) -> Iterator[Draft]:
         if (formula := particular(self.problem)) is None:
@@ -148,8 +161,7 @@ class Polygon:
 
     def _parts(self, bits: int) -> list[Series | Corner]:
         sketch, points = self.sketch, list(map(point_of, self.corners))
-        xs, ys = [z.real for z in sketch.corners], [z.imag for z in sketch.corners]
-        middle = complex(min(xs) + max(xs), min(ys) + max(ys)) / 2
+        middle = sketch.low + sketch.size / 2
         radius = max(abs(z - middle) for z in sketch.corners)
         return [
             Series(middle + self.origin, radius, is_pole=False),
@@ -174,6 +186,9 @@ class Polygon:
                 fits = [self._fit(formula, parts, 2, ridge)]
             while (last := fits[-1]).error > target:
                 level = 2 * last.level
+                is_slow = len(fits) > 2 and fits[-2].error - last.error < 1
+                if is_slow and last.error < target + log(_SPARE / 10):
+                    break
                 if len(fits) > 2 and (gain := fits[-2].error - last.error) > 0:
                     wanted = (last.error - target) / gain * (last.level - fits[-2].level)
                     level = min(level, last.level + ceil(1.1 * wanted))
@@ -186,14 +201,19 @@ class Polygon:
                 fits.append(self._fit(formula, parts, level, ridge))
         return min(fits, key=lambda fit: fit.error)
 
-    def _samples(self, formula: Tree, count: int) -> tuple[list[acb], list[arb]]:
+    def _samples(
+        self, formula: Tree, count: int, parts: Sequence[Series | Corner] = (), level: int = 0
+    ) -> tuple[list[acb], list[arb]]:
         """Points of the boundary, and the values there of the harmonic function that is sought."""
         points, values = [], []
         edges = around(list(map(point_of, self.corners)))
-        for (a, b), data, weight in zip(edges, self.data, self.weights):
-            own, gap = ceil(count * weight) + 2, data - formula
-            for j in range(own):
-                points.append(z := a + (b - a) * _spaced((j + 0.5) / own))
+        for k, ((a, b), data) in enumerate(zip(edges, self.data)):
+            own, gap = ceil(count * self.weights[k]) + 2, data - formula
+            shares = [_spaced((j + 0.5) / own) for j in range(own)]
+            for part in parts:
+                shares += _seen_from(complex((part.point - a) / (b - a)), level)
+            for share in shares:
+                points.append(z := a + (b - a) * share)
                 value = value_at(gap, self.variables, z)
                 if not (value.is_finite() and value.imag.contains(0)):
                     raise UndecidedError(
@@ -206,7 +226,8 @@ class Polygon:
         """By the normal equations, at twice the precision that is wanted."""
         a, b = map(point_of, self.corners[:2])
         sizes = [len(part.values((a + b) / 2, level)) for part in parts]
-        points, values = self._samples(formula, ceil(_OVERSAMPLING * sum(sizes)))
+        count = 2 * sum(size for size, part in zip(sizes, parts) if not part.is_pole)
+        points, values = self._samples(formula, count, parts[1:], level)
         matrix = arb_mat(len(points), sum(sizes))
         for j, z in enumerate(steps(points, f"fitting {sum(sizes)} functions")):
             for k, value in enumerate(v for part in parts for v in part.values(z, level)):

@@ -69,6 +69,8 @@ class Series:
 class Corner:
     """Im w^(j*pi/angle), with a factor log(w) where the power is whole."""
 
+    is_pole = False
+
     def __init__(
         self, corner: int, points: Sequence[acb], sides: Sequence[int], cut: complex, bits: int
     ) -> None:

@@ -80,6 +80,9 @@ class Sketch:
     def __init__(self, corners: Sequence[complex]) -> None:
         self.corners, self.edges = corners, list(around(corners))
         self.diameter = max(abs(a - b) for a, b in combinations(corners, 2))
+        xs, ys = [z.real for z in corners], [z.imag for z in corners]
+        self.low = complex(min(xs), min(ys))  # of the least rectangle around it
+        self.size = complex(max(xs), max(ys)) - self.low
         self.turn = 1 if sum((a.conjugate() * b).imag for a, b in self.edges) > 0 else -1
 
     def distance(self, z: complex) -> float:
@@ -120,7 +123,7 @@ class Sketch:
         found: list[complex] = []
         for z in (*sorted(others, key=self.distance), *self._pockets(), *self._images()):
             clear = self.distance(z)
-            is_new = all(abs(z - other) > 0.7 * clear for other in found)
+            is_new = all(abs(z - other) > 1.2 * clear for other in found)
             if is_new and 1e-6 < clear / self.diameter < _NEAR:
                 found.append(z)
         return found
