@@ -26,7 +26,7 @@ from exactpde.solvers.approximations.farthest import farthest
 from exactpde.solvers.approximations.polygon_basis import stored_tree
 from exactpde.symbolic.tree import ZERO, Tree
 
-_ORDER_ON_PATCHES = 8
+_ORDER_ON_PATCHES = 6
 _REFERENCE_SHARE = fmpq(1, 200)  # of the accuracy, for the function beside a candidate
 
 

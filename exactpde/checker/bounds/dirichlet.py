@@ -87,9 +87,10 @@ class Dirichlet:
         return Divided(row, self.value(factor), Formula(-rest.form / factor, rest.needs))
 
     def _formula(self, form: Form, needs: list[Need]) -> Formula:
-        for need in (need for need in needs if not need.form.names()):
+        varying = [n for n in dict.fromkeys(needs) if set() < n.form.names() <= {*self.variables}]
+        for need in (need for need in dict.fromkeys(needs) if need not in varying):
             require_shown(self.facts.show(need), need)
-        return Formula(form, [need for need in dict.fromkeys(needs) if need.form.names()])
+        return Formula(form, varying)
 
     def read(self, node: object) -> Formula:
         reading = Reading(self.statement.nodes, {})

@@ -89,8 +89,8 @@ class Corner:
         return found.part(1)
 
     def _near_corner(self, size: Interval) -> Interval:
-        """For |w| <= size <= 1/4, where |w|^m*(|log|w|| + |phase| + 4) grows with |w|."""
-        if not 0 < size.high <= 0.25:
+        """For |w| <= size <= 1, where |w|^m*(|log|w|| + |phase| + 4) grows with |w|."""
+        if not 0 < size.high <= 1:
             raise ArithmeticError
         r = size.rounding
         depth = Interval(size.high, size.high, r).increasing("log")

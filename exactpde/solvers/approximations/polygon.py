@@ -11,6 +11,7 @@ from flint import acb, arb, arb_mat, ctx, fmpq
 
 from exactpde.errors import UndecidedError
 from exactpde.language.domains.polygons import around, covers
+from exactpde.problems.formulas import Face
 from exactpde.progress import steps
 from exactpde.solvers.approximations.dirichlet import Dirichlet, Draft, particular
 from exactpde.solvers.approximations.polygon_basis import Corner, Series, rounded, unit_below
@@ -89,22 +90,32 @@ class Polygon:
                     "an inequality cuts the polygon; give the corners of what is left instead"
                 )
 
+    def _holds(self, face: Face, edge: Sequence[Sequence[Tree]], middle: acb) -> bool:
+        is_within = all(value_at(tree, self.variables, middle).real > 0 for tree in face.within)
+        return is_within and vanishes_at(face.left - face.right, self.variables, edge)
+
     def _data(self, points: list[acb]) -> list[Tree]:
         """For each edge."""
-        found = []
+        found, unused = [], list(self.problem.conditions)
         for edge, (a, b) in zip(around(self.corners), around(points)):
-            own = [
-                data
-                for (left, right, within), data, _ in self.problem.conditions
-                if vanishes_at(left - right, self.variables, edge)
-                and all(value_at(t, self.variables, (a + b) / 2).real > 0 for t in within)
-            ]
+            own = [c for c in self.problem.conditions if self._holds(c.face, edge, (a + b) / 2)]
+            unused = [condition for condition in unused if condition not in own]
             if not own:
                 raise UndecidedError(
                     f"an error bound needs a condition on each edge, and that from {_place(a)} "
                     f"to {_place(b)} has none"
                 )
-            found.append(own[0])
+            found.append(own[0].data)
+        if unused:
+            raise UndecidedError(
+                f"an error bound needs conditions on the boundary only, unlike {unused[0].label}"
+            )
+        lines = [c for c in self.problem.conditions if not c.face.within]
+        if lines and self.problem.domain.polygon:
+                raise UndecidedError(
+                    f"{lines[0].label} holds on a whole line; for an edge of a polygon, "
+                    "give the face after 'on', as in 'u = 0 on x = 0'"
+                )
         for z, pair in zip([*points[1:], points[0]], around(found)):
             first, second = (value_at(data, self.variables, z) for data in pair)
             if not first.overlaps(second):
@@ -189,7 +200,7 @@ class Polygon:
                 is_slow = len(fits) > 2 and fits[-2].error - last.error < 1
                 if is_slow and last.error < target + log(_SPARE / 10):
                     break
-                if len(fits) > 2 and (gain := fits[-2].error - last.error) > 0:
+                if len(fits) > 1 and (gain := fits[-2].error - last.error) > 0:
                     wanted = (last.error - target) / gain * (last.level - fits[-2].level)
                     level = min(level, last.level + ceil(1.1 * wanted))
                     is_hopeless = (1 + wanted / last.level) * last.count > 1.5 * _MOST_FUNCTIONS
@@ -229,9 +240,11 @@ class Polygon:
         count = 2 * sum(size for size, part in zip(sizes, parts) if not part.is_pole)
         points, values = self._samples(formula, count, parts[1:], level)
         matrix = arb_mat(len(points), sum(sizes))
-        for j, z in enumerate(steps(points, f"fitting {sum(sizes)} functions")):
-            for k, value in enumerate(v for part in parts for v in part.values(z, level)):
-                matrix[j, k] = value.mid()
+        with ctx.workprec(ctx.prec // 2):
+            one = arb(1)  # rounding to a fixed point lets Arb multiply the matrices as integers
+            for j, z in enumerate(steps(points, f"fitting {sum(sizes)} functions")):
+                for k, value in enumerate(v for part in parts for v in part.values(z, level)):
+                    matrix[j, k] = (value + one - one).mid()
         wanted, transposed = arb_mat([[v.mid()] for v in values]), matrix.transpose()
         normal = transposed * matrix
         for k in range(sum(sizes)):

@@ -83,6 +83,7 @@ class Sketch:
         xs, ys = [z.real for z in corners], [z.imag for z in corners]
         self.low = complex(min(xs), min(ys))  # of the least rectangle around it
         self.size = complex(max(xs), max(ys)) - self.low
+        self.slack = 1e-12 * self.diameter
         self.turn = 1 if sum((a.conjugate() * b).imag for a, b in self.edges) > 0 else -1
 
     def distance(self, z: complex) -> float:
@@ -96,7 +97,7 @@ class Sketch:
         hits = []
         for a, b in self.edges:
             p, q = (a - z) / direction, (b - z) / direction
-            if gap(z, a, b) > 1e-12 and p.imag * q.imag <= 0 and p.imag != q.imag:
+            if gap(z, a, b) > self.slack and p.imag * q.imag <= 0 and p.imag != q.imag:
                 hits.append((p.real * q.imag - q.real * p.imag) / (q.imag - p.imag))
         return min((hit for hit in hits if hit > 0), default=None)
 
@@ -147,6 +148,6 @@ class Sketch:
                 if reach := self._reach(z, normal):
                     hit, middle = z + reach * normal, z + reach * normal / 2
                     touching = (edge for edge in self.edges if {a, b} & {*edge})
-                    is_facing = all(gap(hit, *edge) > 1e-12 for edge in touching)
+                    is_facing = all(gap(hit, *edge) > self.slack for edge in touching)
                     if is_facing and self.distance(middle) > 0.4 * reach:
                         yield middle
