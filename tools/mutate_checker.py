@@ -26,6 +26,7 @@ from typing import NamedTuple
 ROOT = Path(__file__).resolve().parents[1]
 FORMULA_TESTS = [
     "test_formula_enclosures.py",
+    "test_formula_products.py",
     "test_pieces_verdicts.py",
     "test_formula_verdicts.py",
     "test_piece_forgeries.py",

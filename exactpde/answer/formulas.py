@@ -70,7 +70,8 @@ class FormulaAnswer(Answer):
         return "\n".join([*lines, *self._notes, *(f"Assuming {t}." for t in self.assumptions)])
 
     def _repr_latex_(self) -> str | None:
-        if self.assumptions or self._notes or self._solution.problem.derives_sources:
+        problem = self._solution.problem
+        if self.assumptions or self._notes or problem.derives_sources or problem.bits:
             return None  # the text says more
         rows = (f"{Latex().name(name).text} &= {value.latex()}" for name, value in self.items())
         return r"$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"

@@ -7,10 +7,11 @@ from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from exactpde.algebra.calculus.quadrics import real_points, real_sign
+from exactpde.algebra.calculus.quadrics import real_points
 from exactpde.algebra.field import radicals
 from exactpde.algebra.field.conjugation import conjugate, is_real_valued
 from exactpde.algebra.field.constants import is_real
+from exactpde.algebra.field.enclose import real_sign
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.forms.readable import readable
 from exactpde.algebra.forms.text import brief
@@ -282,7 +283,7 @@ def _square_root(square: Expr, positive: list[Expr]) -> Expr:
         for factor, times in polynomial.factor()[1]:
             base = Expr(tower, tower.reduce(factor))
             has_symbol = bool(base.inputs_of("symbol"))
-            if times > 1 and is_real(base) and (sign := real_sign(base, not has_symbol)):
+            if times > 1 and is_real(base) and (sign := real_sign(base, everywhere=not has_symbol)):
                 outside *= (base * sign) ** (side * (times // 2))
                 if has_symbol and base * sign not in positive:
                     positive.append(base * sign)

@@ -19,9 +19,10 @@ from exactpde.algebra.forms.text import brief
 from exactpde.caller_state import shielded_members
 from exactpde.certify.read.certified import certify
 from exactpde.certify.write.writer import certificate
-from exactpde.errors import InputError, UndecidedError
+from exactpde.errors import InputError, SingularProblemError, UndecidedError
 from exactpde.expression import Expression
 from exactpde.language.boundary import interval_for
+from exactpde.operators import kernels
 from exactpde.operators.algebra import Form, Operator, as_function, as_point, symbols_of, together
 from exactpde.operators.algebra import function as function_operator
 from exactpde.operators.factors import (
@@ -146,7 +147,11 @@ class BoundaryProblem:
 
     def _certified(self, question: OperatorQuestion, solve: Callable[[Setting], R]) -> R:
         # Asked after reading, because an operator, unlike its kernel, needs no proper interval.
-        self._require_elementary()
+        if (function := self._special_function()) is not None:
+            raise UndecidedError(
+                "factors, and operators without a kernel, are certified only in elementary "
+                f"functions, and this problem needs {brief(function)}"
+            )
         problem = replace(self._problem(), question=question)
         result = solve(Setting(problem))
         certify(certificate(problem, result))
@@ -183,8 +188,13 @@ class BoundaryProblem:
         return Operator(identity - combine(dual, [k for _, k in analysis.compatibility]))
 
     def green(self) -> Operator:
-        """The Green's operator G, once the checker has proved T G = Q and each b G = 0."""
-        return Operator(self._certified(FindGreen(), answers.green).operator)
+        """The Green's operator G, once the checker has proved it, or else its kernel."""
+        try:
+            return Operator(self._certified(FindGreen(), answers.green).operator)
+        except SingularProblemError:
+            raise
+        except UndecidedError as failure:
+            return kernels.operator_of(self.green_function(), failure)
 
     def green_function(self) -> Answer:
         """The answer of `exactpde.solve` with find = "green": its pieces, and its certificate."""
@@ -197,18 +207,17 @@ class BoundaryProblem:
     def _answer(self, question: ODEQuestion, source: object = 0) -> Answer:
         from exactpde.answer.finding import answer_to
 
-        self._require_elementary(source)
-        return answer_to(thoroughly_if_needed(lambda: self._posed(question, source)))
+        problem = thoroughly_if_needed(lambda: self._posed(question, source))
+        if self._special_function(source) is not None:
+            return answer_to(kernels.on_interval(problem))
+        return answer_to(replace(problem, on_interval=partial(kernels.on_interval, problem)))
 
-    def _require_elementary(self, source: object = 0) -> None:
+    def _special_function(self, source: object = 0) -> Expr | None:
+        """One in the data that a certificate of version 1 cannot hold."""
         parts = (self.operator, *self.conditions, *self.exceptional, *self._system, *self._ends)
-        for form in together(source, *parts):
-            for value in (v for p, _, c in form.terms for v in (p, c) if v is not None):
-                if not is_elementary(value):
-                    raise UndecidedError(
-                        f"a BoundaryProblem is certified only in elementary functions, and this "
-                        f"one needs {brief(value)}"
-                    )
+        terms = (term for form in together(source, *parts) for term in form.terms)
+        values = (v for point, _, c in terms for v in (point, c) if v is not None)
+        return next((value for value in values if not is_elementary(value)), None)
 
     def factors(self, *operators: Operator) -> tuple[BoundaryProblem, ...]:
         """Regular problems whose composition the checker has proved to be this one.

@@ -92,6 +92,7 @@ class FormulaProblem:
     _: KW_ONLY
     derives_sources: bool = False  # whether equations are to get the right sides that fit
     replaced: Sequence[int] = ()  # the indices of those that got another, and have no name for it
+    bits: int = 0  # in ball mode, the accuracy of the printed coefficients of a solver's answer
     warnings: Sequence[str] = ()  # about input that has no effect
     doubts: Sequence[str] = ()  # about text that may mean something else
     on_interval: Callable[[], IntervalProblem | None] | None = None  # reads an ODE as one on pieces
@@ -151,7 +152,6 @@ class IntervalProblem(FormulaProblem):
     ends: tuple[Tree, Tree] | None = None  # they may be infinite; None leaves them to be chosen
     sources: Sequence[str] = ()  # of a Green's function; they are the fields after the unknowns'
     smooth_at: Sequence[str] = ()  # "start" or "end", where an end is singular
-    bits: int = 0  # in ball mode, the accuracy of the printed coefficients
     fundamental_system: Sequence[Tree] = ()  # a hint for a problem with one equation
     green_candidate: Sequence[GivenPiece] = ()
 

@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from exactpde.errors import require_within
+from exactpde.language.describe import parameter_ranges
 from exactpde.problems.formulas import FormulaSolution
+from exactpde.reports.enclosed import enclosed_formula
 from exactpde.reports.style import NamingStyle, Style
 from exactpde.symbolic.shortening import written_size
 from exactpde.symbolic.tree import Tree
@@ -48,12 +50,25 @@ def lines(solution: FormulaSolution, digits: int | None) -> list[str]:
     setting, rows = problem.setting, (*problem.equations, *problem.conditions)
     taken = [*problem.unknowns, *setting.symbols, *setting.intervals]
     taken += [row.derived.name for row in rows if row.derived]
-    return style.finished(_lines(solution, style), problem.variables, taken)
+    printed = style.finished(_lines(solution, style), problem.variables, taken)
+    ranges = " and ".join(parameter_ranges(setting))
+    return printed + [f"It is proved for every {ranges}."] * bool(ranges and problem.bits)
+
+
+def value_lines(solution: FormulaSolution, style: Style, is_found: bool = True) -> Iterator[str]:
+    """In ball mode, each coefficient of a solution that was found is a centre and a radius."""
+    problem = solution.problem
+    for field, tree in zip(problem.fields, solution.values):
+        if problem.bits and is_found:
+            enclosed = enclosed_formula(tree, problem.setting, problem.bits, style.digits)
+            yield f"{field} = {style.text(enclosed)}"
+        else:
+            yield f"{field} = {style.formula(tree)}"
 
 
 def _lines(solution: FormulaSolution, style: Style) -> Iterator[str]:
     problem = solution.problem
-    yield from map("{} = {}".format, problem.fields, map(style.formula, solution.values))
+    yield from value_lines(solution, style)
     sources = solution.sources * problem.derives_sources
     for k, (row, source) in enumerate(zip(problem.equations, sources)):
         name = row.derived.label if row.derived else f"right side of {row.label}"

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 from exactpde.evaluation.kernels import entry_name, kernel_letter
 from exactpde.language.describe import parameter_ranges, row_text, side_text
 from exactpde.problems.formulas import IntervalProblem, IntervalSolution
-from exactpde.reports.enclosed import enclosed_formula
-from exactpde.reports.formula_text import by_unknown
+from exactpde.reports.formula_text import by_unknown, value_lines
 from exactpde.reports.style import NamingStyle, Style
 from exactpde.symbolic.decimals import decimal
 from exactpde.symbolic.printing import Latex, latex, shorten, text
@@ -104,19 +103,9 @@ def _refusal(solution: IntervalSolution) -> Iterator[str]:
     )
 
 
-def _values(solution: IntervalSolution, style: Style) -> Iterator[str]:
-    """In ball mode, each coefficient of a solution that was found is a centre and a radius."""
-    problem = solution.problem
-    for tree in solution.values:
-        if problem.bits and solution.basis is not None:
-            yield style.text(enclosed_formula(tree, problem.setting, problem.bits, style.digits))
-        else:
-            yield style.formula(tree)
-
-
 def _solutions(solution: IntervalSolution, style: Style) -> Iterator[str]:
     problem, basis = solution.problem, solution.basis
-    yield from map("{} = {}".format, problem.fields, _values(solution, style))
+    yield from value_lines(solution, style, basis is not None)
     if basis:
         yield f"Add any combination of {len(basis)} element{'s' * (len(basis) > 1)}:"
         for vector in basis:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import TypeAlias
 
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mpoly
 
+from exactpde.symbolic import removable
 from exactpde.symbolic.evaluator import Evaluator
 from exactpde.symbolic.functions import FUNCTIONS
-from exactpde.symbolic.quadrature import continued, off_cut, quadrature
+from exactpde.symbolic.quadrature import continued, from_removable_pole, off_cut, quadrature
 from exactpde.symbolic.tree import Call, Integral, Piecewise, Power, Root, Tree, names_in, walk
 
 Ball: TypeAlias = fmpq | acb
@@ -140,7 +142,23 @@ class Balls(Evaluator[Ball]):
                 return acb("nan", "nan")
 
         is_analytic = bool(moving & names_in(tree.start, tree.end))
-        return quadrature(at, acb(self(tree.start)), acb(self(tree.end)), is_analytic)
+        start, end = acb(self(tree.start)), acb(self(tree.end))
+        has_pole = not moving and start.is_exact() and not at(start, False).is_finite()
+        if has_pole and (radius := self.analytic_radius(tree.operand, tree.variable, start)):
+            return from_removable_pole(at, start, end, radius)
+        return quadrature(at, start, end, is_analytic)
+
+    def analytic_radius(self, tree: Tree, variable: str, centre: acb) -> arb | None:
+        """How far the tree is shown to be analytic around a removable pole, if this is one."""
+
+        def is_analytic(part: Tree, place: acb) -> bool:
+            inner = _AnalyticBalls({**self.values, variable: place}, frozenset([variable]))
+            with suppress(ZeroDivisionError):
+                return acb(inner(part)).is_finite()
+            return False
+
+        values = {**self.values, variable: centre}
+        return removable.analytic_radius(tree, values, variable, is_analytic)
 
     def polynomial(self, value: fmpq_mpoly) -> Ball:
         degrees = zip(value.context().names(), value.degrees())

@@ -151,7 +151,10 @@ class Text:
     def power(self, base: Written, exponent: Tree) -> Written:
         if exponent is Number(fmpq(1, 2)):
             return self.call("sqrt", base.text)
-        return Written(f"{self.wrap(base, ATOM)}^{self.wrap(self.inside(exponent), ATOM)}", POWER)
+        raised = self.wrap(self.inside(exponent), ATOM)
+        if isinstance(exponent, Number) and exponent.value.q == 2:  # a power of a square root
+            raised = f"({exponent.value})"
+        return Written(f"{self.wrap(base, ATOM)}^{raised}", POWER)
 
     def digits(self, size: fmpq) -> str:
         return shorter(size) if self.is_inside else str(size)
@@ -229,9 +232,9 @@ class Latex(Text):
     def power(self, base: Written, exponent: Tree) -> Written:
         if exponent is Number(fmpq(1, 2)):
             return Written(rf"\sqrt{{{base.text}}}", POWER)
-        raised = (
-            shorter(exponent.value) if isinstance(exponent, Number) else self.inside(exponent).text
-        )
+        raised = self.inside(exponent).text
+        if isinstance(exponent, Number):
+            raised = (str if exponent.value.q == 2 else shorter)(exponent.value)
         return Written(f"{self.wrap(base, ATOM)}^{{{_with_power_of_ten(raised)}}}", POWER)
 
     def term(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from flint import acb, arb, ctx
+from flint import acb, arb, ctx, fmpq
 
 from exactpde.symbolic.functions import FUNCTIONS
 from exactpde.symbolic.tree import Integral, Tree, names_in, outer_walk
@@ -58,6 +58,37 @@ def quadrature(integrand: Integrand, start: acb, end: acb, is_analytic: bool = F
             eval_limit=2000 + 100 * ctx.prec,
             use_heap=True,
         )
+
+
+def from_removable_pole(integrand: Integrand, start: acb, end: acb, radius: arb) -> acb:
+    """The integral of a function that is analytic within the radius of an exact start.
+
+    Its formula has no value at the start, so the first stretch is found by Cauchy's formula, from
+    its values on a square.
+    """
+    corners = [start + radius * acb(*signs) for signs in ((1, 1), (-1, 1), (-1, -1), (1, -1))]
+    sides = list(zip(corners, [*corners[1:], corners[0]]))
+    step = (end - start).real.mid()
+    step = step if abs(step) < radius / 2 else step.sgn() * radius / 2
+
+    def weighted(z: acb, must_be_analytic: bool) -> acb:
+        share = -step / (z - start)
+        return integrand(z, must_be_analytic) * share.log1p() if off_cut(1 + share) else acb("nan")
+
+    found = sum((quadrature(weighted, *side) for side in sides if step != 0), acb(0))
+    found *= acb(0, 1) / (2 * acb.pi())
+    if abs(end - start) < radius * 3 / 4:  # by the maximum principle, the sides bound the rest
+        size = arb(0)
+        for a, b in sides:
+            for k in range(_SAMPLES):
+                share = arb(fmpq(2 * k + 1, 2 * _SAMPLES), fmpq(1, 2 * _SAMPLES))
+                size = size.max(abs(integrand(a + (b - a) * share, False)))
+        error = arb(0, (size * abs(end - start - step)).upper())
+        found += acb(error, error)
+    else:
+        found += quadrature(integrand, start + step, end)
+    is_real = integrand(start + arb(radius / 2, radius / 64), False).imag.is_zero()
+    return acb(found.real) if is_real and end.imag.is_zero() and found.is_finite() else found
 
 
 def off_cut(ball: acb) -> bool:

@@ -11,7 +11,9 @@ from gmpy2 import mpq
 
 from exactpde.checker.core.budget import metered
 from exactpde.checker.formulas import forms
-from exactpde.checker.formulas.products import sum_of_products
+from exactpde.checker.formulas.facts import Facts
+from exactpde.checker.formulas.functions import call
+from exactpde.checker.formulas.products import power, sum_of_products
 
 # The sixth roots of the names' values, and of the base's.
 ROOTS = {"x": Fraction(2), "y": Fraction(3, 5), "z": Fraction(7)}
@@ -69,3 +71,16 @@ def test_factors_are_multiplied_as_they_would_be_in_turn():
     for _ in range(500):
         factors = rng.choices(choices, k=rng.randint(1, 4))
         assert forms.multiplied(factors) == reduce(mul, factors)
+
+
+def test_zero_has_no_negative_power():
+    with pytest.raises(ZeroDivisionError):
+        power(forms.ZERO, -1)
+
+
+@pytest.mark.parametrize("function", ["bessely", "besselk"])
+def test_a_bessel_function_has_no_value_at_a_hidden_zero(function):
+    x = forms.name("x")
+    zero = call("sin", x) ** 2 + call("cos", x) ** 2 - 1
+    with pytest.raises(ZeroDivisionError):
+        Facts(["x"], {}).show_zero(call(function, forms.ZERO, zero) - 1)

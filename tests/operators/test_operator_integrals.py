@@ -71,9 +71,46 @@ def test_an_identity_that_is_not_seen_is_undecided(first, second):
         (lambda: A * "bessely(0, x)", UndecidedError, "singular points"),
         (lambda: function("bessely(0, 0)"), InputError, "no value at zero"),
         (lambda: function("erf(x) + (2 +/- 1)"), InputError, "intervals"),
-        (lambda: BoundaryProblem(D, [E(1) * A * "erf(x)"]).green(), UndecidedError, "elementary"),
+        (
+            lambda: BoundaryProblem(D**2, [E(0), E(1) * A * "erf(x)"]).factors(),
+            UndecidedError,
+            "elementary",
+        ),
     ],
 )
 def test_mistakes(mistake, error, words):
     with pytest.raises(error, match=words):
         mistake()
+
+
+@pytest.mark.parametrize(
+    ("operator", "conditions"),
+    [
+        (D, [E(1) * A * "erf(x)"]),
+        (D**2, [E(0), E(1) * A * "exp(x^2)"]),
+        (D**2 + 2 * x * D, [E(0), E("1/2") + E(1)]),
+        (D**2 + "1/x" * D + 1, [E(1), E(2)]),
+        (D**2 + function("k*x", k="symbol") * D, [E(0), E(1)]),
+    ],
+)
+def test_greens_operators_beyond_elementary_functions(operator, conditions):
+    problem = BoundaryProblem(operator, conditions)
+    green = problem.green()
+    assert operator * green == 1
+    assert all(condition * green == 0 for condition in conditions)
+    assert problem.green_function().claim == "green"
+
+
+def test_a_boundary_problem_with_a_special_source():
+    problem = BoundaryProblem(D**2, [E(0), E(1)])
+    below = mpmath.quad(lambda s: s * mpmath.erf(s), [0, 0.5])
+    above = mpmath.quad(lambda s: (1 - s) * mpmath.erf(s), [0.5, 1])
+    assert is_close(float(problem.solve("erf(x)")["u"](0.5)), -(below + above) / 2)
+
+
+def test_a_generalised_greens_operator_with_an_error_function():
+    operator, conditions = D**2 + 2 * x * D, [E(0) * D, E(1) * D, E(0)]
+    green = BoundaryProblem(operator, conditions, exceptional=[1]).green()
+    weight = E(1) * A * "exp(x^2)"  # it vanishes on the sources that have a solution
+    assert operator * green == 1 - 1 / function(weight(1)) * weight
+    assert all(condition * green == 0 for condition in conditions)

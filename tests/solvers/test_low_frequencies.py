@@ -192,12 +192,6 @@ def test_high_frequencies_are_sent_back_to_the_exact_solution():
     assert exactpde.solve("u'' + 1e6*u = 1")["u"] == Fraction(1, 10**6)
 
 
-def test_incompatible_sources_are_left_to_the_exact_solver():
-    with pytest.raises(UndecidedError, match="leave out the tolerance"):
-        series("grad(u) + [u, 0]/100 = [-y, x]")
-    assert exactpde.solve("grad(u) + [u, 0]/100 = [-y, x]").claim == "no-solution"
-
-
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [
@@ -239,3 +233,11 @@ def test_the_auction_finds_the_best_matching():
         values = [[pick([-20, 0, 1, 2]) for _ in range(size)] for _ in range(size)]
         best = max(sum(row[k] for row, k in zip(values, p)) for p in permutations(range(size)))
         assert sum(values[row][k] for k, row in _best_matching(values).items()) == best
+
+
+@pytest.mark.parametrize("k", ["1e-3", "interval(0, 1e-3)"])
+def test_an_incompatible_source_has_no_solution_whatever_the_tolerance(k):
+    # The first equation gives u_xy + k*u_y = 1, and the second makes that 0.
+    arguments = ["u_x + k*u = y", "u_y = 0"]
+    answer = exactpde.solve(*arguments, parameters={"k": k}, tolerance="1e-10")
+    assert answer.claim == "no-solution"

@@ -14,8 +14,9 @@ from exactpde.algebra.calculus.changes import Change
 from exactpde.algebra.calculus.combinations import weights
 from exactpde.algebra.calculus.integration import rational_part
 from exactpde.algebra.field import characteristic, exponentials, factoring
+from exactpde.algebra.field.enclose import real_sign
 from exactpde.algebra.field.expr import Expr, total
-from exactpde.algebra.field.mirror import mirrored, real_parts, real_sign
+from exactpde.algebra.field.mirror import mirrored, real_parts
 from exactpde.algebra.field.special import arctangent
 
 

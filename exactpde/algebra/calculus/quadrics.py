@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple, TypeAlias
 
-from flint import ctx
-
 from exactpde.algebra.field.conjugation import is_real_valued
-from exactpde.algebra.field.enclose import PRECISIONS, Evaluator
+from exactpde.algebra.field.enclose import real_sign
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.substitution import at
 
@@ -23,22 +21,7 @@ class Squares(NamedTuple):
     rest: Expr  # of degree 1 at most
 
     def signs(self, everywhere: bool = False) -> list[int | None]:
-        return [real_sign(weight, everywhere) for weight in self.weights]
-
-
-def real_sign(value: Expr, everywhere: bool = False) -> int | None:
-    """The sign of a real constant at the sample inputs, or for all inputs; None if unclear."""
-    if (number := value.rational()) is not None:
-        return (number > 0) - (number < 0)
-    if everywhere and value.inputs_of("symbol"):
-        return None
-    for bits in PRECISIONS:
-        with ctx.workprec(bits):
-            evaluate = (Evaluator.over_intervals if everywhere else Evaluator)(value.tower)
-            ball = evaluate(value).real
-            if ball > 0 or ball < 0:
-                return 1 if ball > 0 else -1
-    return None
+        return [real_sign(weight, everywhere=everywhere) for weight in self.weights]
 
 
 def complete_squares(quadric: Expr) -> Squares | None:

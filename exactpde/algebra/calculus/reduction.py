@@ -17,9 +17,8 @@ from exactpde.algebra.calculus.integration import degree_of, is_rational, split_
 from exactpde.algebra.field import exponentials
 from exactpde.algebra.field.collecting import collect, monomial
 from exactpde.algebra.field.constants import is_real, variable
-from exactpde.algebra.field.enclose import sign
+from exactpde.algebra.field.enclose import real_sign, sign
 from exactpde.algebra.field.expr import Expr, plain_value, total
-from exactpde.algebra.field.mirror import real_sign
 from exactpde.algebra.field.radicals import sqrt
 from exactpde.algebra.field.special import special
 from exactpde.algebra.field.substitution import at

@@ -14,9 +14,10 @@ from typing import TypeAlias
 
 from exactpde.algebra import linear
 from exactpde.algebra.calculus import moments
-from exactpde.algebra.calculus.quadrics import complete_squares, real_sign
+from exactpde.algebra.calculus.quadrics import complete_squares
 from exactpde.algebra.field import constants, radicals
 from exactpde.algebra.field.conjugation import is_real_valued
+from exactpde.algebra.field.enclose import real_sign
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.forms.text import brief
 from exactpde.errors import InputError, UndecidedError, require_within

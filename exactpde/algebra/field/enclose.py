@@ -233,6 +233,23 @@ def is_nonzero(value: Expr) -> bool:
     return True
 
 
+def real_sign(
+    value: Expr, point: Mapping[Generator, fmpq] | None = None, *, everywhere: bool = False
+) -> int | None:
+    """The sign of the real part at the samples, at a point, or for all inputs. None if unclear."""
+    if (exact := value.rational()) is not None:
+        return (exact > 0) - (exact < 0)
+    if everywhere and value.inputs_of("symbol"):
+        return None
+    for bits in precisions(value):
+        with ctx.workprec(bits):
+            evaluate = (Evaluator.over_intervals if everywhere else Evaluator)(value.tower)
+            evaluate.values |= {generator: acb(at) for generator, at in (point or {}).items()}
+            if (ball := evaluate(value).real) > 0 or ball < 0:
+                return 1 if ball > 0 else -1
+    return None
+
+
 def sign(value: Expr) -> int | None:
     """The sign at the sample inputs; None if the value is not real there, or too close to call."""
     if (exact := value.rational()) is not None:

@@ -5,14 +5,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
-from flint import acb, ctx, fmpq
+from flint import fmpq
 
 from exactpde.algebra.field import exponentials, radicals
 from exactpde.algebra.field.composition import compose
 from exactpde.algebra.field.constants import imaginary_unit, is_real
-from exactpde.algebra.field.enclose import Evaluator, precisions
+from exactpde.algebra.field.enclose import real_sign
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.tower import Generator, Tower
 
@@ -64,14 +62,3 @@ def real_parts(value: Expr) -> tuple[Expr, Expr] | None:
     if other is value or other == value:
         return value, value * 0
     return (value + other) / 2, (other - value) * imaginary_unit(value.tower) / 2
-
-
-def real_sign(value: Expr, point: Mapping[Generator, fmpq] | None = None) -> int | None:
-    """The sign of the real part, at a point or at the samples. None if it is too close to call."""
-    for bits in precisions(value):
-        with ctx.workprec(bits):
-            given = {generator: acb(number) for generator, number in (point or {}).items()}
-            ball = Evaluator(value.tower, given)(value).real
-            if ball > 0 or ball < 0:
-                return 1 if ball > 0 else -1
-    return None

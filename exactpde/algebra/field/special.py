@@ -10,9 +10,9 @@ from flint import fmpq
 
 from exactpde.algebra.field import exponentials
 from exactpde.algebra.field.constants import imaginary_unit, pi
-from exactpde.algebra.field.enclose import sign
+from exactpde.algebra.field.enclose import real_sign, sign
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.field.mirror import has_real_values, real_sign
+from exactpde.algebra.field.mirror import has_real_values
 from exactpde.algebra.field.tower import Generator
 from exactpde.errors import UndecidedError, require_within
 from exactpde.symbolic.evaluator import Evaluator

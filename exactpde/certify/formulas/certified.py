@@ -14,7 +14,7 @@ from exactpde.certify.formulas.encoding import decoded
 from exactpde.certify.rationals import rational
 from exactpde.checker.formulas import statement as checked
 from exactpde.checker.verify import FormulaProof, digest
-from exactpde.errors import InputError, require_within
+from exactpde.errors import InputError, limit, require_within
 from exactpde.problems.formulas import (
     Assumption,
     Datum,
@@ -83,6 +83,7 @@ class CertifiedFormulas:
             [trees[self.proof.values[name]] for name in statement.unknowns if self.proof.values],
             derives_sources=bool(derived),
             replaced=[k for k, label in enumerate(replaced) if label],
+            bits=self._bits(),
         )
         sources = [ZERO if has_unknown(row.right) else tidy(row.right) for row in problem.equations]
         values = list(map(tidy, problem.candidate))
@@ -104,6 +105,12 @@ class CertifiedFormulas:
             Domain([trees[k] for k in extent.positive], corners) if extent.has_domain else None,
             coordinates if is_known else None,
         )
+
+    def _bits(self) -> int:
+        """The origin is not checked, so a damaged entry is passed over."""
+        bits = self.document["origin"].get("bits")
+        is_usable = isinstance(bits, str) and re.fullmatch("[0-9]{1,9}", bits)
+        return int(bits) if is_usable and 8 * int(bits) <= limit("bits") else 0
 
     def _replaced(self) -> list[str]:
         """For each equation, its label as typed if its right side was replaced."""

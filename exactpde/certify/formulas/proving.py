@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, islice, product
 
 from exactpde.certify.formulas import (
     arranging,
@@ -208,6 +208,17 @@ class _Attempt:
             raise RefutedError(refuting.message(found))
         if precisions is THOROUGH:
             jumps.refute(self.partition, typed)
+            self._refute_decay(parameters)
+
+    def _refute_decay(self, parameters: list[Point]) -> None:
+        if self.partition.interfaces:  # a half-line may leave its cell
+            return
+        rows = [row for row in self.problem.conditions if row.far and not row.derived]
+        for cell, row in product(self.partition.cells, rows):
+            points = [p | v for p in islice(self._points(cell, TRIES), 2) for v in parameters[:2]]
+            residual = cell.value(row.left - row.right)
+            for lines in infinity.lasting(self.partition, row, residual, points):
+                raise RefutedError("\n".join([refuting.message([]), *lines]))
 
     def witness(self) -> writing.Witness:
         partition = self.partition

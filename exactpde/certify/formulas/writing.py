@@ -93,6 +93,8 @@ def _origin(problem: FormulaProblem) -> dict[str, Any]:
     found: dict[str, Any] = {
         "method": "derived source" if problem.derives_sources else "given candidate"
     }
+    if problem.bits:
+        found["bits"] = str(problem.bits)
     if problem.setting.coordinates:
         found["coordinates"] = problem.setting.coordinates
     if problem.derives_sources:

@@ -145,8 +145,9 @@ class _Sample:
             if trees or parts:
                 _require_as_many(trees, parts, f"parts of {what}")
                 yield from (partial(self._plain, what, *pair) for pair in zip(trees, parts))
-        numbers = [(tree, n, "the tolerance") for tree, n in zip(typed.tolerance, stated.tolerance)]
-        _require_as_many(typed.tolerance, stated.tolerance, "tolerances")
+        numbers = [(*p, "the tolerance") for p in zip(typed.tolerance, stated.tolerance or ())]
+        if stated.tolerance is not None:
+            _require_as_many(typed.tolerance, stated.tolerance, "tolerances")
         for name, ends in stated.ends.items():
             numbers += [
                 (*pair, f"the interval {name}") for pair in zip(typed.parameters[name], ends)

@@ -39,7 +39,7 @@ class Stated(NamedTuple):
     exceptional: Sequence[Part]
     exponents: Sequence[Part] | None  # None where there is no space to compare
     candidate: Sequence[Part]
-    tolerance: Sequence[fmpq]
+    tolerance: Sequence[fmpq] | None  # None where there is no solution, whatever the tolerance
     positive: Sequence[Part]
     samples: dict[str, fmpq]  # of the symbols
     ends: dict[str, Sequence[fmpq]]  # of the interval parameters
@@ -53,6 +53,7 @@ def of_certificate(certified: Certified, has_candidate: bool) -> Stated:
         candidate = [ring.read(certified.inner[1]["values"][name]) for name in s.unknowns]
     elif has_candidate:
         candidate = [certified.proof.finding.parts[name] for name in s.unknowns]
+    tolerance = [] if s.tolerance is None else [rational(s.tolerance)]
     boxes = {g.name: list(map(rational, g.box[0])) for g in ring.generators if g.box and g.inputs}
     kinds = {g.name: g.kind for g in ring.generators}
     return Stated(
@@ -64,7 +65,7 @@ def of_certificate(certified: Certified, has_candidate: bool) -> Stated:
         s.exceptional,
         s.space.exponents if s.space else None,
         candidate,
-        [] if s.tolerance is None else [rational(s.tolerance)],
+        None if certified.claim == "no-solution" else tolerance,
         s.positive,
         {name: box[0] for name, box in boxes.items() if kinds[name] == "symbol"},
         {name: box for name, box in boxes.items() if kinds[name] == "interval"},

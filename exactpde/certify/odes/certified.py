@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
 from exactpde.certify.formulas.certified import CertifiedFormulas
-from exactpde.errors import limit
 from exactpde.problems.formulas import (
     Face,
     IntervalProblem,
@@ -41,7 +39,6 @@ class CertifiedInterval(CertifiedFormulas):
             ends=(start, end),
             sources=statement.sources,
             smooth_at=statement.smooth_at,
-            bits=self._bits(),
         )
         problem = replace(
             problem, setting=replace(problem.setting, domain=interval_domain(problem))
@@ -66,12 +63,6 @@ class CertifiedInterval(CertifiedFormulas):
     def breaks(self) -> list[Tree]:
         """The inner points at which the interval is cut, in ascending order."""
         return [Calculus().tidy(self._trees[k]) for k in self.proof.finding.breaks]
-
-    def _bits(self) -> int:
-        """The origin is not checked, so a damaged entry is passed over."""
-        bits = self.document["origin"].get("bits")
-        is_usable = isinstance(bits, str) and re.fullmatch("[0-9]{1,9}", bits)
-        return int(bits) if is_usable and 8 * int(bits) <= limit("bits") else 0
 
     def _clashing(self, problem: IntervalProblem) -> list[Row]:
         witness = self.document["witness"]

@@ -41,6 +41,11 @@ def prove(problem: IntervalProblem) -> tuple[CertifiedInterval, Sequence[str]]:
             if placed.has_ventured:
                 with suppress(UndecidedError, InputError):
                     return _proved(kind(problem, is_bold=False))
+            if isinstance(placed, Solver) and placed.has_closed_forms:
+                # The checker may miss an identity between them, and an integral needs none.
+                for is_bold in (True, False)[: 1 + placed.has_ventured]:
+                    with suppress(UndecidedError, InputError):
+                        return _proved(Solver(problem, is_bold, keeps_integrals=True))
             raise
     except ZeroDivisionError:
         raise InputError("a formula has no value: it divides by zero") from None

@@ -23,6 +23,7 @@ Exponent: TypeAlias = Any  # an int if it is whole, and otherwise an mpq
 Monomial: TypeAlias = "tuple[tuple[Atom, Exponent], ...]"  # sorted, with no exponent zero
 HALF = mpq(1, 2)
 SHARE = "τ"  # begins the names that run from 0 to 1 along the path of an integral
+PAST_START = "+"  # ends those of them that are never 0
 _ATOMS: ContextVar[dict[Any, Atom]] = ContextVar("atoms")
 
 

@@ -50,6 +50,8 @@ def call(function: str, *arguments: Form) -> Form:
         return call(function, -a) * parity
     if not a and (parity or function == "exp"):
         return number(int(parity != -1))
+    if (function, a.rational()) in (("log", 1), ("asin", 0)):
+        return ZERO
     if function in ("sin", "cos") and a == name("pi").scaled(turns := a.leading()):
         quarters = 2 * turns + (function == "cos")
         if quarters == int(quarters):

@@ -169,7 +169,7 @@ class Line:
                 found = None if piece is None else self._approached(form, point, piece, k)
             return self.at(form, point) if found is None else found  # which gives the reason
         value = partial(self.at, point=point, is_smooth=True)
-        found, divisor = taylor(form, self.variable, value, self.facts.show_zero)
+        found, divisor = taylor(form, self.variable, self.derivatives, value, self.facts.show_zero)
         self.require([Need("nonzero", divisor)], self.facts, "at an end")
         return found / divisor
 

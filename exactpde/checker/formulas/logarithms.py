@@ -7,6 +7,7 @@ factor that is merely not negative may leave that too, since both sides vanish w
 from __future__ import annotations
 
 from contextlib import suppress
+from itertools import starmap
 from typing import NamedTuple
 
 from gmpy2 import iroot, mpq, mpz, remove
@@ -61,7 +62,19 @@ def without(form: Form, a: Atom, part: Positive) -> Form:
     return total(product(c * sign, [*m, (a, -exponent)]) for m, c in form.terms.items())
 
 
+def _in_square_roots(monomial: Monomial, c: mpq) -> Form:
+    """The same term, with a 12th root of unity by its parts, so that cos(pi/3) becomes 1/2."""
+    for a, e in monomial:
+        if a.kind == "number" and a.label < 0 and e.denominator in (3, 6):
+            first = term(HALF, [(atom("number", label=mpq(3)), HALF)]) + half_turns(HALF) / 2
+            rest = term(c, [factor for factor in monomial if factor[0] != a])
+            return times(rest, power(first, int(6 * e)))
+    return Form({monomial: c})
+
+
 def log(form: Form, ranges: Ranges) -> Form:
+    if len(form.terms) > 1:
+        form = total(starmap(_in_square_roots, form.terms.items()))
     if not form:
         raise ZeroDivisionError
     numbers = [f for m in form.terms for f in m if f[0].kind == "number" and len(form.terms) == 1]

@@ -13,7 +13,7 @@ from exactpde.checker.formulas import forms
 from exactpde.checker.formulas.enclosing import Enclosures
 from exactpde.checker.formulas.forms import HALF, SHARE, Form
 from exactpde.checker.formulas.functions import FUNCTIONS, Need
-from exactpde.checker.formulas.places import KINKS, Derivatives, Place, along
+from exactpde.checker.formulas.places import KINKS, Derivatives, Place
 from exactpde.checker.numbers.intervals import Rounding
 
 _COUNTS = {"number": 0, "name": 0, "unknown": 0, "power": 2, "diff": 1, "at": 2}
@@ -201,7 +201,8 @@ class Reading:
         integrand = whole(index, Place({}, []))
         others = set(self.nodes.labels["diff"]) - {variable}
         expect(others.isdisjoint(integrand.names()), "an integrand holds another variable")
-        whole(index, Place({variable: along(start, end)}, place.needs))
+        for anywhere in place.path(variable, integrand, start, end):
+            whole(index, anywhere)
         return place.integral(variable, integrand, start, end)
 
     @cached_property

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from itertools import starmap
+from operator import not_
 
+from exactpde.checker.core.refusals import InconclusiveError
 from exactpde.checker.formulas.forms import (
     HALF,
     ONE,
+    PAST_START,
     SHARE,
+    ZERO,
     Atom,
     Exponent,
     Form,
@@ -23,6 +28,7 @@ from exactpde.checker.formulas.forms import (
     total,
 )
 from exactpde.checker.formulas.functions import FUNCTIONS, Need, call
+from exactpde.checker.formulas.taylor import taylor
 
 KINKS = ("abs", "sign", "heaviside")  # functions that are written out at once, as powers
 
@@ -56,17 +62,20 @@ def _outer_derivative(a: Atom) -> Form | tuple[Form, ...]:
         return jet(a.label[0], a.label[1] + 1, *a.arguments)
     if a.kind == "integral":
         variable, integrand = a.label
-        start, end = (Place({variable: end}, []).substituted(integrand) for end in a.arguments)
+        start, end = (
+            Place({variable: end}, []).substituted(integrand) if end.names() else ZERO
+            for end in a.arguments
+        )
         return -start, end
     return ONE if a.kind == "bracket" else FUNCTIONS[a.kind].derivative(*a.arguments)
 
 
-def along(start: Form, end: Form, taken: Iterable[str] = ()) -> Form:
+def along(start: Form, end: Form, taken: Iterable[str] = (), mark: str = "") -> Form:
     """Any point between two others, by a name that neither holds and that is not taken."""
     depth = max(
         (len(n) for n in start.names().union(end.names(), taken) if n[0] == SHARE), default=0
     )
-    return start + name(SHARE * (depth + 1)) * (end - start)
+    return start + name(SHARE * (depth + 1) + mark) * (end - start)
 
 
 class Place:
@@ -99,8 +108,28 @@ class Place:
     def integral(self, variable: str, integrand: Form, start: Form, end: Form) -> Form:
         """The integrand must be smooth on the whole path, with its ends."""
         self.needs += [Need("real", start), Need("real", end)]
-        Place({variable: along(start, end)}, self.needs).substituted(integrand)
+        for place in self.path(variable, integrand, start, end):
+            place.substituted(integrand)
         return of(atom("integral", start, end, label=(variable, integrand))) * int(start != end)
+
+    def path(self, variable: str, integrand: Form, start: Form, end: Form) -> list[Place]:
+        """Any point of it, if there is one. A start with a removable pole is left out."""
+        if start.rational() is None or not self._is_removable(variable, integrand, start):
+            return [Place({variable: along(start, end)}, self.needs)]
+        return [Place({variable: along(start, end, mark=PAST_START)}, self.needs)] * (start != end)
+
+    def _is_removable(self, variable: str, form: Form, point: Form) -> bool:
+        """Whether the form divides by zero at a point, and is smooth there under new needs."""
+        with suppress(ZeroDivisionError):
+            Place({variable: point}, []).substituted(form)
+            return False
+        place = Place({variable: point}, [])
+        with suppress(InconclusiveError, ZeroDivisionError):
+            _, divisor = taylor(form, variable, Derivatives(), place.substituted, not_)
+            self.needs += [need._replace(may_vanish=False) for need in place.needs]
+            self.needs.append(Need("nonzero", divisor))
+            return True
+        return False
 
     def squared_modulus(self, a: Form) -> Form:
         needs: list[Need] = []

@@ -10,7 +10,16 @@ from gmpy2 import mpq
 
 from exactpde.checker.formulas import enclosing
 from exactpde.checker.formulas.extended import LINE, POSITIVE, End, Range
-from exactpde.checker.formulas.forms import HALF, SHARE, Atom, Exponent, Form, Monomial, of
+from exactpde.checker.formulas.forms import (
+    HALF,
+    PAST_START,
+    SHARE,
+    Atom,
+    Exponent,
+    Form,
+    Monomial,
+    of,
+)
 from exactpde.checker.formulas.functions import FUNCTIONS, Need
 from exactpde.checker.formulas.places import Place, along
 from exactpde.checker.numbers.intervals import Box, Rounding
@@ -127,7 +136,8 @@ class Ranges:
         return found
 
     def of_name(self, label: str) -> Range:
-        return self.cell.get(label, Range.between(0, 1) if label[0] == SHARE else LINE)
+        share = Range(End(mpq(0), label[-1] == PAST_START), End(mpq(1)))
+        return self.cell.get(label, share if label[0] == SHARE else LINE)
 
     def _integral(self, a: Atom) -> Range | None:
         """The length of its path times a mean of the integrand, narrowed by a Riemann sum."""

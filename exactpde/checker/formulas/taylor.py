@@ -9,20 +9,23 @@ from operator import mul, or_
 
 from exactpde.checker.core.refusals import InconclusiveError, within
 from exactpde.checker.formulas.forms import ONE, Form, number, of, total
-from exactpde.checker.formulas.places import Derivatives
 
 _HIGHEST_ORDER = 40  # of a divisor's zero
 
 
 def taylor(
-    form: Form, variable: str, value: Callable[[Form], Form], is_zero: Callable[[Form], bool]
+    form: Form,
+    variable: str,
+    derivatives: Callable[[Form, str], Form],
+    value: Callable[[Form], Form],
+    is_zero: Callable[[Form], bool],
 ) -> tuple[Form, Form]:
     """A numerator and a divisor. If that is not zero, the form is smooth and has this value.
 
     `value` puts the point into a form, and shows that the form is smooth there.
     """
     top, divisors = _fraction(form, variable)
-    bottom, derivatives = _product(divisors), Derivatives()
+    bottom = _product(divisors)
     for _ in range(_HIGHEST_ORDER):
         if not is_zero(divisor := value(bottom)):
             return value(top), divisor

@@ -9,6 +9,7 @@ from typing import Any
 
 from exactpde.errors import InputError, LimitError, held
 from exactpde.language import ambiguity, tensors
+from exactpde.language.build import DEFAULT_BITS
 from exactpde.language.deriving import Solved, shared_names, solved_for_a_name
 from exactpde.language.domains.reading import read_region, require_reached, sides_of
 from exactpde.language.domains.region import Side
@@ -125,6 +126,7 @@ class Builder(Parsed):
             conditions,
             candidate,
             derives_sources=self.keys.find == "source",
+            bits=0 if self.fields is None else self.bits(),
             warnings=self.warnings(),
             doubts=list(dict.fromkeys(context.doubts)),
         )
@@ -306,6 +308,10 @@ class Builder(Parsed):
                     word = "inner" if node.value == "inner" else "norm"
                     other = "abs" if word == "norm" else "dot, which does not conjugate"
                     raise node.error(f"{word} needs real entries; for complex ones use {other}")
+
+    def bits(self) -> int:
+        is_ball = self.context.intervals or self.keys.mode == "ball"
+        return self.keys.bits or (DEFAULT_BITS if is_ball else 0)
 
     def warnings(self) -> list[str]:
         idle = ("degree", "fundamental_system", "bits") if self.fields is None else ()

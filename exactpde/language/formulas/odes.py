@@ -10,7 +10,6 @@ from typing import Any
 
 from exactpde.errors import InputError, LimitError, held
 from exactpde.language import tensors
-from exactpde.language.build import DEFAULT_BITS
 from exactpde.language.deriving import solved_for_a_name
 from exactpde.language.evaluate import unknowns
 from exactpde.language.formulas.build import Builder
@@ -119,16 +118,13 @@ class _IntervalBuilder(Builder):
         if not problem.candidate:
             for row in (row for row in rows if not is_linear_in_unknowns(row.left - row.right)):
                 raise NotLinearError(f"{row.label} is not linear in the unknowns")
-        given = replace(problem, conditions=conditions)
+        given = replace(problem, conditions=conditions, bits=self.bits())
         is_given = self.sources and self.keys.candidate is not None
-        is_ball = problem.setting.intervals or self.keys.mode == "ball"
-        bits = self.keys.bits or (DEFAULT_BITS if is_ball else 0)
         return IntervalProblem(
             **vars(given),
             ends=self.given_ends(),
             sources=self.sources,
             fundamental_system=system,
-            bits=bits,
             green_candidate=list(green_pieces(self, self.sources)) if is_given else (),
         )
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from exactpde.algebra.calculus.quadrics import definite_rank, real_points, real_sign
+from exactpde.algebra.calculus.quadrics import definite_rank, real_points
+from exactpde.algebra.field.enclose import real_sign
 from exactpde.algebra.forms.expansion import Expansion
 from exactpde.algebra.forms.text import brief
 from exactpde.problems.equations import Vector

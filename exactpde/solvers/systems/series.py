@@ -21,10 +21,10 @@ from exactpde.algebra.polynomials.interface import apply_row, monomials
 from exactpde.errors import InputError, UndecidedError
 from exactpde.problems.equations import Equation, Vector
 from exactpde.problems.problem import PDEProblem
-from exactpde.problems.results import Residual
+from exactpde.problems.results import NoSolution, Residual
 from exactpde.solvers.particular.scalar import require_answer_size
 from exactpde.solvers.systems import matrix, sizes
-from exactpde.solvers.systems.obstructions import IncompatibleError
+from exactpde.solvers.systems.obstructions import IncompatibleError, no_solution
 from exactpde.solvers.systems.particular import (
     LARGEST_ADJUGATE,
     Wave,
@@ -44,11 +44,15 @@ _MOST_COEFFICIENTS = 200_000
 _WITHOUT = "leave out the tolerance for an exact answer"
 
 
-def solve(problem: PDEProblem, tolerance: fmpq) -> Residual:
+def solve(problem: PDEProblem, tolerance: fmpq) -> Residual | NoSolution:
     """The shortest partial sum whose residual has no coefficient larger than the tolerance."""
     try:
         values = _partial_sum(problem, tolerance)
     except IncompatibleError:
+        try:
+            particular_solution(problem)
+        except IncompatibleError as error:
+            return no_solution(problem, error.row)
         raise UndecidedError(
             f"the highest-order part of these equations gives no series for this source; {_WITHOUT}"
         ) from None

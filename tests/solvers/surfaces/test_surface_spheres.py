@@ -271,7 +271,7 @@ def test_the_advice_on_the_centre_works():
         ({"equations": ["lap(u) = 1"]}, UndecidedError, "cannot be met"),
         ({"equations": ["lap(u) = 0 at infinity"]}, InputError, "belongs in conditions"),
         ({"conditions": ["x = 0 at infinity"]}, InputError, "no unknown"),
-        ({"candidate": "x + 1"}, UndecidedError, "condition 2 holds at infinity"),
+        ({"candidate": "x + 1"}, RefutedError, "does not tend to zero as x goes to inf"),
         ({"candidate": "x + 1", "domain": f"{R3} < 1"}, UndecidedError, "reach"),
     ],
 )
@@ -332,8 +332,53 @@ def test_time_stays_fixed_and_at_is_no_product():
 def test_angles_stay_fixed(coordinates, domain, good, bad):
     keys = {"coordinates": coordinates, "domain": domain, "conditions": DECAY}
     assert exactpde.solve(LAPLACE, candidate=good, **keys).claim == "solution"
-    with pytest.raises(UndecidedError, match="holds at infinity"):
+    with pytest.raises(RefutedError, match="does not tend to zero"):
         exactpde.solve(LAPLACE, candidate=bad, **keys)
+
+
+@pytest.mark.parametrize(
+    ("domain", "candidate", "way"),
+    [
+        (f"{R3} > 1", f"1 - 1/sqrt({R3})", "x goes to inf"),
+        (f"{R2} > 1", f"log({R2})", "x goes to inf"),
+        (["0 < x < pi", "y < 0"], "sin(x)*exp(-y)", "y goes to -inf"),
+        (["x > 0", "y > 0"], "exp(-x)*sin(y)", "y goes to inf"),
+    ],
+)
+def test_a_candidate_that_lasts_along_a_half_line_is_false(domain, candidate, way):
+    with pytest.raises(RefutedError, match=f"does not tend to zero as {way}"):
+        exactpde.solve(LAPLACE, domain=domain, conditions=DECAY, candidate=candidate)
+
+
+def test_growth_outside_the_domain_refutes_nothing():
+    keys = {"domain": ["0 < x < pi", "y > 0"], "conditions": DECAY}
+    with pytest.raises(UndecidedError, match="holds at infinity"):
+        exactpde.solve(LAPLACE, candidate="sin(x)*exp(-y)", **keys)
+
+
+@pytest.mark.parametrize(
+    ("keys", "values"),
+    [
+        ({"parameters": {"a": 1}, "mode": "ball"}, [1]),
+        ({"parameters": {"a": 1}, "bits": 30}, [1]),
+        ({"parameters": {"a": "interval(1, 2)"}}, [1, 2]),
+    ],
+)
+def test_ball_mode_encloses_the_coefficients(keys, values, tmp_path):
+    conditions = ["u = a on boundary", DECAY]
+    answer = exactpde.solve(LAPLACE, domain=f"{R3} > 2", conditions=conditions, **keys)
+    shown = re.match(r"u = \((\S+) \+/- (\S+)\)/sqrt", str(answer))
+    centre, radius = map(sp.Rational, shown.groups())
+    assert all(abs(centre - a * sp.sqrt(2)) <= radius for a in values)
+    assert radius < (1 if values[1:] else 1e-8)
+    answer.save(tmp_path / "ball.json")
+    assert str(exactpde.load(tmp_path / "ball.json")).startswith(shown[0])
+
+
+def test_a_power_of_the_radius_is_printed_as_a_fraction():
+    answer = exactpde.solve(LAPLACE, **OUTSIDE | {"conditions": ["u = x^5 on boundary", DECAY]})
+    assert "^(11/2)" in str(answer)
+    assert "^{11/2}" in answer["u"].latex()
 
 
 def test_an_ode_decays_at_each_infinite_end():

@@ -11,10 +11,9 @@ from typing import TypeGuard
 from flint import fmpq
 
 from exactpde.algebra.calculus import ordering
-from exactpde.algebra.calculus.quadrics import real_sign
 from exactpde.algebra.calculus.span import Span
 from exactpde.algebra.field.conjugation import is_real_valued
-from exactpde.algebra.field.enclose import sign
+from exactpde.algebra.field.enclose import real_sign, sign
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.readable import readable
 from exactpde.solvers.ode.pieces.linear import Algebra

@@ -22,7 +22,18 @@ from exactpde.problems.formulas import Setting
 from exactpde.solvers.ode.scalar import taylor
 from exactpde.solvers.ode.scalar.expansions import Expander, has_unnamed_constant
 from exactpde.solvers.ode.scalar.series import Limit, Term, TooShortError
-from exactpde.symbolic.tree import At, Derivative, Integral, Product, Sum, Tree, Unknown
+from exactpde.symbolic.tree import (
+    HALF,
+    At,
+    Call,
+    Derivative,
+    Integral,
+    Product,
+    Sum,
+    Tree,
+    Unknown,
+    call,
+)
 
 _DEPTH = 8  # of a series that is to show a limit
 
@@ -38,6 +49,14 @@ class Slot(NamedTuple):
 Linear: TypeAlias = dict[Slot | None, Expr]  # the part without an unknown stands under None
 
 
+class _RealExpansion(SpecialExpansion):
+    def call(self, tree: Call) -> Expr:
+        if tree.function == "acosh":  # the checker takes it only past 1, and with a single root
+            (a,) = tree.arguments
+            return self(call("log", a + (a**2 - 1) ** HALF))
+        return super().call(tree)
+
+
 class Algebra:
     """One problem's tower, with the passes from trees into it."""
 
@@ -49,7 +68,7 @@ class Algebra:
             constants.interval(tower, name, *bounds)
         self.x, self.zero = tower.variables[0], Expr.number(tower, 0)
         self.one = Expr.number(tower, 1)
-        self.exact = SpecialExpansion(tower)
+        self.exact = _RealExpansion(tower)
         self.smooth_ends: list[Expr] = []  # where a pole may be removable
         self.has_unknown, self.form = cache(self._has_unknown), cache(self._form)
         self.is_open = cache(self._is_open)

@@ -8,6 +8,7 @@ from functools import reduce
 
 from flint import fmpq
 
+from exactpde.algebra.calculus.span import plain_point
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.readable import readable
 from exactpde.problems.formulas import Assumption, IntervalProblem, Row
@@ -51,9 +52,7 @@ class Placed:
         options += [p for p in inside if self.line.piece_of(p) == piece]
         if options := [p for p in options if p not in self.cutting.singularities.rough]:
             return max(options, key=values.count)
-        if start is not None and end is not None:
-            return (start + end) * fmpq(1, 2)
-        return start + 1 if start is not None else self.algebra.zero if end is None else end - 1
+        return plain_point(start, end, self.algebra.zero)
 
     def limits_at_infinity(
         self, line: Line, k: int, piece: Piece

@@ -33,6 +33,7 @@ from exactpde.solvers.ode.pieces.linear import Slot
 from exactpde.solvers.ode.pieces.placed import Placed
 from exactpde.solvers.ode.pieces.rows import Rows
 from exactpde.solvers.ode.scalar import smooth_at
+from exactpde.solvers.ode.scalar.functions import inner_functions
 from exactpde.solvers.ode.setting import Elimination, dot
 from exactpde.solvers.ode.systems import (
     Contradiction,
@@ -45,12 +46,20 @@ from exactpde.symbolic.tree import ZERO, Number, Tree, Unknown
 
 
 class Solver(Placed):
-    def __init__(self, problem: IntervalProblem, is_bold: bool) -> None:
+    def __init__(
+        self, problem: IntervalProblem, is_bold: bool, keeps_integrals: bool = False
+    ) -> None:
         super().__init__(problem, is_bold)
-        self.count = len(problem.fields)
+        self.count, self.keeps_integrals = len(problem.fields), keeps_integrals
         self.anchors = list(map(self.anchor, range(self.line.count)))
         self.generals: list[General] = []
         self.portable: dict[tuple[Tree, ...], General] = {}  # by the equations that they solve
+
+    @property
+    def has_closed_forms(self) -> bool:
+        """Whether solutions were found, with functions that `keeps_integrals` might avoid."""
+        functions = [f for own in self.generals for v in (own.particular, *own.basis) for f in v]
+        return any(generator.kind != "exp" for generator in inner_functions(functions))
 
     def piece(self, line: Line, k: int) -> Piece:
         """Its fields are numbered on from those of the earlier pieces, and its sources are zero."""
@@ -68,7 +77,10 @@ class Solver(Placed):
             form = self.algebra.form(tree)
             terms = (((s.field, (s.order,)), c) for s, c in form.items() if s)
             equations.append(Equation(dict(terms), -self.algebra.known(tree)))
-        span = Span(self.line.points[k], self.line.points[k + 1], self.anchors[k])
+        start, end = self.line.points[k : k + 2]
+        rough = self.cutting.singularities.rough
+        poles = [p for p in self.cutting.values if p in (start, end) and p in rough]
+        span = Span(start, end, self.anchors[k], poles, self.keeps_integrals)
         span.place_samples()
         try:
             given = [self.algebra.exact(piece(tree)) for tree in self.problem.fundamental_system]

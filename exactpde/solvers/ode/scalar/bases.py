@@ -126,7 +126,7 @@ def _solve(operator: Coefficients, span: Span) -> list[Expr] | None:
 
 
 def _by_characteristic(monic: Coefficients, span: Span) -> list[Expr] | None:
-    start, end, point = span
+    start, end, point = span[:3]
     if is_singular_at(monic, point):
         point = inner_point(span)
     with suppress(ZeroDivisionError):

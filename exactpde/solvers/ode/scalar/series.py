@@ -11,9 +11,9 @@ from typing import NamedTuple
 from flint import fmpq
 
 from exactpde.algebra.field import exponentials, radicals
-from exactpde.algebra.field.enclose import sign
+from exactpde.algebra.field.enclose import real_sign, sign
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.field.mirror import real_parts, real_sign
+from exactpde.algebra.field.mirror import real_parts
 from exactpde.algebra.field.tower import Tower
 from exactpde.errors import UndecidedError
 

@@ -12,16 +12,22 @@ from math import prod
 
 from flint import acb, ctx
 
+from exactpde.algebra.calculus.improper import from_pole
 from exactpde.algebra.calculus.integration import is_rational
 from exactpde.algebra.calculus.primitives import primitive
-from exactpde.algebra.calculus.span import Span
+from exactpde.algebra.calculus.span import Span, plain_point
 from exactpde.algebra.field import exponentials, factoring, radicals
 from exactpde.algebra.field.conjugation import real_scale
-from exactpde.algebra.field.enclose import Evaluator
+from exactpde.algebra.field.constants import variable
+from exactpde.algebra.field.enclose import Evaluator, real_sign
 from exactpde.algebra.field.expr import Expr
-from exactpde.algebra.field.mirror import real_sign
-from exactpde.algebra.field.substitution import at
-from exactpde.solvers.ode.scalar.functions import divisors, in_powers, inner_functions
+from exactpde.algebra.field.substitution import at, integral
+from exactpde.solvers.ode.scalar.functions import (
+    divisors,
+    in_powers,
+    inner_functions,
+    is_elementary,
+)
 
 _STEPS, _REACH = 97, 20  # of the search for a change of sign, and how far it goes towards infinity
 _MARGIN = 2.0**-100  # a root this near to an end is taken to be that end
@@ -29,12 +35,8 @@ _MARGIN = 2.0**-100  # a root this near to an end is taken to be that end
 
 def inner_point(span: Span) -> Expr:
     """A plain point that is not an end."""
-    start, end, anchor = span
-    if anchor not in (start, end):
-        return anchor
-    if start is not None and end is not None:
-        return (start + end) / 2
-    return anchor + (1 if end is None else -1)
+    start, end, anchor = span[:3]
+    return plain_point(start, end, anchor * 0) if anchor in (start, end) else anchor
 
 
 def constant_value(value: Expr, span: Span) -> Expr | None:
@@ -107,7 +109,14 @@ def primitive_on(function: Expr, span: Span) -> Expr:
     """An antiderivative, whose integrals start at the anchor unless the function is singular."""
     regular = (p for p in (span.anchor, inner_point(span)) if not is_singular_at([function], p))
     sample = Expr.number(function.tower, function.tower.variables[0].sample)
-    return primitive(function, next(regular, sample))
+    start = next(regular, sample)
+    found = primitive(function, start)
+    if span.keeps_integrals and any(g.kind != "exp" for g in inner_functions([found])):
+        found = integral(function, start, variable(function.tower, 0))
+    for pole in span.poles if not is_elementary(found) else ():
+        if is_singular_at([function], pole) and (own := from_pole(function, pole)) is not None:
+            return own
+    return found
 
 
 def exp_of_integral(rate: Expr, span: Span) -> Expr:

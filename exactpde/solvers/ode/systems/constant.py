@@ -7,7 +7,6 @@ from functools import cached_property
 from math import comb, perm
 
 from exactpde.algebra import linear
-from exactpde.algebra.calculus.primitives import primitive
 from exactpde.algebra.calculus.span import Span
 from exactpde.algebra.field import exponentials, factoring, named_roots
 from exactpde.algebra.field.constants import imaginary_unit, real_and_imaginary, variable
@@ -18,6 +17,7 @@ from exactpde.algebra.field.substitution import at
 from exactpde.algebra.polynomials.coefficients import Scalar
 from exactpde.errors import UndecidedError
 from exactpde.problems.equations import Vector
+from exactpde.solvers.ode.scalar.spans import primitive_on
 from exactpde.solvers.ode.systems import spectrum
 from exactpde.solvers.ode.systems.modes import Ansatz, Mode, exact
 from exactpde.solvers.ode.systems.rows import Row, orders_of
@@ -135,15 +135,15 @@ class ConstantSystem:
 
     def _moment(self, root: Expr, factor: Factor, function: Expr) -> Expr:
         """The integral of function(t)*exp(root*(x - t)), made of real ones for a conjugate pair."""
-        anchor, parts = self.span.anchor, _parts_if_paired(root, factor)
+        span, parts = self.span, _parts_if_paired(root, factor)
         # The tower may not see that exp(a + i*b) is a product, if a and b have other denominators.
         growth = exponentials.exp((root if parts is None else parts[0]) * self.clock)
         if parts is None:
-            return primitive(function / growth, anchor) * growth
+            return primitive_on(function / growth, span) * growth
         side = sign(parts[1]) or 1
         angle, unit = parts[1] * side * self.clock, imaginary_unit(self.tower) * side
         cos, sin = exponentials.cos(angle), exponentials.sin(angle)
-        even, odd = (primitive(function * wave / growth, anchor) for wave in (cos, sin))
+        even, odd = (primitive_on(function * wave / growth, span) for wave in (cos, sin))
         return (even - odd * unit) * (cos + sin * unit) * growth
 
     def _response(self, row: int) -> list[Mode]:

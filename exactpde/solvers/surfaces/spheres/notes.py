@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from flint import fmpq
 
-from exactpde.algebra.calculus.quadrics import real_sign
 from exactpde.algebra.calculus.radial import Kind, Radial, squared_radius
 from exactpde.algebra.field.conjugation import is_real_valued
 from exactpde.algebra.field.constants import variable
+from exactpde.algebra.field.enclose import real_sign
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.polynomials.interface import unit
 from exactpde.solvers.surfaces.spheres.search import Search, families_up_to, on_sphere

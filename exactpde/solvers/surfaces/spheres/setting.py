@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from exactpde.algebra.calculus.quadrics import real_sign
 from exactpde.algebra.calculus.radial import Centre, Kind, NotRadialError, Radial, squared_radius
 from exactpde.algebra.field import exponentials, radicals
+from exactpde.algebra.field.enclose import real_sign
 from exactpde.algebra.field.expr import Expr, total
 from exactpde.algebra.forms.expansion import Expansion, NoNormalFormError
 from exactpde.algebra.polynomials.interface import Monomial

@@ -159,7 +159,7 @@ def test_a_wrong_fundamental_system_is_bad_input(system, says):
 @pytest.mark.parametrize(
     ("equation", "conditions", "says"),
     [
-        ("u' = sin(x)/x", "u(0) = 0; u'(1) = sin(1)", "on its whole path, with the ends"),
+        ("u' = cos(x)/x", "u(0) = 0; u'(1) = cos(1)", "on its whole path, with the ends"),
         ("u'' - u = sin(x)", "u(0) = 0; u(inf) = 0", "a term that does not decay"),
         ("diff(u, x, 5) = u' + u", "u(0) = 1; u'(0) = 0; u(inf) = 0", "named root"),
         ("x*u'' + u' = 0", "u(0) = 0; u(1) = 1", "stays smooth at the singular end"),
