@@ -26,7 +26,7 @@ _USUAL_POINTS = ("0", "1", "1/2", "2", "1/3", "5/7", "13/17", "3", "-1/2", "-2",
 
 
 class Singularities:
-    """`places` are those of the conditions. Only a bold search solves cos(x) = 0 for an end."""
+    """`places` are those of the conditions. Only a bold search ends at an irrational zero."""
 
     def __init__(
         self, problem: IntervalProblem, algebra: Algebra, places: list[Expr], is_bold: bool
@@ -64,11 +64,12 @@ class Singularities:
         """Those of a closed piece that are known exactly, and functions that may have others."""
         (start, end), points, others = line.points[k : k + 2], list[Expr](), list[Expr]()
         for factor, is_operator in self._rough(line, k):
-            is_tried = (
-                factor.is_polynomial() or self.is_bold or (start is not None and end is not None)
+            is_plain = factor.is_polynomial() and (
+                factor.degree() == 1 or factor.inputs_of("symbol")
             )
+            is_tried = is_plain or self.is_bold or (start is not None and end is not None)
             own = zeros.exact_zeros(factor, *self._window(factor, start, end)) if is_tried else None
-            self.has_ventured |= bool(own) and not factor.is_polynomial()
+            self.has_ventured |= bool(own) and not is_plain
             if own is None:
                 others.append(factor)
                 own = [p for p in (start, end) if p is not None and self._vanishes(factor, p)]

@@ -99,17 +99,29 @@ def _turns(angle: Expr, roots: list[Expr], start: Expr, end: Expr) -> list[Expr]
     if not (slope.is_constant() and sign(slope)):
         return None
     x, turn = tower.variables[0], constants.pi(tower) * 2
-    for root in roots:
+    for given in roots:
+        root, shift = _without_phases(given)
         if (parts := constants.real_and_imaginary(root)) is None:
             return None
         if parts[0] ** 2 + parts[1] ** 2 == 1:
-            phase = (turn / 4 - special("asin", parts[0])) * (sign(parts[1]) or 1)
+            phase = (turn / 4 - special("asin", parts[0])) * (sign(parts[1]) or 1) + shift
             turns = [(at(angle, x, point) - phase) / turn for point in (start, end)]
             low, high = sorted(int(approximately(value).floor()) for value in turns)
             if high - low > _MOST_PERIODS:
                 raise UndecidedError(f"a formula has more than {_MOST_PERIODS} pieces")
             found += [start + (k - turns[0]) * turn / slope for k in range(low, high + 2)]
     return found
+
+
+def _without_phases(root: Expr) -> tuple[Expr, Expr]:
+    """The number without its factors exp(i*a), and the sum of those a."""
+    tower, shift = root.tower, root * 0
+    for g in (g for g in root.generators() if g.kind == "exp"):
+        angle = g.operand / constants.imaginary_unit(tower)
+        power = int(root.num.degrees()[tower.slot(g)] - root.den.degrees()[tower.slot(g)])
+        if sign(angle) is not None:
+            root, shift = root / Expr.of(tower, g) ** power, shift + angle * power
+    return root, shift
 
 
 def approximately(constant: Expr) -> fmpq:

@@ -23,6 +23,7 @@ SOURCES = [
     ("tan(x/3)", lambda s: tan(s / 3), "pi", 1),
     ("tan(x/5)", lambda s: tan(s / 5), "pi", 1),
     ("1/(2 + cos(x))", lambda s: 1 / (2 + cos(s)), "pi/3", 8),
+    ("1/sqrt(2 - x^4)", lambda s: 1 / sqrt(2 - s**4), "0", 1),
     ("acosh(x)", acosh, "2", 1.5),
 ]
 
@@ -45,6 +46,16 @@ def test_an_oscillator_and_its_system(source, function):
     keys = {"unknowns": {"u": "scalar", "v": "scalar"}, "conditions": ["u(0) = 0", "v(0) = 0"]}
     system = exactpde.solve("u' = v", f"v' = {source} - u", **keys)
     assert [float(single["u"](2)), float(system["u"](2))] == pytest.approx([expected] * 2)
+
+
+@pytest.mark.parametrize(("rate", "phase"), [(2.5, 0), (-2.5, 1), (3, 0.25), (1, -7)])
+def test_a_rectified_wave(rate, phase):
+    keys = {"conditions": "u(0) = 0", "interval": [0, 3], "parameters": {"w": rate, "p": phase}}
+    u = exactpde.solve("u' = abs(sin(w*x + p))", **keys)["u"]
+    zeros = ((k * pi - phase) / rate for k in range(-9, 9))
+    points = sorted([0, 3, *(zero for zero in zeros if 0 < zero < 3)])
+    expected = mpmath.quad(lambda s: abs(sin(rate * s + phase)), points)
+    assert float(u(3)) == pytest.approx(float(expected))
 
 
 def test_a_removable_pole_in_a_coefficient_and_on_an_axis():
