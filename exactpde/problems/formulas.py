@@ -95,6 +95,7 @@ class FormulaProblem:
     bits: int = 0  # in ball mode, the accuracy of the printed coefficients of a solver's answer
     warnings: Sequence[str] = ()  # about input that has no effect
     doubts: Sequence[str] = ()  # about text that may mean something else
+    accuracy: fmpq | None = None  # asks for an approximation, or bounds a candidate's error
     on_interval: Callable[[], IntervalProblem | None] | None = None  # reads an ODE as one on pieces
 
     @property
