@@ -8,6 +8,7 @@ from gmpy2 import mpq
 
 from exactpde.checker.bounds import functions
 from exactpde.checker.bounds.models import Space
+from exactpde.checker.core.refusals import PastLimitError
 from exactpde.checker.formulas import forms
 from exactpde.checker.formulas.functions import call
 
@@ -114,6 +115,8 @@ def test_an_error_in_the_argument_is_carried_along(name):
         lambda x: call("Ei", x),
         lambda x: call("bessely", forms.ONE, x * forms.half_turns(forms.HALF) - 4),
         lambda x: call("tan", x * 2),
+        lambda x: x**-THIRD,
+        lambda x: forms.of(forms.atom("integral", forms.ZERO, x, label=("x", x))),
     ],
 )
 def test_a_pole_or_a_cut_in_the_cell_has_no_model(form):
@@ -128,6 +131,11 @@ def test_a_positive_power_is_bounded_at_a_zero_of_its_base():
     x = space.polynomial([[mpq(1, 2000), mpq(1, 2000)]])
     size = functions.Models(space, {"x": x})(forms.name("x") ** THIRD).size().high
     assert mpq(1, 10) <= size < 0.11
+
+
+def test_a_model_past_the_limit_is_refused_before_it_is_made():
+    with pytest.raises(PastLimitError, match="terms"):
+        Space(400, 64, 3)
 
 
 def test_ends_and_means_of_the_exponential():

@@ -173,6 +173,7 @@ FALSE = {
     "a cell that is too long": (certificate("u' = 999*u : u(0) = 1", NOTHING), "regular"),
     "a break outside": (certificate(GROWTH, NOTHING * 2, breaks=["2"]), "of the points"),
     "a complex break": (certificate(GROWTH, NOTHING * 2, breaks=["i/2"]), "points|real"),
+    "complex ends": (certificate("u = 1 :", NOTHING, interval="i, 1 + i"), "is real"),
     "a break with a cancelled pole": (
         certificate(GROWTH, NOTHING * 2, breaks=["1/2 + 0/(sin(1)^2 + cos(1)^2 - 1)"]),
         "!= 0",

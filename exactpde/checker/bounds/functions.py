@@ -16,7 +16,7 @@ from operator import add, mul
 from gmpy2 import get_exp, mpq
 
 from exactpde.checker.bounds.models import Model, Space
-from exactpde.checker.formulas.enclosing import Enclosures, meets
+from exactpde.checker.formulas.enclosing import Enclosures
 from exactpde.checker.formulas.forms import Atom, Exponent, Form, atom, name, number, of
 from exactpde.checker.formulas.functions import FUNCTIONS
 from exactpde.checker.formulas.places import Derivatives
@@ -157,13 +157,9 @@ class Models:
 
 
 def _by_derivative(function: str, orders: list[mpq], a: Model) -> Model:
-    """For erf, Ei and the Bessel functions, which have no definition."""
+    """For erf, Ei and the Bessel functions, which have no definition. Across a cut there is no box."""
     row, space = FUNCTIONS[function], a.space
-    inner, arguments = Models(space, {_ARGUMENT: a}), [*map(number, orders), name(_ARGUMENT)]
-    if not all(meets(inner(need.form).range(), need.kind) for need in row.needs(*arguments)):
-        raise ArithmeticError
-
-    form = of(atom(function, *arguments))
+    form = of(atom(function, *map(number, orders), name(_ARGUMENT)))
 
     def value(box: Box) -> Box:
         return Enclosures(space.rounding, {_ARGUMENT: box})(form)
@@ -171,7 +167,8 @@ def _by_derivative(function: str, orders: list[mpq], a: Model) -> Model:
     def series(a: Model) -> Model:
         if row.has_order:  # its derivative is again of this kind, so integrating would not end
             return _taylor_series(form, a)
-        return _integrated(a, value(a.centre().range()), inner(Derivatives()(form, _ARGUMENT)))
+        slope = Models(space, {_ARGUMENT: a})(Derivatives()(form, _ARGUMENT))
+        return _integrated(a, value(a.centre().range()), slope)
 
     return _tighter(a, series, value)
 

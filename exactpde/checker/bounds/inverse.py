@@ -64,7 +64,7 @@ def _least_singular_value(rows: list[Sparse], bits: int) -> mpz:
     for shift in (guess >> lost for lost in (0, 4, 16, 40)):
         with suppress(SingularError):
             return isqrt(max(shift - _cholesky(gram, shift, bits)[1], 0)) >> bits
-    raise SingularError
+    return 0
 
 
 def _dot(a: Sparse, b: Sparse, bits: int) -> mpz:

@@ -168,6 +168,11 @@ def test_a_problem_without_a_bound_says_why(problem, says):
         solve(problem, "1e-6", interval=[0, 1])
 
 
+def test_a_point_that_moves_with_a_parameter_is_undecided():
+    with pytest.raises(UndecidedError, match="depends on a"):
+        solve("u'' = x*u : u(0) = 1; u(a) = 0", parameters={"a": "2 +/- 0.1"})
+
+
 def test_the_best_bound_is_named_and_can_be_asked_for():
     problem, keys = "u'' + k*x*u = 1 : u(0) = 0; u(1) = 0", {"parameters": {"k": "2 +/- 1e-9"}}
     with pytest.raises(UndecidedError, match="best bound found") as caught:

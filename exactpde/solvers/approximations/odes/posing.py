@@ -15,7 +15,18 @@ from exactpde.solvers.ode.pieces.cutting import Cutting
 from exactpde.solvers.ode.pieces.linear import Algebra, Slot
 from exactpde.solvers.ode.pieces.rows import Rows
 from exactpde.symbolic.calculus import Calculus
-from exactpde.symbolic.tree import ONE, ZERO, At, Derivative, Integral, Product, Sum, Tree, Unknown
+from exactpde.symbolic.tree import (
+    ONE,
+    ZERO,
+    At,
+    Derivative,
+    Integral,
+    Product,
+    Sum,
+    Tree,
+    Unknown,
+    names_in,
+)
 
 Linear: TypeAlias = dict[Slot | None, Tree]  # the part without an unknown stands under None
 
@@ -37,6 +48,8 @@ class Posed:
                 "interval = [0, 1] (--interval 0,1)"
             )
         self.points, self.notes = list(map(line.tree, range(line.count + 1))), cutting.notes
+        if names := ", ".join(sorted(names_in(*self.points))):
+            raise UndecidedError(f"an approximation needs fixed points, but one depends on {names}")
         self.problem = replace(problem, ends=(self.points[0], self.points[-1]))
         self.parameters: dict[str, fmpq] = {
             name: (low + high) / 2 for name, (low, high) in problem.setting.intervals.items()
