@@ -157,7 +157,7 @@ class Models:
 
 
 def _by_derivative(function: str, orders: list[mpq], a: Model) -> Model:
-    """For erf, Ei and the Bessel functions, which have no definition. Across a cut there is no box."""
+    """For erf, Ei and the Bessel functions. Their enclosures refuse a box that crosses a cut."""
     row, space = FUNCTIONS[function], a.space
     form = of(atom(function, *map(number, orders), name(_ARGUMENT)))
 
