@@ -46,7 +46,8 @@ def add_cells(statement: dict[str, Any], solution: dict[str, Any], witness: dict
 
 
 def _cells(problem: Dirichlet) -> dict[str, Any]:
-    shape, goal, found = Ellipsoid(problem), mpq(problem.hints["goal"]), {}
+    shape, found = Ellipsoid(problem), {}
+    goal = max(mpq(problem.hints["goal"]), 30 * mpq(problem.hints["boundary"]["misfit"]))
     candidates = [problem.read(node) for node in problem.given.values.values()]
     cover = Cover(shape.patches(), int(problem.hints["order"]), shape.bits, len(problem.variables))
     for formula in (problem.equation.data, *candidates):  # no cells can make up for a pole

@@ -10,7 +10,7 @@ from flint import acb, arb, ctx, fmpq, fmpq_mpoly, fmpz
 
 from exactpde.solvers.approximations.ellipsoids.basis import Basis, Index, peak, projection
 from exactpde.solvers.approximations.ellipsoids.fischer import laplacian, vanishing_solution
-from exactpde.solvers.approximations.ellipsoids.frames import Field, Frame
+from exactpde.solvers.approximations.ellipsoids.frames import Field, Frame, binary_digits
 
 # The highest degrees that are tried: of Faber polynomials, and else by the number of coordinates
 # that a function is sampled in.
@@ -28,12 +28,6 @@ class Fit(NamedTuple):
     polynomial: dict[Index, fmpz]
     harmonic: list[tuple[fmpz, fmpz]]  # of the Faber polynomials, in the plane
     misfit: arb  # an estimate of the error
-
-
-def binary_digits(value: arb | fmpq) -> int:
-    """The least n with |value| < 2^n."""
-    mantissa, exponent = arb(value).mid().man_exp()
-    return int(mantissa.bit_length() + exponent)
 
 
 class Fitter:
@@ -114,8 +108,11 @@ class Fitter:
             with ctx.workprec(self.bits + 32 + degree * (most != _MOST_HARMONIC) * 2):
                 terms = {index: acb(c).mid() for index, c in expand(degree).items()}
             sizes = {index: (abs(c) * peak(index)).mid() for index, c in terms.items()}
+            count = len(next(iter(terms)))
             tail = sum((size for i, size in sizes.items() if sum(i) > degree - _TAIL), arb(0))
-            if tail < self.tolerance or degree == most:
+            # With hardly a digit at a third of the degrees, the rest are not worth their cost.
+            is_hopeless = count > 1 and 3 * degree > most and 30 * tail > sum(sizes.values())
+            if tail < self.tolerance or degree == most or is_hopeless:
                 break
             degree = min(ceil(degree * 1.4), most)
         self.tails += tail

@@ -26,13 +26,19 @@ class Frame(NamedTuple):
         rows = [(arb(c), list(map(arb, row))) for c, row in zip(self.centre, self.axes)]
         return lambda s: field([sum((a * t for a, t in zip(row, s)), c) for c, row in rows])
 
+    def rounded(self, bits: int) -> Frame:
+        """Numbers that are not short fractions keep `bits` bits of the shortest axis."""
+        unit = fmpq(2) ** (binary_digits(min(self.squares())) // 2 - bits)
+        centre, *axes = ([_rounded(c, unit) for c in row] for row in (self.centre, *self.axes))
+        return Frame(centre, axes)
+
     def squares(self) -> list[fmpq]:
         """Of the lengths of the semi-axes."""
         return [sum((a * a for a in column), fmpq(0)) for column in zip(*self.axes)]
 
 
 def frame_of(inside: Field, count: int, bits: int) -> Frame:
-    """`inside` is positive in the domain. Numbers that are not short fractions get `bits` bits."""
+    """`inside` is positive in the domain."""
     with ctx.workprec(2 * bits + 200):
         form, slope, constant = _quadratic(inside, count)
         turn = _diagonalised(form)
@@ -44,16 +50,16 @@ def frame_of(inside: Field, count: int, bits: int) -> Frame:
         if not height > 0:
             raise UndecidedError("the domain is empty")
         lengths = [(height / c).sqrt() for c in curvatures]
-        unit = arb(2) ** (min(sum(r.mid().man_exp()[1:]) + _bits(r) for r in lengths) - bits)
-        axes = [[turn[j, k] * lengths[k] for k in range(count)] for j in range(count)]
-        return Frame(
-            [_rounded(c, unit) for c in centre.entries()],
-            [[_rounded(a, unit) for a in row] for row in axes],
-        )
+        axes = [
+            [(turn[j, k] * lengths[k]).mid().fmpq() for k in range(count)] for j in range(count)
+        ]
+        return Frame([c.mid().fmpq() for c in centre.entries()], axes).rounded(bits)
 
 
-def _bits(value: arb) -> int:
-    return int(value.mid().man_exp()[0].bit_length())
+def binary_digits(value: arb | fmpq) -> int:
+    """The least n with |value| < 2^n."""
+    mantissa, exponent = arb(value).mid().man_exp()
+    return int(mantissa.bit_length() + exponent)
 
 
 def _quadratic(inside: Field, count: int) -> tuple[arb_mat, arb_mat, arb]:
@@ -91,8 +97,7 @@ def _diagonalised(form: arb_mat) -> arb_mat:
     return turn
 
 
-def _rounded(value: arb, unit: arb) -> fmpq:
-    near = (value / unit + fmpq(1, 2)).mid().floor().mid().fmpq() * unit.fmpq()
-    short = Fraction(int(near.p), int(near.q)).limit_denominator(10**6)
+def _rounded(value: fmpq, unit: fmpq) -> fmpq:
+    short = Fraction(int(value.p), int(value.q)).limit_denominator(10**6)
     simple = fmpq(short.numerator, short.denominator)
-    return simple if abs(simple - near) <= unit.fmpq() else near
+    return simple if abs(simple - value) <= unit else (value / unit).round() * unit

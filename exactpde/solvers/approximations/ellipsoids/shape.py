@@ -11,8 +11,8 @@ from flint import acb, arb, ctx, fmpq, fmpz
 from exactpde.errors import UndecidedError
 from exactpde.solvers.approximations.dirichlet import Dirichlet, Draft
 from exactpde.solvers.approximations.ellipsoids.basis import Index
-from exactpde.solvers.approximations.ellipsoids.fitting import Fit, Fitter, binary_digits
-from exactpde.solvers.approximations.ellipsoids.frames import Field, Frame, frame_of
+from exactpde.solvers.approximations.ellipsoids.fitting import Fit, Fitter
+from exactpde.solvers.approximations.ellipsoids.frames import Field, Frame, binary_digits, frame_of
 from exactpde.symbolic import building
 from exactpde.symbolic.balls import Balls
 from exactpde.symbolic.calculus import Calculus
@@ -84,7 +84,7 @@ class Ellipsoid:
             fitter = Fitter(frame, accuracy * share, bits, least)
             fit = fitter.fit(*fields, has_harmonic=formula is None)
             degree = max(map(sum, fit.polynomial), default=0)
-            yield _draft(frame_of(self.inside, self.count, bits + 2 * degree), fit, bits, formula)
+            yield _draft(frame.rounded(bits + 2 * degree), fit, bits, formula)
             if not fit.misfit < accuracy:  # the highest degree has been tried
                 return
 
@@ -121,11 +121,13 @@ class Ellipsoid:
 
 
 def _draft(frame: Frame, fit: Fit, bits: int, formula: Tree | None) -> Draft:
-    function = {"shape": "ellipsoid", "centre": frame.centre, "axes": frame.axes, "unit": fit.unit}
+    """Its hint tells the search for cells how small a bound there is hope for."""
+    function: dict[str, Any] = {"shape": "ellipsoid", **frame._asdict(), "unit": fit.unit}
     function["polynomial"] = _nested(fit.polynomial) if fit.polynomial else []
     if fit.harmonic:
         function["harmonic"] = [list(map(str, pair)) for pair in fit.harmonic]
-    return Draft(function if formula is None else function | {"formula": formula}, 1, bits)
+    function |= {} if formula is None else {"formula": formula}
+    return Draft(function, 1, bits, {"misfit": str(fit.misfit.mid().fmpq())})
 
 
 def _nested(terms: Mapping[Index, fmpz], count: int | None = None) -> Any:
