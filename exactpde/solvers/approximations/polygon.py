@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise, product
-from math import ceil, cos, inf, log, pi
+from math import atan, ceil, cos, inf, log, pi, tan
 from typing import NamedTuple
 
 from flint import acb, arb, arb_mat, ctx, fmpq
@@ -21,15 +21,15 @@ from exactpde.solvers.approximations.polygon_outline import (
     value_at,
     vanishes_at,
 )
-from exactpde.symbolic.balls import Balls
-from exactpde.symbolic.calculus import tidy
+from exactpde.symbolic.balls import AnalyticBalls, Balls
+from exactpde.symbolic.building import add
+from exactpde.symbolic.calculus import Calculus, tidy
 from exactpde.symbolic.tree import Tree
 
 _MOST_FUNCTIONS = 640
 _MOST_DIGITS = 120
 _MOST_CELLS = 400  # on one edge
 _SPARE = 200  # the checker's bound exceeds the error that is sampled
-_OVERSAMPLING = 2.5
 _RIDGE_BITS = 45  # coefficients may be so much larger than the error that they remove
 
 
@@ -50,13 +50,23 @@ def recognised(problem: Dirichlet) -> Polygon | None:
 
 
 def _logarithm(value: arb | fmpq) -> float:
-    top = arb(value).abs_upper()
-    return float(top.log()) if top > 0 else -inf if top.is_finite() else inf
+    if not (top := arb(value).abs_upper()).is_finite():
+        return inf
+    return float(top.log()) if top > 0 else -inf
 
 
 def _spaced(share: float) -> float:
     """Closer together toward both ends, as the zeros of the error are."""
     return (1 - cos(pi * share)) / 2
+
+
+def _seen_from(z: complex, level: int) -> list[float]:
+    """Shares of the edge from 0 to 1, at equal angles from a point where a function is singular."""
+    if (height := abs(z.imag)) < 1e-12:
+        return []
+    start, end = atan(-z.real / height), atan((1 - z.real) / height)
+    count = round(1.5 * level * (end - start) / pi)
+    return [z.real + height * tan(start + (end - start) * (j + 0.5) / count) for j in range(count)]
 
 
 class Polygon:
@@ -68,6 +78,7 @@ class Polygon:
             self.sketch = Sketch([complex(z) - self.origin for z in points])
             self._require_uncut(points)
             self.data = self._data(points)
+            self.poles = self.sketch.poles(list(self._beside_data(points)))
         lengths = [abs(b - a) for a, b in self.sketch.edges]
         self.weights = [(1 / len(lengths) + length / sum(lengths)) / 2 for length in lengths]
 
@@ -98,16 +109,15 @@ class Polygon:
             first, second = (value_at(data, self.variables, z) for data in pair)
             if not first.overlaps(second):
                 raise UndecidedError(
-                    f"the data jump at the corner {_place(z)}, from {_short(first.real)} to "
-                    f"{_short(second.real)}, so no solution is continuous on the closed domain"
+                    f"the data jump at the corner {_place(z)}, by "
+                    f"{float(abs(first - second)):.3g}, so no solution is continuous on the closed domain"
                 )
         return found
 
     def points(self) -> Sequence[Sequence[fmpq]]:
         sketch, unit = self.sketch, unit_below(self.sketch.diameter, 14)
-        xs, ys = [z.real for z in sketch.corners], [z.imag for z in sketch.corners]
         found = [
-            complex(min(xs) + (max(xs) - min(xs)) * j / 16, min(ys) + (max(ys) - min(ys)) * k / 16)
+            sketch.low + complex(sketch.size.real * j, sketch.size.imag * k) / 16
             for j, k in product(range(1, 16), repeat=2)
         ]
         for (a, b), j in product(sketch.edges, range(1, 24)):
@@ -122,12 +132,17 @@ class Polygon:
         return is_within and all(acb(balls(tree)).real > 0 for tree in domain.positive)
 
     def of_formula(self, formula: Tree, accuracy: fmpq) -> Iterator[Draft]:
-        """Only where its sampled error on the boundary is within the accuracy."""
+        """None if samples show that the maximum principle cannot give the accuracy."""
+        slope, tidied = Calculus().derivative, tidy(formula)
+        residual = add(*(slope(slope(tidied, x), x) for x in self.variables), -self.problem.source)
         with ctx.workprec(_bits(accuracy) + 100):
-            _, values = self._samples(formula, 40 * len(self.corners))
-            error = max(map(_logarithm, values))
-        for fineness in (1, 4) if error < _logarithm(accuracy) else ():
-            yield self._draft(formula, Fit([], 0, [], error), accuracy / 10, 2 * fineness)
+            error = max(map(_logarithm, self._samples(formula, 40 * len(self.corners))[1]))
+            inside = (value_at(residual, self.variables, acb(*p)) for p in self.points()[::7])
+            largest = max((_logarithm(abs(value)) for value in inside), default=0.0)
+        barrier = log(min(self.sketch.size.real, self.sketch.size.imag) ** 2 / 8)
+        is_near = max(error, largest + barrier) < _logarithm(accuracy)
+        for fineness in (3, 9, 27) if is_near else ():
+            yield self._draft(formula, Fit([], 0, [], error), accuracy / 10, fineness)
 
     def drafts(self, accuracy: fmpq) -> Iterator[Draft]:
         if (formula := particular(self.problem)) is None:
@@ -146,12 +161,11 @@ class Polygon:
 
     def _parts(self, bits: int) -> list[Series | Corner]:
         sketch, points = self.sketch, list(map(point_of, self.corners))
-        xs, ys = [z.real for z in sketch.corners], [z.imag for z in sketch.corners]
-        middle = complex(min(xs) + max(xs), min(ys) + max(ys)) / 2
+        middle = sketch.low + sketch.size / 2
         radius = max(abs(z - middle) for z in sketch.corners)
         return [
             Series(middle + self.origin, radius, is_pole=False),
-            *(Series(z + self.origin, sketch.distance(z), is_pole=True) for z in sketch.poles()),
+            *(Series(z + self.origin, sketch.distance(z), is_pole=True) for z in self.poles),
             *(
                 Corner(k, points, sketch.neighbours(k), cut, bits)
                 for k in range(len(points))
@@ -172,23 +186,34 @@ class Polygon:
                 fits = [self._fit(formula, parts, 2, ridge)]
             while (last := fits[-1]).error > target:
                 level = 2 * last.level
+                is_slow = len(fits) > 2 and fits[-2].error - last.error < 1
+                if is_slow and last.error < target + log(_SPARE / 10):
+                    break
                 if len(fits) > 2 and (gain := fits[-2].error - last.error) > 0:
                     wanted = (last.error - target) / gain * (last.level - fits[-2].level)
                     level = min(level, last.level + ceil(1.1 * wanted))
+                    is_hopeless = (1 + wanted / last.level) * last.count > 1.5 * _MOST_FUNCTIONS
+                    if is_hopeless and last.count > _MOST_FUNCTIONS / 4:
+                        break
                 level = min(level, last.level * _MOST_FUNCTIONS // last.count)
                 if level <= last.level:
                     break
                 fits.append(self._fit(formula, parts, level, ridge))
         return min(fits, key=lambda fit: fit.error)
 
-    def _samples(self, formula: Tree, count: int) -> tuple[list[acb], list[arb]]:
+    def _samples(
+        self, formula: Tree, count: int, parts: Sequence[Series | Corner] = (), level: int = 0
+    ) -> tuple[list[acb], list[arb]]:
         """Points of the boundary, and the values there of the harmonic function that is sought."""
         points, values = [], []
         edges = around(list(map(point_of, self.corners)))
-        for (a, b), data, weight in zip(edges, self.data, self.weights):
-            own, gap = ceil(count * weight) + 2, data - formula
-            for j in range(own):
-                points.append(z := a + (b - a) * _spaced((j + 0.5) / own))
+        for k, ((a, b), data) in enumerate(zip(edges, self.data)):
+            own, gap = ceil(count * self.weights[k]) + 2, data - formula
+            shares = [_spaced((j + 0.5) / own) for j in range(own)]
+            for part in parts:
+                shares += _seen_from(complex((part.point - a) / (b - a)), level)
+            for share in shares:
+                points.append(z := a + (b - a) * share)
                 value = value_at(gap, self.variables, z)
                 if not (value.is_finite() and value.imag.contains(0)):
                     raise UndecidedError(
@@ -201,7 +226,8 @@ class Polygon:
         """By the normal equations, at twice the precision that is wanted."""
         a, b = map(point_of, self.corners[:2])
         sizes = [len(part.values((a + b) / 2, level)) for part in parts]
-        points, values = self._samples(formula, ceil(_OVERSAMPLING * sum(sizes)))
+        count = 2 * sum(size for size, part in zip(sizes, parts) if not part.is_pole)
+        points, values = self._samples(formula, count, parts[1:], level)
         matrix = arb_mat(len(points), sum(sizes))
         for j, z in enumerate(steps(points, f"fitting {sum(sizes)} functions")):
             for k, value in enumerate(v for part in parts for v in part.values(z, level)):
@@ -279,13 +305,37 @@ class Polygon:
         step: acb,
     ) -> float:
         """The logarithm of the largest term at z + t*step, for complex t in the unit disc."""
+        own = self._size(gap, z, step)
+        return max([own, *(size + part.growth(z, abs(step), level) for part in parts)])
+
+    def _size(self, tree: Tree, z: acb, step: acb) -> float:
+        """The same for a tree. It is infinite unless the tree is analytic in t."""
         t = acb(arb(0, 1), arb(0, 1))
-        point = (z.real + t * step.real, z.imag + t * step.imag)
+        point = dict(zip(self.variables, (z.real + t * step.real, z.imag + t * step.imag)))
+        moving = (
+            name for name, d in zip(self.variables, (step.real, step.imag)) if not d.contains(0)
+        )
         try:
-            own = _logarithm(abs(acb(Balls(dict(zip(self.variables, point)))(gap))))
+            return _logarithm(abs(acb(AnalyticBalls(point, frozenset(moving))(tree))))
         except ZeroDivisionError:
             return inf
-        return max([own, *(size + part.growth(z, abs(step), level) for part in parts)])
+
+    def _beside_data(self, points: list[acb]) -> Iterator[complex]:
+        """Points outside each edge, about as far from it as the data stay analytic."""
+        for (a, b), data in zip(around(points), self.data):
+            pending = [(fmpq(1, 2), fmpq(1, 2))]
+            while pending:
+                middle, radius = pending.pop()
+                z, step = a + (b - a) * middle, (b - a) * radius * 2
+                if self._size(data, z, step) < inf:
+                    outside = complex(z - step * acb(0, 1.5 * self.sketch.turn)) - self.origin
+                    yield from [outside] * (radius < fmpq(1, 2))
+                elif radius > fmpq(1, 2**24):
+                    pending += [(middle + side * radius / 2, radius / 2) for side in (-1, 1)]
+                else:
+                    raise UndecidedError(
+                        f"an error bound needs smooth data, unlike those near {_place(z)}"
+                    )
 
 
 def _bits(accuracy: fmpq) -> int:
@@ -293,7 +343,7 @@ def _bits(accuracy: fmpq) -> int:
 
 
 def _short(value: arb) -> str:
-    return f"{0 if value.contains(0) else float(value):.6g}"
+    return f"{round(float(value), 6) + 0.0:.6g}"
 
 
 def _place(z: acb) -> str:
