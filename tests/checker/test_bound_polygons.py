@@ -16,7 +16,7 @@ from exactpde.checker.verify import verify
 VALIDATOR = Draft202012Validator(
     json.loads(files("exactpde").joinpath("certificate.schema.json").read_text())
 )
-x, y = sp.symbols("x y")
+x, y, z = sp.symbols("x y z")
 u = sp.Function("u")(x, y)
 LAPLACIAN = u.diff(x, 2) + u.diff(y, 2)
 SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
@@ -32,7 +32,7 @@ def add_node(nodes, value):
         entry = ["unknown", "u"]
     elif isinstance(value, sp.Derivative):
         *inner, last = value.variables
-        entry = ["diff", last.name, add_node(nodes, value.expr.diff(*inner) if inner else u)]
+        entry = ["diff", last.name, add_node(nodes, sp.Derivative(u, *inner) if inner else u)]
     elif isinstance(value, sp.Subs):
         entry = ["at", "x", add_node(nodes, value.expr), add_node(nodes, value.point[0])]
     elif value.is_Rational:
@@ -51,7 +51,9 @@ def faces_of(corners, data=0):
     """Each is the left side, the data, the surface and what is positive on the face."""
     found = []
     for (a, b), (c, d) in pairwise([*corners, corners[0]]):
-        within = [(x - p) * (r - p) + (y - q) * (s - q) for p, q, r, s in ((a, b, c, d), (c, d, a, b))]
+        within = [
+            (x - p) * (r - p) + (y - q) * (s - q) for p, q, r, s in ((a, b, c, d), (c, d, a, b))
+        ]
         found.append((u, data, (x - a) * (d - b) - (y - b) * (c - a), within))
     return found
 
@@ -122,7 +124,12 @@ def certificate(
 def with_face(k, *, left=u, data=0, surface=..., within=None):
     faces = faces_of(SQUARE)
     own = faces[k]
-    faces[k] = (left, data, own[2] if surface is ... else surface, own[3] if within is None else within)
+    faces[k] = (
+        left,
+        data,
+        own[2] if surface is ... else surface,
+        own[3] if within is None else within,
+    )
     return faces
 
 
@@ -170,6 +177,7 @@ FALSE = {
         {"formula": 1 / (sp.sin(1) ** 2 + sp.cos(1) ** 2 - 1)},
         "is not zero|≠|!=",
     ),
+    "a division by zero": ({"formula": sp.Pow(0, -1, evaluate=False)}, "no finite enclosure"),
     "a crossing": ({"corners": [(0, 0), (1, 1), (1, 0), (0, 1)]}, "crosses itself"),
     "a touching corner": ({"corners": [(0, 0), (2, 0), (2, 2), (1, 0), (0, 2)]}, "touches itself"),
     "a doubled edge": ({"corners": [(0, 0), (2, 0), (1, 0), (1, 1)]}, "touches itself"),
@@ -244,7 +252,10 @@ FALSE = {
     ),
 }
 MALFORMED = {
-    "a third variable": ({"variables": "xyz"}, "two variables"),
+    "a third variable": (
+        {"variables": "xyz", "equation": (LAPLACIAN + sp.Derivative(u, z, z), 0)},
+        "two variables",
+    ),
     "two corners": ({"corners": SQUARE[:2], "polygon": SQUARE}, "3 corners"),
     "too many corners": ({"corners": SQUARE * 126, "polygon": SQUARE, "faces": []}, "of corners"),
     "a moving corner": ({"corners": [(x, 0), *SQUARE[1:]], "polygon": SQUARE}, "not constant"),
@@ -258,7 +269,6 @@ MALFORMED = {
     "no scale": ({"singular": [corner(0, (0, 0))]}, "and a scale"),
     "a pole everywhere": ({"series": [series("pole", (2, 2), ["1"], "0")]}, "positive scale"),
     "no coefficient": ({"series": [series("pole", (2, 2), [])]}, "a coefficient"),
-    "a division by zero": ({"formula": sp.Pow(0, -1, evaluate=False)}, "zero"),
 }
 
 
@@ -313,7 +323,9 @@ def test_the_bound_on_each_edge_holds_for_any_angle(keys):
         turned = mp.log((point - 1 - 1j) * (-1 + 1j) / 4) + 1j * Fraction(entry["phase"])
         rate, step = float(Fraction(entry["exponent"])), int(entry["step"])
         terms = [int(c) * mp.exp(j * rate * turned) for j, c in enumerate(entry["powers"], 1)]
-        terms += [int(c) * turned * mp.exp(j * step * turned) for j, c in enumerate(entry["logs"], 1)]
+        terms += [
+            int(c) * turned * mp.exp(j * step * turned) for j, c in enumerate(entry["logs"], 1)
+        ]
         return abs(sum(terms).imag)
 
     for size, (a, b) in zip(sizes, pairwise(complex(*p) for p in [*ELL, ELL[0]]), strict=True):

@@ -34,7 +34,9 @@ DOMAINS = [
 
 
 def solve(domain=SQUARE, accuracy="1e-6", equation="-lap(u) = 1", conditions=ZERO, **keys):
-    return exactpde.solve(equation, domain=[domain], conditions=conditions, accuracy=accuracy, **keys)
+    return exactpde.solve(
+        equation, domain=[domain], conditions=conditions, accuracy=accuracy, **keys
+    )
 
 
 def saved(answer, folder):
@@ -66,7 +68,9 @@ def test_the_true_error_is_within_the_bound(seed, tmp_path):
     plain = [x**3 * y, sp.exp((x + y) / 4), sp.sin(x) * sp.cos(b * y)][seed % 3] / pick(1, 9)
     source, true = plain.diff(x, 2) + plain.diff(y, 2), harmonic + plain
     equation, conditions = f"-div(2*grad(u)) = -2*({source})", [f"3*u = 3*({true}) on boundary"]
-    bound = verify(saved(solve(DOMAINS[seed], "1e-7", equation, conditions), tmp_path)).bounds["u"][0]
+    bound = verify(saved(solve(DOMAINS[seed], "1e-7", equation, conditions), tmp_path)).bounds["u"][
+        0
+    ]
     stored, exact = exactpde.load(tmp_path / "proof.json")["u"], sp.lambdify((x, y), true, "mpmath")
     shares = [Fraction(pick(1, 499), 1000) for _ in range(4)]
     points = [(0, 0), (1, 0), (Fraction(1, 10**9), 0), *((s, 0) for s in shares)]
@@ -117,7 +121,11 @@ SINES = "16/(2*pi^4)*sin(pi*x)*sin(pi*y)"
 
 @pytest.mark.parametrize(
     ("candidate", "met", "missed"),
-    [(SERIES, "1e-3", "4e-4"), (SINES, "2e-2", "5e-3"), ("1.25*x*(1 - x)*y*(1 - y)", "1e-2", "4e-3")],
+    [
+        (SERIES, "1e-3", "4e-4"),
+        (SINES, "2e-2", "5e-3"),
+        ("1.25*x*(1 - x)*y*(1 - y)", "1e-2", "4e-3"),
+    ],
 )
 def test_candidates(candidate, met, missed, tmp_path):
     assert verify(saved(solve(accuracy=met, candidate=candidate), tmp_path)).finding.values

@@ -112,10 +112,10 @@ class Polygon:
             )
         lines = [c for c in self.problem.conditions if not c.face.within]
         if lines and self.problem.domain.polygon:
-                raise UndecidedError(
-                    f"{lines[0].label} holds on a whole line; for an edge of a polygon, "
-                    "give the face after 'on', as in 'u = 0 on x = 0'"
-                )
+            raise UndecidedError(
+                f"{lines[0].label} holds on a whole line; for an edge of a polygon, "
+                "give the face after 'on', as in 'u = 0 on x = 0'"
+            )
         for z, pair in zip([*points[1:], points[0]], around(found)):
             first, second = (value_at(data, self.variables, z) for data in pair)
             if not first.overlaps(second):
