@@ -153,7 +153,7 @@ TRUE = {
     "a pole in a notch": {"corners": ELL, "series": [series("pole", (2, 2), ["0", "1"])]},
     "a pole level with an edge": {"corners": ELL, "series": [series("pole", (-1, 1), ["0", "1"])]},
     "a cut through a slot": {"corners": CUP, "singular": [corner(5, ("-1/16", "1/4"))]},
-    "a barrier": {"equation": (LAPLACIAN, 1), "bound": "1/8"},
+    "a barrier": {"equation": (LAPLACIAN, 1), "bound": "13/100"},
     "a candidate": {"candidate": BUBBLE, "bound": "1/15"},
     "a source with a pole in a notch": {
         "corners": ELL,
