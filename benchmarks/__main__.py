@@ -19,6 +19,7 @@ MODULES = {
     "odes": ("odes",),
     "ode_systems": ("ode_systems",),
     "ode_bounds": ("ode_bounds",),
+    "ellipsoid_bounds": ("ellipsoid_bounds",),
     "enclosures": ("enclosures",),
     "overheads": ("checking", "small", "reading"),
     "evaluation": ("table", "exported"),

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from heapq import heapify, heappop, heappush
 from itertools import count
-from math import ceil, inf
+from math import ceil, inf, log2
 from typing import Any
 
 from gmpy2 import mpq
@@ -28,7 +28,7 @@ from exactpde.progress import steps
 
 _FIRST_ORDER = 5
 _MOST_ORDER_ON_CUBE = {2: 100, 3: 46}
-_MOST_ORDER_IN_CELL = {1: 200, 2: 60, 3: 16}
+_HIGHEST_ORDERS = {1: (100, 300), 2: (12, 60), 3: (12, 16)}  # by the number of angles
 _MOST_CELLS = 500
 _SMALLEST_CELL = mpq(1, 1 << 40)
 _EFFORT = 15_000  # for one bound, in what the checker earns for a number
@@ -135,17 +135,37 @@ class _Search:
             (-series.size(), cell.half), cell, holder, place, [*tried[-1:], (order, series)]
         )
 
-    def _leaves(self, cells: Sequence[Cell]) -> list[_Leaf]:
-        holder = [str(_FIRST_ORDER)] * len(cells)
-        return [self._leaf(cell, holder, k, _FIRST_ORDER) for k, cell in enumerate(cells)]
+    def _leaves(self, cells: Sequence[Cell], holder: list[Any], most: int) -> list[_Leaf]:
+        """Fill a list of the witness. On a curve, the waves tell which order is needed at least."""
+        order, found = _FIRST_ORDER, []
+        if len(cells[0].middles) == 1:
+            order = max([order, *self._orders_for_waves(cells[0].half)])
+        for k, cell in enumerate(cells):
+            holder.append([] if order > most else str(order))
+            if order > most:
+                found += self._leaves(cell.parts(), holder[k], most)
+            else:
+                found.append(self._leaf(cell, holder, k, order))
+        return found
+
+    def _orders_for_waves(self, half: mpq) -> Iterator[int]:
+        waves = self.gap.waves
+        for (k,), c in waves.terms.items():
+            excess, order = c.bit_length() - waves.bits - _digits(self.target) + 10.0, 0
+            width = float(abs(k) * half)
+            while k and c and (excess > 0 or order < width):
+                order += 1
+                excess += log2(width / order)
+            yield order
 
     def _in_cells(self) -> tuple[Any, mpq]:
         """Improve the worst cell, by a higher order or by cutting it."""
-        heap = self._leaves(self.gap.roots)
-        roots, angles = heap[0].holder, len(heap[0].cell.middles)
+        roots, angles = list[Any](), len(self.gap.roots[0].middles)
         # Work is least where the order is about the natural logarithm of the accuracy.
         digits = _digits(self.gap.waves.size() + self.target) - _digits(self.target)
-        most = min(max(int(0.75 * digits), 12), _MOST_ORDER_IN_CELL[angles])
+        least, most = _HIGHEST_ORDERS[angles]
+        most = min(max(int(0.75 * digits), least), most)
+        heap = self._leaves(self.gap.roots, roots, most)
         heapify(heap)
         with suppress(PastLimitError):
             for _ in steps(count(), "bounding the error"):
@@ -157,8 +177,8 @@ class _Search:
                     new = [self._leaf(worst.cell, worst.holder, worst.place, order, worst.tried)]
                     worst.holder[worst.place] = str(order)
                 elif len(heap) < _MOST_CELLS and worst.cell.half > _SMALLEST_CELL:
-                    new = self._leaves(worst.cell.parts())
-                    worst.holder[worst.place] = new[0].holder
+                    new = self._leaves(worst.cell.parts(), parts := [], most)
+                    worst.holder[worst.place] = parts
                 else:
                     break
                 heappop(heap)
