@@ -20,6 +20,7 @@ MODULES = {
     "ode_systems": ("ode_systems",),
     "ode_bounds": ("ode_bounds",),
     "polygon_bounds": ("polygon_bounds",),
+    "ellipsoid_bounds": ("ellipsoid_bounds",),
     "enclosures": ("enclosures",),
     "overheads": ("checking", "small", "reading"),
     "evaluation": ("table", "exported"),
