@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import reduce
+from functools import cache, reduce
 from math import factorial
 
 from gmpy2 import mpq
 
-from exactpde.checker.core.budget import spend
 from exactpde.checker.formulas import logarithms
 from exactpde.checker.formulas.forms import (
     ZERO,
     Atom,
     Exponent,
     Form,
-    Monomial,
     atom,
     atoms_so_far,
+    collected,
     name,
     number,
     of,
-    parted,
     term,
     total,
 )
@@ -42,6 +40,7 @@ class Expansion:
         self.known: dict[tuple[Atom, Exponent], Form] = {}
         self.bessel: dict[tuple[str, Form], dict[int, Form]] = {}
         self.has_roots = False
+        self._log_of = cache(lambda a: self._log(_inside(a)))
 
     def __call__(self, form: Form) -> Form:
         found = self._plain(form)
@@ -51,15 +50,11 @@ class Expansion:
 
     def _plain(self, form: Form) -> Form:
         # Whole powers of names stay as they are. Terms that differ only in those go together.
-        spend(2 * len(form.terms))
-        groups: dict[Monomial, dict[Monomial, mpq]] = {}
-        for monomial, c in form.terms.items():
-            names, rest = parted(monomial, lambda a, e: a.kind == "name" and type(e) is int)
-            groups.setdefault(rest, {})[names] = c
-        plain, pairs = Form(groups.pop((), {})), []
+        groups = collected(form, lambda a, e: a.kind != "name" or type(e) is not int)
+        plain, pairs = groups.pop((), ZERO), []
         for rest, polynomial in groups.items():
             *others, last = [self._power(*factor) for factor in rest]
-            pairs.append((reduce(times, others, Form(polynomial)), last))
+            pairs.append((reduce(times, others, polynomial), last))
         found = sum_of_products(pairs) + plain if pairs else plain
         return with_power_sums(found) if self.has_roots else found
 
@@ -94,7 +89,7 @@ class Expansion:
             elif exponent > 0 and not self._power(a, 1):
                 found = ZERO
             else:
-                found = logarithms.exp(self._log(_inside(a)).scaled(exponent))
+                found = logarithms.exp(self._log_of(a).scaled(exponent))
             self.known[a, exponent] = found
         return self.known[a, exponent]
 

@@ -31,6 +31,11 @@ class End(NamedTuple):
 INFINITY, OPEN_ZERO, CLOSED_ZERO = End(inf, True), End(mpq(0), True), End(mpq(0))
 
 
+def _end(value: Any, is_open: bool) -> End:
+    is_infinite = isinstance(value, float) and value in (inf, -inf)
+    return End(value, True) if is_infinite else End(mpq(value), is_open)
+
+
 def _plus(a: End, b: End) -> End:
     """For two lower ends, or two upper ones."""
     if not (a.is_finite and b.is_finite):
@@ -61,8 +66,7 @@ class Range(NamedTuple):
 
     @staticmethod
     def between(low: Any, high: Any, is_open: bool = False) -> Range:
-        ends = (End(v, True) if v in (inf, -inf) else End(mpq(v), is_open) for v in (low, high))
-        return Range(*ends)
+        return Range(_end(low, is_open), _end(high, is_open))
 
     @staticmethod
     def around(interval: Interval) -> Range:
@@ -92,6 +96,13 @@ class Range(NamedTuple):
     def plus(self, other: Range) -> Range:
         return Range(_plus(self.low, other.low), _plus(self.high, other.high))._shortened()
 
+    def scaled(self, factor: mpq) -> Range:
+        """By a number other than 0."""
+        if factor == 1:
+            return self
+        low, high = (_times(end, End(factor)) for end in self)
+        return (Range(low, high) if factor > 0 else Range(high, low))._shortened()
+
     def times(self, other: Range) -> Range:
         corners = [_times(a, b) for a in self for b in other]
         return Range(min(corners), -min(-corner for corner in corners))._shortened()
@@ -102,6 +113,8 @@ class Range(NamedTuple):
             return self.power(-exponent)._inverse()
         if exponent == 1:
             return self
+        if self == LINE:
+            return self if exponent % 2 else Range(CLOSED_ZERO, INFINITY)
         if self.low.value < 0 < self.high.value:
             above, below = (
                 Range(CLOSED_ZERO, end).power(exponent) for end in (self.high, -self.low)

@@ -14,14 +14,15 @@ from functools import reduce
 from operator import mul
 from typing import Any, TypeAlias
 
-from gmpy2 import mpq
+from gmpy2 import is_square, isqrt, mpq
 
 from exactpde.checker.core.budget import spend
 from exactpde.checker.core.refusals import within
 
 Exponent: TypeAlias = Any  # an int if it is whole, and otherwise an mpq
 Monomial: TypeAlias = "tuple[tuple[Atom, Exponent], ...]"  # sorted, with no exponent zero
-HALF = mpq(1, 2)
+Term: TypeAlias = "tuple[Monomial, mpq]"
+HALF, _NOUGHT, _MINUS_ONE = mpq(1, 2), mpq(0), mpq(-1)
 SHARE = "τ"  # begins the names that run from 0 to 1 along the path of an integral
 _ATOMS: ContextVar[dict[Any, Atom]] = ContextVar("atoms")
 
@@ -88,23 +89,23 @@ class Form:
         return frozenset().union(*(a.names for a in self.atoms()))
 
     def rational(self) -> mpq | None:
-        return None if any(self.terms) else self.terms.get((), mpq(0))
+        return None if any(self.terms) else self.terms.get((), _NOUGHT)
 
     def leading(self) -> mpq:
         """The coefficient by which multiples of one form are brought to a common scale."""
         return self.terms[max(self.terms)]
 
     def scaled(self, factor: mpq) -> Form:
-        if factor == 1:
+        if factor == 1 or not self.terms:
             return self
         spend(2 * len(self.terms), _bits(factor))
-        return Form({m: _checked(c * factor) for m, c in self.terms.items()} if factor else {})
+        return Form({m: checked(c * factor) for m, c in self.terms.items()} if factor else {})
 
     def __add__(self, other: Form | int) -> Form:
         return total([self, _form(other)]) if other else self
 
     def __neg__(self) -> Form:
-        return self.scaled(mpq(-1))
+        return self.scaled(_MINUS_ONE)
 
     def __sub__(self, other: Form | int) -> Form:
         return self + -_form(other) if other else self
@@ -113,10 +114,12 @@ class Form:
         return -self + other
 
     def __mul__(self, other: Form | int) -> Form:
-        for first, second in ((self, _form(other)), (_form(other), self)):
-            if (factor := first.rational()) is not None:
-                return second.scaled(factor)
-        (c, m), (d, n) = _single(self), _single(_form(other))
+        other = _form(other)
+        if (factor := self.rational()) is not None:
+            return other.scaled(factor)
+        if (factor := other.rational()) is not None:
+            return self.scaled(factor)
+        (c, m), (d, n) = _single(self), _single(other)
         return _opened(term(c * d, m + n))
 
     def __truediv__(self, other: Form | int) -> Form:
@@ -133,7 +136,10 @@ class Form:
             powers = [(a, e * exponent) for a, e in monomial]
             return _opened(term(rational_power(c, int(exponent)), powers))
         # Only a positive factor may leave a fractional power.
-        rest, powers = self.scaled(1 / abs(c)), [(atom("number", label=abs(c)), exponent)]
+        size, count = abs(c), exponent
+        if exponent.denominator == 2 and is_square(size.numerator * size.denominator):
+            size, count = mpq(isqrt(size.numerator), isqrt(size.denominator)), 2 * exponent
+        rest, powers = self.scaled(1 / abs(c)), [(atom("number", label=size), count)]
         if not monomial:
             return term(mpq(1), powers + [(atom("number", label=mpq(-1)), exponent)] * (c < 0))
         is_atom = c > 0 and len(monomial) == 1 and monomial[0][1] == 1
@@ -148,8 +154,8 @@ def _bits(value: mpq) -> int:
     return int(value.numerator.bit_length() + value.denominator.bit_length())
 
 
-def _checked(value: mpq) -> mpq:
-    if (bits := _bits(value)) > 1000:
+def checked(value: mpq) -> mpq:
+    if (bits := value.numerator.bit_length() + value.denominator.bit_length()) > 1000:
         within("digits", bits // 8, "a number")
         spend(4, bits)
     return value
@@ -159,7 +165,7 @@ def rational_power(value: mpq, exponent: int) -> mpq:
     if abs(value) == 1:
         return value if exponent % 2 else mpq(1)
     within("digits", _bits(value) * abs(exponent) // 8, "a power")
-    return _checked(value**exponent)
+    return checked(value**exponent)
 
 
 def number(value: mpq | int) -> Form:
@@ -193,30 +199,40 @@ def half_turns(count: Exponent) -> Form:
 
 
 def term(coefficient: mpq, factors: Iterable[tuple[Atom, Exponent]]) -> Form:
-    """Multiply powers of atoms. The whole part of a number's power joins the coefficient."""
+    monomial, c = joined(coefficient, factors := list(factors))
+    spend(4 + 4 * len(factors))
+    return Form({monomial: c})
+
+
+def joined(coefficient: mpq, factors: Iterable[tuple[Atom, Exponent]]) -> Term:
+    """Multiply powers of atoms. The whole part of a number's power joins the coefficient.
+
+    The caller pays for it.
+    """
     powers: dict[Atom, Exponent] = {}
     for a, e in factors:
-        powers[a] = powers.get(a, 0) + e
-    spend(4 + 4 * len(powers))
+        powers[a] = powers[a] + e if a in powers else e
     monomial = []
-    for a, e in sorted(powers.items()):
+    for a in sorted(powers):
+        e = powers[a]
         if a.kind == "number":
-            coefficient, e = coefficient * rational_power(a.label, int(e // 1)), e % 1
+            coefficient = coefficient * rational_power(a.label, int(e // 1))
+            e = 0 if a.label == 1 else e % 1
         if type(e) is not int:
-            e = int(e) if _checked(e).denominator == 1 else e
-        if e and not (a.kind == "number" and a.label == 1):
+            e = int(e) if checked(e).denominator == 1 else e
+        if e:
             monomial.append((a, e))
-    return Form({tuple(monomial): _checked(coefficient)})
+    return tuple(monomial), checked(coefficient)
 
 
 def multiplied(factors: Sequence[Form]) -> Form:
     """The product from left to right. Factors that share no atom need only be sorted."""
-    if not all(factors) or sum(any(factor.terms) for factor in factors) < 2:
+    if len([f for f in factors if any(f.terms)]) < 2 or not all([f.terms for f in factors]):
         return reduce(mul, factors)
     coefficient = mpq(1)
     powers: list[tuple[Atom, Exponent]] = []
     for c, monomial in map(_single, factors):
-        coefficient = coefficient if c == 1 else _checked(coefficient * c)
+        coefficient = coefficient if c == 1 else checked(coefficient * c)
         powers += monomial
     if len(dict(powers)) < len(powers):
         return reduce(mul, factors)
@@ -224,18 +240,47 @@ def multiplied(factors: Sequence[Form]) -> Form:
     return Form({tuple(sorted(powers)): coefficient})
 
 
+def distributed(form: Form, factor: Form) -> Form:
+    """Each term of a form times a factor, which is not multiplied out."""
+    if (value := factor.rational()) is not None:
+        return form.scaled(value)
+    if len(factor.terms) > 1 or not form.atoms().isdisjoint(factor.atoms()):
+        return total(Form({m: c}) * factor for m, c in form.terms.items())
+    d, n = _single(factor)
+    spend(sum(map(len, form.terms)) + (4 + len(n)) * len(form.terms), _bits(d))
+    return Form({tuple(sorted(m + n)): c for m, c in form.scaled(d).terms.items()})
+
+
 def total(parts: Iterable[Form]) -> Form:
-    terms: dict[Monomial, mpq] = {}
-    for part in parts:
+    first, *others = [part for part in parts if part.terms] or [ZERO]
+    if not others:
+        return first
+    terms = dict(first.terms)
+    spend(len(terms))
+    for part in others:
         spend(2 * len(part.terms))
-        for monomial, c in part.terms.items():
-            if monomial not in terms:
-                terms[monomial] = c
-            elif joined := terms[monomial] + c:
-                terms[monomial] = _checked(joined)
-            else:
-                del terms[monomial]
+        add_terms(terms, part.terms.items())
     return Form(terms)
+
+
+def add_terms(terms: dict[Monomial, mpq], more: Iterable[Term]) -> None:
+    for monomial, c in more:
+        if (before := terms.get(monomial)) is None:
+            terms[monomial] = c
+        elif after := before + c:
+            terms[monomial] = checked(after)
+        else:
+            del terms[monomial]
+
+
+def collected(form: Form, test: Callable[[Atom, Exponent], bool]) -> dict[Monomial, Form]:
+    """For each product of the factors that pass a test, the form that it is multiplied by."""
+    spend(2 * len(form.terms))
+    groups: dict[Monomial, dict[Monomial, mpq]] = {}
+    for monomial, c in form.terms.items():
+        passed, others = parted(monomial, test)
+        groups.setdefault(passed, {})[others] = c
+    return {passed: Form(terms) for passed, terms in groups.items()}
 
 
 def parted(monomial: Monomial, test: Callable[[Atom, Exponent], bool]) -> tuple[Monomial, Monomial]:
@@ -243,7 +288,7 @@ def parted(monomial: Monomial, test: Callable[[Atom, Exponent], bool]) -> tuple[
     passed: list[tuple[Atom, Exponent]] = []
     others: list[tuple[Atom, Exponent]] = []
     for factor in monomial:
-        (passed if test(*factor) else others).append(factor)
+        (passed if test(factor[0], factor[1]) else others).append(factor)
     return tuple(passed), tuple(others)
 
 

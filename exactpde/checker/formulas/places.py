@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from itertools import starmap
 
+from gmpy2 import mpq
+
+from exactpde.checker.core.budget import spend
 from exactpde.checker.formulas.forms import (
     HALF,
     ONE,
@@ -12,14 +15,16 @@ from exactpde.checker.formulas.forms import (
     Atom,
     Exponent,
     Form,
+    Monomial,
     atom,
+    checked,
+    collected,
+    distributed,
     jet,
     jet_name,
     multiplied,
     name,
-    number,
     of,
-    term,
     total,
 )
 from exactpde.checker.formulas.functions import FUNCTIONS, Need, call
@@ -34,12 +39,14 @@ class Derivatives:
         self.known: dict[tuple[Atom, str], Form] = {}
 
     def __call__(self, form: Form, variable: str) -> Form:
-        return total(
-            term(c * e, [*monomial, (a, -1)]) * self._of_atom(a, variable)
-            for monomial, c in form.terms.items()
-            for a, e in monomial
-            if variable in a.names
-        )
+        by_atom: dict[Atom, dict[Monomial, mpq]] = {}  # the derivative by each atom
+        for monomial, c in form.terms.items():
+            spend(1 + len(monomial) ** 2 // 4)
+            for k, (a, e) in enumerate(monomial):
+                if variable in a.names:
+                    lower = monomial[:k] + ((a, e - 1),) * (e != 1) + monomial[k + 1 :]
+                    by_atom.setdefault(a, {})[lower] = checked(c * e)
+        return total(distributed(Form(t), self._of_atom(a, variable)) for a, t in by_atom.items())
 
     def _of_atom(self, a: Atom, variable: str) -> Form:
         if a.kind == "name" or (a.kind == "jet" and variable == jet_name(*a.label)):
@@ -75,6 +82,7 @@ class Place:
     def __init__(self, images: Mapping[str, Form], needs: list[Need]) -> None:
         self.images, self.needs = images, needs
         self.moved: dict[tuple[Atom, Exponent], Form] = {}
+        self.kept = {atom("name", label=n) for n, image in images.items() if image == name(n)}
 
     def power(self, base: Form, exponent: Exponent, cut: str = "branch") -> Form:
         if exponent != int(exponent):
@@ -111,9 +119,15 @@ class Place:
     def substituted(self, form: Form) -> Form:
         """No argument may come to lie on a cut, where the value need not be the limit."""
         return total(
-            multiplied([number(c), *starmap(self._power, monomial)])
-            for monomial, c in form.terms.items()
+            distributed(rest, multiplied(list(starmap(self._power, moving)))) if moving else rest
+            for moving, rest in collected(form, self._may_change).items()
         )
+
+    def _may_change(self, a: Atom, exponent: Exponent) -> bool:
+        """Or need something: only a polynomial in a name that is its own image does neither."""
+        if a in self.kept and type(exponent) is int and exponent > 0:
+            return False
+        return not a.names.isdisjoint(self.images)
 
     def _power(self, a: Atom, exponent: Exponent) -> Form:
         if (a, exponent) not in self.moved:
@@ -121,8 +135,6 @@ class Place:
         return self.moved[a, exponent]
 
     def _changed(self, a: Atom, exponent: Exponent) -> Form:
-        if a.names.isdisjoint(self.images):
-            return of(a, exponent)
         if exponent != 1:
             return self.power(self._power(a, 1), exponent, "off-cut")
         if a.kind == "name":
@@ -135,6 +147,9 @@ class Place:
 
 class _Conjugate(Place):
     """Every name is real, and off their cuts powers and functions commute with conjugation."""
+
+    def _may_change(self, a: Atom, exponent: Exponent) -> bool:
+        return True
 
     def _changed(self, a: Atom, exponent: Exponent) -> Form:
         if a.kind == "number":

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 
-from gmpy2 import lcm, mpq
+from gmpy2 import lcm, mpq, mpz
 
 from exactpde.checker.core.budget import spend
 from exactpde.checker.formulas.forms import (
@@ -18,7 +18,10 @@ from exactpde.checker.formulas.forms import (
     Exponent,
     Form,
     Monomial,
+    Term,
+    add_terms,
     atom,
+    joined,
     number,
     rational_power,
     term,
@@ -28,25 +31,26 @@ from exactpde.checker.formulas.forms import (
 
 def product(coefficient: mpq, factors: Iterable[tuple[Atom, Exponent]]) -> Form:
     """Multiply powers of atoms, with the whole powers of bases written out."""
-    return _written_out([term(coefficient, factors)])
+    return _written_out(term(coefficient, factors).terms.items())
 
 
-def _written_out(singles: Iterable[Form]) -> Form:
+def _written_out(terms: Iterable[Term]) -> Form:
     """The sum of some terms. Those with the same whole power of a base take it together."""
-    plain: list[Form] = []
-    groups: dict[tuple[Atom, int], list[Form]] = {}
-    for single in singles:
-        ((monomial, c),) = single.terms.items()
+    plain: list[Term] = []
+    groups: dict[tuple[Atom, int], list[Term]] = {}
+    for monomial, c in terms:
         for a, e in monomial:
             if a.kind == "base" and (e >= 1 or (e < 0 and len(a.arguments[0].terms) == 1)):
                 whole = int(e // 1)
-                groups.setdefault((a, whole), []).append(term(c, [*monomial, (a, -whole)]))
+                spend(4 + 4 * len(monomial))
+                groups.setdefault((a, whole), []).append(joined(c, [*monomial, (a, -whole)]))
                 break
         else:
-            plain.append(single)
-    for (a, whole), group in groups.items():
-        plain.append(times(_written_out(group), power(a.arguments[0], whole)))
-    return total(plain)
+            plain.append((monomial, c))
+    found: dict[Monomial, mpq] = {}
+    add_terms(found, plain)
+    others = (times(_written_out(own), power(a.arguments[0], n)) for (a, n), own in groups.items())
+    return total([Form(found), *others])
 
 
 def times(left: Form, right: Form) -> Form:
@@ -58,21 +62,19 @@ def times(left: Form, right: Form) -> Form:
 
 def sum_of_products(pairs: Sequence[tuple[Form, Form]]) -> Form:
     """Products with the same exponents are added up before their atoms are multiplied."""
-    forms = [form for pair in pairs for form in pair]
-    digit, code_bits = _digits(forms)
-    # Over a common denominator, no product or sum needs a gcd.
-    coefficients = [c for form in forms for c in form.terms.values()]
-    scale = _common_denominator(coefficients)
-    bits = int(max([1, *map(abs, coefficients)]) * scale).bit_length()
-    steps, square = 1 + code_bits // 256, scale**2
+    sides = [left for left, _ in pairs], [right for _, right in pairs]
+    digit, code_bits = _digits(sides[0] + sides[1])
+    (lefts, left_scale, left_bits), (rights, right_scale, right_bits) = map(_whole, sides)
+    steps, scale, bits = 1 + code_bits // 256, left_scale * right_scale, max(left_bits, right_bits)
     spend(steps * sum((len(p.terms) + 1) * (len(q.terms) + 1) for p, q in pairs), bits)
 
-    def coded(form: Form) -> list[tuple[int, Monomial, int]]:
-        return [(sum(map(digit, m)), m, (c * scale).numerator) for m, c in form.terms.items()]
+    def coded(form: Form, factors: dict[int, int]) -> list[tuple[int, Monomial, int]]:
+        terms = form.terms.items()
+        return [(sum(map(digit, m)), m, c.numerator * factors[c.denominator]) for m, c in terms]
 
     sums: dict[int, int] = {}
     factors: dict[int, Monomial] = {}
-    for left, right in (map(coded, pair) for pair in pairs):
+    for left, right in ((coded(p, lefts), coded(q, rights)) for p, q in pairs):
         for j, m, c in left:
             for k, n, d in right:
                 if (code := j + k) in sums:
@@ -81,16 +83,31 @@ def sum_of_products(pairs: Sequence[tuple[Form, Form]]) -> Form:
                     if len(sums) > 1000:  # many are paid for before they fill the memory
                         spend(4 + len(m) + len(n), bits)
                     sums[code], factors[code] = c * d, m + n
-    return _written_out(term(mpq(c, square), factors[code]) for code, c in sums.items() if c)
+    kept = [(c, factors[code]) for code, c in sums.items() if c]
+    spend(sum(8 + 4 * len(both) for _, both in kept))
+    return _written_out(joined(mpq(c, scale), both) for c, both in kept)
 
 
-def _common_denominator(values: Iterable[Exponent]) -> int:
-    found = 1
-    for denominator in {value.denominator for value in values}:
+def _whole(forms: Sequence[Form]) -> tuple[dict[int, int], int, int]:
+    """Over a common denominator, no product or sum needs a gcd.
+
+    This gives its quotient by each denominator, itself, and a bound on the numerators' bits.
+    """
+    coefficients = [c for form in forms for c in form.terms.values()]
+    denominators = {c.denominator for c in coefficients}
+    scale = _common_multiple(denominators)
+    bits = scale.bit_length() + max([0, *(c.numerator.bit_length() for c in coefficients)])
+    spend(len(denominators), bits)
+    return {d: scale // d for d in denominators}, scale, bits
+
+
+def _common_multiple(denominators: Iterable[int]) -> int:
+    found = mpz(1)
+    for denominator in denominators:
         found = lcm(found, denominator)
         if found.bit_length() > 1000:
             spend(4, found.bit_length())
-    return int(found)
+    return found
 
 
 def _digits(forms: Iterable[Form]) -> tuple[Callable[[tuple[Atom, Exponent]], int], int]:
@@ -100,7 +117,7 @@ def _digits(forms: Iterable[Form]) -> tuple[Callable[[tuple[Atom, Exponent]], in
     determines their product.
     """
     powers = {factor for form in forms for monomial in form.terms for factor in monomial}
-    scale = _common_denominator(e for _, e in powers)
+    scale = int(_common_multiple({e.denominator for _, e in powers}))
     width = int(max((abs(e) for _, e in powers), default=0) * scale).bit_length() + 2
     shifts = {a: k * width for k, a in enumerate({a for a, _ in powers})}
     spend(len(powers) * (1 + (bits := len(shifts) * width) // 256))

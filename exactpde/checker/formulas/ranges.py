@@ -16,6 +16,7 @@ from exactpde.checker.formulas.places import Place, along
 from exactpde.checker.numbers.intervals import Box, Rounding
 
 Cell = Mapping[str, Range]  # a name that it leaves out runs over the whole line
+_ZERO, _ONE = Range.between(0, 0), Range.between(1, 1)
 _NOT_NEGATIVE = Range(End(mpq(0)), LINE.high)
 
 
@@ -41,7 +42,7 @@ class Knowledge:
     def note(self, form: Form, bounds: Range) -> None:
         key, scale, constant = _split(form)
         if key and (shift := Ranges(Knowledge(), {})(constant)):
-            found = bounds.plus(-shift).times(Range.between(1 / scale, 1 / scale))
+            found = bounds.plus(-shift).scaled(1 / scale)
             self.ranges[key] = found & self.ranges.get(key, LINE)
 
 
@@ -62,27 +63,27 @@ class Ranges:
         return found
 
     def by_terms(self, form: Form) -> Range | None:
-        found = Range.between(0, 0)
+        found = _ZERO
         for monomial, c in form.terms.items():
             if (part := self.product(monomial)) is None:
                 return None
-            found = found.plus(part.times(Range.between(c, c)))
+            found = part.scaled(c) if found is _ZERO else found.plus(part.scaled(c))
         return found
 
     def product(self, monomial: Monomial) -> Range | None:
-        found = Range.between(1, 1)
+        found = _ONE
         for a, exponent in monomial:
             if a not in self.known:
                 self.known[a] = self._narrowed(of(a), self._atom(a))
             if (factor := self._power(self.known[a], exponent)) is None:
                 return None
-            found = found.times(factor)
+            found = factor if found is _ONE else found.times(factor)
         return found
 
     def _narrowed(self, form: Form, found: Range | None) -> Range | None:
         key, scale, constant = _split(form)
         if (known := self.knowledge.ranges.get(key)) and (shift := self.by_terms(constant)):
-            found = known.times(Range.between(scale, scale)).plus(shift) & (found or LINE)
+            found = known.scaled(scale).plus(shift) & (found or LINE)
         if found and normalised(form) in self.knowledge.nonzero:
             return found.without_zero()
         return found

@@ -101,13 +101,11 @@ class Search:
             *(on_sphere(side(op), sphere).terms.items() for op, sphere in setting.on_spheres),
             *(_lasting(side(operator)) for operator in setting.at_infinity),
         ]
-        # A harmonic polynomial is fixed by its terms of degree 0 and 1 in the first variable.
         return {
             (row, int(power.p), int(power.q), logarithms, monomial): c
             for row, terms in enumerate(parts)
             for (_, power, logarithms), harmonic in terms
-            for monomial, c in harmonic.terms().items()
-            if monomial[0] < 2
+            for monomial, c in _cauchy_data(harmonic).terms().items()
         }
 
     def solution(self) -> list[Radial] | None:
@@ -127,6 +125,12 @@ class Search:
             trial, field = self.trials[k]
             parts[field].append(trial.function.scaled(as_exact(weight)))
         return list(map(Radial.total, parts))
+
+
+def _cauchy_data(harmonic: Expr) -> Expr:
+    """A harmonic polynomial is fixed by its terms of degree 0 and 1 in the first variable."""
+    tower = harmonic.tower
+    return Expr.quotient(tower, harmonic.num % variable(tower, 0).num ** 2, harmonic.den)
 
 
 def _preference(kind: Kind) -> tuple[bool, int, int, fmpq]:
@@ -168,8 +172,20 @@ def families_of_data(setting: Setting) -> list[Family]:
     found += [Family(kind.degree, harmonic, [kind]) for kind, harmonic in sources]
     data = [on_sphere(operator.source, sphere) for operator, sphere in setting.on_spheres]
     for function in (*data, *(operator.source for operator in setting.at_infinity)):
-        found += [Family(kind.degree, harmonic, []) for kind, harmonic in function.terms.items()]
+        for kind, harmonic in function.terms.items():
+            if not any(
+                f.degree == kind.degree and _is_multiple(harmonic, f.harmonic) for f in found
+            ):
+                found.append(Family(kind.degree, harmonic, []))
     return found
+
+
+def _is_multiple(first: Expr, second: Expr) -> bool:
+    """Whether it is plainly a rational one."""
+    p, q = first.num, second.num
+    return bool(
+        first.den == second.den and p * q.leading_coefficient() == q * p.leading_coefficient()
+    )
 
 
 def families_up_to(setting: Setting, highest: int, has_sources: bool = True) -> Iterator[Family]:
