@@ -7,11 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from flint import fmpq
 
 from exactpde.problems.record import record
+from exactpde.symbolic.calculus import Calculus
 from exactpde.symbolic.tree import INFINITY, ZERO, Name, Tree
 
 
@@ -123,10 +125,14 @@ class FormulaSolution:
     """What a certificate of version 2 proves, ready to be printed, evaluated and exported."""
 
     problem: FormulaProblem  # as stated: with the derived right sides, and with all assumptions
-    values: list[Tree]  # by field, tidied
     sources: list[Tree]  # of each equation: its right side if that has no unknown, and else zero
     data: list[Datum]
     point: dict[str, fmpq]  # one that lies in the domain and meets the assumptions
+
+    @cached_property
+    def values(self) -> list[Tree]:
+        """By field, tidied."""
+        return list(map(Calculus().tidy, self.problem.candidate))
 
 
 class GivenPiece(NamedTuple):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cache
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
@@ -18,7 +19,6 @@ from exactpde.symbolic.tree import (
     Sum,
     Terms,
     Tree,
-    number,
 )
 
 _LARGEST_OF_NODES = 32  # terms; a polynomial with more is one leaf
@@ -29,7 +29,7 @@ def split(term: Tree) -> tuple[fmpq, tuple[Tree, ...]]:
     """The rational coefficient of a flat product, and its other factors."""
     factors = term.factors if isinstance(term, Product) else (term,)
     first = factors[0]
-    return (first.value, factors[1:]) if isinstance(first, Number) else (fmpq(1), factors)
+    return (first.value, factors[1:]) if isinstance(first, Number) else (ONE.value, factors)
 
 
 def scaled(coefficient: fmpq, factors: Iterable[Tree]) -> Tree:
@@ -46,20 +46,25 @@ def base_and_exponent(factor: Tree) -> tuple[Tree, fmpq]:
     """A factor as a rational power."""
     if isinstance(factor, Power) and isinstance(factor.exponent, Number):
         return factor.base, factor.exponent.value
-    return factor, fmpq(1)
+    return factor, ONE.value
 
 
 def multiply(*factors: Tree) -> Tree:
     """The product, with its number first and with powers of one base joined."""
-    coefficient, exponents = fmpq(1), dict[Tree, fmpq]()
+    coefficient, by_base = ONE.value, dict[Tree, list[Tree]]()
     for factor in factors:
-        own, parts = split(factor)
-        coefficient *= own
-        for base, exponent in map(base_and_exponent, parts):
-            exponents[base] = exponents[base] + exponent if base in exponents else exponent
+        for part in factor.factors if isinstance(factor, Product) else (factor,):
+            if isinstance(part, Number):
+                coefficient *= part.value
+            else:
+                by_base.setdefault(base_and_exponent(part)[0], []).append(part)
     found: list[Tree] = []
-    for base, exponent in exponents.items():
-        own, parts = split(power(base, exponent))
+    for base, (first, *others) in by_base.items():
+        exponent = base_and_exponent(first)[1]
+        if isinstance(base, Name) and not others and (first is base or exponent not in (0, 1)):
+            found.append(first)  # as most factors of a long polynomial are
+            continue
+        own, parts = split(power(base, sum((base_and_exponent(p)[1] for p in others), exponent)))
         coefficient *= own
         found += parts
     return scaled(coefficient, found)
@@ -121,8 +126,6 @@ def expanded(value: fmpq_mpoly) -> Tree:
     """A polynomial in named variables as a sum of products."""
     names = list(map(Name, value.context().names()))
 
-    def factors(exponents: tuple[int, ...]) -> Iterable[Tree]:
-        pairs = ((name, e) for name, e in zip(names, exponents) if e)
-        return (name if e == 1 else Power(name, number(e)) for name, e in pairs)
-
-    return joined([scaled(c, factors(m)) for m, c in zip(value.monoms(), value.coeffs())])
+    raised = cache(power)
+    rows = ([raised(name, int(e)) for name, e in zip(names, m) if e] for m in value.monoms())
+    return joined(list(map(scaled, value.coeffs(), rows)))

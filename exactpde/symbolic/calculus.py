@@ -58,6 +58,10 @@ class Calculus:
 
     def _tidy(self, tree: Tree) -> Tree:
         match tree:
+            case Number():
+                return tree
+            case Product(factors):
+                return _distributed(multiply(*map(self.tidy, factors)))
             case Name(name):
                 return self.values.get(name, tree)
             case Unknown(field, variables) if self.fields:
@@ -71,8 +75,6 @@ class Calculus:
                 return _piecewise(left, right, self.tidy(then), self.tidy(otherwise))
             case Sum(terms):
                 return add(*map(self.tidy, terms))
-            case Product(factors):
-                return _distributed(multiply(*map(self.tidy, factors)))
             case Power(base, exponent):
                 return _power(self.tidy(base), self.tidy(exponent))
             case Call(function, (argument,)):

@@ -30,14 +30,16 @@ def written_size(tree: Tree) -> int:
 
 def shortened(tree: Tree) -> Tree:
     """A tidy tree as it stands, or multiplied out, perhaps with common factors outside."""
-    if written_size(tree) > _LARGEST:
+    if not tree.children() or written_size(tree) > _LARGEST:
         return tree
     options = [tree]
     try:
         options.insert(0, multiplied_out(tree))
     except _SwellsError:
         return tree
-    return min([*options, *map(with_common_factors_outside, options)], key=written_size)
+    options = list(dict.fromkeys(options))
+    found = dict.fromkeys([*options, *map(with_common_factors_outside, options)])
+    return min(found, key=written_size)
 
 
 def multiplied_out(tree: Tree) -> Tree:

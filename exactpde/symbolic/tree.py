@@ -36,10 +36,10 @@ class _Shared(type):
         cls.__match_args__ = tuple(cls.__annotations__)  # type: ignore[misc]
 
     def __call__(cls, *parts: Any) -> Any:
-        key = (cls, *map(_plain, parts)) if cls in (Number, Root) else (cls, *parts)
+        key = (cls, *map(_plain, parts)) if cls is Number or cls is Root else (cls, *parts)
         if (known := _LIVING.get(key)) is None or (node := known()) is None:
-            node = super().__call__()
-            vars(node).update(zip(cls.__match_args__, parts, strict=True))
+            node = object.__new__(cls)
+            node.__dict__.update(zip(cls.__match_args__, parts, strict=True))
             known = _Reference(node, _forget)
             known.key, _LIVING[key] = key, known
         return node
@@ -47,9 +47,9 @@ class _Shared(type):
 
 def _plain(part: Any) -> Any:
     """FLINT's rationals are slow to hash, and cannot be hashed while Python shuts down."""
-    if isinstance(part, tuple):
-        return tuple(map(_plain, part))
-    return (int(part.p), int(part.q)) if isinstance(part, fmpq) else part
+    if isinstance(part, fmpq):
+        return int(part.p), int(part.q)
+    return tuple(map(_plain, part)) if isinstance(part, tuple) else part
 
 
 class Tree(metaclass=_Shared):
@@ -166,6 +166,9 @@ class Power(Tree):
 
     base: Tree
     exponent: Tree
+
+    def children(self) -> list[Tree]:
+        return [self.base, self.exponent]
 
 
 class Call(Tree):

@@ -171,9 +171,9 @@ def _is_same_condition(jets: Jets, own: Condition, wanted: Condition) -> bool:
     if a.face and b.face:
         if jets.ratio(a.face.left - a.face.right, b.face.left - b.face.right) is None:
             return False
-        ways = surfaces.solutions(b.face, jets.setting.variables)
-        if ways and len(ways[0].roots) == 1:  # they need to agree only on the face
-            on_face = Calculus({ways[0].variable: ways[0].roots[0]}).tidy
+        way = surfaces.solution(b.face, jets.setting.variables)
+        if way and len(way.roots) == 1:  # they need to agree only on the face
+            on_face = Calculus({way.variable: way.roots[0]}).tidy
             residuals = [on_face(jets.tidy(residual)) for residual in residuals]
     elif a.face or b.face:
         return False

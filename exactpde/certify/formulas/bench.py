@@ -33,7 +33,7 @@ class Bench:
         self.nodes = Nodes(setting.variables, [*setting.symbols, *setting.intervals], fields)
         self.reading = Reading(self.nodes, {name: self.node(t) for name, t in candidate.items()})
         self.tree = cache(self._tree)
-        self.ways: dict[object, list[Solved]] = {}  # to solve each surface
+        self.ways: dict[object, Solved | None] = {}  # to solve each surface
         self.cells: dict[object, Cells] = {}
         self.branches: dict[object, list[Branch]] = {}  # a long candidate is slow to put on a face
 

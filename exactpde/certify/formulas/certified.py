@@ -85,8 +85,7 @@ class CertifiedFormulas:
             replaced=[k for k, label in enumerate(replaced) if label],
         )
         sources = [ZERO if has_unknown(row.right) else tidy(row.right) for row in problem.equations]
-        values = list(map(tidy, problem.candidate))
-        return FormulaSolution(problem, values, sources, _data(problem.conditions), point)
+        return FormulaSolution(problem, sources, _data(problem.conditions), point)
 
     def _setting(self, trees: list[Tree], point: dict[str, fmpq]) -> Setting:
         statement, extent = self.proof.statement, self.proof.statement.extent

@@ -64,6 +64,8 @@ class Encoder:
         match tree:
             case Number(value):
                 return ["number", str(value)]
+            case Product() | Sum() | Power() | Piecewise():
+                return [type(tree).__name__.lower()]
             case Name(name):
                 return ["name", name]
             case Unknown(field, _):
@@ -78,8 +80,6 @@ class Encoder:
                 return ["integral", variable]
             case Root(_, box):
                 return ["root", list(map(str, box))]
-            case Sum() | Product() | Power() | Piecewise():
-                return [type(tree).__name__.lower()]
         raise InputError("inf stands only as the point of a condition, as in u(inf) = 0")
 
 
@@ -87,7 +87,7 @@ def decoded(nodes: Sequence[Node], fields: list[str]) -> list[Tree]:
     """The tree of each node that the checker has read."""
     trees: list[Tree] = []
     for kind, label, parts, *_ in nodes:
-        inside = tuple(trees[k] for k in parts)
+        inside = tuple(map(trees.__getitem__, parts))
         match kind:
             case "number" | "name":
                 trees.append(Name(label) if kind == "name" else Number(rational(label)))

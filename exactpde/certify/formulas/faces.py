@@ -218,13 +218,13 @@ def placed(bench: Bench, setting: Setting, row: Row) -> Placed:
         fixed = {node.variable for node in walk([row.left, row.right]) if isinstance(node, At)}
         return Placed(row, None, [tree for tree in given if names_in(tree) & variables - fixed])
     if (surface := (row.face.left, row.face.right)) not in bench.ways:
-        bench.ways[surface] = surfaces.solutions(row.face, setting.variables)
-    if not (ways := bench.ways[surface]):
+        bench.ways[surface] = surfaces.solution(row.face, setting.variables)
+    if not (solved := bench.ways[surface]):
         raise UndecidedError(
             f"the surface of {row.label} cannot be solved for a variable: it must be of degree 1 "
             "or 2 in one of them, as y = sin(x) and x^2 + y^2 = 1 are"
         )
-    region, solved = bench.region(setting), ways[0]
+    region = bench.region(setting)
     facts = Facts(variables, region.cell, region.on_parameters())
     places = [Place({solved.variable: bench.form(root)}, []) for root in solved.roots]
     within = []

@@ -137,13 +137,13 @@ def _listing(
         if not all(piece.sign_of(bench.form(base)) for piece in cells.pieces)
     }
     for face in missing.values() or [Face(left, right)]:
-        if not (ways := surfaces.solutions(face, variables)):
+        if not (solved := surfaces.solution(face, variables)):
             raise UndecidedError(
                 f"the formulas change across {shorten(text(face.left))} = "
                 f"{shorten(text(face.right))}, which cannot be solved for a variable: it must be "
                 "of degree 1 or 2 in one of them. Narrow the domain to one side of it"
             )
-        yield Interface(face.left, face.right, ways[0])
+        yield Interface(face.left, face.right, solved)
 
 
 def nested_switches(trees: Sequence[Tree]) -> Iterator[tuple[Tree, Tree]]:

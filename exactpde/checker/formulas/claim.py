@@ -52,7 +52,8 @@ def prove(statement: Statement, solution: Any, witness: Any) -> Finding:
     pairs = (map(nodes.place, array(entry["on"], "a surface", 2)) for entry in interfaces)
     cells = Cells(region, plain, [(left, right) for left, right in pairs])
     where = "in the domain" if extent.has_domain else "by the assumptions"
-    _require_continuous(region, region.facts(), cells.switching.needs, where)
+    if cells.surfaces:
+        _require_continuous(region, region.facts(), cells.switching.needs, where)
     entries = array(hints["conditions"], "the conditions' witnesses", len(statement.conditions))
     for k, (row, entry) in enumerate(zip(statement.conditions, entries), 1):
         (_prove_reach if row.far else _prove_condition)(

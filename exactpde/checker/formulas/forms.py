@@ -227,7 +227,7 @@ def joined(coefficient: mpq, factors: Iterable[tuple[Atom, Exponent]]) -> Term:
 
 def multiplied(factors: Sequence[Form]) -> Form:
     """The product from left to right. Factors that share no atom need only be sorted."""
-    if len([f for f in factors if any(f.terms)]) < 2 or not all([f.terms for f in factors]):
+    if not all(factors) or sum(any(factor.terms) for factor in factors) < 2:
         return reduce(mul, factors)
     coefficient = mpq(1)
     powers: list[tuple[Atom, Exponent]] = []

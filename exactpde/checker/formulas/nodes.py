@@ -18,6 +18,7 @@ from exactpde.checker.numbers.intervals import Rounding
 
 _COUNTS = {"number": 0, "name": 0, "unknown": 0, "power": 2, "diff": 1, "at": 2}
 _COUNTS |= {"integral": 3, "piecewise": 4}
+_KINDS = "|".join(["sum", "product", "call", "root", *_COUNTS])
 SWITCHING = (*KINKS, "delta")  # the functions that change where their argument changes sign
 
 
@@ -50,7 +51,7 @@ class Nodes(list[Node]):
     def read(self, entries: Any) -> None:
         for entry in array(entries, "nodes"):
             kind, *rest = array(entry, "a node") or [None]
-            word(kind, "kind of node", "sum|product|call|root|" + "|".join(_COUNTS))
+            word(kind, "kind of node", _KINDS)
             label = None
             if kind == "number" or kind in self.labels:
                 expect(rest, f"a node of kind {kind} lacks its value")
@@ -63,9 +64,12 @@ class Nodes(list[Node]):
             if kind == "call":
                 count = FUNCTIONS[label].arity if label in FUNCTIONS else 1
             expect(len(rest) == count, f"a node of kind {kind} has the wrong number of parts")
-            parts = tuple(self.place(part, may_have_unknown=True) for part in rest)
-            has_unknown = kind == "unknown" or any(self[k].has_unknown for k in parts)
-            node = Node(kind, label, parts, has_unknown, any(self[k].has_pieces for k in parts))
+            parts = tuple([self.place(part, may_have_unknown=True) for part in rest])
+            has_unknown, has_pieces = kind == "unknown", False
+            for k in parts:
+                has_unknown |= self[k].has_unknown
+                has_pieces |= self[k].has_pieces
+            node = Node(kind, label, parts, has_unknown, has_pieces)
             is_plain = not (has_unknown or node.has_pieces)
             expect(node[:2] != ("call", "delta") or is_plain, "a delta needs a plain argument")
             self.append(node._replace(has_pieces=True) if node.is_switch else node)

@@ -173,9 +173,8 @@ def families_of_data(setting: Setting) -> list[Family]:
     data = [on_sphere(operator.source, sphere) for operator, sphere in setting.on_spheres]
     for function in (*data, *(operator.source for operator in setting.at_infinity)):
         for kind, harmonic in function.terms.items():
-            if not any(
-                f.degree == kind.degree and _is_multiple(harmonic, f.harmonic) for f in found
-            ):
+            alike = (family.harmonic for family in found if family.degree == kind.degree)
+            if not any(_is_multiple(harmonic, other) for other in alike):
                 found.append(Family(kind.degree, harmonic, []))
     return found
 
@@ -183,9 +182,8 @@ def families_of_data(setting: Setting) -> list[Family]:
 def _is_multiple(first: Expr, second: Expr) -> bool:
     """Whether it is plainly a rational one."""
     p, q = first.num, second.num
-    return bool(
-        first.den == second.den and p * q.leading_coefficient() == q * p.leading_coefficient()
-    )
+    is_proportional = p * q.leading_coefficient() == q * p.leading_coefficient()
+    return bool(is_proportional and first.den == second.den)
 
 
 def families_up_to(setting: Setting, highest: int, has_sources: bool = True) -> Iterator[Family]:
