@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 from exactpde import solvers
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.relations import current_effort, thoroughly_if_needed
@@ -166,11 +168,12 @@ def _around_spheres(problem: PDEProblem, check: bool) -> Answer | None:
         return None
     from exactpde.solvers.surfaces import spheres
 
+    setting = cache(lambda: as_formulas([ZERO] * len(problem.fields)).setting)
+
     def is_positive(constant: Expr) -> bool:
         from exactpde.certify.formulas.deciding import follows
 
-        setting = as_formulas([ZERO] * len(problem.fields)).setting
-        return follows(Assumption("positive", readable(constant)), setting)
+        return follows(Assumption("positive", readable(constant)), setting())
 
     if (found := spheres.solve(problem, is_positive)) is None:
         return None

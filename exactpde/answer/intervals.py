@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -26,7 +25,7 @@ class IntervalAnswer(FormulaAnswer):
         self._found = certified.solution
 
     def _fields(self, vector: list[Tree]) -> Fields:
-        parts = formula_text.by_unknown(replace(self._found, values=vector), self._expression)
+        parts = formula_text.by_unknown(self._found, self._expression, vector)
         return {name: Vector(p) if isinstance(p, list) else p for name, p in parts.items()}
 
     @cached_property

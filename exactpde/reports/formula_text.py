@@ -14,8 +14,11 @@ from exactpde.symbolic.tree import Tree
 T = TypeVar("T")
 
 
-def by_unknown(solution: FormulaSolution, show: Callable[[Tree], T]) -> dict[str, T | list[T]]:
-    parts = map(show, solution.values)
+def by_unknown(
+    solution: FormulaSolution, show: Callable[[Tree], T], vector: list[Tree] | None = None
+) -> dict[str, T | list[T]]:
+    """Of the solution's own values, or of another vector of its fields."""
+    parts = map(show, solution.values if vector is None else vector)
     return {
         name: next(parts) if length is None else [next(parts) for _ in range(length)]
         for name, length in solution.problem.unknowns.items()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from exactpde.evaluation.kernels import entry_name, kernel_letter
@@ -71,8 +70,7 @@ def summary(solution: IntervalSolution, notes: Sequence[str], digits: int | None
         ranges = problem.setting.intervals.items()
         found["parameters"] = {name: list(map(decimal, ends)) for name, ends in ranges}
     if solution.basis:
-        vectors = (replace(solution, values=vector) for vector in solution.basis)
-        found["basis"] = [by_unknown(vector, style.formula) for vector in vectors]
+        found["basis"] = [by_unknown(solution, style.formula, own) for own in solution.basis]
     return found | {"notes": [*notes, *style.notes()]}
 
 

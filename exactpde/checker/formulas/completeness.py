@@ -126,7 +126,8 @@ def columns(zero: Trial, entries: Any) -> Iterator[Trial]:
 
         def solutions(key: str, k: int = piece, given: Any = given) -> Iterator[Trial]:
             for values in array(given[key], key):
-                own = {**candidates[k], **line.nodes.values(values, unknowns)}
+                listed = line.nodes.values(values, unknowns).items()
+                own = {**candidates[k], **{u: n for u, n in listed if not line.nodes.is_zero(n)}}
                 mixed = [*candidates[:k], own, *candidates[k + 1 :]]
                 (trial := Trial(line, mixed, zero.primitives, zero)).require_equations(k)
                 yield trial

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
-from functools import cache, reduce
+from functools import cache, cached_property, reduce
 from math import comb
 from operator import mul
 from typing import TypeAlias
@@ -55,8 +55,8 @@ class Interface(ABC):
 class Crossing:
     """A call gives a node's weights. They hold if all of `obligations` are zero.
 
-    A node without an unknown obliges nothing, so it is left to `common`, if that is given: a
-    crossing of the same interface with other candidates.
+    `common` is a crossing of the same interface with other candidates. A node is left to it if
+    they agree in that node's unknowns, for as long as it obliges nothing.
     """
 
     def __init__(
@@ -70,19 +70,34 @@ class Crossing:
             common.may_have_deltas if common else cache(self._may_have_deltas)
         )
 
+    @cached_property
+    def own(self) -> int:
+        """The bits of the unknowns whose candidates are not those of `common`."""
+        pairs = list(zip(self.sides, self.common.sides)) if self.common else []
+        bits = self.nodes.bits.items()
+        return sum(
+            bit
+            for u, bit in bits
+            if any(a.candidate.get(u) != b.candidate.get(u) for a, b in pairs)
+        )
+
     def __call__(self, index: int) -> Weights:
         node = self.nodes[index]
-        if self.common and not node.has_unknown:
-            return self.common(index)
+        if self.common and not node.unknowns & self.own:
+            shared = self.common(index)
+            if not any(self.common.obligations.values()):
+                return shared
         if index not in self.known:  # even a node with no switch may jump, as atan(1/x) does
             spend(20)
-            found = self._weights(index, node).items()
-            is_zero = self.interface.is_zero
-            self.known[index] = {n: w for n, w in found if node.has_unknown or not is_zero(w)}
+            found, is_zero = self._weights(index, node), self.interface.is_zero
+            if not node.has_unknown:
+                found = {n: w for n, w in found.items() if not is_zero(w)}
+            self.known[index] = found
         return self.known[index]
 
     def difference(self, left: int, right: int) -> Weights:
-        return added([self(left), {order: -w for order, w in self(right).items()}])
+        first, second = self(left), self(right)
+        return added([first, {order: -w for order, w in second.items()}]) if second else first
 
     def _weights(self, index: int, node: Node) -> Weights:
         parts: Collection[int] = node.parts
@@ -135,9 +150,11 @@ class Crossing:
         if not self.is_point:  # on a surface a weight varies, and its derivatives are not followed
             self.forbid(index)
         raised = {order + 1: w for order, w in self(index).items() if self.is_point}
-        within("degree", max(raised, default=0), "the order of a delta")
+        if raised:
+            within("degree", max(raised), "the order of a delta")
         before, after = self.limits([index])
-        return added([raised, {0: (after - before) * self.interface.slope(variable)}])
+        jump = (after - before) * self.interface.slope(variable)
+        return {0: jump, **raised} if jump else raised
 
     def _product(self, index: int, factors: tuple[int, ...]) -> Weights:
         """One factor may keep its deltas, and one without an unknown comes first."""

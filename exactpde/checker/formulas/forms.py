@@ -22,9 +22,10 @@ from exactpde.checker.core.refusals import within
 Exponent: TypeAlias = Any  # an int if it is whole, and otherwise an mpq
 Monomial: TypeAlias = "tuple[tuple[Atom, Exponent], ...]"  # sorted, with no exponent zero
 Term: TypeAlias = "tuple[Monomial, mpq]"
-HALF, _NOUGHT, _MINUS_ONE = mpq(1, 2), mpq(0), mpq(-1)
+HALF, _NOUGHT = mpq(1, 2), mpq(0)
 SHARE = "τ"  # begins the names that run from 0 to 1 along the path of an integral
 _ATOMS: ContextVar[dict[Any, Atom]] = ContextVar("atoms")
+POWERS: ContextVar[dict[tuple[Form, int], Form]] = ContextVar("powers")  # those multiplied out
 
 
 class Atom(int):
@@ -41,11 +42,12 @@ class Atom(int):
 @contextmanager
 def fresh_atoms() -> Iterator[None]:
     """Atoms are numbered for each check, so that no verdict depends on an earlier one."""
-    token = _ATOMS.set({})
+    atoms, powers = _ATOMS.set({}), POWERS.set({})
     try:
         yield
     finally:
-        _ATOMS.reset(token)
+        _ATOMS.reset(atoms)
+        POWERS.reset(powers)
 
 
 def atom(kind: str, *arguments: Form, label: Any = None) -> Atom:
@@ -98,17 +100,21 @@ class Form:
     def scaled(self, factor: mpq) -> Form:
         if factor == 1 or not self.terms:
             return self
+        if not factor:
+            return ZERO
         spend(2 * len(self.terms), _bits(factor))
-        return Form({m: checked(c * factor) for m, c in self.terms.items()} if factor else {})
+        return Form({m: checked(c * factor) for m, c in self.terms.items()})
 
     def __add__(self, other: Form | int) -> Form:
         return total([self, _form(other)]) if other else self
 
     def __neg__(self) -> Form:
-        return self.scaled(_MINUS_ONE)
+        spend(len(self.terms))
+        return Form({m: -c for m, c in self.terms.items()})
 
     def __sub__(self, other: Form | int) -> Form:
-        return self + -_form(other) if other else self
+        other = _form(other)
+        return total([self, -other]) if other.terms else self
 
     def __rsub__(self, other: int) -> Form:
         return -self + other
@@ -252,9 +258,10 @@ def distributed(form: Form, factor: Form) -> Form:
 
 
 def total(parts: Iterable[Form]) -> Form:
-    first, *others = [part for part in parts if part.terms] or [ZERO]
-    if not others:
-        return first
+    kept = [part for part in parts if part.terms]
+    if len(kept) < 2:
+        return kept[0] if kept else ZERO
+    first, *others = kept
     terms = dict(first.terms)
     spend(len(terms))
     for part in others:

@@ -115,18 +115,22 @@ class Line:
         attempts.sort(key=lambda pair: not facts.ranges.show(Need("nonzero", pair[0])))
         return next((sign * side for own, side in attempts if (sign := self.sign(own, facts))), 0)
 
-    def reading(self, piece: int, candidate: Mapping[str, int]) -> Reading:
+    def reading(
+        self, piece: int, candidate: Mapping[str, int], like: Reading | None = None
+    ) -> Reading:
+        """It shares what it can with another reading of the same piece."""
         key = (piece, *(candidate[name] for name in sorted(candidate)))
         if key not in self.readings:
             plain = self.plain[piece]
-            self.readings[key] = Reading(self.nodes, candidate, plain.side, plain)
+            self.readings[key] = Reading(self.nodes, candidate, plain.side, like or plain)
         return self.readings[key]
 
     def require_smooth(self) -> None:
         """Everything that was read in a piece must be smooth there."""
         spend(self.count)
         for reading, facts in zip(self.plain, self.pieces):
-            self.require(reading.needs, facts, "inside the interval")
+            if reading.needs:
+                self.require(reading.needs, facts, "inside the interval")
 
     def _number_of(self, point: Form) -> int | None:
         """Which of the line's points it is."""
@@ -209,7 +213,7 @@ class Break(Interface):
         self.line, self.k, self.sources = line, k, line.statement.sources
 
     def value(self, form: Form, side: int) -> Form:
-        return self.line.limit(form, self.k, self.k - 1 + side)
+        return self.line.limit(form, self.k, self.k - 1 + side) if any(form.terms) else form
 
     def slope(self, variable: str) -> Form:
         return ONE

@@ -11,7 +11,7 @@ from exactpde.checker.core.reading import array, ends, number, record, word
 from exactpde.checker.core.refusals import InconclusiveError, expect, within
 from exactpde.checker.formulas import forms
 from exactpde.checker.formulas.enclosing import Enclosures
-from exactpde.checker.formulas.forms import HALF, SHARE, Form
+from exactpde.checker.formulas.forms import HALF, Form
 from exactpde.checker.formulas.functions import FUNCTIONS, Need
 from exactpde.checker.formulas.places import KINKS, Derivatives, Place, along
 from exactpde.checker.numbers.intervals import Rounding
@@ -28,6 +28,7 @@ class Node(NamedTuple):
     parts: tuple[int, ...]
     has_unknown: bool
     has_pieces: bool
+    unknowns: int = 0  # one bit for each that it holds
 
     @property
     def is_switch(self) -> bool:
@@ -39,6 +40,7 @@ class Nodes(list[Node]):
 
     def __init__(self, variables: list[str], parameters: list[str], unknowns: list[str]) -> None:
         self.written = 0  # how many of them the certificate holds; the checker's own come last
+        self.bits = {name: 1 << k for k, name in enumerate(unknowns)}
         self.labels: dict[str, Collection[str]] = {
             "name": {*variables, *parameters, "i", "pi"},
             "unknown": unknowns,
@@ -65,12 +67,12 @@ class Nodes(list[Node]):
                 count = FUNCTIONS[label].arity if label in FUNCTIONS else 1
             expect(len(rest) == count, f"a node of kind {kind} has the wrong number of parts")
             parts = tuple([self.place(part, may_have_unknown=True) for part in rest])
-            has_unknown, has_pieces = kind == "unknown", False
+            unknowns, has_pieces = self.bits[str(label)] if kind == "unknown" else 0, False
             for k in parts:
-                has_unknown |= self[k].has_unknown
+                unknowns |= self[k].unknowns
                 has_pieces |= self[k].has_pieces
-            node = Node(kind, label, parts, has_unknown, has_pieces)
-            is_plain = not (has_unknown or node.has_pieces)
+            node = Node(kind, label, parts, unknowns != 0, has_pieces, unknowns)
+            is_plain = not (unknowns or has_pieces)
             expect(node[:2] != ("call", "delta") or is_plain, "a delta needs a plain argument")
             self.append(node._replace(has_pieces=True) if node.is_switch else node)
             self.written += 1
@@ -82,6 +84,10 @@ class Nodes(list[Node]):
         if function:
             self.append(Node("call", function, (len(self) - 1,), False, True))
         return len(self) - 1
+
+    def is_zero(self, index: int) -> bool:
+        """Whether it is written as that number."""
+        return self[index][:2] == ("number", 0)
 
     def values(self, data: Any, names: list[str]) -> dict[str, int]:
         return {name: self.place(k) for name, k in record(data, "the values", names).items()}
@@ -98,7 +104,7 @@ class Reading:
 
     Within one piece, `side` gives the sign of a form there, or 0 if that is not known. The deltas
     between the pieces are left to `deltas`. The readings of one piece may have a `common` one,
-    which reads the nodes without an unknown for all of them, and gathers all their needs.
+    which gathers all their needs, and reads each node in whose unknowns they agree with it.
     """
 
     def __init__(
@@ -112,25 +118,33 @@ class Reading:
         self.derivatives: Callable[[Form, str], Form] = (
             common.derivatives if common else Derivatives()
         )
+        given = common.candidate if common else {}
+        self.own = sum(nodes.bits[name] for name, k in candidate.items() if given.get(name) != k)
         self.known: dict[tuple[int, Place], Form] = {}
         self.premises: dict[tuple[int, Place], list[Need]] = {}  # for each that is known
         self.inside: Place = common.inside if common else Place({}, [])
         self.needs = self.inside.needs  # of all that is read in the open domain
 
     def __call__(self, index: int, place: Place | None = None) -> Form:
-        if self.common and not self.nodes[index].has_unknown:
+        if self.common and not self.nodes[index].unknowns & self.own:
             return self.common(index, place)
         key = index, place or self.inside
-        needs = key[1].needs
-        if key not in self.known:
+        needs, found = key[1].needs, self.known.get(key)
+        if found is None:
             spend(20)
             start = len(needs)
-            self.known[key] = self._value(self.nodes[index], key[1])
-            self.premises[key] = list(dict.fromkeys(n for n in needs[start:] if n.is_premise))
+            found = self.known[key] = self._value(self.nodes[index], key[1])
+            new = needs[start:]
+            self.premises[key] = new and list(dict.fromkeys(n for n in new if n.is_premise))
         elif premises := self.premises[key]:  # whatever uses the node has them too
             spend(len(premises))
             needs += premises
-        return self.known[key]
+        return found
+
+    def _reader(self, index: int) -> Reading:
+        if self.common and not self.nodes[index].unknowns & self.own:
+            return self.common._reader(index)
+        return self
 
     def _value(self, node: Node, place: Place) -> Form:
         kind, label, parts, *_ = node
@@ -156,10 +170,10 @@ class Reading:
             case "unknown" | "diff":
                 inner = self.candidate[label] if kind == "unknown" else parts[0]
                 value = self(inner)
-                if any(n[0] == SHARE for image in place.images.values() for n in image.names()):
+                if place.is_on_path:
                     self(inner, place)  # a path may leave the domain, where it is smooth
-                reader = self if self.nodes[inner].has_unknown else self.common or self
-                for need in reader.premises[inner, self.inside]:  # the place may be anywhere
+                # The place may be anywhere.
+                for need in self._reader(inner).premises[inner, self.inside]:
                     place.needs.append(need._replace(form=place.substituted(need.form)))
                 value = self.derivatives(value, label) if kind == "diff" else value
                 return place.substituted(value) if place.images else value

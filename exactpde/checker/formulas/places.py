@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from itertools import starmap
 
 from gmpy2 import mpq
@@ -83,6 +84,11 @@ class Place:
         self.images, self.needs = images, needs
         self.moved: dict[tuple[Atom, Exponent], Form] = {}
         self.kept = {atom("name", label=n) for n, image in images.items() if image == name(n)}
+
+    @cached_property
+    def is_on_path(self) -> bool:
+        """Of an integral."""
+        return any(n[0] == SHARE for image in self.images.values() for n in image.names())
 
     def power(self, base: Form, exponent: Exponent, cut: str = "branch") -> Form:
         if exponent != int(exponent):

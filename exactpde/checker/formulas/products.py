@@ -7,13 +7,15 @@ exponent stays below 1, because whole powers of it are multiplied out too. An at
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from gmpy2 import lcm, mpq, mpz
 
 from exactpde.checker.core.budget import spend
 from exactpde.checker.formulas.forms import (
     ONE,
+    POWERS,
     Atom,
     Exponent,
     Form,
@@ -21,6 +23,7 @@ from exactpde.checker.formulas.forms import (
     Term,
     add_terms,
     atom,
+    checked,
     joined,
     number,
     rational_power,
@@ -63,29 +66,28 @@ def times(left: Form, right: Form) -> Form:
 def sum_of_products(pairs: Sequence[tuple[Form, Form]]) -> Form:
     """Products with the same exponents are added up before their atoms are multiplied."""
     sides = [left for left, _ in pairs], [right for _, right in pairs]
-    digit, code_bits = _digits(sides[0] + sides[1])
+    codes = _Codes(sides[0] + sides[1])
     (lefts, left_scale, left_bits), (rights, right_scale, right_bits) = map(_whole, sides)
-    steps, scale, bits = 1 + code_bits // 256, left_scale * right_scale, max(left_bits, right_bits)
+    steps, scale, bits = 1 + codes.bits // 256, left_scale * right_scale, max(left_bits, right_bits)
     spend(steps * sum((len(p.terms) + 1) * (len(q.terms) + 1) for p, q in pairs), bits)
 
-    def coded(form: Form, factors: dict[int, int]) -> list[tuple[int, Monomial, int]]:
-        terms = form.terms.items()
-        return [(sum(map(digit, m)), m, c.numerator * factors[c.denominator]) for m, c in terms]
+    def coded(form: Form, factors: dict[int, int]) -> list[tuple[int, int]]:
+        digit, terms = codes.digits.__getitem__, form.terms.items()
+        return [(sum(map(digit, m)), c.numerator * factors[c.denominator]) for m, c in terms]
 
     sums: dict[int, int] = {}
-    factors: dict[int, Monomial] = {}
     for left, right in ((coded(p, lefts), coded(q, rights)) for p, q in pairs):
-        for j, m, c in left:
-            for k, n, d in right:
+        for j, c in left:
+            before = len(sums)
+            for k, d in right:
                 if (code := j + k) in sums:
                     sums[code] += c * d
                 else:
-                    if len(sums) > 1000:  # many are paid for before they fill the memory
-                        spend(4 + len(m) + len(n), bits)
-                    sums[code], factors[code] = c * d, m + n
-    kept = [(c, factors[code]) for code, c in sums.items() if c]
-    spend(sum(8 + 4 * len(both) for _, both in kept))
-    return _written_out(joined(mpq(c, scale), both) for c, both in kept)
+                    sums[code] = c * d
+            if len(sums) > before:  # new terms are paid for before they fill the memory
+                spend((len(sums) - before) * steps * (8 + 4 * codes.longest), bits)
+    terms = ((codes.monomial(code), checked(mpq(c, scale))) for code, c in sums.items() if c)
+    return _written_out((joined(c, m) for m, c in terms) if codes.has_numbers else terms)
 
 
 def _whole(forms: Sequence[Form]) -> tuple[dict[int, int], int, int]:
@@ -110,18 +112,38 @@ def _common_multiple(denominators: Iterable[int]) -> int:
     return found
 
 
-def _digits(forms: Iterable[Form]) -> tuple[Callable[[tuple[Atom, Exponent]], int], int]:
-    """Code each power in these forms as one signed digit, at its atom's place; and count the bits.
+class _Codes:
+    """Each power in some forms as one signed digit, at its atom's place.
 
     A digit has room for the sum of two exponents, so the sum of the codes of two monomials
     determines their product.
     """
-    powers = {factor for form in forms for monomial in form.terms for factor in monomial}
-    scale = int(_common_multiple({e.denominator for _, e in powers}))
-    width = int(max((abs(e) for _, e in powers), default=0) * scale).bit_length() + 2
-    shifts = {a: k * width for k, a in enumerate({a for a, _ in powers})}
-    spend(len(powers) * (1 + (bits := len(shifts) * width) // 256))
-    return {(a, e): int(e * scale) << shifts[a] for a, e in powers}.__getitem__, bits
+
+    def __init__(self, forms: Sequence[Form]) -> None:
+        monomials = [monomial for form in forms for monomial in form.terms]
+        powers = set(chain.from_iterable(monomials))
+        self.scale = scale = int(_common_multiple({e.denominator for _, e in powers}))
+        self.width = int(max((abs(e) for _, e in powers), default=0) * scale).bit_length() + 3
+        self.atoms = sorted({a for a, _ in powers}, reverse=True)
+        self.bits, self.longest = len(self.atoms) * self.width, max([0, *map(len, monomials)])
+        spend(len(powers) * (1 + self.bits // 256))
+        shifts = {a: k * self.width for k, a in enumerate(self.atoms)}
+        self.digits = {(a, e): int(e * scale) << shifts[a] for a, e in powers}
+        self.has_numbers = any(a.kind == "number" for a in self.atoms)
+        self.powers: dict[int, tuple[Atom, Exponent]] = {}
+
+    def monomial(self, code: int) -> Monomial:
+        """Each digit is below a quarter of the radix, so rounding finds the highest one."""
+        found, width = [], self.width
+        while code:
+            shift = code.bit_length() // width * width
+            digit = ((2 * code >> shift) + 1) // 2
+            if (top := digit << shift) not in self.powers:
+                e = checked(mpq(digit, self.scale))
+                self.powers[top] = self.atoms[shift // width], int(e) if e.denominator == 1 else e
+            found.append(self.powers[top])
+            code -= top
+        return tuple(found)
 
 
 def power(base: Form, exponent: int) -> Form:
@@ -132,8 +154,10 @@ def power(base: Form, exponent: int) -> Form:
         ((monomial, c),) = base.terms.items()
         return product(rational_power(c, exponent), [(a, e * exponent) for a, e in monomial])
     if exponent > 0:
-        half = power(base, exponent // 2)
-        return times(times(half, half), base if exponent % 2 else ONE)
+        if (base, exponent) not in (known := POWERS.get()):
+            part = 1 if exponent % 2 or (base, exponent - 1) in known else exponent // 2
+            known[base, exponent] = times(power(base, exponent - part), power(base, part))
+        return known[base, exponent]
     if not base:
         raise ZeroDivisionError
     if common := common_factors(base):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 
 from gmpy2 import mpq
 
@@ -53,10 +53,16 @@ class Ranges:
     """
 
     def __init__(self, knowledge: Knowledge, cell: Cell, bits: int = 64) -> None:
-        self.knowledge, self.cell, self.rounding = knowledge, cell, Rounding(bits)
+        self.knowledge, self.cell, self.bits = knowledge, cell, bits
         self.known: dict[Atom, Range | None] = {}
 
+    @cached_property
+    def rounding(self) -> Rounding:
+        return Rounding(self.bits)
+
     def __call__(self, form: Form) -> Range | None:
+        if (value := form.rational()) is not None:
+            return Range.between(value, value)
         found = self.by_terms(form)
         if len(form.terms) > 1 or any(len(m) > 1 or m[0][1] != 1 for m in form.terms if m):
             return self._narrowed(form, found)

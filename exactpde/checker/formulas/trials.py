@@ -29,10 +29,13 @@ class Trial:
         origin: Trial | None = None,
     ) -> None:
         self.line, self.primitives, self.origin = line, primitives, origin
-        self.readings = [line.reading(k, candidate) for k, candidate in enumerate(candidates)]
-        self.crossings = {
+        self.readings: list[Reading] = [
+            line.reading(k, candidate, origin.readings[k] if origin else None)
+            for k, candidate in enumerate(candidates)
+        ]
+        self.crossings: dict[int, Crossing] = {
             k: Crossing(common.interface, self.readings[k - 1], self.readings[k], common)
-            for k, common in line.crossings.items()
+            for k, common in (origin or line).crossings.items()
         }
         self.jumps: dict[str, Form] = {}  # of the values that the conditions take
         self.at_break = cache(self._at_break)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from flint import fmpq
@@ -27,14 +28,15 @@ class Sphere:
     def value(self, kind: Kind) -> Expr:
         """Of the powers of r and of its logarithm."""
         if (key := (kind.power, kind.logarithms)) not in self.known:
-            base, count = (self.square, 2) if (kind.power / 2).q == 1 else self._root()
+            base, count = (self.square, 2) if (kind.power / 2).q == 1 else self._root
             found = exponentials.power(base, base * 0 + kind.power / count)
             if kind.logarithms:
-                base, count = self._root()
+                base, count = self._root
                 found *= (exponentials.log(base) * (2 // count)) ** kind.logarithms
             self.known[key] = found
         return self.known[key]
 
+    @cached_property
     def _root(self) -> tuple[Expr, int]:
         """The radius and 1, if that is simple, as a is for a^2 and a > 0. Else the square and 2."""
         tower, root = self.square.tower, self.square * 0 + 1
