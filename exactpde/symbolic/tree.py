@@ -100,10 +100,13 @@ class Tree(metaclass=_Shared):
         return list(vars(self).values())
 
     def children(self) -> list[Tree]:
-        found: list[Any] = []
-        for part in vars(self).values():
-            found += part if isinstance(part, tuple) else (part,)
-        return [part for part in found if isinstance(part, Tree)]
+        found: list[Tree] = []
+        for part in self.__dict__.values():
+            if isinstance(part, Tree):
+                found.append(part)
+            elif isinstance(part, tuple):
+                found += [each for each in part if isinstance(each, Tree)]
+        return found
 
     def map(self, change: Callable[[Tree], Tree]) -> Tree:
         """The same kind of node, with each child changed."""

@@ -74,6 +74,18 @@ class Radial:
     def diff(self, index: int) -> Radial:
         return Radial(term for kind, h in self.terms.items() for term in _slope(kind, h, index))
 
+    def laplacian(self) -> Radial:
+        return Radial(term for kind, h in self.terms.items() for term in _bend(kind, h))
+
+
+def _bend(kind: Kind, harmonic: Expr) -> Iterator[tuple[Kind, Expr]]:
+    """The Laplacian of h*r^s is s*(s + m)*h*r^(s - 2). Logarithms are derivatives by s."""
+    degree, s, j = kind
+    m = 2 * degree + len(harmonic.tower.variables) - 2
+    for drop, factor in enumerate((s * (s + m), 2 * j * (2 * s + m), 4 * j * (j - 1))):
+        if factor:
+            yield Kind(degree, s - 2, j - drop), harmonic * factor
+
 
 def _slope(kind: Kind, harmonic: Expr, index: int) -> Iterator[tuple[Kind, Expr]]:
     """For a harmonic h, x*h is a harmonic polynomial plus a multiple of r^2 * dh/dx."""

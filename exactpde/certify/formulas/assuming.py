@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial, reduce
+from functools import cached_property, partial, reduce
 from itertools import combinations, islice
 from operator import mul
 from typing import Any
@@ -17,6 +17,7 @@ from exactpde.certify.formulas.bench import Bench, cell_of
 from exactpde.checker.core.budget import metered
 from exactpde.checker.core.refusals import PastLimitError
 from exactpde.checker.formulas import forms
+from exactpde.checker.formulas.extended import Range
 from exactpde.checker.formulas.facts import Facts
 from exactpde.checker.formulas.forms import Form
 from exactpde.checker.formulas.functions import Need
@@ -115,13 +116,20 @@ class Assumer:
     def _adopt(self, setting: Setting) -> None:
         self.setting, self.region = setting, self.bench.region(setting)
         self.facts = self.region.facts([Need("positive", self.bench.form(t)) for t in self.limits])
-        cell = sampling.narrowed(setting, self.limits)
+        vars(self).pop("probes", None)
+
+    @cached_property
+    def probes(self) -> list[dict[str, Range]]:
+        """Points at which a need is tried first."""
+        setting, cell = self.setting, sampling.narrowed(self.setting, self.limits)
         points = [*sampling.points(cell, 4)]
         others = sampling.points(cell, 10 * bool(points and setting.symbols), moves_symbols=True)
         # A symbol that nothing limits may be zero, which is where a divisor most often fails.
-        free = set(setting.symbols).difference(*(n.form.names() for n in self.facts.learned))
+        given = (*self.region.domain, *self.region.assumed)
+        limited = [*(need.form for need in given), *map(self.bench.form, self.limits)]
+        free = set(setting.symbols).difference(*(form.names() for form in limited))
         zeros = [point | dict.fromkeys(free, fmpq(0)) for point in points[:1] if free]
-        self.probes = list(map(cell_of, [*zeros, *points, *others]))
+        return list(map(cell_of, [*zeros, *points, *others]))
 
     def _with(self, more: Iterable[Assumption]) -> Setting:
         every = dict.fromkeys([*self.setting.assumptions, *more])

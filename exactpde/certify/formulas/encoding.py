@@ -41,7 +41,8 @@ class Encoder:
     def __call__(self, tree: Tree) -> int:
         if tree not in self.numbers:
             if isinstance(tree, Polynomial):
-                return self(expanded(tree.terms.polynomial))
+                self.numbers[tree] = self(expanded(tree.terms.polynomial))
+                return self.numbers[tree]
             if isinstance(tree, Unknown) and tree.variables:
                 plain: Tree = Unknown(tree.field, ())
                 return self(reduce(Derivative, tree.variables, plain))
@@ -86,9 +87,12 @@ class Encoder:
 def decoded(nodes: Sequence[Node], fields: list[str]) -> list[Tree]:
     """The tree of each node that the checker has read."""
     trees: list[Tree] = []
-    for kind, label, parts, *_ in nodes:
+    for node in nodes:
+        kind, label, parts = node[:3]
         inside = tuple(map(trees.__getitem__, parts))
         match kind:
+            case "product" | "sum":
+                trees.append(Sum(inside) if kind == "sum" else Product(inside))
             case "number" | "name":
                 trees.append(Name(label) if kind == "name" else Number(rational(label)))
             case "unknown":
@@ -108,6 +112,4 @@ def decoded(nodes: Sequence[Node], fields: list[str]) -> list[Tree]:
                 trees.append(Root(inside, tuple(rational(end) for pair in label for end in pair)))
             case "power":
                 trees.append(Power(*inside))
-            case _:
-                trees.append(Sum(inside) if kind == "sum" else Product(inside))
     return trees

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
-from functools import cache, cached_property, reduce
+from functools import cache, reduce
 from math import comb
 from operator import mul
 from typing import TypeAlias
@@ -64,21 +64,13 @@ class Crossing:
     ) -> None:
         self.interface, self.sides, self.nodes = interface, (before, after), before.nodes
         self.is_point, self.common = interface.is_point, common
+        self.own = 0  # the bits of the unknowns in which it differs from `common`
+        for side, other in zip(self.sides, common.sides if common else ()):
+            self.own |= side.differences(other)
         self.known: dict[int, Weights] = {}
         self.obligations: dict[str, Form] = {}
         self.may_have_deltas: Callable[[int], bool] = (
             common.may_have_deltas if common else cache(self._may_have_deltas)
-        )
-
-    @cached_property
-    def own(self) -> int:
-        """The bits of the unknowns whose candidates are not those of `common`."""
-        pairs = list(zip(self.sides, self.common.sides)) if self.common else []
-        bits = self.nodes.bits.items()
-        return sum(
-            bit
-            for u, bit in bits
-            if any(a.candidate.get(u) != b.candidate.get(u) for a, b in pairs)
         )
 
     def __call__(self, index: int) -> Weights:

@@ -75,7 +75,8 @@ class Form:
         self.bracketed: tuple[mpq, Monomial] | None = None  # a sum as one term, once it is known
 
     def __hash__(self) -> int:
-        self._hash = self._hash or hash(frozenset(self.terms.items()))
+        if not self._hash:
+            self._hash = hash(frozenset(self.terms.items()))
         return self._hash
 
     def __eq__(self, other: object) -> bool:
@@ -88,7 +89,7 @@ class Form:
         return {a for monomial in self.terms for a, _ in monomial}
 
     def names(self) -> frozenset[str]:
-        return frozenset().union(*(a.names for a in self.atoms()))
+        return frozenset().union(*[a.names for a in self.atoms()])
 
     def rational(self) -> mpq | None:
         return None if any(self.terms) else self.terms.get((), _NOUGHT)
@@ -248,11 +249,11 @@ def multiplied(factors: Sequence[Form]) -> Form:
 
 def distributed(form: Form, factor: Form) -> Form:
     """Each term of a form times a factor, which is not multiplied out."""
-    if (value := factor.rational()) is not None:
-        return form.scaled(value)
-    if len(factor.terms) > 1 or not form.atoms().isdisjoint(factor.atoms()):
-        return total(Form({m: c}) * factor for m, c in form.terms.items())
+    if form.rational() is not None or factor.rational() is not None:
+        return form * factor
     d, n = _single(factor)
+    if () in form.terms or not form.atoms().isdisjoint(dict(n)):
+        return total(Form({m: c}) * factor for m, c in form.terms.items())
     spend(sum(map(len, form.terms)) + (4 + len(n)) * len(form.terms), _bits(d))
     return Form({tuple(sorted(m + n)): c for m, c in form.scaled(d).terms.items()})
 

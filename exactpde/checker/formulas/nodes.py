@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from exactpde.checker.core.budget import earn, spend
 from exactpde.checker.core.reading import array, ends, number, record, word
-from exactpde.checker.core.refusals import InconclusiveError, expect, within
+from exactpde.checker.core.refusals import InconclusiveError, MalformedError, expect, within
 from exactpde.checker.formulas import forms
 from exactpde.checker.formulas.enclosing import Enclosures
 from exactpde.checker.formulas.forms import HALF, Form
@@ -66,7 +66,7 @@ class Nodes(list[Node]):
             if kind == "call":
                 count = FUNCTIONS[label].arity if label in FUNCTIONS else 1
             expect(len(rest) == count, f"a node of kind {kind} has the wrong number of parts")
-            parts = tuple([self.place(part, may_have_unknown=True) for part in rest])
+            parts = tuple(map(self._earlier, rest))
             unknowns, has_pieces = self.bits[str(label)] if kind == "unknown" else 0, False
             for k in parts:
                 unknowns |= self[k].unknowns
@@ -93,10 +93,14 @@ class Nodes(list[Node]):
         return {name: self.place(k) for name, k in record(data, "the values", names).items()}
 
     def place(self, value: Any, may_have_unknown: bool = False) -> int:
-        is_earlier = type(value) is int and 0 <= value < self.written
-        expect(is_earlier, "a formula refers to no earlier node")
-        expect(may_have_unknown or not self[value].has_unknown, "an unknown cannot occur here")
-        return int(value)
+        index = self._earlier(value)
+        expect(may_have_unknown or not self[index].has_unknown, "an unknown cannot occur here")
+        return index
+
+    def _earlier(self, value: Any) -> int:
+        if type(value) is not int or not 0 <= value < self.written:
+            raise MalformedError("a formula refers to no earlier node")
+        return value
 
 
 class Reading:
@@ -118,8 +122,7 @@ class Reading:
         self.derivatives: Callable[[Form, str], Form] = (
             common.derivatives if common else Derivatives()
         )
-        given = common.candidate if common else {}
-        self.own = sum(nodes.bits[name] for name, k in candidate.items() if given.get(name) != k)
+        self.own = self.differences(common) if common else 0
         self.known: dict[tuple[int, Place], Form] = {}
         self.premises: dict[tuple[int, Place], list[Need]] = {}  # for each that is known
         self.inside: Place = common.inside if common else Place({}, [])
@@ -141,13 +144,18 @@ class Reading:
             needs += premises
         return found
 
+    def differences(self, other: Reading) -> int:
+        """The bits of the unknowns for which the other has a different candidate, or none."""
+        pairs = () if other is self else self.candidate.items()
+        return sum(self.nodes.bits[u] for u, k in pairs if other.candidate.get(u) != k)
+
     def _reader(self, index: int) -> Reading:
         if self.common and not self.nodes[index].unknowns & self.own:
             return self.common._reader(index)
         return self
 
     def _value(self, node: Node, place: Place) -> Form:
-        kind, label, parts, *_ = node
+        kind, label, parts = node[:3]
         if node.is_switch and (sign := self.side_of(node)):
             if kind == "piecewise":
                 return self(parts[2 if sign < 0 else 3], place)
@@ -162,6 +170,9 @@ class Reading:
         match kind:
             case "number":
                 return forms.number(label)
+            case "product" | "sum":
+                values = [self(part, place) for part in parts]
+                return forms.total(values) if kind == "sum" else forms.multiplied(values)
             case "form":
                 return place.substituted(label)
             case "name":
@@ -189,8 +200,6 @@ class Reading:
         values = [self(part, place) for part in parts]
         if kind == "root":
             return _root(values, label)
-        if kind != "call":
-            return forms.total(values) if kind == "sum" else forms.multiplied(values)
         if label in FUNCTIONS and FUNCTIONS[label].has_order:
             order = values[0].rational() if self.nodes[parts[0]].kind == "number" else None
             expect(

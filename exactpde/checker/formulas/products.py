@@ -60,6 +60,9 @@ def times(left: Form, right: Form) -> Form:
     for first, second in ((left, right), (right, left)):
         if (factor := first.rational()) is not None:
             return second.scaled(factor)
+    if len(left.terms) == len(right.terms) == 1:
+        ((m, c),), ((n, d),) = left.terms.items(), right.terms.items()
+        return product(c * d, m + n)
     return sum_of_products([(left, right)])
 
 

@@ -19,7 +19,7 @@ from exactpde.algebra.field.constants import variable
 from exactpde.algebra.field.expr import Expr, as_exact, total
 from exactpde.algebra.field.substitution import Substitution
 from exactpde.algebra.polynomials.coefficients import Scalar
-from exactpde.algebra.polynomials.interface import Monomial, monomials, with_power
+from exactpde.algebra.polynomials.interface import Monomial, monomials, unit, with_power
 from exactpde.errors import LimitError
 from exactpde.progress import steps
 from exactpde.solvers.surfaces.spheres.setting import Operator, Point, Setting, Sphere
@@ -33,7 +33,8 @@ class Trial:
 
     def __init__(self, kind: Kind, harmonic: Expr) -> None:
         self.kind, self.function = kind, Radial([(kind, harmonic)])
-        self.known = {(0,) * len(harmonic.tower.variables): self.function}
+        self.count = len(harmonic.tower.variables)
+        self.known = {(0,) * self.count: self.function}
 
     def derivative(self, orders: Monomial) -> Radial:
         if orders not in self.known:
@@ -43,8 +44,13 @@ class Trial:
         return self.known[orders]
 
     def image(self, operator: Operator, field: int) -> Radial:
-        terms = (c * self.derivative(orders) for k, orders, c in operator.terms if k == field)
-        return Radial.total(terms)
+        own = {orders: c for k, orders, c in operator.terms if k == field}
+        terms, squares = [], [unit(self.count, k, 2) for k in range(self.count)]
+        factors = [own[m].terms if m in own else {} for m in squares]
+        if factors[0] and all(factor == factors[0] for factor in factors):
+            c, *_ = [own.pop(m) for m in squares]
+            terms.append(c * self.function.laplacian())  # which leaves each harmonic as it is
+        return Radial.total([*terms, *(c * self.derivative(orders) for orders, c in own.items())])
 
 
 class Family(NamedTuple):
