@@ -38,7 +38,7 @@ class _Shared(type):
     def __call__(cls, *parts: Any) -> Any:
         key = (cls, *map(_plain, parts)) if cls is Number or cls is Root else (cls, *parts)
         if (known := _LIVING.get(key)) is None or (node := known()) is None:
-            node = object.__new__(cls)
+            node = super().__call__()
             node.__dict__.update(zip(cls.__match_args__, parts, strict=True))
             known = _Reference(node, _forget)
             known.key, _LIVING[key] = key, known

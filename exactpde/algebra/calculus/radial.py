@@ -82,7 +82,7 @@ def _bend(kind: Kind, harmonic: Expr) -> Iterator[tuple[Kind, Expr]]:
     """The Laplacian of h*r^s is s*(s + m)*h*r^(s - 2). Logarithms are derivatives by s."""
     degree, s, j = kind
     m = 2 * degree + len(harmonic.tower.variables) - 2
-    for drop, factor in enumerate((s * (s + m), 2 * j * (2 * s + m), 4 * j * (j - 1))):
+    for drop, factor in enumerate((s * (s + m), 2 * j * (2 * s + m), fmpq(4 * j * (j - 1)))):
         if factor:
             yield Kind(degree, s - 2, j - drop), harmonic * factor
 

@@ -111,7 +111,7 @@ class Form:
 
     def __neg__(self) -> Form:
         spend(len(self.terms))
-        return Form({m: -c for m, c in self.terms.items()})
+        return Form({m: checked(-c) for m, c in self.terms.items()})
 
     def __sub__(self, other: Form | int) -> Form:
         other = _form(other)

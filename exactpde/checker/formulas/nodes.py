@@ -146,7 +146,7 @@ class Reading:
 
     def differences(self, other: Reading) -> int:
         """The bits of the unknowns for which the other has a different candidate, or none."""
-        pairs = () if other is self else self.candidate.items()
+        pairs = self.candidate.items()
         return sum(self.nodes.bits[u] for u, k in pairs if other.candidate.get(u) != k)
 
     def _reader(self, index: int) -> Reading:

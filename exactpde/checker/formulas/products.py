@@ -107,7 +107,7 @@ def _whole(forms: Sequence[Form]) -> tuple[dict[int, int], int, int]:
 
 
 def _common_multiple(denominators: Iterable[int]) -> int:
-    found = mpz(1)
+    found: int = mpz(1)
     for denominator in denominators:
         found = lcm(found, denominator)
         if found.bit_length() > 1000:
