@@ -34,6 +34,7 @@ class Bench:
         self.reading = Reading(self.nodes, {name: self.node(t) for name, t in candidate.items()})
         self.tree = cache(self._tree)
         self.ways: dict[object, Solved | None] = {}  # to solve each surface
+        self.limits: dict[object, list[Tree]] = {}  # of each face
         self.cells: dict[object, Cells] = {}
         self.branches: dict[object, list[Branch]] = {}  # a long candidate is slow to put on a face
 

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import cache, reduce
 from typing import Any
+
+from flint import fmpq_mpoly
 
 from exactpde.certify.rationals import rational
 from exactpde.checker.formulas.nodes import Node
 from exactpde.errors import InputError
-from exactpde.symbolic.building import expanded
+from exactpde.symbolic.building import power
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.tree import (
     ZERO,
@@ -34,14 +36,15 @@ class Encoder:
     """A call gives a tree's number. `take` hands over the nodes that were made since last time."""
 
     def __init__(self, fields: Sequence[str], variables: Sequence[str] = ()) -> None:
-        self.fields, self.variables, self.count = fields, variables, 0
+        self.fields, self.variables = fields, variables
+        self.entries: dict[tuple[Any, ...], int] = {}
         self.numbers: dict[Tree, int] = {}
         self.pending: list[list[Any]] = []
 
     def __call__(self, tree: Tree) -> int:
         if tree not in self.numbers:
             if isinstance(tree, Polynomial):
-                self.numbers[tree] = self(expanded(tree.terms.polynomial))
+                self.numbers[tree] = self._polynomial(tree.terms.polynomial)
                 return self.numbers[tree]
             if isinstance(tree, Unknown) and tree.variables:
                 plain: Tree = Unknown(tree.field, ())
@@ -53,9 +56,24 @@ class Encoder:
                 return self(
                     Integral(tidy(tree.operand, {tree.variable: Name(x)}), x, *tree.parts()[2:])
                 )
-            self.pending.append([*self._head(tree), *map(self, tree.children())])
-            self.numbers[tree], self.count = self.count, self.count + 1
+            self.numbers[tree] = self._add(*self._head(tree), *map(self, tree.children()))
         return self.numbers[tree]
+
+    def _add(self, *entry: Any) -> int:
+        if entry not in self.entries:
+            self.entries[entry] = len(self.entries)
+            self.pending.append([list(part) if type(part) is tuple else part for part in entry])
+        return self.entries[entry]
+
+    def _polynomial(self, value: fmpq_mpoly) -> int:
+        """The nodes of its expanded tree, without the cost of making that tree."""
+        names, terms = value.context().names(), []
+        raised = cache(lambda name, exponent: self(power(Name(name), exponent)))
+        for c, exponents in zip(value.coeffs(), value.monoms()):
+            parts = [self._add("number", str(c))] if c != 1 or not any(exponents) else []
+            parts += [raised(name, int(e)) for name, e in zip(names, exponents) if e]
+            terms.append(self._add("product", *parts) if parts[1:] else parts[0])
+        return self._add("sum", *terms) if terms[1:] else terms[0] if terms else self(ZERO)
 
     def take(self) -> list[list[Any]]:
         found, self.pending = self.pending, []
@@ -80,7 +98,7 @@ class Encoder:
             case Integral(_, variable, _, _):
                 return ["integral", variable]
             case Root(_, box):
-                return ["root", list(map(str, box))]
+                return ["root", tuple(map(str, box))]
         raise InputError("inf stands only as the point of a condition, as in u(inf) = 0")
 
 

@@ -224,7 +224,16 @@ def placed(bench: Bench, setting: Setting, row: Row) -> Placed:
             f"the surface of {row.label} cannot be solved for a variable: it must be of degree 1 "
             "or 2 in one of them, as y = sin(x) and x^2 + y^2 = 1 are"
         )
-    region = bench.region(setting)
+    if (key := (surface, tuple(given), tuple(setting.assumptions))) not in bench.limits:
+        bench.limits[key] = _limiting(bench, setting, row, solved, given)
+    return Placed(row, solved, bench.limits[key])
+
+
+def _limiting(
+    bench: Bench, setting: Setting, row: Row, solved: Solved, given: list[Tree]
+) -> list[Tree]:
+    """The inequalities that cut the surface down."""
+    region, variables = bench.region(setting), set(setting.variables)
     facts = Facts(variables, region.cell, region.on_parameters())
     places = [Place({solved.variable: bench.form(root)}, []) for root in solved.roots]
     within = []
@@ -242,4 +251,4 @@ def placed(bench: Bench, setting: Setting, row: Row) -> Placed:
             raise InputError(f"{row.label} is on a surface that does not touch the domain")
         if not (all(map(is_positive_constant, values)) or any(map(facts.show_zero, values))):
             within.append(tree)
-    return Placed(row, solved, within)
+    return within

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import reduce
+from itertools import chain, filterfalse
 from operator import mul
 from typing import Any, TypeAlias
 
@@ -284,10 +285,13 @@ def add_terms(terms: dict[Monomial, mpq], more: Iterable[Term]) -> None:
 def collected(form: Form, test: Callable[[Atom, Exponent], bool]) -> dict[Monomial, Form]:
     """For each product of the factors that pass a test, the form that it is multiplied by."""
     spend(2 * len(form.terms))
+    passing = {factor for factor in set(chain.from_iterable(form.terms)) if test(*factor)}
+    if not passing:
+        return {(): form}
     groups: dict[Monomial, dict[Monomial, mpq]] = {}
-    for monomial, c in form.terms.items():
-        passed, others = parted(monomial, test)
-        groups.setdefault(passed, {})[others] = c
+    passes = passing.__contains__
+    for m, c in form.terms.items():
+        groups.setdefault(tuple(filter(passes, m)), {})[tuple(filterfalse(passes, m))] = c
     return {passed: Form(terms) for passed, terms in groups.items()}
 
 
@@ -296,7 +300,7 @@ def parted(monomial: Monomial, test: Callable[[Atom, Exponent], bool]) -> tuple[
     passed: list[tuple[Atom, Exponent]] = []
     others: list[tuple[Atom, Exponent]] = []
     for factor in monomial:
-        (passed if test(factor[0], factor[1]) else others).append(factor)
+        (passed if test(*factor) else others).append(factor)
     return tuple(passed), tuple(others)
 
 

@@ -90,7 +90,10 @@ def sum_of_products(pairs: Sequence[tuple[Form, Form]]) -> Form:
             if len(sums) > before:  # new terms are paid for before they fill the memory
                 spend((len(sums) - before) * steps * (8 + 4 * codes.longest), bits)
     terms = ((codes.monomial(code), checked(mpq(c, scale))) for code, c in sums.items() if c)
-    return _written_out((joined(c, m) for m, c in terms) if codes.has_numbers else terms)
+    kinds = {a.kind for a in codes.atoms}
+    if "number" in kinds:
+        return _written_out(joined(c, m) for m, c in terms)
+    return _written_out(terms) if "base" in kinds else Form(dict(terms))
 
 
 def _whole(forms: Sequence[Form]) -> tuple[dict[int, int], int, int]:
@@ -132,7 +135,6 @@ class _Codes:
         spend(len(powers) * (1 + self.bits // 256))
         shifts = {a: k * self.width for k, a in enumerate(self.atoms)}
         self.digits = {(a, e): int(e * scale) << shifts[a] for a, e in powers}
-        self.has_numbers = any(a.kind == "number" for a in self.atoms)
         self.powers: dict[int, tuple[Atom, Exponent]] = {}
 
     def monomial(self, code: int) -> Monomial:

@@ -80,6 +80,7 @@ class Setting:
             first = squared_radius(problem.tower)
         self.centre = Centre.of(data) if first is None else Centre(first)
         self.spheres: list[Sphere] = []
+        self.known: list[tuple[Expr, Radial]] = []
         self.walls = list(map(self._wall, walls))  # the squared radius, and 1 if it is an inner one
         self.equations = list(map(self._operator, problem.equations))
         self.on_spheres = [
@@ -98,9 +99,17 @@ class Setting:
         return any(side < 0 for _, side in self.walls)
 
     def _operator(self, equation: Equation) -> Operator:
-        read = self.centre.read
+        read = self._read
         terms = [(field, orders, read(c)) for (field, orders), c in equation.terms.items()]
         return Operator(terms, read(equation.source))
+
+    def _read(self, function: Expr) -> Radial:
+        """Each sphere often has the same data."""
+        for known, radial in self.known:
+            if known == function:
+                return radial
+        self.known.append((function, self.centre.read(function)))
+        return self.known[-1][1]
 
     def _wall(self, function: Expr) -> tuple[Expr, int]:
         """Where a*r + b or a*r^2 + b is zero, r^2 has this value. The sign is that of a."""
