@@ -94,6 +94,7 @@ class FormulaProblem:
     _: KW_ONLY
     derives_sources: bool = False  # whether equations are to get the right sides that fit
     replaced: Sequence[int] = ()  # the indices of those that got another, and have no name for it
+    bits: int = 0  # in ball mode, the accuracy of the printed coefficients of a solver's answer
     warnings: Sequence[str] = ()  # about input that has no effect
     doubts: Sequence[str] = ()  # about text that may mean something else
     accuracy: fmpq | None = None  # asks for an approximation, or bounds a candidate's error
@@ -129,11 +130,13 @@ class FormulaSolution:
     sources: list[Tree]  # of each equation: its right side if that has no unknown, and else zero
     data: list[Datum]
     point: dict[str, fmpq]  # one that lies in the domain and meets the assumptions
+    _: KW_ONLY
+    stored: list[Tree] | None = None  # an approximation, which stands in for the candidate
 
     @cached_property
     def values(self) -> list[Tree]:
         """By field, tidied."""
-        return list(map(Calculus().tidy, self.problem.candidate))
+        return self.stored or list(map(Calculus().tidy, self.problem.candidate))
 
 
 class GivenPiece(NamedTuple):
@@ -158,7 +161,6 @@ class IntervalProblem(FormulaProblem):
     ends: tuple[Tree, Tree] | None = None  # they may be infinite; None leaves them to be chosen
     sources: Sequence[str] = ()  # of a Green's function; they are the fields after the unknowns'
     smooth_at: Sequence[str] = ()  # "start" or "end", where an end is singular
-    bits: int = 0  # in ball mode, the accuracy of the printed coefficients
     fundamental_system: Sequence[Tree] = ()  # a hint for a problem with one equation
     green_candidate: Sequence[GivenPiece] = ()
 

@@ -13,6 +13,8 @@ from gmpy2 import mpq
 from exactpde.checker.core.budget import metered
 from exactpde.checker.formulas import forms
 from exactpde.checker.formulas.extended import LINE, Range
+from exactpde.checker.formulas.facts import Facts
+from exactpde.checker.formulas.functions import call
 from exactpde.checker.formulas.places import Derivatives, Place
 from exactpde.checker.formulas.products import power, sum_of_products
 
@@ -151,3 +153,16 @@ def test_a_range_is_scaled_as_it_is_multiplied():
             assert bounds.scaled(c) == bounds.times(Range.between(c, c))
     assert LINE.power(3) == LINE
     assert LINE.power(2) == Range.between(0, float("inf"))
+
+
+def test_zero_has_no_negative_power():
+    with pytest.raises(ZeroDivisionError):
+        power(forms.ZERO, -1)
+
+
+@pytest.mark.parametrize("function", ["bessely", "besselk"])
+def test_a_bessel_function_has_no_value_at_a_hidden_zero(function):
+    x = forms.name("x")
+    zero = call("sin", x) ** 2 + call("cos", x) ** 2 - 1
+    with pytest.raises(ZeroDivisionError):
+        Facts(["x"], {}).show_zero(call(function, forms.ZERO, zero) - 1)

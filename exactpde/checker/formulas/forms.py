@@ -25,6 +25,7 @@ Monomial: TypeAlias = "tuple[tuple[Atom, Exponent], ...]"  # sorted, with no exp
 Term: TypeAlias = "tuple[Monomial, mpq]"
 HALF, _NOUGHT = mpq(1, 2), mpq(0)
 SHARE = "τ"  # begins the names that run from 0 to 1 along the path of an integral
+PAST_START = "+"  # ends those of them that are never 0
 _ATOMS: ContextVar[dict[Any, Atom]] = ContextVar("atoms")
 POWERS: ContextVar[dict[tuple[Form, int], Form]] = ContextVar("powers")  # those multiplied out
 
