@@ -55,8 +55,8 @@ class Interface(ABC):
 class Crossing:
     """A call gives a node's weights. They hold if all of `obligations` are zero.
 
-    A node without an unknown obliges nothing, so it is left to `common`, if that is given: a
-    crossing of the same interface with other candidates.
+    `common` is a crossing of the same interface with other candidates. A node is left to it if
+    they agree in that node's unknowns, for as long as it obliges nothing.
     """
 
     def __init__(
@@ -64,6 +64,9 @@ class Crossing:
     ) -> None:
         self.interface, self.sides, self.nodes = interface, (before, after), before.nodes
         self.is_point, self.common = interface.is_point, common
+        self.own = 0  # the bits of the unknowns in which it differs from `common`
+        for side, other in zip(self.sides, common.sides if common else ()):
+            self.own |= side.differences(other)
         self.known: dict[int, Weights] = {}
         self.obligations: dict[str, Form] = {}
         self.may_have_deltas: Callable[[int], bool] = (
@@ -72,17 +75,21 @@ class Crossing:
 
     def __call__(self, index: int) -> Weights:
         node = self.nodes[index]
-        if self.common and not node.has_unknown:
-            return self.common(index)
+        if self.common and not node.unknowns & self.own:
+            shared = self.common(index)
+            if not any(self.common.obligations.values()):
+                return shared
         if index not in self.known:  # even a node with no switch may jump, as atan(1/x) does
             spend(20)
-            found = self._weights(index, node).items()
-            is_zero = self.interface.is_zero
-            self.known[index] = {n: w for n, w in found if node.has_unknown or not is_zero(w)}
+            found, is_zero = self._weights(index, node), self.interface.is_zero
+            if not node.has_unknown:
+                found = {n: w for n, w in found.items() if not is_zero(w)}
+            self.known[index] = found
         return self.known[index]
 
     def difference(self, left: int, right: int) -> Weights:
-        return added([self(left), {order: -w for order, w in self(right).items()}])
+        first, second = self(left), self(right)
+        return added([first, {order: -w for order, w in second.items()}]) if second else first
 
     def _weights(self, index: int, node: Node) -> Weights:
         parts: Collection[int] = node.parts
@@ -135,9 +142,11 @@ class Crossing:
         if not self.is_point:  # on a surface a weight varies, and its derivatives are not followed
             self.forbid(index)
         raised = {order + 1: w for order, w in self(index).items() if self.is_point}
-        within("degree", max(raised, default=0), "the order of a delta")
+        if raised:
+            within("degree", max(raised), "the order of a delta")
         before, after = self.limits([index])
-        return added([raised, {0: (after - before) * self.interface.slope(variable)}])
+        jump = (after - before) * self.interface.slope(variable)
+        return {0: jump, **raised} if jump else raised
 
     def _product(self, index: int, factors: tuple[int, ...]) -> Weights:
         """One factor may keep its deltas, and one without an unknown comes first."""

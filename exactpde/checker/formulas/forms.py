@@ -11,20 +11,23 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import reduce
+from itertools import chain, filterfalse
 from operator import mul
 from typing import Any, TypeAlias
 
-from gmpy2 import mpq
+from gmpy2 import is_square, isqrt, mpq
 
 from exactpde.checker.core.budget import spend
 from exactpde.checker.core.refusals import within
 
 Exponent: TypeAlias = Any  # an int if it is whole, and otherwise an mpq
 Monomial: TypeAlias = "tuple[tuple[Atom, Exponent], ...]"  # sorted, with no exponent zero
-HALF = mpq(1, 2)
+Term: TypeAlias = "tuple[Monomial, mpq]"
+HALF, _NOUGHT = mpq(1, 2), mpq(0)
 SHARE = "τ"  # begins the names that run from 0 to 1 along the path of an integral
 PAST_START = "+"  # ends those of them that are never 0
 _ATOMS: ContextVar[dict[Any, Atom]] = ContextVar("atoms")
+POWERS: ContextVar[dict[tuple[Form, int], Form]] = ContextVar("powers")  # those multiplied out
 
 
 class Atom(int):
@@ -41,11 +44,12 @@ class Atom(int):
 @contextmanager
 def fresh_atoms() -> Iterator[None]:
     """Atoms are numbered for each check, so that no verdict depends on an earlier one."""
-    token = _ATOMS.set({})
+    atoms, powers = _ATOMS.set({}), POWERS.set({})
     try:
         yield
     finally:
-        _ATOMS.reset(token)
+        _ATOMS.reset(atoms)
+        POWERS.reset(powers)
 
 
 def atom(kind: str, *arguments: Form, label: Any = None) -> Atom:
@@ -73,7 +77,8 @@ class Form:
         self.bracketed: tuple[mpq, Monomial] | None = None  # a sum as one term, once it is known
 
     def __hash__(self) -> int:
-        self._hash = self._hash or hash(frozenset(self.terms.items()))
+        if not self._hash:
+            self._hash = hash(frozenset(self.terms.items()))
         return self._hash
 
     def __eq__(self, other: object) -> bool:
@@ -86,38 +91,44 @@ class Form:
         return {a for monomial in self.terms for a, _ in monomial}
 
     def names(self) -> frozenset[str]:
-        return frozenset().union(*(a.names for a in self.atoms()))
+        return frozenset().union(*[a.names for a in self.atoms()])
 
     def rational(self) -> mpq | None:
-        return None if any(self.terms) else self.terms.get((), mpq(0))
+        return None if any(self.terms) else self.terms.get((), _NOUGHT)
 
     def leading(self) -> mpq:
         """The coefficient by which multiples of one form are brought to a common scale."""
         return self.terms[max(self.terms)]
 
     def scaled(self, factor: mpq) -> Form:
-        if factor == 1:
+        if factor == 1 or not self.terms:
             return self
+        if not factor:
+            return ZERO
         spend(2 * len(self.terms), _bits(factor))
-        return Form({m: _checked(c * factor) for m, c in self.terms.items()} if factor else {})
+        return Form({m: checked(c * factor) for m, c in self.terms.items()})
 
     def __add__(self, other: Form | int) -> Form:
         return total([self, _form(other)]) if other else self
 
     def __neg__(self) -> Form:
-        return self.scaled(mpq(-1))
+        spend(len(self.terms))
+        return Form({m: checked(-c) for m, c in self.terms.items()})
 
     def __sub__(self, other: Form | int) -> Form:
-        return self + -_form(other) if other else self
+        other = _form(other)
+        return total([self, -other]) if other.terms else self
 
     def __rsub__(self, other: int) -> Form:
         return -self + other
 
     def __mul__(self, other: Form | int) -> Form:
-        for first, second in ((self, _form(other)), (_form(other), self)):
-            if (factor := first.rational()) is not None:
-                return second.scaled(factor)
-        (c, m), (d, n) = _single(self), _single(_form(other))
+        other = _form(other)
+        if (factor := self.rational()) is not None:
+            return other.scaled(factor)
+        if (factor := other.rational()) is not None:
+            return self.scaled(factor)
+        (c, m), (d, n) = _single(self), _single(other)
         return _opened(term(c * d, m + n))
 
     def __truediv__(self, other: Form | int) -> Form:
@@ -134,7 +145,10 @@ class Form:
             powers = [(a, e * exponent) for a, e in monomial]
             return _opened(term(rational_power(c, int(exponent)), powers))
         # Only a positive factor may leave a fractional power.
-        rest, powers = self.scaled(1 / abs(c)), [(atom("number", label=abs(c)), exponent)]
+        size, count = abs(c), exponent
+        if exponent.denominator == 2 and is_square(size.numerator * size.denominator):
+            size, count = mpq(isqrt(size.numerator), isqrt(size.denominator)), 2 * exponent
+        rest, powers = self.scaled(1 / abs(c)), [(atom("number", label=size), count)]
         if not monomial:
             return term(mpq(1), powers + [(atom("number", label=mpq(-1)), exponent)] * (c < 0))
         is_atom = c > 0 and len(monomial) == 1 and monomial[0][1] == 1
@@ -149,8 +163,8 @@ def _bits(value: mpq) -> int:
     return int(value.numerator.bit_length() + value.denominator.bit_length())
 
 
-def _checked(value: mpq) -> mpq:
-    if (bits := _bits(value)) > 1000:
+def checked(value: mpq) -> mpq:
+    if (bits := value.numerator.bit_length() + value.denominator.bit_length()) > 1000:
         within("digits", bits // 8, "a number")
         spend(4, bits)
     return value
@@ -160,7 +174,7 @@ def rational_power(value: mpq, exponent: int) -> mpq:
     if abs(value) == 1:
         return value if exponent % 2 else mpq(1)
     within("digits", _bits(value) * abs(exponent) // 8, "a power")
-    return _checked(value**exponent)
+    return checked(value**exponent)
 
 
 def number(value: mpq | int) -> Form:
@@ -194,20 +208,30 @@ def half_turns(count: Exponent) -> Form:
 
 
 def term(coefficient: mpq, factors: Iterable[tuple[Atom, Exponent]]) -> Form:
-    """Multiply powers of atoms. The whole part of a number's power joins the coefficient."""
+    monomial, c = joined(coefficient, factors := list(factors))
+    spend(4 + 4 * len(factors))
+    return Form({monomial: c})
+
+
+def joined(coefficient: mpq, factors: Iterable[tuple[Atom, Exponent]]) -> Term:
+    """Multiply powers of atoms. The whole part of a number's power joins the coefficient.
+
+    The caller pays for it.
+    """
     powers: dict[Atom, Exponent] = {}
     for a, e in factors:
-        powers[a] = powers.get(a, 0) + e
-    spend(4 + 4 * len(powers))
+        powers[a] = powers[a] + e if a in powers else e
     monomial = []
-    for a, e in sorted(powers.items()):
+    for a in sorted(powers):
+        e = powers[a]
         if a.kind == "number":
-            coefficient, e = coefficient * rational_power(a.label, int(e // 1)), e % 1
+            coefficient = coefficient * rational_power(a.label, int(e // 1))
+            e = 0 if a.label == 1 else e % 1
         if type(e) is not int:
-            e = int(e) if _checked(e).denominator == 1 else e
-        if e and not (a.kind == "number" and a.label == 1):
+            e = int(e) if checked(e).denominator == 1 else e
+        if e:
             monomial.append((a, e))
-    return Form({tuple(monomial): _checked(coefficient)})
+    return tuple(monomial), checked(coefficient)
 
 
 def multiplied(factors: Sequence[Form]) -> Form:
@@ -217,7 +241,7 @@ def multiplied(factors: Sequence[Form]) -> Form:
     coefficient = mpq(1)
     powers: list[tuple[Atom, Exponent]] = []
     for c, monomial in map(_single, factors):
-        coefficient = coefficient if c == 1 else _checked(coefficient * c)
+        coefficient = coefficient if c == 1 else checked(coefficient * c)
         powers += monomial
     if len(dict(powers)) < len(powers):
         return reduce(mul, factors)
@@ -225,18 +249,51 @@ def multiplied(factors: Sequence[Form]) -> Form:
     return Form({tuple(sorted(powers)): coefficient})
 
 
+def distributed(form: Form, factor: Form) -> Form:
+    """Each term of a form times a factor, which is not multiplied out."""
+    if form.rational() is not None or factor.rational() is not None:
+        return form * factor
+    d, n = _single(factor)
+    if () in form.terms or not form.atoms().isdisjoint(dict(n)):
+        return total(Form({m: c}) * factor for m, c in form.terms.items())
+    spend(sum(map(len, form.terms)) + (4 + len(n)) * len(form.terms), _bits(d))
+    return Form({tuple(sorted(m + n)): c for m, c in form.scaled(d).terms.items()})
+
+
 def total(parts: Iterable[Form]) -> Form:
-    terms: dict[Monomial, mpq] = {}
-    for part in parts:
+    kept = [part for part in parts if part.terms]
+    if len(kept) < 2:
+        return kept[0] if kept else ZERO
+    first, *others = kept
+    terms = dict(first.terms)
+    spend(len(terms))
+    for part in others:
         spend(2 * len(part.terms))
-        for monomial, c in part.terms.items():
-            if monomial not in terms:
-                terms[monomial] = c
-            elif joined := terms[monomial] + c:
-                terms[monomial] = _checked(joined)
-            else:
-                del terms[monomial]
+        add_terms(terms, part.terms.items())
     return Form(terms)
+
+
+def add_terms(terms: dict[Monomial, mpq], more: Iterable[Term]) -> None:
+    for monomial, c in more:
+        if (before := terms.get(monomial)) is None:
+            terms[monomial] = c
+        elif after := before + c:
+            terms[monomial] = checked(after)
+        else:
+            del terms[monomial]
+
+
+def collected(form: Form, test: Callable[[Atom, Exponent], bool]) -> dict[Monomial, Form]:
+    """For each product of the factors that pass a test, the form that it is multiplied by."""
+    spend(2 * len(form.terms))
+    passing = {factor for factor in set(chain.from_iterable(form.terms)) if test(*factor)}
+    if not passing:
+        return {(): form}
+    groups: dict[Monomial, dict[Monomial, mpq]] = {}
+    passes = passing.__contains__
+    for m, c in form.terms.items():
+        groups.setdefault(tuple(filter(passes, m)), {})[tuple(filterfalse(passes, m))] = c
+    return {passed: Form(terms) for passed, terms in groups.items()}
 
 
 def parted(monomial: Monomial, test: Callable[[Atom, Exponent], bool]) -> tuple[Monomial, Monomial]:
