@@ -7,6 +7,7 @@ from functools import cache
 
 from flint import acb, arb, ctx, fmpq
 
+from exactpde.errors import UndecidedError
 from exactpde.progress import steps
 from exactpde.solvers.approximations.dirichlet import Shape
 from exactpde.symbolic.balls import Balls
@@ -43,6 +44,8 @@ def farthest(
 
     with ctx.workprec(bits):
         points = [tuple(point) for point in shape.points()]
+        if not points:
+            raise UndecidedError("no point of the domain was found at which to try the candidate")
         for point in steps(points, "comparing the candidate"):
             distance(point)
         width = min(max(values) - min(values) for values in zip(*points))

@@ -27,10 +27,13 @@ from exactpde.symbolic.building import add
 from exactpde.symbolic.calculus import Calculus, tidy
 from exactpde.symbolic.tree import Tree
 
-_MOST_FUNCTIONS = 640
-_MOST_DIGITS = 120
+_MOST_FUNCTIONS = 640  # and fewer in proportion past _USUAL_BITS
+_USUAL_BITS = 260
+_MOST_DIGITS = 300
+_MOST_ORDER = 400
 _MOST_CELLS = 400  # on one edge
 _SPARE = 200  # the checker's bound exceeds the error that is sampled
+_BLOCK = 256  # rows in one product of matrices, which bounds its memory
 _RIDGE_BITS = 45  # coefficients may be so much larger than the error that they remove
 
 
@@ -68,6 +71,14 @@ def _seen_from(z: complex, level: int) -> list[float]:
     start, end = atan(-z.real / height), atan((1 - z.real) / height)
     count = round(1.5 * level * (end - start) / pi)
     return [z.real + height * tan(start + (end - start) * (j + 0.5) / count) for j in range(count)]
+
+
+def _rows(parts: Sequence[Series | Corner], level: int, points: Sequence[acb]) -> arb_mat:
+    """Rounded to a fixed point, at half the precision, so that Arb multiplies them as integers."""
+    with ctx.workprec(ctx.prec // 2):
+        one = arb(1)
+        rows = ((value for part in parts for value in part.values(z, level)) for z in points)
+        return arb_mat([[(value + one - one).mid() for value in row] for row in rows])
 
 
 class Polygon:
@@ -189,6 +200,7 @@ class Polygon:
         with ctx.workprec(200):
             size = max(0, *map(_logarithm, self._samples(formula, 100)[1]))
         bits = _bits(goal) + ceil(size / log(2)) + _RIDGE_BITS
+        most = _MOST_FUNCTIONS * _USUAL_BITS // max(bits, _USUAL_BITS)
         with ctx.workprec(2 * bits + 60):
             parts, target = self._parts(bits + 20), _logarithm(goal)
             ridge = (arb(goal) / (arb(size).exp() * 2**_RIDGE_BITS)) ** 2
@@ -203,10 +215,10 @@ class Polygon:
                 if len(fits) > 1 and (gain := fits[-2].error - last.error) > 0:
                     wanted = (last.error - target) / gain * (last.level - fits[-2].level)
                     level = min(level, last.level + ceil(1.1 * wanted))
-                    is_hopeless = (1 + wanted / last.level) * last.count > 1.5 * _MOST_FUNCTIONS
-                    if is_hopeless and last.count > _MOST_FUNCTIONS / 4:
+                    is_hopeless = (1 + wanted / last.level) * last.count > 1.5 * most
+                    if is_hopeless and last.count > most / 4:
                         break
-                level = min(level, last.level * _MOST_FUNCTIONS // last.count)
+                level = min(level, last.level * most // last.count)
                 if level <= last.level:
                     break
                 fits.append(self._fit(formula, parts, level, ridge))
@@ -239,18 +251,19 @@ class Polygon:
         sizes = [len(part.values((a + b) / 2, level)) for part in parts]
         count = 2 * sum(size for size, part in zip(sizes, parts) if not part.is_pole)
         points, values = self._samples(formula, count, parts[1:], level)
-        matrix = arb_mat(len(points), sum(sizes))
-        with ctx.workprec(ctx.prec // 2):
-            one = arb(1)  # rounding to a fixed point lets Arb multiply the matrices as integers
-            for j, z in enumerate(steps(points, f"fitting {sum(sizes)} functions")):
-                for k, value in enumerate(v for part in parts for v in part.values(z, level)):
-                    matrix[j, k] = (value + one - one).mid()
-        wanted, transposed = arb_mat([[v.mid()] for v in values]), matrix.transpose()
-        normal = transposed * matrix
-        for k in range(sum(sizes)):
+        total, blocks = sum(sizes), []
+        normal, right = arb_mat(total, total), arb_mat(total, 1)
+        for start in steps(range(0, len(points), _BLOCK), f"fitting {total} functions"):
+            matrix = _rows(parts, level, points[start : start + _BLOCK])
+            wanted = arb_mat([[value.mid()] for value in values[start : start + _BLOCK]])
+            normal += (transposed := matrix.transpose()) * matrix
+            right += transposed * wanted
+            blocks.append((matrix, wanted))
+        for k in range(total):
             normal[k, k] += ridge
-        found = normal.mid().solve((transposed * wanted).mid(), algorithm="approx").mid()
-        error = max(_logarithm(gap.mid()) for gap in (matrix * found - wanted).entries())
+        found = normal.mid().solve(right.mid(), algorithm="approx").mid()
+        gaps = (gap for matrix, wanted in blocks for gap in (matrix * found - wanted).entries())
+        error = max(_logarithm(gap.mid()) for gap in gaps)
         entries = iter(found.entries())
         return Fit(parts, level, [list(islice(entries, size)) for size in sizes], error)
 
@@ -284,7 +297,7 @@ class Polygon:
 
         A cell also holds only a few zeros of the error, or a model's bound would far exceed it.
         """
-        most, orders, cuts = ceil(max(size - target, 0) / 1.7) + 10, [8.0], []
+        most, orders, cuts = min(ceil(max(size - target, 0) / 1.7) + 10, _MOST_ORDER), [8.0], []
         points = list(map(point_of, self.corners))
         for k, (a, b) in enumerate(around(points)):
             own, gap = (k, (k + 1) % len(points)), tidy(self.data[k] - formula)
