@@ -20,6 +20,7 @@ MODULES = {
     "ode_systems": ("ode_systems",),
     "ode_bounds": ("ode_bounds",),
     "ellipsoid_bounds": ("ellipsoid_bounds",),
+    "polygon_bounds": ("polygon_bounds",),
     "enclosures": ("enclosures",),
     "overheads": ("checking", "small", "reading"),
     "evaluation": ("table", "exported"),

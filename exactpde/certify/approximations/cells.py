@@ -61,8 +61,8 @@ def _cells(problem: Dirichlet) -> dict[str, Any]:
         # A candidate may be close to the accuracy, so its last part gets all that is left.
         is_tight = bool(candidates) and key == list(parts)[-1] and left > 0
         share = left if is_tight else max(goal - left, goal / (300 if candidates else 3))
-        with metered():
-            earn(_EFFORT)
+        with metered():  # cells in three angles gain little for their cost
+            earn(_EFFORT // (3 if len(gap.roots[0].middles) == 3 else 1))
             found[key], size = _Search(gap, share / weight, is_tight).best()
         left -= size * weight
     return found
@@ -177,7 +177,8 @@ class _Search:
                     new = [self._leaf(worst.cell, worst.holder, worst.place, order, worst.tried)]
                     worst.holder[worst.place] = str(order)
                 elif len(heap) < _MOST_CELLS and worst.cell.half > _SMALLEST_CELL:
-                    new = self._leaves(worst.cell.parts(), parts := [], most)
+                    parts: list[Any] = []
+                    new = self._leaves(worst.cell.parts(), parts, most)
                     worst.holder[worst.place] = parts
                 else:
                     break
