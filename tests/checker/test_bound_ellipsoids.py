@@ -165,6 +165,7 @@ FALSE = {
     "a root of both signs": ({"data": "0*sqrt(x)", "surface": cut(3)}, "continuous"),
     "a logarithm of a square": ({"data": "0*log(x^2)", "surface": cut(3)}, "continuous"),
     "an inverse root of a square": ({"data": "0*(x^2)^(-1/2)", "surface": cut(3)}, "continuous"),
+    "data past all limits": ({"data": "exp(10^6 + x)"}, "continuous"),
     "a hidden pole inside": ({"source": "0/(x^2 + y^2)"}, "closed domain"),
     "a hidden pole near the edge": ({"source": "0/(y + 99/100)"}, "closed domain"),
     "a formula with a pole": ({"formula": "0*log(x^2 + y^2)"}, "closed domain"),
@@ -225,6 +226,7 @@ MALFORMED = {
     "a huge degree": ({"polynomial": [["0"] * 502]}, "limit on degree"),
     "a huge harmonic degree": ({"harmonic": [["0", "0"]] * 502}, "limit on degree"),
     "a real coefficient alone": ({"harmonic": [["1"]]}, "must have 2 entries"),
+    "a mirrored frame": ({"harmonic": [["1", "0"]], "axes": "0 1, 1 0"}, "determinant"),
     "a harmonic part in space": (BALL | {"harmonic": []}, "unknown key"),
 }
 

@@ -9,6 +9,8 @@
    and `patches` bounds a function over a closed domain.
 5. On a polygon, `outline` is the exact geometry, `harmonics` the stored functions, and `polygon`
    bounds their error along the edges.
+6. On an ellipsoid, `ellipsoids` is the geometry and `orthogonal` the stored polynomials. `spheres`
+   bounds their error on cells of angles, with the arithmetic of `series`.
 
 It builds on `formulas/` for the statement, for derivatives and for what a formula needs.
 """

@@ -12,7 +12,7 @@ from exactpde.checker.bounds.models import Space
 from exactpde.checker.bounds.series import Key, Series
 from exactpde.checker.core.budget import spend
 from exactpde.checker.core.reading import array, rationals
-from exactpde.checker.core.refusals import within
+from exactpde.checker.core.refusals import expect, within
 
 Terms: TypeAlias = dict[Key, mpq]  # by the exponents of the ball's coordinates
 
@@ -26,13 +26,13 @@ def monomials(entries: Any, count: int, weight: int = 0) -> Terms:
     entries = array(entries, "a polynomial's coefficients")
     within("degree", len(entries) - 1 + weight // 2, "the stored polynomial")
     if count == 1:
-        parts = [{(): c} for c in rationals(entries)]
+        parts: list[Terms] = [{(): c} for c in rationals(entries)]
     else:
         parts = [monomials(own, count - 1, weight + 2 * n + 1) for n, own in enumerate(entries)]
     last, before = Terms(), Terms()
     for n in reversed(range(len(parts))):
         spend(4 * len(last) + 4 * count * len(before), 256)
-        found = defaultdict(mpq, {(*key, 0): c for key, c in parts[n].items()})
+        found = defaultdict[Key, mpq](mpq, {(*key, 0): c for key, c in parts[n].items()})
         rise, fall = 1 + mpq(n, n + weight or 1), mpq(n + 1, n + 1 + weight)
         for key, c in last.items():
             found[_moved(key, count - 1, 1)] += rise * c
@@ -82,6 +82,7 @@ def faber_waves(entries: Any, unit: mpq, axes: Sequence[Sequence[mpq]], bits: in
     entries = array(entries, "the harmonic part")
     within("degree", len(entries) - 1, "the harmonic part")
     (a, b), (c, d), space = *axes, Space(0, bits)
+    expect(a * d > b * c, "a harmonic part needs axes with a positive determinant")
     norm = (a + d) ** 2 + (c - b) ** 2
     m = space.polynomial([[(a * a + c * c - b * b - d * d) / norm], [2 * (a * b + c * d) / norm]])
     terms, error, power = defaultdict[Key, mpz](mpz), 0, space.one

@@ -8,7 +8,7 @@ the coefficients and the error add up to a bound on the function.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import accumulate, product
 from typing import NamedTuple, TypeAlias
@@ -17,10 +17,11 @@ from gmpy2 import mpq, mpz
 
 from exactpde.checker.bounds.models import Model, Space
 from exactpde.checker.core.budget import spend
+from exactpde.checker.core.limits import limit
 from exactpde.checker.numbers.intervals import Rounding
 
 Key: TypeAlias = tuple[int, ...]
-Rule: TypeAlias = tuple[list[tuple[Key, mpz]], int]  # terms and an error, in the series' units
+Rule: TypeAlias = tuple[Sequence[tuple[Key, mpz]], int]  # terms and an error, in the series' units
 
 
 class Series(NamedTuple):
@@ -45,7 +46,7 @@ class Series(NamedTuple):
         groups: dict[tuple[Key, Key], list[tuple[Key, mpz]]] = defaultdict(list)
         for key, c in self.terms.items():
             groups[key[:start], key[end:]].append((key[start:end], c))
-        terms, error, count, rule = {}, 0, 0, cache(rule)
+        terms, error, count, rule = dict[Key, mpz](), 0, 0, cache(rule)
         for (before, after), group in groups.items():
             sums: dict[Key, mpz] = defaultdict(mpz)
             for old, c in group:
@@ -69,7 +70,7 @@ class Series(NamedTuple):
         """From waves to powers of t, where each angle is its middle plus half*t."""
         found = self
         for k, middle in enumerate(middles):
-            found = found.rewritten(k, k + 1, Taylor(middle, half, order, self.bits))
+            found = found.rewritten(k, k + 1, Taylor(middle, half, order, self.bits).rule)
         return found
 
     def as_cosines(self, count: int) -> Series:
@@ -93,6 +94,8 @@ def from_rationals(terms: Mapping[Key, mpq], bits: int) -> Series:
 
 def from_model(model: Model, count: int, bits: int) -> Series:
     """An imaginary part counts as an error."""
+    if model.scale > limit("bits"):
+        raise OverflowError
     (real, *others), error = model.fixed(-bits)
     base, terms = model.space.order + 1, {}
     # The digits of a position are the degree, and then the exponents from the last to the second.
@@ -131,7 +134,7 @@ class Taylor(NamedTuple):
     order: int
     bits: int
 
-    def __call__(self, wave: int) -> Rule:
+    def rule(self, wave: int) -> Rule:
         spend(50 + 2 * self.order, self.bits + self.order * self.half.denominator.bit_length() // 4)
         c, s = _turn(abs(wave) * self.middle, self.bits)
         slopes = [c, -s, -c, s] if wave >= 0 else [s, c, -s, -c]

@@ -124,7 +124,7 @@ class Gap:
         space, point = Space(order, self.bits, count), []
         rest = space.one
         for middle, axis in zip(cell.middles, units(count)):
-            rule = Taylor(middle, cell.half, order, self.bits)
+            rule = Taylor(middle, cell.half, order, self.bits).rule
             cos, sin = (to_model(rule(wave), axis, space, self.bits) for wave in (1, -1))
             point.append(rest * cos)
             rest *= sin

@@ -75,7 +75,7 @@ def posed(problem: FormulaProblem) -> Dirichlet:
     if names := [*setting.symbols, *setting.intervals]:
         raise UndecidedError(f"{_ONLY} an exact value for {', '.join(names)}")
     if setting.coordinates:
-        raise UndecidedError(f"{_ONLY} Cartesian coordinates")
+        raise UndecidedError(f"{_ONLY} Cartesian coordinates: write a disc as x^2 + y^2 < 1")
     rates = [Name(f"#{name}") for name in variables]
     wave = call("exp", building.add(*(k * Name(x) for k, x in zip(rates, variables))))
     symbol, unit = building.add(*(k * k for k in rates)), Name(variables[0]) ** 2 / 2

@@ -114,7 +114,7 @@ class Basis:
     def terms(self, polynomial: fmpq_mpoly, later: Index = ()) -> dict[Index, fmpq]:
         if polynomial.is_zero() or len(later) == len(self.s):
             return dict(zip([later], polynomial.coeffs()))
-        degree, found = int(polynomial.degrees()[len(later)]), {}
+        degree, found = int(polynomial.degrees()[len(later)]), dict[Index, fmpq]()
         factors = self._factors(len(self.s) - len(later) - 1, 2 * sum(later) + len(later), degree)
         for n in reversed(range(degree + 1)):
             part, polynomial = divmod(polynomial, factors[n])
