@@ -1,16 +1,19 @@
-"""Certificates of approximations on polygons: true ones, and ones that break one obligation each."""
+"""Certificates of approximations on polygons: true ones, and ones that break an obligation."""
 
 import json
 from fractions import Fraction
 from importlib.resources import files
 from itertools import pairwise
+from types import SimpleNamespace
 
 import mpmath as mp
 import pytest
 import sympy as sp
 from jsonschema import Draft202012Validator
 
+from exactpde.checker.bounds.harmonics import Corner
 from exactpde.checker.core.refusals import MalformedError, RejectedError
+from exactpde.checker.numbers.intervals import Rounding
 from exactpde.checker.verify import verify
 
 VALIDATOR = Draft202012Validator(
@@ -81,6 +84,7 @@ def certificate(
     bound="1000",
     residual="1000",
     variables="xy",
+    order=1,
     **function,
 ):
     nodes, faces = [], faces_of(corners) if faces is None else faces
@@ -94,7 +98,7 @@ def certificate(
         "equations": [{"left": node(equation[0]), "right": node(equation[1])}],
         "conditions": [
             {"left": node(left), "right": node(data), "within": list(map(node, within))}
-            | ({} if surface is None else {"on": [node(surface), node(0)]})
+            | ({} if surface is None else {"on": [node(surface), node(0)][::order]})
             for left, data, surface, within in faces
         ],
         "domain": {"positive": list(map(node, positive))},
@@ -161,6 +165,7 @@ TRUE = {
     },
 }
 INSIDE = 1 / ((x - HALF) ** 2 + (y - HALF) ** 2)
+HIDDEN_POLE = sp.Mul(0, 1 / (3 * x - 1), evaluate=False)
 ON_POLE, ON_CUT, ON_FACE = "a pole lies", "a branch cut meets", "is one whole edge"
 FALSE = {
     "another operator": ({"equation": (LAPLACIAN + 20 * u, 0)}, "the equation is c"),
@@ -200,6 +205,14 @@ FALSE = {
     "a face inside": ({"faces": [*faces_of(SQUARE), (u, 0, x - y, [x, 1 - x])]}, ON_FACE),
     "a face that is a strip": ({"faces": with_face(0, surface=0)}, ON_FACE),
     "a face with a second sheet": ({"faces": with_face(0, surface=y * (2 * y - 1))}, "degree 1"),
+    "a surface with a pole": (
+        {"faces": with_face(0, surface=sp.Add(y, HIDDEN_POLE, evaluate=False))},
+        "degree 1",
+    ),
+    "a surface with a pole on the right": (
+        {"faces": with_face(0, surface=sp.Add(y, HIDDEN_POLE, evaluate=False)), "order": -1},
+        "degree 1",
+    ),
     "a small jump": ({"faces": with_face(0, data=x / 10**40)}, "do not jump"),
     "two data on one edge": (
         {"faces": [*faces_of(SQUARE), with_face(0, data=x * (1 - x) / 10**40)[0]]},
@@ -210,7 +223,7 @@ FALSE = {
         "smooth along",
     ),
     "a pole of the data": (
-        {"faces": with_face(0, data=sp.Mul(0, 1 / (3 * x - 1), evaluate=False))},
+        {"faces": with_face(0, data=HIDDEN_POLE)},
         "smooth along",
     ),
     "a spike between cuts": (
@@ -337,4 +350,14 @@ def test_a_candidate_beside_a_singular_corner():
     """The largest value of |w|^(2/3)*sin(2/3*angle) on the L is at its far corner."""
     entry = corner(3, ("-1/4", "1/4"), phase="2356/1000")
     proof = verify(certificate(ELL, singular=[entry], candidate=0, bound="3/2"))
-    assert 2 * 0.5 ** (2 / 3) < proof.estimate.errors["u"][0].high
+    assert proof.estimate.errors["u"][0].high > 2 * 0.5 ** (2 / 3)
+
+
+def test_the_bound_on_a_disc_around_a_corner():
+    own = SimpleNamespace(phase=3, exponent=2, powers=[1, -2], step=1, logs=[5])
+    for radius in (Fraction(1, 1000), Fraction(1, 2), Fraction(1)):
+        turned = mp.log(float(radius)) + 1j * (mp.pi + 3)
+        size = float(radius**2 + 2 * radius**4 + 5 * radius * Fraction(float(abs(turned))))
+        assert size <= Corner._near_corner(own, Rounding(64).between(0, radius)).high < 2 * size
+    with pytest.raises(ArithmeticError):
+        Corner._near_corner(own, Rounding(64).between(0, 100))

@@ -97,10 +97,7 @@ class Dirichlet:
         return self._formula(reading(self.statement.nodes.place(node)), reading.needs)
 
     def value(self, constant: Form) -> Box:
-        try:
-            return self.enclosures(constant)
-        except ArithmeticError:
-            raise InconclusiveError("a constant cannot be enclosed") from None
+        return self.enclosures(constant)
 
     def sign(self, constant: Form) -> int:
         """It is exact: 0 is given only for a form that is shown to be zero."""

@@ -44,7 +44,7 @@ class Fit(NamedTuple):
     error: float  # the natural logarithm of the largest one at the samples
 
     @property
-    def count(self) -> int:
+    def length(self) -> int:
         return sum(map(len, self.coefficients))
 
 
@@ -129,10 +129,10 @@ class Polygon:
             )
         for z, pair in zip([*points[1:], points[0]], around(found)):
             first, second = (value_at(data, self.variables, z) for data in pair)
-            if not first.overlaps(second):
+            if (jump := abs(first - second)) > 0:
                 raise UndecidedError(
-                    f"the data jump at the corner {_place(z)}, by "
-                    f"{float(abs(first - second)):.3g}, so no solution is continuous on the closed domain"
+                    f"the data jump at the corner {_place(z)}, by {float(jump):.3g}, "
+                    "so no solution is continuous on the closed domain"
                 )
         return found
 
@@ -215,10 +215,10 @@ class Polygon:
                 if len(fits) > 1 and (gain := fits[-2].error - last.error) > 0:
                     wanted = (last.error - target) / gain * (last.level - fits[-2].level)
                     level = min(level, last.level + ceil(1.1 * wanted))
-                    is_hopeless = (1 + wanted / last.level) * last.count > 1.5 * most
-                    if is_hopeless and last.count > most / 4:
+                    is_hopeless = (1 + wanted / last.level) * last.length > 1.5 * most
+                    if is_hopeless and last.length > most / 2:
                         break
-                level = min(level, last.level * most // last.count)
+                level = min(level, last.level * most // last.length)
                 if level <= last.level:
                     break
                 fits.append(self._fit(formula, parts, level, ridge))
@@ -302,7 +302,7 @@ class Polygon:
         for k, (a, b) in enumerate(around(points)):
             own, gap = (k, (k + 1) % len(points)), tidy(self.data[k] - formula)
             parts = [part for part in fit.parts if part.corner not in own]
-            count = fineness * max(ceil(fit.count * self.weights[k] / 3), 4)
+            count = fineness * max(ceil(fit.length * self.weights[k] / 3), 4)
             shares = {fmpq(round(_spaced(j / count) * 2**20), 2**20) for j in range(count + 1)}
             pending = list(pairwise(sorted(shares)))
             for low, high in pending:

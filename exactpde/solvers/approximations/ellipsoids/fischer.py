@@ -47,7 +47,7 @@ def _in_ball(target: fmpq_mpoly, square: fmpq_mpoly, degree: int, j: int = 0) ->
 def _by_elimination(target: fmpq_mpoly, metric: Sequence[fmpq], degree: int) -> dict[Index, fmpq]:
     """Monomials whose exponents differ in parity do not meet, so each class has its own system."""
     given = {tuple(map(int, exponents)): c for exponents, c in target.terms()}
-    weights, found = list(map(arb, metric)), {}
+    weights, found = list(map(arb, metric)), dict[Index, fmpq]()
     for parity in {tuple(e % 2 for e in key) for key in given}:
         starts = product(*(range(odd, degree + 1, 2) for odd in parity[1:]))
         keys = [(degree - sum(rest), *rest) for rest in starts if sum(rest) <= degree]

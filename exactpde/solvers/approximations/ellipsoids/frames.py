@@ -100,4 +100,4 @@ def _diagonalised(form: arb_mat) -> arb_mat:
 def _rounded(value: fmpq, unit: fmpq) -> fmpq:
     short = Fraction(int(value.p), int(value.q)).limit_denominator(10**6)
     simple = fmpq(short.numerator, short.denominator)
-    return simple if abs(simple - value) <= unit else (value / unit).round() * unit
+    return simple if abs(simple - value) <= unit else (value / unit).floor() * unit

@@ -112,7 +112,7 @@ class Ellipsoid:
             rows = zip(self.frame.centre, self.frame.axes)
             point = [sum((a * t for a, t in zip(row, s)), c) for c, row in rows]
             unit = fmpq(10) ** (binary_digits(min(self.frame.squares())) // 7 - 8)
-            found.append([(x / unit).round() * unit for x in point])
+            found.append([(x / unit).floor() * unit for x in point])
         return [point for point in found if self.contains(point)]
 
     def contains(self, point: Sequence[fmpq]) -> bool:
