@@ -10,6 +10,7 @@ from exactpde.answer.base import Answer
 from exactpde.answer.linear import LinearAnswer
 from exactpde.errors import ExactPDEError, InputError, UndecidedError, held
 from exactpde.language.keys import read_keys
+from exactpde.language.parsed import Parsed
 from exactpde.language.refusals import BeyondLinearError
 from exactpde.problems.problem import PDEProblem
 from exactpde.symbolic.calculus import tidy
@@ -62,12 +63,14 @@ def _advice(given: Mapping[str, Any]) -> str | None:
 def _extents(given: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
     """The keys that the problem may lack, each with its words: none, and then what it suggests."""
     from exactpde.language.formulas.build import build_formula_problem
+    from exactpde.language.formulas.odes import build_interval_problem
 
     yield {}, ""
     if given.get("domain") or given.get("interval") is not None:
         return
-    problem = build_formula_problem(given, [])
-    if len(problem.variables) == 1:
+    is_ode = len(Parsed(read_keys(given), is_linear=False).variables) == 1
+    problem = build_interval_problem(given) if is_ode else build_formula_problem(given, [])
+    if is_ode:
         sides = (side for row in problem.conditions for side in row[:2])
         points = {tidy(node.point) for node in walk(sides) if isinstance(node, At)}
         for start in points if len(points) == 1 else ():

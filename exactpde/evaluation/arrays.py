@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,7 @@ from exactpde.symbolic.tree import Integral, Number
 
 _ONE_THREAD = 500_000  # BLAS shares out larger products, and then waits for any busy processor
 _BITS_TO_COMPARE = 53
+_LONG = 1000  # nodes of a formula whose branches are compiled only when a point needs them
 
 
 class Vectorised:
@@ -176,16 +177,18 @@ def _primitive(
 class _Choice:
     """Functions with pieces. Each branch is evaluated only at the points where it applies."""
 
-    def __init__(self, functions: Sequence[Function], choice: Comparison) -> None:
-        setting = functions[0].setting
+    def __init__(self, functions: Sequence[Function], choice: Comparison, is_long: bool) -> None:
+        setting, self.is_long = functions[0].setting, is_long
         self.sides = Vectorised([formula_function(tree, setting) for tree in choice[:2]])
-        self.branches = []
-        whole = {part for function in functions for part in function.tree.children()}  # are tidy
-        for side in (choice, choice.opposite()):
-            trees = chosen([function.tree for function in functions], assuming(side))
-            own = narrowed(setting, [side.gap])
-            trees = [t if t in whole else tidy(t) for t in trees]
-            self.branches.append(_any_kind([formula_function(tree, own) for tree in trees]))
+        self.functions, self.choices = functions, (choice, choice.opposite())
+        self.branch = cache(self._branch)
+
+    def _branch(self, side: Comparison) -> Vectorised | _Choice:
+        wholes = [function.tree for function in self.functions]
+        tidied = {part for tree in wholes for part in tree.children()}
+        trees = [t if t in tidied else tidy(t) for t in chosen(wholes, assuming(side))]
+        own = narrowed(self.functions[0].setting, [side.gap])
+        return _any_kind([formula_function(tree, own) for tree in trees], self.is_long)
 
     def __call__(
         self,
@@ -200,19 +203,24 @@ class _Choice:
             raise InputError("a formula with pieces takes real points")
         left, right = sides.real
         masks = [np.asarray(left < right), np.asarray(left >= right)]
+        sided = list(zip(self.choices, masks))
+        if self.is_long:  # a branch without points could only make the result's type complex
+            sided = [(side, mask) for side, mask in sided if mask.any()] or sided[:1]
         parts = [
-            branch([x[mask] for x in coordinates], frame, parameters, factors=factors)
-            for branch, mask in zip(self.branches, masks)
+            self.branch(side)([x[mask] for x in coordinates], frame, parameters, factors=factors)
+            for side, mask in sided
         ]
         found = np.full((len(parts[0]), *masks[0].shape), np.nan, np.result_type(*parts))
-        for part, mask in zip(parts, masks):
+        for part, (_, mask) in zip(parts, sided):
             found[:, mask] = part
         return found
 
 
-def _any_kind(functions: Sequence[Function]) -> Vectorised | _Choice:
+def _any_kind(functions: Sequence[Function], is_long: bool = False) -> Vectorised | _Choice:
     choice = next_choice(function.tree for function in functions if function.is_graph)
-    return _Choice(functions, choice) if choice else Vectorised(functions)
+    if not choice:
+        return Vectorised(functions)
+    return _Choice(functions, choice, is_long or functions[0].size > _LONG)
 
 
 def values(function: Function, points: Sequence[Array], frame: Frame, given: Parameters) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from flint import arb, fmpq
@@ -30,7 +31,9 @@ def summary(
     certified: CertifiedApproximation, notes: Sequence[str], digits: int | None
 ) -> dict[str, Any]:
     """The keys of `solve --json` that hold the answer."""
-    found = formula_text.summary(certified.solution, notes, digits)
+    found = formula_text.summary(
+        replace(certified.solution, values=certified.formulas), notes, digits
+    )
     if digits:
         found["notes"].append("The error bound is for the function before this rounding.")
     slopes = {name: list(map(rounded_up, own[1:])) for name, own in certified.bounds.items()}

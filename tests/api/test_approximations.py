@@ -208,7 +208,7 @@ def test_the_bound_holds_for_all_values_of_a_parameter():
 
 @pytest.mark.parametrize("kind", ["text", "markdown", "csv", "latex", "json", "html"])
 def test_reports_bound_the_solution_in_every_format(kind):
-    text = parabola().report(kind, at=["1/4"], digits=2)
+    text = re.sub("</?span>", "", parabola().report(kind, at=["1/4"], digits=2))
     assert re.search(r"0\.6[89].*0\.8[12]", text, re.DOTALL)
     assert wave().report(kind)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import fmpq
 
-from exactpde.certify.approximations.corners import with_corner_values
+from exactpde.certify.approximations.corners import with_corners_apart
 from exactpde.certify.formulas.certified import CertifiedFormulas
 from exactpde.certify.odes.certified import CertifiedInterval
 from exactpde.certify.rationals import rational
@@ -52,16 +52,19 @@ class CertifiedApproximation(CertifiedFormulas):
         return bool(self.proof.values)
 
     @cached_property
-    def solution(self) -> FormulaSolution:
-        stated = self.stated.solution
-        return stated if self.has_candidate else replace(stated, values=self._stored())
-
-    def _stored(self) -> list[Tree]:
+    def formulas(self) -> list[Tree]:
+        """By field, in the form that is shortest to write out."""
+        if self.has_candidate:
+            return self.stated.solution.values
         if self.proof.statement.is_ode:
             from exactpde.certify.approximations import odes
 
             return odes.trees(self.document, self.proof)
         from exactpde.certify.approximations import poisson
 
-        setting = self.stated.solution.problem.setting
-        return [with_corner_values(t, setting) for t in poisson.trees(self.document, self.proof)]
+        return poisson.trees(self.document, self.proof)
+
+    @cached_property
+    def solution(self) -> FormulaSolution:
+        values = self.formulas if self.has_candidate else map(with_corners_apart, self.formulas)
+        return replace(self.stated.solution, values=list(values))
