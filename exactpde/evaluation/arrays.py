@@ -11,7 +11,7 @@ from flint import acb, ctx, fmpq
 
 from exactpde.caller_state import others_may_run, shielded
 from exactpde.errors import InputError
-from exactpde.evaluation import inputs, mending
+from exactpde.evaluation import inputs, mending, precise
 from exactpde.evaluation.coordinates import Array, Call, Frame, flat
 from exactpde.evaluation.function import Function, formula_function
 from exactpde.evaluation.inputs import Given, Parameters
@@ -223,7 +223,19 @@ def _any_kind(functions: Sequence[Function], is_long: bool = False) -> Vectorise
     return _Choice(functions, choice, is_long or functions[0].size > _LONG)
 
 
+def _needs_balls(function: Function, points: Sequence[Array]) -> bool:
+    is_real = not any(map(np.iscomplexobj, points))
+    return function.is_approximate and is_real and bool(precise.needed_bits(function))
+
+
+def _in_balls(part: Function, points: Sequence[Array], frame: Frame, whole: Function) -> Array:
+    moved = [(x - centre) / scale for x, centre, scale in zip(points, *frame)]
+    return precise.values(part, moved, precise.needed_bits(whole) or _BITS_TO_COMPARE)
+
+
 def values(function: Function, points: Sequence[Array], frame: Frame, given: Parameters) -> Array:
+    if _needs_balls(function, points):
+        return _in_balls(function, points, frame, function)
     if "pieces" not in function.evaluators:
         found = _any_kind([function.closed])
         function.evaluators["pieces"] = found if isinstance(found, _Choice) else evaluator(function)
@@ -235,6 +247,9 @@ def gradients(
     function: Function, points: Sequence[Array], frame: Frame, given: Parameters
 ) -> Array:
     """By the given coordinates, which run along the last axis."""
+    if _needs_balls(function, points):
+        parts = (_in_balls(slope, points, frame, function) for slope in function.gradient())
+        return np.stack([part / scale for part, scale in zip(parts, frame.scale)], -1)
     if "slopes" not in function.evaluators:
         function.evaluators["slopes"] = _any_kind([slope.closed for slope in function.gradient()])
     slopes: Array = function.evaluators["slopes"](points, frame, given, factors=1 / frame.scale)

@@ -11,7 +11,7 @@ import numpy as np
 
 from exactpde.certify.approximations.certified import CertifiedApproximation
 from exactpde.errors import InputError
-from exactpde.evaluation import inputs
+from exactpde.evaluation import inputs, precise
 from exactpde.evaluation.coordinates import Array
 from exactpde.evaluation.function import Function, formula_function
 from exactpde.evaluation.kernels import kernel_setting
@@ -24,6 +24,7 @@ from exactpde.plots.panels import CUTS, RESOLUTION, Curves, Field, Scene, held_t
 from exactpde.plots.subjects import MOST, Subject, select
 from exactpde.plots.view import Span, View
 from exactpde.problems.formulas import FormulaSolution, IntervalProblem, IntervalSolution
+from exactpde.reports.intervals import approximations
 from exactpde.symbolic import printing
 from exactpde.symbolic.decimals import rounded_up
 from exactpde.symbolic.rounding import rounded
@@ -32,6 +33,7 @@ from exactpde.symbolic.tree import ZERO
 if TYPE_CHECKING:
     from exactpde.certify.formulas.certified import CertifiedFormulas
 
+_RESOLUTION_IN_BALLS = 101
 _TRIAL = 24  # points along an axis, at which a slice is tried
 _ZOOMS, _ZOOM_POINTS = 4, 12  # each zoom is on the two cells around the largest value
 _GROWTH = 1.5  # in the last zoom, of a function that is taken to have a pole
@@ -44,6 +46,8 @@ def compose(certified: CertifiedFormulas, view: View) -> Scene:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RuntimeWarning)
         composer = _Composer(certified.solution, view)
+        if isinstance(certified, CertifiedApproximation) and not composer.on_line:
+            composer.draw_approximations(approximations.functions(certified))
         panels = composer.panels()
     notes = [f"PROVED {certified.claim}, statement {certified.digest[:12]}", *composer.notes]
     if isinstance(certified, CertifiedApproximation):
@@ -81,11 +85,19 @@ class _Composer:
             self.setting = kernel_setting(self.setting)
         self.mask, self.notes = Mask(self.setting, view), list[str]()
         self.marks: list[float] = []
+        self.functions: Sequence[Function] = ()
+        self.resolution = RESOLUTION
+
+    def draw_approximations(self, functions: Sequence[Function]) -> None:
+        """They stand in for the values. Those that doubles cannot evaluate get a coarser grid."""
+        self.functions = functions
+        if any(map(precise.needed_bits, functions)):
+            self.resolution = _RESOLUTION_IN_BALLS
 
     def panels(self) -> list[Curves | Field]:
         chosen = self._subjects()
         chart = self._chart(chosen)
-        count = (self.view.resolution or RESOLUTION) * (4 if len(chart.axes) == 1 else 1)
+        count = (self.view.resolution or self.resolution) * (4 if len(chart.axes) == 1 else 1)
         found = [panel for subject in chosen for panel in self._panels(subject, chart, count)]
         if self.on_line and len(chosen) == 1 and len(chart.axes) == 2:
             found += self._cuts(chosen[0], chart, 4 * count)
@@ -105,7 +117,7 @@ class _Composer:
             trees, prefix, self.notes = drawn_vector(self.on_line, view)
         elif view.element is not None:
             raise InputError(f"the certificate has no basis element {view.element}: it has none")
-        values = (formula_function(tree, self.setting) for tree in trees)
+        values = iter(self.functions or [formula_function(tree, self.setting) for tree in trees])
         named: dict[str, Function | list[Function]] = {
             name: next(values) if length is None else [next(values) for _ in range(length)]
             for name, length in problem.unknowns.items()

@@ -21,6 +21,7 @@ from exactpde.regression.baselines import against_stored
 from exactpde.regression.replaying import State
 from exactpde.symbolic.decimals import rounded_up
 
+GALLERY = Path(__file__).parents[2] / "certificates" / "approximations"
 SINE = {"equations": ["u'' = -pi^2*sin(pi*x)"], "conditions": ["u(0) = 0", "u(1) = 0"]}
 WAVE = {"equations": ["u'' + 900*u = 0"], "conditions": ["u(0) = 0", "u'(0) = 30"]}
 DISC = {
@@ -377,3 +378,55 @@ def test_no_advice_where_it_would_not_help(line):
     done = command("solve", *shlex.split(line))
     assert done.status in (3, 4)
     assert "accuracy" not in done.out + done.err
+
+
+@cache
+def ell():
+    """The data are harmonic, and so are the solution."""
+    return exactpde.solve(
+        "lap(u) = 0",
+        conditions="u = exp(x)*cos(y) on boundary",
+        domain="polygon([0, 0], [2, 0], [2, 1], [1, 1], [1, 2], [0, 2])",
+        accuracy="1e-11",
+    )
+
+
+ON_THE_EDGE = [(0, 0), (1, 1), (2, 1), (1, 1.5), (0.5, 0), (1, 2)]
+
+
+@pytest.mark.parametrize(("x", "y"), ON_THE_EDGE)
+def test_corners_and_edges_have_bounds(x, y):
+    assert holds(ball := ell()["u"].ball(x, y), lambda: mpmath.exp(x) * mpmath.cos(y))
+    assert ball.rad() < 1.01e-11
+    (row,) = json.loads(ell().report("json", at=[(x, y)]))
+    assert float(row["real"][0]) < mpmath.exp(x) * mpmath.cos(y) < float(row["real"][1])
+
+
+def test_the_notch_of_a_polygon_is_outside():
+    with pytest.raises(InputError, match="outside"):
+        ell()["u"].ball("1 + 1e-30", "1 + 1e-30")
+
+
+def test_corners_have_values_on_arrays_and_in_code():
+    np = pytest.importorskip("numpy")
+    square = exactpde.load(GALLERY / "torsion_of_a_square.cert.json")
+    x, y, names = np.array([0, 1, 1, 0, 0.5, 0.5]), np.array([0, 0, 1, 1, 0, 0.5]), {}
+    exec(square.export("numpy"), names)
+    for values in (square["u"](x, y), names["solution_value"](x, y)):
+        assert np.abs(values - [0, 0, 0, 0, 0, 0.0736713532815]).max() < 1e-8
+
+
+def test_a_fit_that_cancels_is_accurate_on_arrays_and_its_code_warns():
+    np = pytest.importorskip("numpy")
+    found = exactpde.solve(
+        "lap(u) = 0",
+        conditions="u = x^2 on boundary",
+        domain="polygon([0, 0], [2, 0], [2, 1], [1, 1], [1, 2], [0, 2])",
+        accuracy="1e-11",
+    )
+    x, y = np.transpose([*ON_THE_EDGE, (0.99, 0.99)])
+    truth = [*x[:-1] ** 2, 1.0267919261073620]  # the last is from a fit at a higher precision
+    assert np.abs(found["u"](x, y) - truth).max() < 1e-11
+    assert abs(found["u"].gradient(0.5, 0)[0] - 1) < 1e-6
+    with pytest.warns(RuntimeWarning, match="cancel"):
+        assert "cancel" in found.export("c")
