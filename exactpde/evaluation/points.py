@@ -67,7 +67,7 @@ def _term(term: Spread, values: Mapping[str, Number]) -> acb:
     return acb(hull(*term.real), hull(*term.imag)) * monomial
 
 
-def _has_width(value: Given) -> bool:
+def has_width(value: Given) -> bool:
     if isinstance(value, Expr):
         return bool(value.inputs())
     return isinstance(value, acb) and not value.is_exact()
@@ -91,7 +91,7 @@ def _refined(
 
     With widths in the input, it also ends when more precision does not narrow the ball.
     """
-    has_widths |= any(map(_has_width, given.values()))
+    has_widths |= any(map(has_width, given.values()))
     wanted, guard, last = whole_bits(bits), 32, None
     while True:
         with ctx.workprec(wanted + guard):

@@ -68,6 +68,7 @@ def write_problem(path, keys):
         ({"accuracy": "1e-5", "find": "general"}, "accuracy is for solutions"),
         ({"accuracy": "1e-5", "equations": ["u'' = u^2"]}, "not linear"),
         (DISC | {"accuracy": "1e-5", "domain": None}, "bounded domain"),
+        (DISC | {"accuracy": "1e-5", "domain": "x > 0"}, "no limit on y"),
         (
             {"accuracy": 1, "equations": ["u'' = k*sin(x)*u"], "parameters": {"k": "symbol"}},
             "for each symbol: k",
@@ -400,6 +401,16 @@ def test_corners_and_edges_have_bounds(x, y):
     assert ball.rad() < 1.01e-11
     (row,) = json.loads(ell().report("json", at=[(x, y)]))
     assert float(row["real"][0]) < mpmath.exp(x) * mpmath.cos(y) < float(row["real"][1])
+
+
+def test_a_corner_may_be_irrational_and_data_may_name_their_places():
+    sides = ["u(0, y) = 0", "u(pi, y) = 0", "u(x, 0) = 0", "u(x, 1) = 0"]
+    keys = {"equations": "lap(u) = 1", "conditions": sides, "domain": ["0 < x < pi", "0 < y < 1"]}
+    found = exactpde.solve(keys := keys | {"accuracy": "1e-4"})
+    assert found["u"].ball("pi", 1).contains(0)
+    assert abs(found["u"].mpmath("pi", 1)) < 1e-4
+    assert found.report(at=["pi, 0"])
+    assert exactpde.check(found.save(), problem=keys).claim == "approximation"
 
 
 def test_the_notch_of_a_polygon_is_outside():

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 
 from exactpde.certify.approximations.certified import CertifiedApproximation
 from exactpde.certify.compare import formulas, intervals
+from exactpde.certify.formulas.faces import on_its_plane
 from exactpde.certify.odes.certified import CertifiedInterval
 from exactpde.certify.read.certified import Checked
-from exactpde.problems.formulas import FormulaProblem
+from exactpde.errors import UndecidedError
+from exactpde.problems.formulas import FormulaProblem, Row
 from exactpde.problems.problem import Posed
 from exactpde.symbolic.decimals import rounded_up, shorter
-
-__all__ = ["concerns_accuracy", "difference", "missed_accuracy", "other_problem"]
 
 
 def concerns_accuracy(certified: Checked, wanted: Posed) -> bool:
@@ -39,7 +40,15 @@ def other_problem(certified: Checked, wanted: Posed, new: Checked | None = None)
         return None
     if isinstance(certified.stated, CertifiedInterval):
         return intervals.difference(certified.stated, wanted)
-    return formulas.difference(certified.stated, replace(wanted, accuracy=None))
+    conditions = list(map(_with_face, wanted.conditions))
+    return formulas.difference(certified.stated, replace(wanted, conditions=conditions))
+
+
+def _with_face(row: Row) -> Row:
+    """An approximation states u(x, 0) = g as u = g on y = 0."""
+    with suppress(UndecidedError):
+        return on_its_plane(row)
+    return row
 
 
 def _is_decisive(certified: CertifiedInterval) -> bool:

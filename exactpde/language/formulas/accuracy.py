@@ -14,7 +14,8 @@ from exactpde.language.formulas.odes import IntervalBuilder, is_linear_in_unknow
 from exactpde.language.keys import Keys, read_keys
 from exactpde.language.parsed import Parsed
 from exactpde.language.refusals import NotLinearError
-from exactpde.problems.formulas import FormulaProblem
+from exactpde.problems.formulas import Domain, FormulaProblem
+from exactpde.symbolic.tree import names_in
 
 
 @held()
@@ -38,10 +39,22 @@ def _problem(keys: Keys) -> FormulaProblem:
             )
         builder = Builder(keys, None if keys.candidate is not None else [])
         accuracy, problem = _accuracy(builder), builder.problem()
+        _require_limits(problem)
     for row in (*problem.equations, *problem.conditions):
         if not is_linear_in_unknowns(row.left - row.right):
             raise NotLinearError(f"accuracy needs a linear problem, and {row.label} is not linear")
     return replace(problem, accuracy=accuracy)
+
+
+def _require_limits(problem: FormulaProblem) -> None:
+    """Only a variable that the domain does not mention is found here."""
+    domain = problem.setting.domain or Domain()
+    limited = {*names_in(*domain.positive), *problem.variables[: 2 * bool(domain.polygon)]}
+    free = [name for name in problem.variables if name not in limited]
+    if free and not problem.setting.coordinates:
+        raise InputError(
+            f"accuracy needs a bounded domain, and this one sets no limit on {free[0]}"
+        )
 
 
 def _accuracy(builder: Builder) -> fmpq:

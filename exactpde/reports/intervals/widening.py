@@ -18,7 +18,9 @@ from exactpde.reports.intervals import places
 from exactpde.reports.intervals.cells import Point
 from exactpde.reports.intervals.jumps import with_choices
 from exactpde.symbolic.balls import Ball, Balls, hull
-from exactpde.symbolic.tree import Number, Piecewise, Tree, Unknown
+from exactpde.symbolic.branches import chosen
+from exactpde.symbolic.calculus import Calculus
+from exactpde.symbolic.tree import ZERO, Number, Piecewise, Tree, Unknown
 
 _GUARDS = (64, 512, 4096)
 
@@ -26,9 +28,15 @@ _GUARDS = (64, 512, 4096)
 class _TrueValues(Balls):
     """The unknowns of a recipe stand for the true solutions."""
 
-    def __init__(self, function: ApproximateFunction, values: Mapping[str, Ball]) -> None:
+    def __init__(
+        self, function: ApproximateFunction, values: Mapping[str, Ball], exact: Point
+    ) -> None:
         super().__init__(values)
-        self.parts = function.parts
+        self.parts, self.move = function.parts, Calculus(exact).tidy
+
+    def _is_off_corner(self, left: Tree, right: Tree) -> bool | None:
+        """Balls cannot tell that a point such as (pi, 1) is exactly a corner."""
+        return False if left is ZERO and self.move(right) is ZERO else None
 
     def other(self, tree: Tree) -> Ball:
         if not isinstance(tree, Unknown):
@@ -36,6 +44,8 @@ class _TrueValues(Balls):
         part = self.parts[tree.field]
         stored = _stored_tree(part, tree.variables)
         kind = _BothSides if len(part.stored.variables) == 1 else Balls
+        if kind is Balls:
+            (stored,) = chosen([stored], self._is_off_corner)
         error = arb(0, arb(_bound(part, tree.variables)).upper())
         value = acb(kind(self.values)(stored))
         return acb(value.real + error, 0 if part.is_real else value.imag + error)
@@ -90,17 +100,20 @@ def _coordinate(name: str, value: Given) -> Tree:
 def ball(whole: Function, given: Mapping[str, Given], bits: object) -> arb | acb:
     """It holds the true value, for all values of the interval parameters."""
     require_in_domain(function := ApproximateFunction.holding(whole), given)
-    found = _enclosure(function, lambda: {n: inputs.enclosed(v) for n, v in given.items()}, bits)
+    exact = {n: _coordinate(n, v) for n, v in given.items() if not points.has_width(v)}
+    found = _enclosure(
+        function, lambda: {n: inputs.enclosed(v) for n, v in given.items()}, exact, bits
+    )
     return found.real if found.imag.is_zero() else found
 
 
 def at_point(function: ApproximateFunction, point: Point, bits: int) -> acb:
     places.locate(point, function.setting, "the domain")
-    return _enclosure(function, lambda: {n: Balls({})(c) for n, c in point.items()}, bits)
+    return _enclosure(function, lambda: {n: Balls({})(c) for n, c in point.items()}, point, bits)
 
 
 def _enclosure(
-    function: ApproximateFunction, values: Callable[[], dict[str, Ball]], bits: object
+    function: ApproximateFunction, values: Callable[[], dict[str, Ball]], exact: Point, bits: object
 ) -> acb:
     """The precision rises until rounding adds next to nothing to what the bounds leave open."""
     wanted, last = points.whole_bits(bits), None
@@ -108,7 +121,7 @@ def _enclosure(
         with ctx.workprec(wanted + guard):
             intervals = {name: acb(hull(*ends)) for name, ends in function.intervals.items()}
             try:
-                found = acb(_TrueValues(function, intervals | values())(function.recipe))
+                found = acb(_TrueValues(function, intervals | values(), exact)(function.recipe))
             except ZeroDivisionError:
                 raise function.no_value() from None
             if found.is_finite():
