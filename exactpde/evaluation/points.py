@@ -50,9 +50,11 @@ def middles(function: Function) -> dict[str, Number]:
 
 def _piece(function: Function, given: Mapping[str, Given]) -> Tree:
     """Balls cannot tell that a point such as pi/2 lies exactly on the edge of a piece."""
-    return function.near(
-        {name: v for name, v in given.items() if isinstance(v, Expr) and not v.inputs()}
-    )
+    exact = {name: v for name, v in given.items() if isinstance(v, Expr) and not v.inputs()}
+    if exact and function.is_approximate:  # a corner is told by all its coordinates together
+        tower = next(iter(exact.values())).tower
+        exact |= {name: Expr.number(tower, v) for name, v in given.items() if isinstance(v, fmpq)}
+    return function.near(exact)
 
 
 def _over_intervals(function: Function, tree: Tree, values: Mapping[str, Number]) -> acb:

@@ -122,6 +122,14 @@ def test_json_has_the_bounds_and_the_whole_function():
     assert abs(formula.subs({"x": 0.5, "y": 0.25}) - mpmath.exp(0.5) * mpmath.cos(0.25)) < 1e-6
 
 
+def test_json_has_a_long_polynomial_in_monomials():
+    keys = {"conditions": "u = exp(x)*cos(y) on boundary", "domain": "x^2 + y^2 + z^2 < 1"}
+    text = exactpde.solve("lap(u) = 0", accuracy="1e-12", **keys).as_dict()["solution"]["u"]
+    assert len(text) < 200_000
+    value = eval(text.replace("^", "**"), {"x": 0.5, "y": 0.25, "z": 0.5})
+    assert abs(value - mpmath.exp(0.5) * mpmath.cos(0.25)) < 1e-11
+
+
 @pytest.mark.parametrize("x", ["0", "1/7", "1", "3", "pi"])
 def test_balls_hold_the_solution_and_its_slope(x):
     def place():

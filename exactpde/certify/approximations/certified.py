@@ -67,4 +67,4 @@ class CertifiedApproximation(CertifiedFormulas):
     @cached_property
     def solution(self) -> FormulaSolution:
         values = self.formulas if self.has_candidate else map(with_corners_apart, self.formulas)
-        return replace(self.stated.solution, values=list(values))
+        return replace(self.stated.solution, stored=list(values))
