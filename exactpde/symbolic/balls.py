@@ -152,7 +152,7 @@ class Balls(Evaluator[Ball]):
         """How far the tree is shown to be analytic around a removable pole, if this is one."""
 
         def is_analytic(part: Tree, place: acb) -> bool:
-            inner = _AnalyticBalls({**self.values, variable: place}, frozenset([variable]))
+            inner = AnalyticBalls({**self.values, variable: place}, frozenset([variable]))
             with suppress(ZeroDivisionError):
                 return acb(inner(part)).is_finite()
             return False
