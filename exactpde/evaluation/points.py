@@ -50,9 +50,11 @@ def middles(function: Function) -> dict[str, Number]:
 
 def _piece(function: Function, given: Mapping[str, Given]) -> Tree:
     """Balls cannot tell that a point such as pi/2 lies exactly on the edge of a piece."""
-    return function.near(
-        {name: v for name, v in given.items() if isinstance(v, Expr) and not v.inputs()}
-    )
+    exact = {name: v for name, v in given.items() if isinstance(v, Expr) and not v.inputs()}
+    if exact and function.is_approximate:  # a corner is told by all its coordinates together
+        tower = next(iter(exact.values())).tower
+        exact |= {name: Expr.number(tower, v) for name, v in given.items() if isinstance(v, fmpq)}
+    return function.near(exact)
 
 
 def _over_intervals(function: Function, tree: Tree, values: Mapping[str, Number]) -> acb:
@@ -67,7 +69,7 @@ def _term(term: Spread, values: Mapping[str, Number]) -> acb:
     return acb(hull(*term.real), hull(*term.imag)) * monomial
 
 
-def _has_width(value: Given) -> bool:
+def has_width(value: Given) -> bool:
     if isinstance(value, Expr):
         return bool(value.inputs())
     return isinstance(value, acb) and not value.is_exact()
@@ -91,7 +93,7 @@ def _refined(
 
     With widths in the input, it also ends when more precision does not narrow the ball.
     """
-    has_widths |= any(map(_has_width, given.values()))
+    has_widths |= any(map(has_width, given.values()))
     wanted, guard, last = whole_bits(bits), 32, None
     while True:
         with ctx.workprec(wanted + guard):
