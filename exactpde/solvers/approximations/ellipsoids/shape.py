@@ -16,7 +16,7 @@ from exactpde.solvers.approximations.ellipsoids.frames import Field, Frame, bina
 from exactpde.symbolic import building
 from exactpde.symbolic.balls import Balls
 from exactpde.symbolic.calculus import Calculus
-from exactpde.symbolic.tree import Tree
+from exactpde.symbolic.tree import ZERO, Tree
 
 # The share of the accuracy that a fit may miss, and its least degree. Samples may miss a spike.
 _ATTEMPTS = ((fmpq(1, 100), 7), (fmpq(1, 10**5), 40))
@@ -85,7 +85,8 @@ class Ellipsoid:
             fit = fitter.fit(*fields, has_harmonic=formula is None)
             degree = max(map(sum, fit.polynomial), default=0)
             yield _draft(frame.rounded(bits + 2 * degree), fit, bits, formula)
-            if not fit.misfit < accuracy:  # the highest degree has been tried
+            # A higher degree cannot be had, or else would make the cells in space dearer still.
+            if not fit.misfit < accuracy or (self.count == 3 and source is not ZERO):
                 return
 
     def _bits(self, trees: Sequence[Tree], accuracy: fmpq) -> int:
