@@ -4,37 +4,71 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from flint import arb, fmpq
 
 from exactpde.algebra.field.enclose import exact_value
-from exactpde.errors import UndecidedError
+from exactpde.algebra.field.tower import Tower
+from exactpde.algebra.forms.expansion import Expansion
+from exactpde.algebra.forms.readable import readable
+from exactpde.errors import InputError, UndecidedError
 from exactpde.evaluation.approximate import ApproximateFunction
 from exactpde.problems.formulas import FormulaProblem, IntervalProblem
 from exactpde.reports import formula_text
 from exactpde.reports.intervals import widening
 from exactpde.reports.intervals.approximations import sample_points
+from exactpde.symbolic.building import joined, summands
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.decimals import leading_exponent, rounded_up, shorter, significant
 from exactpde.symbolic.printing import brief, shorten
+from exactpde.symbolic.shortening import written_size
+from exactpde.symbolic.tree import Call, Piecewise, Power, Sum, Tree, names_in, rational, walk
 
 if TYPE_CHECKING:
     from exactpde.certify.approximations.certified import CertifiedApproximation
 
 _MOST_DIGITS = 60  # in a value, unless more are asked for
 _MOST_VALUES = 9
+_LONG = 20_000  # leaves of a formula, when it is written out
 
 
 def summary(
     certified: CertifiedApproximation, notes: Sequence[str], digits: int | None
 ) -> dict[str, Any]:
     """The keys of `solve --json` that hold the answer."""
-    found = formula_text.summary(certified.solution, notes, digits)
+    variables = certified.solution.problem.variables
+    values = certified.formulas
+    if not certified.has_candidate:
+        values = [_without_sharing(tree, variables) for tree in values]
+    found = formula_text.summary(replace(certified.solution, stored=values), notes, digits)
     if digits:
         found["notes"].append("The error bound is for the function before this rounding.")
     slopes = {name: list(map(rounded_up, own[1:])) for name, own in certified.bounds.items()}
     return {"error_bound": rounded_up(certified.bound), "derivative_bounds": slopes, **found}
+
+
+def _without_sharing(tree: Tree, variables: list[str]) -> Tree:
+    """Polynomials that are built by a recurrence are far shorter in monomials than written out."""
+    beyond: dict[Tree, bool] = {}
+    for node in walk([tree]):
+        beyond[node] = _is_beyond_polynomials(node) or any(map(beyond.get, node.children()))
+    plain = [term for term in summands(tree) if not beyond[term]]
+    if not plain or written_size(whole := Sum(tuple(plain))) < _LONG:
+        return tree
+    try:
+        expanded = readable(Expansion(Tower(variables))(whole))
+    except (InputError, UndecidedError):
+        return tree
+    return joined([expanded, *(term for term in summands(tree) if beyond[term])])
+
+
+def _is_beyond_polynomials(node: Tree) -> bool:
+    if isinstance(node, Power):
+        exponent = rational(node.exponent)
+        return not (exponent and exponent > 0 and exponent.q == 1) and bool(names_in(node.base))
+    return isinstance(node, Call | Piecewise)
 
 
 def where(problem: FormulaProblem) -> str:

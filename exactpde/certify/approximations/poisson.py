@@ -88,9 +88,8 @@ def _of_candidate(problem: FormulaProblem, shape: Shape, accuracy: fmpq) -> Meas
     fine = accuracy * _REFERENCE_SHARE
     drafts: list[Draft] = []
     reference = _best(replace(problem, candidate=[]), shape.drafts(fine), fine, drafts.append)
-    point, distance = farthest(
-        candidate, *trees(*reference), problem.variables, shape, bits=drafts[-1].bits
-    )
+    (near,) = trees(*reference)
+    point, distance = farthest(candidate, near, problem.variables, shape, drafts[-1].bits)
     if (least := distance - reference.bound) > accuracy:
         place = ", ".join(f"{name} = {value}" for name, value in zip(problem.variables, point))
         raise RefutedError(
