@@ -141,7 +141,7 @@ def test_a_candidate_is_proved_or_refuted_close_to_its_error(name, tmp_path):
         (DISC, 0, "i*x", "no real value"),
         ("x^2 - y^2 < 1", 0, "x", "not bounded"),
         ("x^2 + y^2 > 1", 0, "x", "not bounded"),
-        (DISC, "z", 0, "not bounded"),
+        ("x^2 + (y - z)^2 < 1", 1, 0, "not bounded"),
         ("x^4 + y^4 < 1", 0, "x", "degree 2"),
         ("sqrt(x^2 + y^2) < 1", 0, "x", "such as x\\^2 \\+ y\\^2 < 1"),
     ],
