@@ -449,3 +449,14 @@ def test_a_fit_that_cancels_is_accurate_on_arrays_and_its_code_warns():
     assert abs(found["u"].gradient(0.5, 0)[0] - 1) < 1e-6
     with pytest.warns(RuntimeWarning, match="cancel"):
         assert "cancel" in found.export("c")
+
+
+def test_code_for_tensors_keeps_many_pieces_apart():
+    """NumPy stands in for JAX, whose functions here have the same names."""
+    np = pytest.importorskip("numpy")
+    keys = {"conditions": ["u(0) = 0", "u'(0) = 200"], "interval": [0, 1], "accuracy": "1e-12"}
+    code = exactpde.solve("u'' + 40000*u = 0", **keys).export("jax")
+    assert "piece12" in code
+    names, x = {"jnp": np}, np.linspace(0, 1, 201)
+    exec(re.sub(r"(?m)^import jax.*|jax\.lax\.stop_gradient", "", code), names)
+    assert np.abs(names["solution_value"](x) - np.sin(200 * x)).max() < 1e-11
