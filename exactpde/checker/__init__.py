@@ -12,6 +12,7 @@ docs/certificate-format.md says what it must check. A good order for reading:
 5. `claims/` has the other claims: `residual` with `normal_form`, `basis` with `orthogonality`,
    `matrix`, `obstruction`, `enclosure` with `elimination`, and `ode` with `ode_operators`.
 6. `formulas/` reads version 2's nodes. Of the above it uses `reading`, the limits and `intervals`.
+7. `bounds/` builds on `formulas/`, and bounds the error of an approximation.
 
 No verdict depends on the rest. `describe` and `core/printing/` say what was proved, and `__main__`
 and `console` are the command.
