@@ -17,8 +17,8 @@ from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.printing import text
 from exactpde.symbolic.tree import At, Name, Number, Tree, walk
 
-_COARSE = "1/100"
-_ADVICE = "For an approximation with a proved error bound, give an accuracy (--accuracy 1e-10)"
+_COARSE = "0.01"
+_ADVICE = f"For an approximation with a proved error bound, give an accuracy (--accuracy {_COARSE})"
 
 
 @contextmanager

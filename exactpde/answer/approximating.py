@@ -61,5 +61,5 @@ def _exact_instead(problem: IntervalProblem, failure: Exception) -> Answer:
         return IntervalAnswer(certified, notes)
     if problem.candidate and difference(certified, problem):
         raise failure from None
-    note = f"This is the exact solution, whose error is 0. It was not approximated: {failure}"
+    note = f"This is the exact solution, whose error is 0. For an approximation, {failure}"
     return IntervalAnswer(certified, [*notes, note.rstrip(".") + "."])

@@ -366,7 +366,7 @@ def test_the_advice_works(line):
     done = command("solve", *shlex.split(line))
     assert done.status in (2, 3, 4)
     (advice,) = re.findall("For an approximation.*", done.out + done.err)
-    flags = shlex.split(" ".join(re.findall(r"--\w+ (?:'[^']*'|[\w-]+)", advice)))
+    flags = shlex.split(" ".join(re.findall(r"--\w+ (?:'[^']*'|[\w.-]+)", advice)))
     followed = command("solve", *shlex.split(line), *flags)
     assert (followed.status, "PROVED approximation" in followed.out) == (0, True)
 

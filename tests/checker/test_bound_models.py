@@ -116,7 +116,10 @@ def test_an_error_in_the_argument_is_carried_along(name):
         lambda x: call("bessely", forms.ONE, x * forms.half_turns(forms.HALF) - 4),
         lambda x: call("tan", x * 2),
         lambda x: x**-THIRD,
-        lambda x: forms.of(forms.atom("integral", forms.ZERO, x, label=("x", x))),
+        lambda x: forms.of(forms.atom("integral", forms.number(-2), x + 2, label=("x", x**-2))),
+        lambda x: forms.of(
+            forms.atom("integral", forms.ZERO, x * forms.half_turns(forms.HALF), label=("x", x))
+        ),
     ],
 )
 def test_a_pole_or_a_cut_in_the_cell_has_no_model(form):
@@ -136,6 +139,18 @@ def test_a_positive_power_is_bounded_at_a_zero_of_its_base():
 def test_a_model_past_the_limit_is_refused_before_it_is_made():
     with pytest.raises(PastLimitError, match="terms"):
         Space(400, 64, 3)
+
+
+@pytest.mark.parametrize(("order", "count"), [(2, 1), (24, 1), (4, 2)])
+def test_an_integral_between_two_models_holds_the_true_values(order, count):
+    generator, space, x = random.Random(order), Space(order, 96, count), forms.name("x")
+    inner, function = argument(space, count, generator, is_complex=False)
+    form = forms.of(forms.atom("integral", x * 2, x + 3, label=("x", call("cos", x))))
+    model = functions.Models(space, {"x": inner})(form)
+    assert_holds(
+        model, lambda p: mp.sin(function(p) + 3) - mp.sin(2 * function(p)), count, generator
+    )
+    assert order < 20 or model.radius().high < 1e-15
 
 
 def test_ends_and_means_of_the_exponential():

@@ -55,7 +55,7 @@ def measure(
         if not isinstance(proof, ApproximationProof):
             raise ExactPDEError("the checker did not read the certificate as an approximation")
         # Only the last obligation reads the bounds, so it alone is met again for the true ones.
-        estimate, floor = proof.estimate, accuracy / 10**30
+        estimate, floor = proof.estimate, min(accuracy, fmpq(1)) / 10**30
         bounds = {
             name: [_stated(error, floor, accuracy) for error in errors]
             for name, errors in estimate.errors.items()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
 from math import ceil
 from typing import Any
@@ -25,6 +26,7 @@ from exactpde.symbolic.printing import text
 from exactpde.symbolic.tree import IMAGINARY_UNIT, ZERO, Name, Number, Piecewise, Tree
 
 _ATTEMPTS = 4
+_MODEST_BITS = 200  # these are tried for the message, if many more are out of reach
 _REFERENCE_BITS = 20  # a candidate is compared with a function that is this much more accurate
 
 
@@ -48,6 +50,9 @@ def _search(posed: Posed, accuracy: fmpq) -> Measured:
         try:
             found = fit(posed, digits, accuracy * (1 - fmpq(2) ** (4 - _REFERENCE_BITS)))
         except UndecidedError as failure:
+            if best is None and digits > 2 * _MODEST_BITS and not posed.problem.candidate:
+                with suppress(UndecidedError):
+                    best = _measured(posed, fit(posed, _MODEST_BITS, accuracy), fmpq(1, 10**60))
             raise UndecidedError(_out_of_reach(str(failure), best)) from None
         try:
             measured = _measured(posed, found, accuracy)

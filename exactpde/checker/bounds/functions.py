@@ -16,6 +16,7 @@ from operator import add, mul
 from gmpy2 import get_exp, mpq
 
 from exactpde.checker.bounds.models import Model, Space
+from exactpde.checker.core.budget import spend
 from exactpde.checker.formulas.enclosing import Enclosures
 from exactpde.checker.formulas.forms import Atom, Exponent, Form, atom, name, number, of
 from exactpde.checker.formulas.functions import FUNCTIONS
@@ -23,6 +24,7 @@ from exactpde.checker.formulas.places import Derivatives
 from exactpde.checker.numbers.intervals import Box
 
 _ARGUMENT = "0"  # no name in a certificate is a digit
+_MOST_CUTS, _NOISY_BITS = 6, 28  # an integral is halved until its error is mere rounding
 
 
 def _tighter(a: Model, series: Callable[[Model], Model], box: Callable[[Box], Box]) -> Model:
@@ -117,7 +119,7 @@ class Models:
         return reduce(add, terms, self.space.zero)
 
     def _power(self, a: Atom, exponent: Exponent) -> Model:
-        if not a.names:
+        if not (a.names or _holds_integral(a)):
             return self.space.constant(Enclosures(self.space.rounding, {})(of(a, exponent)))
         if exponent != int(exponent):
             return self._root(self.power(a, 1), exponent)
@@ -141,9 +143,11 @@ class Models:
     def _atom(self, a: Atom) -> Model:
         if a.kind == "name":
             return self.values[a.label]
+        inside = list(map(self, a.arguments))
+        if a.kind == "integral":
+            return self._integral(*a.label, *inside)
         if a.kind != "bracket" and a.kind not in FUNCTIONS:
             raise ArithmeticError
-        inside = list(map(self, a.arguments))
         is_real = all(model.is_real for model in inside)
         if a.kind in ("bracket", "exp", "log"):
             return inside[0] if a.kind == "bracket" else (exp if a.kind == "exp" else log)(*inside)
@@ -154,6 +158,42 @@ class Models:
             return found.part(0) if is_real and not row.conjugate else found
         orders = [order.rational() for order in a.arguments[:-1]]
         return _by_derivative(a.kind, orders, inside[-1])
+
+    def _integral(self, variable: str, integrand: Form, start: Model, end: Model) -> Model:
+        """From the centre of `start` to that of `end`, and from each centre to its model."""
+        if not (start.is_real and end.is_real):
+            raise ArithmeticError
+        space, line = self.space, Space(self.space.order, self.space.bits)
+        names = integrand.names() - {variable}
+        parameters = {name: line.constant(self.values[name].range()) for name in names}
+        t = line.polynomial([[mpq(0), mpq(1)]])
+
+        def area(middle: Model, radius: Model, cuts: int) -> Model:
+            with suppress(ArithmeticError):
+                model = Models(line, {**parameters, variable: middle + radius * t})(integrand)
+                if not cuts or model.error.bit_length() < _NOISY_BITS:
+                    return model.mean() * radius.doubled(1)
+            if not cuts:
+                raise ArithmeticError
+            half = radius.doubled(-1)
+            return area(middle - half, half, cuts - 1) + area(middle + half, half, cuts - 1)
+
+        def beyond(a: Model) -> Model:
+            slope = Models(space, {**self.values, variable: a})(integrand)
+            return _integrated(a, space.rounding.number(0), slope)
+
+        low, high = (line.constant(a.centre().range()) for a in (start, end))
+        between = area((high + low).doubled(-1), (high - low).doubled(-1), _MOST_CUTS)
+        return space.constant(between.range()) + beyond(end) - beyond(start)
+
+
+def _holds_integral(a: Atom) -> bool:
+    """An enclosure would give it only a few digits."""
+    inner = {a}
+    while inner and not any(own.kind == "integral" for own in inner):
+        spend(len(inner))
+        inner = {own for outer in inner for form in outer.arguments for own in form.atoms()}
+    return bool(inner)
 
 
 def _by_derivative(function: str, orders: list[mpq], a: Model) -> Model:

@@ -91,6 +91,11 @@ HARD = {
     "a root at an end": ("u' = sqrt(x) : u(0) = 0", 2 * X ** sp.Rational(3, 2) / 3),
     "a Bessel function": ("u' = -2*besselj(1, 2*x) : u(0) = 1", sp.besselj(0, 2 * X)),
     "a steep source": ("u' = tanh(60*x) : u(0) = 0", sp.log(sp.cosh(60 * X)) / 60),
+    "integrals of known functions": (
+        "u' = integral(exp(-s^2), s, -x, 2*x) : u(0) = integral(1/(1 + 9*s^2), s, 0, 1)^2",
+        sp.integrate(sp.sqrt(sp.pi) * (sp.erf(2 * X) + sp.erf(X)) / 2, (X, 0, X))
+        + sp.atan(3) ** 2 / 9,
+    ),
     "a complex modulus": (
         "u' = abs(x + i) : u(0) = 0",
         (X * sp.sqrt(X**2 + 1) + sp.asinh(X)) / 2,
@@ -171,6 +176,11 @@ def test_a_problem_without_a_bound_says_why(problem, says):
 def test_a_point_that_moves_with_a_parameter_is_undecided():
     with pytest.raises(UndecidedError, match="depends on a"):
         solve("u'' = x*u : u(0) = 1; u(a) = 0", parameters={"a": "2 +/- 0.1"})
+
+
+def test_an_accuracy_out_of_reach_names_a_bound_within_it():
+    with pytest.raises(UndecidedError, match=r"limit on the degree.*best bound found is .*e-[67]\d"):
+        solve("u'' + x*u = 1 : u(0) = 0; u(1) = 0", "1e-3000")
 
 
 def test_the_best_bound_is_named_and_can_be_asked_for():

@@ -7,7 +7,6 @@ from functools import lru_cache
 
 from flint import acb, acb_series, ctx, fmpq
 
-from exactpde.errors import UndecidedError
 from exactpde.symbolic.balls import Ball, Balls
 from exactpde.symbolic.building import add, multiply, split, summands
 from exactpde.symbolic.calculus import Calculus
@@ -56,17 +55,15 @@ class Series(Evaluator[acb_series]):
         if tree.function == "abs":  # of a complex function, or it would have been cut into pieces
             inside = self(tree.arguments[0])
             return self.power(inside * acb_series([c.conjugate() for c in inside.coeffs()]), HALF)
-        slope = self(Calculus().derivative(tree, self.x))
-        return slope.integral() * self.radius + acb_series([self.centre(tree)])
+        return self.other(tree)
 
     def root(self, tree: Root) -> acb_series:
         return acb_series([self.centre(tree)])
 
     def other(self, tree: Tree) -> acb_series:
-        raise UndecidedError(
-            "an approximation cannot take an integral of known functions, in the data or in a "
-            "candidate"
-        )
+        """An integral, or a function such as erf, is found from its derivative."""
+        slope = self(Calculus().derivative(tree, self.x))
+        return slope.integral() * self.radius + acb_series([self.centre(tree)])
 
 
 def inverse(series: acb_series) -> acb_series:
