@@ -9,6 +9,7 @@ import hashlib
 import json
 import math
 import re
+import signal
 import sys
 from fractions import Fraction
 from typing import Any
@@ -24,7 +25,7 @@ OTHER_CLAIMS = ("residual", "basis", "no-solution", "enclosure", "green", "facto
 OTHER_KEYS = ("space", "positive", "interval", "conditions", "exceptional")
 
 NAME = "[A-Za-z][A-Za-z0-9_]{0,59}"
-UNKNOWN = NAME + r"(\[[0-9]{1,4}\])?"
+UNKNOWN = NAME + r"(\[(0|[1-9][0-9]{0,3})\])?"
 FACTOR = NAME + r"(\^[1-9][0-9]{0,2})?"
 NUMBER = "(0|-?[1-9][0-9]{0,3999})(/[1-9][0-9]{0,3999})?"
 MOST_BYTES, MOST_NAMES = 100_000_000, 100
@@ -168,7 +169,8 @@ class Ring:
         for powers in sorted(p, reverse=True):
             pairs = zip(self.variables, powers, strict=True)
             factors = [name if n == 1 else f"{name}^{n}" for name, n in pairs if n]
-            terms.append("*".join([str(p[powers]), *factors]).removeprefix("1*"))
+            term = "*".join([str(abs(p[powers])), *factors]).removeprefix("1*")
+            terms.append(term if p[powers] > 0 else f"-{term}")
         return " + ".join(terms).replace("+ -", "- ") or "0"
 
 
@@ -236,11 +238,12 @@ class Problem:
         equations, surfaces = found["equations"], found.get("surfaces", [])
         self.equations = [Equation(ring, e, False) for e in sequence(equations, "equations")]
         self.conditions = [Equation(ring, c, True) for c in sequence(surfaces, "surfaces")]
+        # The monomials of the equations' coefficients. Only a constant has the degree sum(m) = 0.
         used = [m for e in self.equations for coefficient, _, _ in e.operator for m in coefficient]
         require(used, MALFORMED, "every coefficient of the equations is zero")
         require(not any(map(sum, used)), MALFORMED, "an equation's coefficient is not constant")
         for condition in self.conditions:
-            require(any(map(sum, condition.surface)), REJECTED, "a surface is a constant")
+            require(any(map(sum, condition.surface)), MALFORMED, "a surface is a constant")
 
     def require_solution(self, u: Vector, witnesses: Any, homogeneous: bool) -> None:
         what = "a direction" if homogeneous else "the solution"
@@ -257,7 +260,7 @@ def require_echelon_form(directions: list[Vector]) -> None:
     """Vectors whose last cells differ are linearly independent."""
     last_cells = set()
     for direction in directions:
-        cells = {
+        cells = {  # ordered by degree, then by unknown, then by falling powers
             (sum(powers), place, tuple(-power for power in powers)): number
             for place, part in enumerate(direction.values())
             for powers, number in part.items()
@@ -295,7 +298,9 @@ def check(data: bytes) -> list[str]:
     problem = Problem(document["statement"], STEPS + STEPS_PER_BYTE * len(data))
     ring, stated = problem.ring, problem.equations + problem.conditions
     solution = record(document["solution"], "solution", ["values"], "directions")
-    witness = record(document["witness"], "witness", [], "surfaces directions")
+    keys = ["surfaces"] if problem.conditions else []
+    keys += ["directions"] if "directions" in solution else []
+    witness = record(document["witness"], "witness", keys)
 
     for entry in sequence(document["residual"], "residual", len(stated)):
         require(ring.polynomial(entry) == {}, REJECTED, "a stored residual is not zero")
@@ -313,7 +318,7 @@ def check(data: bytes) -> list[str]:
     if directions:
         lines.append("and still do after adding any combination of the independent directions")
     for direction in directions:
-        lines.append("  " + ", ".join(f"{u} = {ring.show(p)}" for u, p in direction.items()))
+        lines.append("  " + "; ".join(f"{u} = {ring.show(p)}" for u, p in direction.items()))
     canonical = json.dumps(document["statement"], sort_keys=True, separators=(",", ":"))
     digest = hashlib.sha256(canonical.encode()).hexdigest()
     return [*lines, "There may be other solutions.", f"Statement digest: {digest}"]
@@ -342,4 +347,6 @@ def main(paths: list[str]) -> int:
 
 
 if __name__ == "__main__":
+    if hasattr(signal, "SIGPIPE"):  # End quietly if the reader of the output has left.
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     sys.exit(main(sys.argv[1:]))

@@ -7,7 +7,8 @@ A name is the end of a path, such as `formulas`, `formulas/claim.py` or `claim.p
 It removes each guard: a `raise`, or a statement that only calls something that refuses. It also
 drops each part of a guard's condition, and reverses each rounding. In version 2 it drops each need
 and each list of needs, lets each argument lie on its cut, and sets to zero each row that an ODE's
-solution must meet. The work is done on a temporary copy.
+solution must meet. In `second_checker.py` it also drops each payment for work.
+The work is done on a temporary copy.
 The exit status is 1 if the tests pass after some change.
 """
 
@@ -36,6 +37,8 @@ TESTS = ["test_basis_verdicts.py", *TESTS, *FORMULA_TESTS]
 _GUARDS = re.compile(
     r"expect|within|establish|allow|record|table|_bisect|_?require.*|forbid|compatibility"
 )
+SECOND_CHECKER = Path("exactpde/second_checker.py")
+_SECOND_GUARDS = re.compile(r"require.*|record|mapping|sequence|spend")
 _NEED_LISTS = re.compile(r"(.*\.)?(needs|assumed|domain|within|learned|on_parameters|sides)\b.*")
 _SECONDS = 120
 
@@ -45,7 +48,7 @@ def operands(condition: ast.expr, operator: type[ast.boolop]) -> list[ast.expr]:
     return condition.values if is_split else []
 
 
-def changes(source: str) -> Iterator[tuple[str, ast.AST, str]]:
+def changes(source: str, guards: re.Pattern[str] = _GUARDS) -> Iterator[tuple[str, ast.AST, str]]:
     """The kind of each change, a node, and the text to put in its place."""
     for node in ast.walk(ast.parse(source)):
         match node:
@@ -54,7 +57,7 @@ def changes(source: str) -> Iterator[tuple[str, ast.AST, str]]:
             case ast.If(test, [ast.Raise()]):
                 yield from (("conditions", part, "False") for part in operands(test, ast.Or))
             case ast.Expr(ast.Call(ast.Name(name) | ast.Attribute(attr=name), arguments)):
-                if _GUARDS.fullmatch(name):
+                if guards.fullmatch(name):
                     yield "guards", node, "pass"
                 if name in ("expect", "require", "require_shown", "_require_form"):
                     parts = operands(arguments[0], ast.And)
@@ -125,6 +128,8 @@ class Mutant(NamedTuple):
 
     @property
     def tests(self) -> list[str]:
+        if self.path == SECOND_CHECKER:
+            return ["test_second_checker.py"]
         if self.path.parent.name == "bounds":
             return sorted(path.name for path in ROOT.glob("tests/checker/test_bound_*.py"))
         return FORMULA_TESTS if self.path.parent.name == "formulas" else TESTS
@@ -145,6 +150,8 @@ def all_mutants() -> Iterator[Mutant]:
             needs = need_changes(source) if path.parent.name in ("formulas", "bounds") else ()
             for change in (*changes(source), *needs):
                 yield Mutant(path.relative_to(ROOT), *change)
+    for change in changes((ROOT / SECOND_CHECKER).read_text(encoding="utf-8"), _SECOND_GUARDS):
+        yield Mutant(SECOND_CHECKER, *change)
 
 
 def survives(copy: Path, mutant: Mutant) -> bool:
