@@ -82,14 +82,6 @@ def test_a_dense_problem_of_degree_20_is_within_the_limit():
     assert second_verdict(data)[0] == "PROVED"
 
 
-def test_a_small_file_with_a_huge_power_meets_the_limit():
-    number = "9" * 300
-    surface = {"x": "1", "y": f"-{number}", "z": "-1", "1": "-1"}
-    witness = {"variable": "x", "image": {"y": number, "z": "1", "1": "1"}, "factor": {"1": "1"}}
-    found = second_verdict(with_plane({"x^999": "1"}, surface, witness, {}))
-    assert found == ("MALFORMED", "the check is past its limit of work")
-
-
 MANY = {(n,): Fraction(1) for n in range(200)}
 LONG = {(1,): Fraction(10**4000)}
 
@@ -109,6 +101,14 @@ def test_each_loop_pays_for_its_terms_and_its_digits(work):
     work(second_checker.Ring(["x"], ["u"], steps=1000))
     with pytest.raises(second_checker.RefusalError, match="limit of work"):
         work(second_checker.Ring(["x"], ["u"], steps=100))
+
+
+def test_a_small_file_with_a_huge_power_meets_the_limit():
+    number = "9" * 300
+    surface = {"x": "1", "y": f"-{number}", "z": "-1", "1": "-1"}
+    witness = {"variable": "x", "image": {"y": number, "z": "1", "1": "1"}, "factor": {"1": "1"}}
+    found = second_verdict(with_plane({"x^999": "1"}, surface, witness, {}))
+    assert found == ("MALFORMED", "the check is past its limit of work")
 
 
 @pytest.mark.parametrize(
