@@ -54,7 +54,7 @@ class CertifiedApproximation(CertifiedFormulas):
     @cached_property
     def solution(self) -> FormulaSolution:
         stated = self.stated.solution
-        return stated if self.has_candidate else replace(stated, values=self._stored())
+        return stated if self.has_candidate else replace(stated, stored=self._stored())
 
     def _stored(self) -> list[Tree]:
         if self.proof.statement.is_ode:

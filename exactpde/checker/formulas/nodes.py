@@ -8,16 +8,17 @@ from typing import Any, NamedTuple
 
 from exactpde.checker.core.budget import earn, spend
 from exactpde.checker.core.reading import array, ends, number, record, word
-from exactpde.checker.core.refusals import InconclusiveError, expect, within
+from exactpde.checker.core.refusals import InconclusiveError, MalformedError, expect, within
 from exactpde.checker.formulas import forms
 from exactpde.checker.formulas.enclosing import Enclosures
-from exactpde.checker.formulas.forms import HALF, SHARE, Form
+from exactpde.checker.formulas.forms import HALF, Form
 from exactpde.checker.formulas.functions import FUNCTIONS, Need
 from exactpde.checker.formulas.places import KINKS, Derivatives, Place
 from exactpde.checker.numbers.intervals import Rounding
 
 _COUNTS = {"number": 0, "name": 0, "unknown": 0, "power": 2, "diff": 1, "at": 2}
 _COUNTS |= {"integral": 3, "piecewise": 4}
+_KINDS = "|".join(["sum", "product", "call", "root", *_COUNTS])
 SWITCHING = (*KINKS, "delta")  # the functions that change where their argument changes sign
 
 
@@ -27,6 +28,7 @@ class Node(NamedTuple):
     parts: tuple[int, ...]
     has_unknown: bool
     has_pieces: bool
+    unknowns: int = 0  # one bit for each that it holds
 
     @property
     def is_switch(self) -> bool:
@@ -38,6 +40,7 @@ class Nodes(list[Node]):
 
     def __init__(self, variables: list[str], parameters: list[str], unknowns: list[str]) -> None:
         self.written = 0  # how many of them the certificate holds; the checker's own come last
+        self.bits = {name: 1 << k for k, name in enumerate(unknowns)}
         self.labels: dict[str, Collection[str]] = {
             "name": {*variables, *parameters, "i", "pi"},
             "unknown": unknowns,
@@ -50,7 +53,7 @@ class Nodes(list[Node]):
     def read(self, entries: Any) -> None:
         for entry in array(entries, "nodes"):
             kind, *rest = array(entry, "a node") or [None]
-            word(kind, "kind of node", "sum|product|call|root|" + "|".join(_COUNTS))
+            word(kind, "kind of node", _KINDS)
             label = None
             if kind == "number" or kind in self.labels:
                 expect(rest, f"a node of kind {kind} lacks its value")
@@ -63,10 +66,13 @@ class Nodes(list[Node]):
             if kind == "call":
                 count = FUNCTIONS[label].arity if label in FUNCTIONS else 1
             expect(len(rest) == count, f"a node of kind {kind} has the wrong number of parts")
-            parts = tuple(self.place(part, may_have_unknown=True) for part in rest)
-            has_unknown = kind == "unknown" or any(self[k].has_unknown for k in parts)
-            node = Node(kind, label, parts, has_unknown, any(self[k].has_pieces for k in parts))
-            is_plain = not (has_unknown or node.has_pieces)
+            parts = tuple(map(self._earlier, rest))
+            unknowns, has_pieces = self.bits[str(label)] if kind == "unknown" else 0, False
+            for k in parts:
+                unknowns |= self[k].unknowns
+                has_pieces |= self[k].has_pieces
+            node = Node(kind, label, parts, unknowns != 0, has_pieces, unknowns)
+            is_plain = not (unknowns or has_pieces)
             expect(node[:2] != ("call", "delta") or is_plain, "a delta needs a plain argument")
             self.append(node._replace(has_pieces=True) if node.is_switch else node)
             self.written += 1
@@ -79,14 +85,22 @@ class Nodes(list[Node]):
             self.append(Node("call", function, (len(self) - 1,), False, True))
         return len(self) - 1
 
+    def is_zero(self, index: int) -> bool:
+        """Whether it is written as that number."""
+        return self[index][:2] == ("number", 0)
+
     def values(self, data: Any, names: list[str]) -> dict[str, int]:
         return {name: self.place(k) for name, k in record(data, "the values", names).items()}
 
     def place(self, value: Any, may_have_unknown: bool = False) -> int:
-        is_earlier = type(value) is int and 0 <= value < self.written
-        expect(is_earlier, "a formula refers to no earlier node")
-        expect(may_have_unknown or not self[value].has_unknown, "an unknown cannot occur here")
-        return int(value)
+        index = self._earlier(value)
+        expect(may_have_unknown or not self[index].has_unknown, "an unknown cannot occur here")
+        return index
+
+    def _earlier(self, value: Any) -> int:
+        if type(value) is not int or not 0 <= value < self.written:
+            raise MalformedError("a formula refers to no earlier node")
+        return value
 
 
 class Reading:
@@ -94,7 +108,7 @@ class Reading:
 
     Within one piece, `side` gives the sign of a form there, or 0 if that is not known. The deltas
     between the pieces are left to `deltas`. The readings of one piece may have a `common` one,
-    which reads the nodes without an unknown for all of them, and gathers all their needs.
+    which gathers all their needs, and reads each node in whose unknowns they agree with it.
     """
 
     def __init__(
@@ -108,28 +122,40 @@ class Reading:
         self.derivatives: Callable[[Form, str], Form] = (
             common.derivatives if common else Derivatives()
         )
+        self.own = self.differences(common) if common else 0
         self.known: dict[tuple[int, Place], Form] = {}
         self.premises: dict[tuple[int, Place], list[Need]] = {}  # for each that is known
         self.inside: Place = common.inside if common else Place({}, [])
         self.needs = self.inside.needs  # of all that is read in the open domain
 
     def __call__(self, index: int, place: Place | None = None) -> Form:
-        if self.common and not self.nodes[index].has_unknown:
+        if self.common and not self.nodes[index].unknowns & self.own:
             return self.common(index, place)
         key = index, place or self.inside
-        needs = key[1].needs
-        if key not in self.known:
+        needs, found = key[1].needs, self.known.get(key)
+        if found is None:
             spend(20)
             start = len(needs)
-            self.known[key] = self._value(self.nodes[index], key[1])
-            self.premises[key] = list(dict.fromkeys(n for n in needs[start:] if n.is_premise))
+            found = self.known[key] = self._value(self.nodes[index], key[1])
+            new = needs[start:]
+            self.premises[key] = new and list(dict.fromkeys(n for n in new if n.is_premise))
         elif premises := self.premises[key]:  # whatever uses the node has them too
             spend(len(premises))
             needs += premises
-        return self.known[key]
+        return found
+
+    def differences(self, other: Reading) -> int:
+        """The bits of the unknowns for which the other has a different candidate, or none."""
+        pairs = self.candidate.items()
+        return sum(self.nodes.bits[u] for u, k in pairs if other.candidate.get(u) != k)
+
+    def _reader(self, index: int) -> Reading:
+        if self.common and not self.nodes[index].unknowns & self.own:
+            return self.common._reader(index)
+        return self
 
     def _value(self, node: Node, place: Place) -> Form:
-        kind, label, parts, *_ = node
+        kind, label, parts = node[:3]
         if node.is_switch and (sign := self.side_of(node)):
             if kind == "piecewise":
                 return self(parts[2 if sign < 0 else 3], place)
@@ -144,6 +170,9 @@ class Reading:
         match kind:
             case "number":
                 return forms.number(label)
+            case "product" | "sum":
+                values = [self(part, place) for part in parts]
+                return forms.total(values) if kind == "sum" else forms.multiplied(values)
             case "form":
                 return place.substituted(label)
             case "name":
@@ -152,10 +181,10 @@ class Reading:
             case "unknown" | "diff":
                 inner = self.candidate[label] if kind == "unknown" else parts[0]
                 value = self(inner)
-                if any(n[0] == SHARE for image in place.images.values() for n in image.names()):
+                if place.is_on_path:
                     self(inner, place)  # a path may leave the domain, where it is smooth
-                reader = self if self.nodes[inner].has_unknown else self.common or self
-                for need in reader.premises[inner, self.inside]:  # the place may be anywhere
+                # The place may be anywhere.
+                for need in self._reader(inner).premises[inner, self.inside]:
                     place.needs.append(need._replace(form=place.substituted(need.form)))
                 value = self.derivatives(value, label) if kind == "diff" else value
                 return place.substituted(value) if place.images else value
@@ -171,8 +200,6 @@ class Reading:
         values = [self(part, place) for part in parts]
         if kind == "root":
             return _root(values, label)
-        if kind != "call":
-            return forms.total(values) if kind == "sum" else forms.multiplied(values)
         if label in FUNCTIONS and FUNCTIONS[label].has_order:
             order = values[0].rational() if self.nodes[parts[0]].kind == "number" else None
             expect(

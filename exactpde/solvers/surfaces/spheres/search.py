@@ -19,7 +19,7 @@ from exactpde.algebra.field.constants import variable
 from exactpde.algebra.field.expr import Expr, as_exact, total
 from exactpde.algebra.field.substitution import Substitution
 from exactpde.algebra.polynomials.coefficients import Scalar
-from exactpde.algebra.polynomials.interface import Monomial, monomials, with_power
+from exactpde.algebra.polynomials.interface import Monomial, monomials, unit, with_power
 from exactpde.errors import LimitError
 from exactpde.progress import steps
 from exactpde.solvers.surfaces.spheres.setting import Operator, Point, Setting, Sphere
@@ -33,7 +33,8 @@ class Trial:
 
     def __init__(self, kind: Kind, harmonic: Expr) -> None:
         self.kind, self.function = kind, Radial([(kind, harmonic)])
-        self.known = {(0,) * len(harmonic.tower.variables): self.function}
+        self.count = len(harmonic.tower.variables)
+        self.known = {(0,) * self.count: self.function}
 
     def derivative(self, orders: Monomial) -> Radial:
         if orders not in self.known:
@@ -43,8 +44,13 @@ class Trial:
         return self.known[orders]
 
     def image(self, operator: Operator, field: int) -> Radial:
-        terms = (c * self.derivative(orders) for k, orders, c in operator.terms if k == field)
-        return Radial.total(terms)
+        own = {orders: c for k, orders, c in operator.terms if k == field}
+        terms, squares = [], [unit(self.count, k, 2) for k in range(self.count)]
+        factors = [own[m].terms if m in own else {} for m in squares]
+        if factors[0] and all(factor == factors[0] for factor in factors):
+            c, *_ = [own.pop(m) for m in squares]
+            terms.append(c * self.function.laplacian())  # which leaves each harmonic as it is
+        return Radial.total([*terms, *(c * self.derivative(orders) for orders, c in own.items())])
 
 
 class Family(NamedTuple):
@@ -101,13 +107,11 @@ class Search:
             *(on_sphere(side(op), sphere).terms.items() for op, sphere in setting.on_spheres),
             *(_lasting(side(operator)) for operator in setting.at_infinity),
         ]
-        # A harmonic polynomial is fixed by its terms of degree 0 and 1 in the first variable.
         return {
             (row, int(power.p), int(power.q), logarithms, monomial): c
             for row, terms in enumerate(parts)
             for (_, power, logarithms), harmonic in terms
-            for monomial, c in harmonic.terms().items()
-            if monomial[0] < 2
+            for monomial, c in _cauchy_data(harmonic).terms().items()
         }
 
     def solution(self) -> list[Radial] | None:
@@ -127,6 +131,12 @@ class Search:
             trial, field = self.trials[k]
             parts[field].append(trial.function.scaled(as_exact(weight)))
         return list(map(Radial.total, parts))
+
+
+def _cauchy_data(harmonic: Expr) -> Expr:
+    """A harmonic polynomial is fixed by its terms of degree 0 and 1 in the first variable."""
+    tower = harmonic.tower
+    return Expr.quotient(tower, harmonic.num % variable(tower, 0).num ** 2, harmonic.den)
 
 
 def _preference(kind: Kind) -> tuple[bool, int, int, fmpq]:
@@ -168,8 +178,18 @@ def families_of_data(setting: Setting) -> list[Family]:
     found += [Family(kind.degree, harmonic, [kind]) for kind, harmonic in sources]
     data = [on_sphere(operator.source, sphere) for operator, sphere in setting.on_spheres]
     for function in (*data, *(operator.source for operator in setting.at_infinity)):
-        found += [Family(kind.degree, harmonic, []) for kind, harmonic in function.terms.items()]
+        for kind, harmonic in function.terms.items():
+            alike = (family.harmonic for family in found if family.degree == kind.degree)
+            if not any(_is_multiple(harmonic, other) for other in alike):
+                found.append(Family(kind.degree, harmonic, []))
     return found
+
+
+def _is_multiple(first: Expr, second: Expr) -> bool:
+    """Whether it is plainly a rational one."""
+    p, q = first.num, second.num
+    is_proportional = p * q.leading_coefficient() == q * p.leading_coefficient()
+    return bool(is_proportional and first.den == second.den)
 
 
 def families_up_to(setting: Setting, highest: int, has_sources: bool = True) -> Iterator[Family]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from flint import fmpq
@@ -27,14 +28,15 @@ class Sphere:
     def value(self, kind: Kind) -> Expr:
         """Of the powers of r and of its logarithm."""
         if (key := (kind.power, kind.logarithms)) not in self.known:
-            base, count = (self.square, 2) if (kind.power / 2).q == 1 else self._root()
+            base, count = (self.square, 2) if (kind.power / 2).q == 1 else self._root
             found = exponentials.power(base, base * 0 + kind.power / count)
             if kind.logarithms:
-                base, count = self._root()
+                base, count = self._root
                 found *= (exponentials.log(base) * (2 // count)) ** kind.logarithms
             self.known[key] = found
         return self.known[key]
 
+    @cached_property
     def _root(self) -> tuple[Expr, int]:
         """The radius and 1, if that is simple, as a is for a^2 and a > 0. Else the square and 2."""
         tower, root = self.square.tower, self.square * 0 + 1
@@ -78,6 +80,7 @@ class Setting:
             first = squared_radius(problem.tower)
         self.centre = Centre.of(data) if first is None else Centre(first)
         self.spheres: list[Sphere] = []
+        self.known: list[tuple[Expr, Radial]] = []
         self.walls = list(map(self._wall, walls))  # the squared radius, and 1 if it is an inner one
         self.equations = list(map(self._operator, problem.equations))
         self.on_spheres = [
@@ -96,9 +99,17 @@ class Setting:
         return any(side < 0 for _, side in self.walls)
 
     def _operator(self, equation: Equation) -> Operator:
-        read = self.centre.read
+        read = self._read
         terms = [(field, orders, read(c)) for (field, orders), c in equation.terms.items()]
         return Operator(terms, read(equation.source))
+
+    def _read(self, function: Expr) -> Radial:
+        """Each sphere often has the same data."""
+        for known, radial in self.known:
+            if known == function:
+                return radial
+        self.known.append((function, self.centre.read(function)))
+        return self.known[-1][1]
 
     def _wall(self, function: Expr) -> tuple[Expr, int]:
         """Where a*r + b or a*r^2 + b is zero, r^2 has this value. The sign is that of a."""
