@@ -14,6 +14,7 @@ from pathlib import Path
 
 import pytest
 
+from exactpde import second_checker
 from exactpde.checker.core.limits import DEFAULTS
 from exactpde.cli import COMMANDS, run
 from exactpde.language.keys import KEYS
@@ -36,9 +37,10 @@ def run_console(block):
     for entry in re.split(r"^\$ ", block.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
         line, _, wanted = entry.partition("\n")
         program, *arguments = shlex.split(line, comments=True)
-        assert program == "exactpde"
+        is_second = [program, *arguments[:2]] == ["python", "-m", "exactpde.second_checker"]
+        assert is_second or program == "exactpde"
         with redirect_stdout(io.StringIO()) as output, redirect_stderr(output):
-            status = run(arguments)
+            status = second_checker.main(arguments[2:]) if is_second else run(arguments)
         found = output.getvalue()
         assert status != 5
         assert doctest.OutputChecker().check_output(wanted, found, FLAGS), f"{line}\n{found}"
