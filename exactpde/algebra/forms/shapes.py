@@ -6,8 +6,8 @@ Sines and cosines are stored as complex exponentials. This module turns them bac
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import reduce
-from itertools import product
+from functools import cache, reduce
+from itertools import starmap
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly
@@ -43,6 +43,11 @@ Side: TypeAlias = list[tuple[Shape, fmpq_mpoly]]  # a sum of shapes, each with i
 Key: TypeAlias = tuple[fmpq, ...]  # a power of each exponential generator
 Laurent: TypeAlias = dict[Key, fmpq_mpoly]
 Waves: TypeAlias = dict[tuple[tuple[str, Key], ...], fmpq_mpoly]
+_Doubled: TypeAlias = tuple[int, ...]  # twice a key, whose powers are multiples of 1/2
+
+
+def _halved(powers: _Doubled) -> Key:
+    return tuple(fmpq(e, 2) for e in powers)
 
 
 def shape_value(tower: Tower, shape: Shape) -> Expr:
@@ -182,41 +187,47 @@ class _Rewriter:
         )
 
     def trigonometric(self, laurent: Laurent, groups: list[list[int]]) -> Waves:
-        result: Waves = {}
-        zero = fmpq(0)
+        """With Euler's formula applied to the exponentials of each group together.
+
+        Powers are doubled here, to be whole: hashing an `fmpq` costs more than the algebra does.
+        """
+
+        @cache
+        def euler(angle: _Doubled) -> list[tuple[tuple[str, _Doubled], fmpq_mpoly]]:
+            side = 1 if next(e for e in reversed(angle) if e) > 0 else -1
+            side = self._side(_halved(angle)) if self.is_hyperbolic else side
+            angle = tuple(e * side for e in angle)
+            return [(("cos", angle), self.tower.unit), (("sin", angle), self.unit * side)]
+
+        result: dict[tuple[tuple[str, _Doubled], ...], fmpq_mpoly] = {}
         for key, coefficient in laurent.items():
-            growth = tuple(zero if turns else e for e, turns in zip(key, self.turning))
-            choices = [[(("exp", growth), self.tower.unit)]] if any(growth) else []
+            powers = [int(2 * e) for e in key]
+            growth = tuple(0 if turns else e for e, turns in zip(powers, self.turning))
+            terms = [((("exp", growth),) if any(growth) else (), coefficient)]
             for group in groups:
-                angle = tuple(e if k in group else zero for k, e in enumerate(key))
-                if any(angle):
-                    side = 1 if next(e for e in reversed(angle) if e) > 0 else -1
-                    side = self._side(angle) if self.is_hyperbolic else side
-                    angle = tuple(e * side for e in angle)
-                    choices.append(
-                        [(("cos", angle), self.tower.unit), (("sin", angle), self.unit * side)]
-                    )
-            for choice in product(*choices):
-                term = coefficient
-                for _, weight in choice:
-                    term = term * weight
-                shape = tuple(factor for factor, _ in choice)
+                if any(angle := tuple(e if k in group else 0 for k, e in enumerate(powers))):
+                    terms = [((*s, f), c * weight) for s, c in terms for f, weight in euler(angle)]
+            for shape, term in terms:
                 result[shape] = result[shape] + term if shape in result else term
         square = self.unit * self.unit + 1
-        return {s: reduced for s, c in result.items() if not (reduced := c % square).is_zero()}
+        return {
+            tuple((function, _halved(angle)) for function, angle in shape): reduced
+            for shape, c in result.items()
+            if not (reduced := c % square).is_zero()
+        }
 
     def shapes(self, waves: Waves) -> Side:
-        found, waves = [], self.hyperbolic(waves) if self.is_hyperbolic else waves
-        for shape in sorted(waves, key=lambda s: [(f != "exp", key[::-1], f) for f, key in s]):
-            factors = []
-            for function, key in shape:
-                argument = Expr.number(self.tower, 0)
-                for generator, times in zip(self.generators, key):
-                    argument += generator.operand * times
-                turn = -imaginary_unit(self.tower) if function in ("cos", "sin") else 1
-                factors.append(Factor(function, argument * turn))
-            found.append((tuple(factors), waves[shape]))
-        return found
+        @cache
+        def factor(function: str, key: Key) -> Factor:
+            argument = Expr.number(self.tower, 0)
+            for generator, times in zip(self.generators, key):
+                argument += generator.operand * times
+            turn = -imaginary_unit(self.tower) if function in ("cos", "sin") else 1
+            return Factor(function, argument * turn)
+
+        terms = (self.hyperbolic(waves) if self.is_hyperbolic else waves).items()
+        ordered = sorted(terms, key=lambda t: [(f != "exp", key[::-1], f) for f, key in t[0]])
+        return [(tuple(starmap(factor, shape)), c) for shape, c in ordered]
 
 
 def real_quotient(

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
+from math import prod
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly
@@ -171,7 +172,10 @@ class Encoder:
         )
 
     def _sum(self, parts: list[tuple[shapes.Shape, Expr]]) -> Expr:
-        return total(self.tower, [part * shapes.shape_value(self.tower, s) for s, part in parts])
+        factors = {id(factor): factor for shape, _ in parts for factor in shape}  # most are shared
+        values = {key: factor.value() for key, factor in factors.items()}
+        products = (prod((values[id(f)] for f in s), start=1) * part for s, part in parts)
+        return total(self.tower, products)
 
     def _oriented_factors(
         self, den: fmpq_mpoly, num: fmpq_mpoly
@@ -282,10 +286,10 @@ class Encoder:
             if function == "exp":
                 found = _product(found, self._wave(argument))
                 continue
-            unit = imaginary_unit(self.tower)
-            wave, key = self._wave(argument * unit), (function, _key(argument.num, argument.den))
-            if key not in self.definitions:
-                for definition in wave:
+            self.require_current()
+            if (key := (function, _key(argument.num, argument.den))) not in self.definitions:
+                unit = imaginary_unit(self.tower)
+                for definition in (wave := self._wave(argument * unit)):
                     definition.is_inverted = True
                 fields = {"argument": self.plain(argument), "exp": Product(wave)}
                 self.generator(unit.generators()[0])

@@ -20,7 +20,7 @@ from exactpde.algebra.field.expr import Expr, as_exact
 from exactpde.algebra.field.substitution import shifted_symbol
 from exactpde.algebra.linear import Minors
 from exactpde.algebra.linear.echelon import pivot_cost
-from exactpde.algebra.polynomials.interface import P, apply_row
+from exactpde.algebra.polynomials.interface import Monomial, P, apply_row
 from exactpde.problems.equations import Step, Vector
 from exactpde.problems.problem import PDEProblem
 from exactpde.solvers.particular.scalar import require_answer_size, right_inverse
@@ -45,14 +45,14 @@ class Wave:
 
 def waves(sources: Vector) -> list[Wave]:
     """Split the sources by their exponentials."""
-    found: list[Wave] = []
+    found: dict[tuple[Monomial, Monomial], Wave] = {}  # a factor is a quotient of two monomials
     for row, source in enumerate(sources):
         for exponent, factor, polynomial in exponentials.split(source):
-            wave = next((known for known in found if known.factor == factor), None)
-            if wave is None:
-                found.append(wave := Wave(exponent, factor, [source * 0] * len(sources)))
-            wave.sources[row] = polynomial
-    return found
+            key = factor.num.monomial(0), factor.den.monomial(0)
+            if key not in found:
+                found[key] = Wave(exponent, factor, [source * 0] * len(sources))
+            found[key].sources[row] = polynomial
+    return list(found.values())
 
 
 def shifted(symbols: list[Vector], exponent: Expr) -> list[Vector]:
