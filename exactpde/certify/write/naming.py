@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
+from exactpde.certify.write.coefficients import coefficient_texts
 from exactpde.certify.write.encoding import Definition, Encoded, Powers, Product
 
 _KINDS = ("i", "pi", "symbol", "interval", "radical", "root", "exp", "log", "cos", "sin")
@@ -120,4 +121,4 @@ def _sorted_terms(polynomial: Any, slots: dict[int, Definition]) -> dict[str, st
         words = ["", f"*{d.name}", *(f"*{d.name}^{e}" for e in range(2, int(degrees[slot]) + 1))]
         columns.append([words[m[slot]] for m in monomials])
     keys = ["".join(parts)[1:] or "1" for parts in zip(*columns)]
-    return dict(zip(keys, map(str, polynomial.coeffs())))
+    return dict(zip(keys, coefficient_texts(polynomial)))

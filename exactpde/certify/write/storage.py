@@ -13,6 +13,7 @@ from exactpde.checker.verify import FORMAT
 from exactpde.errors import InputError
 
 SUFFIX = ".cert.json"
+_PLAIN = bytes(range(ord(" "), ord("~") + 1)).translate(None, b'"\\')  # JSON leaves these alone
 _HEADER = re.compile(rf'(?<!\\)"format"\s*:\s*"{FORMAT}"')
 
 
@@ -25,10 +26,10 @@ def chunks(value: Any, indent: str = "\n") -> Iterator[str]:
     """JSON text with one term on each line."""
     entries = list(value.values()) if isinstance(value, dict) else value
     inner = indent + " "
-    if not isinstance(entries, list) or all(isinstance(entry, str) for entry in entries):
+    if not isinstance(entries, list) or {str}.issuperset(map(type, entries)):
         if isinstance(value, dict) and len(value) > 1:
             yield "{" + inner
-            yield json.dumps(value, separators=("," + inner, ": "))[1:-1]
+            yield _members(value, "," + inner)
             yield indent + "}"
         else:
             yield json.dumps(value)
@@ -39,6 +40,14 @@ def chunks(value: Any, indent: str = "\n") -> Iterator[str]:
         yield ("," if k else "{" if is_object else "[") + inner + label
         yield from chunks(entry, inner)
     yield indent + ("}" if is_object else "]")
+
+
+def _members(texts: dict[str, str], separator: str) -> str:
+    """Terms have nothing to escape, and seeing that is far quicker than the escaping itself."""
+    letters = "".join([*texts, *texts.values()])
+    if not letters.isascii() or letters.encode().translate(None, _PLAIN):
+        return json.dumps(texts, separators=(separator, ": "))[1:-1]
+    return separator.join([f'"{key}": "{text}"' for key, text in texts.items()])
 
 
 def is_certificate(path: Path) -> bool:

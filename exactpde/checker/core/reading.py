@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Collection
 from functools import cache
-from itertools import chain
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -87,21 +86,22 @@ def word(value: Any, what: str, pattern: str = NAME) -> str:
     return value
 
 
-def fractions(values: Collection[Any]) -> list[tuple[str, ...]]:
-    """Split each number into the digits of its numerator and those of its denominator."""
-    found = [_NUMBER.fullmatch(value) if isinstance(value, str) else None for value in values]
-    if None in found:
-        bad = quoted(list(values)[found.index(None)])
-        raise MalformedError(f'{bad} is not a number: write "p" or "p/q", no zero denominator')
-    pairs = [match.groups("1") for match in found if match]
-    lengths = list(map(len, chain.from_iterable(pairs)))
+def fractions(values: Collection[Any]) -> tuple[list[str], list[str]]:
+    """Give the digits of each number's numerator, and those of each denominator."""
+    digits: list[str] = []
+    for value in values:
+        if not (isinstance(value, str) and (match := _NUMBER.fullmatch(value))):
+            bad = quoted(value)
+            raise MalformedError(f'{bad} is not a number: write "p" or "p/q", no zero denominator')
+        digits += match.groups("1")
+    lengths = list(map(len, digits))
     within("digits", max(lengths, default=0), "a number")
-    earn(len(pairs), sum(lengths))
-    return pairs
+    earn(len(values), sum(lengths))
+    return digits[::2], digits[1::2]
 
 
 def rationals(values: list[Any]) -> list[mpq]:
-    return [mpq(mpz(top), mpz(bottom)) for top, bottom in fractions(values)]
+    return [mpq(mpz(top), mpz(bottom)) for top, bottom in zip(*fractions(values))]
 
 
 def number(value: Any) -> mpq:

@@ -69,9 +69,9 @@ def lost_digits(problem: Problem, result: Result) -> int:
         return 0
     if problem.domain or problem.tower.of_kind("symbol"):
         return 0
-    if not all(map(is_exponential_polynomial, [*problem.sources(), *result.values])):
-        return 0
     if principal_part(problem.equations, len(problem.fields)).is_all_of(problem.equations):
+        return 0
+    if not all(map(is_exponential_polynomial, [*problem.sources(), *result.values])):
         return 0
     return _digits(_cancellation(problem, result.values))
 
