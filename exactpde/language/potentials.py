@@ -14,6 +14,7 @@ from exactpde.language.linear import LinearExpansion
 from exactpde.language.linear_context import LinearContext
 from exactpde.language.parser import Vocabulary
 from exactpde.language.statements import Relation, StatementParser
+from exactpde.language.syntax import Node
 from exactpde.language.tokens import CONSTANTS, Source
 from exactpde.models import Model, catalogue
 from exactpde.problems.equations import Step
@@ -40,18 +41,28 @@ def potential_steps(model: Model, outer: Scope, known: LinearExpansion) -> list[
     steps = []
     try:
         for line in model.potential:
-            left, right = model_relation(model.name, line)[0].sides
-            names = {node.value for node in left.walk() if node.kind == "name"}
-            (new,) = names - {*model.parameters, *CONSTANTS}
-            value = scope.with_names(unknowns(lengths))(right)
+            kept, _, equation = line.rpartition(" where ")
+            left, right = model_relation(model.name, equation)[0].sides
+            new, value = _new_name(model, left), scope.with_names(unknowns(lengths))(right)
             (factor,) = _symbols(expand, scope.with_names(unknowns({new: None}))(left))
             if not factor:
                 return None
-            steps.append(Step(factor[0], _symbols(expand, value)))
-            lengths[new] = len(value) if isinstance(value, list) else None
+            length, combination = len(value) if isinstance(value, list) else None, None
+            if kept:  # a scalar, such as the d of "d = div(g) where lap(g) = h"
+                left, right = model_relation(model.name, kept)[0].sides
+                (combination,) = _symbols(expand, scope.with_names(unknowns({new: length}))(right))
+                new, length = _new_name(model, left), None
+            steps.append(Step(factor[0], _symbols(expand, value), combination))
+            lengths[new] = length
     except InputError:  # a division by zero
         return None
     return steps
+
+
+def _new_name(model: Model, left: Node) -> str:
+    names = {node.value for node in left.walk() if node.kind == "name"}
+    (new,) = names - {*model.parameters, *CONSTANTS}
+    return str(new)
 
 
 def _symbols(expand: LinearExpansion, value: tensors.Value) -> list[dict[int, Expr]]:

@@ -24,8 +24,7 @@ MODELS = (
         source="vector",
         potential=(
             "lap(lap(h)) - alpha^4*h = f",
-            "lap(g) = h",
-            "d = div(g)",
+            "d = div(g) where lap(g) = h",
             "q = div(h)",
             "w = q + alpha^2*d",
             "u = lap(h) + alpha^2*h - grad(w)",

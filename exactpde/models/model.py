@@ -15,6 +15,7 @@ class Model:
     unknowns: dict[str, str] = field(default_factory=lambda: {"u": "scalar"})
     source: str = "scalar"
     # Lines that lead from f to the unknowns, which come last. Each is solved for the one new name
-    # on its left, component by component. Without them, the general solver is used.
+    # on its left, component by component. "d = div(g) where lap(g) = h" keeps only the scalar d,
+    # which is quicker to find than g. Without any lines, the general solver is used.
     potential: tuple[str, ...] = ()
     reference: str = ""

@@ -89,10 +89,14 @@ def points_of(conditions: Iterable[PointCondition]) -> Iterator[Expr]:
 
 
 class Step(NamedTuple):
-    """One stage of a potential: each row gives a new g with factor(g) = row(earlier ones)."""
+    """One stage of a potential: each row gives a new g with factor(g) = row(earlier ones).
+
+    With a `combination`, which has a symbol for each new g, only that one function is kept.
+    """
 
     factor: Expr
     rows: list[dict[int, Expr]]
+    combination: dict[int, Expr] | None = None
 
 
 class GreenPiece(NamedTuple):

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache, reduce
 
-from flint import fmpq_mpoly, fmpz
+from flint import fmpq, fmpq_mpoly, fmpz
 
 # With fewer terms or fewer bits in the denominator, a gcd for each coefficient costs less.
 _MANY_TERMS, _LONG_DENOMINATOR = 100, 2000
@@ -17,12 +17,14 @@ def coefficient_texts(polynomial: fmpq_mpoly) -> list[str]:
         samples = (polynomial.coefficient(k).q for k in range(count - 1, 0, -count // 8))
         if (den := reduce(fmpz.lcm, samples)).bit_length() >= _LONG_DENOMINATOR:
             written = cache(fmpz.str)  # denominators repeat
-            return [_text(p.str(), written(q)) for p, q in _by_shared_gcds(polynomial, den)]
-    return [_text(c.p.str(), c.q.str()) for c in polynomial.coeffs()]  # twice as fast as str(c)
+            pairs = _by_shared_gcds(polynomial, den)
+            return [f"{p.str()}/{written(q)}".removesuffix("/1") for p, q in pairs]
+    return rational_texts(polynomial.coeffs())
 
 
-def _text(top: str, bottom: str) -> str:
-    return top if bottom == "1" else f"{top}/{bottom}"
+def rational_texts(numbers: Iterable[fmpq]) -> list[str]:
+    """The same as `str` of each, which takes python-flint nearly twice as long."""
+    return [f"{c.p.str()}/{c.q.str()}".removesuffix("/1") for c in numbers]
 
 
 def _by_shared_gcds(polynomial: fmpq_mpoly, den: fmpz) -> list[tuple[fmpz, fmpz]]:

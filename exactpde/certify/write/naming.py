@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import count
+from operator import index, itemgetter
 from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from exactpde.certify.write.coefficients import coefficient_texts
-from exactpde.certify.write.encoding import Definition, Encoded, Powers, Product
+from exactpde.certify.write.coefficients import coefficient_texts, rational_texts
+from exactpde.certify.write.encoding import Definition, Encoded, Piece, Powers, Product
 
 _KINDS = ("i", "pi", "symbol", "interval", "radical", "root", "exp", "log", "cos", "sin")
 _VARIABLES, _FUNCTIONS = 10**6, 2 * 10**6  # where their ranks start; constants come first
@@ -95,30 +96,34 @@ def _terms(encoded: Encoded) -> dict[str, str]:
         return {"1": str(polynomial.coefficient(0))}
     used = sorted(encoded.definitions(), key=lambda d: d.rank)
     first = sum(d.rank < _VARIABLES for d in used)
-    if is_one_piece and not first and list(slots.values()) == used:
-        return _sorted_terms(polynomial, slots)
-    place = {d: k for k, d in enumerate(used)}
+    if is_one_piece and not first and list(slots.values()) == used:  # already in this order
+        keys = _monomial_texts(used, _columns(encoded.pieces[0], used))
+        return dict(zip(keys, coefficient_texts(polynomial)))
     rows: dict[tuple[int, ...], fmpq] = {}
-    for polynomial, slots, extra in encoded.pieces:
-        base = [extra.get(d, 0) for d in used]
-        moves = [(slot, place[d]) for slot, d in slots.items()]
-        for m, c in zip(polynomial.monoms(), polynomial.coeffs()):
-            row = list(base)
-            for slot, k in moves:
-                row[k] += int(m[slot])
-            key = tuple(row)
-            rows[key] = rows[key] + c if key in rows else c
-    names = [d.name for d in used]
-    ordered = sorted(rows, key=lambda row: (row[first:], row), reverse=True)
-    return {monomial_text(names, row): str(rows[row]) for row in ordered if rows[row]}
+    for piece in encoded.pieces:
+        powers = zip(*_columns(piece, used)) if used else [()]
+        for row, c in zip(powers, piece.polynomial.coeffs()):
+            rows[row] = rows[row] + c if row in rows else c
+    ordered = sorted(filter(rows.get, rows), key=lambda row: (row[first:], row), reverse=True)
+    keys = _monomial_texts(used, list(zip(*ordered))) if used else ["1"]
+    return dict(zip(keys, rational_texts(rows[row] for row in ordered)))
 
 
-def _sorted_terms(polynomial: Any, slots: dict[int, Definition]) -> dict[str, str]:
-    """The common large case: FLINT's order is already the canonical one."""
-    degrees, monomials = polynomial.degrees(), polynomial.monoms()
+def _columns(piece: Piece, used: list[Definition]) -> list[list[int]]:
+    """For each generator, its exponent in each term."""
+    monomials, slots = piece.polynomial.monoms(), {d: slot for slot, d in piece.slots.items()}
     columns = []
-    for slot, d in slots.items():
-        words = ["", f"*{d.name}", *(f"*{d.name}^{e}" for e in range(2, int(degrees[slot]) + 1))]
-        columns.append([words[m[slot]] for m in monomials])
-    keys = ["".join(parts)[1:] or "1" for parts in zip(*columns)]
-    return dict(zip(keys, coefficient_texts(polynomial)))
+    for d in used:
+        column = (
+            map(index, map(itemgetter(slots[d]), monomials)) if d in slots else [0] * len(monomials)
+        )
+        columns.append([e + piece.extra[d] for e in column] if d in piece.extra else list(column))
+    return columns
+
+
+def _monomial_texts(used: list[Definition], columns: Sequence[Sequence[int]]) -> list[str]:
+    factors = []
+    for d, column in zip(used, columns):
+        words = {e: f"*{d.name}^{e}" for e in set(column)} | {0: "", 1: f"*{d.name}"}
+        factors.append(map(words.__getitem__, column))
+    return ["".join(parts)[1:] or "1" for parts in zip(*factors)]

@@ -10,7 +10,7 @@ So u is a multiple of r^2.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import comb, log10
 
 from flint import fmpq
@@ -52,6 +52,19 @@ def radial_inverse(symbol: P, count: int) -> Callable[[P], P] | None:
         return _by_horner(apply, r_squared, count, source)
 
     return solve
+
+
+def combination_modulo_square(symbol: P, row: Sequence[P], sources: Sequence[P]) -> P | None:
+    """The sum of L_j S f_j modulo r^2, for first derivatives L_j, or None if A is singular.
+
+    Only the first term c_0 r^2 f of the inverse S f is left, and it gives c_0 L(r^2) f.
+    """
+    count = len(next(iter(symbol.terms())))
+    if (r_squared := _squared_length(symbol, count)) is None:
+        return None
+    whole = pairwise_sum([f * operator(entry)(r_squared) for entry, f in zip(row, sources)])
+    parts = whole.homogeneous_parts().items()
+    return pairwise_sum([part * fmpq(1, gamma(0, n - 1, count)) for n, part in parts] or [whole])
 
 
 def _squared_length(symbol: P, count: int) -> P | None:

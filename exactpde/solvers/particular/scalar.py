@@ -7,17 +7,21 @@ finite, because R_q S_q lowers the degree.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import comb, factorial, prod
 
 from flint import fmpq
 
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.polynomials.coefficients import is_zero, reciprocal
-from exactpde.algebra.polynomials.interface import P, operator, scaling, unit
+from exactpde.algebra.polynomials.interface import P, apply_row, operator, scaling, unit
 from exactpde.algebra.polynomials.mpoly import Tally
 from exactpde.solvers.particular.cauchy import Recurrence
-from exactpde.solvers.particular.radial import radial_inverse, require_solution_size
+from exactpde.solvers.particular.radial import (
+    combination_modulo_square,
+    radial_inverse,
+    require_solution_size,
+)
 
 
 def right_inverse(symbol: P) -> Callable[[P], P]:
@@ -29,6 +33,17 @@ def right_inverse(symbol: P) -> Callable[[P], P]:
     first, *others = parts.values()
     remainder = operator(sum(others, first))  # R_q
     return neumann_series(invert_lowest, remainder)
+
+
+def combined_inverse(symbol: P, row: Sequence[P], sources: Sequence[P]) -> P:
+    """The sum of the operators in a row, each applied to the right inverse of its source."""
+    invert = right_inverse(symbol)
+    orders = [{sum(m) for m in entry.terms()} for entry in (symbol, *row)]
+    if orders == [{2}] + [{1}] * len(row):
+        known = combination_modulo_square(symbol, row, sources)
+        if known is not None:  # the rest is a multiple of r^2, so one inverse finds it
+            return known + invert(apply_row(row, sources) - operator(symbol)(known))
+    return apply_row(row, list(map(invert, sources)))
 
 
 def neumann_series(invert: Callable[[P], P], rest: Callable[[P], P]) -> Callable[[P], P]:

@@ -23,7 +23,7 @@ from exactpde.algebra.linear.echelon import pivot_cost
 from exactpde.algebra.polynomials.interface import Monomial, P, apply_row
 from exactpde.problems.equations import Step, Vector
 from exactpde.problems.problem import PDEProblem
-from exactpde.solvers.particular.scalar import require_answer_size, right_inverse
+from exactpde.solvers.particular.scalar import combined_inverse, require_answer_size, right_inverse
 from exactpde.solvers.systems import matrix
 from exactpde.solvers.systems.obstructions import IncompatibleError, violated_row
 
@@ -112,11 +112,14 @@ class SystemSolver(Generic[P]):
             return self.convert(shifted_symbol(symbol, exponent))
 
         values = sources[: len(steps[0].rows)]
-        for factor, rows in steps:
-            invert = right_inverse(moved(factor))
-            for row in rows:
-                operands = [values[k] for k in row] or values
-                values.append(invert(apply_row(map(moved, row.values()), operands)))
+        for factor, rows, combination in steps:
+            operands = ([values[k] for k in row] or values for row in rows)
+            sides = [apply_row(map(moved, row.values()), v) for row, v in zip(rows, operands)]
+            if combination:
+                symbols, sides = map(moved, combination.values()), [sides[k] for k in combination]
+                values.append(combined_inverse(moved(factor), list(symbols), sides))
+            else:
+                values += map(right_inverse(moved(factor)), sides)
         return values[-len(self.problem.fields) :]
 
     def series(self, symbols: list[Vector], sources: list[P]) -> list[P] | None:
