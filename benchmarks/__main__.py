@@ -22,7 +22,7 @@ MODULES = {
     "polygon_bounds": ("polygon_bounds",),
     "ellipsoid_bounds": ("ellipsoid_bounds",),
     "enclosures": ("enclosures",),
-    "overheads": ("checking", "small", "reading"),
+    "overheads": ("certified", "waves", "checking", "small", "reading"),
     "evaluation": ("table", "exported"),
     "sources": ("navier_stokes",),
     "growth": ("growth",),

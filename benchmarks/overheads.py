@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 import sys
+import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import sympy as sp
 
 import exactpde
-from benchmarks.measure import COMMAND, Row, best, faster, process, race, timed, within
-from benchmarks.particular import POISSON
+from benchmarks.measure import COMMAND, Row, best, duration, faster, process, race, timed, within
+from benchmarks.particular import POISSON, SOURCES, SYSTEMS
 from benchmarks.quadrics import condition
 from exactpde import solvers
 from exactpde.certify.write import storage, writer
 from exactpde.language.build import build_problem
 
 LISTING_2 = "lap(u) + 4*u = x^2*y^3*z"
+LARGE = {
+    "Poisson, degree 60": {"equations": POISSON},
+    "x^40 on the ellipsoid": {"equations": "lap(u) = 0", "conditions": condition(40)},
+}
 
 
 def _solve_and_write(keys: dict[str, str], path: Path) -> None:
@@ -27,12 +33,31 @@ def _solve_and_write(keys: dict[str, str], path: Path) -> None:
     storage.write_certificate(path, writer.certificate(problem, solvers.solve(problem)))
 
 
+def _solve_and_save(keys: dict[str, Any], path: Path) -> None:
+    path.unlink(missing_ok=True)
+    exactpde.solve(**keys).save(path)
+
+
+def certified(folder: Path) -> Iterator[Row]:
+    stokes = {"model": "stokes", "source": SOURCES, "parameters": SYSTEMS["stokes"]}
+    for name, keys in (LARGE | {"Stokes, degree 20": stokes}).items():
+        saved, solved = race(
+            timed(partial(_solve_and_save, keys, folder / "u.json"), time.process_time),
+            timed(partial(exactpde.solve, **keys, check=False), time.process_time),
+            rounds=10,
+        )
+        yield within(f"{name}: certified and saved, CPU time", saved, "solved alone", solved, 3)
+
+
+def waves(folder: Path) -> Iterator[Row]:
+    solve = (COMMAND, "solve", "lap(u) = sin(x)^40*cos(y)^40", "-o", folder / "u.json")
+    seconds = min(process(*solve)[0] for _ in range(5))
+    verdict = f"< 2.5 s, {'met' if seconds < 2.5 else 'missed'}"
+    yield Row("Poisson, sin⁴⁰x cos⁴⁰y, as a process", duration(seconds), target=verdict)
+
+
 def checking(folder: Path) -> Iterator[Row]:
-    large = {
-        "Poisson, degree 60": {"equations": POISSON},
-        "x^40 on the ellipsoid": {"equations": "lap(u) = 0", "conditions": condition(40)},
-    }
-    for name, keys in large.items():
+    for name, keys in LARGE.items():
         made, checked = race(
             timed(partial(_solve_and_write, keys, folder / "large.json")),
             timed(partial(exactpde.check, folder / "large.json")),

@@ -66,7 +66,7 @@ def poisson(folder: Path) -> Iterator[Row]:
     expected = solve()["u"].at(*POINT)
     with pari("poisson((1 + x + 2*y + 3*z)^60)", [expected]) as peer:
         ours, theirs, bare = race(timed(solve), peer, timed(bare_poisson))
-    yield faster(work, ours, "PARI/GP", theirs, 5)
+    yield faster(work, ours, "PARI/GP", theirs, 7)
     theirs, u = best(lambda: ring_peer.poisson((1 + X + 2 * Y + 3 * Z) ** 60), 1)
     require_agreement("SymPy", ring_peer.value(u), expected)
     yield faster(work, ours, "SymPy ring", theirs)
@@ -95,5 +95,5 @@ def systems(folder: Path) -> Iterator[Row]:
         require_agreement("SymPy", list(map(ring_peer.value, ring())), expected)
         with pari(call, expected) as peer:
             ours, gp, sympy = race(timed(partial(solve, check=False)), peer, timed(ring))
-        yield faster(work, ours, "PARI/GP", gp, 1)
+        yield faster(work, ours, "PARI/GP", gp, 2)
         yield faster(work, ours, "SymPy ring", sympy, 8)

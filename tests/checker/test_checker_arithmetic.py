@@ -12,6 +12,7 @@ from gmpy2 import mpq
 
 from exactpde.checker.core.definitions import read_ring
 from exactpde.checker.core.polynomial import Poly, exponents, total
+from exactpde.checker.core.refusals import MalformedError
 from exactpde.checker.numbers.bernstein import Quotient
 from exactpde.checker.numbers.intervals import Box, Interval, Rounding
 from exactpde.checker.numbers.numeric import Evaluator, whole_cell
@@ -364,3 +365,30 @@ def test_a_radical_that_is_clear_of_zero_asks_for_a_smaller_cell():
     with pytest.raises(ArithmeticError):
         evaluate.power(1, 1)
     assert contains(evaluate.plain.power(1, 1).range(), MP.sqrt(82))
+
+
+def test_terms_keep_their_own_coefficients_and_zeros_are_dropped():
+    ring = read_ring([], ["x", "y"], [])
+    given = {"x*y": "-3/4", "y^2": "0/7", "x": "5", "1": "10/6", "y": "0"}
+    for p in (ring.read(given), ring.read(given)):  # the second time, the monomials are known
+        found = {ring.powers(m): p.coefficient(m) for m in p.terms}
+        assert found == {(1, 1): mpq(-3, 4), (1, 0): 5, (0, 0): mpq(5, 3)}
+
+
+@pytest.mark.parametrize(
+    ("terms", "reason"),
+    [
+        ({"x*y": "1", "y*x": "0"}, "duplicate monomial"),
+        ({"x*y*x": "1"}, "duplicate name"),
+        ({"x*y*1": "1"}, "bad monomial"),
+        ({"x*y": "1", "x": "2/0"}, "'2/0' is not a number"),
+        ({"x*y": "1", "x": 2}, "a JSON int is not a number"),
+    ],
+)
+def test_known_monomials_excuse_no_fault(terms, reason):
+    ring = read_ring([], ["x", "y"], [])
+    ring.read({"x*y": "1", "x": "1", "1": "1"})
+    ring.read({"y*x": "1"})
+    for _ in range(2):
+        with pytest.raises(MalformedError, match=reason):
+            ring.read(terms)

@@ -44,6 +44,7 @@ Key: TypeAlias = tuple[fmpq, ...]  # a power of each exponential generator
 Laurent: TypeAlias = dict[Key, fmpq_mpoly]
 Waves: TypeAlias = dict[tuple[tuple[str, Key], ...], fmpq_mpoly]
 _Doubled: TypeAlias = tuple[int, ...]  # twice a key, whose powers are multiples of 1/2
+_DoubledShape: TypeAlias = tuple[tuple[str, _Doubled], ...]
 
 
 def _halved(powers: _Doubled) -> Key:
@@ -199,7 +200,8 @@ class _Rewriter:
             angle = tuple(e * side for e in angle)
             return [(("cos", angle), self.tower.unit), (("sin", angle), self.unit * side)]
 
-        result: dict[tuple[tuple[str, _Doubled], ...], fmpq_mpoly] = {}
+        result: dict[_DoubledShape, fmpq_mpoly] = {}
+        terms: list[tuple[_DoubledShape, fmpq_mpoly]]
         for key, coefficient in laurent.items():
             powers = [int(2 * e) for e in key]
             growth = tuple(0 if turns else e for e, turns in zip(powers, self.turning))

@@ -9,8 +9,11 @@ import sympy as sp
 from judge import lap, read, t, vanishes, x, y, z
 
 import exactpde
+from exactpde.algebra.polynomials.interface import apply_row
 from exactpde.algebra.polynomials.mpoly import quick_factors
+from exactpde.language.build import build_problem
 from exactpde.solvers.particular import radial
+from exactpde.solvers.particular.scalar import combined_inverse, right_inverse
 
 CONSTANTS = [
     "i",
@@ -133,3 +136,25 @@ def test_factoring_in_squares_keeps_the_product():
     content, factors = quick_factors(whole)
     assert content * math.prod(part**times for part, times in factors) == whole
     assert sorted(times for _, times in factors) == [1, 2, 2, 3]
+
+
+@pytest.mark.parametrize(
+    "symbol",
+    [
+        "x^2 + y^2 + z^2",
+        "3*x^2 + 3*y^2 + 3*z^2",
+        "2*x^2 - x*y + sqrt(2)*y^2 - z^2",
+        "x^2 + y^2",  # singular
+        "x^2 + y^2 + z^2 + x + i*y",  # shifted by a null vector
+    ],
+)
+@pytest.mark.parametrize("row", [["x", "y", "z"], ["y - 2*z", "x", "x"], ["x + 1", "y", "z^2"]])
+def test_one_combined_inverse_equals_the_separate_ones(symbol, row):
+    texts = [symbol, *row, "(1 + x - 2*y + z)^5", "x*y^3 - z + 4", "0"]
+    equations = [f"u{k} = {text}" for k, text in enumerate(texts)]
+    unknowns = {f"u{k}": "scalar" for k in range(len(texts))}
+    symbol, *rest = build_problem({"equations": equations, "unknowns": unknowns}).sources()
+    row, sources = rest[:3], rest[3:]
+    separate = apply_row(row, list(map(right_inverse(symbol), sources)))
+    assert separate
+    assert combined_inverse(symbol, row, sources) == separate

@@ -167,3 +167,12 @@ def test_the_report_of_a_resonant_enclosure():
     (row,) = (row for row in rows if read(row["monomial"]) == x * sp.cos(k * x))
     low, high = map(float, row["real"])
     assert -0.52 < low <= -1 / 2 and -1 / 4 <= high < -0.23
+
+
+def test_sources_that_share_only_some_of_many_waves():
+    sources = [sp.sin(x) ** 6 * sp.cos(y) ** 4, x * sp.cos(2 * x) + sp.exp(-y) + sp.exp(y)]
+    equations = [f"lap(u) + v = {sources[0]}", f"lap(v) - 3*v = {sources[1]}"]
+    answer = exactpde.solve(equations, unknowns=PAIR)
+    u, v = read(answer["u"]), read(answer["v"])
+    for residual in (lap(u) + v - sources[0], lap(v) - 3 * v - sources[1]):
+        assert abs(residual.evalf(40, subs={x: sp.Rational(3, 7), y: 2})) < 1e-30
