@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import time
 from collections.abc import Iterator
@@ -49,11 +50,15 @@ def certified(folder: Path) -> Iterator[Row]:
         yield within(f"{name}: certified and saved, CPU time", saved, "solved alone", solved, 3)
 
 
+def _time_of_children() -> float:
+    return os.times().children_user + os.times().children_system
+
+
 def waves(folder: Path) -> Iterator[Row]:
     solve = (COMMAND, "solve", "lap(u) = sin(x)^40*cos(y)^40", "-o", folder / "u.json")
-    seconds = min(process(*solve)[0] for _ in range(5))
+    (seconds,) = race(timed(partial(process, *solve), _time_of_children), rounds=5)
     verdict = f"< 2.5 s, {'met' if seconds < 2.5 else 'missed'}"
-    yield Row("Poisson, sin⁴⁰x cos⁴⁰y, as a process", duration(seconds), target=verdict)
+    yield Row("Poisson, sin⁴⁰x cos⁴⁰y, as a process, CPU time", duration(seconds), target=verdict)
 
 
 def checking(folder: Path) -> Iterator[Row]:

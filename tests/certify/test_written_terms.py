@@ -32,5 +32,6 @@ def test_coefficients_are_in_lowest_terms(seed, bits):
 
 @pytest.mark.parametrize("letter", [*map(chr, range(130)), "é", "\ud800", "\U0001d465"], ids=ord)
 def test_any_text_is_written_as_json_writes_it(letter):
-    for document in ({"x": "1", f"y{letter}": "2"}, {"x": f"{letter}1", "y": "2"}):
+    many = {f"x^{k}": "1" for k in range(256)}
+    for document in (many | {f"y{letter}": "2"}, {"x": f"{letter}1", "y": "2"}):
         assert storage.encoded(document) == f"{json.dumps(document, indent=1)}\n".encode()

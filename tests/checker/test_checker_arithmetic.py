@@ -370,7 +370,7 @@ def test_a_radical_that_is_clear_of_zero_asks_for_a_smaller_cell():
 def test_terms_keep_their_own_coefficients_and_zeros_are_dropped():
     ring = read_ring([], ["x", "y"], [])
     given = {"x*y": "-3/4", "y^2": "0/7", "x": "5", "1": "10/6", "y": "0"}
-    for p in (ring.read(given), ring.read(given)):  # the second time, the monomials are known
+    for p in (ring.read(given), ring.read(given)):  # the second time, the factors are known
         found = {ring.powers(m): p.coefficient(m) for m in p.terms}
         assert found == {(1, 1): mpq(-3, 4), (1, 0): 5, (0, 0): mpq(5, 3)}
 
@@ -380,6 +380,11 @@ def test_terms_keep_their_own_coefficients_and_zeros_are_dropped():
     [
         ({"x*y": "1", "y*x": "0"}, "duplicate monomial"),
         ({"x*y*x": "1"}, "duplicate name"),
+        ({"x*x*y": "1"}, "duplicate name"),
+        ({"x*y*x*y*y": "1"}, "duplicate name|bad monomial"),
+        ({"1*y": "1"}, "bad monomial"),
+        ({"*y": "1"}, "bad monomial"),
+        ({"x*y*": "1"}, "bad monomial"),
         ({"x*y*1": "1"}, "bad monomial"),
         ({"x*y": "1", "x": "2/0"}, "'2/0' is not a number"),
         ({"x*y": "1", "x": 2}, "a JSON int is not a number"),

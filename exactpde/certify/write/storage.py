@@ -14,6 +14,7 @@ from exactpde.errors import InputError
 
 SUFFIX = ".cert.json"
 _PLAIN = bytes(range(ord(" "), ord("~") + 1)).translate(None, b'"\\')  # JSON leaves these alone
+_BATCH = 128  # terms; short pieces of text stay in the processor's cache
 _HEADER = re.compile(rf'(?<!\\)"format"\s*:\s*"{FORMAT}"')
 
 
@@ -28,8 +29,10 @@ def chunks(value: Any, indent: str = "\n") -> Iterator[str]:
     inner = indent + " "
     if not isinstance(entries, list) or {str}.issuperset(map(type, entries)):
         if isinstance(value, dict) and len(value) > 1:
-            yield "{" + inner
-            yield _members(value, "," + inner)
+            keys = list(value)
+            for k in range(0, len(keys), _BATCH):
+                yield ("," if k else "{") + inner
+                yield _members(keys[k : k + _BATCH], entries[k : k + _BATCH], "," + inner)
             yield indent + "}"
         else:
             yield json.dumps(value)
@@ -42,12 +45,12 @@ def chunks(value: Any, indent: str = "\n") -> Iterator[str]:
     yield indent + ("}" if is_object else "]")
 
 
-def _members(texts: dict[str, str], separator: str) -> str:
+def _members(keys: list[str], texts: list[str], separator: str) -> str:
     """Terms have nothing to escape, and seeing that is far quicker than the escaping itself."""
-    letters = "".join([*texts, *texts.values()])
+    letters = "".join(keys + texts)
     if not letters.isascii() or letters.encode().translate(None, _PLAIN):
-        return json.dumps(texts, separators=(separator, ": "))[1:-1]
-    return separator.join([f'"{key}": "{text}"' for key, text in texts.items()])
+        return json.dumps(dict(zip(keys, texts)), separators=(separator, ": "))[1:-1]
+    return separator.join([f'"{key}": "{text}"' for key, text in zip(keys, texts)])
 
 
 def is_certificate(path: Path) -> bool:

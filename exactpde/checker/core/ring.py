@@ -49,8 +49,7 @@ class Ring:
         self.identities: list[tuple[str, int, Poly, Poly]] = []  # kind, degree, argument, value
         self.is_brief = True  # whether `text` cuts long polynomials and numbers short
         self.printer = Printer(self.generators)
-        self._factors: dict[str, tuple[str, int]] = {}
-        self._monomials = {"1": 0}  # by their text, as the polynomials of a file share most of them
+        self._products: dict[str, tuple[int, int]] = {}  # a bit for each name, and the monomial
         self._derivatives: dict[tuple[int, int], Poly] = {}
         self._reach = 0
 
@@ -68,7 +67,7 @@ class Ring:
     def named(self, name: str) -> Poly:
         return Poly.generator(self.index(name))
 
-    def _factor(self, text: str) -> tuple[str, int]:
+    def _factor(self, text: str) -> tuple[int, int]:
         match = _FACTOR.fullmatch(text)
         if match is None:
             raise MalformedError(f"bad monomial: {quoted(text)}")
@@ -79,17 +78,31 @@ class Ring:
         if abs(power) >= RADIX // 4:
             raise PastLimitError("an exponent is past the limit of the format")
         self._reach = max(self._reach, abs(power))
-        self._factors[text] = match[1], power * RADIX**index
-        return self._factors[text]
+        self._products[text] = 1 << index, power * RADIX**index
+        return self._products[text]
+
+    def _product(self, text: str, whole: str) -> tuple[int, int]:
+        """Read the first factors of the monomial `whole`."""
+        names = monomial = 0
+        for part in text.split("*", len(self.generators)):
+            name, power = self._products.get(part) or self._factor(part)
+            if names & name:
+                raise _duplicate_name(whole)
+            names, monomial = names | name, monomial + power
+        self._products[text] = names, monomial
+        return names, monomial
 
     def monomial(self, text: str) -> int:
-        if text in self._monomials:
-            return self._monomials[text]
-        parts, known = text.split("*", len(self.generators)), self._factors
-        factors = dict([known.get(part) or self._factor(part) for part in parts])
-        if len(factors) < len(parts):
-            raise MalformedError(f"the monomial {quoted(text)} has a duplicate name")
-        return self._monomials.setdefault(text, sum(factors.values()))
+        """Read a monomial. Many differ only in the last factor, so the rest is read just once."""
+        if text == "1":
+            return 0
+        first, star, last = text.rpartition("*")
+        known = self._products
+        names, monomial = (known.get(first) or self._product(first, text)) if star else (0, 0)
+        name, power = known.get(last) or self._factor(last)
+        if names & name:
+            raise _duplicate_name(text)
+        return monomial + power
 
     def varying_monomial(self, text: str) -> int:
         """Read a monomial in the variables and functions alone."""
@@ -249,6 +262,10 @@ class Ring:
     def label(self, g: Generator) -> str:
         """Write a generator as its definition if that is short, and otherwise as its name."""
         return self.text(self.named(g.name))
+
+
+def _duplicate_name(text: str) -> MalformedError:
+    return MalformedError(f"the monomial {quoted(text)} has a duplicate name")
 
 
 def _horner(coefficients: list[Poly], point: Poly) -> Poly:
