@@ -20,6 +20,7 @@ from exactpde.checker.bounds.functions import Models, inverse
 from exactpde.checker.bounds.models import Model
 from exactpde.checker.bounds.rows import Jet, Operator
 from exactpde.checker.core.budget import spend
+from exactpde.checker.core.limits import limit
 from exactpde.checker.core.refusals import InconclusiveError
 from exactpde.checker.numbers.intervals import Interval
 
@@ -123,7 +124,7 @@ class Cell:
         """A homogeneous solution's Taylor series, in floating point. No bound depends on it."""
         order = self.space.order
         spend(order**2 * sum(map(len, self.rules.values())) // 2, self.space.bits)
-        with gmpy2.context(precision=self.space.bits):
+        with gmpy2.context(precision=self.space.bits, trap_overflow=True):
             rules = {n: {j: _floats(c) for j, c in r.items() if j} for n, r in self.rules.items()}
             series: dict[Jet, list[Any]] = {jet: [mpfr(0)] for jet in self.state}
             series[start] = [self.radius.size().high ** start[1]]
@@ -136,7 +137,10 @@ class Cell:
                     series[jet].insert(0, slope / k)
         found = {name: series.get((name, 0), [])[::-1] for name in self.orders}
         sides = ("real",) if self.is_real else ("real", "imag")
-        return {n: [[mpq(getattr(c, s)) for c in own] for s in sides] for n, own in found.items()}
+        return {
+            name: [[_rational(getattr(c, side)) for c in own] for side in sides]
+            for name, own in found.items()
+        }
 
 
 def largest(sizes: Iterable[Interval]) -> Interval:
@@ -148,3 +152,11 @@ def _floats(model: Model) -> list[Any]:
     if model.is_real:
         return [c * unit for c in model.parts[0]]
     return [mpc(a * unit, b * unit) for a, b in zip_longest(*model.parts, fillvalue=0)]
+
+
+def _rational(value: mpfr) -> mpq:
+    """Its length grows with the float's exponent, so a tiny one is dropped and a huge one paid."""
+    if (exponent := gmpy2.get_exp(value)) < -limit("bits"):
+        return mpq(0)
+    spend(1, abs(exponent))
+    return mpq(value)

@@ -23,14 +23,17 @@ def lines(
     if not found.values:
         yield f"the stored function is {estimate.function}"
     yield f"the problem has exactly one solution that {estimate.among}"
+    where = "between the cuts" if found.breaks else "in the domain"  # nothing is proved on a cut
     for name, own in bounds.items():
         for order, bound in enumerate(own):
             label, other = name + "'" * order, f"that derivative of {near}" if order else near
-            yield f"everywhere in the domain, its {label} is within {_rounded_up(bound)} of {other}"
+            yield f"everywhere {where}, its {label} is within {_rounded_up(bound)} of {other}"
 
 
 def _rounded_up(bound: mpq) -> str:
     """To three or four digits."""
+    if not bound:
+        return "0"
     scale = mpq(10) ** (len(str(bound.numerator)) - len(str(bound.denominator)) - 3)
     digits = str(-(-bound // scale))
     exponent = len(str(scale.numerator)) - len(str(scale.denominator)) + len(digits) - 1

@@ -104,8 +104,9 @@ class Ellipsoid:
         return [patch]
 
     def barrier(self) -> Interval:
-        """It is q over -lap(q)."""
-        ratio = self.problem.value(-self.height / self.problem.laplacian(self.quadratic)).re
+        """It is q over -lap(q). That is a constant, though its form may hold the variables."""
+        curvature = self.at_centre(self.problem.laplacian(self.quadratic))
+        ratio = self.problem.value(-self.height / curvature).re
         return ratio * ratio.rounding.between(1, 1 + self.frame.slack)
 
     def on_surface(self) -> Gap:

@@ -44,6 +44,7 @@ def estimate(given: Given) -> Estimate:
     entries = array(function["pieces"], "the pieces", line.count)
     read = partial(_cells, given, general, space)
     system = _System(line, [list(read(*pair)) for pair in enumerate(entries)], given)
+    system.require_values()
     equations = [*system.joints(), *map(system.equation, rows)]
     if extra := len(equations) - system.count:
         raise InconclusiveError(
@@ -163,6 +164,14 @@ class _System:
                 case Area(piece, operator):
                     weighted = {jet: c * factor for jet, c in operator.items()}
                     yield from (_Term(cell, weighted, 0) for cell in self.pieces[piece])
+
+    def require_values(self) -> None:
+        """Every limit and integral that was taken must exist, even one that is left in no row.
+
+        The limit of x times a derivative was taken to be 0 at x = 0, which needs that derivative to
+        be bounded. Making a term shows that its derivatives and coefficients are, on its cell.
+        """
+        list(self._terms(dict.fromkeys(self.line.slots, ONE)))
 
     def _sum(self, terms: Iterable[_Term], free: Form) -> Equation:
         found: Equation = {None: self.constants(free)}

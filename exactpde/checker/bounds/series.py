@@ -96,6 +96,7 @@ def from_model(model: Model, count: int, bits: int) -> Series:
     """An imaginary part counts as an error."""
     if model.scale > limit("bits"):
         raise OverflowError
+    spend(sum(map(len, model.parts)), bits + max(model.scale, 0))
     (real, *others), error = model.fixed(-bits)
     base, terms = model.space.order + 1, {}
     # The digits of a position are the degree, and then the exponents from the last to the second.
