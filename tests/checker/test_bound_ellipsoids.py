@@ -86,6 +86,8 @@ EXACT = {
     "torsion": TORSION,
     "torsion, in cells": TORSION | {"surface": cut(2), "inside": [cut(1, parts=4)]},
     "a face that is a multiple": TORSION | {"face": "pi*(x^2 + y^2) - pi"},
+    "a quadratic whose higher powers cancel": TORSION
+    | {"domain": "1 - x^2 - y^2 + (x*(x + 1)*(x - 1)*(x + 2) - x^4 - 2*x^3 + x^2 + 2*x)/10^30"},
     "a formula": {"data": "exp(x)*sin(y)", "formula": "exp(x)*sin(y)"},
     "a harmonic part": {"data": "x^2 - y^2 - 2*x*y", "harmonic": [["0", "0"]] * 2 + [["1", "1"]]},
     "on an ellipse": ELLIPSE

@@ -83,6 +83,12 @@ VALID = {
     "a condition that repeats another": certificate(GROWTH + "; 2*u(0) = 2", TAYLOR, "1/1000"),
     "an integral": certificate("u' = u : integral(u, x, 0, 1) = exp(1) - 1", TAYLOR, "1/1000"),
     "a candidate": certificate(GROWTH, TAYLOR, "1/4", candidate="1 + x + x^2/2"),
+    "a vanishing factor of the highest derivative": certificate(
+        "u' = u : at(u + sqrt(x)*diff(u, x), x, 0) = 1", TAYLOR, "1/1000"
+    ),
+    "a coefficient of ten million bits": certificate(
+        "u' = exp(-10^7)*u : u(0) = 1", [[cell(1, u=[1])]], "1/10" + "0" * 30
+    ),
     "a parameter's interval": certificate(
         "u' = k*u : u(0) = 1", TAYLOR, "1/1000", intervals={"k": ["1", "1000001/1000000"]}
     ),
@@ -180,6 +186,25 @@ FALSE = {
     ),
     "a condition inside a piece": (certificate("u' = u : u(1/2) = 1", NOTHING), "nor a break"),
     "a condition above the order": (certificate("u' = u : u''(0) = 1", NOTHING), "higher"),
+    # The solution is -1 at 0, since sqrt(x) times its second derivative tends to 1/(2*10^9).
+    "a vanishing factor of an unbounded derivative": (
+        certificate(
+            "u' = sqrt(x)/10^9 : at(u + 2*10^9*sqrt(x)*diff(u, x, x), x, 0) = 0", NOTHING, "1/1000"
+        ),
+        "higher",
+    ),
+    "an infinite limit in a row that would be dropped": (
+        certificate("u' = sqrt(x) : u(0) = 0; at(x*diff(u, x, x, x), x, 0) = 0", NOTHING),
+        "higher",
+    ),
+    "a divergent integral times zero": (
+        certificate("u' = 0 : u(0) + 0*integral(u/x, x, 0, 1) = 1", NOTHING),
+        "integrand",
+    ),
+    "a divergent integral that cancels": (
+        certificate("u' = 0 : u(0) = 1; integral(u/x, x, 0, 1) = integral(u/x, x, 0, 1)", NOTHING),
+        "integrand",
+    ),
     "a jump that is only suspected": (
         certificate(
             "piecewise(x < 1/2, 1, k)*u' = 1 : u(0) = 0",
@@ -257,6 +282,16 @@ def test_a_problem_of_another_kind_is_refused(document, says):
 def test_the_printed_bound_is_rounded_up(bound, printed):
     shown = re.search(r"within (\S+)", verify(certificate(GROWTH, TAYLOR, bound)).lines()[-2])[1]
     assert Fraction(bound) <= Fraction(shown) <= Fraction(printed)
+
+
+def test_a_bound_of_zero_is_printed_as_zero():
+    assert "within 0 of" in verify(certificate("u' = 0 : u(0) = 0", NOTHING, "0")).lines()[-2]
+
+
+def test_nothing_is_said_of_a_candidate_on_a_cut():
+    pieces, keys = [[cell(1, u=[1])]] * 2, {"breaks": ["1/2"], "candidate": "sign(x - 1/2)^2"}
+    proof = verify(certificate("u' = 0 : u(0) = 1", pieces, "1/1000", **keys))
+    assert proof.lines()[-2].startswith("everywhere between the cuts, its u is within 1e-3")
 
 
 KNOWN = [

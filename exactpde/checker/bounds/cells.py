@@ -57,7 +57,9 @@ class Cell:
 
     def in_t(self, operator: Operator) -> Rule:
         if any(jet and jet[1] > self.orders[jet[0]] for jet in operator):
-            raise InconclusiveError("a condition has a higher derivative than the equations")
+            raise InconclusiveError(
+                "a condition or a jump has a higher derivative than the equations"
+            )
         return {j: self.models(c) * self.scale(j[1] if j else 0) for j, c in operator.items()}
 
     def apply(self, rule: Rule, jets: Jets) -> Model:
@@ -79,7 +81,8 @@ class Cell:
     def _growth(self) -> dict[Jet, Interval]:
         """By Gronwall's lemma, defects of at most d move each part of the state by d times this.
 
-        That holds for any weights w >= 1, with the least rate for which |A|*w <= rate*w.
+        Let the state solve y' = A*y + g. For any weights w >= 1 and any rate >= 1 with
+        |A|*w <= rate*w, the factor is w*exp(rate). The loop looks for weights with a low rate.
         """
         r = self.space.rounding
         one, step = r.between(1, 1), r.between(mpq(4, 3), mpq(4, 3))

@@ -59,9 +59,12 @@ class Ellipsoid:
         return form
 
     def _fitted(self, frame: Frame, space: Space) -> Frame:
-        """Let q be the inequality's quadratic. If q/q(centre) is within e of 1 - |s|^2 on the cube,
-        it is within e*(2*r^2 - 1) at a radius r > 1. So q is positive in one bounded ellipsoid,
-        whose surface has radii within e of 1, and q/q(centre) is at most 1 + e.
+        """Show that the domain is nearly the frame's unit ball, and give the frame its slack e.
+
+        Let q be the inequality's quadratic. If q/q(centre) is within e of 1 - |s|^2 on the cube,
+        it is within e*(2*r^2 - 1) at a radius r > 1, as no quadratic grows faster than Chebyshev's.
+        So q is positive in one bounded ellipsoid, whose surface has radii within e of 1, and
+        q/q(centre) is at most 1 + e.
         """
         problem, extent = self.problem, self.problem.statement.extent
         is_single = len(extent.positive) == 1 and not extent.polygon

@@ -88,7 +88,7 @@ def _log_series(a: Model) -> Model:
 
 
 def _integrated(a: Model, start: Box, slope: Model) -> Model:
-    """A function of `a`, from its value at the centre and the model of its derivative.
+    """The model of f(a), where `start` holds f at the centre of `a`, and `slope` models f'(a).
 
     With P the polynomial of `a`, the derivative is integrated along P(s*t) for s from 0 to 1, and
     then straight to the value of `a`. The model `slope` holds on both paths. In `product`, the

@@ -40,7 +40,6 @@ class Series:
         expect(self.scale > 0 and real, "a series needs a positive scale and a coefficient")
         is_smooth = not self.is_pole or outline.excludes((forms.number(x), forms.number(y)))
         require(is_smooth, "a pole lies in the closed polygon")
-        self.length = len(real)
 
     def __call__(self, z: Model) -> Model:
         space = z.space
@@ -69,7 +68,6 @@ class Corner:
         is_smooth = outline.misses_ray(self.index, [forms.number(a), forms.number(-b)])
         require(is_smooth, "a branch cut meets the polygon")
         self.scale = problem.enclosures.rounding.number(a, b)
-        self.length = len(self.powers) + len(self.logs) + self.step
 
     def __call__(self, z: Model) -> Model:
         space = z.space
@@ -89,7 +87,11 @@ class Corner:
         return found.part(1)
 
     def _near_corner(self, size: Interval) -> Interval:
-        """For |w| <= size <= 1, where |w|^m*(|log|w|| + |phase| + 4) grows with |w|."""
+        """A bound on the sum wherever |w| <= size <= 1, for a cell on which log(w) has no model.
+
+        |L| is at most |log|w|| + |phase| + 4. That times |w|^m grows with |w| if m >= 1, so each
+        term is largest at |w| = size.
+        """
         if not 0 < size.high <= 1:
             raise ArithmeticError
         r = size.rounding
@@ -105,10 +107,12 @@ class Corner:
         return found
 
     def on_own_edge(self, end: Box, share: Model) -> Model:
-        """At a share of the way from the corner to a neighbour, where L = log(r) + i*angle.
+        """The model at a share of the way from the corner to its neighbour `end`.
 
-        If the exponents fit the angle, the powers vanish and the logarithms leave a polynomial.
-        What does not vanish is r^m*sin(m*angle), perhaps times log(r), so at most that sine.
+        There L = log(r) + i*angle, with r <= 1 and a constant angle. A power gives
+        r^m*sin(m*angle), and a logarithm r^m*(angle*cos(m*angle) + log(r)*sin(m*angle)). The terms
+        with a cosine make a polynomial. Each other term is at most its sine, which is nearly zero
+        if the exponents fit the angle.
         """
         space, r, w = share.space, share.space.rounding, (end - self.point) * self.scale
         length, angle = Box(w.norm(), r.zero).real_root(2), w.log().im + r.number(self.phase).re

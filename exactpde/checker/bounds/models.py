@@ -161,7 +161,10 @@ class Model:
         return Model(space, parts, error, self.scale + other.scale)
 
     def by_degree(self, weights: Sequence[mpq]) -> Model:
-        """Each term is multiplied by the weight for its degree, and the error stays as it is."""
+        """Each term is multiplied by the weight for its degree.
+
+        The error is not multiplied, so the caller must know that the weights do not raise it.
+        """
         tops, bottoms = [w.numerator for w in weights], [w.denominator for w in weights]
         degrees = [k // self.space.stride for k in range(max(map(len, self.parts)))]
         parts = [[c * tops[d] // bottoms[d] for c, d in zip(p, degrees)] for p in self.parts]

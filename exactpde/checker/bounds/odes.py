@@ -171,7 +171,10 @@ class _System:
         The limit of x times a derivative was taken to be 0 at x = 0, which needs that derivative to
         be bounded. Making a term shows that its derivatives and coefficients are, on its cell.
         """
-        list(self._terms(dict.fromkeys(self.line.slots, ONE)))
+        try:
+            list(self._terms(dict.fromkeys(self.line.slots, ONE)))
+        except ArithmeticError:
+            raise InconclusiveError("it cannot be shown that each integrand is bounded") from None
 
     def _sum(self, terms: Iterable[_Term], free: Form) -> Equation:
         found: Equation = {None: self.constants(free)}

@@ -7,7 +7,7 @@ from itertools import combinations, pairwise
 from typing import Any, TypeAlias
 
 from exactpde.checker.bounds.dirichlet import Dirichlet, Formula
-from exactpde.checker.core.budget import earn
+from exactpde.checker.core.budget import on_credit
 from exactpde.checker.core.reading import array
 from exactpde.checker.core.refusals import expect, require, within
 from exactpde.checker.formulas import forms
@@ -36,7 +36,6 @@ class Outline:
         pairs = [array(pair, "a corner", 2) for pair in array(corners, "the corners")]
         expect(len(pairs) > 2, "a polygon needs 3 corners")
         within("names", len(pairs), "the number of corners")
-        earn(len(pairs) ** 2 // 4)
         self.corners = [(self._coordinate(x), self._coordinate(y)) for x, y in pairs]
         self.edges = list(pairwise([*self.corners, self.corners[0]]))
         self._require_simple()
@@ -51,6 +50,7 @@ class Outline:
     def _lies_on(self, p: Point, a: Point, b: Point) -> bool:
         return self.sign(_turn(p, a, b)) == 0 and self.sign(_dot(p, a, b)) <= 0
 
+    @on_credit()
     def _require_simple(self) -> None:
         """No edge holds a corner but its own two, and no two edges cross."""
         count = len(self.corners)
@@ -87,7 +87,11 @@ class Outline:
         return Place(dict(zip(self.problem.variables, point)), []).substituted(form)
 
     def edge_of(self, row: Row) -> int:
-        """The edge that is exactly the face of a condition, but for its ends."""
+        """The number of the edge that, without its ends, is exactly the face of a condition.
+
+        The surface must hold both ends of the edge. Each limit must be positive between them, one
+        limit must vanish at the first end, and another at the second.
+        """
         left, right = map(self.problem.read, row.surface or ())
         on = self._signs(Formula(left.form - right.form, [*left.needs, *right.needs]))
         limits = [self._signs(self.problem.read(k)) for k in row.within]
@@ -112,7 +116,8 @@ class Outline:
     def misses_ray(self, k: int, behind: Sequence[Form]) -> bool:
         """The ray from corner k, away from the direction `behind`, meets no edge again.
 
-        It is unbounded, so it then lies outside the polygon.
+        Each other corner on the ray's line, and each edge that crosses that line, must lie behind
+        corner k. The ray is unbounded, so it then lies outside the polygon.
         """
         p, count = self.corners[k], len(self.corners)
         q = (p[0] + behind[0], p[1] + behind[1])

@@ -11,7 +11,7 @@ from gmpy2 import inf, mpq
 
 from exactpde.checker.bounds.functions import Models
 from exactpde.checker.bounds.models import Model, Space
-from exactpde.checker.core.budget import count_box, earn
+from exactpde.checker.core.budget import count_box, on_credit
 from exactpde.checker.formulas.enclosing import meets
 from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.showing import require_shown
@@ -56,8 +56,8 @@ class Cover:
         space, serial = self.space, count()
         heap: list[tuple[object, mpq, int, Interval | None, bool, Patch, Sequence[mpq]]] = []
 
+        @on_credit()
         def add(patch: Patch, middle: Sequence[mpq], radius: mpq) -> None:
-            earn(40)
             shares = [space.number(m) + space.number(radius) * t for m, t in zip(middle, self.axes)]
             try:
                 model = function(Models(space, patch(shares)))
@@ -75,7 +75,7 @@ class Cover:
             _, radius, _, _, is_settled, patch, middle = heap[0]
             if is_settled or radius * 2**_MOST_HALVINGS < 1:
                 break
-            count_box()
+            count_box(is_earning=False)
             heappop(heap)
             for corner in product(*((m - radius / 2, m + radius / 2) for m in middle)):
                 add(patch, corner, radius / 2)

@@ -16,7 +16,7 @@ from exactpde.checker.bounds.harmonics import Corner, Series
 from exactpde.checker.bounds.models import Model, Space
 from exactpde.checker.bounds.outline import Outline
 from exactpde.checker.bounds.patches import Cover, Patch, require_met
-from exactpde.checker.core.budget import earn
+from exactpde.checker.core.budget import on_credit
 from exactpde.checker.core.reading import array, number, rationals, record
 from exactpde.checker.core.refusals import InconclusiveError, expect
 from exactpde.checker.formulas import forms, polygons
@@ -34,7 +34,6 @@ class Polygon:
         self.formula, parts = problem.read(given["formula"]), (number(given["unit"]), self.outline)
         self.series = [Series(entry, *parts) for entry in array(given["series"], "the series")]
         self.singular = [Corner(entry, *parts) for entry in array(given["singular"], "singular")]
-        self.length = sum(s.length for s in self.series) + sum(c.length for c in self.singular)
         self.text = (
             f"a formula plus {len(self.series)} harmonic series, "
             f"and singular harmonic functions at {len(self.singular)} corners"
@@ -81,7 +80,6 @@ class Polygon:
         return cover.bound(lambda models: self._minus(form, models, self.singular), goal, what)
 
     def _minus(self, form: Form, models: Models, singular: Sequence[Corner]) -> Model:
-        earn(self.length // 2 + len(form.terms) + len(self.formula.form.terms))
         x, y = (models.values[name] for name in self.problem.variables)
         z = x + y * models.space.polynomial([[], [mpq(1)]])
         parts = [*(series(z) for series in self.series), *(corner(z) for corner in singular)]
@@ -101,28 +99,31 @@ class Polygon:
         shares = [mpq(0), *rationals(array(cuts, "an edge's cuts")), mpq(1)]
         expect(all(a < b for a, b in pairwise(shares)), "an edge's cuts must rise from 0 to 1")
         space = Space(self.problem.given.order, self.problem.given.bits)
-        after = (k + 1) % len(self.points)
+        for a, b in pairwise(shares):
+            yield self._error(k, data, space.polynomial([[(a + b) / 2, (b - a) / 2]]))
+
+    @on_credit()
+    def _error(self, k: int, data: Formula, share: Model) -> Interval:
+        """A bound on the stored function minus the data, on one cell of edge k."""
+        space, after = share.space, (k + 1) % len(self.points)
         start, end = self.points[k], self.points[after]
         others = [corner for corner in self.singular if corner.index not in (k, after)]
-        for a, b in pairwise(shares):
-            earn(40 + len(data.form.terms))
-            share = space.polynomial([[(a + b) / 2, (b - a) / 2]])
-            models = Models(space, self._between([start, end], [share]))
-            try:
-                require_met(models, data.needs)
-                error = self._minus(data.form, models, others)
-                for corner in self.singular:
-                    if corner.index == k:
-                        error += corner.on_own_edge(end, share)
-                    elif corner.index == after:
-                        error += corner.on_own_edge(start, space.one - share)
-            except ArithmeticError:
-                x, y = (model.centre().range().re.low for model in models.values.values())
-                raise InconclusiveError(
-                    "it cannot be shown that the data and the stored function are smooth along "
-                    f"the boundary near ({x:.6g}, {y:.6g})"
-                ) from None
-            yield error.size()
+        models = Models(space, self._between([start, end], [share]))
+        try:
+            require_met(models, data.needs)
+            error = self._minus(data.form, models, others)
+            for corner in self.singular:
+                if corner.index == k:
+                    error += corner.on_own_edge(end, share)
+                elif corner.index == after:
+                    error += corner.on_own_edge(start, space.one - share)
+        except ArithmeticError:
+            x, y = (model.centre().range().re.low for model in models.values.values())
+            raise InconclusiveError(
+                "it cannot be shown that the data and the stored function are smooth along "
+                f"the boundary near ({x:.6g}, {y:.6g})"
+            ) from None
+        return error.size()
 
     def _require_continuous(self, faces: list[tuple[int, Formula]]) -> None:
         """The needs of the data have been shown on their closed edges."""

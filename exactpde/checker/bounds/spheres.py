@@ -14,12 +14,11 @@ from exactpde.checker.bounds.functions import Models
 from exactpde.checker.bounds.models import Model, Space
 from exactpde.checker.bounds.patches import require_met
 from exactpde.checker.bounds.series import Key, Series, Taylor, from_model, to_model
-from exactpde.checker.core.budget import count_box, earn
+from exactpde.checker.core.budget import count_box, on_credit
 from exactpde.checker.core.reading import array, whole
 from exactpde.checker.formulas.showing import require_shown
 
 HALF_TURN = mpq(22, 7)  # more than pi, so that cells with rational ends cover the angles
-_MOST_EARNED = 1500
 
 
 class Frame(NamedTuple):
@@ -89,10 +88,12 @@ class Gap:
     def bound(self, cells: Any) -> mpq:
         """The cells are one order for the whole cube, or a tree for each root."""
         if isinstance(cells, str):
-            found = self.in_cube(self.on_cube(self._paid(cells, self.count))).size()
+            found = self._size(None, cells)
         else:
             found = max(self._sizes(self.roots, cells))
-        # By Markov's inequality along a diameter, the stretch changes the polynomial so little.
+        # The form was taken at (1 + e)*s, but the polynomial at s. By Markov's inequality, its
+        # slope along a diameter is at most degree^2 times its largest value there. If change <= 1,
+        # that value grows by less than cosh(1) < 2 when the diameter is stretched.
         degree = max(abs(sum(key)) for key in [(), *self.polynomial.terms, *self.harmonic.terms])
         change = 2 * degree**2 * self.frame.slack
         require_shown(change <= 1, "the stored centre and axes are close to those of the domain")
@@ -102,15 +103,16 @@ class Gap:
         """A tree is the order for its cell, or a tree for each of its parts. None is left out."""
         for cell, tree in zip(cells, array(trees, "the parts of a cell", len(cells))):
             if isinstance(tree, str):
-                yield self.in_cell(cell, self._paid(tree, len(cell.middles))).size()
+                yield self._size(cell, tree)
             else:
                 yield from self._sizes(cell.parts(), tree)
 
-    def _paid(self, order: str, count: int) -> int:
-        found = whole(order, "the order of a cell", least=1)
-        count_box()
-        earn(min((found + 1) ** count // 4, _MOST_EARNED))
-        return found
+    @on_credit()
+    def _size(self, cell: Cell | None, text: str) -> mpq:
+        """A bound on one cell, or without one on the whole cube, from a model of a given order."""
+        order = whole(text, "the order of a cell", least=1)
+        count_box(is_earning=False)
+        return (self.in_cell(cell, order) if cell else self.in_cube(self.on_cube(order))).size()
 
     def on_cube(self, order: int) -> Series:
         """The form alone."""

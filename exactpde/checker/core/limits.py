@@ -24,6 +24,7 @@ class _Run(local):
 
     limits: dict[str, int] | None = None  # the limits as they were when the check began
     work = inf  # the work that it may still do
+    credit = 0.0  # the work that it may still borrow for cells of a domain
     boxes = 0  # the cells of the parameter box that it has cut
     step = 50  # the work for one term
 

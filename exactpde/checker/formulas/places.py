@@ -127,7 +127,11 @@ class Place:
         return of(atom("integral", start, end, label=(variable, integrand))) * int(start != end)
 
     def path(self, variable: str, integrand: Form, start: Form, end: Form) -> list[Place]:
-        """Any point of it, if there is one. A start with a removable pole is left out."""
+        """A list with the place that stands for every point on the path of an integral.
+
+        If the integrand has a removable pole at the start, that point is left out. The list is
+        then empty if the path has no other point.
+        """
         if start.rational() is None or not self._is_removable(variable, integrand, start):
             return [Place({variable: along(start, end)}, self.needs)]
         return [Place({variable: along(start, end, mark=PAST_START)}, self.needs)] * (start != end)
