@@ -80,6 +80,9 @@ FUNCTION = "solution/function/pieces/0"
 VALID = {
     "a Taylor polynomial": certificate(GROWTH, TAYLOR, "1/10000000000000"),
     "a delta at a break": certificate(LOADED, TENT, "1/10" + "0" * 30, breaks=["1/2"]),
+    "a higher derivative times zero, at a break": certificate(
+        "0*u'''' " + LOADED, TENT, "1/1000", breaks=["1/2"]
+    ),
     "a condition that repeats another": certificate(GROWTH + "; 2*u(0) = 2", TAYLOR, "1/1000"),
     "an integral": certificate("u' = u : integral(u, x, 0, 1) = exp(1) - 1", TAYLOR, "1/1000"),
     "a candidate": certificate(GROWTH, TAYLOR, "1/4", candidate="1 + x + x^2/2"),
@@ -195,6 +198,10 @@ FALSE = {
     ),
     "an infinite limit in a row that would be dropped": (
         certificate("u' = sqrt(x) : u(0) = 0; at(x*diff(u, x, x, x), x, 0) = 0", NOTHING),
+        "higher",
+    ),
+    "an infinite limit times zero": (
+        certificate("u' = sqrt(x) : u(0) + 0*u''(0) = 0", NOTHING),
         "higher",
     ),
     "a divergent integral times zero": (

@@ -172,7 +172,7 @@ class _System:
         be bounded. Making a term shows that its derivatives and coefficients are, on its cell.
         """
         try:
-            list(self._terms(dict.fromkeys(self.line.slots, ONE)))
+            list(self._terms(dict.fromkeys(sorted(self.line.taken), ONE)))
         except ArithmeticError:
             raise InconclusiveError("it cannot be shown that each integrand is bounded") from None
 

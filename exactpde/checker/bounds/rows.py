@@ -54,16 +54,23 @@ def _jet(name: str) -> tuple[int, Jet]:
 
 
 class GeneralLine(Line):
-    """A jet's limit at a point is a new name, and `slots` says what each such name stands for."""
+    """A jet's limit at a point is a new name, and `slots` says what each such name stands for.
+
+    The slots in `taken` must exist even if they are left in no row. That is all of them but the
+    jumps of bare derivatives, whose deltas may be multiplied by zero.
+    """
 
     def __init__(self, statement: Statement, region: Region, points: list[Form | None]) -> None:
         self.slots: dict[str, Value | Area] = {}
+        self.taken: set[str] = set()
         super().__init__(statement, region, points)
 
     def _limit(self, form: Form, k: int, piece: int | None = None) -> Form:
         images = {name: forms.name(f"{name} at {k}") for name in _held(form)}
         for name in images:
             self.slots[f"{name} at {k}"] = Value(_jet(name)[0], k, _jet(name)[1])
+            if any(a.kind != "jet" for a in form.atoms()):  # its factor may tend to zero
+                self.taken.add(f"{name} at {k}")
         return super()._limit(_Replacing(images, []).substituted(form), k, piece)
 
     def linear(self, form: Form) -> dict[str | None, Form]:
@@ -101,11 +108,14 @@ class General(Trial):
     def value(self, index: int, point: Form) -> Form:
         if self.line.number_of(point) is None:
             raise InconclusiveError("the point of a condition is neither an end nor a break")
-        return super().value(index, point)
+        found = super().value(index, point)
+        self.line.taken.update(_held(found))
+        return found
 
     def _over_piece(self, index: int, piece: int) -> Form:
         name = f"integral #{index} over {piece}"
         self.line.slots[name] = Area(piece, self.line.operator(self.readings[piece](index), piece))
+        self.line.taken.add(name)
         return forms.name(name)
 
     def needed_rows(self) -> list[dict[str | None, Form]]:
