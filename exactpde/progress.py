@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Iterator, Sized
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
+from threading import Timer
 from time import monotonic
 from typing import TypeVar
 
@@ -22,6 +23,34 @@ def on_terminal() -> Iterator[None]:
         yield
     finally:
         _WANTED.reset(token)
+
+
+@contextmanager
+def working(label: str) -> Iterator[None]:
+    """For one long step that cannot be counted: a spinner, once it has taken a noticeable time."""
+    if not _WANTED.get():
+        yield
+        return
+    with ExitStack() as shown:
+        timer = Timer(_QUIET_SECONDS, _spin, (label, shown))
+        token = _WANTED.set(False)  # one bar at a time
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            timer.join()
+            _WANTED.reset(token)
+
+
+def _spin(label: str, shown: ExitStack) -> None:
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
+
+    console, columns = Console(stderr=True), (SpinnerColumn("line"), label, TimeElapsedColumn())
+    spinner = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    shown.enter_context(spinner).add_task(label, total=None)
+    console.show_cursor(True)
 
 
 def steps(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:

@@ -13,6 +13,7 @@ from exactpde.checker.core.reading import parse, read_bytes
 from exactpde.checker.core.refusals import MalformedError, RefusalError, RejectedError
 from exactpde.checker.verify import FormulaProof, Proof, digest, verify
 from exactpde.errors import ExactPDEError
+from exactpde.progress import working
 from exactpde.regression import folders
 from exactpde.workers.jobs import Workers, run_cases
 
@@ -83,7 +84,8 @@ def _cases(path: Path) -> Iterator[_Case]:
 def _judge(problem: Mapping[str, Any] | None, full: bool, case: _Case) -> Verdict:
     try:
         document = parsed(case.content)
-        proof = verify(document) if problem is None else _verify_about(document, problem)
+        with working("checking"):
+            proof = verify(document) if problem is None else _verify_about(document, problem)
     except RefusalError as refusal:
         return Verdict(refusal.verdict, refusal.exit_status, str(refusal))
     lines, name = proof.lines(full), digest(proof.statement.given)

@@ -159,7 +159,7 @@ def test_what_is_undecided(reason):
 
 
 def test_an_accuracy_out_of_reach(monkeypatch):
-    monkeypatch.setattr("exactpde.solvers.approximations.polygon._MOST_FUNCTIONS", 40)
+    monkeypatch.setattr("exactpde.solvers.approximations.polygons.fitting.MOST_FUNCTIONS", 60)
     with pytest.raises(UndecidedError, match="the best bound found is") as refusal:
         solve(accuracy="1e-30")
     assert solve(accuracy=str(refusal.value).split()[-1])["u"](0.5, 0.5) > 0.07

@@ -41,7 +41,7 @@ def add_cells(statement: dict[str, Any], solution: dict[str, Any], witness: dict
         try:
             given = Given(Statement(statement), solution | {"bounds": {}}, witness)
             witness["hints"]["boundary"] = _cells(Dirichlet(given))
-        except InconclusiveError as refusal:
+        except (InconclusiveError, PastLimitError) as refusal:
             raise UndecidedError(str(refusal)) from None
 
 

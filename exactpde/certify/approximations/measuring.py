@@ -15,6 +15,7 @@ from exactpde.checker.core.refusals import InconclusiveError, PastLimitError
 from exactpde.checker.numbers.intervals import Interval
 from exactpde.checker.verify import FORMAT, FORMULA_VERSION, ApproximationProof, verify
 from exactpde.errors import ExactPDEError, UndecidedError
+from exactpde.progress import working
 
 _NO_BOUND = "1" + "0" * 3000
 _MARGIN = fmpq(11, 10)  # so that a checker which rounds a little differently accepts the bounds
@@ -47,7 +48,7 @@ def measure(
         "witness": witness,
         "origin": {"accuracy": str(accuracy)},
     }
-    with checking_our_own():
+    with checking_our_own(), working("checking the bound"):
         try:
             proof = verify(document)
         except (InconclusiveError, PastLimitError) as refusal:

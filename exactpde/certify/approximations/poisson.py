@@ -18,12 +18,12 @@ from exactpde.certify.formulas.writing import stated
 from exactpde.checker.verify import ApproximationProof
 from exactpde.errors import RefutedError, UndecidedError
 from exactpde.problems.formulas import FormulaProblem, Row
-from exactpde.solvers.approximations import polygon
 from exactpde.solvers.approximations.dirichlet import Dirichlet, Draft, Shape, posed
 from exactpde.solvers.approximations.ellipsoids import shape as ellipsoids
 from exactpde.solvers.approximations.ellipsoids.trees import stored_tree as ellipsoid_tree
 from exactpde.solvers.approximations.farthest import farthest
-from exactpde.solvers.approximations.polygon_basis import stored_tree
+from exactpde.solvers.approximations.polygons import shape as polygons
+from exactpde.solvers.approximations.polygons.trees import stored_tree as polygon_tree
 from exactpde.symbolic.tree import ZERO, Tree
 
 _ORDER_ON_PATCHES = 6
@@ -42,7 +42,7 @@ class Kind(NamedTuple):
 
 _KINDS: dict[str, Kind] = {
     "ellipsoid": Kind(ellipsoids.recognised, ellipsoid_tree, add_cells),
-    "polygon": Kind(polygon.recognised, stored_tree),
+    "polygon": Kind(polygons.recognised, polygon_tree),
 }
 
 

@@ -26,6 +26,7 @@ from exactpde.checker.verify import ApproximationProof, Proof, digest, verify
 from exactpde.errors import InputError, RefutedError
 from exactpde.problems.problem import PDEProblem, Problem
 from exactpde.problems.results import Enclosure, Outcome
+from exactpde.progress import working
 from exactpde.symbolic import printing
 
 if TYPE_CHECKING:
@@ -119,7 +120,9 @@ class Certified:
 
 def checked(document: Any) -> Checked:
     """A certificate of either version. The checker's refusals pass through."""
-    if isinstance(proof := verify(document), Proof):
+    with working("checking"):
+        proof = verify(document)
+    if isinstance(proof, Proof):
         return Certified(document, proof)
     if isinstance(proof, ApproximationProof):
         from exactpde.certify.approximations.certified import CertifiedApproximation

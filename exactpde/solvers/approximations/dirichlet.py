@@ -17,6 +17,7 @@ from exactpde.problems.equations import Equation
 from exactpde.problems.formulas import Domain, Face, FormulaProblem, Row
 from exactpde.problems.problem import PDEProblem
 from exactpde.problems.questions import FindSolution
+from exactpde.solvers.surfaces import spheres
 from exactpde.solvers.systems.particular import particular_solution
 from exactpde.symbolic import building
 from exactpde.symbolic.balls import Balls
@@ -126,12 +127,13 @@ def particular(problem: Dirichlet) -> Tree | None:
     def solve() -> Tree | None:
         expansion, count = Expansion(Tower(problem.variables)), len(problem.variables)
         source, one = expansion(problem.source), expansion(ONE)
-        if not is_exponential_polynomial(source):
-            return None
         terms = {(0, tuple(2 * (j == k) for j in range(count))): one for k in range(count)}
         equations = [Equation(terms, source)]
         exact = PDEProblem(expansion.tower, {"u": None}, equations, FindSolution(), [])
-        return readable(particular_solution(exact)[0][0])
+        if is_exponential_polynomial(source):
+            return readable(particular_solution(exact)[0][0])
+        found = spheres.solve(exact, lambda _: False) if exact.needs_radius else None
+        return found.values[0] if found else None
 
     try:
         return ZERO if problem.source is ZERO else thoroughly_if_needed(solve)
