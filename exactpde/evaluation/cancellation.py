@@ -1,6 +1,6 @@
 """What doubles lose in a stored function, judged at some points of its domain.
 
-A harmonic fit on a polygon may have coefficients as large as its error is small.
+A harmonic fit may need large coefficients, as on a polygon with a narrow notch.
 """
 
 from __future__ import annotations

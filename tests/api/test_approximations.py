@@ -438,15 +438,14 @@ def test_corners_have_values_on_arrays_and_in_code():
 def test_a_fit_that_cancels_is_accurate_on_arrays_and_its_code_warns():
     np = pytest.importorskip("numpy")
     found = exactpde.solve(
-        "lap(u) = 0",
-        conditions="u = x^2 on boundary",
-        domain="polygon([0, 0], [2, 0], [2, 1], [1, 1], [1, 2], [0, 2])",
+        "lap(u) = 2",  # so far from the origin, the particular solution is huge
+        conditions="u = y^2 on boundary",
+        domain="10000 < x < 10001, 0 < y < 1",
         accuracy="1e-11",
     )
-    x, y = np.transpose([*ON_THE_EDGE, (0.99, 0.99)])
-    truth = [*x[:-1] ** 2, 1.0267919261073620]  # the last is from a fit at a higher precision
-    assert np.abs(found["u"](x, y) - truth).max() < 1e-11
-    assert abs(found["u"].gradient(0.5, 0)[0] - 1) < 1e-6
+    y = np.linspace(0.1, 0.9, 7)
+    assert np.abs(found["u"](10000 + y, y) - y**2).max() < 1e-11
+    assert abs(found["u"].gradient(10000.5, 0.5)[1] - 1) < 1e-6
     with pytest.warns(RuntimeWarning, match="cancel"):
         assert "cancel" in found.export("c")
 

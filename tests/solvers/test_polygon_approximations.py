@@ -106,6 +106,42 @@ def test_a_slot_is_symmetric():
     assert abs(stored(0.9, 1.1) - stored(2.1, 1.1)) < 2e-4 < stored(0.9, 1.1)
 
 
+OUTLINES = {
+    "square": [[0, 0], [1, 0], [1, 1], [0, 1]],
+    "triangle": [[0, 0], [3, 0], [1, 2]],
+    "L": [[0, 0], [2, 0], [2, 1], [1, 1], [1, 2], [0, 2]],
+    "U": [[0, 0], [3, 0], [3, 2], [2, 2], [2, 1], [1, 1], [1, 2], [0, 2]],
+    "T": [[1, 0], [2, 0], [2, 2], [3, 2], [3, 3], [0, 3], [0, 2], [1, 2]],
+}
+
+
+@pytest.mark.filterwarnings("error:The terms")
+@pytest.mark.parametrize("name", OUTLINES)
+def test_exported_code_keeps_its_digits_in_doubles(name):
+    """The terms are largest on the boundary, where the solution is known."""
+    np, corners = pytest.importorskip("numpy"), OUTLINES[name]
+    domain = f"polygon({str(corners)[1:-1]})"
+    names = {}
+    exec(solve(domain, "1e-15", "lap(u) = 0", ["u = x^2 on boundary"]).export("numpy"), names)
+    shares = np.linspace(0, 1, 257)[:, None]
+    ends = zip(np.array(corners), np.roll(corners, 1, axis=0))
+    xs, ys = np.concatenate([a + (b - a) * shares for a, b in ends]).T
+    assert np.abs(names["u"](xs, ys) - xs**2).max() < 1e-12
+
+
+def test_a_source_with_powers_of_a_radius():
+    true = x * sp.log((x + 1) ** 2 + y**2) + sp.log((x + 1) ** 2 + y**2)
+    equation = "lap(u) = 4*(x + 1)/((x + 1)^2 + y^2)"
+    stored = solve(SQUARE, "1e-8", equation, [f"u = {true} on boundary"])["u"]
+    assert abs(stored(0.25, 0.5) - true.subs({x: 0.25, y: 0.5})) < 1e-8
+
+
+def test_a_notch_too_narrow_for_poles_is_symmetric():
+    notch = "polygon([-1, -1], [1, -1], [1, -0.001], [0, 0], [1, 0.001], [1, 1], [-1, 1])"
+    stored = solve(notch, "1e-2")["u"]
+    assert abs(stored(0.5, 0.4) - stored(0.5, -0.4)) < 2e-2 < stored(0.5, 0.4)
+
+
 def test_conditions_face_by_face():
     conditions = ["u = sin(pi*x) on y = 1", "u = 0 on x = 0", "u(1, y) = 0", "u = 0 on y = 0"]
     equation = "-lap(u) = 2*pi^2*sin(pi*x)*sin(pi*y)"

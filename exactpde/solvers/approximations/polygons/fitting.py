@@ -87,7 +87,8 @@ def _next_level(fits: Sequence[Fit], parts: Sequence[Part], target: float, most:
         level, done = 2 * fits[-1].level, fits[-1].level
         if (missing := fits[-1].error - target) <= _NEAR_ENOUGH:
             return 0
-        if fits[1:] and (gain := fits[-2].error - fits[-1].error) > 0:
+        if fits[1:]:
+            gain = max(fits[-2].error - fits[-1].error, 1e-3)
             wanted = done + ceil(missing / gain * (done - fits[-2].level))
             if _length(parts, wanted) > 1.5 * most and fits[-1].length > most / 3:
                 return 0
