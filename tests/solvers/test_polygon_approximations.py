@@ -12,7 +12,7 @@ import sympy as sp
 from jsonschema import Draft202012Validator
 
 import exactpde
-from exactpde.checker.core.refusals import RejectedError
+from exactpde.checker.core.refusals import PastLimitError, RejectedError
 from exactpde.checker.verify import verify
 from exactpde.errors import InputError, RefutedError, UndecidedError
 
@@ -199,6 +199,17 @@ def test_an_accuracy_out_of_reach(monkeypatch):
     with pytest.raises(UndecidedError, match="the best bound found is") as refusal:
         solve(accuracy="1e-30")
     assert solve(accuracy=str(refusal.value).split()[-1])["u"](0.5, 0.5) > 0.07
+
+
+def test_a_check_past_a_limit_leaves_a_coarser_bound(monkeypatch):
+    def limited(document):
+        if int(document["witness"]["bits"]) > 90:
+            raise PastLimitError("it is past the limit on work")
+        return verify(document)
+
+    monkeypatch.setattr("exactpde.certify.approximations.measuring.verify", limited)
+    with pytest.raises(UndecidedError, match=r"best bound found is \S+e-.*limit on work"):
+        solve(accuracy="1e-14")
 
 
 def test_a_polygon_that_crosses_itself():

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from heapq import heapify, heappop, heappush
-from itertools import count
 from math import ceil, inf, log2
 from typing import Any
 
 from gmpy2 import mpq
 
+from exactpde.certify.approximations.measuring import TooCostlyError
 from exactpde.certify.refusals import checking_our_own
 from exactpde.checker.bounds.claim import Given
 from exactpde.checker.bounds.dirichlet import Dirichlet
@@ -24,7 +24,7 @@ from exactpde.checker.core.refusals import InconclusiveError, PastLimitError
 from exactpde.checker.formulas.forms import fresh_atoms
 from exactpde.checker.formulas.statement import Statement
 from exactpde.errors import UndecidedError
-from exactpde.progress import steps
+from exactpde.progress import working
 
 _FIRST_ORDER = 5
 _MOST_ORDER_ON_CUBE = {2: 100, 3: 46}
@@ -34,6 +34,7 @@ _SMALLEST_CELL = mpq(1, 1 << 40)
 _EFFORT = 15_000  # for one bound, in what the checker earns for a number
 
 
+@working("bounding the error")
 def add_cells(statement: dict[str, Any], solution: dict[str, Any], witness: dict[str, Any]) -> None:
     """Complete a draft's hints, so that its bound meets the goal there if it can."""
     with checking_our_own(), metered(), fresh_atoms():
@@ -41,7 +42,9 @@ def add_cells(statement: dict[str, Any], solution: dict[str, Any], witness: dict
         try:
             given = Given(Statement(statement), solution | {"bounds": {}}, witness)
             witness["hints"]["boundary"] = _cells(Dirichlet(given))
-        except (InconclusiveError, PastLimitError) as refusal:
+        except PastLimitError as refusal:
+            raise TooCostlyError(str(refusal)) from None
+        except InconclusiveError as refusal:
             raise UndecidedError(str(refusal)) from None
 
 
@@ -168,7 +171,7 @@ class _Search:
         heap = self._leaves(self.gap.roots, roots, most)
         heapify(heap)
         with suppress(PastLimitError):
-            for _ in steps(count(), "bounding the error"):
+            while True:
                 worst, (_, series) = heap[0], heap[0].tried[-1]
                 is_true = bool(series and 64 * _error(series) < series.size())
                 if series and self._is_final(series, is_true):

@@ -21,6 +21,10 @@ _NO_BOUND = "1" + "0" * 3000
 _MARGIN = fmpq(11, 10)  # so that a checker which rounds a little differently accepts the bounds
 
 
+class TooCostlyError(UndecidedError):
+    """The check of a draft is past a limit. That of a coarser one may not be."""
+
+
 class Measured(NamedTuple):
     """A certificate that the checker accepts, whether or not it meets the accuracy."""
 
@@ -51,7 +55,9 @@ def measure(
     with checking_our_own(), working("checking the bound"):
         try:
             proof = verify(document)
-        except (InconclusiveError, PastLimitError) as refusal:
+        except PastLimitError as refusal:
+            raise TooCostlyError(str(refusal)) from None
+        except InconclusiveError as refusal:
             raise UndecidedError(str(refusal)) from None
         if not isinstance(proof, ApproximationProof):
             raise ExactPDEError("the checker did not read the certificate as an approximation")

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from typing import Any, NamedTuple
 
 from flint import arb, fmpq
 
 from exactpde.certify.approximations.cells import add_cells
-from exactpde.certify.approximations.measuring import Measured, measure
+from exactpde.certify.approximations.measuring import Measured, TooCostlyError, measure
 from exactpde.certify.formulas.bench import bench_for
 from exactpde.certify.formulas.encoding import Encoder, decoded
 from exactpde.certify.formulas.faces import on_its_plane, placed
@@ -58,7 +59,15 @@ def prove(problem: FormulaProblem) -> tuple[Measured, list[str]]:
         )
     if problem.candidate:
         return _of_candidate(problem, shape, accuracy), []
-    return _meeting(_best(problem, shape.drafts(accuracy), accuracy), accuracy), []
+    try:
+        return _meeting(_best(problem, shape.drafts(accuracy), accuracy), accuracy), []
+    except TooCostlyError as failure:
+        coarse = fmpq(1, (1 + accuracy.q // accuracy.p).root(3))  # a third of the digits
+        try:
+            found = _best(problem, islice(shape.drafts(coarse), 1), coarse)
+        except UndecidedError:
+            raise failure from None
+        return _meeting(found, accuracy, f", and for a finer one {failure}"), []
 
 
 def trees(document: dict[str, Any], proof: ApproximationProof) -> list[Tree]:

@@ -16,7 +16,7 @@ from typing import Any, TypeAlias
 
 from flint import arb, arb_mat, fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from exactpde.progress import steps
+from exactpde.progress import steps, working
 from exactpde.solvers.approximations.ellipsoids.frames import Field
 
 Index: TypeAlias = tuple[int, ...]
@@ -100,6 +100,7 @@ class Basis:
         one = self.zero + 1
         return gegenbauer(self.s[k], one - sum(s * s for s in self.s[:k]), one, weight, degree)
 
+    @working("changing the basis")
     def expanded(self, terms: Mapping[Index, fmpq], weight: int = 0) -> fmpq_mpoly:
         """The indices may be shorter than the list of coordinates."""
         if not any(terms):
@@ -111,6 +112,7 @@ class Basis:
         parts = (self.expanded(own, weight + 2 * n + 1) * factors[n] for n, own in groups.items())
         return sum(parts, self.zero)
 
+    @working("changing the basis")
     def terms(self, polynomial: fmpq_mpoly, later: Index = ()) -> dict[Index, fmpq]:
         if polynomial.is_zero() or len(later) == len(self.s):
             return dict(zip([later], polynomial.coeffs()))
