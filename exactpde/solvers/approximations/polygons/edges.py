@@ -110,5 +110,6 @@ class Boundary:
                     pending += [(middle + side * radius / 2, radius / 2) for side in (-1, 1)]
                 else:
                     raise UndecidedError(
-                        f"an error bound needs smooth data, unlike those near {place(z)}"
+                        f"an error bound needs smooth data and a smooth source, "
+                        f"unlike those near {place(z)}"
                     )

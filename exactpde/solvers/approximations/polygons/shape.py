@@ -77,7 +77,7 @@ class Polygon:
             )
         accuracy = max(accuracy, fmpq(1, 10**_MOST_DIGITS))
         # The finer the accuracy, the more zeros of the error lie in a cell and loosen its bound.
-        spare, left = min(max(bits_of(accuracy) ** 2, 100), 3000), _MOST_WORK
+        spare, left = min(max(bits_of(accuracy) ** 2, 100), 3000), float(_MOST_WORK)
         for goal in (accuracy / spare, accuracy / spare**2):
             for fit in search(self.boundary, formula, goal):
                 margin = logarithm(accuracy) - fit.error

@@ -66,4 +66,4 @@ class Sketch:
             if self._reach(z, ray) is None
         }
         best = max(clearances, key=clearances.__getitem__, default=None)
-        return best if best and clearances[best] > 1e-3 else None
+        return best if best and clearances[best] > 1e-4 else None
