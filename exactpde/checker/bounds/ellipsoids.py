@@ -59,9 +59,12 @@ class Ellipsoid:
         return form
 
     def _fitted(self, frame: Frame, space: Space) -> Frame:
-        """Let q be the inequality's quadratic. If q/q(centre) is within e of 1 - |s|^2 on the cube,
-        it is within e*(2*r^2 - 1) at a radius r > 1. So q is positive in one bounded ellipsoid,
-        whose surface has radii within e of 1, and q/q(centre) is at most 1 + e.
+        """Show that the domain is nearly the frame's unit ball, and give the frame its slack e.
+
+        Let q be the inequality's quadratic. If q/q(centre) is within e of 1 - |s|^2 on the cube,
+        it is within e*(2*r^2 - 1) at a radius r > 1, as no quadratic grows faster than Chebyshev's.
+        So q is positive in one bounded ellipsoid, whose surface has radii within e of 1, and
+        q/q(centre) is at most 1 + e.
         """
         problem, extent = self.problem, self.problem.statement.extent
         is_single = len(extent.positive) == 1 and not extent.polygon
@@ -104,8 +107,9 @@ class Ellipsoid:
         return [patch]
 
     def barrier(self) -> Interval:
-        """It is q over -lap(q)."""
-        ratio = self.problem.value(-self.height / self.problem.laplacian(self.quadratic)).re
+        """It is q over -lap(q). That is a constant, though its form may hold the variables."""
+        curvature = self.at_centre(self.problem.laplacian(self.quadratic))
+        ratio = self.problem.value(-self.height / curvature).re
         return ratio * ratio.rounding.between(1, 1 + self.frame.slack)
 
     def on_surface(self) -> Gap:
