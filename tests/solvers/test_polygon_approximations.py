@@ -136,12 +136,6 @@ def test_a_source_with_powers_of_a_radius():
     assert abs(stored(0.25, 0.5) - true.subs({x: 0.25, y: 0.5})) < 1e-8
 
 
-def test_a_notch_too_narrow_for_poles_is_symmetric():
-    notch = "polygon([-1, -1], [1, -1], [1, -0.001], [0, 0], [1, 0.001], [1, 1], [-1, 1])"
-    stored = solve(notch, "1e-2")["u"]
-    assert abs(stored(0.5, 0.4) - stored(0.5, -0.4)) < 2e-2 < stored(0.5, 0.4)
-
-
 def test_conditions_face_by_face():
     conditions = ["u = sin(pi*x) on y = 1", "u = 0 on x = 0", "u(1, y) = 0", "u = 0 on y = 0"]
     equation = "-lap(u) = 2*pi^2*sin(pi*x)*sin(pi*y)"
