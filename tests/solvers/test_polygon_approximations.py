@@ -126,7 +126,7 @@ def test_exported_code_keeps_its_digits_in_doubles(name):
     shares = np.linspace(0, 1, 257)[:, None]
     ends = zip(np.array(corners), np.roll(corners, 1, axis=0))
     xs, ys = np.concatenate([a + (b - a) * shares for a, b in ends]).T
-    assert np.abs(names["solution_value"](xs, ys) - xs**2).max() < 1e-12
+    assert np.abs(names["solution_value"](xs, ys) - xs**2).max() < 1e-12 * max(xs**2)
 
 
 def test_a_source_with_powers_of_a_radius():
