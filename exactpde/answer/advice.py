@@ -13,6 +13,7 @@ from exactpde.language.keys import read_keys
 from exactpde.language.parsed import Parsed
 from exactpde.language.refusals import BeyondLinearError
 from exactpde.problems.problem import PDEProblem
+from exactpde.progress import stage
 from exactpde.symbolic.calculus import tidy
 from exactpde.symbolic.printing import text
 from exactpde.symbolic.tree import At, Name, Number, Tree, walk
@@ -51,7 +52,10 @@ def _advice(given: Mapping[str, Any]) -> str | None:
     from exactpde.answer.approximating import approximation
     from exactpde.language.formulas.accuracy import build_approximation_problem
 
-    with suppress(ExactPDEError, RecursionError):
+    with (
+        stage("trying an approximation"),
+        suppress(ExactPDEError, RecursionError),
+    ):
         for extent, words in _extents(given):
             with suppress(InputError, UndecidedError):
                 tried = {**given, **extent, "degree": None, "accuracy": _COARSE}

@@ -153,9 +153,12 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
 
     def save(self, path: str | os.PathLike[str] | None = None) -> Path:
         """Write the certificate, once the checker has accepted it. Returns the path."""
-        target = Path(f"exactpde-{self.digest[:12]}{storage.SUFFIX}" if path is None else path)
+        target = Path(self._file_name() if path is None else path)
         storage.write_certificate(target, self._document())
         return target
+
+    def _file_name(self) -> str:
+        return f"exactpde-{self.digest[:12]}{storage.SUFFIX}"
 
     def _document(self) -> dict[str, Any]:
         return self._certified.document

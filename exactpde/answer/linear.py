@@ -30,6 +30,7 @@ from exactpde.problems.results import (
     norms_of,
     values_of,
 )
+from exactpde.progress import stage
 from exactpde.reports import summary
 from exactpde.reports.style import Style
 from exactpde.symbolic.printing import Latex
@@ -50,8 +51,9 @@ class LinearAnswer(Answer):
     @property
     def _certified(self) -> Certified:
         if self._proved is None:
-            certified = certify(writer.certificate(self._problem, self._result))
-            confirm_statement(self._problem, certified)
+            with stage("making the certificate"):
+                certified = certify(writer.certificate(self._problem, self._result))
+                confirm_statement(self._problem, certified)
             self._proved = certified
         return self._proved
 

@@ -10,13 +10,15 @@ from exactpde.checker.core.refusals import (
     RefusalError,
 )
 from exactpde.errors import ExactPDEError, LimitError, UndecidedError
+from exactpde.progress import stage
 
 
 @contextmanager
 def checking_our_own() -> Iterator[None]:
     """For the checker's work on a solver's answer, where a refusal is not the user's doing."""
     try:
-        yield
+        with stage("checking the certificate"):
+            yield
     except InconclusiveError as refusal:
         raise UndecidedError(f"{refusal}; narrower intervals or other values may help") from None
     except AmbiguousError as refusal:

@@ -36,6 +36,7 @@ from exactpde.checker.core.refusals import InconclusiveError, PastLimitError, Re
 from exactpde.checker.verify import FormulaProof, verify
 from exactpde.errors import ExactPDEError, InputError, LimitError, RefutedError, UndecidedError
 from exactpde.problems.formulas import FormulaProblem, Row, Setting
+from exactpde.progress import stage
 from exactpde.symbolic.building import add
 from exactpde.symbolic.pieces import is_delta
 from exactpde.symbolic.tree import ZERO, Call, Power, Tree, names_in, rational, walk
@@ -276,7 +277,8 @@ def _residuals(cell: Cell, rows: list[Row]) -> dict[str, Tree]:
 def _checked(problem: FormulaProblem, witness: writing.Witness) -> CertifiedFormulas:
     document = writing.certificate(problem, witness)
     try:
-        proof = verify(document)
+        with stage("checking the certificate"):
+            proof = verify(document)
     except InconclusiveError as refusal:
         raise UndecidedError(
             f"{refusal}, and no point was found where the candidate fails"
