@@ -255,3 +255,10 @@ def test_the_advice_for_a_foreign_word_works(call):
         exactpde.solve(f"u' = {call}", **keys)
     advised = re.search(r"(?:is|write) (\w+\(.*\))$", str(refusal.value), re.MULTILINE)[1]
     assert exactpde.solve(f"u' = a*b*{advised}", **keys)["u"].ball(2) > 0
+
+
+def test_solutions_that_may_be_unbounded_at_a_singular_end_get_a_warning():
+    keys = {"conditions": ["u(1) = 0"], "interval": [0, 1]}
+    rough, smooth = (exactpde.solve(f"u'' + u'/x + u = {f}", **keys) for f in ("exp(x)", "1"))
+    assert ("may be unbounded" in str(rough), len(rough.basis)) == (True, 1)
+    assert ("may be unbounded" in str(smooth), len(smooth.basis)) == (False, 0)

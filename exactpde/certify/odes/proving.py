@@ -40,15 +40,29 @@ def prove(problem: IntervalProblem) -> tuple[CertifiedInterval, Sequence[str]]:
         except (UndecidedError, LimitError):
             if placed.has_ventured:
                 with suppress(UndecidedError, InputError):
-                    return _proved(kind(problem, is_bold=False))
+                    return _warned(placed, *_proved(kind(problem, is_bold=False)))
             if isinstance(placed, Solver) and placed.has_closed_forms:
                 # The checker may miss an identity between them, and an integral needs none.
                 for is_bold in (True, False)[: 1 + placed.has_ventured]:
                     with suppress(UndecidedError, InputError):
-                        return _proved(Solver(problem, is_bold, keeps_integrals=True))
+                        other = Solver(problem, is_bold, keeps_integrals=True)
+                        return _warned(placed, *_proved(other))
             raise
     except ZeroDivisionError:
         raise InputError("a formula has no value: it divides by zero") from None
+
+
+def _warned(
+    first: Candidate | Solver, certified: CertifiedInterval, notes: Sequence[str]
+) -> tuple[CertifiedInterval, Sequence[str]]:
+    """A singular end usually means that the solution is to be smooth there."""
+    if not (first.smooth_at and certified.solution.basis) or certified.proof.statement.smooth_at:
+        return certified, notes
+    warning = (
+        "Warning: no solution was proved to be smooth at the singular end. These are all solutions "
+        "inside the interval, and they may be unbounded there."
+    )
+    return certified, [*notes, warning]
 
 
 def _proved(placed: Candidate | Solver) -> tuple[CertifiedInterval, Sequence[str]]:
