@@ -26,11 +26,21 @@ lint: .venv/.developing
 wheel-test: .venv/.developing
 	$(BIN)/python tools/wheel_smoke_test.py
 
+.PHONY: site site-test pictures
+site: .venv-site/.installed
+	NO_MKDOCS_2_WARNING=1 .venv-site/bin/mkdocs build
+
+site-test: site
+	.venv-site/bin/python -m pytest -q tests/site $(ARGS)
+
+pictures: .venv-site/.installed
+	.venv-site/bin/python tools/site/pictures.py
+
 bench: .venv/.developing
 	$(BIN)/python -m benchmarks $(ARGS)
 
 clean:
-	rm -rf .venv .venv-lowest .venv-readers build dist *.egg-info demo.cert.json
+	rm -rf .venv .venv-lowest .venv-readers .venv-site build dist *.egg-info demo.cert.json
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -43,6 +53,11 @@ $(BIN)/python:
 	$(BIN)/python -m pip install -q -e ".[dev]"
 	$(BIN)/python -m compileall -q exactpde
 	touch $@ .venv/.installed
+
+.venv-site/.installed: pyproject.toml tools/site/requirements.txt
+	$(PYTHON) -m venv .venv-site
+	.venv-site/bin/python -m pip install -q -r tools/site/requirements.txt -e ".[plot,pytest]"
+	touch $@
 
 # Compiling all of PyTorch's bytecode would take longer than the tests do.
 .venv-readers/.installed: pyproject.toml tests/readers/requirements.txt

@@ -1,14 +1,16 @@
 """The examples of the README and the manual, run as they stand.
 
-A page's blocks run in order in one empty folder. A `toml` block that starts with `# NAME` is
-written to that file, a `console` block holds commands with their output, and a `python` block is a
-doctest. Three dots stand for any text.
+A page's blocks run in order in one empty folder. A `toml` or `python` block that starts with
+`# NAME` is written to that file, a `console` block holds commands with their output, and any other
+`python` block is a doctest. Three dots stand for any text.
 """
 
 import doctest
 import io
 import re
 import shlex
+import subprocess
+import sys
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
@@ -33,10 +35,20 @@ def blocks(page):
     return re.findall(r"^```(\w*)\n(.*?)^```", text_of(page), re.DOTALL | re.MULTILINE)
 
 
+def run_pytest(arguments):
+    # A file that is rewritten within a second could be read from stale bytecode.
+    command = [sys.executable, "-B", "-m", "pytest", *arguments]
+    return subprocess.run(command, capture_output=True, text=True, check=False).stdout
+
+
 def run_console(block):
     for entry in re.split(r"^\$ ", block.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
         line, _, wanted = entry.partition("\n")
         program, *arguments = shlex.split(line, comments=True)
+        if program == "pytest":
+            found = run_pytest(arguments)
+            assert doctest.OutputChecker().check_output(wanted, found, FLAGS), f"{line}\n{found}"
+            continue
         is_second = [program, *arguments[:2]] == ["python", "-m", "exactpde.second_checker"]
         assert is_second or program == "exactpde"
         with redirect_stdout(io.StringIO()) as output, redirect_stderr(output):
@@ -64,7 +76,7 @@ def run_python(block, names):
 def test_examples(page):
     names = {}
     for kind, block in blocks(page):
-        if kind == "toml" and (name := re.match(r"# (\S+\.toml)\n", block)):
+        if kind in ("toml", "python") and (name := re.match(r"# (\S+\.(toml|py))\n", block)):
             Path(name[1]).parent.mkdir(parents=True, exist_ok=True)
             Path(name[1]).write_text(block, encoding="utf-8")
         elif kind == "console":
@@ -74,16 +86,17 @@ def test_examples(page):
 
 
 def test_links_lead_somewhere():
-    for page in PAGES:
+    for page in [*PAGES, ROOT / "examples" / "README.md"]:
         prose = re.sub(r"```.*?```|`[^`]*`", "", text_of(page), flags=re.DOTALL)
         for target in re.findall(r"\]\((?!https?:)([\w./-]+)(?:#[\w-]*)?\)", prose):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
-def test_the_readme_lists_every_page():
-    assert [
-        page.name for page in PAGES[1:] if f"docs/{page.name}" not in text_of("README.md")
-    ] == []
+def test_the_navigation_and_the_contents_list_every_page():
+    pages = {page.name for page in PAGES[1:]}
+    assert set(re.findall(r": ([\w-]+\.md)$", text_of("mkdocs.yml"), re.MULTILINE)) == pages
+    listed = re.findall(r"^\| \[.*?\]\(([\w-]+\.md)\)", text_of("docs/index.md"), re.MULTILINE)
+    assert {"index.md", *listed} == pages
 
 
 @pytest.mark.parametrize(
