@@ -17,7 +17,8 @@ theme:
     logo: material/check-decagram
   palette:
     primary: blue grey
-  features: [content.code.copy, navigation.footer, navigation.sections]
+  # Without a column for the headings, lines of 100 characters fit.
+  features: [content.code.copy, navigation.footer, navigation.sections, toc.integrate]
 extra_css: [site.css]
 
 hooks: [tools/site/pages.py]
@@ -31,6 +32,7 @@ plugins:
             docstring_style: null
             filters: ["!^_", "^__call__$"]
             heading_level: 3
+            line_length: 90
             inherited_members: true
             members_order: source
             separate_signature: true
@@ -43,7 +45,8 @@ plugins:
             show_source: false
 
 markdown_extensions:
-  - pymdownx.highlight
+  - pymdownx.highlight:
+      pygments_lang_class: true
   - pymdownx.superfences
   - toc:
       permalink: true

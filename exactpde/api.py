@@ -55,9 +55,15 @@ def read_problem(given: Any, overrides: Mapping[str, Any] | None = None) -> Pose
 
 @shielded
 def solve(*equations: Any, check: bool = True, **keys: Any) -> Answer:
-    """Solve equations, or a problem file. The keywords are the keys of a problem file.
+    """Solve equations or a problem file, and return the answer once the checker has proved it.
 
-    With `check=False`, an exact answer is certified only when it is saved.
+    Each equation is a string. The keywords are the keys of a problem file, such as `conditions`,
+    `domain`, `parameters` and `accuracy`. With `candidate`, that formula is proved instead, and
+    `find="source"` derives its source. With `check=False`, an exact answer is certified only when
+    it is saved, reported or exported.
+
+    A wrong candidate raises RefutedError, bad input InputError, and a problem that no method
+    decides UndecidedError.
 
     >>> solve("lap(u) + k^2*u = x^2*y", parameters={"k": 2})["u"]
     1/4*x^2*y - 1/8*y
@@ -71,7 +77,12 @@ def solve(*equations: Any, check: bool = True, **keys: Any) -> Answer:
 
 @dataclass(frozen=True)
 class Proof:
-    """What the checker proved. `statement` is written from the data that it checked."""
+    """What the checker proved, as `check` returns it.
+
+    `claim` names the kind of result, such as "solution". `statement` says it in full, and is
+    written from the data that were checked. It holds under the `assumptions`, and `digest` is its
+    SHA-256 digest.
+    """
 
     claim: str
     statement: str
@@ -90,9 +101,11 @@ def _from_file(certificate: object) -> Checked:
 
 @shielded
 def check(certificate: FilePath, *, problem: FilePath | Mapping[str, Any] | None = None) -> Proof:
-    """Check a certificate, and that it is about `problem`: a problem file, or its keys.
+    """Check the certificate in a file, and return what it proves.
 
-    A false certificate raises RefutedError, and a malformed one InputError.
+    With `problem`, which is a problem file or a mapping of its keys, the certificate must also be
+    about that problem. One that is false or about another problem raises RefutedError, and a
+    malformed one InputError.
     """
     from exactpde.certify.compare.problems import other_problem
 
@@ -107,5 +120,5 @@ def check(certificate: FilePath, *, problem: FilePath | Mapping[str, Any] | None
 
 @shielded
 def load(certificate: FilePath) -> Answer:
-    """The answer in a certificate, which is checked first."""
+    """Check the certificate in a file, and return its answer. It raises as `check` does."""
     return answer_in(_from_file(certificate))

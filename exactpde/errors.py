@@ -28,17 +28,17 @@ class RefutedError(ExactPDEError):
 
 
 class InputError(ExactPDEError, ValueError):
-    """The input is malformed or means nothing."""
+    """The input is malformed or means nothing. This is also a ValueError."""
 
     exit_status = 2
 
 
 class LimitError(InputError):
-    """The input, or its answer, is past a size limit."""
+    """The input, or its answer, is past a size limit. This is a kind of InputError."""
 
 
 class UndecidedError(ExactPDEError):
-    """No method applies, or a divisor cannot be separated from zero."""
+    """Nothing was proved or refuted, for example because no method applies."""
 
     exit_status = 4
 

@@ -55,7 +55,9 @@ class Evaluable(OnArrays):
         raise NotImplementedError
 
     def at(self, *point: Any, parameters: Parameters = None) -> Any:
-        """The exact value: a Fraction if it is rational. Without a point, only symbols change.
+        """The exact value at a point: a Fraction if it is rational, and otherwise an Expression.
+
+        `parameters` gives values to symbols. Without a point, only the symbols are replaced.
 
         >>> import exactpde
         >>> u = exactpde.solve("lap(u) + k^2*u = x^2", parameters={"k": "symbol"})["u"]
@@ -70,9 +72,10 @@ class Evaluable(OnArrays):
         return self._each(act, tuple if point else Vector)
 
     def ball(self, *point: Any, bits: int = 128, parameters: Parameters = None) -> Any:
-        """An `arb` or `acb` that holds the value; in ball mode, for all parameter values.
+        """An Arb ball, `arb` or `acb`: a midpoint and a radius that hold the value at a point.
 
-        For an approximation it holds the true solution, and so is as wide as the error bound.
+        With interval parameters, it holds the value for all of their values. For an approximation
+        it holds the true solution, and so is as wide as the error bound.
 
         >>> import exactpde
         >>> exactpde.solve("u' = cos(x)")["u"].ball(1).str(10)
@@ -81,9 +84,10 @@ class Evaluable(OnArrays):
         return self._each(lambda f: _ball(f, points.read_point(f, point, parameters), bits), tuple)
 
     def mpmath(self, *point: Any, digits: int | None = None, parameters: Parameters = None) -> Any:
-        """An `mpf` or `mpc` with this many good digits; by default, mpmath's working precision.
+        """The value at a point, as an `mpf` or `mpc` with `digits` correct digits.
 
-        For an approximation they are digits of the stored function.
+        The default is mpmath's working precision. For an approximation they are digits of the
+        stored function, and not of the true solution.
 
         >>> import exactpde, mpmath
         >>> mpmath.nstr(exactpde.solve("u' = exp(x)")["u"].mpmath(1, digits=30), 30)
@@ -154,7 +158,9 @@ class Expression(Evaluable):
 
     @classmethod
     def from_sympy(cls, value: Any, variables: Sequence[Any] | str | None = None) -> Expression:
-        """The variables are x, y, z and t unless they are given. Other names become symbols.
+        """Convert a SymPy expression.
+
+        The variables are x, y, z and t unless they are given. Other names become symbols.
 
         >>> import sympy
         >>> Expression.from_sympy(sympy.sympify("sin(k*x)")).diff("x")
@@ -169,6 +175,7 @@ class Expression(Evaluable):
 
     @property
     def variables(self) -> list[str]:
+        """The names of the variables, in the order in which a point gives them."""
         return self._function.variables
 
     def diff(self, *variables: Any) -> Expression:
@@ -286,6 +293,7 @@ class Expression(Evaluable):
         return value if value._function.spread else value._simplest()
 
     def latex(self) -> str:
+        """The formula in LaTeX, for math mode."""
         if self._function.is_approximate:
             plain = re.sub(r"[_{}]", r"\\\g<0>", str(self)[1:-1]).replace("^", r"\^{}")
             return rf"\text{{{plain}}}"
@@ -349,7 +357,7 @@ def _unpickled(data: tuple[Any, ...]) -> Expression:
 
 @shielded_members
 class Vector(Evaluable, tuple[Expression, ...]):
-    """The components of a vector. Arithmetic is that of vectors, not that of tuples."""
+    """A tuple with an Expression for each component. `+` and `*` add and scale it as a vector."""
 
     __slots__ = ()
 
@@ -358,6 +366,7 @@ class Vector(Evaluable, tuple[Expression, ...]):
 
     @property
     def variables(self) -> list[str]:
+        """The names of the variables, in the order in which a point gives them."""
         return self[0].variables
 
     def diff(self, *variables: Any) -> Vector:
@@ -365,15 +374,19 @@ class Vector(Evaluable, tuple[Expression, ...]):
         return Vector(part.diff(*variables) for part in self)
 
     def harmonic_parts(self, quadric: Any = None) -> list[Vector]:
-        """Those of each component, with zeros where one has fewer than another."""
+        """The harmonic parts of all components, as vectors; see `Expression.harmonic_parts`.
+
+        A component with fewer parts than another is filled up with zeros.
+        """
         parts = [part.harmonic_parts(quadric) for part in self]
         return list(map(Vector, zip_longest(*parts, fillvalue=self[0] * 0)))
 
     def integral(self, domain: str | Sequence[str]) -> tuple[Fraction | Expression, ...]:
-        """That of each component."""
+        """The exact integral of each component over a region; see `Expression.integral`."""
         return tuple(part.integral(domain) for part in self)
 
     def latex(self) -> str:
+        """The column of components in LaTeX, for math mode."""
         return r"\begin{pmatrix}" + r" \\ ".join(part.latex() for part in self) + r"\end{pmatrix}"
 
     def __eq__(self, other: object) -> bool:

@@ -25,7 +25,7 @@ class Piece(NamedTuple):
 
 @shielded_members
 class GreenFunction(OnArrays, ABC):
-    """g(x, xi), with the methods of an Expression for its values.
+    """An ODE's Green's function g(x, xi): the response at x to a unit point source at xi.
 
     On arrays it is NaN outside the interval, and its gradient is taken within each piece.
 
@@ -40,17 +40,18 @@ class GreenFunction(OnArrays, ABC):
 
     @property
     @abstractmethod
-    def variables(self) -> list[str]: ...
+    def variables(self) -> list[str]:
+        """The names of the point of observation and of the source's point."""
 
     @property
     @abstractmethod
     def unknowns(self) -> list[str]:
-        """The names of the rows. A vector has one for each component, such as "u[0]"."""
+        """The unknowns, which name the rows. A vector has one for each component: "u[0]"."""
 
     @property
     @abstractmethod
     def sources(self) -> list[str]:
-        """The names of the columns."""
+        """The sources, which name the columns of a Green's matrix."""
 
     def __getitem__(self, names: tuple[str, str]) -> GreenFunction:
         """The response of one unknown to a delta in one source."""
@@ -68,7 +69,11 @@ class GreenFunction(OnArrays, ABC):
 
     @property
     @abstractmethod
-    def pieces(self) -> list[Piece]: ...
+    def pieces(self) -> list[Piece]:
+        """The formulas of g, each with the fields `start`, `end`, `side` and `value`.
+
+        `value` holds for xi between `start` and `end`, on the side "xi<=x" or "x<=xi".
+        """
 
     @property
     @abstractmethod
@@ -82,7 +87,7 @@ class GreenFunction(OnArrays, ABC):
 
     @abstractmethod
     def at(self, x: Any, xi: Any, *, parameters: Parameters = None) -> Any:
-        """The exact value. On the diagonal, that of the side xi <= x."""
+        """The exact value at (x, xi). Where x = xi, the formula for xi <= x is used."""
 
     @abstractmethod
     def ball(self, x: Any, xi: Any, *, bits: int = 128, parameters: Parameters = None) -> Any:
@@ -91,14 +96,16 @@ class GreenFunction(OnArrays, ABC):
     @abstractmethod
     def mpmath(
         self, x: Any, xi: Any, *, digits: int | None = None, parameters: Parameters = None
-    ) -> Any: ...
+    ) -> Any:
+        """The value at (x, xi), as an `mpf` or `mpc` with `digits` correct digits."""
 
     @abstractmethod
     def to_sympy(self) -> Any:
         """A SymPy Piecewise in x and xi for points in the interval, or a matrix of them."""
 
     @abstractmethod
-    def latex(self) -> str: ...
+    def latex(self) -> str:
+        """The formulas of all pieces in LaTeX, for math mode."""
 
     def _repr_latex_(self) -> str:
         return f"${self.latex()}$"

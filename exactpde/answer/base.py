@@ -29,7 +29,12 @@ class _NoSuchUnknownError(InputError, KeyError):
 
 @shielded_members
 class Answer(Evaluable, Mapping[str, Expression | Vector]):
-    """The solution, by unknown, and whatever else was asked for. In ball mode: the midpoints."""
+    """What `solve` and `load` return: a mapping from each unknown's name to its solution.
+
+    `answer["u"]` is an Expression, or a Vector of them. Methods that evaluate the whole answer
+    return a dictionary by unknown. With interval parameters the values are midpoints, and `ball`
+    and `report` give the bounds. An answer is false only if it proves that there is no solution.
+    """
 
     # Members with an underscore are shared within the package, and are not public.
 
@@ -85,11 +90,15 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     @property
     @abstractmethod
     def claim(self) -> str:
-        """solution, enclosure, approximation, residual, basis, no-solution, green or factors."""
+        """The kind of result that was proved.
+
+        It is solution, enclosure, approximation, residual, basis, no-solution, green or factors.
+        """
 
     @property
     @abstractmethod
-    def variables(self) -> list[str]: ...
+    def variables(self) -> list[str]:
+        """The names of the variables, in the order in which a point gives them."""
 
     @property
     @abstractmethod
@@ -124,11 +133,14 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
     @property
     @abstractmethod
     def source(self) -> Vector:
-        """The right-hand side of each scalar equation."""
+        """The right-hand side of each scalar equation; `source[0]` is that of the first."""
 
     @property
     def data(self) -> list[dict[str, Any]]:
-        """Derived boundary data: for each face a table of `name`, `on` and `value`."""
+        """The derived boundary and initial data: a dictionary for each face.
+
+        Its keys are `name`, `on` for the face's equation, and `value` for the function.
+        """
         return []
 
     @abstractmethod

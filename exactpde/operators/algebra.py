@@ -125,7 +125,7 @@ class Operator:
         return operator_text.text(self._form)
 
     def latex(self) -> str:
-        r"""For math mode.
+        r"""The operator in LaTeX, for math mode.
 
         >>> print((evaluation(1) * D**2).latex())
         \mathrm{E}_{1} \mathrm{D}^{2}
@@ -234,3 +234,4 @@ def integral(start: object = 0, end: object = None) -> Operator:
 
 
 D = Operator(Form.identity(Tower(["x"])).derived())
+"""The derivative by x, as an Operator. `D**2` is the second derivative."""

@@ -63,10 +63,10 @@ if TYPE_CHECKING:
 
 @shielded_members
 class BoundaryProblem:
-    """T u = f with b u = 0 for each condition b. `*` composes two problems.
+    """The problem T u = f for an operator T, with b u = 0 for each condition b.
 
-    The keywords mean what they do in a problem file. With symbols, the answers hold for all values
-    but those that `green_function().assumptions` excludes.
+    The keywords mean what they do in a problem file, and `*` composes two problems. With symbols,
+    the answers hold for all values but those that `green_function().assumptions` excludes.
 
     >>> from exactpde.operators import D, evaluation
     >>> dirichlet = BoundaryProblem(D**2, [evaluation(0), evaluation(1)])
@@ -162,7 +162,10 @@ class BoundaryProblem:
         return [Expression(function) for function in self._analysis.system.basis]
 
     def directions(self) -> list[Expression]:
-        """A basis of those that also meet the conditions. Without any, solutions are unique."""
+        """A basis of the solutions of T u = 0 that meet the conditions.
+
+        It is empty if solutions are unique.
+        """
         return [Expression(function) for function in self._analysis.directions]
 
     def compatibility(self) -> list[Operator]:
@@ -170,7 +173,7 @@ class BoundaryProblem:
         return [Operator(functional) for _, functional in self._analysis.compatibility]
 
     def is_complement(self) -> bool:
-        """Whether the exceptional functions are a basis of a complement of those sources."""
+        """Whether the exceptional functions are a basis of a complement of the solvable sources."""
         return self._analysis.is_complement(self._analysis.setting.exceptional)
 
     def is_regular(self) -> bool:
@@ -178,7 +181,7 @@ class BoundaryProblem:
         return not self._analysis.directions and self.is_complement()
 
     def projector(self) -> Operator:
-        """Q, onto the sources with a solution and along the exceptional functions."""
+        """The projector onto the sources that have a solution, along the exceptional functions."""
         analysis = self._analysis
         analysis.require_complement()
         exceptional, identity = analysis.setting.exceptional, Form.identity(analysis.setting.tower)
@@ -188,7 +191,10 @@ class BoundaryProblem:
         return Operator(identity - combine(dual, [k for _, k in analysis.compatibility]))
 
     def green(self) -> Operator:
-        """The Green's operator G, once the checker has proved it, or else its kernel."""
+        """The Green's operator, which takes each source to its solution.
+
+        The checker has proved either the operator or its kernel, the Green's function.
+        """
         try:
             return Operator(self._certified(FindGreen(), answers.green).operator)
         except SingularProblemError:

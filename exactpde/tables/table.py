@@ -90,13 +90,19 @@ def _space(family: Family) -> list[str]:
 
 @shielded_members
 class Table(Sequence[Entry]):
-    """The entries by rising degree, then falling powers of the first variables, then component."""
+    """What `table` returns: a sequence with an entry for each monomial source.
+
+    An entry has the source's `exponents` and `component`, the certified `answer`, and the method
+    `flux(*normal)`. Entries come by rising degree, then by falling powers of the first variables,
+    then by component.
+    """
 
     def __init__(self, family: Family, entries: list[Entry]) -> None:
         self._family, self._entries = family, entries
 
     @property
     def variables(self) -> list[str]:
+        """The names of the variables, in the order in which a point gives them."""
         return self._family.variables
 
     @property
@@ -120,7 +126,10 @@ class Table(Sequence[Entry]):
         return self._entries[index]
 
     def position(self, exponents: Sequence[int], component: int | None = None) -> int:
-        """The index of a source, in the table and in its arrays."""
+        """The index of the monomial with these exponents, in the table and in its arrays.
+
+        For a system, `component` says which component of the source holds the monomial.
+        """
         if (source := Source(tuple(exponents), component)) not in self._positions:
             length = self._family.length
             raise InputError(
@@ -155,7 +164,11 @@ class Table(Sequence[Entry]):
         scale: Any = None,
         parameters: Parameters = None,
     ) -> Values:
-        """All entries on NumPy arrays: one for each variable, or one with them on its last axis.
+        """The named tuple (values, gradients, fluxes) of all entries, as NumPy arrays.
+
+        Give an array for each variable, or one with the variables on its last axis. Each result has
+        the shape of the points, then an axis for the entries, then one for the fields or the flux's
+        components. Gradients have a further one for the variables. Fluxes need `normals`.
 
         With a centre and a scale, these are the solutions of the same equations for the monomials
         in (x - centre)/scale. The last axis of `normals` runs over the variables other than t.
@@ -225,10 +238,14 @@ def table(
     executor: Any = None,
     **keys: Any,
 ) -> Table:
-    """Certified solutions for every monomial source f up to `degree`. The keys are `solve`'s.
+    """Solve and certify the equations for every monomial source f up to `degree`.
 
-    With a folder, the certificates are written there, and those that it has are checked and kept.
-    A folder alone reads its table back.
+    The keys are those of `solve`. With `folder`, the certificates are written there, and those that
+    it already has are checked and kept. A folder alone reads its table back. `flux` is an
+    expression that replaces the default flux.
+
+    `jobs` local processes share the work, or a Dask cluster at the address `scheduler`, or an
+    `executor`. `timeout` limits each entry, in seconds.
 
     >>> found = table("lap(u) + 4*u = f", degree=2)
     >>> entry = found[found.position((2, 0))]
