@@ -39,6 +39,7 @@ plugins:
             show_bases: false
             show_if_no_docstring: true
             show_attribute_values: false
+            show_labels: false
             show_root_heading: true
             show_root_full_path: false
             show_signature_annotations: true

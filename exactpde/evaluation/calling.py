@@ -35,11 +35,14 @@ class OnArrays:
         parameters: Parameters = None,
         axis: int | None = None,
     ) -> Any:
-        """The values at (coordinates - centre)/scale in doubles, as a NumPy array.
+        """The values at many points, as a NumPy array of doubles: `u(X, Y)`.
 
         Give an array for each variable, or one whose last axis runs over the variables. A vector
         adds a last axis for its components. With `axis=0`, both axes come first. That is also the
         default for scikit-fem's fields, and for an array whose last axis does not fit.
+
+        With `centre` and `scale`, the values are those at (coordinates - centre)/scale.
+        `parameters` gives values to symbols.
 
         >>> import exactpde
         >>> exactpde.solve("lap(u) + 4*u = x^2*y")["u"]([0, 1, 2], 2)
