@@ -24,7 +24,7 @@ from exactpde.checker.core.refusals import InconclusiveError, PastLimitError
 from exactpde.checker.formulas.forms import fresh_atoms
 from exactpde.checker.formulas.statement import Statement
 from exactpde.errors import UndecidedError
-from exactpde.progress import working
+from exactpde.progress import stage
 
 _FIRST_ORDER = 5
 _MOST_ORDER_ON_CUBE = {2: 100, 3: 46}
@@ -34,7 +34,7 @@ _SMALLEST_CELL = mpq(1, 1 << 40)
 _EFFORT = 15_000  # for one bound, in what the checker earns for a number
 
 
-@working("bounding the error")
+@stage("bounding the error")
 def add_cells(statement: dict[str, Any], solution: dict[str, Any], witness: dict[str, Any]) -> None:
     """Complete a draft's hints, so that its bound meets the goal there if it can."""
     with checking_our_own(), metered(), fresh_atoms():

@@ -11,7 +11,7 @@ from flint import acb, arb, arb_mat, ctx, fmpq
 
 from exactpde.errors import UndecidedError
 from exactpde.language.domains.polygons import around
-from exactpde.progress import steps, working
+from exactpde.progress import stage, steps
 from exactpde.solvers.approximations.polygons.basis import Corner, Part, Series
 from exactpde.solvers.approximations.polygons.edges import Boundary, spaced
 from exactpde.solvers.approximations.polygons.outline import place, value_at
@@ -61,7 +61,7 @@ def search(boundary: Boundary, formula: Tree, goal: fmpq) -> list[Fit]:
     return found
 
 
-@working("placing poles")
+@stage("placing poles")
 def _parts(boundary: Boundary, formula: Tree, bits: int, is_sparse: bool) -> list[Part]:
     sketch, points = boundary.sketch, boundary.points()
     middle = sketch.low + sketch.size / 2
@@ -161,7 +161,7 @@ def _fit(boundary: Boundary, formula: Tree, parts: Sequence[Part], level: int, r
         blocks.append((matrix, wanted))
     for k in range(total):
         normal[k, k] += ridge**2
-    with working(f"solving for {total} coefficients"):
+    with stage(f"solving for {total} coefficients"):
         found = normal.mid().solve(right.mid(), algorithm="approx").mid()
         gaps = (gap for matrix, wanted in blocks for gap in (matrix * found - wanted).entries())
         error = max(logarithm(gap.mid()) for gap in gaps)

@@ -10,7 +10,7 @@ from flint import acb, ctx, fmpq
 
 from exactpde.errors import UndecidedError
 from exactpde.language.domains.polygons import covers
-from exactpde.progress import working
+from exactpde.progress import stage
 from exactpde.solvers.approximations.dirichlet import Dirichlet, Draft, particular
 from exactpde.solvers.approximations.polygons.cells import cuts
 from exactpde.solvers.approximations.polygons.edges import Boundary, spaced
@@ -95,7 +95,7 @@ class Polygon:
             if left < 4 * work:
                 return
 
-    @working("choosing cells")
+    @stage("choosing cells")
     def _draft(self, formula: Tree, fit: Fit, accuracy: fmpq, fineness: int) -> Draft:
         unit = fmpq(1, 2 ** (bits_of(accuracy) + 20))
         size = max([0, *(logarithm(c) for own in fit.coefficients for c in own)])
