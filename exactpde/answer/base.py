@@ -149,7 +149,7 @@ class Answer(Evaluable, Mapping[str, Expression | Vector]):
 
     @abstractmethod
     def export(self, to: str, *, name: str = "solution") -> str:
-        """Code in c, fortran, julia, numpy, torch, jax, ufl, muparser, sympy or latex."""
+        """Code in c, fortran, julia, numpy, torch, jax, ufl, muparser, sympy, latex or coq."""
 
     def save(self, path: str | os.PathLike[str] | None = None) -> Path:
         """Write the certificate, once the checker has accepted it. Returns the path."""

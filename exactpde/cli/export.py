@@ -8,7 +8,7 @@ import click
 
 from exactpde.cli.certificate_argument import read_certificate
 from exactpde.errors import InputError
-from exactpde.export import TARGETS, export
+from exactpde.export import FORMATS, export
 from exactpde.reports.output import require_free, write_output
 
 _SUFFIXES = {
@@ -19,6 +19,7 @@ _SUFFIXES = {
     ".tex": "latex",
     ".ufl": "ufl",
     ".prm": "muparser",
+    ".v": "coq",
 }
 
 
@@ -28,7 +29,7 @@ _SUFFIXES = {
     "--to",
     "--format",
     "target",
-    type=click.Choice(TARGETS, case_sensitive=False),
+    type=click.Choice(FORMATS, case_sensitive=False),
     help="By default, what the name of FILE suggests.",
 )
 @click.option("--name", default="solution", show_default=True, help="How each name starts.")
@@ -38,6 +39,7 @@ def command(certificate: Path, target: str | None, name: str, output: Path | Non
 
     The certificate is checked first. The code gives values, gradients, sources and boundary data.
     ufl is for FEniCS and Firedrake, and muparser for the input files of deal.II.
+    coq gives a theorem with its proof, for a second opinion from Coq.
 
     \b
     exactpde export helmholtz.cert.json --to c
@@ -49,7 +51,7 @@ def command(certificate: Path, target: str | None, name: str, output: Path | Non
         require_free(output)
     certified = read_certificate(certificate)
     if target is None:
-        raise InputError(f"give the language: --to {'|'.join(TARGETS)}")
+        raise InputError(f"give the language: --to {'|'.join(FORMATS)}")
     code = export(certified, target, name)
     if output:
         write_output(output, code.encode())

@@ -11,7 +11,7 @@ from exactpde.certify.forms import Forms
 from exactpde.certify.read.certified import Certified, Checked
 from exactpde.errors import InputError
 from exactpde.export import c, fortran, julia, latex, muparser, numpy, sympy, tensors, ufl
-from exactpde.export.contents import Contents
+from exactpde.export.contents import Contents, require_name
 from exactpde.export.linear import LinearContents
 from exactpde.export.syntax import BeyondTargetError
 from exactpde.language.keys import choose
@@ -32,6 +32,7 @@ _WRITERS = {
     "jax": tensors.JAX.write,
 }
 TARGETS = tuple(_WRITERS)
+FORMATS = (*TARGETS, "coq")  # which has a theorem, where the others have functions
 _EXACT = ("sympy", "latex")
 _ON_MESHES = ("ufl", "muparser")  # their solvers have Cartesian points and vectors
 
@@ -46,7 +47,12 @@ def export(
 
     Without `forms`, those are used that a certificate of version 1 keeps.
     """
-    target = choose(target, TARGETS, "language")
+    target = choose(target, FORMATS, "language")
+    if target == "coq":
+        from exactpde.export import coq
+
+        require_name(name)
+        return "\n".join(coq.write(certified.document, certified.digest, name)) + "\n"
     contents: Contents
     if isinstance(certified, Certified):
         contents = LinearContents(certified, name, forms)

@@ -96,8 +96,7 @@ class Contents(ABC):
     relation = "="  # in LaTeX, between an unknown and its formula
 
     def __init__(self, certified: Checked, name: str, statement: Sequence[str]) -> None:
-        if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name)):
-            raise InputError("the name must be a letter, then up to 39 letters, digits or _")
+        require_name(name)
         self.certified, self.name, self.statement = certified, name, statement
         self.remarks: list[str] = []
 
@@ -139,6 +138,11 @@ class Contents(ABC):
         used = (old for old in self.identifiers if not (is_rounded and old in self.intervals))
         changes = [f"{new} is {old}" for old in used if (new := self.identifiers[old]) != old]
         return comment(mark, f"In this code, {', '.join(changes)}.") if changes else []
+
+
+def require_name(name: object) -> None:
+    if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name)):
+        raise InputError("the name must be a letter, then up to 39 letters, digits or _")
 
 
 def plain_name(name: str) -> str:
