@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 
 from gmpy2 import mpq
 
@@ -25,6 +25,7 @@ from exactpde.checker.formulas.places import Place, along
 from exactpde.checker.numbers.intervals import Box, Rounding
 
 Cell = Mapping[str, Range]  # a name that it leaves out runs over the whole line
+_ZERO, _ONE = Range.between(0, 0), Range.between(1, 1)
 _NOT_NEGATIVE = Range(End(mpq(0)), LINE.high)
 
 
@@ -50,7 +51,7 @@ class Knowledge:
     def note(self, form: Form, bounds: Range) -> None:
         key, scale, constant = _split(form)
         if key and (shift := Ranges(Knowledge(), {})(constant)):
-            found = bounds.plus(-shift).times(Range.between(1 / scale, 1 / scale))
+            found = bounds.plus(-shift).scaled(1 / scale)
             self.ranges[key] = found & self.ranges.get(key, LINE)
 
 
@@ -61,37 +62,43 @@ class Ranges:
     """
 
     def __init__(self, knowledge: Knowledge, cell: Cell, bits: int = 64) -> None:
-        self.knowledge, self.cell, self.rounding = knowledge, cell, Rounding(bits)
+        self.knowledge, self.cell, self.bits = knowledge, cell, bits
         self.known: dict[Atom, Range | None] = {}
 
+    @cached_property
+    def rounding(self) -> Rounding:
+        return Rounding(self.bits)
+
     def __call__(self, form: Form) -> Range | None:
+        if (value := form.rational()) is not None:
+            return Range.between(value, value)
         found = self.by_terms(form)
         if len(form.terms) > 1 or any(len(m) > 1 or m[0][1] != 1 for m in form.terms if m):
             return self._narrowed(form, found)
         return found
 
     def by_terms(self, form: Form) -> Range | None:
-        found = Range.between(0, 0)
+        found = _ZERO
         for monomial, c in form.terms.items():
             if (part := self.product(monomial)) is None:
                 return None
-            found = found.plus(part.times(Range.between(c, c)))
+            found = part.scaled(c) if found is _ZERO else found.plus(part.scaled(c))
         return found
 
     def product(self, monomial: Monomial) -> Range | None:
-        found = Range.between(1, 1)
+        found = _ONE
         for a, exponent in monomial:
             if a not in self.known:
                 self.known[a] = self._narrowed(of(a), self._atom(a))
             if (factor := self._power(self.known[a], exponent)) is None:
                 return None
-            found = found.times(factor)
+            found = factor if found is _ONE else found.times(factor)
         return found
 
     def _narrowed(self, form: Form, found: Range | None) -> Range | None:
         key, scale, constant = _split(form)
         if (known := self.knowledge.ranges.get(key)) and (shift := self.by_terms(constant)):
-            found = known.times(Range.between(scale, scale)).plus(shift) & (found or LINE)
+            found = known.scaled(scale).plus(shift) & (found or LINE)
         if found and normalised(form) in self.knowledge.nonzero:
             return found.without_zero()
         return found
