@@ -1,9 +1,9 @@
 """A certificate as a theorem, with a proof for Coq's kernel.
 
 `linear` and `formulas` read the two kinds of certificates into a `theorem` of real `terms`, and
-`stating` prints it. Only those, with `complexes`, `names` and `printing`, decide what the file says.
-The rest searches for the proof, and repeats each computation of `library/` beforehand, so that
-no file is written that Coq would reject.
+`stating` prints it. Only those, with `reading`, `complexes`, `names` and `printing`, decide what
+the file says. The rest searches for the proof, and repeats each computation of `library/`
+beforehand, so that no file is written that Coq would reject.
 """
 
 from __future__ import annotations
@@ -59,8 +59,9 @@ def _lines(document: Mapping[str, Any], digest: str, name: str) -> list[str]:
         "Module Steps.",
         "Import Library.",
         *proofs.script.lines(),
-        "Lemma claim : " + f"{name}_statement.",
+        f"Lemma claim : {name}_statement.",
         "Proof.",
+        f"  cbv delta [{name}_statement].",
         *(f"  {line}" for line in of_claim),
         "Qed.",
         f"Lemma examples : {name}_satisfiable.",

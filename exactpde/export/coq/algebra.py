@@ -88,7 +88,7 @@ class Algebra:
         return a * b
 
     def _reduced(self, poly: Poly) -> tuple[Poly, list[tuple[_Rule, int]]]:
-        """The polynomial times powers of leads, with no monomial of a rule, and the rounds taken."""
+        """The polynomial times powers of leads, without the rules' monomials; and the rounds."""
         used: list[tuple[_Rule, int]] = []
         for _ in range(_MOST_PASSES):
             count = len(used)
@@ -127,17 +127,14 @@ class Algebra:
         return seen & atoms
 
     def quotient(self, term: Term) -> tuple[Poly, Poly]:
-        """A numerator and a divisor in lowest terms, free of what the rules take out."""
-        pair = [self.polynomial(term), self.one]
-        for side in (0, 1, 0):
-            pair[side], used = self._reduced(pair[side])
-            for rule, rounds in used:
-                pair[1 - side] *= self._polynomials[rule.lead.term] ** rounds
-        if not pair[1]:
-            raise UnprovedError("a statement whose hypotheses contradict each other")
-        common = pair[0].gcd(pair[1])
-        common *= (pair[1] / common).leading_coefficient()
-        return pair[0] / common, pair[1] / common
+        """A numerator and a divisor in lowest terms. The divisor is a product of leads."""
+        above, used = self._reduced(self.polynomial(term))
+        below = self.one
+        for rule, rounds in used:
+            below = self._times(below, self._polynomials[rule.lead.term] ** rounds)
+        common = above.gcd(below)
+        common *= (below / common).leading_coefficient()
+        return above / common, below / common
 
     def factors(self, term: Term) -> tuple[Fraction, list[tuple[Poly, int]]]:
         """A number, and irreducible polynomials with their powers, which may be negative."""

@@ -13,6 +13,8 @@ from exactpde.export.coq.script import Script, conjunction
 from exactpde.export.coq.terms import NotCoveredError
 from exactpde.export.coq.theorem import Clause, Theorem
 
+_MOST_BOUNDS = 100
+
 
 @contextmanager
 def _about(title: str) -> Iterator[None]:
@@ -66,8 +68,9 @@ class Proofs:
 
     def _keep_bounds(self) -> list[Law]:
         theorem, count = self._theorem, len(self._theorem.bounds)
+        tried = theorem.bounds[:_MOST_BOUNDS]
         with _about("The bounds"):
-            proofs = search(theorem.hypotheses, lambda p: [p.bound(b) for b in theorem.bounds])
+            proofs = search(theorem.hypotheses, lambda p: [p.bound(b) for b in tried])
         theorem.bounds = [bound for bound, proof in zip(theorem.bounds, proofs) if proof]
         if missing := count - len(theorem.bounds):
             theorem.notes.append(f"Of the {count} bounds on coefficients, it leaves out {missing}.")

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import permutations
 from math import floor, gcd, lcm
 
 from flint import fmpz
@@ -153,6 +154,11 @@ class Atoms:
             self._addition(atom, [(first, direction)], [(c - first, direction)])
         elif a is not (b := self._joined(parts)):
             self._rewrite(atom, call(name, b), law("same_call", name, a, b, self._equal(a, b)))
+        elif name in ("Sin", "Cos") and a.is_call("Atan"):
+            (b,) = a.parts
+            length = call("Sqrt", raw("Add", ONE, raw("Pow", b, label=2)))
+            value = quotient(b if name == "Sin" else ONE, length)
+            self._rewrite(atom, value, law(f"{name.lower()}_of_atan", b))
         elif name == "Sin":
             self._relate(atom, 2, difference(ONE, call("Cos", a) ** 2), law("circle_law", a))
         elif name == "Exp" and direction.is_call("Ln") and c.numerator == 1:
@@ -192,7 +198,7 @@ class Atoms:
         for c, powers in algebra.terms(above) if is_additive else ():
             single = algebra.polynomial(monomial(powers))
             direction = self._ratio(single, below)
-            if self._effort.splits_sums or direction is PI or direction.is_call("Ln"):
+            if self._effort.splits_sums or direction is PI or direction.is_call("Ln", "Atan"):
                 parts.append((c, direction))
                 rest -= algebra.constant(c) * single
         if rest:
@@ -213,16 +219,18 @@ class Atoms:
 
     def _summand(self, name: str, c: Fraction, direction: Term) -> Fraction | None:
         """A part of c to split off, unless c times the direction is to make a generator."""
-        is_root = name == "Exp" and direction.is_call("Ln")
+        is_inverse = direction.is_call("Ln" if name == "Exp" else "Atan")
         if name in ("Sin", "Cos") and direction is PI:
             if c > Fraction(1, 2):
                 return Fraction(max(floor(c), 1), 2)
             if c.denominator in (6, 12):
                 return Fraction(1, 2 if c.denominator == 6 else 3)
             return None
-        if name in ("Atan", "Erf") or not (is_root or self._effort.splits_sums):
+        if name in ("Atan", "Erf") or not (is_inverse or self._effort.splits_sums):
             return None
-        units = self._effort.units.setdefault((name == "Exp", direction), [Fraction(1)] * is_root)
+        units = self._effort.units.setdefault(
+            (name == "Exp", direction), [Fraction(1)] * is_inverse
+        )
         for k, unit in enumerate(units):
             finer = Fraction(gcd(c.numerator, unit.numerator), lcm(c.denominator, unit.denominator))
             if max(c, unit) <= _HIGHEST_MULTIPLE * finer:
@@ -230,6 +238,10 @@ class Atoms:
                     units[k] = finer
                     raise FinerUnitError
                 return unit * (c / unit // 2) or None
+        for first, second in permutations(units, 2):
+            for n in (1, -1, 2, -2):
+                if (c - n * first) / second in (1, -1, 2, -2):
+                    return n * first
         units.append(c)
         return None
 

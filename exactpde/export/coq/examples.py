@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import islice, product
+from itertools import chain, islice, product
 
 from exactpde.export.coq.expansion import derivative, expand
 from exactpde.export.coq.facts import Law, UnprovedError
 from exactpde.export.coq.numerics import Intervals
 from exactpde.export.coq.proving import prove
 from exactpde.export.coq.terms import (
-    ONE,
     TWO,
     ZERO,
     Term,
@@ -26,6 +25,7 @@ from exactpde.export.coq.theorem import Clause, Relation, Theorem
 
 _GRID = [number(Fraction(c)) for c in ("0", "1", "-1", "1/3", "2", "-2", "5", "-5")]
 _MOST_POINTS = 200
+_SWEEPS = 12
 _MOST_PROOFS = 4
 _SIGNS = {"=": (0,), "<>": (-1, 1), "<": (1,), "<=": (0, 1)}
 
@@ -74,17 +74,17 @@ def _points(theorem: Theorem, clause: Clause) -> Iterator[list[Term]]:
     count = len(theorem.variables)
     surfaces = [_sampled(theorem, difference(*h.sides)) for h in clause.hypotheses if h.sign == "="]
     for surface in surfaces[:1]:
-        grid = (list(point) for point in product(_GRID, repeat=count))
-        for start in (
-            *guesses[:1],
-            next(grid),
-            _centre(surface, count),
-            *islice(grid, _MOST_POINTS),
-        ):
+        for start in chain(guesses[:1], _starts(surface, count)):
             yield start
             for axis in range(count):
                 for root in _roots(surface, start, axis):
                     yield [*start[:axis], root, *start[axis + 1 :]]
+
+
+def _starts(surface: Term, count: int) -> Iterator[list[Term]]:
+    yield [ZERO] * count
+    yield _centre(surface, count)
+    yield from map(list, product(_GRID, repeat=count))
 
 
 def _coefficients(surface: Term, point: list[Term], axis: int) -> list[Term]:
@@ -102,6 +102,10 @@ def _roots(surface: Term, point: list[Term], axis: int) -> list[Term]:
 
 
 def _centre(surface: Term, count: int) -> list[Term]:
-    """Exact for an ellipsoid along the axes."""
-    lines = (_coefficients(surface, [ZERO] * count, axis) for axis in range(count))
-    return [-b / a if Intervals().sign(a) else ONE for _, b, a in lines]
+    """Near that of an ellipsoid, by going to the vertex along each axis in turn."""
+    point, intervals = [ZERO] * count, Intervals()
+    for axis in [*range(count)] * _SWEEPS:
+        _, b, a = _coefficients(surface, point, axis)
+        if intervals.sign(a) and intervals.sign(b) is not None:
+            point[axis] = number(intervals.estimate(-b / a))
+    return point

@@ -13,7 +13,7 @@ from exactpde.export.coq import complexes
 from exactpde.export.coq.complexes import Complex, I, equalities
 from exactpde.export.coq.expansion import expand
 from exactpde.export.coq.names import Names
-from exactpde.export.coq.reading import Reader, rational, smoothness
+from exactpde.export.coq.reading import Reader, exact, rational, smoothness
 from exactpde.export.coq.terms import (
     ONE,
     PI,
@@ -56,7 +56,7 @@ class FormulaReader(Reader):
         if self._witness.get("breaks") or self._witness.get("interfaces"):
             raise NotCoveredError("problems in pieces")
         for name in statement.get("symbols", ()):
-            self.add_symbol(name, Fraction(self._witness["point"][name]))
+            self.add_symbol(name, exact(self._witness["point"][name]))
         for name, ends in statement.get("intervals", {}).items():
             self.add_interval(name, ends)
         values = {name: self._node(self._answer["values"][name]) for name in statement["unknowns"]}
@@ -70,7 +70,7 @@ class FormulaReader(Reader):
         main.conclusions = smoothness(self._functions)
         for row in statement["equations"]:
             main.conclusions += self._holds(row)
-        clauses, points = [main], []
+        clauses, points = [main], list[Clause]()
         for k, row in enumerate(statement.get("conditions", ())):
             if "far" in row or "towards" in row:
                 self.note("The conditions at infinity are left out.")
@@ -107,7 +107,7 @@ class FormulaReader(Reader):
 
     def _polygon(self) -> list[Relation]:
         given = self._statement.get("domain", {}).get("polygon", ())
-        corners = [(Fraction(x), Fraction(y)) for x, y in given]
+        corners = [(exact(x), exact(y)) for x, y in given]
         ends = zip(corners, corners[1:] + corners[:1])
         lines = [(b - d, c - a, a * d - b * c) for (a, b), (c, d) in ends if (a, b) != (c, d)]
         for turn in (1, -1):
@@ -225,7 +225,7 @@ class FormulaReader(Reader):
         """The value of a node that is made of rational numbers."""
         if index not in self._numbers:
             kind, *rest = self._nodes[index]
-            value = Fraction(rest[0]) if kind == "number" else None
+            value = exact(rest[0]) if kind == "number" else None
             if kind in ("sum", "product", "power"):
                 parts = [part for part in map(self._number, rest) if part is not None]
                 if len(parts) < len(rest):

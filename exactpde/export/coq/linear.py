@@ -9,7 +9,7 @@ from typing import Any
 
 from exactpde.export.coq.complexes import UNIT, Complex, I, equalities, exp, total
 from exactpde.export.coq.names import Names
-from exactpde.export.coq.reading import Reader, rational, smoothness
+from exactpde.export.coq.reading import Reader, exact, rational, smoothness
 from exactpde.export.coq.terms import PI, ZERO, NotCoveredError, named, number, raw, variable
 from exactpde.export.coq.theorem import Clause, Part, Relation, Theorem, nonzero, positive
 
@@ -33,15 +33,15 @@ class LinearReader(Reader):
         self._order = [*self._constants, *self.axes, *(each["name"] for each in functions)]
 
     def read(self) -> Theorem:
-        exact, witness = self._document, self._document["witness"]
-        if exact["claim"] == "enclosure":
+        claimed, witness = self._document, self._document["witness"]
+        if claimed["claim"] == "enclosure":
             if witness["kind"] != "formula":
                 raise NotCoveredError("enclosures by elimination")
-            exact = witness
-        if exact["claim"] not in ("solution", "basis", "residual"):
-            raise NotCoveredError(f"the claim {exact['claim']}")
+            claimed = witness
+        if claimed["claim"] not in ("solution", "basis", "residual"):
+            raise NotCoveredError(f"the claim {claimed['claim']}")
         self._read_assumptions()
-        answer = exact["solution"]
+        answer = claimed["solution"]
         if "values" in answer:
             self._add_solution(answer)
             self._add_enclosure(answer["values"], "")
@@ -59,7 +59,7 @@ class LinearReader(Reader):
         for name in self._constants:
             definition = self._definitions[name]
             if definition["kind"] == "symbol":
-                self.add_symbol(name, Fraction(definition["sample"]))
+                self.add_symbol(name, exact(definition["sample"]))
                 self.note("The symbols are real here. The certificate allows complex values too.")
                 symbolic.add(name)
             elif definition["kind"] == "interval":
@@ -97,7 +97,7 @@ class LinearReader(Reader):
             residuals = self._document["residual"]
             rights = [right + self._polynomial(p) for right, p in zip(rights, residuals)]
             for residual in residuals:
-                self._add_tolerance(residual, Fraction(statement["tolerance"]))
+                self._add_tolerance(residual, exact(statement["tolerance"]))
         values = {name: self._polynomial(p) for name, p in answer["values"].items()}
         self._add_part("The solution", values, rights)
 
@@ -208,7 +208,11 @@ class LinearReader(Reader):
         for name, power in sorted(monomial, key=lambda factor: self._order.index(factor[0])):
             kind = self._definitions[name]["kind"] if name in self._definitions else "variable"
             if kind == "exp":
-                exponents.append(Complex(number(power)) * self._argument(name))
+                exponent = Complex(number(power)) * self._argument(name)
+                if name in self._constants and exponent.is_real:
+                    value *= exp(exponent)  # a sum of decimals would hide how they are related
+                else:
+                    exponents.append(exponent)
             elif kind == "reciprocal" and self._argument(name).is_real:
                 divisors.append(self._argument(name) ** power)
             else:

@@ -1,8 +1,9 @@
-"""Interval arithmetic that is no sharper than that of Coq's tactic, and so foretells its success."""
+"""Interval arithmetic that is no sharper than Coq's tactic, and so foretells its success."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 from mpmath.ctx_iv import MPIntervalContext
@@ -13,6 +14,7 @@ from exactpde.export.coq.terms import Term, fold
 Box = Mapping[Term, tuple[Term | None, Term | None]]  # constant ends of parameters and variables
 SPARE_BITS = 30  # how many more Coq is given
 _MOST_BOXES = 300
+_GRAIN = 2**20
 _DEEPEST = 14
 
 
@@ -33,6 +35,11 @@ class Intervals:
         except _NoEnclosureError:
             return None
         return 1 if value.a > 0 else -1 if value.b < 0 else 0
+
+    def estimate(self, term: Term) -> Fraction:
+        """A short number near a constant that has a sign."""
+        scaled = self._enclose(term, {}).mid * _GRAIN
+        return Fraction(int(scaled.a), _GRAIN)
 
     def depth_to_show_positive(self, term: Term, box: Box, cut: list[Term]) -> int | None:
         """How often the box is halved, in the leaves of `cut` in turn, until that is seen."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import reduce
 from typing import TypeVar
 
@@ -77,21 +78,22 @@ class Prover:
         )
         monomials = [powers for _, powers in algebra.terms(poly)]
         moving = [a for a in algebra.atoms if a.has_variable and any(a in m for m in monomials)]
+        if not moving:
+            raise UnprovedError("a surface whose equation it reduces to a constant")
 
         def awkwardness(atom: Term) -> tuple[bool, int]:
             is_inside = any(atom in other.leaves for other in moving if other is not atom)
             return is_inside, max(powers.get(atom, 0) for powers in monomials)
 
-        for first in sorted(moving, key=awkwardness):
-            top = max(monomials, key=lambda powers: [powers.get(a, 0) for a in (first, *moving)])
-            leading = algebra.polynomial(monomial({a: n for a, n in top.items() if a in moving}))
-            try:
+        orders = [(first, *moving) for first in sorted(moving, key=awkwardness)]
+        # In the last order, the parameters are a part of the monomial, and the lead is a number.
+        for order in (*orders, (*moving, *algebra.atoms)):
+            top = max(monomials, key=lambda powers: [powers.get(atom, 0) for atom in order])
+            leading = algebra.polynomial(monomial({a: n for a, n in top.items() if a in order}))
+            with suppress(UnprovedError):
                 lead = self._signs.require(Kind.NONZERO, algebra.term(poly // leading))
-            except UnprovedError:
-                continue
-            algebra.add_rule(relation, lead, leading)
-            return
-        raise UnprovedError("a surface whose leading coefficient may be zero")
+                algebra.add_rule(relation, lead, leading)
+                return
 
     def conclude(self, relation: Relation) -> Law:
         if relation.sign == "smooth":

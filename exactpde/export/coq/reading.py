@@ -5,14 +5,21 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
+from flint import fmpz
+
 from exactpde.export.coq.complexes import Complex, Functions
 from exactpde.export.coq.names import Names
 from exactpde.export.coq.terms import ZERO, Term, named, number, parameter, variable
 from exactpde.export.coq.theorem import Relation, Theorem
 
 
+def exact(text: str) -> Fraction:
+    """Python's own reading of digits has a limit, which a certificate may pass."""
+    return Fraction(*(int(fmpz(side)) for side in text.split("/")))
+
+
 def rational(text: str) -> Term:
-    return number(Fraction(text))
+    return number(exact(text))
 
 
 def smoothness(functions: Sequence[Term]) -> list[Relation]:
@@ -36,7 +43,7 @@ class Reader:
         return term
 
     def add_interval(self, name: str, ends: Sequence[str]) -> None:
-        low, high = map(Fraction, ends)
+        low, high = map(exact, ends)
         term = self.add_symbol(name, (low + high) / 2)
         self.theorem.hypotheses.append(Relation("<=", (number(low), term, number(high))))
 

@@ -156,4 +156,4 @@ class Script:
         )
         name = self._enclosures.setdefault(lemma, f"enclosure{len(self._enclosures)}")
         facts = [Law("difference_at_most", end) for end in proof.ends]
-        return [name, *map(self._argument, [*leaves, *facts])]
+        return [name, *map(self._argument, leaves), *map(self._proof, facts)]

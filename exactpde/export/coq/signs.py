@@ -11,11 +11,14 @@ from exactpde.export.coq.facts import Enclosure, Fact, Kind, Proof, UnprovedErro
 from exactpde.export.coq.numerics import SPARE_BITS, Intervals
 from exactpde.export.coq.terms import (
     ONE,
+    PI,
+    TWO,
     ZERO,
     Term,
     call,
     difference,
     number,
+    quotient,
     raw,
     subterms,
     total,
@@ -27,7 +30,7 @@ Powers = dict[Term, int]
 _MOST_SUBTRACTIONS = 3
 _DEEPEST_NESTING = 5
 _MOST_TRIES = 400
-_PRECISIONS = (60, 400)
+_PRECISIONS = (60, 150, 400)
 _PRODUCTS = {
     POSITIVE: ("Rmult_lt_0_compat", "pow_lt", "Rinv_0_lt_compat"),
     NONNEGATIVE: ("Rmult_le_pos", "pow_le", ""),
@@ -42,6 +45,12 @@ _SUMS = {
     NONZERO: [],
 }
 _KEEP_SIGN = {"Sqrt": "sqrt_lt_R0", "Erf": "erf_positive", "Atan": "atan_positive"}
+
+
+def _weakened(kind: Kind, positive: Fact) -> Proof:
+    if kind is NONZERO:
+        return law("nonzero_positive", positive.term, positive)
+    return positive.proof if kind is POSITIVE else law("Rlt_le", ZERO, positive.term, positive)
 
 
 class Signs:
@@ -65,8 +74,9 @@ class Signs:
         """Intervals come last, because Coq takes seconds to load them."""
         state = self._may_enclose, self._nesting, self._open, self._failed
         try:
-            for self._may_enclose in dict.fromkeys((self._may_enclose, True)):
-                self._nesting, self._open, self._failed = 0, set(), set()
+            for may_enclose in dict.fromkeys((self._may_enclose, True)):
+                self._may_enclose, self._nesting = may_enclose, 0
+                self._open, self._failed = set(), set()
                 if found := search():
                     return found
             return None
@@ -108,7 +118,9 @@ class Signs:
         proof = self._by_form(kind, term, is_thorough) or self._by_kind(kind, term, is_thorough)
         if not proof and is_thorough and self._nesting < _DEEPEST_NESTING:
             self._nesting += 1
-            if equal := self._by_factors(kind, term) or self._by_sums(kind, term):
+            if not term.leaves and (proof := self._by_box(kind, term)):
+                pass  # one enclosure, where its factors would need one each
+            elif equal := self._by_factors(kind, term) or self._by_sums(kind, term):
                 proof = self.transfer(kind, term, equal).proof
             else:
                 proof = self._by_divisor(kind, term) or self._by_box(kind, term)
@@ -150,6 +162,13 @@ class Signs:
                 return law("exp_pos", *term.parts)
             case "Call", Kind.POSITIVE if term.label in _KEEP_SIGN:
                 return applied(_KEEP_SIGN[term.label], kind)
+            case "Call", Kind.POSITIVE if term.is_call("Sin", "Cos") and is_thorough:
+                (a,), half = term.parts, quotient(PI, TWO)
+                gaps = (a, difference(PI, a))
+                if term.label == "Cos":
+                    gaps = (raw("Add", half, a), difference(half, a))
+                facts = [fact for gap in gaps if (fact := self._show(kind, gap))]
+                return law(f"{term.label.lower()}_positive", a, *facts) if facts[1:] else None
             case "Call", _ if term.label == "Inv" and of_inverse:
                 return applied(of_inverse, kind)
         return None
@@ -160,21 +179,17 @@ class Signs:
             weak = self._show(NONNEGATIVE, term, is_thorough=False)
             apart = weak and self._show(NONZERO, term, is_thorough)
             return law("positive_unless_zero", term, weak, apart) if weak and apart else None
-        if not (fact := self._show(POSITIVE, term, is_thorough=False)):
-            return None
-        return (
-            law("nonzero_positive", term, fact)
-            if kind is NONZERO
-            else law("Rlt_le", ZERO, term, fact)
-        )
+        fact = self._show(POSITIVE, term, is_thorough=False)
+        return _weakened(kind, fact) if fact else None
 
     def _by_factors(self, kind: Kind, term: Term) -> Term | None:
         """An equal product, whose factors have the signs that are needed."""
         content, factors = self._algebra.factors(term)
         if not content:
             return ZERO if kind is NONNEGATIVE else None
-        if kind is not NONZERO and [n for _, n in factors] == [1]:
-            return None  # nothing is gained
+        if kind is not NONZERO and len(factors) == 1 and factors[0][1] == 1:
+            same = self._algebra.term(factors[0][0] if content > 0 else -factors[0][0])
+            return raw("Mul", number(abs(content)), same) if self._show(kind, same) else None
         found = []
         for factor, n in factors:
             base = self._algebra.term(factor)
@@ -207,6 +222,13 @@ class Signs:
                     if is_nonzero := self._show(NONZERO, whole):
                         same = algebra.zero(difference(raw("Mul", term, other), whole))
                         return law("nonzero_factor", term, other, whole, is_nonzero, same)
+        if term.kind == "Add" and term.parts[0].is_call("Sqrt"):
+            conjugate = difference(*term.parts)
+            upper, lower = algebra.quotient(raw("Mul", term, conjugate))
+            if is_nonzero := self._show(NONZERO, whole := algebra.term(upper)):
+                other = raw("Mul", conjugate, algebra.term(lower))
+                same = algebra.zero(difference(raw("Mul", term, other), whole))
+                return law("nonzero_factor", term, other, whole, is_nonzero, same)
         if found := self._show(POSITIVE, term):
             return law("nonzero_positive", term, found)
         found = None if term.kind == "Neg" else self._show(POSITIVE, raw("Neg", term))
@@ -243,6 +265,9 @@ class Signs:
                 facts.append(
                     self._learn(NONNEGATIVE, square, law("even_power", "1", *square.parts))
                 )
+            elif atom.kind in ("Var", "Par"):  # a disc bounds them through their squares
+                for base in (atom, raw("Add", ONE, atom), difference(ONE, atom)):
+                    facts.append(self._learn(NONNEGATIVE, base**2, law("even_power", "1", base)))
             elif atom.is_call("Exp"):
                 bound = difference(atom, raw("Add", ONE, *atom.parts))
                 facts.append(self._learn(NONNEGATIVE, bound, law("exp_above", *atom.parts)))
@@ -301,13 +326,12 @@ class Signs:
         return term, all(self._show(POSITIVE, factor, is_thorough=False) for factor in factors)
 
     def _by_box(self, kind: Kind, term: Term) -> Proof | None:
-        if not self._may_enclose or kind is NONZERO:
+        if not self._may_enclose:
             return None
-        if kind is NONNEGATIVE:
-            fact = self.enclosed(term)
-            return law("Rlt_le", ZERO, term, fact) if fact else None
-        fact = self.enclosed(term)
-        return fact.proof if fact else None
+        if fact := self.enclosed(term):
+            return _weakened(kind, fact)
+        fact = self.enclosed(raw("Neg", term)) if kind is NONZERO else None
+        return law("nonzero_negative", term, fact) if fact else None
 
     def enclosed(self, term: Term) -> Fact | None:
         """That the term is positive, by interval arithmetic."""

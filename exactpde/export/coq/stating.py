@@ -41,8 +41,8 @@ def head(digest: str, name: str, notes: Sequence[str]) -> list[str]:
         f"Read down to the line 'End of the statement'. The last lines of the file prove"
         f" {name}_statement, and {name}_satisfiable, which says that its hypotheses can be met.",
         "Save the file as solution.v and run 'coqc solution.v', with Coq 8.16 and the libraries"
-        " Coquelicot and Interval. It must end without an error, and list no axioms but these, which"
-        f" come with Coq's real numbers: {', '.join(each.partition('.')[2] for each in AXIOMS)}.",
+        " Coquelicot and Interval. It must end without an error, and list no axioms but these,"
+        f" which come with Coq's real numbers: {', '.join(a.partition('.')[2] for a in AXIOMS)}.",
     ]
     lines = [f"(* exactpde statement digest {digest}"]
     for paragraph in paragraphs:
@@ -124,7 +124,7 @@ class Statement:
     def _clause(self, clause: Clause) -> list[str]:
         given = [f"forall {self._point} : R,"] * self._theorem.binds_variables(clause)
         given += [f"{self._printer.relation(each)} ->" for each in clause.hypotheses]
-        lines = _wrapped(" ".join(given), "      ")
+        lines = _wrapped(" ".join(given), "      ") if given else []
         lines += self._conclusions(clause.conclusions, "        " if given else "      ")
         return [f"    ( (* {clause.title} *)", *lines[:-1], lines[-1] + " )"]
 

@@ -15,6 +15,7 @@ from weakref import WeakValueDictionary
 from exactpde.errors import UndecidedError
 
 _LONGEST_SUM = 40  # longer ones are bracketed, to keep the recursion shallow
+_MOST_BITS = 10_000
 _HIGHEST_POWER = 2000  # Coq counts an exponent in unary
 
 
@@ -108,6 +109,8 @@ def raw(kind: str, *parts: Term, label: Any = None) -> Term:
 
 
 def integer(n: int) -> Term:
+    if n.bit_length() > _MOST_BITS:
+        raise NotCoveredError(f"numbers of more than {_MOST_BITS:,} bits")
     return raw("Int", label=n)
 
 

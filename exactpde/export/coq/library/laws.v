@@ -19,6 +19,11 @@ Qed.
 Lemma circle_law a : sin a ^ 2 - (1 - cos a ^ 2) = 0.
 Proof. rewrite <- (sin2_cos2 a). unfold Rsqr. ring. Qed.
 
+Lemma sin_of_atan a : sin (atan a) - a / sqrt (1 + a ^ 2) = 0.
+Proof. rewrite sin_atan, Rsqr_pow2. apply Rplus_opp_r. Qed.
+Lemma cos_of_atan a : cos (atan a) - 1 / sqrt (1 + a ^ 2) = 0.
+Proof. rewrite cos_atan, Rsqr_pow2. apply Rplus_opp_r. Qed.
+
 Lemma exp_sum a b c : a - (b + c) = 0 -> exp a - exp b * exp c = 0.
 Proof. intros ->%Rminus_diag_uniq. rewrite exp_plus. ring. Qed.
 Lemma sin_sum a b c : a - (b + c) = 0 -> sin a - (sin b * cos c + cos b * sin c) = 0.
@@ -68,6 +73,10 @@ Proof.
   intros A. apply Rmult_lt_0_compat; [apply Rdiv_lt_0_compat, sqrt_lt_R0, PI_RGT_0; lra|].
   apply RInt_gt_0; [exact A | intros; apply exp_pos | intros; apply bell_continuous].
 Qed.
+Lemma sin_positive a : 0 < a -> 0 < PI - a -> 0 < sin a.
+Proof. intros. apply sin_gt_0; lra. Qed.
+Lemma cos_positive a : 0 < PI / 2 + a -> 0 < PI / 2 - a -> 0 < cos a.
+Proof. intros. apply cos_gt_0; lra. Qed.
 Lemma atan_positive a : 0 < a -> 0 < atan a.
 Proof. intros. rewrite <- atan_0. now apply atan_increasing. Qed.
 
