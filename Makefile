@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test reader-test lowest-test lint wheel-test bench clean
+.PHONY: demo test reader-test coq-test lowest-test lint wheel-test bench clean
 
 demo: .venv/.installed
 	$(BIN)/exactpde solve "lap(u) + 4*u = x^2*y^3*z" -o demo.cert.json
@@ -13,6 +13,10 @@ test: .venv/.developing
 
 reader-test: .venv-readers/.installed
 	.venv-readers/bin/python -m pytest -q -n auto --dist loadfile tests/readers $(ARGS)
+
+coq-test: .venv/.developing
+	$(BIN)/python -m pytest -q -n auto tests/kernel
+	$(BIN)/python tools/replay_in_coq.py
 
 lowest-test:
 	$(PYTHON) tools/lowest_versions.py $(ARGS)

@@ -31,6 +31,7 @@ def main(folder: Path) -> None:
     run(folder, command, "check", "u.cert.json", says="PROVED")
     run(folder, command, "report", "u.cert.json", "--format", "html", says="<svg")
     run(folder, command, "export", "u.cert.json", "--to", "c", says="double")
+    run(folder, command, "export", "u.cert.json", "--to", "coq", says="Lemma derivative_right")
     run(folder, command, "plot", "u.cert.json", "-o", "u.png", status=2, says="exactpde[plot]")
     listing = "import exactpde, os; print(os.listdir(exactpde.__path__[0]))"
     for name in ("py.typed", "certificate.schema.json"):

@@ -66,4 +66,4 @@ class Theorem:
     def binds_variables(self, clause: Clause) -> bool:
         """A condition of an ODE is about numbers, and needs no `forall x`."""
         relations = (*clause.hypotheses, *clause.conclusions)
-        return any(relation.has_variable for relation in relations)
+        return len(self.variables) > 1 or any(relation.has_variable for relation in relations)

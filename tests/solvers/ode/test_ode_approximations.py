@@ -179,7 +179,9 @@ def test_a_point_that_moves_with_a_parameter_is_undecided():
 
 
 def test_an_accuracy_out_of_reach_names_a_bound_within_it():
-    with pytest.raises(UndecidedError, match=r"limit on the degree.*best bound found is .*e-[67]\d"):
+    with pytest.raises(
+        UndecidedError, match=r"limit on the degree.*best bound found is .*e-[67]\d"
+    ):
         solve("u'' + x*u = 1 : u(0) = 0; u(1) = 0", "1e-3000")
 
 
