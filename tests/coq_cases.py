@@ -31,6 +31,7 @@ PROBLEMS = {
         "u'' + k*u = 1",
         {"conditions": ["u(0) = 0", "u'(0) = 1"], **symbols("k")},
     ),
+    "initial values": ("x^2*u'' - x*u' + u = 0", {"conditions": ["u(1) = 1", "u'(1) = 3"]}),
     "long constants": ("u'' + u' + u = exp(x)", {"conditions": ["u(0) = 0", "u'(2) = 1"]}),
     "a twelfth of a turn": ("u'' + u = 0", {"conditions": ["u(0) = 0", "u(pi/6) = 1"]}),
     "irrational powers": ("x^2*u'' + x*u' - 2*u = x", {"conditions": ["u(1) = 0", "u(3) = 1"]}),

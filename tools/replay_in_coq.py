@@ -6,12 +6,12 @@ It fails if coqc rejects a file, if a proof rests on a further axiom, or if fewe
 certificates are accepted. The folder is the gallery by default.
 """
 
+import os
 import re
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -35,10 +35,15 @@ class Outcome(NamedTuple):
     seconds: float = 0.0
 
 
+def _processor_time() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def check(text: str) -> Outcome:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "solution.v").write_text(text, encoding="utf-8")
-        start = time.perf_counter()
+        start = _processor_time()
         done = subprocess.run(
             ["coqc", "solution.v"], cwd=folder, capture_output=True, text=True, timeout=900
         )
@@ -49,7 +54,7 @@ def check(text: str) -> Outcome:
         return Outcome("FAILED", "coqc printed no list of axioms")
     if further := set(re.findall(r"(?m)^\S+", listing)) - AXIOMS:
         return Outcome("FAILED", f"further axioms: {', '.join(sorted(further))}")
-    return Outcome("accepted", seconds=time.perf_counter() - start)
+    return Outcome("accepted", seconds=_processor_time() - start)
 
 
 def replay(path: Path) -> Outcome:
@@ -70,7 +75,9 @@ def main(folder: Path) -> int:
     counts = Counter(outcome.verdict for outcome in outcomes)
     print(f"coqc accepted {counts['accepted']} of {len(paths)}; {counts['FAILED']} failed")
     if times := [outcome.seconds for outcome in outcomes if outcome.verdict == "accepted"]:
-        print(f"median {statistics.median(times):.1f} s, longest {max(times):.1f} s")
+        print(
+            f"processor time of coqc: median {statistics.median(times):.1f} s, longest {max(times):.1f} s"
+        )
     return int(not paths or counts["FAILED"] > 0 or counts["accepted"] < LEAST_SHARE * len(paths))
 
 

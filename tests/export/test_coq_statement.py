@@ -136,7 +136,11 @@ def compare_polynomials(document, text):
             )
         main, *conditions = part.clauses
         ends = [read(end) for end in stated.get("interval", ())]
-        compare.relations(main.hypotheses, [("<=", ends[0], x, ends[1])] if ends else [])
+        if ends and ends[0] == ends[1]:  # then it must be an open set around that point
+            for sign, a, b in main.hypotheses:
+                assert {"<": sp.Lt, "<>": sp.Ne}[sign](a, b).subs(x, ends[0])
+        else:
+            compare.relations(main.hypotheses, [("<=", ends[0], x, ends[1])] if ends else [])
         compare.equations(main, sides[:count])
         for clause, row, pair in zip(conditions, rows[count:], sides[count:], strict=True):
             surface = [("=", read(row["surface"]), 0)] if "surface" in row else []

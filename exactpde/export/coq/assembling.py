@@ -82,20 +82,21 @@ class Proofs:
         names += _names("h", len(theorem.hypotheses))
         parts = [conjunction([self._proved(c) for c in part.clauses]) for part in theorem.parts]
         if theorem.bounds:
-            parts.append(self._use(Clause("", [], theorem.bounds), self._bounds))
+            parts.append(self._use(Clause("", [], theorem.bounds), self._bounds, 0))
         return [f"{_introduce(names)}exact_no_check {conjunction(parts)}."]
 
     def _proved(self, clause: Clause) -> str:
         with _about(clause.title):
-            hypotheses = [*self._theorem.hypotheses, *clause.hypotheses]
-            return self._use(clause, prove(hypotheses, clause.conclusions))
+            proofs = prove([*self._theorem.hypotheses, *clause.hypotheses], clause.conclusions)
+        count = len(self._theorem.variables) * self._theorem.binds_variables(clause)
+        return self._use(clause, proofs, count)
 
-    def _use(self, clause: Clause, proofs: list[Law]) -> str:
+    def _use(self, clause: Clause, proofs: list[Law], count: int) -> str:
+        """The proof of a clause that binds this many variables."""
         theorem = self._theorem
         lemma = self.script.lemma(
             [*theorem.hypotheses, *clause.hypotheses], clause.conclusions, proofs
         )
-        count = len(theorem.variables) * theorem.binds_variables(clause)
         words = [lemma, _coordinates("k", len(theorem.parameters)), _coordinates("x", count)]
         binders = f"fun {' '.join(_names('x', count))} : R => " * bool(count)
         return f"({binders}{' '.join([*words, *_names('h', len(theorem.hypotheses))])})"

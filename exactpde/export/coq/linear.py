@@ -116,6 +116,8 @@ class LinearReader(Reader):
         if "interval" in statement:
             start, end = (self._polynomial(p).real("the interval") for p in statement["interval"])
             main.hypotheses, main.guesses = [Relation("<=", (start, variable(0), end))], [[start]]
+            if statement["interval"][0] == statement["interval"][1]:
+                main.hypotheses = self._neighbourhood()
         clauses = [main]
         for k, row in enumerate(statement.get("surfaces", ()), 1):
             surface = Relation("=", (self._polynomial(row["surface"]).real("a surface"), ZERO))
@@ -128,6 +130,18 @@ class LinearReader(Reader):
             left = total(self._reading(each, unknown) for each in row["readings"])
             clauses.append(Clause(f"Condition {k}", [], holds(left)))
         self.theorem.parts.append(Part(title, functions, [c for c in clauses if c.conclusions]))
+
+    def _neighbourhood(self) -> list[Relation]:
+        """For an initial value problem, an open set that holds its point."""
+        self.note("The interval is one point. The equation is stated wherever it is regular.")
+        found = []
+        for function in self._statement["functions"]:
+            z = self._argument(function["name"])
+            if function["kind"] in ("log", "radical"):
+                found.append(positive(z.re))
+            elif function["kind"] == "reciprocal":
+                found.append(nonzero(z.gauge))
+        return list(dict.fromkeys(found))
 
     def _applied(self, operator: Any, unknowns: Mapping[str, Complex]) -> Complex:
         found = []
