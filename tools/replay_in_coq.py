@@ -75,9 +75,8 @@ def main(folder: Path) -> int:
     counts = Counter(outcome.verdict for outcome in outcomes)
     print(f"coqc accepted {counts['accepted']} of {len(paths)}; {counts['FAILED']} failed")
     if times := [outcome.seconds for outcome in outcomes if outcome.verdict == "accepted"]:
-        print(
-            f"processor time of coqc: median {statistics.median(times):.1f} s, longest {max(times):.1f} s"
-        )
+        median, longest = statistics.median(times), max(times)
+        print(f"processor time of coqc: median {median:.1f} s, longest {longest:.1f} s")
     return int(not paths or counts["FAILED"] > 0 or counts["accepted"] < LEAST_SHARE * len(paths))
 
 

@@ -99,3 +99,10 @@ def test_names_that_mean_something_to_coq_get_a_prime():
     given = ["u_0", "u[0]", "x_", "R", "exp", "in", "exists2", "smooth_near", "S", "nu2"]
     spelt = ["u_0", "u_0'", "x_", "R'", "exp'", "in'", "exists2'", "smooth_near'", "S", "nu2"]
     assert list(map(names.given, given)) == spelt
+
+
+def test_the_manual_shows_the_statement_as_it_is_written():
+    page = (GALLERY.parent / "docs" / "coq.md").read_text(encoding="utf-8")
+    keys = {"conditions": ["u = 0 on x^2 + y^2 = 1"], "parameters": {"k": "symbol"}}
+    shown = re.search(r"(?s)```coq\n(.*?)```", page)[1]
+    assert shown in exactpde.solve("lap(u) = k", **keys).export("coq")

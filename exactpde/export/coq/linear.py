@@ -162,16 +162,16 @@ class LinearReader(Reader):
         return self._polynomial(reading["weight"]) * at_point
 
     def _add_enclosure(self, vector: Any, prefix: str) -> None:
-        intervals = self._document["solution"].get("intervals", {})
+        if self._document["claim"] != "enclosure":
+            return
         for name, polynomial in vector.items():
-            ends = {
-                _monomial(text): each for text, each in intervals.get(prefix + name, {}).items()
-            }
+            stored = self._document["solution"]["intervals"].get(prefix + name, {})
+            intervals = {_monomial(text): ends for text, ends in stored.items()}
             for monomial, z in self._coefficients(polynomial).items():
-                if monomial in ends:
-                    low, high, below, above = map(rational, [*ends[monomial], "0", "0"][:4])
-                    chains = ((low, z.re, high), (below, z.im, above))
-                    self.theorem.bounds += [Relation("<=", c) for c in chains if c[1] is not ZERO]
+                ends = [*intervals.get(monomial, ()), *"0000"][:4]  # what is not stored is zero
+                low, high, below, above = map(rational, ends)
+                chains = ((low, z.re, high), (below, z.im, above))
+                self.theorem.bounds += [Relation("<=", c) for c in chains if c[1] is not ZERO]
 
     def _add_tolerance(self, residual: Polynomial, tolerance: Fraction) -> None:
         for z in self._coefficients(residual).values():

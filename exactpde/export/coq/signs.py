@@ -29,7 +29,8 @@ Found = TypeVar("Found")
 Powers = dict[Term, int]
 _MOST_SUBTRACTIONS = 3
 _DEEPEST_NESTING = 5
-_MOST_TRIES = 400
+_MOST_TRIES = 400  # for one sum
+_MOST_STEPS = 40_000  # for one clause
 _PRECISIONS = (60, 150, 400)
 _PRODUCTS = {
     POSITIVE: ("Rmult_lt_0_compat", "pow_lt", "Rinv_0_lt_compat"),
@@ -61,7 +62,7 @@ class Signs:
         self._required: list[Fact] = []
         self._open: set[tuple[Kind, Term, bool]] = set()
         self._failed: set[tuple[Kind, Term, bool]] = set()
-        self._tries = self._nesting = 0
+        self._tries = self._nesting = self._steps = 0
         self._may_enclose = False
 
     def assume(self, fact: Fact) -> None:
@@ -283,6 +284,9 @@ class Signs:
     ) -> Term | None:
         """Take away up to `depth` multiples of inequalities, until no monomial is negative."""
         self._tries += 1
+        self._steps += 1
+        if self._steps > _MOST_STEPS:
+            raise UnprovedError("a formula whose sign it does not find")
         terms = list(self._algebra.terms(poly))
         signed = [self._signed_monomial(*each) for each in terms]
         if all(signed) and (kind is NONNEGATIVE or any(each[1] for each in signed if each)):
