@@ -85,6 +85,7 @@ nav:
       - Compute with operators: operators.md
   - Verify a proof:
       - Know what you trust: trust.md
+      - Ask Coq: coq.md
   - Reference:
       - The language: language.md
       - The command: command.md
