@@ -34,8 +34,8 @@ from exactpde.problems.results import (
     has_rounded_basis,
     values_of,
 )
-from exactpde.solvers.balls.pivoting import NoPivotError
 from exactpde.solvers.systems.obstructions import IncompatibleError
+from exactpde.solvers.systems.pivoting import NoPivotError
 from exactpde.symbolic.decimals import decimal
 
 _ATTEMPTS = 4

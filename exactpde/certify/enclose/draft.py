@@ -20,9 +20,9 @@ from exactpde.problems.equations import Vector
 from exactpde.problems.problem import PDEProblem, Problem
 from exactpde.problems.results import Basis, Enclosure, Family, Solution, SolutionWithBasis
 from exactpde.problems.witnesses import EliminationWitness
-from exactpde.solvers.balls.pivoting import Block
 from exactpde.solvers.balls.solver import Hints
 from exactpde.solvers.systems.matrix import Cell
+from exactpde.solvers.systems.pivoting import Block
 
 
 class Draft:

@@ -14,9 +14,9 @@ from exactpde.certify.rounding import Stated
 from exactpde.errors import UndecidedError, limit, require_within
 from exactpde.problems.problem import PDEProblem, Problem
 from exactpde.problems.questions import FindBasis
-from exactpde.solvers.balls.pivoting import NoPivotError
 from exactpde.solvers.balls.solver import BallBasis, BallSolver, Particular
 from exactpde.solvers.systems.matrix import Cell, Column
+from exactpde.solvers.systems.pivoting import NoPivotError
 from exactpde.solvers.systems.solving import family_exponents
 
 _GUARD = 24  # the balls must be this many bits more accurate than the stated intervals

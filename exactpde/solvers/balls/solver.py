@@ -21,18 +21,17 @@ from exactpde.problems.problem import ODEProblem, PDEProblem, Problem
 from exactpde.problems.witnesses import Calculus
 from exactpde.solvers.balls import nearby
 from exactpde.solvers.balls.carriers import Carriers, carriers
-from exactpde.solvers.balls.pivoting import (
+from exactpde.solvers.systems import matrix
+from exactpde.solvers.systems.matrix import Cell, Column, Stencil
+from exactpde.solvers.systems.particular import SystemSolver, shifted
+from exactpde.solvers.systems.pivoting import (
     DATA,
     Block,
-    Elimination,
     NoPivotError,
     Rows,
     eliminate,
     linear_rows,
 )
-from exactpde.solvers.systems import matrix
-from exactpde.solvers.systems.matrix import Cell, Column, Stencil
-from exactpde.solvers.systems.particular import SystemSolver, shifted
 
 
 class Hints(NamedTuple):
@@ -132,7 +131,12 @@ class BallSolver:
             values, quotients = solution_in(parts, self.convert)
             balls = matrix.as_column(values + quotients)
             hints = Hints("Fischer decomposition", notes=[notes.uniqueness(parts)])
-            return _from_answer(hints, [()], balls, linear_rows(stencils, right, sorted(balls)))
+            # A condition gives its field's coefficients, and the field's equation the quotient's.
+            quotient = {part.field: k for k, part in enumerate(parts, len(parts))}
+            diagonal = {k: quotient[min(e.terms)[0]] for k, e in enumerate(problem.equations)}
+            diagonal |= {k: field for field, k in quotient.items()}
+            system = linear_rows(stencils, right, sorted(balls))
+            return _from_answer(hints, [()], balls, system, diagonal)
         # A rational problem close by shows which coefficients to solve for.
         if (rounded := nearby.solution(problem)) is None:
             raise NoPivotError
@@ -168,10 +172,6 @@ class BallSolver:
         return found
 
 
-def _values(solved: Elimination) -> Column:
-    return _finite({cell: parts.get(DATA, fmpq(0)) for cell, parts in solved.pivots.items()})
-
-
 def _finite(balls: Column) -> Column:
     if not all(value.is_finite() for value in balls.values() if is_ball(value)):
         raise UndecidedError("a divisor cannot be separated from zero")
@@ -200,15 +200,21 @@ def _union(first: Scalar, second: Scalar) -> Scalar:
 def _from_rows(hints: Hints, shapes: list[Shape], cells: list[Cell], rows: Rows) -> Particular:
     """The solution that elimination gives when all unknowns but the pivots are zero."""
     solved = eliminate(rows, dict.fromkeys(cells, fmpq(0)))
-    balls: Column = {cell: value * arb(1) for cell, value in _values(solved).items()}
+    balls: Column = {cell: value * arb(1) for cell, value in _finite(solved.values()).items()}
     return Particular(hints, shapes, balls, {}, solved.blocks)
 
 
-def _from_answer(hints: Hints, shapes: list[Shape], balls: Column, rows: Rows) -> Particular:
+def _from_answer(
+    hints: Hints,
+    shapes: list[Shape],
+    balls: Column,
+    rows: Rows,
+    diagonal: dict[int, int] | None = None,
+) -> Particular:
     """A solver's answer, with the pivots that let the checker enclose a solution near it."""
     held = {cell: _point_in(value) for cell, value in sorted(_finite(balls).items())}
-    solved = eliminate(rows, held)
-    for cell, value in _values(solved).items():
+    solved = eliminate(rows, held, diagonal=diagonal)
+    for cell, value in _finite(solved.values()).items():
         balls[cell] = _union(value, balls[cell])
         del held[cell]
     return Particular(hints, shapes, balls, held, solved.blocks)

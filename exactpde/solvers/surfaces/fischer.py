@@ -5,7 +5,7 @@ homogeneous parts, the system (3.1) gives w from the top degree down. Each of it
 form (3.2), p = h + q2*w, and needs one regular linear system for each parity class in p.
 
 The paper's unknowns are the coefficients of w. The Cauchy data of h are usually fewer, and are used
-instead, except in many variables or where balls would widen more.
+instead, except in many variables or in balls.
 """
 
 from __future__ import annotations
@@ -34,10 +34,8 @@ from exactpde.algebra.polynomials.mpoly import digits, require_size
 from exactpde.errors import LimitError, require_within
 from exactpde.progress import steps
 from exactpde.solvers.systems import matrix
+from exactpde.solvers.systems.pivoting import eliminate, linear_rows
 
-# In balls, the paper's system loses about 2 bits at each degree and the one for Cauchy data 15. So
-# the paper's is used while a parity class has no more monomials than this.
-_LARGEST_STABLE = 150
 _LONG_SCALE = 30  # from this many terms on, a scale multiplies one coefficient at a time
 
 
@@ -117,12 +115,9 @@ class Fischer(Generic[P]):
         """Solve (3.2) for a homogeneous polynomial. The result is (w*d, d), as for `quotient`."""
         if part.is_zero():
             return part, 1
-        if self.count > max(2, degree // 2 + 1):
+        # In balls, the paper's system loses a few bits at each degree and that for Cauchy data 15.
+        if self.is_inexact or self.count > max(2, degree // 2 + 1):
             return self.by_quotient(part, degree)
-        if self.is_inexact:
-            size = comb(degree - 3 + self.count, self.count - 1) >> len(self.classes.groups) - 1
-            if size <= _LARGEST_STABLE:
-                return self.by_quotient(part, degree)
         return self.by_cauchy_data(part, degree)
 
     def least_terms(self, degree: int) -> int:
@@ -164,8 +159,12 @@ class Fischer(Generic[P]):
         present = sorted({self.classes.of(monomial) for _, monomial in right})
         unknowns = [m for parity in present for m in self.classes.members(parity, degree - 2)]
         self.require_room(degree, len(unknowns) ** 2 // len(present))
-        columns = matrix.images([self.product_stencil], [(0, m) for m in unknowns])
-        entries, scale = linear.solve_scaled(columns, right)
+        cells = [(0, m) for m in unknowns]
+        if self.is_inexact:
+            rows = linear_rows([self.product_stencil], right, cells)
+            solved = eliminate(rows, dict.fromkeys(cells, fmpq(0)), diagonal={0: 0})
+            return part.from_terms({m: w for (_, m), w in solved.values().items()}), 1
+        entries, scale = linear.solve_scaled(matrix.images([self.product_stencil], cells), right)
         return part.from_terms({unknowns[k]: entry for k, entry in entries.items()}), scale
 
     def by_cauchy_data(self, part: P, degree: int) -> tuple[P, Scalar]:
