@@ -7,6 +7,7 @@ from functools import cache
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
+from exactpde.errors import require_within
 from exactpde.symbolic.tree import (
     MINUS_ONE,
     ONE,
@@ -23,6 +24,7 @@ from exactpde.symbolic.tree import (
 
 _LARGEST_OF_NODES = 32  # terms; a polynomial with more is one leaf
 _LARGEST_FOLDED_POWER = 64  # 10^1000 reads better as it is
+_SHORT_BITS = 10_000  # a shorter number is not worth a look at the limit
 
 
 def split(term: Tree) -> tuple[fmpq, tuple[Tree, ...]]:
@@ -35,6 +37,8 @@ def split(term: Tree) -> tuple[fmpq, tuple[Tree, ...]]:
 def scaled(coefficient: fmpq, factors: Iterable[Tree]) -> Tree:
     """The inverse of `split`."""
     parts = tuple(factors)
+    if (bits := coefficient.height_bits()) > _SHORT_BITS:  # definitions can square it many times
+        require_within("digits", bits // 8, "a number")
     if not (coefficient and parts):
         return Number(coefficient)
     if coefficient != 1:
@@ -87,7 +91,7 @@ def power(base: Tree, exponent: fmpq | int) -> Tree:
         return base
     if exponent.q == 1:
         if isinstance(base, Number) and base.value and abs(exponent) <= _LARGEST_FOLDED_POWER:
-            return Number(base.value ** int(exponent.p))
+            return scaled(base.value ** int(exponent.p), ())
         if isinstance(base, Product):
             return multiply(*(power(factor, exponent) for factor in base.factors))
         inner, own = base_and_exponent(base)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import cmp_to_key
+from itertools import groupby
 from random import Random
 from typing import TypeVar
 
@@ -26,13 +27,12 @@ def compare(first: Expr, second: Expr) -> int:
 
 def ascending(points: Iterable[Expr]) -> list[Expr]:
     """The distinct points, in order."""
-    distinct: list[Expr] = []
-    for point in points:
+    given = list(points)
+    for point in given:
         if not point.is_constant() or (point and sign(point) is None):
             raise InputError(f"the point {brief(point)} must be a real constant")
-        if point not in distinct:
-            distinct.append(point)
-    return sorted(distinct, key=cmp_to_key(compare))
+    ordered = sorted(given, key=cmp_to_key(lambda a, b: 0 if a == b else compare(a, b)))
+    return [point for point, _ in groupby(ordered)]
 
 
 def search_samples(values: Iterable[Expr], test: Callable[[], T | None]) -> T | None:

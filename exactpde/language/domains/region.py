@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from flint import fmpq_mpoly
 
+from exactpde.errors import require_within
 from exactpde.language.domains import polygons
 from exactpde.language.domains.atoms import Quotient
 from exactpde.language.domains.facts import Facts
@@ -59,6 +60,7 @@ class Region:
         corners: Sequence[polygons.Corner],
         orients: bool,
     ) -> None:
+        require_within("names", len(inequalities), "the number of inequalities")
         self.variables, self.frame, self.facts, self.atoms = variables, frame, facts, facts.atoms
         self.corners, self.orients = corners, orients
         self.edges = list(polygons.edges(corners, variables)) if corners else []
@@ -66,13 +68,15 @@ class Region:
         self.inequalities: list[Inequality] = []
         self.typed = inequalities
         self.premises = [tree for tree in implied if not self._follows(tree)]
+        seen: list[Quotient] = []
         for inequality in (*inequalities, *(Inequality(ZERO, tree) for tree in implied)):
+            value = self.atoms.of(inequality.positive)
             if not (names := names_in(*inequality)) & {*variables}:
                 self.premises += [inequality.positive] if names else []
-            elif not any(self._is_same(inequality, other) for other in self.inequalities):
+            elif value not in seen:
+                seen.append(value)
                 self.inequalities.append(inequality)
-            is_void = self.atoms.of(inequality.positive).above.is_zero()
-            facts.add(ZERO if is_void else inequality.positive)
+            facts.add(ZERO if value.above.is_zero() else inequality.positive)
         supporting = (edge.inward for edge in self.edges if edge.is_supporting)
         for tree in (*frame.scales, *supporting, *polygons.box(corners, variables)):
             facts.add(tree)
@@ -84,9 +88,6 @@ class Region:
         trees = (-positive, *(each.positive for each in self.typed))
         opposite, *typed = (self.atoms.signed(self.atoms.of(tree)) for tree in trees)
         return self.facts.is_empty(typed, [opposite])
-
-    def _is_same(self, first: Inequality, second: Inequality) -> bool:
-        return self.atoms.of(first.positive) == self.atoms.of(second.positive)
 
     @property
     def domain(self) -> Domain:
@@ -207,7 +208,11 @@ class Region:
     def _touching(self, sides: Sequence[Side]) -> list[Side]:
         """Without repeats, and without those that plainly give the boundary no piece of surface."""
         found: list[Side] = []
+        is_cut = names_in(*(each.positive for each in self.inequalities)) & {*self.variables[:2]}
         for side in sides:
+            if side.face.within and not is_cut:  # an edge of a whole polygon
+                found.append(side)
+                continue
             part, ends = side.irreducible, [self.atoms.of(end).above for end in side.face.within]
             is_repeated = any(s.polynomial == part and not s.face.within for s in found)
             is_thin = any(self.facts.is_empty([sign * part]) for sign in (1, -1))

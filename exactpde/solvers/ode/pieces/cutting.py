@@ -117,13 +117,16 @@ class Cutting:
             None if 1 in self.towards else points[-1],
         ]
 
-    def _cut(self, line: Line) -> Line:
+    def _cut(self, whole: Line) -> Line:
+        cuts: list[Expr] = []
         for node in switching(self.trees):
+            # Only a switch that holds other switches differs from piece to piece.
+            line = whole.with_cuts(cuts) if switching([switch_of(node) or node]) else whole
             found = [zero for k in range(line.count) for zero in self._zeros(line, k, node)]
             if is_delta(node):
                 self._judge_delta(line, found)
-            line = line.with_cuts(found)
-        return line
+            cuts += found
+        return whole.with_cuts(cuts)
 
     def _zeros(self, line: Line, k: int, node: Tree) -> Iterator[Expr]:
         """Where a node's switch may change sign in a closed piece. The checker proves the rest."""

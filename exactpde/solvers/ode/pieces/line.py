@@ -16,6 +16,7 @@ from exactpde.algebra.field.conjugation import is_real_valued
 from exactpde.algebra.field.enclose import real_sign, sign
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.forms.readable import readable
+from exactpde.errors import require_within
 from exactpde.solvers.ode.pieces.linear import Algebra
 from exactpde.symbolic.pieces import Piece
 from exactpde.symbolic.tree import INFINITY, Piecewise, Tree
@@ -52,6 +53,7 @@ class Line:
         start, *inner, end = self.points
         kept = [p for p in (*inner, *cuts) if p is not None and is_between(start, p, end)]
         points = [start, *ordering.ascending(kept), end]
+        require_within("names", len(points) - 1, "the number of pieces")
         is_same = len(points) == len(self.points) and all(map(is_, points, self.points))
         return self if is_same else Line(self.algebra, points)
 
