@@ -11,6 +11,7 @@ __all__ = [
     "UndecidedError",
     "held",
     "limit",
+    "past_limit",
     "require_within",
 ]
 

@@ -12,7 +12,13 @@ from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mpoly
 from exactpde.symbolic import removable
 from exactpde.symbolic.evaluator import Evaluator
 from exactpde.symbolic.functions import FUNCTIONS
-from exactpde.symbolic.quadrature import continued, from_removable_pole, off_cut, quadrature
+from exactpde.symbolic.quadrature import (
+    continued,
+    from_removable_pole,
+    off_cut,
+    quadrature,
+    require_affordable,
+)
 from exactpde.symbolic.tree import Call, Integral, Piecewise, Power, Root, Tree, names_in, walk
 
 Ball: TypeAlias = fmpq | acb
@@ -130,6 +136,7 @@ class Balls(Evaluator[Ball]):
 
     def integral(self, tree: Integral, moving: frozenset[str] = frozenset()) -> acb:
         """The result must be analytic in the names that are `moving`."""
+        require_affordable(tree)
         held = moving & names_in(tree.operand) - {tree.variable}
 
         def at(point: acb, must_be_analytic: bool) -> acb:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 
 from flint import acb, arb, ctx, fmpq
 
+from exactpde.errors import require_within
 from exactpde.symbolic.functions import FUNCTIONS
 from exactpde.symbolic.tree import Integral, Tree, names_in, outer_walk
 
@@ -15,12 +17,18 @@ _ROUGH_BITS = 20  # enough for a bound on the error of an enclosing integral
 _SAMPLES = 30  # of an integrand, for one value of its integral
 
 
+@lru_cache(256)
 def work(tree: Tree) -> int:
     """About how many nodes are evaluated for one value."""
     return sum(
         _SAMPLES * work(node.operand) if isinstance(node, Integral) and names_in(node) else 1
         for node in outer_walk([tree])
     )
+
+
+def require_affordable(integral: Integral) -> None:
+    """Each level of nesting multiplies the cost, and a node costs ten products or more."""
+    require_within("work", 10 * _SAMPLES * work(integral.operand), "the value of nested integrals")
 
 
 def quadrature(integrand: Integrand, start: acb, end: acb, is_analytic: bool = False) -> acb:

@@ -31,8 +31,7 @@ def ascending(points: Iterable[Expr]) -> list[Expr]:
     for point in given:
         if not point.is_constant() or (point and sign(point) is None):
             raise InputError(f"the point {brief(point)} must be a real constant")
-    ordered = sorted(given, key=cmp_to_key(lambda a, b: 0 if a == b else compare(a, b)))
-    return [point for point, _ in groupby(ordered)]
+    return [point for point, _ in groupby(sorted(given, key=cmp_to_key(compare)))]
 
 
 def search_samples(values: Iterable[Expr], test: Callable[[], T | None]) -> T | None:

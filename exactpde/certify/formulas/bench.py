@@ -37,6 +37,7 @@ class Bench:
         self.limits: dict[object, list[Tree]] = {}  # of each face
         self.cells: dict[object, Cells] = {}
         self.branches: dict[object, list[Branch]] = {}  # a long candidate is slow to put on a face
+        self.regions: list[tuple[Setting, Region]] = []  # each face of a polygon asks for one
 
     def node(self, tree: Tree) -> int:
         found = self.encoder(tree)
@@ -48,6 +49,11 @@ class Bench:
         return self.reading(self.node(tree), place or Place({}, []))
 
     def region(self, setting: Setting) -> Region:
+        if not (self.regions and self.regions[0][0] is setting):
+            self.regions = [(setting, self._region(setting))]
+        return self.regions[0][1]
+
+    def _region(self, setting: Setting) -> Region:
         domain = setting.domain or Domain()
         extent = Extent(
             setting.variables,

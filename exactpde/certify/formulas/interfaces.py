@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -11,9 +11,10 @@ from exactpde.certify.formulas.assuming import within_limits
 from exactpde.certify.formulas.bench import Bench
 from exactpde.certify.formulas.surfaces import Solved
 from exactpde.checker.formulas import cells as checked
+from exactpde.checker.formulas.forms import Form
 from exactpde.checker.formulas.functions import Need
 from exactpde.checker.formulas.ranges import normalised
-from exactpde.errors import UndecidedError
+from exactpde.errors import UndecidedError, require_within
 from exactpde.problems.formulas import Face, FormulaProblem, Setting
 from exactpde.symbolic import building
 from exactpde.symbolic.calculus import tidy
@@ -21,7 +22,7 @@ from exactpde.symbolic.fractions import factored
 from exactpde.symbolic.pieces import Piece, is_delta, switch_of, switching
 from exactpde.symbolic.printing import shorten, text
 from exactpde.symbolic.shortening import written_size
-from exactpde.symbolic.tree import ZERO, Call, Piecewise, Power, Tree, names_in, rational, walk
+from exactpde.symbolic.tree import ZERO, Call, Piecewise, Power, Sum, Tree, names_in, rational, walk
 
 
 class Interface(NamedTuple):
@@ -58,16 +59,20 @@ def find(bench: Bench, problem: FormulaProblem) -> list[Interface]:
     own = switching(inside)
     trees = [*filter(is_delta, own), *filter(_compares_a_root, own), *inside]
     trees += [n for n in switching(on_faces) if not (isinstance(n, Call) and n.function == "abs")]
+    if not nodes:
+        return []
+    terms = [term for tree in trees for term in _terms(tree)]
     found: list[Interface] = []
-    while nodes:
+    while True:
         cells = cells_of(bench, problem.setting, found)
-        try:
-            for piece in cells.pieces:
-                list(map(_Scout(bench, problem, piece), trees))
-            break
-        except _UnlistedError as unlisted:
-            found += _listing(bench, cells, *unlisted.args)
-    return found
+        scouts = (_Scout(bench, problem, piece) for piece in cells.pieces)
+        if not (missing := next(filter(None, (s.unlisted(terms) for s in scouts)), None)):
+            return found
+        found += [each for switch in missing for each in _listing(bench, cells, *switch)]
+
+
+def _terms(tree: Tree) -> list[Tree]:
+    return [own for term in tree.terms for own in _terms(term)] if isinstance(tree, Sum) else [tree]
 
 
 def _compares_a_root(node: Tree) -> bool:
@@ -84,6 +89,24 @@ class _Scout(Piece):
     def __init__(self, bench: Bench, problem: FormulaProblem, piece: checked.Piece) -> None:
         super().__init__(lambda tree: piece.sign_of(bench.form(tree)), problem.candidate)
         self.bench, self.piece = bench, piece
+
+    def unlisted(self, terms: Sequence[Tree]) -> list[tuple[Tree, Tree, Tree]]:
+        """The first switch that may change its sign here, or a run of them that are planes.
+
+        No plane settles the sign of another, so they need not wait for new cells one by one.
+        """
+        planes: dict[Form, tuple[Tree, Tree, Tree]] = {}
+        for term in terms:
+            try:
+                self(term)
+            except _UnlistedError as unlisted:
+                left, right, node = unlisted.args
+                form = self.bench.form(left - right)
+                if not _is_plane(form, self.piece.cells.region.variables):
+                    return list(planes.values()) or [(left, right, node)]
+                planes.setdefault(normalised(form), (left, right, node))
+                require_within("names", len(planes), "the number of interfaces")
+        return list(planes.values())
 
     def _written(self, tree: Tree) -> Tree:
         match tree:
@@ -115,6 +138,15 @@ class _Scout(Piece):
         if is_wanted:
             raise _UnlistedError(left, right, tree)
         return sign
+
+
+def _is_plane(form: Form, variables: Collection[str]) -> bool:
+    """Whether it has degree 1 in the variables, with rational coefficients."""
+    return all(
+        len(monomial) == exponent == 1 and atom.kind == "name" and atom.label in variables
+        for monomial in form.terms
+        for atom, exponent in monomial
+    )
 
 
 def _is_even(exponent: Tree) -> bool:

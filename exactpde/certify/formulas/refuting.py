@@ -12,8 +12,9 @@ from exactpde.symbolic.balls import Ball, Balls
 from exactpde.symbolic.decimals import shorter, significant
 from exactpde.symbolic.fractions import simplified
 from exactpde.symbolic.printing import Text
+from exactpde.symbolic.quadrature import require_affordable
 from exactpde.symbolic.shortening import written_size
-from exactpde.symbolic.tree import Tree
+from exactpde.symbolic.tree import Integral, Tree, walk
 
 Place = tuple[Mapping[str, Ball], Mapping[str, Tree]]  # free coordinates, and any that follow
 QUICK, THOROUGH = (160,), (160, 1200, 10_000)  # precisions
@@ -86,6 +87,9 @@ def enclosures(
     trees: Sequence[Tree], point: Mapping[str, Ball], images: Mapping[str, Tree], bits: int
 ) -> tuple[dict[str, Ball], list[acb]]:
     """The coordinates, the solved one included, and the values. NaN stands for no value."""
+    for node in walk(trees):
+        if isinstance(node, Integral):
+            require_affordable(node)  # before any time goes into the integrals inside it
     found = []
     with ctx.workprec(bits):
         values: dict[str, Ball] = dict(point)

@@ -18,7 +18,7 @@ from exactpde.algebra.field.enclose import sign
 from exactpde.algebra.field.expr import Expr
 from exactpde.algebra.field.special import RECURRENCES, special
 from exactpde.algebra.forms.text import brief
-from exactpde.errors import UndecidedError, require_within
+from exactpde.errors import UndecidedError, limit, past_limit
 from exactpde.solvers.ode.scalar.differential import Coefficients, gauged
 from exactpde.solvers.ode.scalar.exponents import whole_number
 from exactpde.solvers.ode.scalar.functions import divisors
@@ -53,6 +53,8 @@ def bessel_solutions(monic: Coefficients, span: Span) -> list[Expr] | None:
                 f"the equation leads to Bessel functions of order {brief(order)}, and only whole "
                 "and half orders are supported"
             )
+        if twice // 2 > limit("degree"):
+            raise BesselOrderError(past_limit("degree", "the order of its Bessel functions"))
         factor_rate = (slope / m - monic[1]) / 2
         if twice % 2:
             factor_rate, pair = factor_rate - rate / (m * 2), _elementary(twice // 2, t, side)
@@ -80,7 +82,6 @@ def _root(square: Expr) -> Expr:
 
 def _elementary(steps: int, t: Expr, side: int) -> list[Expr]:
     """Multiples of sqrt(t)*Z(t) for the order steps + 1/2, by the recurrence from -1/2 and 1/2."""
-    require_within("degree", steps, "the order of a Bessel function")
     if side == 1:
         sine, cosine = exponentials.sin(t), exponentials.cos(t)
         pairs = [(cosine, sine), (-sine, cosine)]
