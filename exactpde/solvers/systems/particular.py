@@ -20,10 +20,10 @@ from exactpde.algebra.field.expr import Expr, as_exact
 from exactpde.algebra.field.substitution import shifted_symbol
 from exactpde.algebra.linear import Minors
 from exactpde.algebra.linear.echelon import pivot_cost
-from exactpde.algebra.polynomials.interface import P, apply_row
+from exactpde.algebra.polynomials.interface import Monomial, P, apply_row
 from exactpde.problems.equations import Step, Vector
 from exactpde.problems.problem import PDEProblem
-from exactpde.solvers.particular.scalar import require_answer_size, right_inverse
+from exactpde.solvers.particular.scalar import combined_inverse, require_answer_size, right_inverse
 from exactpde.solvers.systems import matrix
 from exactpde.solvers.systems.obstructions import IncompatibleError, violated_row
 
@@ -45,14 +45,14 @@ class Wave:
 
 def waves(sources: Vector) -> list[Wave]:
     """Split the sources by their exponentials."""
-    found: list[Wave] = []
+    found: dict[tuple[Monomial, Monomial], Wave] = {}  # a factor is a quotient of two monomials
     for row, source in enumerate(sources):
         for exponent, factor, polynomial in exponentials.split(source):
-            wave = next((known for known in found if known.factor == factor), None)
-            if wave is None:
-                found.append(wave := Wave(exponent, factor, [source * 0] * len(sources)))
-            wave.sources[row] = polynomial
-    return found
+            key = factor.num.monomial(0), factor.den.monomial(0)
+            if key not in found:
+                found[key] = Wave(exponent, factor, [source * 0] * len(sources))
+            found[key].sources[row] = polynomial
+    return list(found.values())
 
 
 def shifted(symbols: list[Vector], exponent: Expr) -> list[Vector]:
@@ -112,11 +112,14 @@ class SystemSolver(Generic[P]):
             return self.convert(shifted_symbol(symbol, exponent))
 
         values = sources[: len(steps[0].rows)]
-        for factor, rows in steps:
-            invert = right_inverse(moved(factor))
-            for row in rows:
-                operands = [values[k] for k in row] or values
-                values.append(invert(apply_row(map(moved, row.values()), operands)))
+        for factor, rows, combination in steps:
+            operands = ([values[k] for k in row] or values for row in rows)
+            sides = [apply_row(map(moved, row.values()), v) for row, v in zip(rows, operands)]
+            if combination:
+                symbols, sides = map(moved, combination.values()), [sides[k] for k in combination]
+                values.append(combined_inverse(moved(factor), list(symbols), sides))
+            else:
+                values += map(right_inverse(moved(factor)), sides)
         return values[-len(self.problem.fields) :]
 
     def series(self, symbols: list[Vector], sources: list[P]) -> list[P] | None:
