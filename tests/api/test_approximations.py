@@ -459,3 +459,9 @@ def test_code_for_tensors_keeps_many_pieces_apart():
     names, x = {"jnp": np}, np.linspace(0, 1, 201)
     exec(re.sub(r"(?m)^import jax.*|jax\.lax\.stop_gradient", "", code), names)
     assert np.abs(names["solution_value"](x) - np.sin(200 * x)).max() < 1e-11
+
+
+def test_an_accuracy_far_out_of_reach_is_refused_with_a_bound():
+    keys = {"conditions": ["u = exp(x*y) on boundary"], "domain": ["x^2/4 + y^2 < 1"]}
+    with pytest.raises(exactpde.UndecidedError, match=r"out of reach.*the bound \S+e-1\d"):
+        exactpde.solve("lap(u) = 0", accuracy="1e-100000", **keys)

@@ -28,6 +28,7 @@ from exactpde.solvers.approximations.polygons.trees import stored_tree as polygo
 from exactpde.symbolic.tree import ZERO, Tree
 
 _ORDER_ON_PATCHES = 6
+_FINEST, _MODEST = fmpq(1, 10**300), fmpq(1, 10**10)
 _REFERENCE_SHARE = fmpq(1, 200)  # of the accuracy, for the function beside a candidate
 
 
@@ -56,6 +57,12 @@ def prove(problem: FormulaProblem) -> tuple[Measured, list[str]]:
     if shape is None:
         raise UndecidedError(
             "an error bound for a PDE needs a domain that is a polygon, an ellipse or an ellipsoid"
+        )
+    if accuracy < _FINEST:
+        modest = _best(replace(problem, candidate=[]), shape.drafts(_MODEST), _MODEST)
+        raise UndecidedError(
+            "the accuracy is out of reach: nothing finer than 1e-300 is tried for a PDE. "
+            f"A first try found the bound {_short(modest.bound)}"
         )
     if problem.candidate:
         return _of_candidate(problem, shape, accuracy), []

@@ -164,6 +164,7 @@ def test_a_spike_in_a_candidate_is_found():
         ("u''' = sin(x^2)*u' : u'(0) = u''(0) = u'(1) = 0", "seems to be singular"),
         ("u'' + sin(x^2)*u = 1 : u(1) = 0", "1 more condition is needed"),
         ("u'' + sin(x^2)*u = 1 : u(0) = 0; u'(0) = 0; u(1) = 0", "more independent conditions"),
+        ("u'' + 10^18*(2 + sin(x))*u = 0 : u(0) = 0; u(1) = 1", "varies so fast"),
         ("x*u'' + cos(x)*u = 1 : u(0) = 0; u(1) = 0", "not regular at x = 0"),
         ("(x - 1/3)*u'' + cos(x)*u = 1 : u(0) = 0; u(1) = 0", "not regular at x = 0.333"),
     ],

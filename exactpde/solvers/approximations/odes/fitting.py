@@ -92,9 +92,17 @@ def _march(posed: Posed, bits: int) -> list[list[Cell]]:
     found = ((k, cell) for k in range(len(pieces)) for cell in cells(posed, k, bits))
     for count, (k, cell) in enumerate(steps(found, "expanding on cells"), 1):
         pieces[k].append(cell)
-        if count * ctx.cap * max(len(cell.state), 2) > 2 * _MOST_TERMS:
-            raise UndecidedError(f"the solution varies so fast that {count} cells do not hold it")
+        most = 2 * _MOST_TERMS // (ctx.cap * max(len(cell.state), 2))
+        if count > most or _projected(pieces[k]) > 100 * most:
+            raise UndecidedError(f"the solution varies so fast that {most} cells do not hold it")
     return pieces
+
+
+def _projected(cells: list[Cell]) -> fmpq:
+    """How many more a piece would need, if the last hundred have kept their length."""
+    first, last = (cell.end - cell.start for cell in (cells[-100:][0], cells[-1]))
+    is_steady = len(cells) >= 100 and 15 * first <= 16 * last <= 17 * first
+    return (1 - cells[-1].end) / last if is_steady else fmpq(0)
 
 
 def _fit(posed: Posed, pieces: list[list[Cell]], joined: Joined, bits: int, allowed: fmpq) -> Fit:
