@@ -2,6 +2,7 @@
 
 import re
 import runpy
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -64,3 +65,20 @@ def test_an_admitted_step_shows_in_the_list_of_axioms():
     text = exported(WAVE)
     changed = re.sub(r"(?s)(Lemma examples .*?)Proof\..*?Qed\.", r"\1Admitted.", text)
     assert check(changed)[:2] == ("FAILED", "further axioms: Steps.examples")
+
+
+@pytest.mark.parametrize("is_honest", [True, False])
+def test_the_advised_second_file_finds_a_statement_that_is_defined_again(is_honest, tmp_path):
+    text = exported(WAVE)
+    confirmation = re.search(r"(?s)Require\s+solution\..*?solution_satisfiable\.", text)[0]
+    if not is_honest:
+        shadow = "Module M. Definition solution_statement := True. End M. Import M.\n"
+        text = text.replace("Theorem solution_theorem", shadow + "Theorem solution_theorem")
+        text = text.replace("conj Steps.claim", "conj Logic.I")
+    statuses = []
+    for name, content in (("solution.v", text), ("confirm.v", confirmation + "\n")):
+        (tmp_path / name).write_text(content, encoding="utf-8")
+        statuses.append(
+            subprocess.run(["coqc", name], cwd=tmp_path, capture_output=True).returncode
+        )
+    assert statuses == [0, 0 if is_honest else 1]

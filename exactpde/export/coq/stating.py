@@ -43,6 +43,9 @@ def head(digest: str, name: str, notes: Sequence[str]) -> list[str]:
         "Save the file as solution.v and run 'coqc solution.v', with Coq 8.16 and the libraries"
         " Coquelicot and Interval. It must end without an error, and list no axioms but these,"
         f" which come with Coq's real numbers: {', '.join(a.partition('.')[2] for a in AXIOMS)}.",
+        "The unread part could prove another statement under the same name. To exclude that, run"
+        f" coqc on a second file with: Require solution. Check solution.{name}_theorem :"
+        f" solution.{name}_statement /\\ solution.{name}_satisfiable.",
     ]
     lines = [f"(* exactpde statement digest {digest}"]
     for paragraph in paragraphs:
