@@ -465,3 +465,10 @@ def test_an_accuracy_far_out_of_reach_is_refused_with_a_bound():
     keys = {"conditions": ["u = exp(x*y) on boundary"], "domain": ["x^2/4 + y^2 < 1"]}
     with pytest.raises(exactpde.UndecidedError, match=r"out of reach.*the bound \S+e-1\d"):
         exactpde.solve("lap(u) = 0", accuracy="1e-100000", **keys)
+
+
+def test_an_ode_that_was_read_as_a_pde_is_told_to_name_its_unknown():
+    keys = {"conditions": ["y(1) = 0", "y(6) = 1"], "accuracy": "1e-5"}
+    with pytest.raises(exactpde.InputError, match=r"read as x, y.*--unknowns"):
+        exactpde.solve("y'' + x*y = 0", **keys)
+    assert exactpde.solve("y'' + x*y = 0", unknowns=["y"], **keys).claim == "approximation"

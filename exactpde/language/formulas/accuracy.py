@@ -28,14 +28,17 @@ def build_approximation_problem(given: Mapping[str, Any]) -> FormulaProblem:
 
 def _problem(keys: Keys) -> FormulaProblem:
     problem: FormulaProblem
-    if len(Parsed(keys, is_linear=False).variables) == 1 and not keys.coordinates:
+    variables = Parsed(keys, is_linear=False).variables
+    if len(variables) == 1 and not keys.coordinates:
         builder: Builder = (on_interval := IntervalBuilder(keys))
         accuracy, problem = _accuracy(builder), on_interval.interval_problem()
     else:
         if not keys.domain:
             raise InputError(
                 "accuracy needs a bounded domain for a PDE, as in --domain '0 < x < 1' "
-                "--domain '0 < y < 1', with a condition such as 'u = 0 on boundary'"
+                "--domain '0 < y < 1', with a condition such as 'u = 0 on boundary'. "
+                f"The variables were read as {', '.join(variables)}; if one of them is the unknown "
+                "of an ODE, name it with --unknowns"
             )
         builder = Builder(keys, None if keys.candidate is not None else [])
         accuracy, problem = _accuracy(builder), builder.problem()
