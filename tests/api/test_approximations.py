@@ -471,4 +471,6 @@ def test_an_ode_that_was_read_as_a_pde_is_told_to_name_its_unknown():
     keys = {"conditions": ["y(1) = 0", "y(6) = 1"], "accuracy": "1e-5"}
     with pytest.raises(exactpde.InputError, match=r"read as x, y.*--unknowns"):
         exactpde.solve("y'' + x*y = 0", **keys)
-    assert exactpde.solve("y'' + x*y = 0", unknowns=["y"], **keys).claim == "approximation"
+    assert (
+        exactpde.solve("y'' + x*y = 0", unknowns={"y": "scalar"}, **keys).claim == "approximation"
+    )
