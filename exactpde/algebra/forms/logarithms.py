@@ -46,7 +46,7 @@ def conjugate_pairs(value: Expr) -> Iterator[Pair]:
 def in_polar_form(value: Expr, pairs: list[Pair]) -> Expr:
     """The value, with `upper` standing for log(a^2 + b^2) and `lower` for atan(b/a).
 
-    The result is only for reading off terms, as these generators no longer have their meaning.
+    The result is only for reading off terms, since the two generators change their meaning in it.
     """
     tower = value.tower
     unit, images = imaginary_unit(tower).num, list(tower.context.gens())

@@ -10,6 +10,7 @@ from gmpy2 import mpq
 
 from exactpde.certify.rationals import rational
 from exactpde.certify.refusals import checking_our_own
+from exactpde.certify.rounding import power_of_ten_below
 from exactpde.checker.bounds.claim import require_bounds
 from exactpde.checker.core.refusals import InconclusiveError, PastLimitError
 from exactpde.checker.numbers.intervals import Interval
@@ -77,7 +78,6 @@ def _stated(size: Interval, floor: fmpq, accuracy: fmpq) -> str:
     if not size.high:
         return "0"
     value = floor if size.high < mpq(str(floor)) else rational(mpq(size.high))
-    unit = fmpq(10) ** (len(str(value.p)) - len(str(value.q)))
-    unit /= 10 if value >= unit else 100
+    unit = power_of_ten_below(value) / 10
     rounded = (value * _MARGIN / unit).ceil() * unit
     return str(accuracy if value <= accuracy < rounded else rounded)

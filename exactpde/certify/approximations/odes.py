@@ -32,9 +32,6 @@ _REFERENCE_BITS = 20  # a candidate is compared with a function that is this muc
 
 def prove(problem: IntervalProblem) -> tuple[Measured, Sequence[str]]:
     """The certificate, and notes for the user. A candidate that is too far raises RefutedError."""
-    if problem.setting.symbols:
-        names = ", ".join(problem.setting.symbols)
-        raise UndecidedError(f"an approximation needs a value for each symbol: {names}")
     try:
         posed = Posed(problem)
         return _search(posed, problem.accuracy or fmpq(1)), posed.notes
@@ -131,16 +128,12 @@ def _refute(posed: Posed, found: Fit, reference: Measured, accuracy: fmpq) -> No
 
 
 def trees(document: dict[str, Any], proof: ApproximationProof) -> list[Tree]:
-    """The stored function or the candidate, by field."""
+    """The stored function of a certificate without a candidate, by field."""
     statement = proof.statement
     nodes = decoded(statement.nodes, statement.unknowns)
-    if proof.values:
-        return [tidy(nodes[proof.values[name]]) for name in statement.unknowns]
     start, end = (ZERO if k is None else nodes[k] for k in statement.ends)
-    points, x = (
-        [start, *(nodes[k] for k in proof.estimate.breaks), end],
-        Name(statement.variables[0]),
-    )
+    points = [start, *(nodes[k] for k in proof.estimate.breaks), end]
+    x = Name(statement.variables[0])
     starts: list[Tree] = []
     values: list[list[Tree]] = []
     for (left, right), piece in zip(pairwise(points), document["solution"]["function"]["pieces"]):

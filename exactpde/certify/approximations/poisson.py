@@ -78,11 +78,9 @@ def prove(problem: FormulaProblem) -> tuple[Measured, list[str]]:
 
 
 def trees(document: dict[str, Any], proof: ApproximationProof) -> list[Tree]:
-    """The candidate, or else the stored function."""
+    """The stored function of a certificate without a candidate."""
     statement = proof.statement
     nodes = decoded(statement.nodes, statement.unknowns)
-    if values := proof.finding.values:
-        return [nodes[k] for k in values.values()]
     function = document["solution"]["function"]
     return [_KINDS[function["shape"]].tree(function, nodes, statement.variables)]
 

@@ -1,6 +1,6 @@
 """Solutions up to a degree where the coefficients are polynomials.
 
-Such an operator does not commute with derivatives, so one row of operators no longer settles many
+Such an operator does not commute with derivatives, so one row of operators cannot settle many
 coefficients. The proof that a basis is complete is a functional for each pivot of the matrix.
 """
 

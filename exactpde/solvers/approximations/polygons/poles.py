@@ -60,7 +60,7 @@ def _room(sketch: Sketch, corner: complex) -> float:
 
 
 def _beside_corner(sketch: Sketch, k: int) -> Iterator[complex]:
-    """On its bisector, from where its powers alone no longer do."""
+    """Places for poles on a corner's outer bisector, between it and the nearest other edge."""
     corner, (start, outside) = sketch.corners[k], sketch.wedge(k)
     ray, room = rect(1, start + outside / 2), _room(sketch, corner)
     length, slope = _OF_ROOM * room, sin(min(outside, pi) / 2)
